@@ -1,0 +1,179 @@
+"""What every method has in common. A method supplies a fit and probabilities, and no more."""
+
+from __future__ import annotations
+
+import copy
+import inspect
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+
+from .arrays import Array, Floats
+from .errors import CatfieldError
+from .feedback import Feedback
+from .samples import Samples, as_covariates, as_points
+from .summary import Table
+
+Self = TypeVar("Self", bound="Estimator")
+
+_POINTS_AT_ONCE = 65_536
+_PROBABILITIES_AT_ONCE = 2**21
+
+
+class Estimator:
+    """A method, following scikit-learn's conventions.
+
+    A subclass stores its options in ``__init__`` under their own names, and implements ``_fit``
+    and ``_predict``. Both get centred coordinates, in the user's unit. ``_predict`` is called
+    from several threads at once, so it changes nothing, and its answer at a point does not
+    depend on the other points. A fitted method can be pickled.
+    """
+
+    name: ClassVar[str]
+    """The id of the method's algorithm."""
+    title: ClassVar[str]
+    """The method's name in logs and reports."""
+    uses_covariates: ClassVar[bool] = False
+
+    def fit(
+        self: Self,
+        coords: Any,
+        labels: Any,
+        covariates: Any = None,
+        *,
+        categorical: Sequence[int] = (),
+    ) -> Self:
+        """Learn from ``coords (n, d)``, ``labels (n,)`` and optional ``covariates (n, c)``.
+
+        ``categorical`` lists the columns of the covariates that hold codes. NaN means unknown.
+        """
+        return self.fit_samples(self.prepare(coords, labels, covariates, categorical=categorical))
+
+    def prepare(self, coords: Any, labels: Any, covariates: Any = None, **options: Any) -> Samples:
+        """Return the arrays as this method's ``Samples``; ``options`` go to ``from_arrays``."""
+        samples = Samples.from_arrays(coords, labels, covariates, **options)
+        if samples.covariates.size and not self.uses_covariates:
+            raise CatfieldError(
+                f"{self.title} does not use covariates. Leave them out, or choose the automatic "
+                "method or the feed-forward network."
+            )
+        return samples
+
+    def fit_samples(self: Self, samples: Samples, feedback: Feedback | None = None) -> Self:
+        """Learn from prepared samples, reporting to ``feedback``."""
+        feedback = feedback or Feedback()
+        feedback.step(0.0)
+        self.classes_ = samples.classes
+        self.centre_ = (samples.coords.min(axis=0) + samples.coords.max(axis=0)) / 2
+        self.covariate_count_ = samples.covariates.shape[1] if self.uses_covariates else 0
+        self._fit(self._centred(samples), feedback)
+        return self
+
+    def refit(self: Self, samples: Samples, feedback: Feedback | None = None) -> Self:
+        """Return a copy fitted to a part of the samples that this one saw: a validation fold."""
+        other = copy.copy(self)
+        other._refit(self._centred(samples), feedback or Feedback())
+        return other
+
+    def predict_proba(self, points: Any, covariates: Any = None) -> Floats:
+        """Return the probabilities ``(m, K)`` of ``classes_`` at ``points (m, d)``."""
+        points, covariates = self._checked(points, covariates)
+        count = len(self.classes_)
+        step = min(_POINTS_AT_ONCE, _PROBABILITIES_AT_ONCE // count // 64 * 64)
+        parts = [
+            self._predict(points[start : start + step], covariates[start : start + step])
+            for start in range(0, len(points), step)
+        ]
+        return parts[0] if len(parts) == 1 else np.concatenate([np.empty((0, count)), *parts])
+
+    def predict(self, points: Any, covariates: Any = None) -> Array:
+        """Return the most probable class ``(m,)`` at ``points (m, d)``; the first, in a tie."""
+        # As in the rasters: float32 keeps rounding error from deciding between equals.
+        best = self.predict_proba(points, covariates).astype(np.float32).argmax(axis=1)
+        return self.classes_[best]
+
+    def score(self, points: Any, labels: Any, covariates: Any = None) -> float:
+        """Return the share of ``labels`` that ``predict`` gets right."""
+        return float(np.mean(self.predict(points, covariates) == np.asarray(labels)))
+
+    def describe(self) -> list[Table]:
+        """Return what the fit found, for the log and the report."""
+        return []
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Return the options by name."""
+        return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+
+    def set_params(self: Self, **params: Any) -> Self:
+        """Change options; they take effect at the next fit."""
+        known = self.get_params()
+        for name, value in params.items():
+            if name not in known:
+                raise CatfieldError(f"{self.title} has no option {name}. It has: {list(known)}.")
+            setattr(self, name, value)
+        return self
+
+    def clone(self: Self) -> Self:
+        """Return an unfitted method with the same options."""
+        return type(self)(**self.get_params())
+
+    def __repr__(self) -> str:
+        defaults = inspect.signature(type(self)).parameters
+        changed = (
+            f"{name}={value!r}"
+            for name, value in self.get_params().items()
+            if not np.array_equal(value, defaults[name].default)
+        )
+        return f"{type(self).__name__}({', '.join(changed)})"
+
+    def _fit(self, samples: Samples, feedback: Feedback) -> None:
+        """Check the options and set the fitted attributes."""
+        raise NotImplementedError
+
+    def _refit(self, samples: Samples, feedback: Feedback) -> None:
+        """Fit again to fewer samples, replacing the fitted attributes and never altering them.
+
+        Keep something from the first fit only if a measurement shows that it does not flatter.
+        """
+        self._fit(samples, feedback)
+
+    def _predict(self, points: Floats, covariates: Floats) -> Floats:
+        """Return probabilities ``(m, K)`` at ``points (m, d)`` with ``covariates (m, c)``."""
+        raise NotImplementedError
+
+    def _centred(self, samples: Samples) -> Samples:
+        samples = replace(samples, coords=samples.coords - self.centre_)
+        if self.uses_covariates:
+            return samples
+        return replace(samples, covariates=samples.covariates[:, :0], categorical=())
+
+    def _checked(self, points: Any, covariates: Any) -> tuple[Floats, Floats]:
+        if not hasattr(self, "centre_"):
+            raise CatfieldError(f"{self.title} is not fitted yet. Call fit first.")
+        points = as_points(points, "The points")
+        if points.shape[1] != len(self.centre_):
+            raise CatfieldError(
+                f"The points have {points.shape[1]} coordinates and the samples had "
+                f"{len(self.centre_)}. Give the same for both."
+            )
+        covariates = as_covariates(covariates if self.uses_covariates else None, len(points))
+        if covariates.shape[1] != self.covariate_count_:
+            raise CatfieldError(
+                f"The points have {covariates.shape[1]} covariates and the samples had "
+                f"{self.covariate_count_}. Give the same for both, with NaN where one is unknown."
+            )
+        return points - self.centre_, covariates
+
+
+def normalised(scores: Floats) -> Floats:
+    """Clip ``scores (m, K)`` to [0, 1] and rescale each row to sum 1, in place."""
+    np.clip(scores, 0.0, 1.0, out=scores)
+    total = np.einsum("mk->m", scores)
+    empty = total == 0
+    if empty.any():
+        scores[empty] = 1.0
+        total[empty] = scores.shape[1]
+    scores /= total[:, None]
+    return scores

@@ -1,0 +1,73 @@
+"""How long work reports to whoever started it, and learns that it should stop."""
+
+from __future__ import annotations
+
+import logging
+
+from .errors import Cancelled
+
+_LOG = logging.getLogger("catfield")
+
+
+class Feedback:
+    """Logs to the ``catfield`` logger and never cancels. Subclass it to do otherwise."""
+
+    def info(self, message: str) -> None:
+        """Record a fact about the run."""
+        _LOG.info("%s", message)
+
+    def warn(self, message: str) -> None:
+        """Record something that the user should look into."""
+        _LOG.warning("%s", message)
+
+    def progress(self, fraction: float) -> None:
+        """Show that this share of the work, from 0 to 1, is done."""
+
+    def cancelled(self) -> bool:
+        """Tell whether the user has asked to stop."""
+        return False
+
+    def step(self, fraction: float | None = None) -> None:
+        """Raise ``Cancelled`` if asked to stop, else show the progress, if given."""
+        if self.cancelled():
+            raise Cancelled
+        if fraction is not None:
+            self.progress(fraction)
+
+    def part(self, start: float, end: float, *, quiet: bool = False) -> Feedback:
+        """Return feedback for the stretch from ``start`` to ``end``; ``quiet`` drops messages."""
+        return _Part(self, start, end, quiet)
+
+
+class _Part(Feedback):
+    def __init__(self, whole: Feedback, start: float, end: float, quiet: bool) -> None:
+        self._whole = whole
+        self._start = start
+        self._end = end
+        self._quiet = quiet
+
+    def info(self, message: str) -> None:
+        if not self._quiet:
+            self._whole.info(message)
+
+    def warn(self, message: str) -> None:
+        if not self._quiet:
+            self._whole.warn(message)
+
+    def progress(self, fraction: float) -> None:
+        self._whole.progress(self._start + fraction * (self._end - self._start))
+
+    def cancelled(self) -> bool:
+        return self._whole.cancelled()
+
+
+class Recorder(_Part):
+    """Passes everything on, and keeps the warnings for a report."""
+
+    def __init__(self, whole: Feedback) -> None:
+        super().__init__(whole, 0.0, 1.0, quiet=False)
+        self.warnings: list[str] = []
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+        super().warn(message)

@@ -1,0 +1,59 @@
+"""Many small symmetric systems at once.
+
+LAPACK spends longer on starting a 16 × 16 system than on solving it, and takes locks that make
+threads queue. Here the systems lie along the last axis, so each step is one array operation.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .arrays import Floats
+
+_JITTER = 1e-11  # of the largest diagonal entry: enough for samples that all but coincide
+_LARGEST_UNROLLED = 32
+
+
+def cholesky(matrices: Floats) -> Floats:
+    """Turn the lower triangles of ``matrices (k, k, s)`` into their Cholesky factors, in place."""
+    floor = _jitter(matrices)
+    for j in range(len(matrices)):
+        column = matrices[j:, j]
+        column -= np.einsum("ijs,js->is", matrices[j:, :j], matrices[j, :j])
+        np.sqrt(np.maximum(column[0], 0.0) + floor, out=column[0])
+        column[1:] /= column[0]
+    return matrices
+
+
+def forward(factors: Floats, right: Floats) -> Floats:
+    """Solve ``L y = right (k, v, s)`` in place, for lower triangular ``factors (k, k, s)``."""
+    for i in range(len(factors)):
+        right[i] -= np.einsum("js,jvs->vs", factors[i, :i], right[:i])
+        right[i] /= factors[i, i]
+    return right
+
+
+def solve(matrices: Floats, right: Floats, *, definite: bool = True) -> Floats:
+    """Return the solutions ``(k, v, s)`` of ``matrices (k, k, s)`` for ``right (k, v, s)``.
+
+    The matrices are symmetric, and only their lower triangles are read. Both inputs are spoilt.
+    """
+    if not definite or len(matrices) > _LARGEST_UNROLLED:
+        return _solve_by_lapack(matrices, right)
+    factors = cholesky(matrices)
+    forward(factors, right)
+    for i in reversed(range(len(factors))):
+        right[i] -= np.einsum("js,jvs->vs", factors[i + 1 :, i], right[i + 1 :])
+        right[i] /= factors[i, i]
+    return right
+
+
+def _solve_by_lapack(matrices: Floats, right: Floats) -> Floats:
+    lower = np.tril(np.moveaxis(matrices, -1, 0))
+    full = lower + np.triu(lower.swapaxes(1, 2), 1)
+    full += _jitter(matrices)[:, None, None] * np.eye(len(matrices))
+    return np.moveaxis(np.linalg.solve(full, np.moveaxis(right, -1, 0)), 0, -1)
+
+
+def _jitter(matrices: Floats) -> Floats:
+    return _JITTER * np.abs(np.einsum("iis->is", matrices)).max(axis=0, initial=1e-200)

@@ -1,0 +1,47 @@
+"""The base of the methods that work on plain distances, after an anisotropy has been applied."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..anisotropy import Anisotropy
+from ..arrays import Floats
+from ..estimator import Estimator
+from ..feedback import Feedback
+from ..likelihood import fit_anisotropy
+from ..samples import Samples
+from ..summary import Table
+
+
+class DistanceEstimator(Estimator):
+    """Stretches samples and points alike, so that a subclass sees an isotropic world.
+
+    The subclass has the options ``azimuth``, ``ratio`` and ``vertical_ratio`` of ``Anisotropy``.
+    In 3-D a vertical ratio of None is fitted.
+    """
+
+    azimuth: float
+    ratio: float
+    vertical_ratio: float | None
+
+    def describe(self) -> list[Table]:
+        if self.anisotropy_ == Anisotropy():
+            return []
+        return [Table("Anisotropy", ("Setting", "Value"), self.anisotropy_.rows(len(self.centre_)))]
+
+    def _fit(self, samples: Samples, feedback: Feedback) -> None:
+        share = 0.3 if samples.dimensions == 3 else 0.0
+        self.anisotropy_ = fit_anisotropy(
+            samples, self.azimuth, self.ratio, self.vertical_ratio, feedback.part(0.0, share)
+        )
+        stretched = replace(samples, coords=self.anisotropy_.apply(samples.coords))
+        self._fit_stretched(stretched, feedback.part(share, 1.0))
+
+    def _predict(self, points: Floats, covariates: Floats) -> Floats:
+        return self._predict_stretched(self.anisotropy_.apply(points), covariates)
+
+    def _fit_stretched(self, samples: Samples, feedback: Feedback) -> None:
+        raise NotImplementedError
+
+    def _predict_stretched(self, points: Floats, covariates: Floats) -> Floats:
+        raise NotImplementedError

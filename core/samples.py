@@ -1,0 +1,203 @@
+"""The samples as every method sees them: one row per location, in an order of their own."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from . import limits
+from .arrays import Array, Floats, Integers
+from .classes import checked_breaks, cut, encode
+from .errors import CatfieldError
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Distinct locations, sorted by their coordinates so that row order never changes a map.
+
+    Attributes:
+        coords: ``(n, d)``, d = 2 or 3.
+        classes: ``(K,)`` labels. After ``take``, some may have no sample.
+        indicators: ``(n, K)``; rows sum to 1, shared evenly among the classes seen there.
+        covariates: ``(n, c)``, NaN where unknown; c may be 0.
+        categorical: for each covariate, whether its values are codes and not amounts.
+        groups: ``(n,)`` numbers of samples that belong together, such as a borehole, or None.
+        values: ``(n,)`` the numbers that ``breaks`` cut into the classes, or None.
+    """
+
+    coords: Floats
+    classes: Array
+    indicators: Floats
+    covariates: Floats
+    categorical: tuple[bool, ...] = ()
+    groups: Integers | None = None
+    values: Floats | None = None
+    breaks: tuple[float, ...] = ()
+
+    @classmethod
+    def from_arrays(
+        cls,
+        coords: Any,
+        labels: Any,
+        covariates: Any = None,
+        *,
+        categorical: Sequence[int] = (),
+        groups: Any = None,
+        breaks: Sequence[float] | None = None,
+    ) -> Samples:
+        """Merge rows into locations. ``categorical`` lists columns of the covariates.
+
+        In 3-D, without ``groups``, samples on one vertical line form a group.
+
+        >>> Samples.from_arrays([[1, 0], [0, 0], [1, 0], [1, 0]], ["a", "a", "b", "b"]).indicators
+        array([[1. , 0. ],
+               [0.5, 0.5]])
+        """
+        coords = as_points(coords, "The coordinates")
+        count = len(coords)
+        if count == 0:
+            raise CatfieldError("There are no samples. Give at least one.")
+        cuts = () if breaks is None else checked_breaks(breaks)
+        values = _as_values(labels) if cuts else None
+        classes, codes = encode(labels) if values is None else cut(values, cuts)
+        _require_length("labels", codes, count)
+        _require_size(count, len(classes))
+        covariates = as_covariates(covariates, count)
+        if groups is not None:
+            groups = encode(groups)[1]
+            _require_length("groups", groups, count)
+
+        # Every column takes part in the order, so that the first row of a location is always
+        # the same one.
+        keys = [*covariates.T, groups, codes if values is None else values, *coords.T[::-1]]
+        order = np.lexsort([key for key in keys if key is not None])
+        is_first = _starts_run(coords[order])
+        first, location = order[is_first], np.cumsum(is_first) - 1
+        indicators = np.zeros((len(first), len(classes)))
+        indicators[location, codes[order]] = 1.0
+        indicators /= indicators.sum(axis=1, keepdims=True)
+        if values is not None:
+            distinct = is_first | _starts_run(values[order, None])
+            total = np.bincount(location[distinct], values[order][distinct])
+            values = total / np.bincount(location[distinct])
+        if groups is not None:
+            groups = groups[first]
+        elif coords.shape[1] == 3:
+            groups = np.cumsum(_starts_run(coords[first, :2])) - 1
+        kinds = _kinds(categorical, covariates.shape[1])
+        return cls(
+            coords[first], classes, indicators, covariates[first], kinds, groups, values, cuts
+        )
+
+    def __len__(self) -> int:
+        return len(self.coords)
+
+    @property
+    def dimensions(self) -> int:
+        """2 or 3."""
+        return int(self.coords.shape[1])
+
+    @property
+    def codes(self) -> Integers:
+        """``(n,)`` each location's class; the first, where several share it."""
+        return self.indicators.argmax(axis=1)
+
+    @property
+    def proportions(self) -> Floats:
+        """``(K,)`` each class's share of the locations."""
+        return self.indicators.mean(axis=0)
+
+    @property
+    def radius(self) -> float:
+        """The root mean square horizontal distance from the centre: a length to scale by.
+
+        It is the vertical one for a single borehole, and 1 for a single sample.
+        """
+        spread = self.coords.var(axis=0) * (np.ptp(self.coords, axis=0) > 0)
+        return float(np.sqrt(spread[:2].sum() or spread.sum() or 1.0))
+
+    def take(self, rows: Array) -> Samples:
+        """Return some of the samples, chosen by flags or rising indices, with all the classes."""
+        return replace(
+            self,
+            coords=self.coords[rows],
+            indicators=self.indicators[rows],
+            covariates=self.covariates[rows],
+            groups=None if self.groups is None else self.groups[rows],
+            values=None if self.values is None else self.values[rows],
+        )
+
+
+def as_points(points: Any, name: str) -> Floats:
+    """Return finite float64 coordinates ``(n, 2)`` or ``(n, 3)``, or refuse them."""
+    try:
+        array = np.asarray(points, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise CatfieldError(f"{name} are not numbers. Give rows of x, y or x, y, z.") from error
+    if array.ndim != 2 or array.shape[1] not in (2, 3):
+        raise CatfieldError(f"{name} have shape {array.shape}. Give rows of x, y or x, y, z.")
+    if not np.isfinite(array).all():
+        row = int(np.isfinite(array).all(axis=1).argmin())
+        raise CatfieldError(f"{name} are NaN or infinite, first in row {row}. Leave such rows out.")
+    return array
+
+
+def as_covariates(covariates: Any, count: int) -> Floats:
+    """Return float64 covariates ``(count, c)``, with NaN for all that is not finite."""
+    if covariates is None:
+        return np.empty((count, 0))
+    try:
+        array = np.asarray(covariates, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise CatfieldError(
+            "The covariates are not numbers. Give a categorical covariate as integer codes."
+        ) from error
+    if array.ndim != 2:
+        array = array.reshape(-1, 1)
+    _require_length("rows of covariates", array, count)
+    return np.where(np.isfinite(array), array, np.nan)
+
+
+def _as_values(labels: Any) -> Floats:
+    try:
+        values = np.asarray(labels, dtype=np.float64)
+    except (TypeError, ValueError):
+        values = np.array([np.nan])
+    if values.ndim != 1 or not np.isfinite(values).all():
+        raise CatfieldError("Breaks cut numbers. Give one finite number per sample, or no breaks.")
+    return values
+
+
+def _kinds(categorical: Sequence[int], columns: int) -> tuple[bool, ...]:
+    if any(isinstance(column, bool) or column not in range(columns) for column in categorical):
+        raise CatfieldError(
+            f"categorical is {list(categorical)}, and there are {columns} covariates. "
+            "List the categorical ones by their column, counted from 0."
+        )
+    return tuple(column in categorical for column in range(columns))
+
+
+def _starts_run(rows: Floats) -> Array:
+    return np.concatenate([[True], (rows[1:] != rows[:-1]).any(axis=1)])
+
+
+def _require_length(name: str, array: Array, count: int) -> None:
+    if len(array) != count:
+        raise CatfieldError(f"There are {count} points and {len(array)} {name}. Give one for each.")
+
+
+def _require_size(samples: int, classes: int) -> None:
+    if classes > limits.MAX_CLASSES:
+        raise CatfieldError(
+            f"There are {classes:,} classes, and the limit is {limits.MAX_CLASSES:,}. "
+            "If these are measurements, cut them into classes with BREAKS."
+        )
+    most = min(limits.MAX_SAMPLES, limits.MAX_SAMPLES_TIMES_CLASSES // classes)
+    if samples > most:
+        raise CatfieldError(
+            f"There are {samples:,} samples, and the limit with {classes} classes is {most:,}. "
+            "Map the area in parts, or thin the samples."
+        )

@@ -1,0 +1,78 @@
+"""A tree of bounding boxes, for the one question that scipy's trees cannot answer.
+
+The nearest samples in a quadrant may lie beyond thousands of nearer ones in the others, or there
+may be none. All queries descend together, a level at a time, as arrays of (query, node) pairs.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+
+_LEVELS_PER_STEP = 2
+
+
+class BoxTree:
+    """Halves ``coords (n, d)`` again and again, down to leaves of at least ``leaf_size``."""
+
+    def __init__(self, coords: Floats, leaf_size: int) -> None:
+        count = len(coords)
+        depth = max(0, (count // leaf_size).bit_length() - 1)
+        self._boxes: dict[int, tuple[Floats, Floats]] = {}
+        order = np.arange(count)
+        for level in range(depth + 1):
+            edges = (np.arange(2**level + 1) * count) >> level
+            placed = coords[order]
+            low = np.minimum.reduceat(placed, edges[:-1])
+            high = np.maximum.reduceat(placed, edges[:-1])
+            if (depth - level) % _LEVELS_PER_STEP == 0:
+                self._boxes[level] = (np.ascontiguousarray(low.T), np.ascontiguousarray(high.T))
+            if level < depth:
+                node = np.repeat(np.arange(2**level), np.diff(edges))
+                axis = (high - low).argmax(axis=1)[node]
+                along = placed[np.arange(count), axis] - low[node, axis]
+                side = (high - low).max(axis=1)[node]
+                order = order[np.argsort(node + along / (1.01 * side + 1e-300))]
+        slots = edges[:-1, None] + np.arange(np.diff(edges).max())
+        self._leaves = np.where(slots < edges[1:, None], order[np.minimum(slots, count - 1)], -1)
+        self._full = count >= leaf_size
+
+    def leaves(
+        self, centres: Floats, margins: Floats, slack: Floats, signs: Floats
+    ) -> tuple[Integers, Integers]:
+        """Return queries ``(p,)``, rising, and a leaf's samples ``(p, s)`` for each; -1 pads.
+
+        A query stands for all points within ``margins (q, d)`` of ``centres (q, d)``. Its leaves
+        hold every sample that may be in the sector of ``signs (d,)`` from one of them, and is no
+        more than ``slack (q,)`` farther from the centre than a whole leaf that surely is.
+        """
+        centres, margins = centres.T * signs[:, None], np.ascontiguousarray(margins.T)
+        bound = np.full(len(slack), np.inf)
+        query = np.arange(len(slack))
+        node = np.zeros(len(slack), np.intp)
+        above = 0
+        for level, (low, high) in self._boxes.items():
+            fan, above = 2 ** (level - above), level
+            node = (node[:, None] * fan + np.arange(fan)).ravel()
+            query = np.repeat(query, fan)
+            touches, inside = np.ones(len(node), bool), np.full(len(node), self._full)
+            nearest, farthest = np.zeros(len(node)), np.zeros(len(node))
+            for axis, sign in enumerate(signs):
+                first, last = low[axis][node], high[axis][node]
+                if sign < 0:
+                    first, last = -last, -first
+                centre, margin = centres[axis][query], margins[axis][query]
+                first, last = first - centre, last - centre
+                touches &= last >= -margin
+                inside &= first > margin
+                nearest += np.maximum(first, 0) ** 2
+                farthest += last**2
+            asking = query[inside]
+            if len(asking):
+                starts = np.flatnonzero(np.diff(asking, prepend=-1))
+                best = np.sqrt(np.minimum.reduceat(farthest[inside], starts))
+                bound[asking[starts]] = np.minimum(bound[asking[starts]], best)
+            keep = touches & (nearest <= (1.001 * (bound + slack) ** 2)[query])
+            query, node = query[keep], node[keep]
+        return query, self._leaves[node]

@@ -1,0 +1,119 @@
+"""The neighbours of points, in the two forms that methods use: ranked lists and shared sets."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, Floats, Integers
+from ..checks import require_count
+from ..limits import MAX_NEIGHBOURS
+from . import ranking
+from .nearest import NearestSearch
+from .sectors import SectorSearch
+
+_GROUP_FOLDS = 10
+
+
+class Neighbours(NamedTuple):
+    """Each point's neighbours, nearest first, in arrays ``(k, m)``: a row for each rank.
+
+    Where a point has fewer than k, the index is -1 and the distance infinite.
+    """
+
+    index: Integers  # type: ignore[assignment]
+    distance: Floats
+
+
+class NeighbourSets(NamedTuple):
+    """The distinct sets of neighbours, and which of them each point has.
+
+    ``members (s, k)`` holds samples in falling order, then -1 where a set has fewer than k.
+    ``of_point (m,)`` holds rows of ``members``.
+    """
+
+    members: Integers
+    of_point: Integers
+
+
+class Neighbourhood:
+    """Finds the ``count`` nearest of ``coords (n, d)``, or ``count`` in each quadrant or octant.
+
+    Distance is Euclidean: apply any anisotropy to samples and points first. In 3-D the nearest
+    ``count`` are spread over the octants, or one borehole would supply them all.
+
+    >>> line = np.array([[0.0, 0.0], [1.0, 0.0], [2.0, 0.0], [9.0, 0.0]])
+    >>> Neighbourhood(line, 2).around(np.array([[2.2, 1.0]])).index.T
+    array([[2, 1]])
+    >>> Neighbourhood(line, 1, sectors=True).around(np.array([[2.2, 1.0]])).index.T
+    array([[ 2,  3, -1, -1]])
+    """
+
+    def __init__(self, coords: Floats, count: int, *, sectors: bool = False) -> None:
+        require_count("The number of neighbours", count, 1, MAX_NEIGHBOURS)
+        self.coords = coords
+        self._count = count
+        self._sectors = sectors
+        self._search = self._make_search(coords, spare=0)
+        self.width = self._search.width if sectors else min(count, len(coords))
+        """k, the most neighbours that a point can have."""
+        # The last tag, for -1, is 0. Sums of the others tell sets apart.
+        self._tags = np.random.default_rng(0).integers(2**64, size=len(coords) + 1, dtype=np.uint64)
+        self._tags[-1] = 0
+
+    def around(self, points: Floats) -> Neighbours:
+        """Return the neighbours of ``points (m, d)``."""
+        keys = self._search.keys(points)
+        if isinstance(self._search, SectorSearch):
+            keys = ranking.smallest(keys, self.width)
+        return Neighbours(ranking.indices(keys), ranking.distances(keys))
+
+    def sets(self, points: Floats) -> NeighbourSets:
+        """Return the neighbours of ``points (m, d)`` as sets, so that work on each is done once."""
+        keys = self._search.keys(points)
+        if len(keys) > self.width:
+            keys = ranking.smallest(keys, self.width)
+        index = ranking.indices(keys)
+        tags = self._tags[index].sum(axis=0)
+        changes = np.concatenate([[True], tags[1:] != tags[:-1]])
+        _, first, inverse = np.unique(tags[changes], return_index=True, return_inverse=True)
+        members = np.sort(index.T[np.flatnonzero(changes)[first]], axis=1)[:, ::-1]
+        return NeighbourSets(members, inverse[np.cumsum(changes) - 1])
+
+    def of_samples(self, rows: Integers, groups: Integers | None = None) -> Neighbours:
+        """Return the neighbours of the samples ``rows (m,)``, each left out of its own.
+
+        With ``groups (n,)``, such as boreholes, its whole group is left out, and with it a tenth
+        of the others. A lone group is not left out.
+        """
+        if groups is not None and np.ptp(groups) > 0:
+            folds = np.unique(groups, return_inverse=True)[1] % _GROUP_FOLDS
+            return self._across_folds(rows, folds)
+        search = self._make_search(self.coords, spare=1)
+        keys = search.keys(self.coords[rows])
+        keys[ranking.indices(keys) == rows] = ranking.NO_KEY
+        if isinstance(search, SectorSearch):
+            sectors = np.sort(keys.reshape(2 ** self.coords.shape[1], -1, len(rows)), axis=1)
+            keys = sectors[:, :-1].reshape(-1, len(rows))
+        keys = np.sort(keys, axis=0)[: self.width]
+        return Neighbours(ranking.indices(keys), ranking.distances(keys))
+
+    def _across_folds(self, rows: Integers, folds: Array) -> Neighbours:
+        index = np.full((self.width, len(rows)), -1)
+        distance = np.full(index.shape, np.inf)
+        for fold in np.unique(folds[rows]):
+            others, inside = np.flatnonzero(folds != fold), folds[rows] == fold
+            rest = Neighbourhood(self.coords[others], self._count, sectors=self._sectors)
+            found = rest.around(self.coords[rows[inside]])
+            index[: rest.width, inside] = np.append(others, -1)[found.index]
+            distance[: rest.width, inside] = found.distance
+        return Neighbours(index, distance)
+
+    def _make_search(self, coords: Floats, spare: int) -> NearestSearch | SectorSearch:
+        if self._sectors:
+            return SectorSearch(coords, self._count + spare)
+        if coords.shape[1] == 3 and 1 < self._count < len(coords):
+            return SectorSearch(coords, math.ceil(self._count / 8) + spare)
+        return NearestSearch(coords, self._count + spare)

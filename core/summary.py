@@ -1,0 +1,46 @@
+"""Small titled tables, in which models and results describe themselves to logs and reports."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text and numbers under a title, with an optional closing remark."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    note: str = ""
+
+    def lines(self) -> list[str]:
+        """Return the table as lines that read well in a log's proportional font."""
+        lines = [f"{self.title} ({' | '.join(self.header)})"]
+        lines += ["  " + " | ".join(map(cell_text, row)) for row in self.rows]
+        return [*lines, self.note] if self.note else lines
+
+
+def cell_text(value: object) -> str:
+    """Return a cell as text: numbers to four figures, and a dash for none.
+
+    >>> [cell_text(value) for value in (0.123456, 123456.7, 12, float("nan"), "Clay")]
+    ['0.1235', '123,457', '12', '–', 'Clay']
+    """
+    if value is None or value != value:
+        return "–"
+    if isinstance(value, Real) and not isinstance(value, Integral):
+        number = float(value)
+        return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.4g}"
+    return str(value)
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """Return a count with its noun in the right number.
+
+    >>> counted(1, "sample"), counted(1200, "class", "classes")
+    ('1 sample', '1,200 classes')
+    """
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -1,0 +1,90 @@
+"""The neighbour search against brute force."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from catfield.core.search import Neighbourhood
+
+
+def layouts(dimensions):
+    rng = np.random.default_rng(dimensions)
+    centres = rng.uniform(0, 100, (4, dimensions))
+    lattice = np.array(list(itertools.product(range(0, 100, 12), repeat=dimensions)), float)
+    return {
+        "random": rng.uniform(0, 100, (500, dimensions)),
+        "clustered": (centres[:, None] + rng.normal(0, 1, (4, 300, dimensions))).reshape(1200, -1),
+        "lattice": lattice,
+        "line": np.linspace(0, 100, 80)[:, None] * np.ones(dimensions),
+        "few": rng.uniform(0, 100, (3, dimensions)),
+        "one": np.full((1, dimensions), 50.0),
+    }
+
+
+def queries(dimensions):
+    """Blocks of 8 × 8 cells, inside and outside the samples, then scattered points."""
+    rng = np.random.default_rng(7)
+    block = np.array(list(itertools.product(range(8), range(8), [0])))[:, :dimensions]
+    corners = rng.integers(-30, 130, (14, dimensions))
+    cells = [corner + block * size for corner, size in zip(corners, [0.25, 1] * 7)]
+    return np.concatenate([*cells, rng.uniform(-20, 120, (101, dimensions))])
+
+
+def brute_force(coords, point, count, sectors, without=()):
+    offsets = coords - point
+    order = np.lexsort([np.arange(len(coords)), (offsets**2).sum(axis=1).round(8)])
+    order = order[~np.isin(order, without)]
+    if not sectors:
+        return order[:count].tolist()
+    sector = (offsets[order] < 0) @ (1 << np.arange(coords.shape[1]))
+    places = [np.flatnonzero(sector == each)[:count] for each in range(8)]
+    return order[np.sort(np.concatenate(places))].tolist()
+
+
+@pytest.mark.parametrize("layout", layouts(2))
+@pytest.mark.parametrize(
+    ("dimensions", "count", "sectors"),
+    [(2, 1, False), (2, 16, False), (2, 40, False), (2, 1, True), (2, 3, True), (3, 2, True)],
+)
+def test_neighbours_and_sets_are_those_of_brute_force(layout, dimensions, count, sectors):
+    coords, points = layouts(dimensions)[layout], queries(dimensions)
+    neighbourhood = Neighbourhood(coords, count, sectors=sectors)
+    found, sets = neighbourhood.around(points), neighbourhood.sets(points)
+    for row, point in enumerate(points):
+        expected = brute_force(coords, point, count, sectors)
+        padding = [-1] * (neighbourhood.width - len(expected))
+        assert found.index[:, row].tolist() == expected + padding
+        assert sets.members[sets.of_point[row]].tolist() == sorted(expected)[::-1] + padding
+    distance = np.linalg.norm(coords[found.index] - points, axis=2)
+    np.testing.assert_allclose(found.distance, np.where(found.index < 0, np.inf, distance), 1e-8)
+    assert len(np.unique(sets.members, axis=0)) == len(sets.members)
+
+
+@pytest.mark.parametrize("sectors", [False, True])
+def test_a_sample_is_left_out_of_its_own_neighbourhood(sectors):
+    coords = layouts(2)["lattice"]
+    found = Neighbourhood(coords, 2, sectors=sectors).of_samples(np.arange(len(coords)))
+    for row, index in enumerate(found.index.T):
+        assert index[index >= 0].tolist() == brute_force(coords, coords[row], 2, sectors, [row])
+
+
+def test_boreholes_share_the_neighbours_and_are_left_out_whole():
+    collars = np.random.default_rng(0).uniform(0, 1000, (30, 2))
+    coords = np.array([[x, y, z] for x, y in collars for z in range(50)], float)
+    holes = np.repeat(np.arange(30), 50)
+    neighbourhood = Neighbourhood(coords, 16)
+    beside = neighbourhood.around(coords[25:26] + 0.3).index
+    assert np.count_nonzero(holes[beside] == 0) == 4
+    rows = np.arange(0, 1500, 7)
+    index = neighbourhood.of_samples(rows, holes).index
+    assert (index[0] >= 0).all()
+    assert not ((holes[index] == holes[rows]) & (index >= 0)).any()
+
+
+def test_ties_fall_the_same_way_in_any_unit():
+    coords, points = layouts(2)["lattice"], queries(2)
+    for sectors in (False, True):
+        plain = Neighbourhood(coords, 3, sectors=sectors).around(points).index
+        scaled = Neighbourhood(coords * 0.3048 + 7.1, 3, sectors=sectors)
+        np.testing.assert_array_equal(scaled.around(points * 0.3048 + 7.1).index, plain)
