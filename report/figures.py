@@ -1,0 +1,69 @@
+"""Plots as PNG pictures. matplotlib is imported on first use, and none of its settings change.
+
+A plot is a function that draws on an empty ``matplotlib.figure.Figure``. Nothing here touches
+pyplot, which QGIS and other plugins share.
+"""
+
+from __future__ import annotations
+
+import io
+import threading
+import warnings
+from collections.abc import Sequence
+from typing import Any, Callable
+
+Draw = Callable[[Any], None]
+
+INK, MUTED, FAINT = "#1f2933", "#616e7c", "#d9dee3"
+BLUE, ORANGE = "#1b6ca8", "#d9730d"
+DOTS_PER_INCH = 150
+
+_ONE_AT_A_TIME = threading.Lock()  # matplotlib's fonts are shared between threads
+
+
+def render(draw: Draw, size: tuple[float, float]) -> bytes:
+    """Return what ``draw`` puts on a figure of ``size`` inches (width, height), as a PNG."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
+    picture = io.BytesIO()
+    with _ONE_AT_A_TIME, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(size, DOTS_PER_INCH, facecolor="white", constrained_layout=True)
+        canvas = FigureCanvasAgg(figure)
+        draw(figure)
+        for axes in figure.axes:
+            _tidy(axes)
+        canvas.print_png(picture, metadata={"Software": None})
+    return picture.getvalue()
+
+
+def plain(label: object, longest: int = 40) -> str:
+    """Return a user's label for a title, tick or annotation: shortened, and never a formula.
+
+    >>> print(plain("$x$"), plain("Quaternary", 6))
+    \\$x\\$ Quate…
+    """
+    text = " ".join(str(label).split())
+    if len(text) > longest:
+        text = text[: longest - 1] + "…"
+    return text.replace("$", r"\$")
+
+
+def legend(owner: Any, handles: Sequence[Any], labels: Sequence[object], **options: Any) -> None:
+    """Give an axes or a figure a legend of users' labels, even of those that begin with ``_``."""
+    options = {"frameon": False, "fontsize": 8, **options}
+    box = owner.legend(handles, ["?"] * len(handles), **options)
+    for text, label in zip(box.get_texts(), labels):
+        text.set_text(plain(label))
+
+
+def _tidy(axes: Any) -> None:
+    """Give every plot the same quiet look. A picture keeps its whole frame."""
+    for side, spine in axes.spines.items():
+        spine.set(color=MUTED, linewidth=0.6)
+        if side in ("top", "right") and not axes.images:
+            spine.set_visible(False)
+    axes.tick_params(colors=MUTED, labelsize=8, width=0.6, length=3)
+    for text in (axes.title, axes.xaxis.label, axes.yaxis.label):
+        text.set(color=INK, fontsize=9)
