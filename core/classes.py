@@ -41,7 +41,7 @@ def encode(labels: Any) -> tuple[Array, Integers]:
     return np.array(distinct, dtype=None if numeric else array.dtype), codes
 
 
-def checked_breaks(breaks: Sequence[float]) -> tuple[float, ...]:
+def checked_breaks(breaks: Sequence[Any]) -> tuple[float, ...]:
     """Return the thresholds as floats, refusing any that do not rise."""
     try:
         numbers = tuple(float(value) for value in breaks)
@@ -53,6 +53,13 @@ def checked_breaks(breaks: Sequence[float]) -> tuple[float, ...]:
             "such as 0.5, 2, 10."
         )
     return numbers
+
+
+def thirds(values: Floats) -> tuple[float, ...]:
+    """Return round thresholds that cut ``values (n,)`` into three classes of about equal size."""
+    cuts = np.quantile(values, [1 / 3, 2 / 3])
+    size = np.ptp(cuts) or np.ptp(values) or 1.0
+    return tuple(np.unique(cuts.round(2 - int(np.floor(np.log10(size))))).tolist())
 
 
 def cut(values: Floats, breaks: Sequence[float]) -> tuple[Array, Integers]:

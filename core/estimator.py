@@ -54,12 +54,16 @@ class Estimator:
     def prepare(self, coords: Any, labels: Any, covariates: Any = None, **options: Any) -> Samples:
         """Return the arrays as this method's ``Samples``; ``options`` go to ``from_arrays``."""
         samples = Samples.from_arrays(coords, labels, covariates, **options)
-        if samples.covariates.size and not self.uses_covariates:
+        self.check_covariates(samples.covariates.shape[1])
+        return samples
+
+    def check_covariates(self, count: int) -> None:
+        """Refuse covariates that this method would ignore."""
+        if count and not self.uses_covariates:
             raise CatfieldError(
                 f"{self.title} does not use covariates. Leave them out, or choose the automatic "
                 "method or the feed-forward network."
             )
-        return samples
 
     def fit_samples(self: Self, samples: Samples, feedback: Feedback | None = None) -> Self:
         """Learn from prepared samples, reporting to ``feedback``."""

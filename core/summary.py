@@ -44,3 +44,13 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     ('1 sample', '1,200 classes')
     """
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    """Return the first few items, and how many more there are.
+
+    >>> listed(list("abcd"), most=2)
+    'a, b and 2 more'
+    """
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more

@@ -10,6 +10,7 @@ from scipy.special import ndtr
 
 from ..arrays import Floats
 from ..checks import require_number
+from ..classes import thirds
 from ..errors import CatfieldError
 from ..feedback import Feedback
 from ..samples import Samples
@@ -108,10 +109,8 @@ _NEEDS_NUMBERS = (
 )
 
 
-def _thirds(labels: Any) -> list[float]:
+def _thirds(labels: Any) -> tuple[float, ...]:
     try:
-        cuts = np.quantile(np.asarray(labels, dtype=np.float64), [1 / 3, 2 / 3])
-    except (TypeError, ValueError, IndexError) as error:
+        return thirds(np.asarray(labels, dtype=np.float64))
+    except (TypeError, ValueError, IndexError, OverflowError) as error:
         raise CatfieldError(_NEEDS_NUMBERS) from error
-    digits = 2 - int(np.floor(np.log10(np.ptp(cuts) or 1.0))) if np.isfinite(cuts).all() else 0
-    return np.unique(cuts.round(digits)).tolist()

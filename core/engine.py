@@ -1,0 +1,78 @@
+"""The one way in which work runs in parallel: items streamed through an executor, in order."""
+
+from __future__ import annotations
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from .checks import require_count
+from .feedback import Feedback
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_SECONDS_BETWEEN_CHECKS = 0.05
+_AHEAD_PER_WORKER = 2
+_MOST_THREADS_BY_DEFAULT = 8  # beyond this they queue for Python's lock and only cost memory
+
+
+@dataclass(frozen=True)
+class Workers:
+    """An executor with ``count`` workers.
+
+    ``share`` sends something to all of them once, and returns what stands for it in ``submit``.
+    """
+
+    executor: Executor
+    count: int
+    share: Callable[[Any], Any] = lambda work: work
+
+    def map(
+        self, work: Callable[[Item], Result], items: Iterable[Item], total: int, feedback: Feedback
+    ) -> Generator[Result, None, None]:
+        """Yield ``work(item)`` for the ``total`` items in order, holding only a few at a time."""
+        shared = self.share(work)
+        pending: deque[Future[Result]] = deque()
+        waiting = iter(items)
+        try:
+            for done in range(total):
+                while (
+                    len(pending) <= _AHEAD_PER_WORKER * self.count and done + len(pending) < total
+                ):
+                    pending.append(self.executor.submit(_call, shared, next(waiting)))
+                feedback.step(done / total)
+                while not wait([pending[0]], _SECONDS_BETWEEN_CHECKS).done:
+                    feedback.step()
+                yield pending.popleft().result()
+            feedback.step(1.0)
+        finally:
+            for future in pending:
+                future.cancel()
+
+
+@contextmanager
+def threads(count: int | None = None) -> Iterator[Workers]:
+    """Provide ``count`` threads; by default one per processor, up to 8.
+
+    Leaving does not wait for items under way, so cancelling is immediate.
+    """
+    if count is None:
+        usable = (
+            len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        )
+        count = min(usable or 1, _MOST_THREADS_BY_DEFAULT)
+    require_count("THREADS", count, 1, 1024)
+    executor = ThreadPoolExecutor(count, thread_name_prefix="catfield")
+    try:
+        yield Workers(executor, count)
+    finally:
+        executor.shutdown(wait=False, cancel_futures=True)
+
+
+def _call(work: Callable[[Item], Result], item: Item) -> Result:
+    return work(item)

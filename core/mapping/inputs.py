@@ -1,0 +1,82 @@
+"""What a door hands over: the layer's rows as they are, and the user's options."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ..arrays import Floats
+from ..products import ZoneRule
+from .gis import Crs
+
+
+@dataclass(frozen=True)
+class Records:
+    """A row for each point, uncleaned.
+
+    Attributes:
+        coords: ``(n, 3)`` x, y and z in ``crs``, with NaN for what a feature lacks.
+        labels: each row's class as stored, with None for NULL.
+        ids: each row's feature id, to name it in messages.
+        holes: each row's borehole, if the user has named a field for that.
+        colours: "#rrggbb" by label as stored, where the layer is styled by class.
+    """
+
+    field_name: str
+    coords: Floats
+    labels: Sequence[object]
+    ids: Sequence[object]
+    crs: Crs | None
+    holes: Sequence[object] | None = None
+    colours: Mapping[object, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Extent:
+    """A rectangle. Without a CRS it is in the rasters' or, failing that, the samples'."""
+
+    left: float
+    bottom: float
+    right: float
+    top: float
+    crs: Crs | None = None
+
+
+@dataclass(frozen=True)
+class Mask:
+    """The outer and inner rings ``(v, 2)`` of valid polygons that do not overlap."""
+
+    rings: Sequence[Floats]
+    crs: Crs | None
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """A raster, each of whose bands is a covariate. A ``categorical`` of None is guessed.
+
+    ``crs``, if given, overrides the file's.
+    """
+
+    source: str
+    name: str
+    categorical: bool | None = None
+    crs: Crs | None = None
+
+
+@dataclass(frozen=True)
+class MapOptions:
+    """The parameters that all interpolators share; docs/reference.md explains them."""
+
+    extent: Extent | None = None
+    cell_size: float | None = None
+    mask: Mask | None = None
+    convex_hull: bool = False
+    max_distance: float | None = None
+    breaks: str | Sequence[float] | None = None
+    merge_case: bool = False
+    covariates: Sequence[Covariate] = ()
+    target_crs: Crs | None = None
+    level_top: float | None = None
+    level_bottom: float | None = None
+    level_step: float | None = None
+    zone: ZoneRule = field(default_factory=ZoneRule)

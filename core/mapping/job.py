@@ -1,0 +1,114 @@
+"""The main job: samples in, rasters out. Both doors call ``make_map``."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..engine import Workers
+from ..errors import Cancelled, CatfieldError
+from ..estimator import Estimator
+from ..feedback import Feedback, Recorder
+from ..methods.quantised_kriging import QuantisedKriging
+from ..products import Tally, ZoneRule
+from . import rasters
+from .gis import Gis
+from .inputs import MapOptions, Records
+from .plan import Plan, plan_map
+from .prediction import Prediction
+from .rendering import Preview
+from .staging import Staging
+from .writing import MapWriter
+
+REPORT = "OUTPUT_REPORT"
+
+
+@dataclass(frozen=True)
+class MapResult:
+    """A finished map.
+
+    Attributes:
+        model: the method, fitted to ``plan.survey.samples``.
+        tally: areas are in square metres or, without a CRS, in square map units.
+        outputs: the files written, by the names of their parameters.
+        threads: how many threads the user allows for further work, such as validation.
+        accuracy: the expected share of the map that is right, if a report measured it.
+    """
+
+    plan: Plan
+    model: Estimator
+    rule: ZoneRule
+    tally: Tally
+    preview: Preview
+    warnings: tuple[str, ...]
+    outputs: dict[str, Path]
+    threads: int
+    accuracy: float | None = None
+
+
+Reporter = Callable[[MapResult, Path, Feedback], "float | None"]
+"""Validates a map, writes its report to the path, and returns the expected accuracy."""
+
+
+def make_map(
+    records: Records,
+    method: Estimator,
+    options: MapOptions,
+    gis: Gis,
+    staging: Staging,
+    workers: Workers,
+    feedback: Feedback,
+    reporter: Reporter,
+    tile_size: int | None = None,
+) -> MapResult:
+    """Plan the map, fit a copy of the method, and write the outputs that ``staging`` names."""
+    recorder = Recorder(feedback)
+    method.check_covariates(len(options.covariates))
+    cut = isinstance(method, QuantisedKriging)
+    if isinstance(method, QuantisedKriging) and options.breaks is None:
+        options = replace(options, breaks=method.breaks)
+    if rasters.ESTIMATE in staging.outputs and not cut:
+        raise CatfieldError(f"Only quantised kriging writes {rasters.ESTIMATE}. Leave it out.")
+    end = 0.5 if REPORT in staging.outputs else 1.0
+    with staging:
+        plan = plan_map(records, options, gis, recorder.part(0.0, 0.05 * end), cut=cut)
+        survey, extras = plan.survey, {}
+        if cut and survey.samples.values is not None:
+            values = survey.samples.values
+            extras[rasters.ESTIMATE] = rasters.estimate_product(values.min(), values.max())
+        writer = MapWriter(
+            gis, staging, plan.domain.grid, survey.field_name, survey.legend, options.zone, extras
+        )
+        model = method.clone().fit_samples(survey.samples, recorder.part(0.05 * end, 0.25 * end))
+        for table in model.describe():
+            recorder.info("\n".join(table.lines()))
+        source = Prediction(model, plan.domain)
+        tally, preview = writer.write(source, workers, recorder.part(0.25 * end, end), tile_size)
+        recorder.info(f"The uncertainty zone covers {tally.zone_share:.0%} of the map.")
+        warnings, outputs = tuple(recorder.warnings), dict(staging.outputs)
+        result = MapResult(
+            plan, model, options.zone, tally, preview, warnings, outputs, workers.count
+        )
+        if REPORT in outputs:
+            result = _with_report(result, reporter, staging, feedback.part(end, 1.0))
+        feedback.step(1.0)
+    return result
+
+
+def _with_report(
+    result: MapResult, reporter: Reporter, staging: Staging, feedback: Feedback
+) -> MapResult:
+    path = result.outputs[REPORT]
+    try:
+        return replace(result, accuracy=reporter(result, staging.stage(path), feedback))
+    except Cancelled:
+        raise
+    except Exception as error:  # whatever it is, it must not cost the rasters
+        staging.abandon(path)
+        feedback.warn(
+            f"The rasters are written, but the report failed ({type(error).__name__}: {error}). "
+            f"Any {path.name} that is there is from an earlier run."
+        )
+        outputs = {name: path for name, path in result.outputs.items() if name != REPORT}
+        return replace(result, outputs=outputs)

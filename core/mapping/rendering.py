@@ -1,0 +1,128 @@
+"""Turning one tile's probabilities into its piece of every raster, and of the map's summary."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import products
+from ..arrays import Array, Floats
+from ..products import Tally, ZoneRule
+from . import rasters
+from .gis import Gis, Window
+from .grid import Grid, Tile
+from .legend import Legend
+from .projection import ground_areas
+
+Source = Callable[[Tile], dict[str, Array]]
+"""Gives a tile's bands ``(b, rows, columns)`` by the name of their output.
+
+``rasters.PROBABILITY`` is always there: float32, NaN where nothing is mapped.
+"""
+
+_PREVIEW_SIDE = 800
+
+
+class Preview(NamedTuple):
+    """The map's middle level, thinned to a picture: arrays ``(h, w)`` of every ``stride``-th cell.
+
+    ``best`` holds positions in the legend, and -1 for nodata; ``top`` is NaN there.
+    """
+
+    best: Array
+    top: Floats
+    zone: Array
+    stride: int
+    level: int
+
+    @classmethod
+    def blank(cls, grid: Grid) -> Preview:
+        """Return a preview of the grid with nothing mapped yet."""
+        stride = preview_stride(grid)
+        shape = (math.ceil(grid.rows / stride), math.ceil(grid.columns / stride))
+        top = np.full(shape, np.nan, np.float32)
+        return cls(
+            np.full(shape, -1, np.int16), top, np.zeros(shape, bool), stride, grid.depth // 2
+        )
+
+    def paste(self, rendered: Rendered) -> None:
+        """Take in a tile's piece, if it is on this level."""
+        if rendered.tile.level == self.level:
+            window = rendered.tile.window
+            row, column = -(-window.row // self.stride), -(-window.column // self.stride)
+            for whole, piece in zip((self.best, self.top, self.zone), rendered.thinned):
+                whole[row : row + piece.shape[0], column : column + piece.shape[1]] = piece
+
+
+class Rendered(NamedTuple):
+    """A tile's bands by output, its tally, and its piece of the preview's three arrays."""
+
+    tile: Tile
+    bands: dict[str, Array]
+    tally: Tally
+    thinned: tuple[Array, ...]
+
+
+@dataclass(frozen=True)
+class Renderer:
+    """The whole work on one tile, as a worker does it.
+
+    Attributes:
+        wanted: the outputs to make.
+        measuring_gis: given if the grid's CRS distorts areas, to measure each cell on the ground.
+    """
+
+    source: Source
+    grid: Grid
+    legend: Legend
+    rule: ZoneRule
+    wanted: Collection[str]
+    measuring_gis: Gis | None
+
+    def __call__(self, tile: Tile) -> Rendered:
+        bands = self.source(tile)
+        probabilities = bands[rasters.PROBABILITY]
+        best, top = products.most_probable(probabilities)
+        zone, empty = self.rule.contains(top), np.isnan(top)
+        best[empty] = -1
+        if rasters.CLASSES in self.wanted:
+            dtype, nodata = self.legend.storage
+            bands[rasters.CLASSES] = np.array([*self.legend.codes, nodata], dtype)[best][None]
+        if rasters.ZONE in self.wanted:
+            bands[rasters.ZONE] = np.where(empty, np.uint8(rasters.ZONE_NODATA), zone)[None]
+        if rasters.UNCERTAINTY in self.wanted:
+            doubts = [products.variance(top), products.sureness(probabilities), top]
+            bands[rasters.UNCERTAINTY] = np.stack(doubts)
+
+        mapped = ~empty.ravel() if empty.any() else slice(None)
+        areas = self._areas(tile.window)
+        tally = Tally.of_products(
+            probabilities.reshape(len(probabilities), -1)[:, mapped],
+            best.ravel()[mapped],
+            top.ravel()[mapped],
+            zone.ravel()[mapped],
+            areas[mapped] if isinstance(areas, np.ndarray) else areas,
+        )
+        stride = preview_stride(self.grid)
+        row, column = -tile.window.row % stride, -tile.window.column % stride
+        thinned = tuple(array[row::stride, column::stride].copy() for array in (best, top, zone))
+        return Rendered(tile, {name: bands[name] for name in self.wanted}, tally, thinned)
+
+    def _areas(self, window: Window) -> Floats | float:
+        """Return the cells' areas in square metres or, without a CRS, in square map units."""
+        grid = self.grid
+        if self.measuring_gis is None or grid.crs is None:
+            return grid.cell_width * grid.cell_height * (grid.crs.metres if grid.crs else 1.0) ** 2
+        centres = grid.window_centres(window)
+        return ground_areas(
+            self.measuring_gis, centres, grid.crs, grid.cell_width, grid.cell_height
+        )
+
+
+def preview_stride(grid: Grid) -> int:
+    """Return how many cells of the grid one of the preview stands for, along a side."""
+    return math.ceil(max(grid.rows, grid.columns) / _PREVIEW_SIDE)

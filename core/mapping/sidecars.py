@@ -1,0 +1,92 @@
+"""The text of the files beside a raster: QGIS's style, and GDAL's attribute table."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Sequence
+
+from .legend import Legend
+from .palette import channels
+
+ZONE_COLOUR = "#1a1a1a"
+ZONE_OPACITY = 0.4
+
+_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# GDAL's codes for a column's type, and for its use.
+_INTEGER, _REAL, _STRING = 0, 1, 2
+_NAME, _VALUE, _RED, _GREEN, _BLUE = 2, 5, 6, 7, 8
+
+
+def class_style(legend: Legend, opacity: float = 1.0) -> str:
+    """Return a style that gives each class of band 1 its colour and its name."""
+    entries = [
+        _tag("paletteEntry", value=code, label=label, color=colour, alpha=255)
+        for label, code, colour in zip(legend.labels, legend.codes, legend.colours)
+    ]
+    return _style(_tag("colorPalette", *entries), type="paletted", opacity=opacity)
+
+
+def zone_style() -> str:
+    """Return a style that shades the uncertainty zone and leaves the rest clear."""
+    return class_style(Legend(("Uncertain",), (1,), (ZONE_COLOUR,)), ZONE_OPACITY)
+
+
+def ramp_style(low: float, high: float, colours: Sequence[str]) -> str:
+    """Return a style that runs band 1 through ``colours``, from ``low`` to ``high``."""
+    values = [low + (high - low) * step / (len(colours) - 1) for step in range(len(colours))]
+    items = [
+        _tag("item", value=value, label=f"{value:.3g}", color=colour, alpha=255)
+        for value, colour in zip(values, colours)
+    ]
+    ends = {"minimumValue": low, "maximumValue": high}
+    ramp = _tag("colorrampshader", *items, colorRampType="INTERPOLATED", clip=0, **ends)
+    return _style(
+        _tag("rastershader", ramp),
+        type="singlebandpseudocolor",
+        opacity=1,
+        classificationMin=low,
+        classificationMax=high,
+    )
+
+
+def attribute_table(legend: Legend, bands: int, wkt: str | None = None) -> str:
+    """Return a ``.aux.xml`` with each class's code, name and colour, for each band.
+
+    ``wkt`` is for a CRS that a GeoTIFF cannot hold.
+    """
+    fits = max(map(abs, legend.codes)) < 2**31
+    columns = [("Value", _INTEGER if fits else _REAL, _VALUE), ("Class", _STRING, _NAME)]
+    columns += [("Red", _INTEGER, _RED), ("Green", _INTEGER, _GREEN), ("Blue", _INTEGER, _BLUE)]
+    fields = [
+        _tag("FieldDefn", *map(_text, ("Name", "Type", "Usage"), column), index=index)
+        for index, column in enumerate(columns)
+    ]
+    rows = [
+        _tag("Row", *(_text("F", value) for value in (code, label, *channels(colour))), index=index)
+        for index, (label, code, colour) in enumerate(
+            zip(legend.labels, legend.codes, legend.colours)
+        )
+    ]
+    table = _tag("GDALRasterAttributeTable", *fields, *rows, tableType="thematic")
+    parts = [_tag("PAMRasterBand", table, band=band + 1) for band in range(bands)]
+    return _tag("PAMDataset", *([_text("SRS", wkt)] if wkt else []), *parts)
+
+
+def _style(body: str, **renderer: object) -> str:
+    pipe = _tag("pipe", _tag("rasterrenderer", body, band=1, alphaBand=-1, **renderer))
+    return "<!DOCTYPE qgis>\n" + _tag("qgis", pipe, version="3.22.0", styleCategories="Symbology")
+
+
+def _tag(name: str, /, *children: str, **attributes: object) -> str:
+    opening = "".join([name, *(f' {key}="{_escaped(v)}"' for key, v in attributes.items())])
+    return f"<{opening}>\n{''.join(children)}</{name}>\n" if children else f"<{opening}/>\n"
+
+
+def _text(name: str, value: object) -> str:
+    return f"<{name}>{_escaped(value)}</{name}>\n"
+
+
+def _escaped(value: object) -> str:
+    text = html.escape(_NOT_IN_XML.sub("\ufffd", str(value)), quote=False)
+    return re.sub('["\t\n\r]', lambda match: f"&#{ord(match[0])};", text)

@@ -1,0 +1,134 @@
+"""Writing files so that a failed, cancelled or killed run leaves the earlier ones as they were."""
+
+from __future__ import annotations
+
+import glob
+import secrets
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from types import TracebackType
+
+from ..errors import CatfieldError
+
+GEOTIFF_SUFFIXES = (".tif", ".tiff")
+
+_STALE_AFTER_OVERWRITING = (".aux.xml", ".ovr", ".msk", ".vat.dbf", ".vat.cpg")
+
+
+class Staging:
+    """Hands out temporary names beside the outputs, and moves all into place if nothing failed.
+
+    Args:
+        outputs: each output's path, by the name of its parameter.
+        inputs: the files that the run reads, which no output may be.
+    """
+
+    def __init__(self, outputs: Mapping[str, Path], inputs: Iterable[Path] = ()) -> None:
+        self.outputs = {name: path.expanduser().resolve() for name, path in outputs.items()}
+        self._inputs = [path.resolve() for path in inputs]
+        self._staged: dict[Path, Path] = {}
+        self._token = secrets.token_hex(4)
+
+    def __enter__(self) -> Staging:
+        """Refuse paths that clash or cannot be written, before any work is done."""
+        taken = {"an input": self._inputs}
+        for name, path in self.outputs.items():
+            own = [path, style_path(path)] if _is_raster(path) else [path]
+            for other, paths in taken.items():
+                if any(
+                    _same(path, theirs) or style_path(path) == theirs in own for theirs in paths
+                ):
+                    raise CatfieldError(
+                        f"{name} would overwrite {other}: {path}. Give it a name of its own."
+                    )
+            taken[name] = own
+            self._require_writable(name, path)
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
+    ) -> None:
+        try:
+            if error is None:
+                self._commit()
+        except OSError as failure:
+            error = failure
+        finally:
+            for final in list(self._staged):
+                self.abandon(final)
+        if isinstance(error, OSError):
+            folders = ", ".join(sorted({str(path.parent) for path in self.outputs.values()}))
+            raise CatfieldError(
+                f"Writing to {folders} failed: {error}. Check that the disk has room and that no "
+                "other program has the files open."
+            ) from error
+
+    def stage(self, final: Path) -> Path:
+        """Return the temporary name under which to write an output, or a file beside one."""
+        name = f"{final.name[:100]}.{self._token}{len(self._staged)}.part"
+        return self._staged.setdefault(final, final.with_name(name))
+
+    def abandon(self, final: Path) -> None:
+        """Give up one file, and keep the others."""
+        staged = self._staged.pop(final, None)
+        if staged is not None:
+            for leftover in staged.parent.glob(glob.escape(staged.name) + "*"):
+                with suppress(OSError):
+                    leftover.unlink()
+
+    def shares_style_with_input(self, path: Path) -> bool:
+        """Tell whether QGIS would look for an input's style in this output's style file."""
+        return any(style_path(source) == style_path(path) for source in self._inputs)
+
+    def _require_writable(self, name: str, path: Path) -> None:
+        if path.is_dir():
+            raise CatfieldError(f"{name} is a folder: {path}. Give a file name.")
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self.stage(path).touch()
+        except OSError as error:
+            raise CatfieldError(
+                f"{name} cannot be written in {path.parent}: {error.strerror}. Choose a folder "
+                "that you may write to."
+            ) from error
+        finally:
+            self.abandon(path)
+
+    def _commit(self) -> None:
+        # Windows refuses to move a file that is open. Find that out before replacing any.
+        for final in self._staged:
+            if final.exists():
+                final.replace(final)
+        for final in sorted(self._staged, key=lambda path: not _is_raster(path)):
+            self._staged[final].replace(final)
+            if _is_raster(final):
+                stale = [final.with_name(final.name + end) for end in _STALE_AFTER_OVERWRITING]
+                if not self.shares_style_with_input(final):
+                    stale.append(style_path(final))
+                for path in stale:
+                    if path.is_file():
+                        path.unlink()
+
+
+def style_path(raster: Path) -> Path:
+    """Return where QGIS looks for a layer's default style."""
+    return raster.with_suffix(".qml")
+
+
+def require_geotiffs(outputs: Mapping[str, Path]) -> None:
+    """Refuse raster outputs whose names promise another format."""
+    for name, path in outputs.items():
+        if not _is_raster(path):
+            raise CatfieldError(
+                f"{name} is “{path.name}”, but Catfield writes GeoTIFFs. End the name in .tif, and "
+                "convert the file afterwards if you need another format."
+            )
+
+
+def _is_raster(path: Path) -> bool:
+    return path.suffix.lower() in GEOTIFF_SUFFIXES
+
+
+def _same(one: Path, other: Path) -> bool:
+    return one == other or (one.exists() and other.exists() and one.samefile(other))
