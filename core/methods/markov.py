@@ -1,0 +1,52 @@
+"""The base of the methods that combine the transition probabilities from a point's neighbours."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats
+from ..feedback import Feedback
+from ..markov import Evidence
+from ..samples import Samples
+from ..search import Neighbourhood, Neighbours
+from ..summary import Table
+from ..transiogram import fit_transiogram
+from .distance import DistanceEstimator
+
+
+class MarkovEstimator(DistanceEstimator):
+    """Fits ``transiogram_``, ``evidence_`` and ``neighbourhood_``; a subclass combines them.
+
+    The subclass has the options ``model`` and ``range`` of ``fit_transiogram``, and
+    ``neighbours``: a number of nearest samples, or None for the nearest in each quadrant.
+    """
+
+    neighbours: int | None
+    model: str
+    range: float | None
+
+    def describe(self) -> list[Table]:
+        rows = list(zip(self.classes_, self.transiogram_.proportions, self.transiogram_.ranges))
+        fit = Table(f"Transiograms, {self.model}", ("Class", "Proportion", "Range"), rows)
+        return [*super().describe(), fit]
+
+    def _fit_stretched(self, samples: Samples, feedback: Feedback) -> None:
+        sectors = self.neighbours is None
+        count = 1 if self.neighbours is None else self.neighbours
+        self.neighbourhood_ = Neighbourhood(samples.coords, count, sectors=sectors)
+        self.transiogram_ = fit_transiogram(samples, self.model, self.range, feedback.part(0, 0.5))
+        self.evidence_ = Evidence(self.transiogram_, samples.indicators)
+        self._train(samples, feedback.part(0.5, 1.0))
+
+    def _predict_stretched(self, points: Floats, covariates: Floats) -> Floats:
+        probabilities = np.empty((len(points), len(self.classes_)))
+        for part, neighbours in self.evidence_.parts(self.neighbourhood_.around(points)):
+            probabilities[part] = self._combine(neighbours).T
+        return probabilities
+
+    def _train(self, samples: Samples, feedback: Feedback) -> None:
+        """Learn whatever else the method needs."""
+
+    def _combine(self, neighbours: Neighbours) -> Floats:
+        """Return the probabilities ``(K, m)`` of points with these neighbours."""
+        raise NotImplementedError
