@@ -2,17 +2,27 @@
 
 from .errors import Cancelled, CatfieldError
 from .feedback import Feedback
+from .methods.auto import Auto
+from .methods.feed_forward import FeedForward
 from .methods.indicator_kriging import IndicatorKriging
+from .methods.linear_bayesian import LinearBayesian
+from .methods.mcrf import MCRF
 from .methods.multiquadric import Multiquadric
 from .methods.nearest import NearestNeighbour
+from .methods.neural_kriging import NeuralKriging
 from .methods.quantised_kriging import QuantisedKriging
 
 __all__ = [
+    "MCRF",
+    "Auto",
     "Cancelled",
     "CatfieldError",
+    "FeedForward",
     "Feedback",
     "IndicatorKriging",
+    "LinearBayesian",
     "Multiquadric",
     "NearestNeighbour",
+    "NeuralKriging",
     "QuantisedKriging",
 ]
