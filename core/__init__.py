@@ -11,6 +11,7 @@ from .methods.multiquadric import Multiquadric
 from .methods.nearest import NearestNeighbour
 from .methods.neural_kriging import NeuralKriging
 from .methods.quantised_kriging import QuantisedKriging
+from .validation.cross import cross_validate
 
 __all__ = [
     "MCRF",
@@ -25,4 +26,5 @@ __all__ = [
     "NearestNeighbour",
     "NeuralKriging",
     "QuantisedKriging",
+    "cross_validate",
 ]

@@ -1,0 +1,179 @@
+"""A trial: the folds, and how much each test counts. It is the same for every method.
+
+Folds alone leave the tests a little easier or harder than the map. So the weights are tilted until
+the tests agree with the map, on average, in two things that are known everywhere and that tell how
+hard a place is: its distance to the nearest sample, and how well the samples around it agree (in
+3-D, its height). This is raking, as in sample surveys. A test's own label plays no part in it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import logsumexp, softmax
+
+from ..arrays import Flags, Floats, Integers
+from ..checks import require_choice, require_count
+from ..errors import CatfieldError
+from ..feedback import Feedback
+from ..samples import Samples, as_points
+from .folds import Fold, random_folds, units
+from .matching import matched_folds, quick_tree
+
+SCHEMES = ("matched", "leave-one-out", "k-fold", "by-group")
+MOST_TARGETS = 20_000
+
+_AGREEING_NEIGHBOURS = 6
+_STIFFNESS = 0.005  # keeps a few tests from taking all the weight where no tilt can match the map
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Folds of some samples, with their tests laid end to end. A sample may be tested twice.
+
+    Attributes:
+        rows: ``(t,)`` the sample of each test.
+        weights: ``(t,)`` the share of the map that each test stands for; they sum to 1.
+        blocks: ``(t,)`` a number shared by tests that may err together.
+        distance: ``(t,)`` from each test to the nearest sample left in its fold, horizontally.
+        map_distance: ``(m,)`` from points of the map to their nearest sample.
+
+    The distances are empty unless the scheme is "matched".
+    """
+
+    scheme: str
+    samples: Samples
+    folds: list[Fold]
+    rows: Integers
+    weights: Floats
+    blocks: Integers
+    distance: Floats
+    map_distance: Floats
+
+    @property
+    def remoteness(self) -> float:
+        """How often a test is farther from the samples than a point of the map: ideally 0.5.
+
+        Well above that, the stated accuracy is too low, and well below it, too high.
+        """
+        if not len(self.distance):
+            return float("nan")
+        return float(np.sum(self.weights * _ranks(self.distance, self.map_distance)))
+
+
+def plan_trial(
+    samples: Samples,
+    targets: Floats | None = None,
+    *,
+    scheme: str = "matched",
+    folds: int | None = None,
+    seed: int = 0,
+    feedback: Feedback | None = None,
+) -> Trial:
+    """Choose the folds and weigh their tests. ``cross_validate`` explains the options."""
+    feedback = feedback or Feedback()
+    require_choice("The validation scheme", scheme, SCHEMES)
+    require_count("The seed", seed, 0)
+    if folds is not None:
+        require_count("The number of folds", folds, 2)
+    unit_count = _checked_unit_count(samples, scheme)
+    rng = np.random.default_rng(seed)
+    if scheme != "matched":
+        parts = random_folds(samples, (folds or 10) if scheme == "k-fold" else unit_count, rng)
+        return _assembled(scheme, samples, parts, np.empty(0), np.empty(0))
+
+    targets = _checked_targets(samples, targets, rng)
+    on_map = _difficulty(samples, np.ones(len(samples), bool), targets)
+    parts = matched_folds(samples, targets, on_map[0], folds, rng, feedback)
+    of_folds = []
+    for done, fold in enumerate(parts):
+        feedback.step(done / len(parts))
+        of_folds.append(_difficulty(samples, kept_rows(samples, fold), samples.coords[fold.tested]))
+    in_tests = np.concatenate(of_folds, axis=1)
+    excess = np.array([_ranks(*pair) - 0.5 for pair in zip(in_tests, on_map)])
+    return _assembled(scheme, samples, parts, in_tests[0], on_map[0], excess)
+
+
+def kept_rows(samples: Samples, fold: Fold) -> Flags:
+    """Return which samples ``(n,)`` a fold's fit may use."""
+    kept = np.ones(len(samples), bool)
+    kept[fold.held_out] = False
+    return kept
+
+
+def _assembled(
+    scheme: str,
+    samples: Samples,
+    folds: list[Fold],
+    distance: Floats,
+    map_distance: Floats,
+    excess: Floats | None = None,
+) -> Trial:
+    _, rows, weights, blocks = (np.concatenate(parts) for parts in zip(*folds))
+    weights = weights / weights.sum() if excess is None else _raked(weights, excess)
+    return Trial(scheme, samples, folds, rows, weights, blocks, distance, map_distance)
+
+
+def _checked_unit_count(samples: Samples, scheme: str) -> int:
+    if scheme == "by-group" and samples.groups is None:
+        raise CatfieldError("Validation by group needs groups. Give one for each sample.")
+    count = int(units(samples).max()) + 1
+    if count < 2:
+        what = "sample location" if samples.groups is None else "borehole or group"
+        raise CatfieldError(f"There is one {what}, so none can be left out. Give at least two.")
+    return count
+
+
+def _checked_targets(samples: Samples, targets: Floats | None, rng: np.random.Generator) -> Floats:
+    if targets is None:
+        points = rng.choice(samples.coords, MOST_TARGETS)  # in 3-D, at the samples' heights
+        plan = samples.coords[:, :2]
+        points[:, :2] = rng.uniform(plan.min(axis=0), plan.max(axis=0), (MOST_TARGETS, 2))
+        return points
+    targets = as_points(targets, "The targets")
+    if not len(targets) or targets.shape[1] != samples.dimensions:
+        raise CatfieldError(
+            f"The targets have shape {targets.shape}. Give at least one point of the map, with "
+            f"{samples.dimensions} coordinates like the samples."
+        )
+    if len(targets) > MOST_TARGETS:
+        return targets[np.sort(rng.choice(len(targets), MOST_TARGETS, replace=False))]
+    return targets
+
+
+def _difficulty(samples: Samples, kept: Flags, points: Floats) -> Floats:
+    """Return ``(2, m)``: the distance to ``kept`` samples, and their agreement or the height."""
+    rows = np.flatnonzero(kept)
+    plan = samples.coords[rows, :2]
+    if samples.dimensions == 3:
+        collars = plan[np.concatenate([[True], (plan[1:] != plan[:-1]).any(axis=1)])]
+        return np.array([quick_tree(collars).query(points[:, :2])[0], points[:, 2]])
+    ranks = range(1, min(_AGREEING_NEIGHBOURS, len(rows)) + 1)
+    distance, index = quick_tree(plan).query(points, list(ranks))
+    pull = (distance + 1e-9 * samples.radius) ** -2.0
+    pull /= pull.sum(axis=1, keepdims=True)
+    codes = samples.codes[rows[index]]
+    agreement = np.einsum("mi,mj,mij->m", pull, pull, codes[:, :, None] == codes[:, None, :])
+    return np.array([distance[:, 0], agreement.round(6)])
+
+
+def _ranks(values: Floats, among: Floats) -> Floats:
+    """Return the share of ``among`` that lies below each value, counting ties as half."""
+    among = np.sort(among)
+    below, up_to = np.searchsorted(among, values), np.searchsorted(among, values, side="right")
+    return (below + up_to) / (2 * len(among))
+
+
+def _raked(weights: Floats, excess: Floats) -> Floats:
+    """Return the closest weights ``(t,)`` under which ``excess (2, t)`` has means near 0."""
+    logarithms = np.log(weights)
+
+    def dual(tilt: Floats) -> tuple[float, Floats]:
+        tilted = logarithms + tilt @ excess
+        value = logsumexp(tilted) + _STIFFNESS * (tilt @ tilt) / 2
+        return value, excess @ softmax(tilted) + _STIFFNESS * tilt
+
+    tilt = minimize(dual, np.zeros(len(excess)), jac=True, method="BFGS").x
+    return softmax(logarithms + tilt @ excess)
