@@ -6,7 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..arrays import Floats
+from ..errors import CatfieldError
 from ..products import ZoneRule
+from ..summary import listed
 from .gis import Crs
 
 
@@ -44,10 +46,14 @@ class Extent:
 
 @dataclass(frozen=True)
 class Mask:
-    """The outer and inner rings ``(v, 2)`` of valid polygons that do not overlap."""
+    """The outer and inner rings ``(v, 2)`` of valid polygons that do not overlap.
+
+    ``repaired`` counts the features that were invalid.
+    """
 
     rings: Sequence[Floats]
     crs: Crs | None
+    repaired: int = 0
 
 
 @dataclass(frozen=True)
@@ -80,3 +86,24 @@ class MapOptions:
     level_bottom: float | None = None
     level_step: float | None = None
     zone: ZoneRule = field(default_factory=ZoneRule)
+
+
+def no_geometry() -> CatfieldError:
+    """Return the error for a table that was given in place of points."""
+    return CatfieldError(
+        "The samples are a table without geometry. Turn it into points first, with “Read a table "
+        "of samples” (catfield:readtable; in Python, catfield.standalone.read_table)."
+    )
+
+
+def not_points(feature: object, kind: str) -> CatfieldError:
+    """Return the error for a line or polygon among the samples."""
+    return CatfieldError(
+        f"Feature {feature} is a {kind}, and samples must be points. Choose a point layer, or make "
+        "one, for example with “Point on surface”."
+    )
+
+
+def no_such_field(name: str, fields: Sequence[str]) -> CatfieldError:
+    """Return the error for a field that the layer lacks."""
+    return CatfieldError(f"The layer has no field “{name}”. Choose one of: {listed(fields, 30)}.")

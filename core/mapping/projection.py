@@ -25,7 +25,7 @@ def reproject(gis: Gis, points: Floats, source: Crs | None, target: Crs | None) 
 
 
 def local_crs(gis: Gis, points: Floats, crs: Crs) -> Crs:
-    """Return the points' UTM zone if they fit one, else an equal-area projection on their middle."""
+    """Return the UTM zone that the points fit, or an equal-area projection centred on them."""
     degrees = reproject(gis, _spread(points), crs, gis.crs("EPSG:4326"))
     degrees = degrees[np.isfinite(degrees).all(axis=1)]
     if not len(degrees):

@@ -1,0 +1,66 @@
+"""Gathering the parameters of ``shared`` into core's inputs. Those not declared stay unset."""
+
+from __future__ import annotations
+
+from ..core import Feedback
+from ..core.mapping.inputs import Extent, MapOptions, Records
+from ..core.products import ZoneRule
+from .gis import from_qgis
+from .layers import as_covariates, read_mask, read_records
+from .run import Run
+
+_COVARIATE_KINDS = {
+    "COVARIATES": None,
+    "CATEGORICAL_COVARIATES": True,
+    "CONTINUOUS_COVARIATES": False,
+}
+
+
+def records(run: Run, feedback: Feedback) -> Records:
+    """Read the samples."""
+    return read_records(
+        run["INPUT"],
+        run["FIELD"],
+        feedback,
+        z_field=run.get("Z_FIELD"),
+        hole_field=run.get("HOLE_FIELD"),
+        colours=run.colours,
+    )
+
+
+def options(run: Run) -> MapOptions:
+    """Read everything else that shapes the map."""
+    extent = None
+    if run.get("EXTENT") is not None:
+        box, crs = run["EXTENT"]
+        extent = Extent(
+            box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum(), from_qgis(crs)
+        )
+    target = run.get("TARGET_CRS")
+    return MapOptions(
+        extent=extent,
+        cell_size=run.get("CELL_SIZE"),
+        mask=read_mask(run.get("MASK"), run.feedback.part(0.0, 0.0)),
+        convex_hull=run.get("CONVEX_HULL", False),
+        max_distance=run.get("MAX_DISTANCE"),
+        breaks=run.get("BREAKS"),
+        merge_case=run.get("MERGE_CASE", False),
+        covariates=[
+            covariate
+            for name, kind in _COVARIATE_KINDS.items()
+            for covariate in as_covariates(run.get(name, []), kind)
+        ],
+        target_crs=None if target is None else from_qgis(target),
+        level_top=run.get("LEVEL_TOP"),
+        level_bottom=run.get("LEVEL_BOTTOM"),
+        level_step=run.get("LEVEL_STEP"),
+        zone=zone_rule(run),
+    )
+
+
+def zone_rule(run: Run) -> ZoneRule:
+    """Read the thresholds of the uncertainty zone."""
+    usual = ZoneRule()
+    return ZoneRule(
+        run.get("ZONE_PROBABILITY", usual.probability), run.get("ZONE_VARIANCE", usual.variance)
+    )

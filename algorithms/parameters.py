@@ -1,0 +1,251 @@
+"""Declaring a parameter in one expression: its QGIS definition, its help, and how it is read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterDistance,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameters,
+    QgsProcessingParameterString,
+    QgsProperty,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QVariant
+
+from .text import tr
+
+Reader = Callable[[Any, Mapping[str, Any], QgsProcessingContext], Any]
+"""Takes a definition, the run's raw values and its context, and returns a plain value."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A QGIS definition, with its help. If ``read`` finds an optional one unset, it gives None."""
+
+    definition: QgsProcessingParameterDefinition
+    help: str
+    read: Reader
+    advanced: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.definition.name()
+
+
+def number(
+    name: str,
+    label: str,
+    help: str,
+    default: float | None = None,
+    *,
+    low: float | None = None,
+    high: float | None = None,
+    advanced: bool = True,
+) -> Parameter:
+    """A decimal number; optional if it has no default."""
+    kind = QgsProcessingParameterNumber.Type.Double
+    definition = QgsProcessingParameterNumber(name, label, kind, default, default is None)
+    return Parameter(_bounded(definition, low, high), help, _read_number, advanced)
+
+
+def integer(
+    name: str,
+    label: str,
+    help: str,
+    default: int | None = None,
+    *,
+    low: int = 1,
+    high: int | None = None,
+    advanced: bool = True,
+) -> Parameter:
+    """A whole number; optional if it has no default."""
+    kind = QgsProcessingParameterNumber.Type.Integer
+    definition = QgsProcessingParameterNumber(name, label, kind, default, default is None)
+    read = if_set(QgsProcessingParameters.parameterAsInt)
+    return Parameter(_bounded(definition, low, high), help, read, advanced)
+
+
+def distance(
+    name: str, label: str, help: str, *, parent: str = "INPUT", advanced: bool = True
+) -> Parameter:
+    """An optional length, which the dialog shows in the unit of the ``parent`` layer."""
+    definition = QgsProcessingParameterDistance(name, label, None, parent, True)
+    return Parameter(_bounded(definition, 0, None), help, _read_number, advanced)
+
+
+def flag(
+    name: str, label: str, help: str, default: bool = False, *, advanced: bool = True
+) -> Parameter:
+    """A tick box."""
+    definition = QgsProcessingParameterBoolean(name, label, default)
+    return Parameter(definition, help, QgsProcessingParameters.parameterAsBoolean, advanced)
+
+
+def choice(
+    name: str, label: str, help: str, options: Mapping[Any, str], *, advanced: bool = True
+) -> Parameter:
+    """One of ``options``, labels by value. The first is the default; add new ones at the end."""
+    definition = QgsProcessingParameterEnum(name, label, list(options.values()), False, 0)
+    values = list(options)
+
+    def read(*arguments: Any) -> Any:
+        return values[QgsProcessingParameters.parameterAsEnum(*arguments)]
+
+    return Parameter(definition, help, read, advanced)
+
+
+def text(name: str, label: str, help: str, *, advanced: bool = True) -> Parameter:
+    """An optional line of text. A script may give a list in its place."""
+
+    def read(definition: Any, values: Mapping[str, Any], context: QgsProcessingContext) -> Any:
+        if isinstance(values.get(name), (list, tuple)):
+            return ", ".join(map(str, values[name])) or None
+        return QgsProcessingParameters.parameterAsString(definition, values, context) or None
+
+    return Parameter(QgsProcessingParameterString(name, label, optional=True), help, read, advanced)
+
+
+def points(name: str, label: str, help: str, *, optional: bool = False) -> Parameter:
+    """A point layer, or its selected features, read as a feature source."""
+    kinds = [QgsProcessing.SourceType.TypeVectorPoint]
+    definition = QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional)
+    return Parameter(definition, help, _or_fail(QgsProcessingParameters.parameterAsSource))
+
+
+def polygons(name: str, label: str, help: str, *, advanced: bool = False) -> Parameter:
+    """An optional polygon layer, or its selected features, read as a feature source."""
+    kinds = [QgsProcessing.SourceType.TypeVectorPolygon]
+    definition = QgsProcessingParameterFeatureSource(name, label, kinds, optional=True)
+    return Parameter(
+        definition, help, _or_fail(QgsProcessingParameters.parameterAsSource), advanced
+    )
+
+
+def field(
+    name: str,
+    label: str,
+    help: str,
+    *,
+    parent: str = "INPUT",
+    optional: bool = False,
+    advanced: bool = False,
+) -> Parameter:
+    """A field of the ``parent`` layer, of any type."""
+    definition = QgsProcessingParameterField(name, label, None, parent, optional=optional)
+    return Parameter(definition, help, if_set(QgsProcessingParameters.parameterAsString), advanced)
+
+
+def raster(name: str, label: str, help: str, *, optional: bool = False) -> Parameter:
+    """A raster layer."""
+    definition = QgsProcessingParameterRasterLayer(name, label, optional=optional)
+    return Parameter(definition, help, _or_fail(QgsProcessingParameters.parameterAsRasterLayer))
+
+
+def rasters(name: str, label: str, help: str, *, advanced: bool = False) -> Parameter:
+    """Any number of raster layers, read as a list."""
+
+    def read(definition: Any, values: Mapping[str, Any], context: QgsProcessingContext) -> Any:
+        given = values.get(name) if _is_set(definition, values) else []
+        # One at a time, as QGIS drops from a list, without a word, the layers that do not open.
+        single = raster(name, label, help)
+        items = given if isinstance(given, (list, tuple)) else [given]
+        return [single.read(single.definition, {name: item}, context) for item in items]
+
+    kind = QgsProcessing.SourceType.TypeRaster
+    definition = QgsProcessingParameterMultipleLayers(name, label, kind, optional=True)
+    return Parameter(definition, help, read, advanced)
+
+
+def raster_output(name: str, label: str, help: str, *, by_default: bool = True) -> Parameter:
+    """A GeoTIFF that can be skipped, read as a path."""
+    default = QgsProcessing.TEMPORARY_OUTPUT if by_default else None
+    definition = QgsProcessingParameterRasterDestination(name, label, default, True, by_default)
+    return Parameter(definition, help, _path(QgsProcessingParameters.parameterAsOutputLayer))
+
+
+def report_output(name: str, label: str, help: str, *, by_default: bool = True) -> Parameter:
+    """An HTML page that can be skipped, read as a path."""
+    default = QgsProcessing.TEMPORARY_OUTPUT if by_default else None
+    pages = tr("HTML files (*.html)")
+    definition = QgsProcessingParameterFileDestination(
+        name, label, pages, default, True, by_default
+    )
+    return Parameter(definition, help, _path(QgsProcessingParameters.parameterAsFileOutput))
+
+
+def if_set(read: Reader) -> Reader:
+    """Wrap one of QGIS's readers, which give 0 or an empty object for an unset parameter."""
+
+    def read_if_set(definition: Any, values: Mapping[str, Any], context: Any) -> Any:
+        if _is_set(definition, values):
+            return read(definition, values, context)
+        return definition.defaultValue()
+
+    return read_if_set
+
+
+def source_layer(value: Any, context: QgsProcessingContext) -> QgsVectorLayer | None:
+    """Return the layer behind the raw value of a feature source parameter, if there is one."""
+    definition = QgsProcessingParameterFeatureSource("LAYER")
+    layer = getattr(value, "source", None)
+    given = layer if isinstance(layer, QgsProperty) else value
+    return QgsProcessingParameters.parameterAsVectorLayer(definition, {"LAYER": given}, context)
+
+
+def _bounded(definition: Any, low: float | None, high: float | None) -> Any:
+    if low is not None:
+        definition.setMinimum(low)
+    if high is not None:
+        definition.setMaximum(high)
+    return definition
+
+
+def _is_set(definition: Any, values: Mapping[str, Any]) -> bool:
+    value = values.get(definition.name())
+    blank = isinstance(value, str) and not value
+    return not (value is None or blank or (isinstance(value, QVariant) and value.isNull()))
+
+
+def _or_fail(read: Reader) -> Reader:
+    def read_layer(definition: Any, values: Mapping[str, Any], context: Any) -> Any:
+        layer = read(definition, values, context)
+        if layer is None:
+            message = tr("{}: “{}” cannot be opened. Check the path, and the kind of layer.")
+            raise QgsProcessingException(
+                message.format(definition.name(), values[definition.name()])
+            )
+        return layer
+
+    return if_set(read_layer)
+
+
+def _path(read: Reader) -> Reader:
+    def read_path(definition: Any, values: Mapping[str, Any], context: Any) -> Path | None:
+        # QGIS takes a skipped output, which is there but empty, for its default.
+        if definition.name() in values and not _is_set(definition, values):
+            return None
+        value = values.get(definition.name(), definition.defaultValue())
+        found = read(definition, {definition.name(): value}, context) if value is not None else ""
+        return Path(found) if found else None
+
+    return read_path
+
+
+_read_number = if_set(QgsProcessingParameters.parameterAsDouble)

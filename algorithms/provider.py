@@ -1,0 +1,46 @@
+"""The Processing provider, and the list of its algorithms."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .auto import AutoAlgorithm
+from .base import ICONS
+from .indicator_kriging import IndicatorKrigingAlgorithm
+from .multiquadric import MultiquadricAlgorithm
+from .nearest import NearestAlgorithm
+from .quantised_kriging import QuantisedKrigingAlgorithm
+from .text import tr
+
+ALGORITHMS = (
+    AutoAlgorithm,
+    NearestAlgorithm,
+    MultiquadricAlgorithm,
+    IndicatorKrigingAlgorithm,
+    QuantisedKrigingAlgorithm,
+)
+
+
+class CatfieldProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "catfield"
+
+    def name(self) -> str:
+        return "Catfield"
+
+    def longName(self) -> str:
+        return tr("Catfield: maps from points that carry a class")
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / "catfield.svg")
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff"]
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())

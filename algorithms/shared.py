@@ -1,0 +1,275 @@
+"""The parameters that several algorithms have, each declared once."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameters,
+)
+
+from . import parameters as p
+from .parameters import Parameter
+from .text import tr
+
+
+def samples() -> list[Parameter]:
+    """``INPUT`` and ``FIELD``."""
+    return [
+        p.points("INPUT", tr("Samples"), tr("Points that carry a class.")),
+        p.field(
+            "FIELD",
+            tr("Class field"),
+            tr("The rock type, soil or other class, as text or numbers. Blanks are skipped."),
+        ),
+    ]
+
+
+def area() -> list[Parameter]:
+    """Where the map is, and how fine."""
+    return [
+        p.number(
+            "CELL_SIZE",
+            tr("Cell size (the layer's unit; metres for degrees)"),
+            tr(
+                "In the rasters' unit: the layer's, or metres if it is in degrees or Web Mercator. "
+                "By default a round size that gives about 500 cells along the longer side."
+            ),
+            advanced=False,
+        ),
+        Parameter(
+            QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
+            tr(
+                "The outer edges of the map. The top left corner is kept, and the map grows to "
+                "whole cells. By default the extent of the mask, or of the samples."
+            ),
+            p.if_set(_read_extent),
+        ),
+        p.polygons(
+            "MASK",
+            tr("Map only inside these polygons"),
+            tr("Cells whose centres are outside the polygons are nodata."),
+        ),
+        p.flag(
+            "CONVEX_HULL",
+            tr("Map only inside the samples' outline"),
+            tr("Cells outside the convex hull of the samples are nodata."),
+        ),
+        p.number(
+            "MAX_DISTANCE",
+            tr("Greatest distance from a sample (unit of the cell size)"),
+            tr("Cells farther than this from every sample, measured horizontally, are nodata."),
+            low=0,
+        ),
+        Parameter(
+            QgsProcessingParameterCrs("TARGET_CRS", tr("CRS of the rasters"), optional=True),
+            tr(
+                "By default the layer's or, if its distances are not true (degrees, Web "
+                "Mercator), a local projection that the log names."
+            ),
+            p.if_set(QgsProcessingParameters.parameterAsCrs),
+            advanced=True,
+        ),
+    ]
+
+
+def classes(*, breaks_in_view: bool = False) -> list[Parameter]:
+    """How the field's values become classes."""
+    return [
+        p.text(
+            "BREAKS",
+            tr("Cut numbers into classes at"),
+            tr(
+                "Rising thresholds, such as 0.5, 2, 10, that cut a numeric field into ordered "
+                "classes. A value on a threshold goes to the class above it."
+            ),
+            advanced=not breaks_in_view,
+        ),
+        p.flag(
+            "MERGE_CASE",
+            tr("Merge classes that differ only in case"),
+            tr("Take Clay and clay as one class. Leave it off if Qa and QA are two units."),
+        ),
+    ]
+
+
+def covariates() -> list[Parameter]:
+    """Rasters that help to predict."""
+    return [
+        p.rasters(
+            "COVARIATES",
+            tr("Rasters that may help (elevation, an old map)"),
+            tr(
+                "In any CRS and resolution; each band counts. One with a colour table, or with "
+                "few whole values, is taken as classes, and the log says which. Where one has no "
+                "data, the map relies on position."
+            ),
+        ),
+        p.rasters(
+            "CATEGORICAL_COVARIATES",
+            tr("Rasters to take as classes"),
+            tr("Covariates whose values are codes, whatever they look like."),
+            advanced=True,
+        ),
+        p.rasters(
+            "CONTINUOUS_COVARIATES",
+            tr("Rasters to take as amounts"),
+            tr("Covariates whose values are amounts, whatever they look like."),
+            advanced=True,
+        ),
+    ]
+
+
+def depth() -> list[Parameter]:
+    """Boreholes in 3-D."""
+    return [
+        p.number(
+            "LEVEL_TOP",
+            tr("3-D: top level (unit of Z)"),
+            tr("The Z of the first band. With top, bottom and step set, the map is 3-D."),
+        ),
+        p.number(
+            "LEVEL_BOTTOM",
+            tr("3-D: bottom level (unit of Z)"),
+            tr("The levels end at this Z, or at the last step before it."),
+        ),
+        p.number(
+            "LEVEL_STEP",
+            tr("3-D: step between levels (unit of Z)"),
+            tr("The rasters get a band for each level; the probabilities, one for each class too."),
+            low=0,
+        ),
+        p.field(
+            "Z_FIELD",
+            tr("3-D: field with the height or depth"),
+            tr("By default the points' own Z."),
+            optional=True,
+            advanced=True,
+        ),
+        p.field(
+            "HOLE_FIELD",
+            tr("3-D: field that names the borehole"),
+            tr("Validation leaves out whole holes. By default, points at one position are a hole."),
+            optional=True,
+            advanced=True,
+        ),
+    ]
+
+
+def anisotropy(*, fitted: bool = False) -> list[Parameter]:
+    """A method's ``Anisotropy``. Its azimuth and ratio are ``fitted``, or have defaults."""
+    unset = " " + tr("Fitted if not set.") if fitted else ""
+    return [
+        p.number(
+            "AZIMUTH",
+            tr("Direction of the strike (degrees from north)"),
+            tr("The direction in which classes continue farthest, clockwise from north.") + unset,
+            None if fitted else 0.0,
+        ),
+        p.number(
+            "RATIO",
+            tr("Continuity across the strike over that along it"),
+            tr("1 is the same in all directions; 0.5 makes bodies twice as long as wide.") + unset,
+            None if fitted else 1.0,
+            low=0,
+            high=1,
+        ),
+        p.number(
+            "VERTICAL_RATIO",
+            tr("3-D: vertical continuity over that along the strike"),
+            tr("0.01 makes layers a hundred times as long as they are thick. Fitted if not set."),
+            low=0,
+        ),
+    ]
+
+
+def zone(*, advanced: bool = True) -> list[Parameter]:
+    """The thresholds of the uncertainty zone."""
+    return [
+        p.number(
+            "ZONE_PROBABILITY",
+            tr("Uncertain where the probability is under"),
+            tr("A cell is in the uncertainty zone if its class is less probable than this."),
+            0.6,
+            low=0,
+            high=1,
+            advanced=advanced,
+        ),
+        p.number(
+            "ZONE_VARIANCE",
+            tr("… and the variance is at least"),
+            tr(
+                "The zone also needs the variance p(1 − p) to reach this, with p at least 0.5. "
+                "At 0.2 no cell surer than 0.72 is in the zone."
+            ),
+            0.2,
+            low=0,
+            high=0.25,
+            advanced=advanced,
+        ),
+    ]
+
+
+def seed() -> Parameter:
+    """``SEED``."""
+    help = tr("The same seed gives the same result. It matters only where chance plays a part.")
+    return p.integer("SEED", tr("Random seed"), help, 0, low=0)
+
+
+def threads() -> Parameter:
+    """``THREADS``."""
+    help = tr("By default one for each processor, up to 8. The result is the same for any number.")
+    return p.integer("THREADS", tr("Most threads to use"), help, high=1024)
+
+
+def map_outputs() -> list[Parameter]:
+    """The rasters that follow from probabilities."""
+    return [
+        p.raster_output(
+            "OUTPUT",
+            tr("Classes"),
+            tr("The most probable class in each cell, with the classes' names and colours."),
+        ),
+        p.raster_output(
+            "OUTPUT_PROBABILITY",
+            tr("Probabilities"),
+            tr("A band for each class, named after it, from 0 to 1."),
+        ),
+        p.raster_output(
+            "OUTPUT_ZONE",
+            tr("Uncertainty zone"),
+            tr("1 where the mapped class is in doubt, and 0 elsewhere."),
+        ),
+        p.raster_output(
+            "OUTPUT_UNCERTAINTY",
+            tr("Measures of uncertainty"),
+            tr("Three bands: interpolation variance, sureness, probability of the mapped class."),
+            by_default=False,
+        ),
+    ]
+
+
+def map_titles(field: str) -> dict[str, str]:
+    """Return the names of those rasters' layers, from the top of the legend down."""
+    return {
+        "OUTPUT_ZONE": tr("{} uncertainty zone").format(field),
+        "OUTPUT": tr("{} classes").format(field),
+        "OUTPUT_PROBABILITY": tr("{} probabilities").format(field),
+        "OUTPUT_UNCERTAINTY": tr("{} variance").format(field),
+    }
+
+
+def _read_extent(*arguments: Any) -> tuple[Any, QgsCoordinateReferenceSystem]:
+    """Return the rectangle, untransformed, and its own CRS if it has one."""
+    definition, values, _ = arguments
+    rectangle = QgsProcessingParameters.parameterAsExtent(*arguments)
+    crs = QgsProcessingParameters.parameterAsExtentCrs(*arguments)
+    value = values[definition.name()]
+    # For bare numbers QGIS answers with the project's CRS, which may not be the layer's.
+    bare = isinstance(value, str) and "[" not in value and value.count(",") == 3
+    if bare or type(value) is type(rectangle):
+        crs = QgsCoordinateReferenceSystem()
+    return rectangle, crs
