@@ -6,6 +6,7 @@ from .methods.auto import Auto
 from .methods.feed_forward import FeedForward
 from .methods.indicator_kriging import IndicatorKriging
 from .methods.linear_bayesian import LinearBayesian
+from .methods.mann import MANN
 from .methods.mcrf import MCRF
 from .methods.multiquadric import Multiquadric
 from .methods.nearest import NearestNeighbour
@@ -14,6 +15,7 @@ from .methods.quantised_kriging import QuantisedKriging
 from .validation.cross import cross_validate
 
 __all__ = [
+    "MANN",
     "MCRF",
     "Auto",
     "Cancelled",

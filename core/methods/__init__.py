@@ -7,6 +7,7 @@ from .auto import Auto
 from .feed_forward import FeedForward
 from .indicator_kriging import IndicatorKriging
 from .linear_bayesian import LinearBayesian
+from .mann import MANN
 from .mcrf import MCRF
 from .multiquadric import Multiquadric
 from .nearest import NearestNeighbour
@@ -23,6 +24,7 @@ _IN_ORDER: tuple[type[Estimator], ...] = (
     LinearBayesian,
     NeuralKriging,
     FeedForward,
+    MANN,
 )
 
 METHODS = {method.name: method for method in _IN_ORDER}

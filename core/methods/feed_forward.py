@@ -167,8 +167,8 @@ class FeedForward(DistanceEstimator):
         for start in range(0, len(points), step):
             part = slice(start, start + step)
             neighbours = Neighbours(found.index[:, part], found.distance[:, part])
-            inputs, start = self._encode(points[part], neighbours, covariates[part])
-            np.add(self.network_.scores(inputs[None])[0], start, out=scores[part])
+            inputs, prior = self._encode(points[part], neighbours, covariates[part])
+            np.add(self.network_.scores(inputs[None])[0], prior, out=scores[part])
         return softmax(scores)
 
     def _encode(
