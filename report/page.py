@@ -163,6 +163,13 @@ class Page:
         yield
         self._parts.append("</div>")
 
+    @contextmanager
+    def column(self) -> Iterator[None]:
+        """Stack what is added meanwhile in one half of a ``row``."""
+        self._parts.append("<div>")
+        yield
+        self._parts.append("</div>")
+
     def html(self) -> str:
         """Return the whole page."""
         body = "\n".join(self._parts)

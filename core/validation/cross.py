@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from .. import engine
 from ..arrays import Floats
-from ..checks import require_count
 from ..estimator import Estimator
 from ..feedback import Feedback
+from ..products import ZoneRule, most_probable
 from .folds import Fold
-from .scores import Scores, Tally, most_probable, share_interval
+from .scores import Scores, Sums, share_interval
 from .trial import Trial, kept_rows, plan_trial
 
-_MOST_INDICATORS_IN_FLIGHT = 10_000_000  # each running fold holds a copy of the samples
-_PATIENCE = 0.2  # seconds between looks at the feedback
+_LARGE = 2_000_000  # indicators: beyond this, memory allows one fold's fit at a time
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,7 @@ def cross_validate(
         folds: how many, for "matched" (by default 10 or 20) and "k-fold" (10).
         groups: ``(n,)`` labels of samples that every scheme leaves out together. In 3-D the
             default is the borehole: samples on one vertical line.
-        threads: how many folds may run at once; by default, one for each core.
+        threads: how many folds may run at once; by default, one for each processor.
 
     >>> from catfield.core import NearestNeighbour
     >>> coords, labels = [[0, 0], [1, 0], [3, 0], [9, 0], [10, 0]], list("aabbb")
@@ -79,44 +77,40 @@ def cross_validate(
     return validate(model, trial, threads, feedback.part(0.2, 1.0))
 
 
-def validate(model: Estimator, trial: Trial, threads: int | None, feedback: Feedback) -> Validation:
+def validate(
+    model: Estimator,
+    trial: Trial,
+    threads: int | None,
+    feedback: Feedback,
+    rule: ZoneRule | None = None,
+) -> Validation:
     """Put a ``model`` that was fitted to all of the trial's samples through its folds."""
     probabilities = np.concatenate(_predict_folds(model, trial, threads, feedback))
-    observed, mapped = trial.samples.indicators[trial.rows], most_probable(probabilities)
+    observed = trial.samples.indicators[trial.rows]
+    mapped = most_probable(probabilities.T.astype(np.float32))[0]  # ties fall as in the rasters
     # Where several classes were observed at one location, each takes its share of the test.
     test, code = np.nonzero(observed)
     weights = trial.weights[test] * observed[test, code]
-    tally = Tally.of(observed.shape[1], code, mapped[test], weights, probabilities[test])
+    sums = Sums.of(observed.shape[1], code, mapped[test], weights, probabilities[test], rule)
     right = observed[np.arange(len(mapped)), mapped]
     interval = share_interval(right, trial.weights, trial.blocks)
-    return Validation(trial.samples.classes, tally, interval, trial, probabilities, right)
+    return Validation(trial.samples.classes, sums, interval, trial, probabilities, right)
 
 
 def _predict_folds(
     model: Estimator, trial: Trial, threads: int | None, feedback: Feedback
 ) -> list[Floats]:
-    if threads is not None:
-        require_count("The number of threads", threads)
     samples, worker = trial.samples, _Worker()
-    room = max(1, _MOST_INDICATORS_IN_FLIGHT // samples.indicators.size)
 
     def predict(fold: Fold) -> Floats:
-        worker.step()
         refitted = model.refit(samples.take(kept_rows(samples, fold)), worker)
         return refitted.predict_proba(samples.coords[fold.tested], samples.covariates[fold.tested])
 
-    results: list[Floats] = []
-    with ThreadPoolExecutor(min(threads or os.cpu_count() or 1, room)) as pool:
+    with engine.threads(1 if samples.indicators.size > _LARGE else threads) as workers:
         try:
-            for future in [pool.submit(predict, fold) for fold in trial.folds]:
-                feedback.step(len(results) / len(trial.folds))
-                while not wait([future], _PATIENCE).done:
-                    feedback.step()
-                results.append(future.result())
+            return list(workers.map(predict, trial.folds, len(trial.folds), feedback))
         finally:
             worker.stopped = True
-    feedback.step(1.0)
-    return results
 
 
 class _Worker(Feedback):

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..arrays import Array, Floats, Integers
+from ..products import ZoneRule
 
 CONFIDENCE = 0.95
 BINS = 10
@@ -23,17 +24,19 @@ class Reliability(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Tally:
-    """Sums over tests, from which all scores follow. Tallies of tiles can be added.
+class Sums:
+    """Sums over tests, from which all scores follow. Those of tiles add up.
 
     Attributes:
         confusion: ``(K, K)`` weight of the tests, by observed class (row) and mapped class.
         bins: ``(4, 10)`` by top probability: the sums of weight, and of weight times top
             probability, being right and squared error. All 0 without probabilities.
+        zone: ``(2,)`` in the uncertainty zone: the sums of weight, and of weight times being right.
     """
 
     confusion: Floats
     bins: Floats
+    zone: Floats
 
     @classmethod
     def of(
@@ -43,10 +46,11 @@ class Tally:
         mapped: Integers,
         weights: Floats,
         probabilities: Floats | None = None,
-    ) -> Tally:
+        rule: ZoneRule | None = None,
+    ) -> Sums:
         """Count tests ``(m,)`` among ``count`` classes, with optional ``probabilities (m, K)``."""
-        confusion = np.bincount(observed * count + mapped, weights, count * count)
-        bins = np.zeros((4, BINS))
+        confusion = np.bincount(observed.astype(np.intp) * count + mapped, weights, count * count)
+        bins, zone = np.zeros((4, BINS)), np.zeros(2)
         if probabilities is not None:
             top = probabilities.max(axis=1)
             # A probability on an edge, such as 0.7, belongs above it however it was rounded.
@@ -55,45 +59,49 @@ class Tally:
             error -= 2 * probabilities[np.arange(len(observed)), observed]
             for row, values in enumerate((1.0, top, observed == mapped, error)):
                 bins[row] = np.bincount(where, weights * values, BINS)
-        return cls(confusion.reshape(count, count), bins)
+            doubtful = weights * (rule or ZoneRule()).contains(top)
+            zone[:] = doubtful.sum(), doubtful[observed == mapped].sum()
+        return cls(confusion.reshape(count, count), bins, zone)
 
-    def __add__(self, other: Tally) -> Tally:
-        return Tally(self.confusion + other.confusion, self.bins + other.bins)
+    def __add__(self, other: Sums) -> Sums:
+        return Sums(
+            self.confusion + other.confusion, self.bins + other.bins, self.zone + other.zone
+        )
 
 
 @dataclass(frozen=True)
 class Scores:
-    """What a tally says. All shares are fractions, and a share of nothing is NaN.
+    """What the tests say. All shares are fractions, and a share of nothing is NaN.
 
     Attributes:
         classes: ``(K,)`` the labels.
-        tally: the sums behind the scores.
+        sums: what the scores are made of.
         interval: the 95% interval of ``accuracy``.
     """
 
     classes: Array
-    tally: Tally
+    sums: Sums
     interval: tuple[float, float]
 
     @property
     def accuracy(self) -> float:
         """The share that is mapped as its observed class."""
-        return float(np.trace(self.tally.confusion) / self.tally.confusion.sum())
+        return float(np.trace(self.sums.confusion) / self.sums.confusion.sum())
 
     @property
     def confusion(self) -> Floats:
         """``(K, K)`` shares that sum to 1, by observed class (row) and mapped class."""
-        return self.tally.confusion / self.tally.confusion.sum()
+        return self.sums.confusion / self.sums.confusion.sum()
 
     @property
     def producers_accuracy(self) -> Floats:
         """``(K,)`` how much of each observed class the map finds."""
-        return _ratio(self.tally.confusion.diagonal(), self.tally.confusion.sum(axis=1))
+        return _ratio(self.sums.confusion.diagonal(), self.sums.confusion.sum(axis=1))
 
     @property
     def users_accuracy(self) -> Floats:
         """``(K,)`` how much of each mapped class truly is that class."""
-        return _ratio(self.tally.confusion.diagonal(), self.tally.confusion.sum(axis=0))
+        return _ratio(self.sums.confusion.diagonal(), self.sums.confusion.sum(axis=0))
 
     @property
     def majority(self) -> tuple[object, float]:
@@ -104,25 +112,36 @@ class Scores:
     @property
     def brier(self) -> float:
         """The mean squared error of the probabilities, summed over classes: from 0 (best) to 2."""
-        weight, _, _, error = self.tally.bins
+        weight, _, _, error = self.sums.bins
         return max(float(_ratio(error.sum(), weight.sum())), 0.0)
 
     @property
     def calibration_error(self) -> float:
         """The mean gap between top probability and accuracy, over ten equal bins of the first."""
-        weight, top, right, _ = self.tally.bins
+        weight, top, right, _ = self.sums.bins
         return float(_ratio(np.abs(top - right).sum(), weight.sum()))
+
+    @property
+    def zone_share(self) -> float:
+        """The share of the tests that is in the uncertainty zone."""
+        return float(_ratio(self.sums.zone[0], self.sums.bins[0].sum()))
+
+    @property
+    def accuracy_in_zone(self) -> float:
+        """The accuracy inside the uncertainty zone."""
+        return float(_ratio(self.sums.zone[1], self.sums.zone[0]))
+
+    @property
+    def accuracy_outside_zone(self) -> float:
+        """The accuracy outside it."""
+        weight, right = self.sums.bins[[0, 2]].sum(axis=1) - self.sums.zone
+        return float(right / weight) if self.zone_share < 1 - 1e-9 else float("nan")
 
     @property
     def reliability(self) -> Reliability:
         """The points of a reliability diagram."""
-        weight, top, right, _ = self.tally.bins[:, self.tally.bins[0] > 0]
+        weight, top, right, _ = self.sums.bins[:, self.sums.bins[0] > 0]
         return Reliability(weight / weight.sum(), top / weight, right / weight)
-
-
-def most_probable(probabilities: Floats) -> Integers:
-    """Return the class ``(m,)`` that a map shows, with ties settled as in the rasters."""
-    return probabilities.astype(np.float32).argmax(axis=1)
 
 
 def margin(values: Floats, weights: Floats, blocks: Integers) -> float:

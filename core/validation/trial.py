@@ -103,6 +103,18 @@ def kept_rows(samples: Samples, fold: Fold) -> Flags:
     return kept
 
 
+def starts_vertical(coords: Floats) -> Flags:
+    """Flag the first of the sorted ``coords (n, d)`` on each vertical line."""
+    return np.concatenate([[True], (coords[1:, :2] != coords[:-1, :2]).any(axis=1)])
+
+
+def sample_spacing(samples: Samples) -> float:
+    """Return the median horizontal distance from a sample, or a borehole, to the next."""
+    places = samples.coords[starts_vertical(samples.coords), :2]
+    some = places[:: -(-len(places) // MOST_TARGETS)]
+    return float(np.median(quick_tree(places).query(some, 2)[0][:, 1]))
+
+
 def _assembled(
     scheme: str,
     samples: Samples,
@@ -148,7 +160,7 @@ def _difficulty(samples: Samples, kept: Flags, points: Floats) -> Floats:
     rows = np.flatnonzero(kept)
     plan = samples.coords[rows, :2]
     if samples.dimensions == 3:
-        collars = plan[np.concatenate([[True], (plan[1:] != plan[:-1]).any(axis=1)])]
+        collars = plan[starts_vertical(plan)]
         return np.array([quick_tree(collars).query(points[:, :2])[0], points[:, 2]])
     ranks = range(1, min(_AGREEING_NEIGHBOURS, len(rows)) + 1)
     distance, index = quick_tree(plan).query(points, list(ranks))

@@ -1,0 +1,106 @@
+"""What a reader should know before trusting a cross-validated figure, and how it was reached."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core.samples import Samples
+from ..core.summary import cell_text, counted, listed
+from ..core.validation.cross import Validation
+from ..core.validation.scores import margin
+from ..core.validation.trial import Trial, sample_spacing
+from .scores import percent
+
+_FEWEST_OF_A_CLASS = 5
+_CLUSTERED = 1.5  # the map's distance to a sample over the samples' own; 1 if they are random
+_MATCHED = (0.42, 0.58)  # of ``Trial.remoteness``
+_MOST_BEYOND_THE_TESTS = 0.1
+
+
+def rare_classes(samples: Samples) -> list[str]:
+    """Warn of classes with too few samples to map."""
+    counts = np.count_nonzero(samples.indicators, axis=0)
+    rare = [
+        f"{label} ({count})"
+        for label, count in zip(samples.classes, counts)
+        if count < _FEWEST_OF_A_CLASS
+    ]
+    if not rare or len(counts) == 1:
+        return []
+    return [
+        f"Rare classes, with fewer than {_FEWEST_OF_A_CLASS} samples: {listed(rare, 12)}. The map "
+        "may miss them. Sample them more, or merge them with similar classes."
+    ]
+
+
+def layout(trial: Trial, unit: str) -> list[str]:
+    """Warn of clustered samples, and of tests that could not be made as hard as the map."""
+    if not len(trial.distance):
+        return [
+            f"The validation is {trial.scheme}, which counts all samples alike. If they are "
+            "clustered, the maps are less accurate than is stated here."
+        ]
+    warnings = []
+    spacing, reach = sample_spacing(trial.samples), float(np.median(trial.map_distance))
+    if reach > _CLUSTERED * spacing:
+        warnings.append(
+            f"The samples are clustered: they are typically {_length(spacing, unit)} apart, but "
+            f"the map is typically {_length(reach, unit)} from the nearest. The stated accuracy "
+            "allows for this. New samples help most in the gaps."
+        )
+    beyond = float(np.mean(trial.map_distance > trial.distance.max()))
+    if trial.remoteness < _MATCHED[0] or beyond > _MOST_BEYOND_THE_TESTS:
+        warnings.append(
+            "Much of the map is farther from the samples than any test could be, so its accuracy "
+            "is probably lower than stated. Limit it with MASK, CONVEX_HULL or MAX_DISTANCE."
+        )
+    elif trial.remoteness > _MATCHED[1]:
+        warnings.append(
+            "The samples are evenly spaced, so leaving one out opens a wider gap than any on the "
+            "map. The map is probably more accurate than stated."
+        )
+    return warnings
+
+
+def no_structure(validation: Validation) -> list[str]:
+    """Warn of a map that is not clearly better than one that shows only the commonest class."""
+    trial, (label, share) = validation.trial, validation.majority
+    if len(validation.classes) == 1:
+        return []
+    is_commonest = trial.samples.indicators[trial.rows, list(validation.classes).index(label)]
+    noise = margin(validation.right - is_commonest, trial.weights, trial.blocks)
+    if validation.accuracy - share > noise:
+        return []
+    return [
+        f"The tests find no clear spatial structure: the map does not clearly beat calling "
+        f"everything {label} ({percent(share)}). The classes may change over shorter distances "
+        "than the samples resolve. Closer samples, broader classes or covariates may help."
+    ]
+
+
+def how_tested(trial: Trial, unit: str) -> str:
+    """Return a paragraph on the folds, fit to be quoted in a report's methods."""
+    samples = trial.samples
+    whole = ""
+    if samples.groups is not None:
+        whole = f", whole {'boreholes' if samples.dimensions == 3 else 'groups'} at a time,"
+    text = (
+        f"Samples were left out{whole} and predicted from the rest: "
+        f"{len(np.unique(trial.rows)):,} of the {counted(len(samples), 'sample')}, in "
+        f"{counted(len(trial.folds), 'fold')}."
+    )
+    if not len(trial.distance):
+        return f"{text} The scheme was {trial.scheme}."
+    order = np.argsort(trial.distance)
+    typical = trial.distance[order][np.searchsorted(np.cumsum(trial.weights[order]), 0.5)]
+    return (
+        f"{text} The folds were chosen, and the tests weighted, to be as hard as the map "
+        f"(nearest-neighbour distance matching). A typical test was {_length(typical, unit)} from "
+        "the nearest remaining sample, and a typical cell of the map is "
+        f"{_length(np.median(trial.map_distance), unit)} from one. The tests take the samples' "
+        "own classes as true, and cannot see a class that was never sampled."
+    )
+
+
+def _length(length: float, unit: str) -> str:
+    return f"{cell_text(float(f'{length:.2g}'))} {unit}".strip()

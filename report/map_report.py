@@ -1,0 +1,174 @@
+"""The report on an interpolated map: how accurate it is, what it shows, and how it was made."""
+
+from __future__ import annotations
+
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from ..core import Feedback, NearestNeighbour
+from ..core.mapping.job import MapResult
+from ..core.summary import Table, counted
+from ..core.validation.cross import Validation, validate
+from ..core.validation.folds import units
+from ..core.validation.scores import margin
+from ..core.validation.trial import plan_trial
+from . import cautions
+from .maps import add_maps
+from .page import Page
+from .scores import add_calibration, add_confusion, between, percent
+
+FEWEST_TO_VALIDATE = 5
+"""Locations or, in 3-D, boreholes."""
+
+_AREA_UNITS = (("km²", 1e6), ("ha", 1e4), ("m²", 1.0))
+
+
+def write_map_report(result: MapResult, path: Path, rerun: str, feedback: Feedback) -> float | None:
+    """Validate the map and write its page, which ends with the command ``rerun``.
+
+    Returns the expected accuracy as a fraction, or None if there are too few samples to tell.
+    """
+    survey = result.plan.survey
+    page = Page(f"Map of {survey.field_name}", _subtitle(result))
+    validation = None
+    if units(survey.samples).max() + 1 >= FEWEST_TO_VALIDATE:
+        validation, nearest = _validated(result, feedback.part(0.0, 0.9))
+        verdict = _verdict(validation, nearest)
+        concerns = _concerns(result, validation, nearest)
+    else:
+        places = "boreholes" if survey.samples.dimensions == 3 else "sample locations"
+        verdict = (
+            f"The accuracy of this map is unknown: measuring it takes at least "
+            f"{FEWEST_TO_VALIDATE} {places}."
+        )
+        concerns = []
+    feedback.info(verdict)
+    page.lead(verdict)
+    page.warnings([*result.warnings, *concerns, *cautions.rare_classes(survey.samples)])
+
+    page.heading("The map")
+    add_maps(page, result)
+    feedback.step(0.96)
+    page.table(_areas(result), colours=survey.legend.colours)
+    if validation is not None and len(survey.legend) > 1:
+        _add_validation(page, result, validation)
+    feedback.step(0.99)
+    page.heading("How the map was made")
+    page.table(_settings(result))
+    for table in result.model.describe():
+        page.table(table)
+    page.paragraph("To make it again, run this in Python:")
+    page.code(rerun)
+    page.write(path)
+    return None if validation is None else validation.accuracy
+
+
+def _validated(result: MapResult, feedback: Feedback) -> tuple[Validation, Validation | None]:
+    """Put the method, and nearest neighbour if it is another, through the same folds."""
+    samples, targets = result.plan.survey.samples, result.plan.domain.targets(20_000)[0]
+    # A mask can be so thin that no target falls in it.
+    trial = plan_trial(samples, targets if len(targets) else None, feedback=feedback.part(0.0, 0.1))
+    validation = validate(result.model, trial, result.threads, feedback.part(0.1, 0.9), result.rule)
+    if isinstance(result.model, NearestNeighbour):
+        return validation, None
+    nearest = NearestNeighbour().fit_samples(samples, feedback.part(0.9, 0.92, quiet=True))
+    return validation, validate(nearest, trial, result.threads, feedback.part(0.92, 1.0))
+
+
+def _verdict(validation: Validation, nearest: Validation | None) -> str:
+    label, share = validation.majority
+    rival = "Calling"
+    if nearest is not None:
+        rival = f"Nearest neighbour would get {percent(nearest.accuracy)}, and calling"
+    return (
+        f"Expect this map to show the right class in about {percent(validation.accuracy)} of its "
+        f"cells (95% interval: {between(validation.interval)}). {rival} everything {label}, the "
+        f"commonest class, would get {percent(share)}."
+    )
+
+
+def _concerns(result: MapResult, validation: Validation, nearest: Validation | None) -> list[str]:
+    trial = validation.trial
+    concerns = [*cautions.no_structure(validation), *cautions.layout(trial, _unit(result))]
+    if nearest is not None:
+        noise = margin(nearest.right - validation.right, trial.weights, trial.blocks)
+        if nearest.accuracy - validation.accuracy > noise + 1e-9:
+            concerns.append(
+                "Nearest neighbour clearly beats this method on these samples. “Compare methods” "
+                "ranks them all."
+            )
+    return concerns
+
+
+def _add_validation(page: Page, result: MapResult, validation: Validation) -> None:
+    trial = validation.trial
+    page.heading("Which classes are confused")
+    add_confusion(page, validation, result.plan.survey.legend.colours)
+
+    page.heading("Can the probabilities be trusted?")
+    add_calibration(page, validation)
+
+    page.heading("How the accuracy was measured")
+    page.paragraph(cautions.how_tested(trial, _unit(result)))
+
+
+def _subtitle(result: MapResult) -> str:
+    survey = result.plan.survey
+    samples = counted(len(survey.samples), "sample")
+    if survey.samples.dimensions == 3:
+        samples += f" in {counted(int(units(survey.samples).max()) + 1, 'borehole')}"
+    classes = counted(len(survey.legend), "class", "classes")
+    return f"{samples} · {classes} · {result.model.title} · Catfield, {date.today():%Y-%m-%d}"
+
+
+def _areas(result: MapResult) -> Table:
+    survey, tally, grid = result.plan.survey, result.tally, result.plan.domain.grid
+    counts = np.count_nonzero(survey.samples.indicators, axis=0)
+    columns: dict[str, object] = {
+        "Class": survey.legend.labels,
+        "Code": survey.legend.codes,
+        "Samples": [f"{count:,}" for count in counts],
+    }
+    if not grid.levels:
+        unit, size = "units²", 1.0
+        if grid.crs is not None:
+            fitting = (each for each in _AREA_UNITS if tally.total_area >= 10 * each[1])
+            unit, size = next(fitting, _AREA_UNITS[-1])
+        decimals = max(0, 3 - int(np.floor(np.log10(tally.total_area / size))))
+        columns[f"Area ({unit})"] = [f"{area / size:,.{decimals}f}" for area in tally.area]
+    columns["Share of map"] = [percent(area / tally.total_area, 1) for area in tally.area]
+    columns["Expected share"] = [percent(share, 1) for share in tally.proportions]
+    doubtful = tally.zone_area / np.where(tally.area > 0, tally.area, np.nan)
+    columns["In the zone"] = [percent(share) for share in doubtful]
+    return Table(
+        "Class shares over all levels" if grid.levels else "Class areas",
+        list(columns),
+        list(zip(*columns.values())),  # type: ignore[call-overload]
+        "A map of the most probable class understates scattered classes. The expected share is "
+        "the class's mean probability, which does not. In the zone: how much of the class's "
+        "mapped area is in doubt.",
+    )
+
+
+def _settings(result: MapResult) -> Table:
+    survey, grid, rule = result.plan.survey, result.plan.domain.grid, result.rule
+    unit = f" {grid.crs.unit}" if grid.crs else ""
+    rows = [
+        ("Method", f"{result.model.title}: {result.model!r}"),
+        ("CRS", grid.crs.name if grid.crs else "None"),
+        ("Grid", f"{grid.columns:,} × {grid.rows:,} cells of {grid.cell_width:g}{unit}"),
+    ]
+    if grid.levels:
+        rows.append(("Levels", f"{grid.depth:,}, from {grid.levels[0]:g} to {grid.levels[-1]:g}"))
+    for band in survey.covariates:
+        kind = "categorical" if band.categorical else "continuous"
+        rows.append(("Covariate", f"{band.name} ({kind})"))
+    zone = f"Probability under {rule.probability:g}, and variance at least {rule.variance:g}"
+    return Table("Settings", ("Setting", "Value"), [*rows, ("Uncertainty zone", zone)])
+
+
+def _unit(result: MapResult) -> str:
+    crs = result.plan.survey.crs
+    return crs.unit if crs else ""
