@@ -1,0 +1,192 @@
+"""Vector and table outputs, through a small algorithm in real QGIS."""
+
+import csv
+import zipfile
+
+import numpy as np
+import pytest
+from in_qgis import Log
+from qgis.core import (
+    QgsFeatureRenderer,
+    QgsGeometry,
+    QgsMarkerSymbol,
+    QgsPoint,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsSingleSymbolRenderer,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from catfield.algorithms import parameters, sinks
+from catfield.algorithms.base import PREPARE, Algorithm
+
+LABELS = ["=1+1", "Grès", "-3", '<b>&"; --', "of:=2", "@x"]
+
+
+class Writer(Algorithm):
+    ID, GROUP = "writer", PREPARE
+    labels = LABELS
+    crs = "EPSG:32632"
+
+    def displayName(self):
+        return "Writer"
+
+    def declare(self):
+        return [
+            parameters.points("INPUT", "In", "In", optional=True),
+            sinks.sink("OUTPUT", "Out", "Out", sinks.POINTS),
+            sinks.sink("EXTRA", "Extra", "Extra", by_default=False),
+        ]
+
+    def execute(self, run):
+        points = sinks.write_rows(
+            run,
+            "OUTPUT",
+            {"Rock": str, "fid": int, "share": float},
+            [(np.str_(label), np.int64(7), np.float32(0.5)) for label in self.labels],
+            geometries=(QgsGeometry(QgsPoint(row, 1)) for row in range(len(self.labels))),
+            kind=QgsWkbTypes.Type.Point,
+            crs=self.crs and run.gis.crs(self.crs),
+            renderer=QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple({"color": "#123456"})),
+            title="Rocks",
+            count=len(self.labels),
+        )
+        return points | sinks.write_rows(run, "EXTRA", {"a": float, "b": int}, [(np.nan, 1)])
+
+
+class CancelsHalfWay(Log):
+    def __init__(self):
+        super().__init__()
+        self.progressChanged.connect(lambda percent: percent > 30 and self.cancel())
+
+
+@pytest.fixture
+def context():
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    return context
+
+
+@pytest.fixture
+def write(context, monkeypatch):
+    def write(output, log=None, labels=LABELS, crs="EPSG:32632", **others):
+        monkeypatch.setattr(Writer, "labels", labels)
+        monkeypatch.setattr(Writer, "crs", crs)
+        log, algorithm = log or Log(), Writer()
+        algorithm.initAlgorithm()
+        if not isinstance(output, QgsProcessingOutputLayerDefinition):
+            output = str(output)
+        results, succeeded = algorithm.run({"OUTPUT": output, **others}, context, log)
+        if not succeeded:
+            raise QgsProcessingException("\n".join(log.errors))
+        return results
+
+    return write
+
+
+def rocks(source):
+    layer = QgsVectorLayer(source) if isinstance(source, str) else source
+    return [feature["Rock"] for feature in layer.getFeatures()]
+
+
+def table(path, name):
+    return f"ogr:dbname='{path}' table=\"{name}\" (geom)"
+
+
+def colour(renderer: QgsFeatureRenderer):
+    return renderer.symbol().color().name()
+
+
+@pytest.mark.parametrize(
+    "output", ["TEMPORARY_OUTPUT", "memory:", "a.gpkg", "a.shp", "a.geojson", "a.xlsx", "a"]
+)
+def test_values_arrive_and_the_next_step_can_open_them(write, context, tmp_path, output):
+    results = write(output if output[0] != "a" else tmp_path / output)
+    layer = QgsProcessingUtils.mapLayerFromString(results["OUTPUT"], context)
+    assert [(f["Rock"], f["fid"], f["share"]) for f in layer.getFeatures()] == [
+        (label, 7, 0.5) for label in LABELS
+    ]
+    assert "EXTRA" not in results
+    assert not list(tmp_path.glob("*.part"))
+
+
+def test_formulas_stay_text(write, tmp_path):
+    log = Log()
+    write(tmp_path / "a.csv", log)
+    with (tmp_path / "a.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert [row["Rock"] for row in rows] == ["'=1+1", *LABELS[1:5], "'@x"]
+    assert rows[2]["WKT"] == "POINT (2 1)"
+    assert "apostrophe before 2 values" in log.warnings[0]
+    for name, part, mark in [
+        ("a.ods", "content.xml", b"table:formula"),
+        ("a.xlsx", "xl/worksheets/sheet1.xml", b"<f"),
+    ]:
+        write(tmp_path / name)
+        with zipfile.ZipFile(tmp_path / name) as archive:
+            assert mark not in archive.read(part)
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.csv"])
+def test_a_cancel_leaves_the_earlier_file(write, tmp_path, name):
+    write(tmp_path / name)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        write(tmp_path / name, CancelsHalfWay(), labels=["new"] * 5000)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_shapefile_keeps_no_stale_part_and_cuts_no_text(write, tmp_path):
+    write(tmp_path / "a.shp")
+    (tmp_path / "a.qix").touch()
+    write(tmp_path / "a.shp", labels=["new"], crs=None)
+    assert not {".qix", ".prj"} & {path.suffix for path in tmp_path.iterdir()}
+    with pytest.raises(QgsProcessingException, match="254 bytes"):
+        write(tmp_path / "a.shp", labels=["x" * 300])
+    assert rocks(str(tmp_path / "a.shp")) == ["new"]
+
+
+def test_a_geopackage_keeps_its_other_layers(write, tmp_path):
+    path = tmp_path / "a.gpkg"
+    other = write(table(path, "other"))["OUTPUT"]
+    write(path, labels=["first"])
+    source = write(path, labels=["second"])["OUTPUT"]
+    assert source == f"{path}|layername=a"
+    assert (rocks(source), rocks(other)) == (["second"], LABELS)
+
+
+def test_an_input_or_another_output_is_refused(write, tmp_path):
+    path = tmp_path / "a.gpkg"
+    source = write(path)["OUTPUT"]
+    for output in (path, table(path, "a")):
+        with pytest.raises(QgsProcessingException, match="would overwrite an input"):
+            write(output, labels=["new"], INPUT=source)
+    with pytest.raises(QgsProcessingException, match="OUTPUT would overwrite EXTRA"):
+        write(tmp_path / "b.csv", EXTRA=str(tmp_path / "b.csv"))
+    with pytest.raises(QgsProcessingException, match="cannot write"):
+        write(tmp_path / "b.nothing")
+    assert rocks(write(table(path, "b"), labels=["new"], INPUT=source)["OUTPUT"]) == ["new"]
+    assert rocks(f"{path}|layername=a") == LABELS
+
+
+def test_a_row_that_the_format_refuses_is_an_error(write, tmp_path):
+    with pytest.raises(QgsProcessingException, match="failed"):
+        write(tmp_path / "a.gpx")  # which has no place for these fields
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["TEMPORARY_OUTPUT", "a.gpkg"])
+def test_the_style_is_applied_on_loading_and_saved(write, context, tmp_path, name):
+    output = str(tmp_path / name) if "." in name else name
+    source = write(QgsProcessingOutputLayerDefinition(output, QgsProject.instance()))["OUTPUT"]
+    details = context.layerToLoadOnCompletionDetails(source)
+    layer = QgsProcessingUtils.mapLayerFromString(source, context)
+    details.postProcessor().postProcessLayer(layer, context, Log())
+    assert (details.name, colour(layer.renderer())) == ("Rocks", "#123456")
+    if "." in name:
+        reopened = QgsVectorLayer(output)
+        assert colour(reopened.renderer()) == "#123456"
