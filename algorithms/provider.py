@@ -7,9 +7,11 @@ from qgis.PyQt.QtGui import QIcon
 
 from .auto import AutoAlgorithm
 from .base import ICONS
+from .feed_forward import FeedForwardAlgorithm
 from .indicator_kriging import IndicatorKrigingAlgorithm
 from .multiquadric import MultiquadricAlgorithm
 from .nearest import NearestAlgorithm
+from .neural_kriging import NeuralKrigingAlgorithm
 from .quantised_kriging import QuantisedKrigingAlgorithm
 from .text import tr
 
@@ -19,6 +21,8 @@ ALGORITHMS = (
     MultiquadricAlgorithm,
     IndicatorKrigingAlgorithm,
     QuantisedKrigingAlgorithm,
+    NeuralKrigingAlgorithm,
+    FeedForwardAlgorithm,
 )
 
 
