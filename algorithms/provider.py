@@ -12,8 +12,10 @@ from .indicator_kriging import IndicatorKrigingAlgorithm
 from .multiquadric import MultiquadricAlgorithm
 from .nearest import NearestAlgorithm
 from .neural_kriging import NeuralKrigingAlgorithm
+from .polygons import PolygonsAlgorithm
 from .quantised_kriging import QuantisedKrigingAlgorithm
 from .text import tr
+from .uncertainty import UncertaintyAlgorithm
 
 ALGORITHMS = (
     AutoAlgorithm,
@@ -23,6 +25,8 @@ ALGORITHMS = (
     QuantisedKrigingAlgorithm,
     NeuralKrigingAlgorithm,
     FeedForwardAlgorithm,
+    UncertaintyAlgorithm,
+    PolygonsAlgorithm,
 )
 
 

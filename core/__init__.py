@@ -12,6 +12,7 @@ from .methods.multiquadric import Multiquadric
 from .methods.nearest import NearestNeighbour
 from .methods.neural_kriging import NeuralKriging
 from .methods.quantised_kriging import QuantisedKriging
+from .patches import find_patches
 from .validation.cross import cross_validate
 
 __all__ = [
@@ -29,4 +30,5 @@ __all__ = [
     "NeuralKriging",
     "QuantisedKriging",
     "cross_validate",
+    "find_patches",
 ]

@@ -1,0 +1,153 @@
+"""``catfield:polygons``."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsFeatureRenderer,
+    QgsFillSymbol,
+    QgsRendererCategory,
+    QgsSingleSymbolRenderer,
+    QgsWkbTypes,
+)
+
+from . import parameters as p
+from . import shared, sinks
+from .base import USE, Algorithm
+from .parameters import Parameter
+from .text import tr
+
+if TYPE_CHECKING:
+    from ..core.mapping.legend import Legend
+    from .run import Run
+
+_INK = "#1a1a1a"
+
+
+class PolygonsAlgorithm(Algorithm):
+    ID = "polygons"
+    GROUP = USE
+
+    def displayName(self) -> str:
+        return tr("Polygons from a map")
+
+    def keywords(self) -> str:
+        return tr("polygonize,polygonise,vectorise,minimum mapping unit,sieve,patch,publish")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Turns a class or probability raster into an area-class map: valid polygons without "
+            "gaps or overlaps, in the raster's colours, each with its class, its area in square "
+            "metres, the mean probability of that class and its share in the uncertainty zone.\n"
+            "With a minimum area, each smaller patch takes the class with which it shares the "
+            "longest border. The outlines follow the cells' edges. The limit is 50 million cells "
+            "and 500,000 polygons."
+        )
+
+    def declare(self) -> list[Parameter]:
+        return [
+            p.raster(
+                "INPUT",
+                tr("Classes or probabilities"),
+                tr(
+                    "A class raster, or probabilities with a band for each class, from any program."
+                ),
+            ),
+            p.raster(
+                "PROBABILITY",
+                tr("Probabilities that go with a class raster"),
+                tr("On the same grid. They give each polygon's mean probability, and the zone."),
+                optional=True,
+            ),
+            p.number(
+                "MINIMUM_AREA",
+                tr("Merge patches smaller than (m²; 1 ha is 10,000)"),
+                tr(
+                    "The minimum mapping unit, for the classes and for the zone. Without a CRS it "
+                    "is in square map units. At 0 every patch is kept."
+                ),
+                0.0,
+                low=0,
+                advanced=False,
+            ),
+            p.number(
+                "LEVEL",
+                tr("3-D: level to draw (unit of Z)"),
+                tr("The level nearest to this Z is drawn. By default the top one."),
+            ),
+            *shared.zone(),
+            sinks.sink(
+                "OUTPUT",
+                tr("Class polygons"),
+                tr("A polygon for each patch: class, code, area, mean_prob and zone_share."),
+                sinks.POLYGONS,
+            ),
+            sinks.sink(
+                "OUTPUT_ZONE",
+                tr("Uncertainty zone polygons"),
+                tr("Where the mapped class is in doubt, hatched. It needs probabilities."),
+                sinks.POLYGONS,
+                by_default=False,
+            ),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ..core.mapping.maps import open_map, open_probabilities
+        from ..core.mapping.polygons import CLASS_COLUMNS, ZONE_COLUMNS, Level
+        from ..core.summary import counted
+        from .map_files import as_map_file
+        from .map_inputs import zone_rule
+        from .tracing import outlines
+
+        feedback, probabilities = run.feedback, None
+        file = as_map_file(run["INPUT"])
+        other = None if run["PROBABILITY"] is None else as_map_file(run["PROBABILITY"])
+        sinks.check_sinks(run)
+        classes = open_map(run.gis, file, feedback.part(0.0, 0.05))
+        if other is not None:
+            probabilities = open_probabilities(run.gis, other, feedback.part(0.05, 0.1))
+        level = Level.of(
+            classes, probabilities, run["LEVEL"], zone_rule(run), feedback.part(0.1, 0.15)
+        )
+        # Both sheets are made before either is written, so that a refusal leaves nothing behind.
+        layers = {}
+        if run["OUTPUT_ZONE"] is not None:
+            sheet = level.zone_sheet(run["MINIMUM_AREA"], feedback.part(0.15, 0.3))
+            layers["OUTPUT_ZONE"] = (sheet, ZONE_COLUMNS, _hatched(), tr("{} uncertainty zone"))
+        sheet = level.class_sheet(run["MINIMUM_AREA"], feedback.part(0.3, 0.5))
+        layers["OUTPUT"] = (sheet, CLASS_COLUMNS, _coloured(classes.legend), tr("{} polygons"))
+
+        results, share = {}, 0.5 / len(layers)
+        for done, (name, (sheet, columns, renderer, title)) in enumerate(reversed(layers.items())):
+            part = feedback.part(0.5 + done * share, 0.5 + (done + 1) * share)
+            results |= sinks.write_rows(
+                run,
+                name,
+                columns,
+                sheet.rows.values(),
+                geometries=outlines(sheet, classes.grid.transform, part.part(0.0, 0.6)),
+                kind=QgsWkbTypes.Type.Polygon,
+                crs=classes.grid.crs,
+                renderer=renderer,
+                title=title.format(classes.field_name),
+                count=len(sheet.rows),
+                feedback=part.part(0.6, 1.0),
+            )
+            feedback.info(f"{name}: {counted(len(sheet.rows), 'polygon')}.")
+        return results
+
+
+def _coloured(legend: Legend) -> QgsFeatureRenderer:
+    line = {"outline_color": _INK, "outline_width": "0.1"}
+    categories = [
+        QgsRendererCategory(label, QgsFillSymbol.createSimple({"color": colour, **line}), label)
+        for label, colour in zip(legend.labels, legend.colours)
+    ]
+    return QgsCategorizedSymbolRenderer("class", categories)
+
+
+def _hatched() -> QgsFeatureRenderer:
+    hatching = {"color": _INK, "style": "b_diagonal", "outline_style": "no"}
+    return QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(hatching))
