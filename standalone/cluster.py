@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
 from typing import Any
 
 from ..core.engine import Workers
 
 
-@contextmanager
-def cluster(client: Any) -> Iterator[Workers]:
-    """Provide the workers of a ``distributed.Client``."""
+def cluster(client: Any) -> Workers:
+    """Return the workers of a ``distributed.Client``."""
 
     def share(work: Any) -> Any:
         # As a task's result the model reaches each worker once and, unlike scattered data, can
@@ -21,11 +20,29 @@ def cluster(client: Any) -> Iterator[Workers]:
             warnings.filterwarnings("ignore", "Sending large graph|Large object")
             return client.submit(_Parcel(work), pure=False)
 
-    executor = client.get_executor(pure=False)
-    try:
-        yield Workers(executor, max(1, sum(client.nthreads().values())), share)
-    finally:
-        executor.shutdown(wait=False)
+    return Workers(_ClientExecutor(client), max(1, sum(client.nthreads().values())), share)
+
+
+class _ClientExecutor(Executor):
+    """Frees each result on the cluster once it is here. Dask's own leaves that to the collector."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        local: Future[Any] = Future()
+
+        def fetch(remote: Any) -> None:
+            try:
+                if local.set_running_or_notify_cancel():
+                    local.set_result(remote.result())
+            except BaseException as error:
+                local.set_exception(error)
+            finally:
+                remote.release()
+
+        self._client.submit(fn, *args, pure=False, **kwargs).add_done_callback(fetch)
+        return local
 
 
 class _Parcel:

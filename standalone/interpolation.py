@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import os
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, Optional, Union
 
@@ -125,7 +126,7 @@ def interpolate(
 
         return write_map_report(result, path, command, feedback)
 
-    with engine.threads(threads) if client is None else cluster(client) as workers:
+    with engine.threads(threads) if client is None else nullcontext(cluster(client)) as workers:
         gis, feedback = StandaloneGis(), feedback or Feedback()
         return make_map(records, method, options, gis, staging, workers, feedback, report)
 

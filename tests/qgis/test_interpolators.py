@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from geotiffs import JURA_EXTENT, read_raster, write_raster
 from in_qgis import Log, layer_of, point_layer, run
+from processes import run_python
 from qgis.core import (
     QgsApplication,
     QgsCategorizedSymbolRenderer,
@@ -166,8 +167,9 @@ def test_a_shapefile_in_a_legacy_code_page(tmp_path):
     frame.to_file(tmp_path / "old.shp", encoding="cp1251")
     results = run("nearest", INPUT=str(tmp_path / "old.shp"), FIELD="Rock")
     assert list(legend_of(results["OUTPUT"])) == ["Глина", "Песок"]
-    result = interpolate(tmp_path / "old.shp", "Rock", method=METHODS["nearest"]())
-    assert result.model.classes_.tolist() == ["Глина", "Песок"]
+    # In a process of its own, as QGIS changes how GDAL decodes shapefiles for all who share it.
+    script = "print(ascii(interpolate('old.shp', 'Rock').model.classes_.tolist()))"
+    assert run_python(script, tmp_path).stdout.strip() == ascii(["Глина", "Песок"])
 
 
 def test_an_extent_in_another_crs_and_an_invalid_mask():

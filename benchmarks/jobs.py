@@ -1,0 +1,137 @@
+"""The jobs that speed.py times, and one run of a job in a process of its own.
+
+python benchmarks/jobs.py JOB_AS_JSON FOLDER
+"""
+
+from __future__ import annotations
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from catfield.core.arrays import Floats
+
+SIDE = 10_000.0  # metres
+CORNER = (500_000.0, 5_000_000.0)
+CRS = "EPSG:32632"
+VARIOGRAM = {"range": 3000.0, "partial_sill": 0.15, "nugget": 0.01}
+
+
+@dataclass(frozen=True)
+class Job:
+    """By default the standard job: 2,000 samples, 5 classes, 1000 × 1000 cells, two threads."""
+
+    method: str = "multiquadric"
+    options: dict[str, float] = field(default_factory=dict)
+    samples: int = 2_000
+    classes: int = 5
+    clustered: bool = False
+    cells: int = 1_000  # along a side
+    threads: int = 2
+    report: bool = False
+    door: str = "standalone"
+
+    def survey(self) -> tuple[Floats, Floats]:
+        """Return coordinates ``(n, 2)``, and a number ``(n,)`` whose whole part is the class.
+
+        The number is a seeded random field with features from a half to a twentieth of the map.
+        """
+        rng = np.random.default_rng(1)
+        angles, lengths = rng.uniform(0, 2 * np.pi, (2, 60)), SIDE / np.geomspace(2, 20, 60)
+        coords = rng.uniform(0, SIDE, (self.samples, 2))
+        if self.clustered:
+            centres = rng.uniform(0.05 * SIDE, 0.95 * SIDE, (40, 2))
+            scatter = rng.normal(0, 0.02 * SIDE, coords.shape)
+            coords = centres[np.arange(self.samples) % 40] + scatter
+        level = np.zeros(self.samples)
+        for angle, phase, length in zip(*angles, lengths):
+            along = coords[:, 0] * np.cos(angle) + coords[:, 1] * np.sin(angle)
+            level += length * np.sin(2 * np.pi * along / length + phase)
+        return coords + CORNER, 1 + (level.argsort().argsort() + 0.5) * self.classes / self.samples
+
+    def layer(self, folder: Path) -> Path:
+        """Return the samples as a GeoPackage, with the fields class and value."""
+        import geopandas
+
+        path = folder / f"samples-{self.samples}-{self.classes}-{self.clustered}.gpkg"
+        if not path.exists():
+            coords, values = self.survey()
+            columns = {"class": values.astype(int), "value": values}
+            points = geopandas.points_from_xy(*coords.T)
+            geopandas.GeoDataFrame(columns, geometry=points, crs=CRS).to_file(path)
+        return path
+
+    def keywords(self, folder: Path) -> dict[str, Any]:
+        """Return the parameters that both doors take, in lower case."""
+        numeric = self.method == "quantisedkriging"
+        return {
+            "input": str(self.layer(folder)),
+            "field": "value" if numeric else "class",
+            "breaks": list(range(2, self.classes + 1)) if numeric else None,
+            "cell_size": SIDE / self.cells,
+            "threads": self.threads,
+            "output": str(folder / "class.tif"),
+            "output_probability": str(folder / "probability.tif"),
+            "output_report": str(folder / "report.html") if self.report else None,
+        }
+
+    def as_json(self) -> str:
+        """Return the job for this file's command line."""
+        return json.dumps(asdict(self))
+
+
+def _standalone(job: Job, folder: Path) -> Callable[[], object]:
+    from catfield.core.methods import METHODS
+    from catfield.standalone import interpolate
+
+    method, keywords = METHODS[job.method](**job.options), job.keywords(folder)
+    extent = (*CORNER, CORNER[0] + SIDE, CORNER[1] + SIDE)
+    return lambda: interpolate(method=method, extent=extent, **keywords)
+
+
+def _qgis(job: Job, folder: Path) -> Callable[[], object]:
+    from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback
+
+    from catfield.algorithms import map_inputs  # noqa: F401  (imports are not timed)
+    from catfield.algorithms.provider import CatfieldProvider
+
+    application, provider = QgsApplication([], False), CatfieldProvider()
+    application.initQgis()
+    application.processingRegistry().addProvider(provider)
+    parameters = {key.upper(): value for key, value in (job.keywords(folder) | job.options).items()}
+    parameters["EXTENT"] = f"{CORNER[0]},{CORNER[0] + SIDE},{CORNER[1]},{CORNER[1] + SIDE}"
+    parameters |= {"OUTPUT_ZONE": None, "OUTPUT_ESTIMATE": None}
+
+    def run() -> None:
+        algorithm = application.processingRegistry().createAlgorithmById(f"catfield:{job.method}")
+        feedback = QgsProcessingFeedback()
+        if not algorithm.run(parameters, QgsProcessingContext(), feedback)[1]:
+            raise RuntimeError(f"{provider.name()}: {feedback.textLog()}")
+
+    return run
+
+
+def _peak_megabytes() -> float:
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith("VmHWM")) / 1024
+
+
+def main() -> None:
+    """Print a job's seconds, seconds of CPU, and peak megabytes above the idle process."""
+    job, folder = Job(**json.loads(sys.argv[1])), Path(sys.argv[2])
+    run = (_qgis if job.door == "qgis" else _standalone)(job, folder)
+    idle = _peak_megabytes()
+    start, cpu = time.perf_counter(), time.process_time()
+    run()
+    seconds, cpu = time.perf_counter() - start, time.process_time() - cpu
+    print(json.dumps([seconds, cpu, _peak_megabytes() - idle]), flush=True)
+
+
+if __name__ == "__main__":
+    main()
