@@ -21,12 +21,12 @@ class NeuralKrigingAlgorithm(Interpolator):
     def shortHelpString(self) -> str:
         return tr(
             "Trains small networks until each honours every sample, and averages their maps. It "
-            "needs no variogram. The map is much like nearest neighbour's, with doubt only along "
-            "the boundaries, so its probabilities are too sure.\n"
+            "needs no variogram. The map is much like nearest neighbour's, with doubt along "
+            "the boundaries, and its probabilities are too sure.\n"
             "The learning rates and the tolerance are those of Rizzo and Dougherty (1994). For "
             "their comparison with kriging, also set one network, one more unit than there are "
-            "samples, a spread of 0.01 and the unit sphere, and keep the dead units. Their "
-            "sureness is a band of the measures of uncertainty."
+            "samples, a spread of 0.01 and the unit sphere, keep the dead units, and do not hold "
+            "the units still. Their sureness is a band of the measures of uncertainty."
         )
 
     def options(self) -> list[Parameter]:
@@ -76,6 +76,15 @@ def _networks() -> list[Parameter]:
             "KEEP_DEAD",
             tr("Keep dead units"),
             tr("Units that win no sample put patches of a random class on the map."),
+        ),
+        p.flag(
+            "FREEZE",
+            tr("Hold the units still after the first pass"),
+            tr(
+                "If they go on moving, as in the paper, they end on the samples, and every "
+                "network draws nearly the same boundaries."
+            ),
+            True,
         ),
     ]
 

@@ -20,6 +20,7 @@ from .arrays import Flags, Floats, Integers
 from .feedback import Feedback
 
 _SEARCHES_AT_ONCE = 2**16
+_LEEWAY = 0.9  # of the distance to a sample's old winner, within which its new unit lies
 
 
 class Units(NamedTuple):
@@ -59,6 +60,7 @@ class Training:
         grow: whether a sample gets a unit of its own when its winner serves another class.
         keep_dead: whether to keep the units that win no sample.
         sphere: whether positions are unit vectors, and must stay so.
+        moving_passes: the passes after which the units stay where they are.
     """
 
     alpha: float
@@ -68,11 +70,13 @@ class Training:
     grow: bool
     keep_dead: bool
     sphere: bool
+    moving_passes: float = math.inf
 
     def run(
-        self, units: Units, samples: Units, turns: Integers, feedback: Feedback
+        self, units: Units, samples: Units, rng: np.random.Generator, feedback: Feedback
     ) -> tuple[Units, Outcome]:
-        """Train on ``samples``, which each pass presents in the order of their ``turns (n,)``."""
+        """Train on ``samples``, which every pass presents in the same random order."""
+        turns = rng.permutation(len(samples.positions))
         passes, longest, started = 0, 1, len(units.positions)
         while True:
             winners = _nearest(units.positions, samples.positions, feedback)
@@ -82,12 +86,18 @@ class Training:
                 break
             if self.grow:
                 outvoted = _outvoted(winners, misfit, samples.outputs)
+                added = self._beside(
+                    samples.take(outvoted), units.positions[winners[outvoted]], rng
+                )
                 winners[outvoted] = len(units.positions) + np.arange(outvoted.sum())
-                units = units.joined(samples.take(outvoted))
+                units = units.joined(added)
                 error = math.sqrt(misfit[~outvoted].sum() / samples.outputs.size)
             feedback.step()
             length = min(longest, self._passes_needed(error), self.max_passes - passes)
-            units = self.learn(units, samples, winners, turns, length)
+            learnt = self.learn(units, samples, winners, turns, length)
+            units = (
+                learnt if passes < self.moving_passes else Units(units.positions, learnt.outputs)
+            )
             passes, longest = passes + length, 2 * longest
         mapped = units.outputs.argmax(axis=1)[winners]
         unhonoured = int(np.sum(samples.outputs[np.arange(len(mapped)), mapped] == 0))
@@ -112,10 +122,21 @@ class Training:
             pull = csr_matrix((weights, order, np.append(0, ends)), (len(wins), len(order)))
             return pull @ targets + kept_in_all[wins, None] * start
 
-        positions = moved(units.positions, samples.positions, self.alpha)
+        positions = self._constrained(moved(units.positions, samples.positions, self.alpha))
+        return Units(positions, moved(units.outputs, samples.outputs, self.beta))
+
+    def _beside(self, samples: Units, rivals: Floats, rng: np.random.Generator) -> Units:
+        """Return a unit for each sample, at random, but nearer to it than its rival is."""
+        gaps = np.linalg.norm(rivals - samples.positions, axis=1)
+        offsets = rng.standard_normal(rivals.shape)
+        lengths = _LEEWAY * gaps * np.sqrt(rng.random(len(gaps)))
+        offsets *= (lengths / np.linalg.norm(offsets, axis=1))[:, None]
+        return Units(self._constrained(samples.positions + offsets), samples.outputs)
+
+    def _constrained(self, positions: Floats) -> Floats:
         if self.sphere:
             positions /= np.linalg.norm(positions, axis=1, keepdims=True)
-        return Units(positions, moved(units.outputs, samples.outputs, self.beta))
+        return positions
 
     def _passes_needed(self, error: float) -> int:
         if error <= self.tolerance or self.beta == 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -36,7 +37,7 @@ class NeuralKriging(DistanceEstimator):
     A network gives each point the outputs of its nearest unit. One converged network is one
     conditional realisation, sure everywhere; networks with different starts differ between the
     samples, so their mean is a probability. The paper's comparison with kriging uses
-    ``networks=1, units=n + 1, spread=0.01, distance="sphere", keep_dead=True``.
+    ``networks=1, units=n + 1, spread=0.01, distance="sphere", keep_dead=True, freeze=False``.
 
     Args:
         networks: how many to average. None is 15, or fewer past 100,000 samples or so.
@@ -46,6 +47,8 @@ class NeuralKriging(DistanceEstimator):
             wherever a sample is not honoured.
         distance: "euclidean", or the paper's dot product on the unit "sphere".
         keep_dead: keep units that win no sample, with their random classes, as the paper does.
+        freeze: hold the units still after the first pass. If they go on moving, as in the paper,
+            they end on the samples, and every network draws nearly the same boundaries.
         alpha: the Kohonen learning rate. None is 0.2 from the samples, 0.7 from a random start.
         beta: the Grossberg learning rate.
         tolerance: the RMS error at which training stops.
@@ -67,6 +70,7 @@ class NeuralKriging(DistanceEstimator):
         units: int | None = None,
         distance: str = "euclidean",
         keep_dead: bool = False,
+        freeze: bool = True,
         alpha: float | None = None,
         beta: float = 0.1,
         tolerance: float = 1e-6,
@@ -82,6 +86,7 @@ class NeuralKriging(DistanceEstimator):
         self.units = units
         self.distance = distance
         self.keep_dead = keep_dead
+        self.freeze = freeze
         self.alpha = alpha
         self.beta = beta
         self.tolerance = tolerance
@@ -163,7 +168,7 @@ class NeuralKriging(DistanceEstimator):
         require_count("The seed", self.seed, 0)
 
     def _train(self, samples: Samples, earlier: Sequence[Units], feedback: Feedback) -> None:
-        sphere = self.distance == "sphere"
+        sphere, resuming = self.distance == "sphere", len(earlier[0].outputs) > 0
         training = Training(
             alpha=self.alpha or _PAPERS_ALPHA[self.start],
             beta=self.beta,
@@ -172,6 +177,7 @@ class NeuralKriging(DistanceEstimator):
             grow=self.units is None,
             keep_dead=self.keep_dead,
             sphere=sphere,
+            moving_passes=(0 if resuming else 1) if self.freeze else math.inf,
         )
         # The sphere takes in the corners of the samples' extent, and so the default map.
         reach = float(np.linalg.norm(np.abs(samples.coords).max(axis=0)))
@@ -181,11 +187,10 @@ class NeuralKriging(DistanceEstimator):
         for number, units in enumerate(earlier):
             feedback.step(number / len(earlier))
             rng = np.random.default_rng([self.seed, number])
-            turns = rng.permutation(len(samples))
             wanted = self.units or len(units.outputs) or len(samples)
             units = units.joined(self._started(samples, max(0, wanted - len(units.outputs)), rng))
             units = Units(_placed(units.positions, radius), units.outputs)
-            units, outcome = training.run(units, targets, turns, feedback)
+            units, outcome = training.run(units, targets, rng, feedback)
             networks.append(units)
             outcomes.append(outcome)
             searches.append(Neighbourhood(units.positions, 1))

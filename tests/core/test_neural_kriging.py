@@ -46,9 +46,12 @@ def test_training_on_clusters_ends_where_the_pseudocode_does():
     rng = np.random.default_rng(1)
     centres, cluster = np.array([[0.0, 0], [9, 0], [0, 9]]), np.arange(15) % 3
     samples = Units(centres[cluster] + rng.random((15, 2)), np.eye(3)[cluster])
-    units, turns = Units(centres + rng.normal(size=(3, 2)), rng.random((3, 3))), np.arange(15)
+    units, turns = (
+        Units(centres + rng.normal(size=(3, 2)), rng.random((3, 3))),
+        np.random.default_rng(7).permutation(15),
+    )
     training = Training(0.2, 0.1, 1e-6, 1000, grow=False, keep_dead=True, sphere=False)
-    found, outcome = training.run(units, samples, turns, Feedback())
+    found, outcome = training.run(units, samples, np.random.default_rng(7), Feedback())
     for ours, plain in zip(found, pseudocode(units, samples, turns, 0.2, outcome.passes)):
         np.testing.assert_allclose(ours, plain, atol=1e-12)
     assert outcome.error <= 1e-6
@@ -96,6 +99,15 @@ def test_jura_with_defaults(jura):
     wrong = model.predict(jura.points) != jura.truth
     assert split.mean() > 0.05
     assert wrong[split].mean() > 1.5 * wrong[~split].mean()
+
+
+def test_frozen_units_give_better_probabilities_than_units_that_end_on_the_samples():
+    def brier(freeze):
+        model = NeuralKriging(freeze=freeze).fit(SURVEY.coords, SURVEY.labels)
+        truth = SURVEY.truth[:, None] == model.classes_
+        return np.mean((model.predict_proba(SURVEY.points) - truth) ** 2)
+
+    assert brier(freeze=True) < 0.9 * brier(freeze=False)
 
 
 def test_dead_units_spoil_the_map(jura):
