@@ -1,0 +1,1 @@
+"""The parts of the automatic method. ``methods/auto.py`` puts them together."""

@@ -1,0 +1,91 @@
+"""From raw estimates to probabilities, by what held-out samples turned out to be.
+
+Kriging treats each class alone, but classes keep company: between two formations lies the one that
+separates them, though no sample nearby has met it. A multinomial regression on the held-out
+estimates learns that, and corrects over- and underconfidence with it.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.optimize import minimize
+
+from ..arrays import Floats, Integers
+from ..feedback import Feedback
+from ..samples import Samples
+from .blocks import in_blocks
+
+_FLOOR = 0.02  # added to an estimate before its log is taken
+# The weights of the estimate, the class's share and its company, unless the samples say otherwise.
+_USUAL = np.array([0.8, 0.26, 0.66])
+_USUAL_DEVIATION = 0.03
+_PAIR_DEVIATION = 0.7
+
+
+class Calibration:
+    """Learns from held-out ``estimates (K, h)`` at ``rows (h,)`` of samples that have all K."""
+
+    def __init__(
+        self, estimates: Floats, samples: Samples, rows: Integers, feedback: Feedback
+    ) -> None:
+        indicators, proportions = samples.indicators[rows].T, samples.proportions
+        count = len(proportions)
+        shares = as_shares(estimates.astype(np.float64))
+        meetings = indicators @ shares.T
+        meetings = meetings + meetings.T + proportions[:, None] + np.eye(count)
+        company = np.log(meetings / meetings.sum(axis=0) / proportions[:, None])
+        commonness = np.log(proportions)[:, None]
+        terms = np.stack(np.broadcast_arrays(np.log(shares + _FLOOR), commonness, company @ shares))
+        roots = np.sqrt(shares)
+        mean_root = roots.mean(axis=1, keepdims=True)
+        roots -= mean_root
+
+        def unpack(vector: Floats) -> tuple[Floats, Floats]:
+            pairs = _towards_symmetry(vector[3:].reshape(count, count))
+            return _USUAL + _USUAL_DEVIATION * vector[:3], _PAIR_DEVIATION * pairs
+
+        def loss(vector: Floats) -> tuple[float, Floats]:
+            feedback.step()
+            weights, pairs = unpack(vector)
+            probabilities = softmax(np.tensordot(weights, terms, 1) + pairs @ roots)
+            errors = probabilities - indicators
+            by_weights = _USUAL_DEVIATION * np.tensordot(terms, errors)
+            by_pairs = _PAIR_DEVIATION * _towards_symmetry(errors @ roots.T)
+            value = vector @ vector / 2 - np.vdot(indicators, np.log(probabilities + 1e-300))
+            return value, vector + np.append(by_weights, by_pairs)
+
+        start = np.zeros(3 + count**2)
+        options = {"maxiter": 60, "ftol": 1e-12, "gtol": 1e-6}
+        weights, pairs = unpack(
+            minimize(loss, start, method="L-BFGS-B", jac=True, options=options).x
+        )
+        self._power = weights[0]
+        self._offsets = weights[1] * commonness - pairs @ mean_root
+        self._company = weights[2] * company
+        self._pairs = pairs
+
+    def probabilities(self, estimates: Floats) -> Floats:
+        """Return the probabilities ``(K, m)`` that ``estimates (K, m)`` stand for."""
+        return in_blocks(self._apply, estimates, 4 * len(estimates))
+
+    def _apply(self, estimates: Floats) -> Floats:
+        shares = as_shares(estimates)
+        scores = self._power * np.log(shares + _FLOOR) + self._offsets
+        return softmax(scores + self._company @ shares + self._pairs @ np.sqrt(shares))
+
+
+def as_shares(estimates: Floats) -> Floats:
+    """Return ``estimates (..., K, m)`` made positive and scaled to sum 1 over the classes."""
+    shares = np.maximum(estimates, 1e-6)
+    return shares / shares.sum(axis=-2, keepdims=True)
+
+
+def softmax(scores: Floats) -> Floats:
+    """Return exp of ``scores (..., K, m)``, scaled to sum 1 over K."""
+    weights = np.exp(scores - scores.max(axis=-2, keepdims=True))
+    return weights / weights.sum(axis=-2, keepdims=True)
+
+
+def _towards_symmetry(pairs: Floats) -> Floats:
+    """If one class suggests another, the reverse is likely too."""
+    return 0.85 * pairs + 0.55 * pairs.T

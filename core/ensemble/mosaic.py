@@ -1,0 +1,77 @@
+"""The experts of all patches, blended into one field without seams."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..feedback import Feedback
+from ..samples import Samples
+from .expert import Expert
+from .kernel import Kernel, transform, untied
+from .patches import Patches
+
+_MOST_HELD_OUT = 8_000
+_FARTHEST = 1e12  # ranges; keeps squared distances within float32
+
+
+class Mosaic:
+    """Kriged indicators anywhere, from any number of samples.
+
+    Experts are solved, in random order, until enough samples have been held out to learn from.
+    In a larger survey the others are solved when a point needs them, and are not kept.
+
+    Attributes:
+        rows: ``(h,)`` the samples that were held out.
+        held_out: ``(K, h)`` the estimates there, each made without the sample or its borehole.
+    """
+
+    def __init__(
+        self, samples: Samples, kernel: Kernel, rng: np.random.Generator, feedback: Feedback
+    ) -> None:
+        self._kernel = kernel
+        self._coords = untied(transform(samples.coords, kernel.axes))
+        self._indicators = samples.indicators
+        self._groups = held_out_together(samples)
+        self._patches = Patches(self._coords, feedback)
+        self._experts: dict[int, Expert] = {}
+
+        boxes = list(self._patches.boxes.items())
+        wanted, done = min(len(samples), _MOST_HELD_OUT), 0
+        rows, held_out = [], []
+        for number, box in (boxes[index] for index in rng.permutation(len(boxes))):
+            if done >= _MOST_HELD_OUT:
+                break
+            feedback.step(done / wanted)
+            members = self._patches.members(number)
+            expert = self._experts[number] = self._solve(members)
+            owned = box.owns(self._coords[members])
+            estimates = np.zeros((len(samples.classes), owned.sum()), np.float32)
+            estimates[expert.classes] = expert.held_out[owned].T
+            rows.append(members[owned])
+            held_out.append(estimates)
+            done += len(rows[-1])
+        self.rows, self.held_out = np.concatenate(rows), np.hstack(held_out)
+
+    def estimate(self, points: Floats) -> Floats:
+        """Return the kriged indicators ``(K, m)`` at ``points (m, d)``. They may leave [0, 1]."""
+        places = np.clip(transform(points, self._kernel.axes), -_FARTHEST, _FARTHEST)
+        estimates = np.zeros((self._indicators.shape[1], len(points)))
+        total = np.zeros(len(points))
+        for number, rows, weights in self._patches.covering(places):
+            expert = self._experts.get(number) or self._solve(self._patches.members(number))
+            estimates[expert.classes[:, None], rows] += expert.estimate(places[rows]) * weights
+            total[rows] += weights
+        return estimates / total
+
+    def _solve(self, rows: Integers) -> Expert:
+        return Expert(
+            self._coords[rows], self._indicators[rows], self._groups[rows], self._kernel.nugget
+        )
+
+
+def held_out_together(samples: Samples) -> Integers:
+    """Return ``(n,)`` numbers from 0: one for each borehole, or without several, each sample."""
+    if samples.groups is None or samples.dimensions == 2 or np.ptp(samples.groups) == 0:
+        return np.arange(len(samples))
+    return np.unique(samples.groups, return_inverse=True)[1]
