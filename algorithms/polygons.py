@@ -127,7 +127,7 @@ class PolygonsAlgorithm(Algorithm):
                 name,
                 columns,
                 sheet.rows.values(),
-                geometries=outlines(sheet, classes.grid.transform, part.part(0.0, 0.6)),
+                geometries=outlines(sheet, classes.grid, part.part(0.0, 0.6)),
                 kind=QgsWkbTypes.Type.Polygon,
                 crs=classes.grid.crs,
                 renderer=renderer,

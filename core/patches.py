@@ -176,8 +176,8 @@ def _runs(classes: Integers, areas: Floats, feedback: Feedback) -> tuple[Integer
         count += len(first)
         if count > MAX_RUNS:
             raise CatfieldError(
-                f"The class changes more than {MAX_RUNS:,} times along the rows, which is the limit "
-                "for polygons. Clip the map into sheets, or remove its speckle with Sieve."
+                f"The class changes more than {MAX_RUNS:,} times along the rows, which is the "
+                "limit for polygons. Clip the map into sheets, or remove its speckle with Sieve."
             )
         reach = slice(max(0, rows.start - 1), rows.stop)
         turn = (first + rows.start * classes.shape[1]).astype(np.uint32) * _SCRAMBLE

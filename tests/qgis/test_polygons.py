@@ -21,7 +21,8 @@ from catfield.core.mapping import polygons
 @pytest.fixture
 def traced(tmp_path):
     def trace(source, output="OUTPUT", **options):
-        run("polygons", INPUT=source, **{output: str(tmp_path / f"{output}.gpkg")}, **options)
+        outputs = {"OUTPUT": "memory:", output: str(tmp_path / f"{output}.gpkg")}
+        run("polygons", INPUT=source, **outputs, **options)
         return geopandas.read_file(tmp_path / f"{output}.gpkg")
 
     return trace

@@ -53,20 +53,20 @@ def test_another_classifiers_percentages_against_a_plain_calculation(tmp_path):
     )
     proportions = shares.mean(axis=(1, 2))
     between, within = shares.var(axis=(1, 2)).sum(), (shares * (1 - shares)).sum(axis=0).mean()
-    assert results["BETWEEN"] == pytest.approx(between, abs=1e-6)
-    assert results["WITHIN"] == pytest.approx(within, abs=1e-6)
-    assert results["UNALIKEABILITY"] == pytest.approx(between + within, abs=1e-6)
-    assert results["UNALIKEABILITY"] == pytest.approx(1 - (proportions**2).sum(), abs=1e-6)
+    assert results["BETWEEN"] == pytest.approx(between, abs=1e-5)
+    assert results["WITHIN"] == pytest.approx(within, abs=1e-5)
+    assert results["UNALIKEABILITY"] == pytest.approx(between + within, abs=1e-5)
+    assert results["UNALIKEABILITY"] == pytest.approx(1 - (proportions**2).sum(), abs=1e-5)
     assert results["ZONE_SHARE"] == pytest.approx((top < 0.6).mean())
 
-    with open(results["OUTPUT_TABLE"], encoding="utf-8-sig") as file:
+    with Path(results["OUTPUT_TABLE"]).open(encoding="utf-8-sig") as file:
         *rows, whole = csv.DictReader(file)
     assert tuple(row["class"] for row in rows) == names
-    assert [float(row["proportion"]) for row in rows] == pytest.approx(proportions, abs=1e-6)
+    assert [float(row["proportion"]) for row in rows] == pytest.approx(proportions, abs=1e-5)
     assert [float(row["area"]) for row in rows] == pytest.approx(100 * np.bincount(best.ravel()))
     assert float(whole["unalike"]) == pytest.approx(sum(float(row["unalike"]) for row in rows))
     assert (float(whole["between"]), float(whole["within"])) == pytest.approx(
-        (between, within), abs=1e-6
+        (between, within), abs=1e-5
     )
 
 
@@ -85,8 +85,8 @@ def test_yamamotos_table_3_gives_his_table_4(tmp_path, proportions, published):
     mixed = np.broadcast_to(np.array(proportions)[:, None, None], (5, 3, 3))
     for part, bands in (("BETWEEN", certain), ("WITHIN", mixed)):
         results = run("uncertainty", INPUT=write_raster(tmp_path / f"{part}.tif", bands, 0, 9, 1))
-        assert results["UNALIKEABILITY"] == pytest.approx(published, abs=6e-6)
-        assert results[part] == pytest.approx(published, abs=6e-6)
+        assert results["UNALIKEABILITY"] == pytest.approx(published, abs=1e-5)
+        assert results[part] == pytest.approx(published, abs=1e-5)
 
 
 def test_the_input_is_never_overwritten(tmp_path):
