@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import numpy as np
+
 from .checks import require_count
 from .feedback import Feedback
 
@@ -17,7 +19,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _SECONDS_BETWEEN_CHECKS = 0.05
-_AHEAD_PER_WORKER = 2
+_LARGE_BLOCK = 31 * 2**20
 _MOST_THREADS_BY_DEFAULT = 8  # beyond this they queue for Python's lock and only cost memory
 
 
@@ -35,15 +37,16 @@ class Workers:
     def map(
         self, work: Callable[[Item], Result], items: Iterable[Item], total: int, feedback: Feedback
     ) -> Generator[Result, None, None]:
-        """Yield ``work(item)`` for the ``total`` items in order, holding only a few at a time."""
+        """Yield ``work(item)`` for the ``total`` items in order, holding only a few at a time.
+
+        A single worker waits while the caller uses each result, so one thread means one processor.
+        """
         shared = self.share(work)
         pending: deque[Future[Result]] = deque()
         waiting = iter(items)
         try:
             for done in range(total):
-                while (
-                    len(pending) <= _AHEAD_PER_WORKER * self.count and done + len(pending) < total
-                ):
+                while len(pending) < min(2 * self.count - 1, total - done):
                     pending.append(self.executor.submit(_call, shared, next(waiting)))
                 feedback.step(done / total)
                 while not wait([pending[0]], _SECONDS_BETWEEN_CHECKS).done:
@@ -67,6 +70,9 @@ def threads(count: int | None = None) -> Iterator[Workers]:
         )
         count = min(usable or 1, _MOST_THREADS_BY_DEFAULT)
     require_count("THREADS", count, 1, 1024)
+    # glibc hands freed memory back to the system, and faults it in again for the next tile, until
+    # it has seen a block this large come and go. That is a third of a run's time.
+    np.empty(_LARGE_BLOCK, np.uint8)
     executor = ThreadPoolExecutor(count, thread_name_prefix="catfield")
     try:
         yield Workers(executor, count)

@@ -6,6 +6,7 @@ those are ranked for each point. Any order of points gives the same answer; the 
 order, in which a run is a block of 8 × 8 cells, gives it fastest.
 """
 
-from .neighbourhood import Neighbourhood, Neighbours, NeighbourSets
+from .neighbourhood import Neighbourhood, Neighbours
+from .sets import NeighbourSets
 
 __all__ = ["NeighbourSets", "Neighbourhood", "Neighbours"]

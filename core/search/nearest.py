@@ -8,7 +8,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Array, Flags, Floats, Integers
-from .ranking import TIE_MARGIN, rank
+from .ranking import TIE_MARGIN, keys_of, rank, select
+from .sets import NeighbourSets, distinct, gathered
 
 RUNS = (64, 16, 4, 1)
 """Points that share candidates. A run that is spread too widely is split into the next size."""
@@ -56,30 +57,66 @@ class NearestSearch:
 
     def keys(self, points: Floats) -> Array:
         """Return the keys ``(width, m)`` of each point's neighbours, nearest first."""
-        return by_runs(points, self._search)
 
-    def _search(self, runs: Floats) -> tuple[Array, Flags]:
+        def search(runs: Floats) -> tuple[Array, Flags]:
+            candidates, _, settled = self._candidates(runs)
+            return rank(runs, self._axes, candidates, self.width), settled
+
+        return by_runs(points, search)
+
+    def sets(self, points: Floats, tags: Array) -> NeighbourSets:
+        """Return the neighbours as sets, without ranking those that a whole run shares."""
+        found = []
+
+        def search(runs: Floats) -> tuple[Array, Flags]:
+            candidates, shared, settled = self._candidates(runs)
+            places = np.arange(candidates.shape[1])
+            padded = np.hstack([candidates, np.full((len(candidates), self.width), -1)])
+            rest = np.take_along_axis(padded, shared[:, None] + places, axis=1)
+            limits, sums = select(runs, self._axes, rest, self.width - shared, tags)
+            sums += (tags[candidates] * (places < shared[:, None])).sum(axis=1)[:, None]
+
+            run, point = np.divmod(distinct(sums[settled].ravel()), runs.shape[2])
+            run = np.flatnonzero(settled)[run]
+            index = candidates[run]
+            keys = keys_of(runs[:, run, point, None], self._axes, index.T)[:, :, 0].T
+            chosen = (keys <= limits[run, point, None]) | (places < shared[run, None])
+            found.append((sums[run, point], index[chosen].reshape(-1, self.width)))
+            return sums[None], settled
+
+        of_points = by_runs(points, search)[0]
+        return gathered(*map(np.concatenate, zip(*found)), of_points)
+
+    def _candidates(self, runs: Floats) -> tuple[Integers, Integers, Flags]:
+        """Return each run's candidates ``(b, w)``, nearest to its centre first, and -1 after them.
+
+        Also return how many of the first ``(b,)`` are neighbours everywhere in the run, at most
+        all but one, and flags ``(b,)`` of the runs that are compact enough to have candidates.
+        """
         centres, halves = bounding_boxes(runs)
         diameters = 2 * np.sqrt((halves**2).sum(axis=1))
         single = runs.shape[2] == 1
         total = self._tree.n
         asked = self.width + 1 if single else 2 * self.width + 4
         most = total if single else 4 * asked
-        settled = np.zeros(len(centres), bool)
-        candidates = np.empty((len(centres), 0), np.intp)
+        settled, shared = np.zeros(len(centres), bool), np.zeros(len(centres), np.intp)
+        candidates = np.full((len(centres), self.width), -1)
         pending = np.arange(len(centres))
         while len(pending):
             asked = min(asked, total)
             distance, index = query(self._tree, centres[pending], asked)
-            # No sample farther than this from the centre is a neighbour anywhere in the run.
-            reach = (distance[:, self.width - 1] + diameters[pending]) * TIE_MARGIN
-            enough = (distance[:, -1] > reach) | (asked == total)
-            index[distance > reach[:, None]] = -1
-            more = np.full((len(centres), asked - candidates.shape[1]), -1)
-            candidates = np.hstack([candidates, more])
-            candidates[pending[enough]] = index[enough]
-            settled[pending[enough]] = True
-            hopeful = single | (asked < most) & (reach < 1.8 * distance[:, -1])
+            # Within a run a distance differs from the centre's by half the diameter at most.
+            last, slack = distance[:, self.width - 1, None], diameters[pending, None]
+            within = distance <= (last + slack) * TIE_MARGIN
+            enough = ~within[:, -1] | (asked == total)
+            done, width = pending[enough], within[enough].sum(axis=1).max(initial=0)
+            if width > candidates.shape[1]:
+                more = np.full((len(centres), width - candidates.shape[1]), -1)
+                candidates = np.hstack([candidates, more])
+            candidates[done, :width] = np.where(within, index, -1)[enough, :width]
+            shared[done] = ((distance + slack) * TIE_MARGIN < last)[enough].sum(axis=1)
+            settled[done] = True
+            hopeful = single | (asked < most) & ((last + slack)[:, 0] < 1.8 * distance[:, -1])
             pending = pending[~enough & hopeful]
             asked *= 4
-        return rank(runs, self._axes, candidates, self.width), settled
+        return candidates, shared, settled

@@ -13,6 +13,7 @@ from ..limits import MAX_NEIGHBOURS
 from . import ranking
 from .nearest import NearestSearch
 from .sectors import SectorSearch
+from .sets import NeighbourSets, distinct, gathered, random_tags
 
 _GROUP_FOLDS = 10
 
@@ -25,17 +26,6 @@ class Neighbours(NamedTuple):
 
     index: Integers  # type: ignore[assignment]
     distance: Floats
-
-
-class NeighbourSets(NamedTuple):
-    """The distinct sets of neighbours, and which of them each point has.
-
-    ``members (s, k)`` holds samples in falling order, then -1 where a set has fewer than k.
-    ``of_point (m,)`` holds rows of ``members``.
-    """
-
-    members: Integers
-    of_point: Integers
 
 
 class Neighbourhood:
@@ -59,9 +49,7 @@ class Neighbourhood:
         self._search = self._make_search(coords, spare=0)
         self.width = self._search.width if sectors else min(count, len(coords))
         """k, the most neighbours that a point can have."""
-        # The last tag, for -1, is 0. Sums of the others tell sets apart.
-        self._tags = np.random.default_rng(0).integers(2**64, size=len(coords) + 1, dtype=np.uint64)
-        self._tags[-1] = 0
+        self._tags = random_tags(len(coords))
 
     def around(self, points: Floats) -> Neighbours:
         """Return the neighbours of ``points (m, d)``."""
@@ -72,15 +60,15 @@ class Neighbourhood:
 
     def sets(self, points: Floats) -> NeighbourSets:
         """Return the neighbours of ``points (m, d)`` as sets, so that work on each is done once."""
+        if isinstance(self._search, NearestSearch):
+            return self._search.sets(points, self._tags)
         keys = self._search.keys(points)
         if len(keys) > self.width:
             keys = ranking.smallest(keys, self.width)
         index = ranking.indices(keys)
-        tags = self._tags[index].sum(axis=0)
-        changes = np.concatenate([[True], tags[1:] != tags[:-1]])
-        _, first, inverse = np.unique(tags[changes], return_index=True, return_inverse=True)
-        members = np.sort(index.T[np.flatnonzero(changes)[first]], axis=1)[:, ::-1]
-        return NeighbourSets(members, inverse[np.cumsum(changes) - 1])
+        sums = self._tags[index].sum(axis=0)
+        first = distinct(sums)
+        return gathered(sums[first], index.T[first], sums)
 
     def of_samples(self, rows: Integers, groups: Integers | None = None) -> Neighbours:
         """Return the neighbours of the samples ``rows (m,)``, each left out of its own.

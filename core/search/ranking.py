@@ -7,6 +7,8 @@ but for rounding error are always ordered by index.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..arrays import Array, Floats, Integers
@@ -39,16 +41,28 @@ def rank(
             to which a negative offset still counts as positive.
     """
     found = np.full((count, *runs.shape[1:]), NO_KEY)
-    widths = (candidates >= 0).sum(axis=1)
-    order = np.argsort(-widths, kind="stable")[: np.count_nonzero(widths)]
-    start = 0
-    while start < len(order):
-        width = widths[order[start]]
-        chosen = order[start : start + max(1, _KEYS_AT_ONCE // (width * runs.shape[2]))]
-        keys = _keys(runs[:, chosen], axes, candidates[chosen, :width].T, sector)
+    for chosen, width in _by_width(candidates, runs.shape[2]):
+        keys = keys_of(runs[:, chosen], axes, candidates[chosen, :width].T, sector)
         found[:width, chosen] = smallest(keys, min(count, width))
-        start += len(chosen)
     return found
+
+
+def select(
+    runs: Floats, axes: Floats, candidates: Integers, counts: Integers, tags: Array
+) -> tuple[Array, Array]:
+    """Choose for each point its run's ``counts (b,)`` nearest candidates, at least one.
+
+    Returns the greatest key chosen ``(b, r)``, and the sum ``(b, r)`` of the chosen's ``tags``.
+    The other arguments are as for ``rank``.
+    """
+    limits, sums = np.zeros((2, *runs.shape[1:]), np.uint64)
+    for chosen, width in _by_width(candidates, runs.shape[2]):
+        index, count = candidates[chosen, :width].T, counts[chosen]
+        keys = keys_of(runs[:, chosen], axes, index)
+        limit = smallest(keys.copy(), count.max())[count - 1, np.arange(len(chosen))]
+        limits[chosen] = limit
+        sums[chosen] = np.einsum("wbr,wb->br", (keys <= limit).astype(np.uint64), tags[index])
+    return limits, sums
 
 
 def smallest(keys: Array, count: int) -> Array:
@@ -57,13 +71,12 @@ def smallest(keys: Array, count: int) -> Array:
         return np.sort(keys, axis=0)[:count]
     found = np.empty((count, *keys.shape[1:]), np.uint64)
     keys.min(axis=0, out=found[0])
-    step = found[0] + np.uint64(1)
     for place in range(1, count):
-        keys -= step  # the last minimum wraps round to the top
-        keys.min(axis=0, out=step)
-        step += np.uint64(1)
-        np.add(found[place - 1], step, out=found[place])
-        np.maximum(found[place], found[place - 1], out=found[place])  # after NO_KEY, NO_KEY
+        keys += ~found[place - 1]  # less the last minimum and 1, which wraps it round to the top
+        keys.min(axis=0, out=found[place])
+    for last, step in zip(found, found[1:]):
+        step -= ~last
+        np.maximum(step, last, out=step)  # after NO_KEY, NO_KEY
     return found
 
 
@@ -78,14 +91,18 @@ def distances(keys: Array) -> Floats:
     return np.sqrt(squared.view(np.float64))
 
 
-def _keys(
-    runs: Floats, axes: Floats, candidates: Integers, sector: tuple[Array, float] | None
+def keys_of(
+    runs: Floats, axes: Floats, candidates: Integers, sector: tuple[Array, float] | None = None
 ) -> Array:
-    """Return keys ``(w, b, r)`` for ``candidates (w, b)``."""
-    offsets = axes[:, candidates, None] - runs[:, None]
+    """Return keys ``(w, b, r)`` for ``candidates (w, b)``. Arguments are as for ``rank``."""
+    offsets = np.empty((len(axes), *candidates.shape, runs.shape[2]))
+    np.copyto(offsets, axes[:, candidates, None])  # two long loops beat one broadcast of short ones
+    offsets -= np.ascontiguousarray(runs)[:, None]
+    low_bits = candidates.astype(np.int32)[:, :, None]  # -1 sets every bit, which is NO_KEY
     if sector is not None:
-        signs, tolerance = sector
-        outside = ((offsets < -tolerance) == (signs > 0)[:, None, None, None]).any(axis=0)
+        for along, sign in zip(offsets, sector[0]):
+            outside = (np.less if sign > 0 else np.greater_equal)(along, -sector[1])
+            low_bits = low_bits | np.negative(outside.view(np.int8))
     offsets *= offsets
     squared = offsets[0]
     for more in offsets[1:]:
@@ -93,7 +110,17 @@ def _keys(
     keys = squared.view(np.uint64)
     keys += _HALF
     keys &= ~_INDEX_MASK
-    keys |= candidates.astype(np.uint64)[:, :, None]  # -1 sets every bit, which is NO_KEY
-    if sector is not None:
-        keys |= np.negative(outside.view(np.int8)).astype(np.int64).view(np.uint64)
+    keys |= low_bits.astype(np.uint64)
     return keys
+
+
+def _by_width(candidates: Integers, run: int) -> Iterator[tuple[Integers, int]]:
+    """Yield batches of runs with about as many candidates each, and the most that any has."""
+    widths = np.count_nonzero(candidates >= 0, axis=1)
+    order = np.argsort(-widths, kind="stable")[: np.count_nonzero(widths)]
+    start = 0
+    while start < len(order):
+        width = int(widths[order[start]])
+        chosen = order[start : start + max(1, _KEYS_AT_ONCE // (width * run))]
+        yield chosen, width
+        start += len(chosen)

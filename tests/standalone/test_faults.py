@@ -89,7 +89,7 @@ class Kill(Feedback):
 
 
 def test_a_folder_that_may_not_be_written(earlier, tmp_path):
-    script = f"""
+    script = """
 import os, tempfile, geopandas
 frame = geopandas.read_file('samples.gpkg')
 with tempfile.TemporaryDirectory() as folder:

@@ -148,7 +148,7 @@ def test_covariates_are_interpolated_or_looked_up_and_keep_their_gaps(tmp_path):
     cells[:, :300, :300] = -9999
     path = write_raster(tmp_path / "c.tif", cells, 500_000, 5_201_100, 1, nodata=-9999)
     points = np.vstack(
-        [CORNER + rng.uniform((301, 1), 1099, (500, 2)), CORNER + [[9, 999], [-5, 5]]]
+        [CORNER + rng.uniform((301, 1), 1099, (500, 2)), CORNER + np.array([[9, 999], [-5, 5]])]
     )
     bands = choose_bands(gis, [Covariate(path, "c")], points, crs, Feedback())
     assert [band.categorical for band in bands] == [False, True]
