@@ -5,8 +5,10 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from .assess import AssessAlgorithm
 from .auto import AutoAlgorithm
 from .base import ICONS
+from .compare import CompareAlgorithm
 from .feed_forward import FeedForwardAlgorithm
 from .indicator_kriging import IndicatorKrigingAlgorithm
 from .multiquadric import MultiquadricAlgorithm
@@ -25,6 +27,8 @@ ALGORITHMS = (
     QuantisedKrigingAlgorithm,
     NeuralKrigingAlgorithm,
     FeedForwardAlgorithm,
+    CompareAlgorithm,
+    AssessAlgorithm,
     UncertaintyAlgorithm,
     PolygonsAlgorithm,
 )

@@ -13,6 +13,8 @@ from .methods.nearest import NearestNeighbour
 from .methods.neural_kriging import NeuralKriging
 from .methods.quantised_kriging import QuantisedKriging
 from .patches import find_patches
+from .validation.assessment import assess
+from .validation.comparison import compare
 from .validation.cross import cross_validate
 
 __all__ = [
@@ -29,6 +31,8 @@ __all__ = [
     "NearestNeighbour",
     "NeuralKriging",
     "QuantisedKriging",
+    "assess",
+    "compare",
     "cross_validate",
     "find_patches",
 ]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +12,10 @@ from ..core.summary import Table, counted
 from ..core.validation.cross import Validation, validate
 from ..core.validation.folds import units
 from ..core.validation.scores import margin
-from ..core.validation.trial import plan_trial
+from ..core.validation.trial import plan_trial, targets_of
 from . import cautions
 from .maps import add_maps
-from .page import Page
+from .page import Page, signature
 from .scores import add_calibration, add_confusion, between, percent
 
 FEWEST_TO_VALIDATE = 5
@@ -67,9 +66,8 @@ def write_map_report(result: MapResult, path: Path, rerun: str, feedback: Feedba
 
 def _validated(result: MapResult, feedback: Feedback) -> tuple[Validation, Validation | None]:
     """Put the method, and nearest neighbour if it is another, through the same folds."""
-    samples, targets = result.plan.survey.samples, result.plan.domain.targets(20_000)[0]
-    # A mask can be so thin that no target falls in it.
-    trial = plan_trial(samples, targets if len(targets) else None, feedback=feedback.part(0.0, 0.1))
+    samples = result.plan.survey.samples
+    trial = plan_trial(samples, targets_of(result.plan.domain), feedback=feedback.part(0.0, 0.1))
     validation = validate(result.model, trial, result.threads, feedback.part(0.1, 0.9), result.rule)
     if isinstance(result.model, NearestNeighbour):
         return validation, None
@@ -120,7 +118,7 @@ def _subtitle(result: MapResult) -> str:
     if survey.samples.dimensions == 3:
         samples += f" in {counted(int(units(survey.samples).max()) + 1, 'borehole')}"
     classes = counted(len(survey.legend), "class", "classes")
-    return f"{samples} · {classes} · {result.model.title} · Catfield, {date.today():%Y-%m-%d}"
+    return signature(samples, classes, result.model.title)
 
 
 def _areas(result: MapResult) -> Table:

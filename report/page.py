@@ -6,6 +6,7 @@ import base64
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date
 from html import escape
 from pathlib import Path
 
@@ -183,6 +184,11 @@ class Page:
     def write(self, path: Path) -> None:
         """Write the page. The caller stages ``path``, so that a failure leaves nothing behind."""
         path.write_text(self.html(), encoding="utf-8", errors="replace")
+
+
+def signature(*facts: str) -> str:
+    """Return a subtitle: some facts, then who made the page and when."""
+    return " · ".join([*facts, f"Catfield, {date.today():%Y-%m-%d}"])
 
 
 def _element(tag: str, text: object, kind: str = "") -> str:

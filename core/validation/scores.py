@@ -29,8 +29,9 @@ class Sums:
 
     Attributes:
         confusion: ``(K, K)`` weight of the tests, by observed class (row) and mapped class.
-        bins: ``(4, 10)`` by top probability: the sums of weight, and of weight times top
-            probability, being right and squared error. All 0 without probabilities.
+        bins: ``(4, 10)`` by top probability, that of the mapped class: the sums of weight,
+            and of weight times top probability, being right and squared error. All 0 without
+            probabilities.
         zone: ``(2,)`` in the uncertainty zone: the sums of weight, and of weight times being right.
     """
 
@@ -52,7 +53,7 @@ class Sums:
         confusion = np.bincount(observed.astype(np.intp) * count + mapped, weights, count * count)
         bins, zone = np.zeros((4, BINS)), np.zeros(2)
         if probabilities is not None:
-            top = probabilities.max(axis=1)
+            top = probabilities[np.arange(len(mapped)), mapped]
             # A probability on an edge, such as 0.7, belongs above it however it was rounded.
             where = np.clip((top * BINS + 1e-6).astype(np.intp), 0, BINS - 1)
             error = np.einsum("mk,mk->m", probabilities, probabilities) + 1.0
@@ -62,6 +63,11 @@ class Sums:
             doubtful = weights * (rule or ZoneRule()).contains(top)
             zone[:] = doubtful.sum(), doubtful[observed == mapped].sum()
         return cls(confusion.reshape(count, count), bins, zone)
+
+    @classmethod
+    def empty(cls, count: int) -> Sums:
+        """Return the sums over no tests."""
+        return cls(np.zeros((count, count)), np.zeros((4, BINS)), np.zeros(2))
 
     def __add__(self, other: Sums) -> Sums:
         return Sums(

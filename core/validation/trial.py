@@ -8,7 +8,7 @@ hard a place is: its distance to the nearest sample, and how well the samples ar
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize
@@ -18,13 +18,14 @@ from ..arrays import Flags, Floats, Integers
 from ..checks import require_choice, require_count
 from ..errors import CatfieldError
 from ..feedback import Feedback
+from ..mapping.plan import Domain
 from ..samples import Samples, as_points
 from .folds import Fold, random_folds, units
 from .matching import matched_folds, quick_tree
 
 SCHEMES = ("matched", "leave-one-out", "k-fold", "by-group")
-MOST_TARGETS = 20_000
 
+_MOST_TARGETS = 20_000
 _AGREEING_NEIGHBOURS = 6
 _STIFFNESS = 0.005  # keeps a few tests from taking all the weight where no tilt can match the map
 
@@ -96,6 +97,13 @@ def plan_trial(
     return _assembled(scheme, samples, parts, in_tests[0], on_map[0], excess)
 
 
+def targets_of(domain: Domain) -> Floats:
+    """Return points ``(m, d)`` spread over the mapped cells, or over the grid if none is found."""
+    bare = replace(domain, covariates=())
+    points = bare.targets(_MOST_TARGETS)[0]
+    return points if len(points) else replace(bare, outlines=(), reach=None).targets()[0]
+
+
 def kept_rows(samples: Samples, fold: Fold) -> Flags:
     """Return which samples ``(n,)`` a fold's fit may use."""
     kept = np.ones(len(samples), bool)
@@ -111,7 +119,7 @@ def starts_vertical(coords: Floats) -> Flags:
 def sample_spacing(samples: Samples) -> float:
     """Return the median horizontal distance from a sample, or a borehole, to the next."""
     places = samples.coords[starts_vertical(samples.coords), :2]
-    some = places[:: -(-len(places) // MOST_TARGETS)]
+    some = places[:: -(-len(places) // _MOST_TARGETS)]
     return float(np.median(quick_tree(places).query(some, 2)[0][:, 1]))
 
 
@@ -140,9 +148,9 @@ def _checked_unit_count(samples: Samples, scheme: str) -> int:
 
 def _checked_targets(samples: Samples, targets: Floats | None, rng: np.random.Generator) -> Floats:
     if targets is None:
-        points = rng.choice(samples.coords, MOST_TARGETS)  # in 3-D, at the samples' heights
+        points = rng.choice(samples.coords, _MOST_TARGETS)  # in 3-D, at the samples' heights
         plan = samples.coords[:, :2]
-        points[:, :2] = rng.uniform(plan.min(axis=0), plan.max(axis=0), (MOST_TARGETS, 2))
+        points[:, :2] = rng.uniform(plan.min(axis=0), plan.max(axis=0), (_MOST_TARGETS, 2))
         return points
     targets = as_points(targets, "The targets")
     if not len(targets) or targets.shape[1] != samples.dimensions:
@@ -150,8 +158,8 @@ def _checked_targets(samples: Samples, targets: Floats | None, rng: np.random.Ge
             f"The targets have shape {targets.shape}. Give at least one point of the map, with "
             f"{samples.dimensions} coordinates like the samples."
         )
-    if len(targets) > MOST_TARGETS:
-        return targets[np.sort(rng.choice(len(targets), MOST_TARGETS, replace=False))]
+    if len(targets) > _MOST_TARGETS:
+        return targets[np.sort(rng.choice(len(targets), _MOST_TARGETS, replace=False))]
     return targets
 
 

@@ -1,0 +1,88 @@
+"""The report on a map against independent points or a reference raster."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.mapping.maps import ClassMap, ProbabilityMap
+from ..core.mapping.rendering import preview_stride
+from ..core.summary import counted
+from ..core.validation.reference import Assessment
+from .figures import ORANGE
+from .map_frame import coloured, map_axes, map_size, show
+from .page import Page, signature
+from .scores import add_calibration, add_confusion, between, percent
+
+_WRONG_AND_RIGHT = (ORANGE, "#8fb8d8")
+_NOT_ON_THE_MAP = "#ffffff"
+
+
+def verdict(assessment: Assessment, reference: str) -> str:
+    """Return the finding in plain sentences."""
+    label, share = assessment.majority
+    accuracy = percent(assessment.accuracy, 1)
+    if assessment.of_points:
+        found = (
+            f"The map is right at {accuracy} of {counted(assessment.count, 'point')} (95% "
+            f"interval: {between(assessment.interval)})."
+        )
+    else:
+        found = f"The map agrees with {reference} on {accuracy} of the area that both cover."
+    return (
+        f"{found} Calling everything {label}, the commonest class, would get {percent(share, 1)}."
+    )
+
+
+def write_assessment(
+    assessment: Assessment,
+    subject: ClassMap | ProbabilityMap,
+    reference: str,
+    warnings: Sequence[str],
+    path: Path,
+    rerun: str,
+) -> None:
+    """Write the page on the map ``subject``, against the data that are called ``reference``."""
+    count = counted(assessment.count, "point" if assessment.of_points else "cell")
+    page = Page(f"Accuracy of {subject.file.name}", signature(f"Against {reference}", count))
+    page.lead(verdict(assessment, reference))
+    page.warnings(warnings)
+    if assessment.of_points:
+        page.note(
+            "This is the accuracy of the whole map only if the points played no part in making "
+            "it, and are spread over it at random or evenly."
+        )
+    page.heading("Where it is wrong")
+    _add_agreement(page, assessment, subject)
+
+    page.heading("Which classes are confused")
+    spare = len(assessment.classes) - len(subject.legend)
+    add_confusion(page, assessment, [*subject.legend.colours, *[_NOT_ON_THE_MAP] * spare])
+    if not np.isnan(assessment.brier):
+        page.heading("Can the probabilities be trusted?")
+        add_calibration(page, assessment)
+    page.heading("To run this again")
+    page.code(rerun)
+    page.write(path)
+
+
+def _add_agreement(page: Page, assessment: Assessment, subject: ClassMap | ProbabilityMap) -> None:
+    grid, agreement = subject.grid, assessment.agreement
+    stride = preview_stride(grid)
+
+    def draw(figure: Any) -> None:
+        axes = map_axes(figure, grid)
+        if not assessment.of_points:
+            show(axes, coloured(agreement, _WRONG_AND_RIGHT), grid, stride)
+            return
+        size = float(np.clip(12_000 / assessment.count, 2, 24))
+        for value, marker in ((1, "o"), (0, "X")):
+            places = grid.centres(*np.array(np.nonzero(agreement == value)) * stride)
+            axes.scatter(*places.T, size, _WRONG_AND_RIGHT[value], marker, linewidths=0)
+
+    levels = " A place is wrong if it is so on any level." if grid.levels else ""
+    page.figure(draw, f"The map against the reference.{levels}", map_size(grid))
+    page.legend(("Wrong", "Right"), _WRONG_AND_RIGHT)

@@ -1,0 +1,49 @@
+"""The frame of a map in a plot: its size, its coordinates, and cells drawn in their place."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.mapping.grid import Grid
+from ..core.mapping.palette import channels
+
+_WIDEST, _TALLEST = 7.6, 6.0  # inches, inside the frame
+_MARGIN = 0.5
+
+
+def map_size(grid: Grid, beside: float = 0.0) -> tuple[float, float]:
+    """Return the inches that a figure of the map needs, with room ``beside`` it for a key."""
+    shape = grid.rows * grid.cell_height / (grid.columns * grid.cell_width)
+    width = min(_WIDEST, _TALLEST / shape)
+    return max(width + _MARGIN + beside, 3.5), max(width * shape + _MARGIN, 2.4 if beside else 1.2)
+
+
+def map_axes(figure: Any, grid: Grid) -> Any:
+    """Return axes that span the grid, with whole coordinates written along their sides."""
+    axes, extent = figure.subplots(), grid.extent
+    axes.set(xlim=(extent.left, extent.right), ylim=(extent.bottom, extent.top), aspect="equal")
+    axes.ticklabel_format(style="plain", useOffset=False)
+    width, height = figure.get_size_inches()
+    axes.locator_params("x", nbins=max(1, int(width * 0.8)))
+    axes.locator_params("y", nbins=max(1, int(height * 0.9)))
+    for label in axes.get_yticklabels():
+        label.set(rotation=90, verticalalignment="center")
+    return axes
+
+
+def show(axes: Any, cells: Array, grid: Grid, stride: int, **options: Any) -> Any:
+    """Draw every ``stride``-th cell of the grid: numbers ``(h, w)`` or colours ``(h, w, 4)``."""
+    right = grid.left + cells.shape[1] * stride * grid.cell_width
+    bottom = grid.top - cells.shape[0] * stride * grid.cell_height
+    edges = (grid.left, right, bottom, grid.top)
+    return axes.imshow(cells, extent=edges, interpolation="nearest", **options)
+
+
+def coloured(positions: Array, colours: Sequence[str], opacity: int = 255) -> Array:
+    """Return bytes of red, green, blue and opacity for positions in ``colours``; -1 is clear."""
+    table = [[*channels(colour), opacity] for colour in colours]
+    return np.array([*table, [255, 255, 255, 0]], np.uint8)[positions]
