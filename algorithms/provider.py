@@ -16,6 +16,7 @@ from .nearest import NearestAlgorithm
 from .neural_kriging import NeuralKrigingAlgorithm
 from .polygons import PolygonsAlgorithm
 from .quantised_kriging import QuantisedKrigingAlgorithm
+from .suggest_samples import SuggestSamplesAlgorithm
 from .text import tr
 from .uncertainty import UncertaintyAlgorithm
 
@@ -31,6 +32,7 @@ ALGORITHMS = (
     AssessAlgorithm,
     UncertaintyAlgorithm,
     PolygonsAlgorithm,
+    SuggestSamplesAlgorithm,
 )
 
 

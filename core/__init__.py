@@ -13,6 +13,7 @@ from .methods.nearest import NearestNeighbour
 from .methods.neural_kriging import NeuralKriging
 from .methods.quantised_kriging import QuantisedKriging
 from .patches import find_patches
+from .suggestion import suggest_samples
 from .validation.assessment import assess
 from .validation.comparison import compare
 from .validation.cross import cross_validate
@@ -35,4 +36,5 @@ __all__ = [
     "compare",
     "cross_validate",
     "find_patches",
+    "suggest_samples",
 ]

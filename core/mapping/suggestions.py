@@ -1,0 +1,194 @@
+"""Suggesting samples from a probability raster of any size."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Integers
+from ..checks import require_count
+from ..errors import CatfieldError
+from ..feedback import Feedback
+from ..suggestion import MAX_SUGGESTIONS, doubt_of, rank_places
+from ..summary import counted, listed
+from .gis import Window
+from .grid import Grid, Tile
+from .inputs import Mask, Records
+from .maps import ProbabilityMap, tile_size
+from .outline import Outline, corners, reproject_rings
+from .projection import is_distorted, on_earth, reproject
+
+COLUMNS = {"rank": int, "doubt": float, "distance": float, "class": str, "rival": str, "z": float}
+
+_MOST_CANDIDATES = 300_000
+
+
+@dataclass(frozen=True)
+class Sites:
+    """Cell centres ``(count, 2)`` in the raster's CRS, best first, with a row of ``COLUMNS`` each."""
+
+    points: Floats
+    rows: list[tuple[object, ...]]
+
+
+class _Cells(NamedTuple):
+    """Cells ``(m,)``, their mean doubt over the levels, and the level with the most."""
+
+    row: Integers
+    column: Integers
+    doubt: Floats
+    level: Integers
+
+
+def suggest_sites(
+    raster: ProbabilityMap, samples: Records, mask: Mask | None, count: int, feedback: Feedback
+) -> Sites:
+    """Return up to ``count`` cells to visit or, in 3-D, to drill."""
+    require_count("COUNT", count, 1, MAX_SUGGESTIONS)
+    grid = raster.grid
+    known = _sample_points(raster, samples, feedback)
+    cells = _candidates(raster, _outline(raster, mask, feedback), known, feedback.part(0.0, 0.7))
+    centres = grid.centres(cells.row, cells.column)
+    places = _on_ground(raster, np.concatenate([centres, known]))
+    placed = np.isfinite(places).all(axis=1)
+    usable, visited = np.flatnonzero(placed[: len(centres)]), places[len(centres) :]
+    visited = visited[placed[len(centres) :]]
+    if not len(usable):
+        raise CatfieldError(
+            "There is no cell to suggest: all are nodata, outside the mask or sampled already. "
+            "Check that the mask overlaps the map, and the CRS of each."
+        )
+    if not cells.doubt.any():
+        feedback.warn(
+            "The map claims certainty everywhere, so the suggestions only fill the largest gaps. "
+            "For better ones, use the probabilities of a method other than nearest neighbour."
+        )
+    found = rank_places(
+        places[usable], cells.doubt[usable], visited, count, feedback.part(0.7, 0.9)
+    )
+    chosen = usable[found.indices]
+    if len(chosen) < count:
+        feedback.warn(
+            f"There is room for only {counted(len(chosen), 'suggestion')}, one to a cell."
+        )
+    rows: list[tuple[object, ...]] = []
+    for rank, (cell, distance) in enumerate(zip(chosen, found.distance), 1):
+        feedback.step(0.9 + 0.1 * rank / len(chosen))
+        tile = Tile(
+            Window(int(cells.row[cell]), int(cells.column[cell]), 1, 1), int(cells.level[cell])
+        )
+        rows.append((rank, cells.doubt[cell], distance, *_contest(raster, tile)))
+    return Sites(centres[chosen], rows)
+
+
+def _contest(raster: ProbabilityMap, tile: Tile) -> tuple[str, str | None, float | None]:
+    """Return a cell's mapped class, the next most probable if there is one, and its Z."""
+    probabilities, labels = raster.read(tile).ravel(), raster.legend.labels
+    first, *others = np.argsort(-probabilities, kind="stable")
+    rival = labels[others[0]] if others and probabilities[others[0]] > 0 else None
+    return labels[first], rival, raster.grid.levels[tile.level] if raster.grid.levels else None
+
+
+def _sample_points(raster: ProbabilityMap, samples: Records, feedback: Feedback) -> Floats:
+    """Return the samples' positions ``(n, 2)`` in the raster's CRS."""
+    grid, extent = raster.grid, raster.grid.extent
+    if (samples.crs is None) != (grid.crs is None):
+        feedback.warn("Only one of the map and the samples has a CRS. They are taken to share it.")
+    points = reproject(raster.gis, samples.coords[:, :2], samples.crs, grid.crs).copy()
+    placed = np.isfinite(points).all(axis=1)
+    if not placed.all():
+        ids = listed([str(samples.ids[row]) for row in np.flatnonzero(~placed)])
+        feedback.warn(
+            f"Skipped {counted(int((~placed).sum()), 'sample')} with no place in the map's CRS, or "
+            f"no geometry (features {ids})."
+        )
+    points, ring = points[placed], corners(extent)
+    if grid.crs is not None and grid.crs.geographic:  # longitudes may run from 0 or from -180
+        points[:, 0] -= 360 * np.round((points[:, 0] - ring[:, 0].mean()) / 360)
+    beyond = np.maximum(ring[0] - points, points - ring[2]).max(axis=1)
+    if not (beyond <= np.ptp(ring, axis=0).max()).any():
+        raise CatfieldError(
+            f"No sample is on or near {raster.file.name}. Choose the samples that the map was made "
+            "from, and check their CRS, their filter and “Selected features only”."
+        )
+    return points
+
+
+def _outline(raster: ProbabilityMap, mask: Mask | None, feedback: Feedback) -> Outline | None:
+    if mask is None:
+        return None
+    if not mask.rings:
+        raise CatfieldError("The mask has no polygons. Choose another layer, or clear MASK.")
+    if mask.repaired:
+        feedback.warn(f"Repaired {counted(mask.repaired, 'invalid polygon')} of the mask.")
+    return Outline(reproject_rings(raster.gis, mask.rings, mask.crs, raster.grid.crs, "The mask"))
+
+
+def _on_ground(raster: ProbabilityMap, points: Floats) -> Floats:
+    """Return ``points (m, 2)`` as places ``(m, 2 or 3)`` between which distances are metres."""
+    gis, crs = raster.gis, raster.grid.crs
+    if is_distorted(gis, corners(raster.grid.extent), crs):
+        return on_earth(reproject(gis, points, crs, gis.crs("EPSG:4326")))
+    return points * (crs.metres if crs else 1.0)
+
+
+def _candidates(
+    raster: ProbabilityMap, outline: Outline | None, known: Floats, feedback: Feedback
+) -> _Cells:
+    """Return the open cells or, if there are too many, the most doubtful in each square of them."""
+    flat, size = replace(raster.grid, levels=()), tile_size(len(raster.legend))
+    sampled = np.unique(np.column_stack(flat.cells_at(known)), axis=0)
+    parts, side = [_Cells(*np.empty((4, 0), np.intp))], 1
+    for done, (window, _) in enumerate(flat.tiles(size)):
+        feedback.step(done / flat.tile_count(size))
+        allowed = _allowed(flat, window, outline, sampled)
+        if allowed.any():
+            doubt, level = _doubt(raster, window, feedback)
+            row, column = np.nonzero(allowed & ~np.isnan(doubt))
+            cells = _Cells(
+                row + window.row, column + window.column, doubt[row, column], level[row, column]
+            )
+            parts.append(_thinned([cells], side))
+        while sum(len(part.row) for part in parts) > _MOST_CANDIDATES:
+            feedback.step()
+            side *= 2
+            parts = [_thinned(parts, side)]
+    if side > 1:
+        feedback.info(f"The map is large, so one cell in each {side} × {side} is considered.")
+    return _thinned(parts, side)
+
+
+def _allowed(grid: Grid, window: Window, outline: Outline | None, sampled: Integers) -> Flags:
+    """Flag the cells inside the outline that are not among the rows and columns ``sampled``."""
+    shape = (window.rows, window.columns)
+    allowed = np.ones(shape, bool) if outline is None else outline.covers(grid, window)
+    first, last = np.searchsorted(sampled[:, 0], (window.row, window.row + window.rows))
+    row, column = (sampled[first:last] - (window.row, window.column)).T
+    inside = (column >= 0) & (column < window.columns)
+    allowed[row[inside], column[inside]] = False
+    return allowed
+
+
+def _doubt(raster: ProbabilityMap, window: Window, feedback: Feedback) -> tuple[Floats, Integers]:
+    """Return each cell's mean doubt over its mapped levels, or NaN, and its most doubtful level."""
+    total, mapped, worst = np.zeros((3, window.rows, window.columns))
+    most = np.full(total.shape, -1.0)
+    for level in range(raster.grid.depth):
+        feedback.step()
+        doubt = doubt_of(raster.read(Tile(window, level)))
+        worst[doubt > most] = level
+        most = np.fmax(most, doubt)
+        total += np.nan_to_num(doubt)
+        mapped += ~np.isnan(doubt)
+    return total / np.where(mapped, mapped, np.nan), worst.astype(np.intp)
+
+
+def _thinned(parts: list[_Cells], side: int) -> _Cells:
+    """Keep the most doubtful cell in each square of the grid, in the order of the squares."""
+    cells = _Cells(*map(np.concatenate, zip(*parts)))
+    square = (cells.row // side).astype(np.int64) << 32 | cells.column // side
+    order = np.lexsort((-cells.doubt, square))
+    kept = order[np.diff(square[order], prepend=-1) > 0]
+    return _Cells(*(array[kept] for array in cells))
