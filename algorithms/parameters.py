@@ -43,6 +43,7 @@ class Parameter:
     help: str
     read: Reader
     advanced: bool = False
+    choices: tuple[Any, ...] = ()  # what the positions of an enum stand for
 
     @property
     def name(self) -> str:
@@ -103,12 +104,12 @@ def choice(
 ) -> Parameter:
     """One of ``options``, labels by value. The first is the default; add new ones at the end."""
     definition = QgsProcessingParameterEnum(name, label, list(options.values()), False, 0)
-    values = list(options)
+    values = tuple(options)
 
     def read(*arguments: Any) -> Any:
         return values[QgsProcessingParameters.parameterAsEnum(*arguments)]
 
-    return Parameter(definition, help, read, advanced)
+    return Parameter(definition, help, read, advanced, values)
 
 
 def text(name: str, label: str, help: str, *, advanced: bool = True) -> Parameter:

@@ -33,7 +33,7 @@ def area() -> list[Parameter]:
     return [
         p.number(
             "CELL_SIZE",
-            tr("Cell size (the layer's unit; metres for degrees)"),
+            tr("Cell size (layer's unit, or metres if that is degrees)"),
             tr(
                 "In the rasters' unit: the layer's, or metres if it is in degrees or Web Mercator. "
                 "By default a round size that gives about 500 cells along the longer side."

@@ -63,6 +63,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         node = project.layerTreeRoot().findLayer(layer.id())
         if node is None or hasattr(QgsProcessingContext.LayerDetails(), "layerSortKey"):
             return
+        node.setExpanded(True)
         group = node.parent()
         siblings = group.children()
         above = self._order[: self._order.index(self._path)]

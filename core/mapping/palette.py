@@ -8,8 +8,9 @@ import numpy as np
 
 from ..arrays import Floats
 
-# Okabe and Ito's set, with their black exchanged for a grey that the zone can be seen on.
-_DISTINCT = ("#e69f00", "#56b4e9", "#009e73", "#f0e442", "#0072b2", "#d55e00", "#cc79a7", "#bbbbbb")
+# Okabe and Ito's set, with grey for their black. The second blue and orange come late, because
+# the zone's shade makes the first ones look like them.
+_DISTINCT = ("#e69f00", "#56b4e9", "#009e73", "#f0e442", "#cc79a7", "#0072b2", "#d55e00", "#bbbbbb")
 _RAMP = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")  # viridis, from light to dark
 
 # Linear RGB as seen normally, and with protanopia and deuteranopia (Viénot and others 1999).

@@ -10,7 +10,7 @@ from .legend import Legend
 from .palette import channels
 
 ZONE_COLOUR = "#1a1a1a"
-ZONE_OPACITY = 0.4
+ZONE_OPACITY = 0.35
 
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # GDAL's codes for a column's type, and for its use.

@@ -163,7 +163,7 @@ def _place(
         untrue, crs = crs, local_crs(gis, rows.points, source)
         feedback.info(
             f"Distances in {untrue.name} are not true here, so the work is done in {crs.name}, "
-            f"in metres. The rasters are in {(target or crs).name}."
+            f"in metres. The rasters are in {target.name if target else 'that CRS too'}."
         )
     points = reproject(gis, rows.points, source, crs)
     lost = ~np.isfinite(points).all(axis=1)
