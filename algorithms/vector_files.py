@@ -20,6 +20,7 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsProviderRegistry,
     QgsVectorFileWriter,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 
@@ -253,6 +254,11 @@ def _replace_layer(staged: Path, path: Path, layer: str) -> None:
         copied = False
     if not copied:
         raise OSError(gdal.GetLastErrorMsg())
+    # QGIS shares one connection to a file among its layers, and that knows only the old tables.
+    # Opening the file for editing makes it connect afresh.
+    reopened = QgsVectorLayer(str(path), "", "ogr", QgsVectorLayer.LayerOptions(False))
+    if reopened.isValid() and reopened.dataProvider().enterUpdateMode():
+        reopened.dataProvider().leaveUpdateMode()
 
 
 def _save_style(layout: Layout, path: Path, feedback: Feedback) -> None:
