@@ -62,7 +62,7 @@ def write_case(
     turned = (coords - coords.mean(axis=0)) @ [1, 1j] * np.exp(2j * np.pi * rng.random())
     columns = {**table, "x": turned.real, "y": turned.imag, "class": table["class"].astype(int)}
     for part, cells in (("train", train), ("test", test)):
-        with open(f"{stem}.{part}.csv", "w", newline="", encoding="utf-8") as file:
+        with Path(f"{stem}.{part}.csv").open("w", newline="", encoding="utf-8") as file:
             writer = csv.writer(file)
             writer.writerow(columns)
             writer.writerows(zip(*(column[cells].tolist() for column in columns.values())))

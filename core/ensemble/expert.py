@@ -52,7 +52,8 @@ class Expert:
         self.classes = np.flatnonzero(indicators.any(axis=0))
         values = indicators[:, self.classes]
         self.held_out = values.astype(np.float32)
-        if len(self.classes) == 1:
+        self._everywhere = None if np.ptp(values, axis=0).any() else values[:1].T
+        if self._everywhere is not None:
             return
         self._centre = coords.mean(axis=0)
         self._coords = coords - self._centre
@@ -75,8 +76,8 @@ class Expert:
 
     def estimate(self, points: Floats) -> Floats:
         """Return the kriged indicators ``(k, m)`` at ``points (m, d)``."""
-        if len(self.classes) == 1:
-            return np.ones((1, len(points)), np.float32)
+        if self._everywhere is not None:
+            return self._everywhere.repeat(len(points), axis=1)
         dimensions = points.shape[1]
         metrics = [*(VIEWS[dimensions] @ VIEWS[dimensions]), np.eye(dimensions) / self._reach**2]
         expansion = _expansion(self._coords, np.array(metrics))

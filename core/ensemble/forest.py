@@ -70,7 +70,7 @@ class Forest:
         self.held_out = votes / votes.sum(axis=0)
 
     def votes(self, features: Floats) -> Floats:
-        """Return the share of the trees ``(K, m)`` that choose each class at ``features (f, m)``."""
+        """Return each class's share ``(K, m)`` of the trees at ``features (f, m)``."""
         count = features.shape[1]
         tree, rows = np.repeat(np.arange(_TREES), count), np.tile(np.arange(count), _TREES)
         return _tally(self._descend(features, tree, rows), rows, self._classes, count) / _TREES
