@@ -11,13 +11,19 @@ from .base import ICONS
 from .compare import CompareAlgorithm
 from .feed_forward import FeedForwardAlgorithm
 from .indicator_kriging import IndicatorKrigingAlgorithm
+from .linear_bayesian import LinearBayesianAlgorithm
+from .mann import MANNAlgorithm
+from .mcrf import MCRFAlgorithm
 from .multiquadric import MultiquadricAlgorithm
 from .nearest import NearestAlgorithm
 from .neural_kriging import NeuralKrigingAlgorithm
 from .polygons import PolygonsAlgorithm
 from .quantised_kriging import QuantisedKrigingAlgorithm
+from .read_table import ReadTableAlgorithm
+from .simulate import SimulateAlgorithm
 from .suggest_samples import SuggestSamplesAlgorithm
 from .text import tr
+from .transiograms import TransiogramsAlgorithm
 from .uncertainty import UncertaintyAlgorithm
 
 ALGORITHMS = (
@@ -26,11 +32,17 @@ ALGORITHMS = (
     MultiquadricAlgorithm,
     IndicatorKrigingAlgorithm,
     QuantisedKrigingAlgorithm,
+    MCRFAlgorithm,
+    LinearBayesianAlgorithm,
+    MANNAlgorithm,
     NeuralKrigingAlgorithm,
     FeedForwardAlgorithm,
+    TransiogramsAlgorithm,
+    ReadTableAlgorithm,
     CompareAlgorithm,
     AssessAlgorithm,
     UncertaintyAlgorithm,
+    SimulateAlgorithm,
     PolygonsAlgorithm,
     SuggestSamplesAlgorithm,
 )

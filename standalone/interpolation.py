@@ -119,7 +119,7 @@ def interpolate(
         {name: Path(path) for name, path in outputs.items() if path is not None},
         [path for path in inputs if path is not None],
     )
-    records = read_records(read_frame(input, layer), field, z_field, hole_field)
+    records = read_records(read_frame(input, layer, feedback), field, z_field, hole_field)
 
     def report(result: MapResult, path: Path, feedback: Feedback) -> float | None:
         from ..report.map_report import write_map_report

@@ -13,11 +13,13 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 from shapely.validation import make_valid
 
-from ..core import CatfieldError
+from ..core import CatfieldError, Feedback
 from ..core.arrays import Floats, Integers
 from ..core.mapping.inputs import Mask, Records, no_geometry, no_such_field, not_points
 from ..core.mapping.labels import numbers
+from ..core.reading.files import TABLE_SUFFIXES
 from .gis import as_crs
+from .tables import read_table
 
 
 def as_path(value: Any) -> Path | None:
@@ -25,9 +27,13 @@ def as_path(value: Any) -> Path | None:
     return Path(value).expanduser() if isinstance(value, (str, os.PathLike)) else None
 
 
-def read_frame(source: Any, layer: str | None = None) -> geopandas.GeoDataFrame:
-    """Return a vector file, or a frame, as a frame with geometry."""
+def read_frame(
+    source: Any, layer: str | None = None, feedback: Feedback | None = None
+) -> geopandas.GeoDataFrame:
+    """Return a vector file, a table of samples or a frame, as a frame with geometry."""
     path = as_path(source)
+    if path is not None and path.suffix.lower() in TABLE_SUFFIXES:
+        return read_table(path, sheet=layer, feedback=feedback and feedback.part(0, 0))
     if path is not None:
         try:
             source = geopandas.read_file(path, **({"layer": layer} if layer else {}))

@@ -1,0 +1,67 @@
+"""How people write numbers and angles."""
+
+from __future__ import annotations
+
+import re
+
+MARKS = (".", ",")
+
+_SPACERS = " \xa0\u202f\u2009'’"
+_MINUS = "−–‐‑"
+
+
+def _pattern(mark: str, group: str) -> re.Pattern[str]:
+    grouped = rf"[1-9][0-9]{{0,2}}(?:(?:[{group}][0-9]{{3}})+|(?:[{_SPACERS}][0-9]{{3}})+)"
+    lakhs = r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" if group == "," else ""
+    digits = rf"(?:[0-9]+|{grouped}{lakhs})(?:[{mark}][0-9]*)?|[{mark}][0-9]+"
+    return re.compile(rf"[-+{_MINUS}]?(?:{digits})(?:[eE][-+]?[0-9]{{1,3}})?")
+
+
+NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+"""What a number looks like, by its decimal mark. The other mark may set off thousands."""
+
+_SIGNS = {**dict.fromkeys(_SPACERS), **dict.fromkeys(_MINUS, "-")}
+_TO_PLAIN = {
+    ".": str.maketrans({**_SIGNS, ",": None}),
+    ",": str.maketrans({**_SIGNS, ".": None, ",": "."}),
+}
+_PART = r"([0-9]{1,3}(?:[.,][0-9]+)?)"
+_ANGLE = re.compile(
+    rf"([NSEW]?) ?([-+{_MINUS}]?){_PART}"
+    rf"(?:(?: ?[°º˚D:] ?| ){_PART}(?:(?: ?['′’´M:] ?| ){_PART} ?(?:[\"″”]|'')?| ?['′’´])?| ?[°º˚])?"
+    r" ?([NSEW]?)"
+)
+
+
+def is_number(cell: str) -> bool:
+    """Tell whether a cell is a number with either decimal mark."""
+    return any(pattern.fullmatch(cell) for pattern in NUMBER.values())
+
+
+def plain(text: str, mark: str) -> str:
+    """Return numbers with the decimal mark ``mark`` as Python writes them.
+
+    >>> plain("−1.234,5", ","), plain("1'234.5", ".")
+    ('-1234.5', '1234.5')
+    """
+    return text.translate(_TO_PLAIN[mark])
+
+
+def angle(cell: str, sides: str = "NSEW") -> float | None:
+    """Return degrees, or None if the cell is no angle. ``sides`` are the letters it may carry.
+
+    >>> angle("47°30'36\\"S"), angle("W 6 15.0"), angle("6,5°"), angle("47°61'"), angle("5N", "EW")
+    (-47.51, -6.25, 6.5, None, None)
+    """
+    match = _ANGLE.fullmatch(" ".join(cell.upper().split()))
+    if match is None:
+        return None
+    before, sign, *written, after = match.groups()
+    parts = [float(part.replace(",", ".")) for part in written if part]
+    side = before + after
+    if len(side) > 1 or side not in sides or (side and sign):
+        return None
+    if any(part >= 60 for part in parts[1:]) or not all(map(float.is_integer, parts[:-1])):
+        return None
+    degrees = sum(part / 60**place for place, part in enumerate(parts))
+    return -degrees if side in ("S", "W") or sign not in ("", "+") else degrees
