@@ -13,6 +13,7 @@ from .methods.nearest import NearestNeighbour
 from .methods.neural_kriging import NeuralKriging
 from .methods.quantised_kriging import QuantisedKriging
 from .patches import find_patches
+from .simulation.realisations import simulate
 from .suggestion import suggest_samples
 from .validation.assessment import assess
 from .validation.comparison import compare
@@ -36,5 +37,6 @@ __all__ = [
     "compare",
     "cross_validate",
     "find_patches",
+    "simulate",
     "suggest_samples",
 ]

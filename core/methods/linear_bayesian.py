@@ -12,7 +12,7 @@ from ..checks import require_count
 from ..estimator import normalised
 from ..feedback import Feedback
 from ..samples import Samples
-from ..search import Neighbours
+from ..search import Neighbourhood, Neighbours
 from ..summary import Table
 from .markov import MarkovEstimator
 
@@ -31,8 +31,8 @@ class LinearBayesian(MarkovEstimator):
     results are clipped to [0, 1] and rescaled to sum 1.
 
     Args:
-        neighbours: how many of the nearest samples give an opinion; None for the nearest in each
-            quadrant. The paper uses 10.
+        neighbours: how many of the nearest samples give an opinion. The paper uses 10.
+        quadrants: ask the nearest sample in each quadrant (octant, in 3-D) instead.
         constrained: keep λ ≥ 0 and max(Σλμ / p, Σλ(1 − μ) / (1 − p)) ≤ 1, the paper's eq. 7,
             under which nothing needs clipping.
         model, range: see ``MCRF``.
@@ -53,7 +53,8 @@ class LinearBayesian(MarkovEstimator):
     def __init__(
         self,
         *,
-        neighbours: int | None = 10,
+        neighbours: int = 10,
+        quadrants: bool = False,
         constrained: bool = False,
         model: str = "exponential",
         range: float | None = None,
@@ -62,6 +63,7 @@ class LinearBayesian(MarkovEstimator):
         vertical_ratio: float | None = None,
     ) -> None:
         self.neighbours = neighbours
+        self.quadrants = quadrants
         self.constrained = constrained
         self.model = model
         self.range = range
@@ -94,9 +96,13 @@ class LinearBayesian(MarkovEstimator):
         header = ("Class", *ranks, "Bound", "Eq. 7 holds")
         return [*super().describe(), Table("Weights, nearest neighbour first", header, rows, note)]
 
+    def _neighbourhood(self, coords: Floats) -> Neighbourhood:
+        if self.quadrants:
+            return Neighbourhood(coords, 1, sectors=True)
+        require_count("The number of neighbours", self.neighbours, 1, MAX_EXPERTS)
+        return super()._neighbourhood(coords)
+
     def _train(self, samples: Samples, feedback: Feedback) -> None:
-        if self.neighbours is not None:
-            require_count("The number of neighbours", self.neighbours, 1, MAX_EXPERTS)
         means, covariances, gains = self._moments(samples, feedback)
         covariances += _RIDGE * np.eye(len(means))
         proportions = self.transiogram_.proportions

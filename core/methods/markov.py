@@ -31,9 +31,7 @@ class MarkovEstimator(DistanceEstimator):
         return [*super().describe(), fit]
 
     def _fit_stretched(self, samples: Samples, feedback: Feedback) -> None:
-        sectors = self.neighbours is None
-        count = 1 if self.neighbours is None else self.neighbours
-        self.neighbourhood_ = Neighbourhood(samples.coords, count, sectors=sectors)
+        self.neighbourhood_ = self._neighbourhood(samples.coords)
         self.transiogram_ = fit_transiogram(samples, self.model, self.range, feedback.part(0, 0.5))
         self.evidence_ = Evidence(self.transiogram_, samples.indicators)
         self._train(samples, feedback.part(0.5, 1.0))
@@ -43,6 +41,11 @@ class MarkovEstimator(DistanceEstimator):
         for part, neighbours in self.evidence_.parts(self.neighbourhood_.around(points)):
             probabilities[part] = self._combine(neighbours).T
         return probabilities
+
+    def _neighbourhood(self, coords: Floats) -> Neighbourhood:
+        if self.neighbours is None:
+            return Neighbourhood(coords, 1, sectors=True)
+        return Neighbourhood(coords, self.neighbours)
 
     def _train(self, samples: Samples, feedback: Feedback) -> None:
         """Learn whatever else the method needs."""

@@ -1,0 +1,35 @@
+"""The order in which a sequential simulation visits its points: coarse to fine, at random."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..feedback import Feedback
+
+_OFF_LATTICE = 1.0137  # keeps the points of a grid off the walls of the boxes
+
+
+def multigrid_path(points: Floats, rng: np.random.Generator, feedback: Feedback) -> Integers:
+    """Return an order ``(m,)`` of ``points (m, d)``, which may be any part of any grid.
+
+    Space is cut into boxes of half the size again and again, and at each size one random point is
+    visited in every box that has had none. The first points thus set the large structures, which
+    a small neighbourhood could not otherwise carry, and no lattice shows in the result.
+    """
+    order = rng.permutation(len(points))
+    halvings = math.ceil(math.log2(len(points)) / 2)
+    side = _OFF_LATTICE * np.ptp(points, axis=0).max() / 2**halvings or 1.0
+    boxes = ((points - points.min(axis=0)) / side).astype(np.int64)[order]
+    coarseness = np.zeros(len(points), np.int8)
+    first = np.arange(len(points))
+    for size in range(halvings + 1):
+        feedback.step()
+        box = np.ravel_multi_index(tuple((boxes[first] >> size).T), [2**halvings] * points.shape[1])
+        first = np.sort(first[np.unique(box, return_index=True)[1]])
+        coarseness[first] += 1
+    # A box's first point comes early in ``order``, so each size is shuffled afresh.
+    again = rng.permutation(len(points))
+    return order[again[np.argsort(-coarseness[again], kind="stable")]]

@@ -1,0 +1,231 @@
+"""Realisations at any points, from the methods that can draw them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .. import engine
+from ..arrays import Array, Floats, Integers
+from ..checks import require_count, require_number, require_positive
+from ..errors import CatfieldError
+from ..estimator import Estimator
+from ..feedback import Feedback
+from ..methods.mcrf import MCRF
+from ..methods.neural_kriging import NeuralKriging
+from ..samples import Samples, as_points
+from ..summary import counted
+from .conditioning import Conditioning, code_type, sample_classes
+from .methods import require_simulator
+from .rules import KrigingRule, MarkovRule, Rule
+from .sequential import Sequence
+
+MAX_REALISATIONS = 1_000
+MAX_STEERING = 10
+
+_BYTES_PER_COORDINATE = 72  # its copies, and its share of the path and the trees
+_WORKING_BYTES = 100e6
+_FITTING = 0.1  # of the progress
+_POINTS_AT_ONCE = 65_536
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """The options of ``simulate`` that are not the method's."""
+
+    realisations: int = 20
+    steering: float = 1.0
+    seed: int = 0
+    memory_limit: float = 4.0
+
+    def __post_init__(self) -> None:
+        require_count("The number of realisations", self.realisations, 1, MAX_REALISATIONS)
+        require_number("The steering", self.steering, 0, MAX_STEERING)
+        require_count("The seed", self.seed, 0)
+        require_positive("The memory limit", self.memory_limit)
+
+    def require_memory(self, samples: Samples, cells: int, feedback: Feedback) -> None:
+        """State the memory that so many cells need, and refuse more than the limit."""
+        each = _BYTES_PER_COORDINATE * samples.dimensions
+        each += 3 * self.realisations * code_type(samples).itemsize
+        needed = (_WORKING_BYTES + each * (cells + len(samples))) / 1e9
+        job = f"{counted(self.realisations, 'realisation')} of {counted(cells, 'cell')}"
+        if needed > self.memory_limit:
+            raise CatfieldError(
+                f"Drawing {job} would take about {needed:,.1f} GB of memory, and the limit is "
+                f"{self.memory_limit:g} GB. Use larger cells, a smaller extent or fewer "
+                "realisations, or raise MEMORY_LIMIT."
+            )
+        feedback.info(f"Drawing {job} takes about {needed:,.1f} GB of memory.")
+
+
+@dataclass(frozen=True)
+class Realisations:
+    """R maps of m points.
+
+    Attributes:
+        classes: ``(K,)`` the labels.
+        codes: ``(R, m)`` positions in ``classes``.
+        model: the fitted method that they were drawn from; of neural kriging, the first network.
+    """
+
+    classes: Array
+    codes: Integers
+    model: Estimator
+
+    @property
+    def labels(self) -> Array:
+        """``(R, m)`` the class of each point in each realisation."""
+        return self.classes[self.codes]
+
+    @property
+    def frequencies(self) -> Floats:
+        """``(m, K)`` the share of the realisations in which each point has each class."""
+        return frequencies(self.codes, len(self.classes)).T
+
+    @property
+    def most_frequent(self) -> Array:
+        """``(m,)`` each point's most frequent class; the first, in a tie."""
+        return self.classes[self.frequencies.argmax(axis=1)]
+
+    def areas(self, cell_areas: Any = 1.0) -> Floats:
+        """Return each class's area ``(R, K)`` in each realisation, from one area or ``(m,)``."""
+        weights = np.broadcast_to(np.asarray(cell_areas, float), self.codes.shape[1:]).copy()
+        return np.array([np.bincount(row, weights, len(self.classes)) for row in self.codes])
+
+
+def simulate(
+    method: Estimator,
+    coords: Any,
+    labels: Any,
+    points: Any,
+    *,
+    realisations: int = Drawing.realisations,
+    cell_size: Any = None,
+    steering: float = Drawing.steering,
+    seed: int = Drawing.seed,
+    memory_limit: float = Drawing.memory_limit,
+    threads: int | None = None,
+    feedback: Feedback | None = None,
+) -> Realisations:
+    """Draw maps of ``points (m, d)`` that honour the samples. The method itself is not changed.
+
+    Args:
+        method: an ``MCRF`` or an ``IndicatorKriging``, for sequential simulation, or a
+            ``NeuralKriging``, of which each realisation is one network with its own seed.
+        coords, labels: as for ``fit``.
+        cell_size: one size, or one for each axis, of cells centred on the points. A cell that
+            holds samples takes the class of the one nearest its centre. By default, only a sample
+            exactly at a point settles it.
+        steering: how strongly sequential simulation pulls the classes' mean shares of the map
+            towards their shares of the samples, from 0, not at all, to 10.
+        memory_limit: gigabytes. A job that would need more is refused.
+
+    >>> maps = simulate(MCRF(), [[0, 0], [9, 0]], ["a", "b"], [[0, 0], [5, 0], [9, 0]])
+    >>> maps.codes.shape, maps.frequencies[[0, 2]].tolist()
+    ((20, 3), [[1.0, 0.0], [0.0, 1.0]])
+    """
+    feedback = feedback or Feedback()
+    require_simulator(method)
+    drawing = Drawing(realisations, steering, seed, memory_limit)
+    samples = method.prepare(coords, labels)
+    points = as_points(points, "The points")
+    if not len(points) or points.shape[1] != samples.dimensions:
+        raise CatfieldError(
+            f"The points have shape {points.shape}. Give at least one, with "
+            f"{samples.dimensions} coordinates as the samples have."
+        )
+    drawing.require_memory(samples, len(points), feedback)
+    homes = _homes(samples, points, cell_size)
+    with engine.threads(threads) as workers:
+        return realise(method, samples, points, homes, drawing, workers, feedback)
+
+
+def realise(
+    method: Estimator,
+    samples: Samples,
+    points: Floats,
+    homes: Integers,
+    drawing: Drawing,
+    workers: engine.Workers,
+    feedback: Feedback,
+) -> Realisations:
+    """Fit a copy of the method and draw. ``homes (n,)`` is each sample's point, or -1."""
+    count, seed = drawing.realisations, drawing.seed
+    settled = Conditioning.of(samples, points, homes)
+    settled.log(feedback)
+    model = _network(method, seed, 0) if isinstance(method, NeuralKriging) else method.clone()
+    model.fit_samples(samples, feedback.part(0.0, _FITTING))
+    for table in model.describe():
+        feedback.info("\n".join(table.lines()))
+    feedback = feedback.part(_FITTING, 1.0)
+
+    known_codes = sample_classes(samples, np.append(settled.deciding, settled.outside), count, seed)
+    codes = np.empty((count, len(points)), known_codes.dtype)
+    free = np.delete(np.arange(len(points)), settled.cells)
+    if isinstance(model, NeuralKriging):
+        draw = partial(_network_map, model, samples, points, seed, feedback.part(0, 0, quiet=True))
+        for number, row in enumerate(workers.map(draw, range(count), count, feedback)):
+            codes[number] = row
+    elif len(free):
+        known = np.concatenate([points[settled.cells], samples.coords[settled.outside]])
+        sequence = Sequence(_rule(model, samples), samples.proportions, drawing.steering, workers)
+        codes[:, free] = sequence.run(known, known_codes, points[free], seed, feedback).T
+    codes[:, settled.cells] = known_codes[: len(settled.cells)].T
+    return Realisations(samples.classes, codes, model)
+
+
+def frequencies(codes: Integers, classes: int) -> Floats:
+    """Return each class's share ``(K, m)`` of ``codes (R, m)``."""
+    counts = np.zeros((classes, codes.shape[1]))
+    points = np.arange(codes.shape[1])
+    for row in codes:
+        counts[row, points] += 1
+    counts /= len(codes)
+    return counts
+
+
+def _homes(samples: Samples, points: Floats, cell_size: Any) -> Integers:
+    """Return the point ``(n,)`` in whose cell each sample lies, or -1."""
+    sizes = [1e-9 * samples.radius] if cell_size is None else np.ravel(cell_size).tolist()
+    for size in sizes:
+        require_positive("The cell size", size)
+    if len(sizes) not in (1, samples.dimensions):
+        raise CatfieldError(f"There are {len(sizes)} cell sizes. Give one, or one for each axis.")
+    tree = cKDTree((points - points[0]) / sizes, balanced_tree=False)
+    distance, index = tree.query((samples.coords - points[0]) / sizes, p=np.inf)
+    return np.where(distance <= 0.5 + 1e-9, index, -1)
+
+
+def _rule(model: Any, samples: Samples) -> Rule:
+    return MarkovRule(model) if isinstance(model, MCRF) else KrigingRule(model, samples.proportions)
+
+
+def _network(method: NeuralKriging, seed: int, number: int) -> NeuralKriging:
+    return method.clone().set_params(networks=1, seed=int(seed) * MAX_REALISATIONS + number)
+
+
+def _network_map(
+    first: NeuralKriging,
+    samples: Samples,
+    points: Floats,
+    seed: int,
+    feedback: Feedback,
+    number: int,
+) -> Integers:
+    """Return the classes ``(m,)`` that the network of this ``number`` gives."""
+    network = first
+    if number:
+        network = _network(first, seed, number)
+        network.set_params(vertical_ratio=first.anisotropy_.vertical_ratio)
+        network.fit_samples(samples, feedback)
+    codes = np.empty(len(points), code_type(samples))
+    for start in range(0, len(points), _POINTS_AT_ONCE):
+        feedback.step()
+        part = slice(start, start + _POINTS_AT_ONCE)
+        codes[part] = network.predict_proba(points[part]).argmax(axis=1)
+    return codes
