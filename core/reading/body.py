@@ -58,8 +58,10 @@ class Body:
         self.columns = [list(itertools.compress(column, kept)) for column in self.columns]
         self.numbers = self.numbers[~unusable]
 
-    def drop_summaries(self, feedback: Feedback) -> None:
-        """Leave out the last rows if they begin with a word like "Total" that no other row has."""
+    def drop_remarks(self, feedback: Feedback) -> None:
+        """Leave out comments, and last rows that alone begin with a word like "Total"."""
+        comments = np.fromiter(map(_is_comment, self.columns[0]), bool)
+        self.drop(comments, "marked as a comment", "If it is a sample, remove the #.", feedback)
         count = len(self.numbers)
         summary = np.zeros(count, bool)
         for row in range(count - 1, max(0, count - 1 - _LAST_ROWS), -1):
@@ -104,6 +106,11 @@ def read_body(sheet: Sheet, options: TableOptions, feedback: Feedback) -> Body:
     return Body(names, header, columns, numbers, sheet.separator)
 
 
+def _is_comment(cell: str) -> bool:
+    """A sample may be called #12, so a comment has a blank or another # after its mark."""
+    return cell[:2] in ("#", "# ", "##")
+
+
 def _check_widths(
     rows: Sequence[Sequence[str]],
     numbers: Integers,
@@ -120,10 +127,8 @@ def _check_widths(
         row = rows[index]
         if len(row) > width and not any(row[width:]):
             continue
-        if row[0].startswith("#") and not is_number(row[0][1:]):
-            continue  # a comment
-        if sum(map(is_number, row)) < 2:
-            continue  # a note, which will be left out for its lack of coordinates
+        if _is_comment(row[0]) or sum(map(is_number, row)) < 2:
+            continue  # a note, which will be left out
         if len(row) > width or sheet.separator == " ":
             raise CatfieldError(
                 f"Row {numbers[index]} has {counted(len(row), 'cell')} where the table has "

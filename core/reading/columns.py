@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
@@ -250,7 +252,11 @@ class Typist:
             for match in filter(None, map(_GUARDED.fullmatch, chunk)):
                 if self._body.separator is not None:
                     changed[match[0]] = match[1] or match[2] or None
-        if guarded := [cell for cell in changed if cell and cell not in self._missing]:
+        guarded = [cell for cell in changed if cell and cell not in self._missing]
+        for cell in itertools.filterfalse(str.isascii, counts):  # macOS stores accents apart
+            if kept := changed.get(cell, cell):
+                changed[cell] = unicodedata.normalize("NFC", kept)
+        if guarded:
             self._feedback.info(f"In {name}, took the spreadsheet's guard off {listed(guarded)}.")
         if doubtful and column not in self._as_text:
             self._feedback.warn(

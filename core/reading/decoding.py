@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import codecs
+import io
+import itertools
 import re
 import unicodedata
 
@@ -25,10 +27,13 @@ _CODE_PAGES = {
     "cp850": "àáâãäåæçèéêëìíîïñòóôõöøùúûüß",
 }
 _SIGNS = "°²³µ±×–—‘’“”«»…€£‰ºª´\xa0"
-_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,30}")
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]*")
 _UTF8_LETTER = re.compile(rb"[A-Za-z][\xc3-\xc5][\x80-\xbf]|(?:[\xd0\xd1][\x80-\xbf]){3}")
 _GARBLED = re.compile("\ufffd|Ã[\xa0-\xbf]|â€")
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _WORDS_JUDGED = 2000
+_ODDEST = 2.5  # for the average word
 
 
 def decode(data: bytes, encoding: str | None, feedback: Feedback) -> str:
@@ -39,15 +44,14 @@ def decode(data: bytes, encoding: str | None, feedback: Feedback) -> str:
         feedback.info(f"Encoding: {marked.upper()}.")
         text = _strictly(data, marked)
     else:
-        data = data.replace(codecs.BOM_UTF8, b"").rstrip(b"\0")
-        _require_text(b"\0" in data)
+        data = data.replace(codecs.BOM_UTF8, b"")
+        _require_text(data[:4096])
         try:
             text = data.decode("utf-8")
             feedback.info("Encoding: UTF-8.")
         except UnicodeDecodeError:
             text = _from_code_page(data, feedback)
-    text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\0\x1a")
-    _require_text("\0" in text)
+    text = text.replace("\ufeff", "").replace("\u200b", "").replace("\0", "").rstrip("\x1a")
     if not text.isascii() and (garbled := _GARBLED.search(text)):
         around = text[max(0, garbled.start() - 8) : garbled.end() + 8]
         feedback.warn(
@@ -57,8 +61,8 @@ def decode(data: bytes, encoding: str | None, feedback: Feedback) -> str:
     return text
 
 
-def _require_text(binary: bool) -> None:
-    if binary:
+def _require_text(head: bytes) -> None:
+    if len(_CONTROL.findall(head)) > (2 if b"\0" in head else 20):
         raise CatfieldError(
             "The file is not a table that Catfield reads: CSV, TSV or other text, GSLIB, XLSX or "
             "ODS. Save it as one of those; if it is text, set ENCODING. A GeoPackage or shapefile "
@@ -96,23 +100,41 @@ def _wide_encoding(data: bytes) -> str | None:
 def _from_code_page(data: bytes, feedback: Feedback) -> str:
     """No code page can be proved, so take the likeliest and show the user what it gives."""
     mixed = _UTF8_LETTER.search(data) is not None  # as when two files were joined
-    lines = data.splitlines(keepends=True)
-    legacy = [line for line in lines if not line.isascii() and not (mixed and _is_utf8(line))]
-    found = _FOREIGN_WORD.findall(b"".join(legacy[:_WORDS_JUDGED]))
+    lines = (line for line in io.BytesIO(data) if not line.isascii())
+    if mixed:
+        lines = filter(_FOREIGN_WORD.search, map(_without_utf8, lines))
+    found = _FOREIGN_WORD.findall(b"".join(itertools.islice(lines, _WORDS_JUDGED)))
     foreign = list(dict.fromkeys(found))[:_WORDS_JUDGED]
-    page = min(_CODE_PAGES, key=lambda page: sum(_oddness(word, page) for word in foreign))
+    oddness = {page: sum(_oddness(word, page) for word in foreign) for page in _CODE_PAGES}
+    page = min(oddness, key=oddness.__getitem__)
     examples = quoted([word.decode(page, "replace") for word in foreign[:4]])
-    feedback.warn(
-        f"Encoding: {'partly' if mixed else 'not'} UTF-8, so {page} was guessed"
-        f"{' for the rest' * mixed}. If {examples} is misspelt, set ENCODING."
-    )
+    # Chinese and Korean come in pairs of high bytes, which a code page can mistake for Cyrillic.
+    paired = all(len(run) % 2 == 0 for word in foreign for run in re.findall(rb"[^A-Za-z]+", word))
+    if oddness[page] > (0 if paired else _ODDEST) * len(foreign):
+        raise CatfieldError(
+            f"The file is not UTF-8, and no usual code page makes words of it: {page} gives "
+            f"{examples}. Set ENCODING, for example to gbk, big5, cp932, cp949 or windows-1253, "
+            "or save the table as UTF-8."
+        )
     if not mixed:
+        feedback.warn(
+            f"Encoding: not UTF-8, so {page} was guessed. If {examples} is misspelt, set ENCODING."
+        )
         return _strictly(data, page)
-    return "".join(_strictly(line, "utf-8" if _is_utf8(line) else page) for line in lines)
+    feedback.warn(
+        f"Encoding: only partly UTF-8, so {page} was guessed for the rest. Check the spelling of "
+        "the labels."
+    )
+    return _STRAY_BYTES.sub(
+        lambda stray: stray[0].encode("utf-8", "surrogateescape").decode(page, "replace"),
+        data.decode("utf-8", "surrogateescape"),
+    )
 
 
-def _is_utf8(line: bytes) -> bool:
-    return line.decode("utf-8", "ignore").encode() == line
+def _without_utf8(line: bytes) -> bytes:
+    """Put a plain letter in the place of each that is valid UTF-8."""
+    text = re.sub("[^\0-\x7f\udc80-\udcff]", "a", line.decode("utf-8", "surrogateescape"))
+    return text.encode("ascii", "surrogateescape")
 
 
 def _oddness(word: bytes, page: str) -> int:

@@ -39,14 +39,16 @@ def read_heights(
     if options.heights == "none":
         return None
 
-    def find(option: str, *patterns: re.Pattern[str]) -> int | None:
+    def find(option: str, *patterns: re.Pattern[str], after: int = -1) -> int | None:
         wanted = getattr(options, option.lower())
         if wanted is not None:
             return require_column(body.names, wanted, option)
         named = [at for pattern in patterns for at in matching(pattern, body.header)]
+        named.sort(key=lambda at: at <= after)
         return next(filter(typist.is_numeric, named), None)
 
-    start, end = find("FROM_FIELD", FROM), find("TO_FIELD", TO)
+    start = find("FROM_FIELD", FROM)
+    end = find("TO_FIELD", TO, after=start or 0)
     if options.z_field is not None and options.from_field is not None:
         raise CatfieldError(
             "Both Z_FIELD and FROM_FIELD are set. Clear Z_FIELD; a hole's height is COLLAR_FIELD."

@@ -37,7 +37,7 @@ def read_points(path: Path, options: TableOptions, feedback: Feedback) -> PointT
     del sheet
     pair = choose_pair(body, options, feedback)
     # Units, notes and totals go first, or they would turn columns of numbers into text.
-    body.drop_summaries(feedback)
+    body.drop_remarks(feedback)
     unplaced = f"without numbers in {body.names[pair.x]} and {body.names[pair.y]}"
     cure = "If they are samples, fill in their coordinates, or check X_FIELD and Y_FIELD."
     placed = body.has_digits(pair.x, feedback) & body.has_digits(pair.y, feedback)

@@ -1,0 +1,25 @@
+"""Reading a table in a test, and keeping what the reader said."""
+
+from catfield.core import Feedback
+from catfield.core.reading.options import TableOptions
+from catfield.core.reading.points import read_points
+
+
+class Read(Feedback):
+    """``read["name"]`` is a column as a list, with None for what is missing."""
+
+    def __init__(self, path, **options):
+        self.infos, self.warnings = "", ""
+        self.table = read_points(path, TableOptions(**options), self)
+        self.points = self.table.coords.tolist()
+        self.names = list(self.table.columns)
+
+    def info(self, message):
+        self.infos += message + "\n"
+
+    def warn(self, message):
+        self.warnings += message + "\n"
+
+    def __getitem__(self, name):
+        column = self.table.columns[name]
+        return [None if v is None or v != v else column.kind(v) for v in column.values]
