@@ -30,7 +30,7 @@ class Calibration:
     ) -> None:
         indicators, proportions = samples.indicators[rows].T, samples.proportions
         count = len(proportions)
-        shares = as_shares(estimates.astype(np.float64))
+        shares = as_shares(estimates)
         meetings = indicators @ shares.T
         meetings = meetings + meetings.T + proportions[:, None] + np.eye(count)
         company = np.log(meetings / meetings.sum(axis=0) / proportions[:, None])

@@ -9,9 +9,8 @@ from ..feedback import Feedback
 from ..samples import Samples
 from .calibration import Calibration
 from .forest import Forest
-from .kernel import Kernel
+from .kernel import Kernel, held_out_together
 from .mixtures import Mixtures, complete
-from .mosaic import held_out_together
 
 FEWEST_SAMPLES = 10
 _MOST_SAMPLES = 20_000

@@ -16,17 +16,17 @@ from scipy.spatial.distance import cdist
 from ..arrays import Floats, Integers
 from .blocks import in_blocks
 from .calibration import as_shares, softmax
-from .kernel import MEAN_VARIANCE, correlation, precision
+from .kernel import MEAN_VARIANCE, correlation, precision, same_group
 
 _STRETCH = 1.35  # the log of a view's anisotropy ratio
-_KTH = 24
 _TRUST = 1.2  # how fast a view loses weight with its errors
-_REACH = 0.45  # of a sample's error, over the usual distance to the eighth nearest sample
 _FORGIVENESS = 0.05  # added to a probability before its log is taken as an error
+# An error counts for less and less over this share of the mean distance to that neighbour.
+_REACH, _NEIGHBOUR = 0.45, 24
 
 
 def _views(dimensions: int) -> Floats:
-    """Return the stretches ``(V, d, d)``: six round the compass, and in 3-D four that tilt."""
+    """Return stretches ``(V, d, d)``: six round the compass, or in 3-D three, and four tilts."""
     turns = np.arange(6) * np.pi / 3
     strains = [[[np.cos(a), np.sin(a), 0], [np.sin(a), -np.cos(a), 0], [0, 0, 0]] for a in turns]
     if dimensions == 3:
@@ -39,76 +39,75 @@ VIEWS = {dimensions: _views(dimensions) for dimensions in (2, 3)}
 
 
 class Expert:
-    """Kriges ``indicators (n, K)`` at ``coords (n, d)``, given in the kernel's space.
+    """Kriges ``indicators (n, K)`` at ``places (n, d)`` in the kernel's space.
 
-    Samples that share one of ``groups (n,)`` are held out together.
+    Samples that share one of ``groups (n,)`` are held out together. ``noise (p,)`` is the
+    kernel's, for the pairs of ``same_group``.
 
     Attributes:
         classes: ``(k,)`` the columns of the classes that occur here.
-        held_out: ``(n, k)`` the estimate at each sample, made without its group.
+        held_out: ``(k, n)`` the estimates at each sample, made without its group.
     """
 
-    def __init__(self, coords: Floats, indicators: Floats, groups: Integers, nugget: float) -> None:
+    def __init__(self, places: Floats, indicators: Floats, groups: Integers, noise: Floats) -> None:
         self.classes = np.flatnonzero(indicators.any(axis=0))
-        values = indicators[:, self.classes]
-        self.held_out = values.astype(np.float32)
-        self._everywhere = None if np.ptp(values, axis=0).any() else values[:1].T
-        if self._everywhere is not None:
+        values = indicators[:, self.classes].T
+        self.held_out = values
+        self._uniform = not np.ptp(values, axis=1).any()
+        if self._uniform:
             return
-        self._centre = coords.mean(axis=0)
-        self._coords = coords - self._centre
-        views = VIEWS[coords.shape[1]]
-        solved = [_krige(self._coords @ view, values, groups, nugget) for view in views]
-        weights, held_out = map(np.array, zip(*solved))
-        self._weights = np.ascontiguousarray(weights.swapaxes(1, 2), dtype=np.float32)
-        self._means = (MEAN_VARIANCE * weights.sum(axis=1)[..., None] + 1 / values.shape[1]).astype(
-            np.float32
+        self._centre = places.mean(axis=0)
+        places = places - self._centre
+        views = VIEWS[places.shape[1]]
+        solved = [krige(places @ view, values, groups, noise) for view in views]
+        weights, means, held_out = map(np.array, zip(*solved))
+
+        scores = _TRUST * np.log((as_shares(held_out) * values).sum(axis=1) + _FORGIVENESS)
+        scores -= scores.mean(axis=0)
+        distance = cdist(places, places)
+        reach = _REACH * np.sort(distance)[:, min(_NEIGHBOUR, len(places) - 1)].mean()
+        trust = softmax(scores @ (np.exp(-distance / reach) * (groups[:, None] != groups)))
+        self.held_out = (held_out * trust[:, None]).sum(axis=0)
+
+        metrics = np.array([*(views @ views), np.eye(places.shape[1]) / reach**2])
+        self._expansion = _expansion(places, metrics)
+        self._weights, self._means, self._scores = (
+            np.ascontiguousarray(array, dtype=np.float32) for array in (weights, means, scores)
         )
 
-        hits = (as_shares(held_out.swapaxes(1, 2)) * values.T).sum(axis=1)
-        scores = _TRUST * np.log(hits + _FORGIVENESS)
-        self._scores = (scores - scores.mean(axis=0)).astype(np.float32)
-        distance = cdist(self._coords, self._coords)
-        self._reach = _REACH * np.sort(distance)[:, : _KTH + 1][:, -1].mean()
-        nearness = np.exp(-distance / self._reach) * (groups[:, None] != groups)
+    def estimate(self, places: Floats) -> Floats:
+        """Return the kriged indicators ``(k, m)`` at ``places (m, d)``."""
+        if self._uniform:
+            return self.held_out[:, :1].repeat(len(places), axis=1)
+        monomials = _monomials((places - self._centre).T)
+        return in_blocks(self._blend, monomials, self._expansion[..., 0].size)
+
+    def _blend(self, monomials: Floats) -> Floats:
+        # Distances (blocks, metrics, samples, points): one metric for each view, then the errors'.
+        distance = (self._expansion @ monomials[:, None]).astype(np.float32)
+        np.sqrt(np.abs(distance, out=distance), out=distance)
+        nearness = np.exp(-np.minimum(distance[:, -1], 30))  # smaller floats would be slow
         trust = softmax(self._scores @ nearness)
-        self.held_out = np.einsum("vn,vnk->nk", trust, held_out).astype(np.float32)
-
-    def estimate(self, points: Floats) -> Floats:
-        """Return the kriged indicators ``(k, m)`` at ``points (m, d)``."""
-        if self._everywhere is not None:
-            return self._everywhere.repeat(len(points), axis=1)
-        dimensions = points.shape[1]
-        metrics = [*(VIEWS[dimensions] @ VIEWS[dimensions]), np.eye(dimensions) / self._reach**2]
-        expansion = _expansion(self._coords, np.array(metrics))
-
-        def blend(monomials: Floats) -> Floats:
-            distance = (expansion @ monomials[:, None]).astype(np.float32)
-            np.sqrt(np.abs(distance, out=distance), out=distance)
-            nearness = np.exp(-np.minimum(distance[:, -1], 30))
-            trust = softmax(self._scores @ nearness)
-            estimates = self._weights @ correlation(distance[:, :-1]) + self._means
-            return (estimates * trust[:, :, None]).sum(axis=1)
-
-        monomials = _monomials((points - self._centre).T)
-        return in_blocks(blend, monomials, len(metrics) * len(self._coords))
+        estimates = self._weights @ correlation(distance[:, :-1]) + self._means
+        return (estimates * trust[:, :, None]).sum(axis=1)
 
 
-def _krige(
-    coords: Floats, values: Floats, groups: Integers, nugget: float
-) -> tuple[Floats, Floats]:
-    """Return the dual weights ``(n, k)``, and the estimates ``(n, k)`` with each group held out.
+def krige(
+    places: Floats, values: Floats, groups: Integers, noise: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Return dual weights ``(k, n)``, means ``(k, 1)`` and held-out estimates of ``values (k, n)``.
 
-    One inverse gives both (Dubrule 1983).
+    One inverse gives the estimates without each group, as well as the weights.
     """
-    inverse, _ = precision(correlation(cdist(coords, coords)), nugget)
-    weights = inverse @ (values - 1 / values.shape[1])
-    errors = weights / inverse.diagonal()[:, None]
+    inverse, _ = precision(correlation(cdist(places, places)), noise, same_group(groups))
+    even = 1 / len(values)
+    weights = (values - even) @ inverse
+    errors = weights / inverse.diagonal()
     names, sizes = np.unique(groups, return_counts=True)
     for name in names[sizes > 1]:
         rows = np.flatnonzero(groups == name)
-        errors[rows] = np.linalg.solve(inverse[rows[:, None], rows], weights[rows])
-    return weights, values - errors
+        errors[:, rows] = np.linalg.solve(inverse[rows[:, None], rows], weights[:, rows].T).T
+    return weights, even + MEAN_VARIANCE * weights.sum(axis=1, keepdims=True), values - errors
 
 
 def _monomials(columns: Floats) -> Floats:
@@ -117,9 +116,9 @@ def _monomials(columns: Floats) -> Floats:
     return np.array([a * b for a, b in itertools.combinations_with_replacement(factors, 2)])
 
 
-def _expansion(coords: Floats, metrics: Floats) -> Floats:
-    """Return ``(V, n, f)``: what turns a point's monomials into squared distances to ``coords``."""
-    pulled = coords @ metrics
-    i, j = np.triu_indices(coords.shape[1])
-    quadratic = (metrics[:, i, j] * np.where(i == j, 1, 2))[:, None].repeat(len(coords), axis=1)
-    return np.concatenate([(pulled * coords).sum(2, keepdims=True), -2 * pulled, quadratic], axis=2)
+def _expansion(places: Floats, metrics: Floats) -> Floats:
+    """Return ``(V, n, f)``: what turns a point's monomials into squared distances to ``places``."""
+    pulled = places @ metrics
+    i, j = np.triu_indices(places.shape[1])
+    quadratic = (metrics[:, i, j] * np.where(i == j, 1, 2))[:, None].repeat(len(places), axis=1)
+    return np.concatenate([(pulled * places).sum(2, keepdims=True), -2 * pulled, quadratic], axis=2)

@@ -8,7 +8,8 @@ models of ``core.variogram`` have neither that tail nor a dip.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import expm, lapack
@@ -19,6 +20,8 @@ from ..arrays import Floats, Integers
 from ..feedback import Feedback
 from ..samples import Samples
 
+Pairs = tuple[Integers, ...]
+
 MEAN_VARIANCE = 0.2
 """The variance of a class's unknown local share, added to every covariance."""
 
@@ -26,6 +29,7 @@ _BLOCK_SIZE = 512
 _BLOCKS = 4
 _PER_BOREHOLE = 20
 _JITTER = 1e-6
+_NUDGE = 1e-7
 
 # A row for each parameter: the mean and standard deviation of its prior, and its bounds. Lengths
 # are in units of the spread of a block of samples.
@@ -38,6 +42,8 @@ _PRIOR = np.array(
         (1.0, 2.0, -5.0, 8.0),  # log of 1 / vertical range
         (0.0, 2.0, -50.0, 50.0),  # dip to the east
         (0.0, 2.0, -50.0, 50.0),  # dip to the north
+        (-2.0, 2.2, -9.0, 4.0),  # log variance of what is peculiar to a borehole
+        (1.0, 1.6, -5.0, 8.0),  # log of 1 / its range down the hole
     ]
 )
 _EVIDENCE = 1.5  # the classes are not independent: together they count as this many variables
@@ -50,10 +56,22 @@ class Kernel:
     Attributes:
         axes: ``(d, d)``; ``coords @ axes`` is the space in which r is plain distance.
         nugget: the variance of the noise, where that of the correlated part is 1.
+        hole_variance: that of what a borehole shares with no other: lenses too small to reach the
+            next hole, and the habits of whoever logged it. Without this part, such runs of one
+            class would pass for a short horizontal range.
+        hole_range: its range down the hole.
     """
 
     axes: Floats
     nugget: float
+    hole_variance: float = 0.0
+    hole_range: float = 1.0
+
+    def noise(self, coords: Floats, pairs: Pairs) -> Floats:
+        """Return the covariance ``(p,)`` of what cannot be mapped, for pairs in one borehole."""
+        first, second = pairs
+        lags = np.abs(coords[first, -1] - coords[second, -1]) / self.hole_range
+        return self.nugget * (first == second) + self.hole_variance * correlation(lags)
 
     def rows(self) -> list[tuple[str, float]]:
         """Return the values, named for a ``Table``. At the range the correlation is a quarter."""
@@ -74,6 +92,14 @@ class Kernel:
         return [(name, float(value)) for name, value in rows]
 
 
+class Block(NamedTuple):
+    """Samples taken as independent of all others: ``(n, d)``, ``(n, v)`` and ``(n,)``."""
+
+    coords: Floats
+    values: Floats
+    groups: Integers
+
+
 def correlation(distance: Floats) -> Floats:
     """Return 1 / (1 + distance)², in place."""
     distance += 1
@@ -81,10 +107,15 @@ def correlation(distance: Floats) -> Floats:
     return np.divide(1, distance, out=distance)
 
 
-def precision(correlations: Floats, nugget: float) -> tuple[Floats, float]:
+def same_group(groups: Integers) -> Pairs:
+    """Return the rows and columns of the pairs that share one of ``groups (n,)``, selves too."""
+    return np.nonzero(groups[:, None] == groups)
+
+
+def precision(correlations: Floats, noise: Floats, pairs: Pairs) -> tuple[Floats, float]:
     """Return the inverse ``(n, n)`` of the samples' covariance, and its log determinant."""
     covariance = correlations + MEAN_VARIANCE
-    covariance.flat[:: len(covariance) + 1] += nugget
+    covariance[pairs] += noise
     factor = lapack.dpotrf(covariance.T, lower=True, overwrite_a=True)[0]
     log_determinant = 2 * float(np.log(factor.diagonal()).sum())
     lower = lapack.dpotri(factor, lower=True, overwrite_c=True)[0]
@@ -112,11 +143,12 @@ def fit_kernel(samples: Samples, rng: np.random.Generator, feedback: Feedback) -
     rows = _blocks(samples, rng)
     offsets = [samples.coords[block] - samples.coords[block].mean(axis=0) for block in rows]
     units = _units(np.vstack(offsets))
+    groups = held_out_together(samples)
     blocks = [
-        (offset / units, _residuals(samples.indicators[block]))
+        Block(offset / units, _residuals(samples.indicators[block]), groups[block])
         for offset, block in zip(offsets, rows)
     ]
-    mean, deviation, lowest, highest = _PRIOR[: 4 if samples.dimensions == 2 else 7].T
+    mean, deviation, lowest, highest = _PRIOR[: 4 if samples.dimensions == 2 else None].T
     calls = 0
 
     def loss(parameters: Floats) -> tuple[float, Floats]:
@@ -128,52 +160,64 @@ def fit_kernel(samples: Samples, rng: np.random.Generator, feedback: Feedback) -
         return _EVIDENCE * value + excess @ excess / 2, _EVIDENCE * gradient + excess / deviation
 
     best = mean
-    if any(np.ptp(residuals, axis=0).any() for _, residuals in blocks):
+    if any(np.ptp(block.values, axis=0).any() for block in blocks):
         bounds = list(zip(lowest, highest))
         options = {"ftol": 1e-6, "gtol": 0.05, "maxfun": 40}
         best = minimize(loss, mean, method="L-BFGS-B", jac=True, bounds=bounds, options=options).x
-    best = best.round(3)  # so that the rounding of the coordinates leaves no trace
-    return Kernel(_axes(best) / units[:, None], math.exp(best[0]))
+    kernel = _kernel(best.round(3))  # so that the rounding of the coordinates leaves no trace
+    return replace(
+        kernel, axes=kernel.axes / units[:, None], hole_range=kernel.hole_range * units[-1]
+    )
 
 
-def misfit(parameters: Floats, blocks: list[tuple[Floats, Floats]]) -> tuple[float, Floats]:
-    """Return the negative log likelihood, with the best sill, and its gradient.
+def held_out_together(samples: Samples) -> Integers:
+    """Return ``(n,)`` numbers from 0: one for each borehole, or without several, each sample."""
+    if samples.groups is None or samples.dimensions == 2 or np.ptp(samples.groups) == 0:
+        return np.arange(len(samples))
+    return np.unique(samples.groups, return_inverse=True)[1]
 
-    Each block is independent of the others, and has coordinates ``(n, d)`` and values ``(n, v)``.
-    """
-    axes, nugget = _axes(parameters), math.exp(parameters[0])
-    nudges = 1e-6 * np.eye(len(parameters))
-    axes_slopes = np.array([_axes(parameters + h) - _axes(parameters - h) for h in nudges]) / 2e-6
-    count = sum(len(coords) for coords, _ in blocks)
+
+def misfit(parameters: Floats, blocks: list[Block]) -> tuple[float, Floats]:
+    """Return the negative log likelihood, with the best sill, and its gradient."""
+    kernel = _kernel(parameters)
+    nudged = [_kernel(parameters + nudge) for nudge in _NUDGE * np.eye(len(parameters))]
+    axes_slopes = np.array([other.axes - kernel.axes for other in nudged]) / _NUDGE
+    count = sum(len(block.coords) for block in blocks)
     # The two terms of the likelihood: log determinant and sum of squares.
     terms, gradients = np.zeros(2), np.zeros((2, len(parameters)))
-    for coords, values in blocks:
-        places = coords @ axes
+    for coords, values, groups in blocks:
+        places = coords @ kernel.axes
         distance = cdist(places, places)
         correlations = correlation(distance.copy())
-        inverse, log_determinant = precision(correlations, nugget)
+        pairs = same_group(groups)
+        noise = kernel.noise(coords, pairs)
+        inverse, log_determinant = precision(correlations, noise, pairs)
         weights = inverse @ values
         terms += log_determinant, np.vdot(weights, values)
+
         slope = -2 * correlations / (distance * (1 + distance) + 1e-9)  # dρ/dr, over r
         np.fill_diagonal(slope, 0.0)
+        noise_slopes = np.array([other.noise(coords, pairs) - noise for other in nudged]) / _NUDGE
         for gradient, by_covariance in zip(gradients, (inverse, -weights @ weights.T)):
             pull = by_covariance * slope
             by_places = 2 * (pull.sum(axis=1)[:, None] * places - pull @ places)
             gradient += np.tensordot(axes_slopes, coords.T @ by_places)
-            gradient[0] += nugget * np.trace(by_covariance)
+            gradient += noise_slopes @ by_covariance[pairs]
     value = terms[0] + count * math.log(terms[1] / count)
     return value / 2, (gradients[0] + count * gradients[1] / terms[1]) / 2
 
 
-def _axes(parameters: Floats) -> Floats:
-    _, scale, straight, diagonal, *vertical = parameters
-    axes = np.zeros((3, 3) if vertical else (2, 2))
-    axes[:2, :2] = math.exp(scale) * expm(
-        np.array([[straight, diagonal], [diagonal, -straight]]) / 2
-    )
-    if vertical:
-        axes[:, 2] = math.exp(vertical[0]) * np.array([*vertical[1:], 1.0])
-    return axes
+def _kernel(parameters: Floats) -> Kernel:
+    """Return the kernel that the rows of ``_PRIOR`` describe: four in 2-D, all in 3-D."""
+    nugget, scale = np.exp(parameters[:2])
+    straight, diagonal = parameters[2:4] / 2
+    flat = scale * expm(np.array([[straight, diagonal], [diagonal, -straight]]))
+    if len(parameters) == 4:
+        return Kernel(flat, nugget)
+    vertical, east, north, hole_variance, hole_scale = parameters[4:]
+    upright = math.exp(vertical) * np.array([east, north, 1.0])
+    axes = np.column_stack([np.vstack([flat, np.zeros(2)]), upright])
+    return Kernel(axes, nugget, math.exp(hole_variance), math.exp(-hole_scale))
 
 
 def _units(coords: Floats) -> Floats:

@@ -8,7 +8,7 @@ from ..arrays import Floats, Integers
 from ..feedback import Feedback
 from ..samples import Samples
 from .expert import Expert
-from .kernel import Kernel, transform, untied
+from .kernel import Kernel, held_out_together, same_group, transform, untied
 from .patches import Patches
 
 _MOST_HELD_OUT = 8_000
@@ -30,10 +30,10 @@ class Mosaic:
         self, samples: Samples, kernel: Kernel, rng: np.random.Generator, feedback: Feedback
     ) -> None:
         self._kernel = kernel
-        self._coords = untied(transform(samples.coords, kernel.axes))
-        self._indicators = samples.indicators
+        self._places = untied(transform(samples.coords, kernel.axes))
+        self._samples = samples
         self._groups = held_out_together(samples)
-        self._patches = Patches(self._coords, feedback)
+        self._patches = Patches(self._places, feedback)
         self._experts: dict[int, Expert] = {}
 
         boxes = list(self._patches.boxes.items())
@@ -45,9 +45,9 @@ class Mosaic:
             feedback.step(done / wanted)
             members = self._patches.members(number)
             expert = self._experts[number] = self._solve(members)
-            owned = box.owns(self._coords[members])
-            estimates = np.zeros((len(samples.classes), owned.sum()), np.float32)
-            estimates[expert.classes] = expert.held_out[owned].T
+            owned = box.owns(self._places[members])
+            estimates = np.zeros((len(samples.classes), owned.sum()))
+            estimates[expert.classes] = expert.held_out[:, owned]
             rows.append(members[owned])
             held_out.append(estimates)
             done += len(rows[-1])
@@ -56,7 +56,7 @@ class Mosaic:
     def estimate(self, points: Floats) -> Floats:
         """Return the kriged indicators ``(K, m)`` at ``points (m, d)``. They may leave [0, 1]."""
         places = np.clip(transform(points, self._kernel.axes), -_FARTHEST, _FARTHEST)
-        estimates = np.zeros((self._indicators.shape[1], len(points)))
+        estimates = np.zeros((len(self._samples.classes), len(points)))
         total = np.zeros(len(points))
         for number, rows, weights in self._patches.covering(places):
             expert = self._experts.get(number) or self._solve(self._patches.members(number))
@@ -65,13 +65,6 @@ class Mosaic:
         return estimates / total
 
     def _solve(self, rows: Integers) -> Expert:
-        return Expert(
-            self._coords[rows], self._indicators[rows], self._groups[rows], self._kernel.nugget
-        )
-
-
-def held_out_together(samples: Samples) -> Integers:
-    """Return ``(n,)`` numbers from 0: one for each borehole, or without several, each sample."""
-    if samples.groups is None or samples.dimensions == 2 or np.ptp(samples.groups) == 0:
-        return np.arange(len(samples))
-    return np.unique(samples.groups, return_inverse=True)[1]
+        groups = self._groups[rows]
+        noise = self._kernel.noise(self._samples.coords[rows], same_group(groups))
+        return Expert(self._places[rows], self._samples.indicators[rows], groups, noise)
