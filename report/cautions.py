@@ -57,7 +57,8 @@ def layout(trial: Trial, unit: str) -> list[str]:
     elif trial.remoteness > _MATCHED[1]:
         warnings.append(
             "The samples are evenly spaced, so leaving one out opens a wider gap than any on the "
-            "map. The map is probably more accurate than stated."
+            "map. The stated accuracy allows for this only roughly, and may be off by more than "
+            "its interval. A few samples at random places in between would settle it."
         )
     return warnings
 

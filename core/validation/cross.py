@@ -14,7 +14,7 @@ from ..estimator import Estimator
 from ..feedback import Feedback
 from ..products import ZoneRule, most_probable
 from .folds import Fold
-from .scores import Scores, Sums, share_interval
+from .scores import Scores, Sums
 from .trial import Trial, kept_rows, plan_trial
 
 _LARGE = 2_000_000  # indicators: beyond this, memory allows one fold's fit at a time
@@ -93,7 +93,7 @@ def validate(
     weights = trial.weights[test] * observed[test, code]
     sums = Sums.of(observed.shape[1], code, mapped[test], weights, probabilities[test], rule)
     right = observed[np.arange(len(mapped)), mapped]
-    interval = share_interval(right, trial.weights, trial.blocks)
+    interval = trial.interval(right)
     return Validation(trial.samples.classes, sums, interval, trial, probabilities, right)
 
 

@@ -22,7 +22,7 @@ from .folds import Fold, thinned, units
 _BLOCK_RADII = (0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0)  # in median distances from map to sample
 _SINGLE_SHARES = np.linspace(0.0, 0.8, 9)
 _QUANTILES = (np.arange(100) + 0.5) / 100
-_SITES_PER_TARGET = 4
+_SITES_PER_TARGET = 8  # a point of the map counts towards the area of this many
 _FEWEST_BLOCKS = 3
 _MANY_BLOCKS = 1_000  # from here on, ten folds do as well as twenty
 _ENOUGH_BLOCKS = 10_000  # to know an accuracy within one point

@@ -22,12 +22,13 @@ from ..mapping.plan import Domain
 from ..samples import Samples, as_points
 from .folds import Fold, random_folds, units
 from .matching import matched_folds, quick_tree
+from .scores import share_interval
 
 SCHEMES = ("matched", "leave-one-out", "k-fold", "by-group")
 
 _MOST_TARGETS = 20_000
 _AGREEING_NEIGHBOURS = 6
-_STIFFNESS = 0.005  # keeps a few tests from taking all the weight where no tilt can match the map
+_STIFFNESS = 0.02  # keeps a few tests from taking all the weight where no tilt can match the map
 
 
 @dataclass(frozen=True)
@@ -53,11 +54,22 @@ class Trial:
     distance: Floats
     map_distance: Floats
 
+    def interval(self, right: Floats) -> tuple[float, float]:
+        """Return the 95% interval of the accuracy, given ``right (t,)`` from 0 to 1.
+
+        It holds both with the tilt and without, so it is wider where the tilt had much to mend.
+        """
+        untilted = np.concatenate([fold.weights for fold in self.folds])
+        lows, highs = zip(
+            *(share_interval(right, w, self.blocks) for w in (self.weights, untilted))
+        )
+        return min(lows), max(highs)
+
     @property
     def remoteness(self) -> float:
         """How often a test is farther from the samples than a point of the map: ideally 0.5.
 
-        Well above that, the stated accuracy is too low, and well below it, too high.
+        Far from that, the tests are unlike the map, and the stated accuracy is rough.
         """
         if not len(self.distance):
             return float("nan")
