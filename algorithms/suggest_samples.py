@@ -79,7 +79,7 @@ class SuggestSamplesAlgorithm(Algorithm):
                 "OUTPUT",
                 tr("Suggested samples"),
                 tr(
-                    "Points with their rank, the doubt there, the distance in metres to the nearest "
+                    "Points with their rank, the doubt, the distance in metres to the nearest "
                     "sample or earlier suggestion, the mapped class and its rival."
                 ),
                 sinks.POINTS,

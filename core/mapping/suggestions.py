@@ -11,7 +11,7 @@ from ..arrays import Flags, Floats, Integers
 from ..checks import require_count
 from ..errors import CatfieldError
 from ..feedback import Feedback
-from ..suggestion import MAX_SUGGESTIONS, doubt_of, rank_places
+from ..suggestion import MAX_SUGGESTIONS, doubt_of, map_around, rank_places
 from ..summary import counted, listed
 from .gis import Window
 from .grid import Grid, Tile
@@ -27,7 +27,7 @@ _MOST_CANDIDATES = 300_000
 
 @dataclass(frozen=True)
 class Sites:
-    """Cell centres ``(count, 2)`` in the raster's CRS, best first, with a row of ``COLUMNS`` each."""
+    """Cell centres ``(count, 2)`` in the raster's CRS, best first, each with ``COLUMNS``."""
 
     points: Floats
     rows: list[tuple[object, ...]]
@@ -42,6 +42,38 @@ class _Cells(NamedTuple):
     level: Integers
 
 
+class _Thinning:
+    """Keeps the most doubtful cell in each square of ``side`` cells, which grows as they come."""
+
+    def __init__(self) -> None:
+        self.side = 1
+        self._parts: list[_Cells] = []
+
+    def add(self, window: Window, doubt: Floats, level: Integers) -> None:
+        """Take in the cells of a tile whose ``doubt (rows, columns)`` is not NaN."""
+        side = min(self.side, max(doubt.shape))
+        padded = np.pad(doubt, [(0, -n % side) for n in doubt.shape], constant_values=np.nan)
+        squares = np.nan_to_num(padded, nan=-1).reshape(len(padded) // side, side, -1, side)
+        most = np.broadcast_to(squares.max(axis=1).max(axis=2)[:, None, :, None], squares.shape)
+        row, column = np.nonzero(padded == most.reshape(padded.shape))
+        found = (row + window.row, column + window.column, doubt[row, column], level[row, column])
+        self._parts.append(self._thinned([_Cells(*found)]))
+        while sum(len(part.row) for part in self._parts) > _MOST_CANDIDATES:
+            self.side *= 2
+            self._parts = [self.cells()]
+
+    def cells(self) -> _Cells:
+        """Return the cells that are kept, in the order of their squares."""
+        return self._thinned(self._parts)
+
+    def _thinned(self, parts: list[_Cells]) -> _Cells:
+        cells = _Cells(*map(np.concatenate, zip(*parts)))
+        square = (cells.row // self.side).astype(np.int64) << 32 | cells.column // self.side
+        order = np.lexsort((cells.column, cells.row, -cells.doubt, square))
+        kept = order[np.diff(square[order], prepend=-1) > 0]
+        return _Cells(*(array[kept] for array in cells))
+
+
 def suggest_sites(
     raster: ProbabilityMap, samples: Records, mask: Mask | None, count: int, feedback: Feedback
 ) -> Sites:
@@ -49,7 +81,7 @@ def suggest_sites(
     require_count("COUNT", count, 1, MAX_SUGGESTIONS)
     grid = raster.grid
     known = _sample_points(raster, samples, feedback)
-    cells = _candidates(raster, _outline(raster, mask, feedback), known, feedback.part(0.0, 0.7))
+    mapped, cells = _scan(raster, _outline(raster, mask, feedback), known, feedback.part(0.0, 0.7))
     centres = grid.centres(cells.row, cells.column)
     places = _on_ground(raster, np.concatenate([centres, known]))
     placed = np.isfinite(places).all(axis=1)
@@ -60,14 +92,14 @@ def suggest_sites(
             "There is no cell to suggest: all are nodata, outside the mask or sampled already. "
             "Check that the mask overlaps the map, and the CRS of each."
         )
-    if not cells.doubt.any():
+    if not mapped.doubt.any():
         feedback.warn(
             "The map claims certainty everywhere, so the suggestions only fill the largest gaps. "
             "For better ones, use the probabilities of a method other than nearest neighbour."
         )
-    found = rank_places(
-        places[usable], cells.doubt[usable], visited, count, feedback.part(0.7, 0.9)
-    )
+    around = map_around(centres[usable], grid.centres(mapped.row, mapped.column), known)
+    part = feedback.part(0.7, 0.9)
+    found = rank_places(places[usable], cells.doubt[usable], around, visited, count, part)
     chosen = usable[found.indices]
     if len(chosen) < count:
         feedback.warn(
@@ -134,30 +166,24 @@ def _on_ground(raster: ProbabilityMap, points: Floats) -> Floats:
     return points * (crs.metres if crs else 1.0)
 
 
-def _candidates(
+def _scan(
     raster: ProbabilityMap, outline: Outline | None, known: Floats, feedback: Feedback
-) -> _Cells:
-    """Return the open cells or, if there are too many, the most doubtful in each square of them."""
+) -> tuple[_Cells, _Cells]:
+    """Return cells that stand for the whole map, and for its part that is open to sampling."""
     flat, size = replace(raster.grid, levels=()), tile_size(len(raster.legend))
     sampled = np.unique(np.column_stack(flat.cells_at(known)), axis=0)
-    parts, side = [_Cells(*np.empty((4, 0), np.intp))], 1
+    mapped, allowed = _Thinning(), _Thinning()
     for done, (window, _) in enumerate(flat.tiles(size)):
         feedback.step(done / flat.tile_count(size))
-        allowed = _allowed(flat, window, outline, sampled)
-        if allowed.any():
-            doubt, level = _doubt(raster, window, feedback)
-            row, column = np.nonzero(allowed & ~np.isnan(doubt))
-            cells = _Cells(
-                row + window.row, column + window.column, doubt[row, column], level[row, column]
-            )
-            parts.append(_thinned([cells], side))
-        while sum(len(part.row) for part in parts) > _MOST_CANDIDATES:
-            feedback.step()
-            side *= 2
-            parts = [_thinned(parts, side)]
-    if side > 1:
+        doubt, level = _doubt(raster, window, feedback)
+        mapped.add(window, doubt, level)
+        allowed.add(
+            window, np.where(_allowed(flat, window, outline, sampled), doubt, np.nan), level
+        )
+    if allowed.side > 1:
+        side = allowed.side
         feedback.info(f"The map is large, so one cell in each {side} × {side} is considered.")
-    return _thinned(parts, side)
+    return mapped.cells(), allowed.cells()
 
 
 def _allowed(grid: Grid, window: Window, outline: Outline | None, sampled: Integers) -> Flags:
@@ -183,12 +209,3 @@ def _doubt(raster: ProbabilityMap, window: Window, feedback: Feedback) -> tuple[
         total += np.nan_to_num(doubt)
         mapped += ~np.isnan(doubt)
     return total / np.where(mapped, mapped, np.nan), worst.astype(np.intp)
-
-
-def _thinned(parts: list[_Cells], side: int) -> _Cells:
-    """Keep the most doubtful cell in each square of the grid, in the order of the squares."""
-    cells = _Cells(*map(np.concatenate, zip(*parts)))
-    square = (cells.row // side).astype(np.int64) << 32 | cells.column // side
-    order = np.lexsort((-cells.doubt, square))
-    kept = order[np.diff(square[order], prepend=-1) > 0]
-    return _Cells(*(array[kept] for array in cells))
