@@ -39,6 +39,9 @@ AREA_COLUMNS = {
     "samples": float,
 }
 
+_FEWEST_TO_JUDGE = 100  # pairs of cells
+_NEARLY = 0.8
+
 
 @dataclass(frozen=True)
 class SimulationResult:
@@ -114,7 +117,8 @@ def make_simulation(
         drawn = realise(
             method, survey.samples, cells.points, homes, drawing, workers, recorder.part(0.08, 0.7)
         )
-        areas = drawn.areas(cells.areas)
+        areas = drawn.areas(cells.areas, recorder)
+        _warn_of_noise(cells, drawn.codes[0], recorder)
         writer.write(_Tiles(cells, drawn.codes, survey.legend), workers, recorder.part(0.7, 0.85))
         warnings, outputs = tuple(recorder.warnings), dict(staging.outputs)
         result = SimulationResult(plan, cells, drawn, areas, warnings, outputs)
@@ -129,6 +133,22 @@ def make_simulation(
                 feedback.warn(f"The report failed ({error!r}). All other outputs are written.")
         feedback.step(1.0)
     return result
+
+
+def _warn_of_noise(cells: Cells, codes: Integers, feedback: Feedback) -> None:
+    """Warn if cells side by side differ almost as often as any two cells of ``codes (m,)``."""
+    west, east = cells.numbers[:, :-1], cells.numbers[:, 1:]
+    both = (west >= 0) & (east >= 0)
+    west, east = codes[west[both]], codes[east[both]]
+    if len(west) < _FEWEST_TO_JUDGE:
+        return
+    by_chance = 1 - ((np.bincount(west) / len(west)) ** 2).sum()
+    if np.mean(west != east) > _NEARLY * by_chance:
+        feedback.warn(
+            "The realisations are close to noise, because the model's range is shorter than a "
+            "cell. If you know that the classes continue farther, set RANGE (and, in 3-D, "
+            "VERTICAL_RATIO)."
+        )
 
 
 @dataclass(frozen=True)

@@ -36,8 +36,17 @@ class Predecessors:
         self._samples = Neighbourhood(known, count or 1, sectors=count is None)
         self._sample_tree = cKDTree(known, balanced_tree=False)
 
-    def of(self, sites: Floats, rows: Integers, tree: cKDTree) -> Neighbours:
-        """Return the neighbours of ``rows (m,)`` of ``sites (t, d)``, which ``tree`` must hold."""
+    def among_known(self, points: Floats) -> Integers:
+        """Return the neighbours ``(m, width)`` of ``points (m, d)`` among the known sites."""
+        return self._samples.around(points).index.T
+
+    def of(
+        self, sites: Floats, rows: Integers, tree: cKDTree, found: Integers | None = None
+    ) -> Neighbours:
+        """Return the neighbours of ``rows (m,)`` of ``sites (t, d)``, which ``tree`` must hold.
+
+        ``found`` is ``among_known`` for the whole path, if the caller has that already.
+        """
         points = sites[rows]
         distance, index = query(tree, points, min(self._candidates, tree.n))
         index += self.known
@@ -45,9 +54,11 @@ class Predecessors:
         # Once the path is dense, most points are hemmed in by it and need no search for samples.
         near = np.flatnonzero(self._sample_tree.query(points)[0] < distance[:, -1])
         if len(near):
-            samples = self._samples.around(points[near])
-            both = np.hstack([index[near], samples.index.T])
-            distances = np.hstack([distance[near], samples.distance.T])
+            own = rows[near] - self.known
+            samples = self.among_known(points[near]) if found is None else found[own]
+            lags = sites[samples] - points[near, None]
+            both = np.hstack([index[near], samples])
+            distances = np.hstack([distance[near], np.sqrt(np.einsum("mgd,mgd->mg", lags, lags))])
             order = np.arange(len(near))[:, None], np.argsort(distances, axis=1, kind="stable")
             both, distances = both[order], distances[order]
             chosen = self._chosen(sites, points[near], both, distances, both >= 0)

@@ -28,7 +28,7 @@ MAX_REALISATIONS = 1_000
 MAX_STEERING = 10
 
 _BYTES_PER_COORDINATE = 72  # its copies, and its share of the path and the trees
-_WORKING_BYTES = 100e6
+_WORKING_BYTES = 200e6
 _FITTING = 0.1  # of the progress
 _POINTS_AT_ONCE = 65_536
 
@@ -92,10 +92,15 @@ class Realisations:
         """``(m,)`` each point's most frequent class; the first, in a tie."""
         return self.classes[self.frequencies.argmax(axis=1)]
 
-    def areas(self, cell_areas: Any = 1.0) -> Floats:
+    def areas(self, cell_areas: Any = 1.0, feedback: Feedback | None = None) -> Floats:
         """Return each class's area ``(R, K)`` in each realisation, from one area or ``(m,)``."""
         weights = np.broadcast_to(np.asarray(cell_areas, float), self.codes.shape[1:]).copy()
-        return np.array([np.bincount(row, weights, len(self.classes)) for row in self.codes])
+        areas = np.empty((len(self.codes), len(self.classes)))
+        for number, row in enumerate(self.codes):
+            if feedback:
+                feedback.step()
+            areas[number] = np.bincount(row, weights, len(self.classes))
+        return areas
 
 
 def simulate(

@@ -48,10 +48,12 @@ class _Planner:
     sites: Floats
     search: Predecessors
     tree: cKDTree
+    found: Integers | None
     rule: Rule
 
     def __call__(self, stretch: range) -> _Plan:
-        neighbours = self.search.of(self.sites, np.arange(stretch.start, stretch.stop), self.tree)
+        rows = np.arange(stretch.start, stretch.stop)
+        neighbours = self.search.of(self.sites, rows, self.tree, self.found)
         waves = _waves(neighbours.index - stretch.start)
         prepared = self.rule.prepare(self.sites, neighbours)
         return _Plan(stretch.start, neighbours.index, prepared, waves)
@@ -85,12 +87,15 @@ class Sequence:
         coarse = min(len(path), max(_FEWEST_COARSE, len(path) // _FINE_PER_COARSE))
         paths = min(count, _PATHS)
         share = coarse / (paths * coarse + len(path) - coarse)
+        pieces = np.array_split(sites[first : first + coarse], math.ceil(coarse / _STRETCH))
+        searches = self.workers.map(search.among_known, pieces, len(pieces), feedback.part(0, 0))
+        found = np.concatenate(list(searches))
         for number in range(paths):
             own = multigrid_path(sites[first : first + coarse], rng, feedback)
             rows = np.append(np.arange(first), first + own)
             group = codes[rows, number::paths]
             part = feedback.part(number * share, (number + 1) * share)
-            self._walk(search, sites[rows], group, 0, rng, part)
+            self._walk(search, sites[rows], group, 0, rng, part, found[own])
             codes[rows, number::paths] = group
         self._walk(search, sites, codes, coarse, rng, feedback.part(paths * share, 1.0))
         return codes[first + np.argsort(path)]
@@ -103,6 +108,7 @@ class Sequence:
         done: int,
         rng: np.random.Generator,
         feedback: Feedback,
+        found: Integers | None = None,
     ) -> None:
         """Fill in ``codes (t, R)`` along ``sites (t, d)``, of whose path ``done`` are drawn."""
         first, length = search.known, len(sites) - search.known
@@ -113,7 +119,7 @@ class Sequence:
             before = feedback.part(done / length, done / length)
             (tree,) = self.workers.map(path_tree, [sites[first:stop]], 1, before)
             stretches = [range(at, min(at + _STRETCH, stop)) for at in range(start, stop, _STRETCH)]
-            planner = _Planner(sites, search, tree, self.rule)
+            planner = _Planner(sites, search, tree, found, self.rule)
             part = feedback.part(done / length, end / length)
             for plan in self.workers.map(planner, stretches, len(stretches), part):
                 pull = (self.proportions * tally.sum() / np.maximum(tally, 1e-300)) ** self.steering

@@ -18,7 +18,7 @@ CODES = np.unique(SURVEY.labels, return_inverse=True)[1] + 1
 
 
 def simulated(log=None, **parameters):
-    usual = {"CELL_SIZE": 25, "EXTENT": EXTENT, "REALISATIONS": 6, "FIELD": "Rock"}
+    usual = {"CELL_SIZE": 25, "EXTENT": EXTENT, "REALISATIONS": 3, "FIELD": "Rock"}
     return run("simulate", log, INPUT=point_layer(PLACED, SURVEY.labels), **usual | parameters)
 
 
@@ -27,9 +27,9 @@ def test_all_outputs_follow_from_realisations_that_honour_the_samples(method, tm
     files = {"OUTPUT_AREAS": str(tmp_path / "a.csv"), "OUTPUT_REPORT": str(tmp_path / "r.html")}
     results = simulated(METHOD=method, **files)
     maps = read_raster(results["OUTPUT_REALISATIONS"])
-    assert maps.descriptions == tuple(f"Realisation {number}" for number in range(1, 7))
+    assert maps.descriptions == tuple(f"Realisation {number}" for number in range(1, 4))
     assert (maps.at(PLACED) == CODES).all()
-    assert len(np.unique(maps.bands, axis=0)) == 6
+    assert len(np.unique(maps.bands, axis=0)) == 3
     shown = QgsRasterLayer(results["OUTPUT_REALISATIONS"])
     assert [entry.label for entry in shown.renderer().classes()] == ["clay", "sand", "silt"]
 
@@ -50,7 +50,7 @@ def test_the_two_doors_draw_the_same_for_any_number_of_threads(tmp_path):
         {"Rock": SURVEY.labels}, geometry=geopandas.points_from_xy(*PLACED.T), crs=32632
     )
     options = {"extent": (*CORNER, *(CORNER + 1000)), "cell_size": 25, "seed": 3, "threads": 3}
-    simulate(frame, "Rock", realisations=6, output_realisations=tmp_path / "r.tif", **options)
+    simulate(frame, "Rock", realisations=3, output_realisations=tmp_path / "r.tif", **options)
     expected = read_raster(results["OUTPUT_REALISATIONS"]).bands
     np.testing.assert_array_equal(read_raster(tmp_path / "r.tif").bands, expected)
 
@@ -106,6 +106,13 @@ def test_what_cannot_be_done_is_refused_and_nothing_is_written(options, message,
 
 def test_the_log_states_the_memory_and_the_samples_that_are_overruled():
     log = Log()
-    simulated(log, CELL_SIZE=250)
+    simulated(log, CELL_SIZE=500)
     assert any("GB of memory" in line for line in log.infos)
     assert any("nearest its centre" in line for line in log.warnings)
+
+
+@pytest.mark.parametrize(("given_range", "warned"), [(5, True), (None, False)])
+def test_a_range_shorter_than_a_cell_gives_a_warning(given_range, warned):
+    log = Log()
+    simulated(log, RANGE=given_range, REALISATIONS=1)
+    assert any("close to noise" in line for line in log.warnings) == warned

@@ -1,11 +1,12 @@
 """``catfield:transiograms``, and the Markov interpolators' own options."""
 
 import numpy as np
+import pandas
 import pytest
 from geotiffs import read_raster
 from in_qgis import Log, point_layer, run
 from qgis.core import QgsProcessingException
-from surveys import banded, layer_cake, read_columns
+from surveys import banded, layer_cake
 
 from catfield.core import MCRF, LinearBayesian
 
@@ -16,13 +17,13 @@ def test_the_table_holds_the_pairs_and_the_fit_of_mcrf(tmp_path):
     layer = point_layer(SURVEY.coords, SURVEY.labels, crs=None)
     outputs = {"OUTPUT_TABLE": str(tmp_path / "t.csv"), "OUTPUT_REPORT": str(tmp_path / "t.html")}
     assert run("transiograms", INPUT=layer, FIELD="Rock", **outputs) == outputs
-    table = read_columns(tmp_path / "t.csv")
+    table = pandas.read_csv(tmp_path / "t.csv")
     assert set(table["direction"]) == {"All", "0°", "45°", "90°", "135°"}
     rows = (table["direction"] == "All") & (table["tail"] == "clay") & (table["head"] == "sand")
     model = MCRF().fit(SURVEY.coords, SURVEY.labels).transiogram_
-    expected = model(table["lag"][rows].astype(float))[:, 0, 1]
-    np.testing.assert_allclose(table["fitted"][rows].astype(float), expected, rtol=1e-6)
-    assert set(table["gamma"][rows]) == {""}
+    expected = model(table["lag"][rows].to_numpy())[:, 0, 1]
+    np.testing.assert_allclose(table["fitted"][rows], expected, rtol=1e-6)
+    assert table["gamma"][rows].isna().all()
     page = (tmp_path / "t.html").read_text(encoding="utf-8")
     assert page.count("<img") == 4
     assert "could not be drawn" not in page
@@ -34,8 +35,8 @@ def test_boreholes_get_vertical_curves_and_labels_stay_text(tmp_path):
     page = tmp_path / "t.html"
     run("transiograms", INPUT=layer, FIELD="Rock", THREE_D=True, DIRECTIONS=1,
         OUTPUT_REPORT=str(page), OUTPUT_TABLE=str(tmp_path / "t.csv"))  # fmt: skip
-    table = read_columns(tmp_path / "t.csv")
-    assert table["lag"][table["direction"] == "Vertical"].astype(float).min() == pytest.approx(2)
+    table = pandas.read_csv(tmp_path / "t.csv")
+    assert table["lag"][table["direction"] == "Vertical"].min() == pytest.approx(2)
     text = page.read_text(encoding="utf-8")
     assert "<h2>Vertical</h2>" in text
     assert "<b>" not in text
