@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import struct
+from collections.abc import Iterator
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsGeometry,
-    QgsPoint,
     QgsProcessingException,
     QgsProcessingParameterCrs,
     QgsProcessingParameterFile,
@@ -22,8 +23,11 @@ from .base import PREPARE, Algorithm
 from .text import tr
 
 if TYPE_CHECKING:
+    from ..core.arrays import Array
     from .run import Run
 
+_ROWS_AT_ONCE = 256
+_WKB = {2: (struct.Struct("<BI2d"), 1), 3: (struct.Struct("<BI3d"), 1001)}
 _PATTERNS = "*.csv *.tsv *.txt *.dat *.xyz *.gslib *.eas *.xlsx *.xlsm *.ods"
 
 
@@ -106,14 +110,28 @@ class ReadTableAlgorithm(Algorithm):
             run,
             "OUTPUT",
             {name: column.kind for name, column in table.columns.items()},
-            zip(*(column.values.tolist() for column in table.columns.values())),
-            geometries=map(QgsGeometry, map(QgsPoint, *table.coords.T.tolist())),
+            zip(*(_items(column.values) for column in table.columns.values())),
+            geometries=map(_point, _items(table.coords)),
             kind=QgsWkbTypes.Type.Point if flat else QgsWkbTypes.Type.PointZ,
             crs=run.gis.crs(table.default_crs) if table.default_crs else options.crs,
             title=path.stem,
             count=len(table.coords),
             feedback=run.feedback.part(0.3, 1),
         )
+
+
+def _items(values: Array) -> Iterator[Any]:
+    """Yield plain values a few at a time: lists of millions slow Python's garbage collector."""
+    for first in range(0, len(values), _ROWS_AT_ONCE):
+        yield from values[first : first + _ROWS_AT_ONCE].tolist()
+
+
+def _point(coords: list[float]) -> QgsGeometry:
+    """Return a point by way of WKB, which takes half the time that ``QgsPoint`` does."""
+    layout, kind = _WKB[len(coords)]
+    geometry = QgsGeometry()
+    geometry.fromWkb(layout.pack(1, kind, *coords))
+    return geometry
 
 
 def _read_crs(definition: Any, values: Any, context: Any) -> Any:

@@ -38,7 +38,7 @@ TABLE = QgsProcessing.SourceType.TypeVector
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 
-_ROWS_AT_ONCE = 1024
+_ROWS_AT_ONCE = 256
 _FIELD_TYPES = {
     str: QVariant.String,
     int: QVariant.LongLong,

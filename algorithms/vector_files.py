@@ -20,7 +20,6 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsProviderRegistry,
     QgsVectorFileWriter,
-    QgsVectorLayer,
     QgsWkbTypes,
 )
 
@@ -28,6 +27,7 @@ from ..core import CatfieldError, Feedback
 from ..core.mapping.staging import Staging, style_path
 from ..core.summary import counted, listed
 from .destinations import Destination
+from .geopackages import layer_names, refuse_locked, replace_layer
 from .parameters import source_layer
 from .run import Run
 
@@ -83,14 +83,16 @@ def write_file(
     """Write the features, and return the source by which QGIS opens them."""
     name, path = destination.definition.name(), Path(destination.path or "")
     driver, layer = _driver(name, path), destination.layer or path.stem
-    held = _layer_names(path) if driver == "GPKG" else []
+    held = layer_names(path) if driver == "GPKG" else []
     shared = any(other.casefold() != layer.casefold() for other in held)
     try:
+        if driver == "GPKG" and not held:
+            refuse_locked(path)
         with tempfile.TemporaryDirectory(".part", "catfield-", path.parent) as folder:
             staged = Path(folder) / path.name
             _require_whole(staged, _write(run, staged, driver, layer, layout, batches))
             if held:
-                _replace_layer(staged, path, layer)
+                replace_layer(staged, path, layer)
                 staged.unlink()
             # QGIS would give a style file to every layer of a GeoPackage.
             if not shared and not run.staging().shares_style_with_input(path):
@@ -124,21 +126,9 @@ def _input_layers(run: Run) -> dict[tuple[Path, str], str]:
             if layer is not None and layer.providerType() == "ogr":
                 parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
                 path = Path(parts["path"]).resolve()
-                for own in [parts["layerName"]] if parts.get("layerName") else _layer_names(path):
+                for own in [parts["layerName"]] if parts.get("layerName") else layer_names(path):
                     layers[path, own.casefold()] = "an input"
     return layers
-
-
-def _layer_names(path: Path) -> list[str]:
-    """Return the names of a file's vector layers and rasters; none if it does not open."""
-    try:
-        dataset = gdal.OpenEx(str(path)) if path.is_file() else None
-    except RuntimeError:  # another plugin has turned GDAL's exceptions on
-        return []
-    if dataset is None:
-        return []
-    names = [dataset.GetLayer(index).GetName() for index in range(dataset.GetLayerCount())]
-    return [*names, ""] if dataset.RasterCount or dataset.GetSubDatasets() else names
 
 
 def _write(
@@ -234,31 +224,22 @@ def _require_whole(path: Path, written: int) -> None:
     if not written:
         return
     table = path.with_suffix(".dbf")  # all that a shapefile without geometry has
+    dataset = None
     try:
         dataset = gdal.OpenEx(str(path if path.exists() else table), gdal.OF_VECTOR)
+        layers = range(0 if dataset is None else dataset.GetLayerCount())
+        found = sum(dataset.GetLayer(index).GetFeatureCount() for index in layers)
+        if found and dataset.GetDriver().ShortName == _SHAPEFILE:  # whose count is only a header's
+            gdal.ErrorReset()
+            dataset.GetLayer(0).GetFeature(found - 1)
+            if gdal.GetLastErrorType() >= gdal.CE_Failure:
+                raise OSError("its last row is cut short")
     except RuntimeError as error:
         raise OSError(str(error)) from None
-    layers = range(0 if dataset is None else dataset.GetLayerCount())
-    found = sum(dataset.GetLayer(index).GetFeatureCount() for index in layers)
-    del dataset
+    finally:
+        del dataset
     if found < written:
         raise OSError(f"only {found:,} of {counted(written, 'row')} arrived")
-
-
-def _replace_layer(staged: Path, path: Path, layer: str) -> None:
-    """Change a GeoPackage in one transaction: it may hold other layers, or be open in QGIS."""
-    options = ["-overwrite", "-ds_transaction", "-nln", layer]
-    try:
-        copied = gdal.VectorTranslate(str(path), str(staged), options=options) is not None
-    except RuntimeError:
-        copied = False
-    if not copied:
-        raise OSError(gdal.GetLastErrorMsg())
-    # QGIS shares one connection to a file among its layers, and that knows only the old tables.
-    # Opening the file for editing makes it connect afresh.
-    reopened = QgsVectorLayer(str(path), "", "ogr", QgsVectorLayer.LayerOptions(False))
-    if reopened.isValid() and reopened.dataProvider().enterUpdateMode():
-        reopened.dataProvider().leaveUpdateMode()
 
 
 def _save_style(layout: Layout, path: Path, feedback: Feedback) -> None:

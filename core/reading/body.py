@@ -36,8 +36,14 @@ class Body:
 
     def has_digits(self, column: int, feedback: Feedback) -> Flags:
         """Flag the rows ``(n,)`` whose cell in a column could be a number."""
-        feedback.step()
-        return np.fromiter(map(bool, map(_DIGIT.search, self.columns[column])), bool)
+        cells, flags = self.columns[column], np.ones(len(self.numbers), bool)
+        for first in range(0, len(cells), ROWS_BETWEEN_CHECKS):
+            feedback.step()
+            some = cells[first : first + ROWS_BETWEEN_CHECKS]
+            flags[first : first + len(some)] = [
+                cell[-1:].isdigit() or _DIGIT.search(cell) is not None for cell in some
+            ]
+        return flags
 
     def repeats_header(self, column: int) -> Flags:
         """Flag the rows ``(n,)`` that have the column's name again, as where files were joined."""

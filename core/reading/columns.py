@@ -18,7 +18,7 @@ from ..limits import MAX_CLASSES
 from ..summary import listed
 from .body import Body
 from .names import require_column
-from .notation import MARKS, NUMBER, is_number, plain
+from .notation import MARKS, NUMBER, fitting_marks, is_number, plain
 from .options import TableOptions, words
 from .sheet import ROWS_BETWEEN_CHECKS, Stored
 
@@ -108,25 +108,27 @@ class Typist:
             self._feedback.step()
             yield cells[first : first + ROWS_BETWEEN_CHECKS]
 
+    def _gaps(self, cells: Sequence[str]) -> set[str]:
+        """Return the cells that are missing among numbers."""
+        if all(cells) and not self._missing and not re.search("[^0-9]\n", "\n".join(cells) + "\n"):
+            return set()  # as all end in a digit
+        return set(filter(self.is_missing, set(cells)))
+
     def _judge(self, cells: Sequence[str]) -> _Reading:
         marks, written, example, found = set(self._allowed), "", "", False
         for chunk in self._chunks(cells):
             if self._body.separator is None:
                 found |= any(isinstance(cell, Stored) for cell in chunk)
                 chunk = [cell for cell in chunk if not isinstance(cell, Stored)]
-            distinct = [
-                cell
-                for cell in dict.fromkeys(chunk)
-                if cell[-1:].isdigit() or not self.is_missing(cell)
-                if cell not in self._missing
-            ]
-            found |= bool(distinct)
-            marks = {mark for mark in marks if all(map(NUMBER[mark].fullmatch, distinct))}
+            gaps = self._gaps(chunk)
+            present = [cell for cell in chunk if cell not in gaps] if gaps else chunk
+            found |= bool(present)
+            marks = fitting_marks(present, marks)
             if not marks:
                 break
-            if not written:
-                example = next((cell for cell in distinct if "." in cell or "," in cell), "")
-                written = example and ("." if "." in example else ",")
+            if not written and (marked := re.search("[.,]", "".join(present))):
+                written = marked[0]
+                example = next(cell for cell in present if written in cell)
         return _Reading(frozenset(marks if found else ()), written, example)
 
     def _mark(self, column: int, degrees: bool) -> str | None:
@@ -189,9 +191,7 @@ class Typist:
             self._marks_used.add(mark)
         parts = []
         for chunk in self._chunks(cells):
-            odd = {cell for cell in chunk if not cell[-1:].isdigit()}.union(self._missing)
-            gaps = set(filter(self.is_missing, odd))
-            if gaps:
+            if gaps := self._gaps(chunk):
                 counts.update(cell for cell in chunk if cell and cell in gaps)
                 chunk = ["nan" if cell in gaps else cell for cell in chunk]
             if self._body.separator is None:
@@ -280,13 +280,12 @@ def _placeholder(values: Floats) -> str | None:
 def _twins(cells: Sequence[str], values: Floats) -> tuple[str, str] | None:
     """Find codes such as 1.1 and 1.10. Classes are few, so a column of many values has none."""
     spellings: dict[float, str] = {}
-    for cell, value in zip(cells, values.tolist()):
-        if value == value and not value.is_integer():
-            first = spellings.setdefault(value, cell)
-            if first != cell:
-                return first, cell
-            if len(spellings) > MAX_CLASSES:
-                break
+    for row in np.flatnonzero(np.isfinite(values) & (values != np.round(values))):
+        first = spellings.setdefault(values[row], cells[row])
+        if first != cells[row]:
+            return first, cells[row]
+        if len(spellings) > MAX_CLASSES:
+            break
     return None
 
 

@@ -7,6 +7,7 @@ import io
 import itertools
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from ..errors import CatfieldError
 from ..feedback import Feedback
@@ -100,7 +101,7 @@ def _wide_encoding(data: bytes) -> str | None:
 def _from_code_page(data: bytes, feedback: Feedback) -> str:
     """No code page can be proved, so take the likeliest and show the user what it gives."""
     mixed = _UTF8_LETTER.search(data) is not None  # as when two files were joined
-    lines = (line for line in io.BytesIO(data) if not line.isascii())
+    lines: Iterable[bytes] = (line for line in io.BytesIO(data) if not line.isascii())
     if mixed:
         lines = filter(_FOREIGN_WORD.search, map(_without_utf8, lines))
     found = _FOREIGN_WORD.findall(b"".join(itertools.islice(lines, _WORDS_JUDGED)))

@@ -50,8 +50,8 @@ def header_by_names(
 
     A title may mention x and y too, so the last such row above the numbers is taken.
     """
-    first = None
-    latest, columns = 0, []
+    first, latest = None, 0
+    columns: list[tuple[int, int]] = []
     for index, row in enumerate(rows[:_ROWS_JUDGED]):
         if any(all(at < len(row) and _is_position(row[at]) for at in two) for two in columns):
             return latest, True

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Sequence
 
 MARKS = (".", ",")
 
@@ -20,6 +21,7 @@ def _pattern(mark: str, group: str) -> re.Pattern[str]:
 NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 """What a number looks like, by its decimal mark. The other mark may set off thousands."""
 
+_SIMPLE_LINES = {mark: re.compile(rf"(?:-?[0-9]+(?:[{mark}][0-9]+)?\n)*") for mark in MARKS}
 _SIGNS = {**dict.fromkeys(_SPACERS), **dict.fromkeys(_MINUS, "-")}
 _TO_PLAIN = {
     ".": str.maketrans({**_SIGNS, ",": None}),
@@ -36,6 +38,22 @@ _ANGLE = re.compile(
 def is_number(cell: str) -> bool:
     """Tell whether a cell is a number with either decimal mark."""
     return any(pattern.fullmatch(cell) for pattern in NUMBER.values())
+
+
+def fitting_marks(cells: Sequence[str], marks: Iterable[str]) -> set[str]:
+    """Return those of the decimal marks with which every cell is a number.
+
+    >>> fitting_marks(["1.234", "5.5"], MARKS), sorted(fitting_marks(["1.234", "5"], MARKS))
+    ({'.'}, [',', '.'])
+    """
+    lines = "\n".join(cells) + "\n"
+    whole = lines.count("\n") == len(cells)
+    return {
+        mark
+        for mark in marks
+        if (whole and _SIMPLE_LINES[mark].fullmatch(lines))  # the usual case, in one pass
+        or all(map(NUMBER[mark].fullmatch, cells))
+    }
 
 
 def plain(text: str, mark: str) -> str:

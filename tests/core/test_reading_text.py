@@ -11,6 +11,7 @@ from table_reading import Read
 
 from catfield.core import Cancelled, CatfieldError, Feedback
 from catfield.core.mapping.gis import Crs
+from catfield.core.reading.notation import MARKS, NUMBER, fitting_marks
 from catfield.core.reading.options import TableOptions
 from catfield.core.reading.points import read_points
 
@@ -333,6 +334,13 @@ def test_any_dialect_gives_back_what_was_written(
     table = read((title + text.getvalue()).encode(encoding))
     assert table.points == [[x / 100, y / 100] for x, y, _ in rows]
     assert table["Rock"] == [label for *_, label in rows]
+
+
+@settings(max_examples=200)
+@given(st.lists(st.text("12.,-\n", max_size=6), max_size=3))
+def test_judging_a_column_at_once_agrees_with_judging_each_cell(cells):
+    plainly = {mark for mark in MARKS if all(NUMBER[mark].fullmatch(cell) for cell in cells)}
+    assert fitting_marks(cells, MARKS) == plainly
 
 
 PIECES = [*',;\t "\n\r.-#°N\0é', "x", "y", "lon", "lat", "from", "to", "1", "25", "1e999", "NA"]

@@ -1,7 +1,10 @@
 """Vector and table outputs, through a small algorithm in real QGIS."""
 
 import csv
+import hashlib
+import sqlite3
 import zipfile
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -157,6 +160,33 @@ def test_a_geopackage_keeps_its_other_layers(write, tmp_path):
     source = write(path, labels=["second"])["OUTPUT"]
     assert source == f"{path}|layername=a"
     assert (rocks(source), rocks(other)) == (["second"], LABELS)
+
+
+def test_a_locked_geopackage_is_not_replaced(write, tmp_path, monkeypatch):
+    monkeypatch.setenv("SQLITE_BUSY_TIMEOUT", "1")
+    path = tmp_path / "a.gpkg"
+    other = write(table(path, "other"))["OUTPUT"]
+    with closing(sqlite3.connect(path)) as database:
+        database.execute("BEGIN EXCLUSIVE")
+        with pytest.raises(QgsProcessingException, match="locked"):
+            write(path)
+    assert rocks(other) == LABELS
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.csv", "a.xlsx"])
+def test_a_full_disk_leaves_the_earlier_file(write, tmp_path, name):
+    resource = pytest.importorskip("resource")
+    write(tmp_path / name)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    labels = [hashlib.sha256(str(row).encode()).hexdigest() for row in range(6000)]
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, limits[1]))
+    try:
+        with pytest.raises(QgsProcessingException, match="disk has room"):
+            write(tmp_path / name, labels=labels)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
 def test_an_input_or_another_output_is_refused(write, tmp_path):
