@@ -84,8 +84,15 @@ def jura(coords: Floats, labels: Array) -> None:
     for name, rocks in (("samples", labels), ("geological map", truth)):
         print(f"  {name:36}", _percentages(np.mean(rocks[:, None] == classes, axis=0)))
     for name, steering in (*((name, 1) for name in NAMES), (NAMES[0], 0)):
-        options = {"realisations": 50, "cell_size": 0.05, "steering": steering}
-        maps = simulate(simulator(name), coords, labels, points, **options)
+        maps = simulate(
+            simulator(name),
+            coords,
+            labels,
+            points,
+            realisations=50,
+            cell_size=0.05,
+            steering=steering,
+        )
         accuracy = _percentages([np.mean(maps.most_frequent == truth)])
         setting = name if steering else f"{name}, no steering"
         print(f"  {setting:30}{accuracy}", _percentages(maps.frequencies.mean(axis=0)))

@@ -16,13 +16,13 @@ from .feedback import Feedback
 LAGS = 16
 MAX_LAGS = 200
 MAX_DIRECTIONS = 12
+OFF_LATTICE = 1.0137
+"""A factor that keeps a bound off a regular survey's distances, where rounding would decide."""
 
 _ALL_PAIRS_UP_TO = 1_500  # samples
 _PAIRS_AT_ONCE = 1_200_000
 _GROWTH = 4
 _SPACING_FROM = 2_000  # samples
-_OFF_LATTICE = 1.0137  # keeps the distances of a regular survey off the edges of the lags
-_STEEP = 1.0137  # rise over run, above which a pair is vertical
 
 
 @dataclass(frozen=True)
@@ -59,11 +59,11 @@ def lag_edges(coords: Floats, lags: int = LAGS, max_lag: float | None = None) ->
     require_count("The number of lags", lags, 2, MAX_LAGS)
     if max_lag is None:
         spread = coords.var(axis=0) * (np.ptp(coords, axis=0) > 0)
-        max_lag = 1.25 * _OFF_LATTICE * math.sqrt(spread.sum()) or 1.0
+        max_lag = 1.25 * OFF_LATTICE * math.sqrt(spread.sum()) or 1.0
     require_positive("The longest lag", max_lag)
     some = coords[:: math.ceil(len(coords) / _SPACING_FROM)]
     spacing = np.median(cKDTree(coords, balanced_tree=False).query(some, 2)[0][:, 1])
-    first = min(max(_OFF_LATTICE * spacing / max_lag, 1e-4), 1 / lags)
+    first = min(max(OFF_LATTICE * spacing / max_lag, 1e-4), 1 / lags)
     return max_lag * np.linspace(0, 1, lags + 1) ** (-math.log(first) / math.log(lags))
 
 
@@ -116,8 +116,9 @@ def _count(
         cell = np.searchsorted(edges[1:lags], distance) * sectors
         if directions:
             cell += _sector(offsets, directions)
-        distances[:lags].flat = np.bincount(cell, distance, lags * sectors)
-        counts[:lags].flat = _tally(indicators[rows], tail, head, cell, lags * sectors)
+        distances[:lags] = np.bincount(cell, distance, lags * sectors).reshape(lags, sectors)
+        tally = _tally(indicators[rows], tail, head, cell, lags * sectors)
+        counts[:lags] = tally.reshape(counts[:lags].shape)
         if size == len(coords):
             break
         growth = min(_GROWTH, len(coords) / size)
@@ -132,7 +133,7 @@ def _sector(offsets: list[Floats], directions: int) -> Integers:
     turns = np.arctan2(offsets[0], offsets[1]) * (directions / math.pi)
     sector = np.floor(turns + 0.5 + 1e-6).astype(np.intp) % directions
     if len(offsets) == 3:
-        sector[np.abs(offsets[2]) > _STEEP * np.hypot(offsets[0], offsets[1])] = directions
+        sector[np.abs(offsets[2]) > OFF_LATTICE * np.hypot(offsets[0], offsets[1])] = directions
     return sector
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,15 @@ from .checks import require_count
 from .errors import CatfieldError
 from .feedback import Feedback
 from .likelihood import fit_anisotropy
-from .pairs import LAGS, MAX_DIRECTIONS, Pairs, count_pairs, count_pairs_by_direction, lag_edges
+from .pairs import (
+    LAGS,
+    MAX_DIRECTIONS,
+    OFF_LATTICE,
+    Pairs,
+    count_pairs,
+    count_pairs_by_direction,
+    lag_edges,
+)
 from .samples import Samples
 from .summary import Table
 from .transiogram import Transiogram, fit_to_pairs
@@ -104,14 +112,13 @@ def find_structure(
             f"No two samples are within {edges[-1]:.4g} of each other, so there are no pairs to "
             "count. Give more samples, or raise MAX_LAG."
         )
-    apart = count_pairs_by_direction(coords, indicators, edges, directions, feedback.part(0.6, 1))
+    apart = count_pairs_by_direction(coords, indicators, edges, directions, feedback.part(0.6, 0.8))
     names = [f"{180 * turn / directions:.4g}°" for turn in range(directions)]
     if directions == 1:
         names = ["Horizontal"]
     if samples.dimensions == 3:
         names.append("Vertical")
-        scale = shape.vertical_ratio
-        apart[-1] = replace(apart[-1], edges=edges * scale, lags=apart[-1].lags * scale)
+        apart[-1] = _vertical_pairs(samples, lags, feedback.part(0.8, 1.0))
     every = [
         Curves(name, pairs, fit_to_pairs(pairs, sizes, model))
         for name, pairs in zip(["All", *names], [overall, *apart])
@@ -119,6 +126,14 @@ def find_structure(
     ]
     vertical_ratio = shape.vertical_ratio if samples.dimensions == 3 else None
     return Structure(samples, every[0], every[1:], vertical_ratio)
+
+
+def _vertical_pairs(samples: Samples, lags: int, feedback: Feedback) -> Pairs:
+    """Count the pairs that are steep on the ground, up to half the survey's height."""
+    edges = lag_edges(
+        samples.coords, lags, OFF_LATTICE / 2 * float(np.ptp(samples.coords[:, 2])) or 1.0
+    )
+    return count_pairs_by_direction(samples.coords, samples.indicators, edges, 1, feedback)[-1]
 
 
 def semivariances(model: Transiogram, distance: Floats) -> Floats:

@@ -8,8 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..feedback import Feedback
-
-_OFF_LATTICE = 1.0137  # keeps the points of a grid off the walls of the boxes
+from ..pairs import OFF_LATTICE
 
 
 def multigrid_path(points: Floats, rng: np.random.Generator, feedback: Feedback) -> Integers:
@@ -21,7 +20,7 @@ def multigrid_path(points: Floats, rng: np.random.Generator, feedback: Feedback)
     """
     order = rng.permutation(len(points))
     halvings = math.ceil(math.log2(len(points)) / 2)
-    side = _OFF_LATTICE * np.ptp(points, axis=0).max() / 2**halvings or 1.0
+    side = OFF_LATTICE * np.ptp(points, axis=0).max() / 2**halvings or 1.0
     boxes = ((points - points.min(axis=0)) / side).astype(np.int64)[order]
     coarseness = np.zeros(len(points), np.int8)
     first = np.arange(len(points))
