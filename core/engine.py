@@ -80,5 +80,48 @@ def threads(count: int | None = None) -> Iterator[Workers]:
         executor.shutdown(wait=False, cancel_futures=True)
 
 
+def interruptible(work: Callable[[Feedback], Result], feedback: Feedback) -> Result:
+    """Return ``work(feedback)``, but give up at once on a cancel, even inside one long operation.
+
+    The work runs on a thread of its own, and ends at its next step if it is given up. All that it
+    says reaches ``feedback`` on the caller's thread.
+    """
+    relay = _Relay(feedback)
+    with threads(1) as workers:
+        future = workers.executor.submit(work, relay)
+        try:
+            while not wait([future], _SECONDS_BETWEEN_CHECKS).done:
+                relay.deliver()
+            relay.deliver()
+            return future.result()
+        finally:
+            relay.abandoned = True
+
+
+class _Relay(Feedback):
+    def __init__(self, target: Feedback) -> None:
+        self.abandoned = False
+        self._target = target
+        self._calls: deque[tuple[Callable[[Any], None], Any]] = deque()
+
+    def info(self, message: str) -> None:
+        self._calls.append((self._target.info, message))
+
+    def warn(self, message: str) -> None:
+        self._calls.append((self._target.warn, message))
+
+    def progress(self, fraction: float) -> None:
+        self._calls.append((self._target.progress, fraction))
+
+    def cancelled(self) -> bool:
+        return self.abandoned
+
+    def deliver(self) -> None:
+        while self._calls:
+            call, argument = self._calls.popleft()
+            call(argument)
+        self._target.step()
+
+
 def _call(work: Callable[[Item], Result], item: Item) -> Result:
     return work(item)

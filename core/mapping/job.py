@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
-from ..engine import Workers
+from ..engine import Workers, interruptible
 from ..errors import Cancelled, CatfieldError
 from ..estimator import Estimator
 from ..feedback import Feedback, Recorder
@@ -72,7 +73,8 @@ def make_map(
         raise CatfieldError(f"Only quantised kriging writes {rasters.ESTIMATE}. Leave it out.")
     end = 0.5 if REPORT in staging.outputs else 1.0
     with staging:
-        plan = plan_map(records, options, gis, recorder.part(0.0, 0.05 * end), cut=cut)
+        planning = partial(plan_map, records, options, gis, cut=cut)
+        plan = interruptible(planning, recorder.part(0.0, 0.05 * end))
         survey, extras = plan.survey, {}
         if cut and survey.samples.values is not None:
             values = survey.samples.values
@@ -80,7 +82,8 @@ def make_map(
         writer = MapWriter(
             gis, staging, plan.domain.grid, survey.field_name, survey.legend, options.zone, extras
         )
-        model = method.clone().fit_samples(survey.samples, recorder.part(0.05 * end, 0.25 * end))
+        fitting = partial(method.clone().fit_samples, survey.samples)
+        model = interruptible(fitting, recorder.part(0.05 * end, 0.25 * end))
         for table in model.describe():
             recorder.info("\n".join(table.lines()))
         source = Prediction(model, plan.domain)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import repeat
 
 import numpy as np
 
@@ -71,7 +72,7 @@ def clean_survey(
         labels = in_order({label for label in label_of.values() if label is not None})
         position = {label: index for index, label in enumerate(labels)}
         code_of = {value: position.get(label or "", -1) for value, label in label_of.items()}
-        values = np.fromiter((code_of.get(value, -1) for value in records.labels), np.intp)
+        values = np.fromiter(map(code_of.get, records.labels, repeat(-1)), np.intp)
         rows.drop(values < 0, f"without a class in {records.field_name}")
 
     crs, map_crs, points = _place(rows, options, gis, feedback)

@@ -13,6 +13,7 @@ from .nearest import bounding_boxes, by_runs, query
 from .ranking import NO_KEY, TIE_MARGIN, rank, smallest
 
 _QUERIES_AT_ONCE = 2048
+_WIDEST_RUN = 0.5  # of the distance that the nearest samples cover; wider ones are split
 _ON_AXIS = 2.0**-30  # of the samples' extent
 
 
@@ -49,7 +50,7 @@ class SectorSearch:
         asked = min(self._tree.n, 2 * self.width + 16)
         distance, index = query(self._tree, centres, asked)
         everything = asked == self._tree.n
-        settled = everything | (diameters <= distance[:, -1])
+        settled = everything | (diameters <= _WIDEST_RUN * distance[:, -1])
         keys = np.full((len(self._signs), self._count, *runs.shape[1:]), NO_KEY)
         rows = np.flatnonzero(settled)
         runs, centres, diameters = runs[:, rows], centres[rows], diameters[rows]

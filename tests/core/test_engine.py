@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from catfield.core import Cancelled, Feedback
-from catfield.core.engine import threads
+from catfield.core.engine import interruptible, threads
 
 
 def test_results_come_in_order_and_few_items_are_taken_ahead():
@@ -18,7 +18,13 @@ def test_results_come_in_order_and_few_items_are_taken_ahead():
     assert len(taken) == 1000
 
 
-def test_cancelling_does_not_wait_for_the_item_under_way():
+def on_two_threads(work, feedback):
+    with threads(2) as workers:
+        list(workers.map(work, range(9), 9, feedback))
+
+
+@pytest.mark.parametrize("run", [on_two_threads, interruptible])
+def test_cancelling_does_not_wait_for_the_work_under_way(run):
     started, release, finished = threading.Event(), threading.Event(), threading.Event()
 
     class Stop(Feedback):
@@ -30,8 +36,8 @@ def test_cancelling_does_not_wait_for_the_item_under_way():
         release.wait(60)
         finished.set()
 
-    with pytest.raises(Cancelled), threads(2) as workers:
-        list(workers.map(work, range(9), 9, Stop()))
+    with pytest.raises(Cancelled):
+        run(work, Stop())
     assert not finished.is_set()
     release.set()
 

@@ -1,0 +1,72 @@
+"""Runs inside the QGIS desktop (qgis --code), and writes what it saw to seen.json.
+
+It fills in the dialog, clicks Run, and then reloads the plugin.
+"""
+
+import json
+import os
+import sys
+import traceback
+from pathlib import Path
+
+import processing
+import qgis.utils
+from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QEventLoop, QTimer
+
+FOLDER = Path(os.environ["CATFIELD_DESKTOP_TEST"])
+
+
+def wait_until(condition):
+    loop = QEventLoop()
+    while not condition():
+        QTimer.singleShot(100, loop.quit)
+        loop.exec()
+
+
+def legend():
+    layers = [node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers()]
+    return [
+        [layer.name(), layer.renderer().type(), [item[0] for item in layer.legendSymbologyItems()]]
+        for layer in layers
+        if not isinstance(layer, QgsVectorLayer)
+    ]
+
+
+def algorithm_count():
+    provider = QgsApplication.processingRegistry().providerById("catfield")
+    return len(provider.algorithms()) if provider else 0
+
+
+def session():
+    seen = {"core at start": "catfield.core" in sys.modules}
+    samples = QgsVectorLayer(str(FOLDER / "samples.gpkg"), "samples")
+    QgsProject.instance().addMapLayer(samples)
+    values = {"INPUT": samples, "FIELD": "Rock"}
+    dialog = processing.createAlgorithmDialog("catfield:multiquadric", values)
+    dialog.show()
+    dialog.runButton().click()
+    wait_until(dialog.runButton().isEnabled)
+    seen["legend"] = legend()
+    dialog.close()
+
+    seen["algorithms"] = [algorithm_count()]
+    qgis.utils.unloadPlugin("catfield")
+    seen["algorithms"].append(algorithm_count())
+    qgis.utils.loadPlugin("catfield")
+    qgis.utils.startPlugin("catfield")
+    seen["algorithms"].append(algorithm_count())
+    seen["after reloading"] = sorted(processing.run("catfield:nearest", values))
+    return seen
+
+
+def main():
+    try:
+        seen = session()
+    except Exception:
+        seen = {"error": traceback.format_exc()}
+    (FOLDER / "seen.json").write_text(json.dumps(seen))
+    os._exit(0)
+
+
+QTimer.singleShot(0, main)

@@ -1,0 +1,89 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import json
+import os
+import re
+import subprocess
+import textwrap
+
+import geopandas
+import numpy as np
+import pytest
+from geotiffs import JURA_EXTENT, read_raster
+from processes import run_python
+from surveys import JURA, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def examples(page, language):
+    blocks = re.findall(rf"(?ms)^ *```{language}\n(.*?)^ *```", page.read_text(encoding="utf-8"))
+    return "\n".join(map(textwrap.dedent, blocks))
+
+
+@pytest.fixture
+def clone(tmp_path):
+    """A folder that looks like the repository's root, to be written in."""
+    for name in ("examples", "scripts"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    return tmp_path
+
+
+@pytest.fixture(scope="module")
+def shell(tmp_path_factory):
+    """Runs commands with a QGIS profile that has the plugin from its ZIP."""
+    environment = os.environ | {"CATFIELD_PROFILE": str(tmp_path_factory.mktemp("profile"))}
+
+    def run(commands, folder):
+        command = ["bash", "-ec", commands.replace("scripts/", f"{ROOT}/scripts/")]
+        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    return run
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if examples(p, "python")], ids=lambda p: p.name)
+def test_python_examples(page, clone):
+    assert run_python(examples(page, "python"), clone, check=False).returncode == 0
+
+
+def test_qgis_process_and_the_example_models(shell, clone):
+    printed = shell(examples(ROOT / "docs" / "scripting.md", "sh"), clone)
+    results = json.JSONDecoder().raw_decode(printed, printed.index("{\n"))[0]["results"]
+    assert set(results) >= {"OUTPUT", "OUTPUT_PROBABILITY", "OUTPUT_ZONE", "OUTPUT_REPORT"}
+    assert 0.6 < results["ACCURACY"] < 0.85
+    assert {"Argovian", "Sequanian"} <= set(geopandas.read_file(clone / "rock.gpkg")["class"])
+    assert len(geopandas.read_file(clone / "sites.gpkg")) == 10
+
+
+def test_jura_on_its_own_grid_through_qgis_process(shell, clone, jura):
+    left, bottom, right, top = JURA_EXTENT
+    points = f"delimitedtext://file://{JURA}/samples.csv?xField=Xloc&yField=Yloc"
+    shell(
+        f"scripts/qgis-process run catfield:multiquadric -- 'INPUT={points}' FIELD=Rock "
+        f"EXTENT={left},{right},{bottom},{top} CELL_SIZE=0.05 OUTPUT=rock.tif OUTPUT_ZONE=zone.tif",
+        clone,
+    )
+    codes = read_raster(clone / "rock.tif").at(jura.points)[0]
+    wrong = np.unique(jura.labels)[codes - 1] != jura.truth
+    zone = read_raster(clone / "zone.tif").at(jura.points)[0] == 1
+    assert wrong.mean() <= 0.27
+    assert wrong[zone].mean() >= 2 * wrong[~zone].mean()
+
+
+def test_the_demo(shell, tmp_path):
+    shell("scripts/demo out", tmp_path)
+    assert {"rock.tif", "rock.qml", "zone.tif", "map.png", "report.html"} <= set(
+        os.listdir(tmp_path / "out")
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target, anchor in re.findall(r"\]\(([^):#]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", linked.read_text("utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
