@@ -111,32 +111,44 @@ class PolygonsAlgorithm(Algorithm):
         level = Level.of(
             classes, probabilities, run["LEVEL"], zone_rule(run), feedback.part(0.1, 0.15)
         )
-        # Both sheets are made before either is written, so that a refusal leaves nothing behind.
-        layers = {}
+        # Both layers are traced before either is written, so a refusal leaves nothing behind.
+        sheets, minimum = {}, run["MINIMUM_AREA"]
         if run["OUTPUT_ZONE"] is not None:
-            sheet = level.zone_sheet(run["MINIMUM_AREA"], feedback.part(0.15, 0.3))
-            layers["OUTPUT_ZONE"] = (sheet, ZONE_COLUMNS, _hatched(), tr("{} uncertainty zone"))
-        sheet = level.class_sheet(run["MINIMUM_AREA"], feedback.part(0.3, 0.5))
-        layers["OUTPUT"] = (sheet, CLASS_COLUMNS, _coloured(classes.legend), tr("{} polygons"))
-
-        results, share = {}, 0.5 / len(layers)
-        for done, (name, (sheet, columns, renderer, title)) in enumerate(reversed(layers.items())):
+            sheets["OUTPUT_ZONE"] = level.zone_sheet(minimum, feedback.part(0.15, 0.3))
+        sheets["OUTPUT"] = level.class_sheet(minimum, feedback.part(0.3, 0.5))
+        shapes, share = {}, 0.45 / len(sheets)
+        for done, (name, sheet) in enumerate(sheets.items()):
             part = feedback.part(0.5 + done * share, 0.5 + (done + 1) * share)
-            results |= sinks.write_rows(
-                run,
-                name,
-                columns,
-                sheet.rows.values(),
-                geometries=outlines(sheet, classes.grid, part.part(0.0, 0.6)),
-                kind=QgsWkbTypes.Type.Polygon,
-                crs=classes.grid.crs,
-                renderer=renderer,
-                title=title.format(classes.field_name),
-                count=len(sheet.rows),
-                feedback=part.part(0.6, 1.0),
-            )
+            shapes[name] = list(outlines(sheet, classes.grid, part))
             feedback.info(f"{name}: {counted(len(sheet.rows), 'polygon')}.")
+
+        results: dict[str, Any] = {}
+        for name, columns, renderer, title in (
+            ("OUTPUT", CLASS_COLUMNS, _coloured(classes.legend), tr("{} polygons")),
+            ("OUTPUT_ZONE", ZONE_COLUMNS, _hatched(), tr("{} uncertainty zone")),
+        ):
+            if name in sheets:
+                results |= sinks.write_rows(
+                    run,
+                    name,
+                    columns,
+                    sheets[name].rows.values(),
+                    geometries=shapes[name],
+                    kind=QgsWkbTypes.Type.Polygon,
+                    crs=classes.grid.crs,
+                    renderer=renderer,
+                    title=title.format(classes.field_name),
+                )
+                _load_above(run, results[name], len(results))
         return results
+
+
+def _load_above(run: Run, source: str, height: int) -> None:
+    """Keep the zone above the classes in the legend, on the versions of QGIS that sort it."""
+    if run.context.willLoadLayerOnCompletion(source):
+        details = run.context.layerToLoadOnCompletionDetails(source)
+        if hasattr(details, "layerSortKey"):
+            details.layerSortKey = height
 
 
 def _coloured(legend: Legend) -> QgsFeatureRenderer:

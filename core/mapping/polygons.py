@@ -22,7 +22,7 @@ from .projection import ground_areas, is_distorted
 MAX_POLYGONS = 500_000
 
 CLASS_COLUMNS = {"class": str, "code": int, "area": float, "mean_prob": float, "zone_share": float}
-ZONE_COLUMNS = {"area": float, "mean_prob": float}
+ZONE_COLUMNS: dict[str, type] = {"area": float, "mean_prob": float}
 
 _UNCERTAIN = 1
 
