@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import struct
 import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -229,15 +230,14 @@ def _require_whole(path: Path, written: int) -> None:
         dataset = gdal.OpenEx(str(path if path.exists() else table), gdal.OF_VECTOR)
         layers = range(0 if dataset is None else dataset.GetLayerCount())
         found = sum(dataset.GetLayer(index).GetFeatureCount() for index in layers)
-        if found and dataset.GetDriver().ShortName == _SHAPEFILE:  # whose count is only a header's
-            gdal.ErrorReset()
-            dataset.GetLayer(0).GetFeature(found - 1)
-            if gdal.GetLastErrorType() >= gdal.CE_Failure:
-                raise OSError("its last row is cut short")
     except RuntimeError as error:
         raise OSError(str(error)) from None
     finally:
         del dataset
+    if table.exists():  # its header counts rows that may never have reached the disk
+        with table.open("rb") as file:
+            header, row = struct.unpack("<8xHH", file.read(12).ljust(12, b"\xff"))
+        found = min(found, max(0, table.stat().st_size - header) // max(1, row))
     if found < written:
         raise OSError(f"only {found:,} of {counted(written, 'row')} arrived")
 
