@@ -32,6 +32,7 @@ class Run:
         raw: the values as QGIS gave them, for ``parameterAsSink`` and its kin.
         colours: the class colours of ``INPUT``, if it is styled by ``FIELD``.
         command: a line of Python that repeats the run.
+        inputs: the files that the run reads.
     """
 
     def __init__(
@@ -47,7 +48,7 @@ class Run:
         self._definitions = {name: algorithm.parameterDefinition(name) for name in readers}
         self._readers = readers
         self._values: dict[str, Any] = {}
-        self._inputs: list[Path] = []
+        self.inputs: list[Path] = []
         for name, definition in self._definitions.items():
             if not definition.isDestination():
                 self._values[name] = readers[name](definition, raw, context)
@@ -72,7 +73,7 @@ class Run:
 
     def staging(self) -> Staging:
         """Return the staging of all outputs that are read as paths and were not skipped."""
-        return Staging(self._paths(), self._inputs)
+        return Staging(self._paths(), self.inputs)
 
     def results(self, titles: Mapping[str, str] | None = None) -> dict[str, Any]:
         """Return the files that exist as results, and have the rasters load styled.
@@ -97,14 +98,14 @@ class Run:
         if value is not None and isinstance(definition, QgsProcessingParameterFeatureSource):
             value = source_layer(self.raw[name], context)
         elif value and isinstance(definition, QgsProcessingParameterFile):
-            self._inputs.append(Path(value))
+            self.inputs.append(Path(value))
         for layer in value if isinstance(value, list) else [value]:
             if isinstance(layer, QgsMapLayer):
                 parts = QgsProviderRegistry.instance().decodeUri(
                     layer.providerType(), layer.source()
                 )
                 if parts.get("path"):
-                    self._inputs.append(Path(parts["path"]))
+                    self.inputs.append(Path(parts["path"]))
 
 
 class _ProcessingFeedback(Feedback):

@@ -74,7 +74,7 @@ def require_free(run: Run) -> None:
             )
         with Staging({name: path}):
             pass
-    with Staging(whole, [*run._inputs, *(path for path, _ in layers)]):
+    with Staging(whole, [*run.inputs, *(path for path, _ in layers)]):
         pass
 
 

@@ -45,7 +45,8 @@ def shell(tmp_path_factory):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if examples(p, "python")], ids=lambda p: p.name)
 def test_python_examples(page, clone):
-    assert run_python(examples(page, "python"), clone, check=False).returncode == 0
+    done = run_python(examples(page, "python"), clone, check=False)
+    assert done.returncode == 0, done.stderr
 
 
 def test_qgis_process_and_the_example_models(shell, clone):
@@ -74,9 +75,8 @@ def test_jura_on_its_own_grid_through_qgis_process(shell, clone, jura):
 
 def test_the_demo(shell, tmp_path):
     shell("scripts/demo out", tmp_path)
-    assert {"rock.tif", "rock.qml", "zone.tif", "map.png", "report.html"} <= set(
-        os.listdir(tmp_path / "out")
-    )
+    made = {path.name for path in (tmp_path / "out").iterdir()}
+    assert made >= {"rock.tif", "rock.qml", "zone.tif", "map.png", "report.html"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

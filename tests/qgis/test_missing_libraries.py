@@ -18,7 +18,7 @@ plugin = catfield.classFactory(None)
 plugin.initProcessing()
 from in_qgis import QgsProcessingException, run
 try:
-    points = run("readtable", INPUT=sys.argv[1], X_FIELD="long", Y_FIELD="lat", OUTPUT="points.gpkg")
+    points = run("readtable", INPUT=sys.argv[1], OUTPUT="points.gpkg")
     found = run("auto", INPUT=points["OUTPUT"], FIELD="Rock", CELL_SIZE=100, OUTPUT_REPORT="r.html")
     run("polygons", INPUT=found["OUTPUT"], OUTPUT="polygons.gpkg")
 except QgsProcessingException as error:
