@@ -14,6 +14,7 @@ from ..arrays import Floats, Integers
 from ..feedback import Feedback
 from ..samples import Samples
 from .blocks import in_blocks
+from .kernel import held_out_together
 
 _FLOOR = 0.02  # added to an estimate before its log is taken
 # The weights of the estimate, the class's share and its company, unless the samples say otherwise.
@@ -30,6 +31,8 @@ class Calibration:
     ) -> None:
         indicators, proportions = samples.indicators[rows].T, samples.proportions
         count = len(proportions)
+        groups = held_out_together(samples)
+        evidence = np.bincount(groups)[groups[rows]] ** -0.5  # a borehole repeats itself
         shares = as_shares(estimates)
         meetings = indicators @ shares.T
         meetings = meetings + meetings.T + proportions[:, None] + np.eye(count)
@@ -48,10 +51,12 @@ class Calibration:
             feedback.step()
             weights, pairs = unpack(vector)
             probabilities = softmax(np.tensordot(weights, terms, 1) + pairs @ roots)
-            errors = probabilities - indicators
+            errors = (probabilities - indicators) * evidence
             by_weights = _USUAL_DEVIATION * np.tensordot(terms, errors)
             by_pairs = _PAIR_DEVIATION * _towards_symmetry(errors @ roots.T)
-            value = vector @ vector / 2 - np.vdot(indicators, np.log(probabilities + 1e-300))
+            value = vector @ vector / 2 - np.vdot(
+                indicators * evidence, np.log(probabilities + 1e-300)
+            )
             return value, vector + np.append(by_weights, by_pairs)
 
         start = np.zeros(3 + count**2)

@@ -64,9 +64,11 @@ class Expert:
 
         scores = _TRUST * np.log((as_shares(held_out) * values).sum(axis=1) + _FORGIVENESS)
         scores -= scores.mean(axis=0)
+        apart = groups[:, None] != groups
+        scores /= np.sqrt((~apart).sum(axis=0))  # the errors down one borehole repeat each other
         distance = cdist(places, places)
         reach = _REACH * np.sort(distance)[:, min(_NEIGHBOUR, len(places) - 1)].mean()
-        trust = softmax(scores @ (np.exp(-distance / reach) * (groups[:, None] != groups)))
+        trust = softmax(scores @ (np.exp(-distance / reach) * apart))
         self.held_out = (held_out * trust[:, None]).sum(axis=0)
 
         metrics = np.array([*(views @ views), np.eye(places.shape[1]) / reach**2])

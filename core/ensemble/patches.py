@@ -14,9 +14,10 @@ from ..feedback import Feedback
 
 _MARGIN = 0.15  # by which a box reaches past each side of its core, as a share of the core's width
 _MOST_INSIDE = 100
-_MEMBERS = 160
+_MEMBERS = 200
 _PROBES = {2: 6, 3: 4}  # along each axis, by the number of axes
 _PROBE_NEIGHBOURS = 48
+_THINNING = (1, 6, 36)
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,9 @@ class Patches:
 
     def __init__(self, coords: Floats, feedback: Feedback) -> None:
         self._coords = coords
-        self._tree = cKDTree(coords, balanced_tree=False)
+        self._shuffled = np.random.default_rng(0).permutation(len(coords))
+        sizes = [max(len(coords) // step, _PROBE_NEIGHBOURS) for step in _THINNING]
+        self._trees = [cKDTree(coords[self._shuffled[:n]], balanced_tree=False) for n in sizes]
         border = 0.02 * (np.ptp(coords, axis=0).max() or 1.0)
         self._root = Box(coords.min(axis=0) - border, coords.max(axis=0) + border)
         self.boxes: dict[int, Box] = {}
@@ -82,16 +85,18 @@ class Patches:
         """Return the rows of the samples inside a box, and of those that it needs from outside.
 
         Probes spread over the box take turns to choose their next nearest sample, so neither a
-        cluster nor a borehole on one side can take all the places.
+        cluster nor a borehole on one side can take all the places. They choose from thinned
+        copies of the survey too, which brings in the regional pattern at little cost.
         """
         if len(self._coords) <= _MEMBERS:
             return np.arange(len(self._coords))
         low, high = self.boxes[number].reach()
         centre, half = (low + high) / 2, (high - low) / 2
-        near = np.sort(self._tree.query_ball_point(centre, half.max(), p=np.inf)).astype(np.intp)
+        near = self._shuffled[self._trees[0].query_ball_point(centre, half.max(), p=np.inf)]
         inside = near[(np.abs(self._coords[near] - centre) <= half).all(axis=1)]
         probes = list(itertools.product(*np.linspace(low, high, _PROBES[len(low)]).T))
-        turns = np.append(inside, self._tree.query(probes, _PROBE_NEIGHBOURS)[1].T)
+        chosen = np.vstack([tree.query(probes, _PROBE_NEIGHBOURS)[1] for tree in self._trees])
+        turns = np.append(inside, self._shuffled[chosen.T])
         first_turns = np.sort(np.unique(turns, return_index=True)[1])
         return np.sort(turns[first_turns[:_MEMBERS]])
 
