@@ -35,7 +35,7 @@ def draw(picture: str, paths: list[str]) -> None:
     layers = [project.addMapLayer(_opened(Path(path))) for path in reversed(paths)][::-1]
     layout = QgsPrintLayout(project)
     layout.initializeDefaults()
-    layout.pageCollection().page(0).setPageSize(QgsLayoutSize(210, 170))
+    layout.pageCollection().page(0).setPageSize(QgsLayoutSize(240, 170))
     frame = QgsLayoutItemMap(layout)
     frame.attemptSetSceneRect(QRectF(5, 5, 150, 160))
     frame.setCrs(layers[-1].crs())
@@ -45,9 +45,7 @@ def draw(picture: str, paths: list[str]) -> None:
     legend = QgsLayoutItemLegend(layout)
     legend.attemptMove(QgsLayoutPoint(155, 5))
     layout.addLayoutItem(legend)
-    settings = QgsLayoutExporter.ImageExportSettings()
-    settings.dpi = 130
-    if QgsLayoutExporter(layout).exportToImage(picture, settings):
+    if not QgsLayoutExporter(layout).renderPageToImage(0, dpi=130).save(picture):
         sys.exit(f"{picture} could not be written.")
 
 

@@ -72,7 +72,7 @@ def test_a_wheel_runs_the_main_job_from_another_folder(tmp_path):
     assert {path.relative_to(ROOT) for path in SOURCE} <= shipped
     script = (
         "import catfield.standalone as door;"
-        f"points = door.read_table({str(JURA / 'samples.csv')!r}, x_field='long', y_field='lat');"
+        f"points = door.read_table({str(JURA / 'samples.csv')!r});"
         "door.interpolate(points, 'Rock', cell_size=100, output='a.tif', output_report='a.html');"
         "print(door.__file__)"
     )
