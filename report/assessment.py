@@ -47,7 +47,7 @@ def write_assessment(
 ) -> None:
     """Write the page on the map ``subject``, against the data that are called ``reference``."""
     count = counted(assessment.count, "point" if assessment.of_points else "cell")
-    page = Page(f"Accuracy of {subject.file.name}", signature(f"Against {reference}", count))
+    page = Page(f"Accuracy of “{subject.file.name}”", signature(f"Against {reference}", count))
     page.lead(verdict(assessment, reference))
     page.warnings(warnings)
     if assessment.of_points:
@@ -78,7 +78,7 @@ def _add_agreement(page: Page, assessment: Assessment, subject: ClassMap | Proba
         if not assessment.of_points:
             show(axes, coloured(agreement, _WRONG_AND_RIGHT), grid, stride)
             return
-        size = float(np.clip(12_000 / assessment.count, 2, 24))
+        size = float(np.clip(60_000 / assessment.count, 4, 30))
         for value, marker in ((1, "o"), (0, "X")):
             places = grid.centres(*np.array(np.nonzero(agreement == value)) * stride)
             axes.scatter(*places.T, size, _WRONG_AND_RIGHT[value], marker, linewidths=0)

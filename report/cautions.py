@@ -51,7 +51,7 @@ def layout(trial: Trial, unit: str) -> list[str]:
     beyond = float(np.mean(trial.map_distance > trial.distance.max()))
     if trial.remoteness < _MATCHED[0] or beyond > _MOST_BEYOND_THE_TESTS:
         warnings.append(
-            "Much of the map is farther from the samples than any test could be, so its accuracy "
+            "Part of the map is farther from the samples than the tests were, so its accuracy "
             "is probably lower than stated. Limit it with MASK, CONVEX_HULL or MAX_DISTANCE."
         )
     elif trial.remoteness > _MATCHED[1]:
@@ -85,9 +85,10 @@ def how_tested(trial: Trial, unit: str) -> str:
     whole = ""
     if samples.groups is not None:
         whole = f", whole {'boreholes' if samples.dimensions == 3 else 'groups'} at a time,"
+    tested = len(np.unique(trial.rows))
+    which = "All" if tested == len(samples) else f"{tested:,} of the"
     text = (
-        f"Samples were left out{whole} and predicted from the rest: "
-        f"{len(np.unique(trial.rows)):,} of the {counted(len(samples), 'sample')}, in "
+        f"{which} {len(samples):,} samples were left out{whole} and predicted from the rest, in "
         f"{counted(len(trial.folds), 'fold')}."
     )
     if not len(trial.distance):
@@ -98,7 +99,7 @@ def how_tested(trial: Trial, unit: str) -> str:
         f"{text} The folds were chosen, and the tests weighted, to be as hard as the map "
         f"(nearest-neighbour distance matching). A typical test was {_length(typical, unit)} from "
         "the nearest remaining sample, and a typical cell of the map is "
-        f"{_length(np.median(trial.map_distance), unit)} from one. The tests take the samples' "
+        f"{_length(float(np.median(trial.map_distance)), unit)} from one. The tests take the samples' "
         "own classes as true, and cannot see a class that was never sampled."
     )
 

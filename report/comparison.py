@@ -34,7 +34,7 @@ def write_comparison(
     """Write the page on methods that were ranked on the ``survey``'s samples."""
     best, unit = standings[0].validation, survey.crs.unit if survey.crs else ""
     counts = counted(len(survey.samples), "sample"), counted(len(survey.legend), "class", "classes")
-    page = Page(f"Methods compared on {survey.field_name}", signature(*counts))
+    page = Page(f"Methods compared on “{survey.field_name}”", signature(*counts))
     page.lead(verdict(standings))
     page.warnings([*warnings, *cautions.no_structure(best), *cautions.layout(best.trial, unit)])
 
@@ -71,7 +71,11 @@ def _ranking(standings: Sequence[Standing]) -> Table:
             percent(standing.validation.accuracy, 1),
             between(standing.validation.interval),
             f"{100 * standing.behind:.1f} ± {100 * standing.noise:.1f}" if place > 1 else None,
-            "" if place == 1 else "within noise" if standing.within_noise else "worse",
+            ""
+            if place == 1
+            else "within\N{NO-BREAK SPACE}noise"
+            if standing.within_noise
+            else "worse",
             f"{standing.validation.brier:.3f}",
             f"{standing.validation.calibration_error:.3f}",
         )

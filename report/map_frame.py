@@ -28,8 +28,8 @@ def map_axes(figure: Any, grid: Grid) -> Any:
     axes.set(xlim=(extent.left, extent.right), ylim=(extent.bottom, extent.top), aspect="equal")
     axes.ticklabel_format(style="plain", useOffset=False)
     width, height = figure.get_size_inches()
-    axes.locator_params("x", nbins=max(1, int(width * 0.8)))
-    axes.locator_params("y", nbins=max(1, int(height * 0.9)))
+    axes.locator_params("x", nbins=max(1, round(width)))
+    axes.locator_params("y", nbins=max(1, round(height * 0.9)))
     for label in axes.get_yticklabels():
         label.set(rotation=90, verticalalignment="center")
     return axes

@@ -30,7 +30,7 @@ def write_map_report(result: MapResult, path: Path, rerun: str, feedback: Feedba
     Returns the expected accuracy as a fraction, or None if there are too few samples to tell.
     """
     survey = result.plan.survey
-    page = Page(f"Map of {survey.field_name}", _subtitle(result))
+    page = Page(f"Map of “{survey.field_name}”", _subtitle(result))
     validation = None
     if units(survey.samples).max() + 1 >= FEWEST_TO_VALIDATE:
         validation, nearest = _validated(result, feedback.part(0.0, 0.9))
@@ -134,7 +134,7 @@ def _areas(result: MapResult) -> Table:
         if grid.crs is not None:
             fitting = (each for each in _AREA_UNITS if tally.total_area >= 10 * each[1])
             unit, size = next(fitting, _AREA_UNITS[-1])
-        decimals = max(0, 3 - int(np.floor(np.log10(tally.total_area / size))))
+        decimals = max(0, 4 - int(np.floor(np.log10(tally.total_area / size))))
         columns[f"Area ({unit})"] = [f"{area / size:,.{decimals}f}" for area in tally.area]
     columns["Share of map"] = [percent(area / tally.total_area, 1) for area in tally.area]
     columns["Expected share"] = [percent(share, 1) for share in tally.proportions]

@@ -9,15 +9,17 @@ import numpy as np
 from ..core.arrays import Array, Floats
 from ..core.mapping.gis import Window
 from ..core.mapping.job import MapResult
-from ..core.products import most_probable
+from ..core.products import ZoneRule, most_probable
 from ..core.validation.pairing import placed_on
 from ..core.validation.trial import starts_vertical
-from .figures import INK, ORANGE
+from .figures import INK
 from .map_frame import coloured, map_axes, map_size, show
 from .page import Page
 from .scores import percent
 
 _MOST_DOTS = 5_000
+_DOUBTFUL, _SURE = ("#3d1a00", "#c2610a", "#fbd3a0"), ("#eaf2f8", "#5b9bd0")
+_STEPS = 200
 _SECTION_SHAPE = (80, 240)  # at most this many levels and columns
 
 
@@ -34,18 +36,14 @@ def add_maps(page: Page, result: MapResult) -> None:
         axes = map_axes(figure, grid)
         show(axes, coloured(preview.best, legend.colours), grid, preview.stride)
         fill = "white" if grid.levels else coloured(codes, legend.colours) / 255
-        size = float(np.clip(9000 / max(len(dots), 1), 3, 18))
-        axes.scatter(*dots.T, s=size, c=fill, edgecolors=INK, linewidths=size**0.5 / 9)
+        size = float(np.clip(9000 / len(dots), 6, 18))
+        axes.scatter(*dots.T, s=size, c=fill, edgecolors=INK, linewidths=0.45)
 
     def sureness(figure: Any) -> None:
         axes = map_axes(figure, grid)
-        picture = show(
-            axes, 100 * preview.top, grid, preview.stride, cmap="gray", vmin=-20, vmax=106
-        )
-        veil = coloured(np.where(preview.zone, 0, -1), [ORANGE], opacity=120)
-        show(axes, veil, grid, preview.stride)
-        bar = figure.colorbar(picture, ax=axes, shrink=0.6, boundaries=range(0, 101, 5))
-        bar.set_ticks(range(0, 101, 20))
+        ramp = _ramp(result.rule)
+        picture = show(axes, 100 * preview.top, grid, preview.stride, cmap=ramp, vmin=0, vmax=100)
+        bar = figure.colorbar(picture, ax=axes, shrink=0.6)
         bar.set_label("Probability of the mapped class (%)")
 
     page.figure(classes, f"The most probable class{level}. Dots are {marks}.", map_size(grid))
@@ -54,10 +52,22 @@ def add_maps(page: Page, result: MapResult) -> None:
         _add_section(page, result)
     page.figure(
         sureness,
-        f"How sure the map is{level}: lighter is surer. Orange is the uncertainty zone, which "
+        f"How sure the map is{level}. Orange and brown are the uncertainty zone, which "
         f"covers {percent(result.tally.zone_share)} of the whole map.",
         map_size(grid, 0.9),
     )
+
+
+def _ramp(rule: ZoneRule) -> Any:
+    """Return colours for the top probability: warm in the zone, and cool outside it."""
+    from matplotlib.colors import LinearSegmentedColormap, ListedColormap
+
+    zone = np.count_nonzero(rule.contains((np.arange(_STEPS) + 0.5) / _STEPS))
+    parts = [
+        LinearSegmentedColormap.from_list("", colours)(np.linspace(0, 1, steps))
+        for colours, steps in ((_DOUBTFUL, zone), (_SURE, _STEPS - zone))
+    ]
+    return ListedColormap(np.vstack(parts))
 
 
 def _add_section(page: Page, result: MapResult) -> None:
@@ -83,7 +93,7 @@ def _add_section(page: Page, result: MapResult) -> None:
         axes.ticklabel_format(style="plain", useOffset=False)
         axes.set_ylabel("Z")
 
-    caption = f"A section from west to east at y = {centres[0, 1]:.8g}. Z is not to scale."
+    caption = f"A section from west to east at y = {centres[0, 1]:.7g}. Z is not to scale."
     page.figure(draw, caption, (8.1, 3.0))
 
 

@@ -34,6 +34,12 @@ class Validation(Scores):
     probabilities: Floats = field(repr=False)
     right: Floats = field(repr=False)
 
+    @property
+    def majority(self) -> tuple[object, float]:
+        """The class with the most samples, and the accuracy of a map that shows nothing else."""
+        commonest = self.trial.samples.proportions.argmax()
+        return self.classes[commonest], float(self.confusion[commonest].sum())
+
 
 def cross_validate(
     method: Estimator,

@@ -24,7 +24,7 @@ _SINGLE_SHARES = np.linspace(0.0, 0.8, 9)
 _QUANTILES = (np.arange(100) + 0.5) / 100
 _SITES_PER_TARGET = 8  # a point of the map counts towards the area of this many
 _FEWEST_BLOCKS = 3
-_MANY_BLOCKS = 1_000  # from here on, ten folds do as well as twenty
+_MANY_SAMPLES = 1_000  # from here on, ten folds and not twenty, as each fit takes longer
 _ENOUGH_BLOCKS = 10_000  # to know an accuracy within one point
 _WORTHWHILE = 0.9  # larger blocks give less evidence, so they must match this much better
 
@@ -48,6 +48,7 @@ def matched_folds(
     feedback: Feedback,
 ) -> list[Fold]:
     """Return folds for a map at ``targets (m, d)``, ``map_distance (m,)`` from the samples."""
+    count = count or (20 if len(samples) < _MANY_SAMPLES else 10)
     unit = units(samples)
     site, places = _sites(samples.coords[:, :2], unit, map_distance)
     nearest = quick_tree(places).query(targets[:, :2], min(_SITES_PER_TARGET, len(places)))[1]
@@ -124,13 +125,13 @@ def _lay_out(
     places: Floats,
     block: Integers,
     area: Floats,
-    count: int | None,
+    count: int,
     rng: np.random.Generator,
     feedback: Feedback,
 ) -> _Layout:
     """Deal blocks into folds along a path through the map, so that a fold's blocks lie apart."""
     useful = np.count_nonzero(np.bincount(block, area))
-    count = min(count or (20 if useful < _MANY_BLOCKS else 10), int(block.max()) + 1)
+    count = min(count, int(block.max()) + 1)
     path = cKDTree(_centres(places, block), leafsize=1, balanced_tree=False).indices
     fold = ((np.argsort(path) + rng.integers(count)) % count)[block]
     run = min(count, -(-count * _ENOUGH_BLOCKS // useful))

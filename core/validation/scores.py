@@ -171,7 +171,7 @@ def share_interval(right: Floats, weights: Floats, blocks: Integers) -> tuple[fl
     variance, tests = _variance(right, weights, blocks)
     z = _quantile(tests)
     if variance > 1e-20:
-        tests = min(share * (1 - share) / variance, _effective_count(weights))
+        tests = min(share * (1 - share) / variance, effective_count(weights))
     pull = z * z / tests
     half = (pull * share * (1 - share) + pull * pull / 4) ** 0.5
     low, high = ((share + pull / 2 + side * half) / (1 + pull) for side in (-1, 1))
@@ -182,11 +182,12 @@ def _variance(values: Floats, weights: Floats, blocks: Integers) -> tuple[float,
     """Return the variance of a weighted mean, and how many equal blocks these are worth."""
     weights = weights / weights.sum()
     sums = np.bincount(blocks, weights * (values - np.sum(weights * values)))
-    count = _effective_count(np.bincount(blocks, weights))
+    count = effective_count(np.bincount(blocks, weights))
     return float(np.sum(sums * sums)) * count / max(count - 1, 1.0), count
 
 
-def _effective_count(weights: Floats) -> float:
+def effective_count(weights: Floats) -> float:
+    """Return how many equal weights would give as steady a mean (Kish)."""
     return float(weights.sum() ** 2 / np.sum(weights * weights))
 
 

@@ -22,12 +22,13 @@ from ..mapping.plan import Domain
 from ..samples import Samples, as_points
 from .folds import Fold, random_folds, units
 from .matching import matched_folds, quick_tree
-from .scores import share_interval
+from .scores import effective_count, share_interval
 
 SCHEMES = ("matched", "leave-one-out", "k-fold", "by-group")
 
 _MOST_TARGETS = 20_000
 _AGREEING_NEIGHBOURS = 6
+_AFFORDABLE = 0.7  # share of the effective number of tests that matching the spread must leave
 _STIFFNESS = 0.02  # keeps a few tests from taking all the weight where no tilt can match the map
 
 
@@ -144,7 +145,7 @@ def _assembled(
     excess: Floats | None = None,
 ) -> Trial:
     _, rows, weights, blocks = (np.concatenate(parts) for parts in zip(*folds))
-    weights = weights / weights.sum() if excess is None else _raked(weights, excess)
+    weights = weights / weights.sum() if excess is None else _tilted(weights, excess)
     return Trial(scheme, samples, folds, rows, weights, blocks, distance, map_distance)
 
 
@@ -198,8 +199,19 @@ def _ranks(values: Floats, among: Floats) -> Floats:
     return (below + up_to) / (2 * len(among))
 
 
+def _tilted(weights: Floats, excess: Floats) -> Floats:
+    """Match the means of the ranks ``excess (2, t)``, centred on 0, and the spread of the first.
+
+    Near and far tests do not make up for middling ones. But where those are scarce, matching the
+    spread would put all the weight on a handful, and is left undone.
+    """
+    means = _raked(weights, excess)
+    spread = _raked(weights, np.vstack([excess, 4 * excess[0] ** 2 - 1 / 3]))
+    return spread if effective_count(spread) >= _AFFORDABLE * effective_count(means) else means
+
+
 def _raked(weights: Floats, excess: Floats) -> Floats:
-    """Return the closest weights ``(t,)`` under which ``excess (2, t)`` has means near 0."""
+    """Return the closest weights ``(t,)`` under which ``excess (c, t)`` has means near 0."""
     logarithms = np.log(weights)
 
     def dual(tilt: Floats) -> tuple[float, Floats]:

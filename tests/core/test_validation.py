@@ -74,6 +74,15 @@ def test_the_tests_lie_as_far_from_their_folds_as_the_map_from_the_samples():
         assert trial.weights[distance < edge].sum() == pytest.approx((share + 1) / 4, abs=0.1)
 
 
+def test_dense_clusters_are_tested_at_middling_distances_too():
+    rng = np.random.default_rng(0)
+    coords = (rng.random((100, 1, 2)) + rng.uniform(-0.016, 0.016, (100, 100, 2))).reshape(-1, 2)
+    trial = cross_validate(NearestNeighbour(), coords, np.zeros(10_000)).trial
+    low, high = np.quantile(trial.map_distance, [0.2, 0.8])
+    middling = (trial.distance > low) & (trial.distance < high)
+    assert trial.weights[middling].sum() == pytest.approx(0.6, abs=0.1)
+
+
 def test_leave_one_out_is_the_plain_loop():
     coords, labels = SURVEY.coords[:40], SURVEY.labels[:40]
     right = [

@@ -63,8 +63,8 @@ def test_areas_are_on_the_ground(report):
     page = report(coords, "aabaab", NearestNeighbour(), crs=32632, cell_size=100, extent=extent)[1]
     assert "Area (ha)" in page
     assert [row[:5] for row in cells_of(page, "Class areas")] == [
-        ["a", "1", "4", "70.0", "70.0%"],
-        ["b", "2", "2", "30.0", "30.0%"],
+        ["a", "1", "4", "70.00", "70.0%"],
+        ["b", "2", "2", "30.00", "30.0%"],
     ]
 
 

@@ -1,6 +1,7 @@
 """The page keeps users' text as text, and its tables when plots fail."""
 
 import base64
+import doctest
 import io
 import re
 import subprocess
@@ -12,7 +13,7 @@ import pytest
 
 from catfield.core import Cancelled
 from catfield.core.summary import Table
-from catfield.report import figures
+from catfield.report import figures, scores
 from catfield.report.page import Page
 
 AWKWARD = '<b>&"; --=1+1 粘土'
@@ -29,6 +30,13 @@ def parsed(page):
 
 def line(figure):
     figure.subplots().plot([0, 1])
+
+
+@pytest.mark.parametrize("module", [figures, scores, sys.modules[Page.__module__]])
+def test_the_examples_run(module):
+    failed, attempted = doctest.testmod(module)
+    assert attempted
+    assert not failed
 
 
 def test_every_part_keeps_text_as_text(tmp_path):
