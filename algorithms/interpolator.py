@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import QgsProcessingOutputNumber
@@ -80,12 +81,8 @@ class Interpolator(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core.engine import threads
         from ..core.mapping.job import make_map
+        from ..report.map_report import write_map_report
         from . import map_inputs
-
-        def report(result: Any, path: Any, feedback: Any) -> float | None:
-            from ..report.map_report import write_map_report
-
-            return write_map_report(result, path, run.command, feedback)
 
         with threads(run["THREADS"]) as workers:
             result = make_map(
@@ -96,7 +93,7 @@ class Interpolator(Algorithm):
                 run.staging(),
                 workers,
                 run.feedback.part(_READING, 1.0),
-                report,
+                partial(write_map_report, command=run.command),
             )
         titles = shared.map_titles(run["FIELD"])
         titles["OUTPUT_ESTIMATE"] = tr("{} estimate").format(run["FIELD"])

@@ -3,17 +3,11 @@
 from __future__ import annotations
 
 from ..core import Feedback
-from ..core.mapping.inputs import Extent, MapOptions, Records
+from ..core.mapping.inputs import COVARIATE_KINDS, Extent, MapOptions, Records
 from ..core.products import ZoneRule
 from .gis import from_qgis
 from .layers import as_covariates, read_mask, read_records
 from .run import Run
-
-_COVARIATE_KINDS = {
-    "COVARIATES": None,
-    "CATEGORICAL_COVARIATES": True,
-    "CONTINUOUS_COVARIATES": False,
-}
 
 
 def records(run: Run, feedback: Feedback) -> Records:
@@ -47,7 +41,7 @@ def options(run: Run) -> MapOptions:
         merge_case=run.get("MERGE_CASE", False),
         covariates=[
             covariate
-            for name, kind in _COVARIATE_KINDS.items()
+            for name, kind in COVARIATE_KINDS.items()
             for covariate in as_covariates(run.get(name, []), kind)
         ],
         target_crs=None if target is None else from_qgis(target),

@@ -24,6 +24,7 @@ from .variogram import MODELS, Variogram
 
 _CONDITIONALS = 700
 _PREDECESSORS = 12
+_FEWEST_HOLES = 5
 _GROWTH = 1.3  # from one generation of samples to the next
 _STRETCH_PRIOR = 1.0  # standard deviation of the log of the anisotropy ratio
 _SMALLEST_NUGGET = 1e-3  # of the sill
@@ -92,7 +93,7 @@ class _Likelihood:
 
     def __init__(self, samples: Samples, values: Floats, shape: Anisotropy) -> None:
         upright = Anisotropy(vertical_ratio=shape.vertical_ratio)
-        members = _conditionals(upright.apply(samples.coords))
+        members = _all_conditionals(upright.apply(samples.coords), samples.groups)
         self.radius = samples.radius
         self._absent = np.nonzero(members < 0)
         self._pairs = np.tril_indices(len(members), -1)
@@ -186,22 +187,41 @@ def _maximise(
     return replace(found, partial_sill=found.partial_sill * scale, nugget=found.nugget * scale)
 
 
-def _conditionals(coords: Floats) -> Integers:
-    """Return samples ``(k + 1, s)``: the predecessors, -1 where too few, and last the target."""
-    order = np.random.default_rng(0).permutation(len(coords))
-    share = min(1.0, _CONDITIONALS / len(coords))
+def _all_conditionals(coords: Floats, groups: Integers | None) -> Integers:
+    """Return samples ``(k + 1, s)``: the predecessors, -1 where too few, and last the target.
+
+    Samples in a borehole are so alike that they would drown what one hole says of the next, on
+    which a map rests. So in 3-D most targets are conditioned on other holes alone.
+    """
+    singly = np.arange(len(coords))
+    holes = singly if groups is None else np.unique(groups, return_inverse=True)[1]
+    if coords.shape[1] == 2 or holes.max() + 1 < _FEWEST_HOLES:
+        return _conditionals(coords, singly, _CONDITIONALS)
+    within = _conditionals(coords, singly, _CONDITIONALS // 3)
+    return np.hstack([within, _conditionals(coords, holes, _CONDITIONALS)])
+
+
+def _conditionals(coords: Floats, units: Integers, most: int) -> Integers:
+    """Put the ``units (n,)`` in a random order, and condition samples on those of earlier ones."""
+    rng = np.random.default_rng(0)
+    turn = np.argsort(rng.permutation(units.max() + 1))[units]
+    order = np.lexsort([rng.random(len(coords)), turn])
+    turns = turn[order]
+    share = min(1.0, most / len(coords))
     blocks = []
-    start = 2
-    while start < len(coords):
-        end = min(len(coords), math.ceil(start * _GROWTH))
-        targets = order[start:end][: round(share * end) - round(share * start)]
-        if len(targets):
+    done = 2
+    while done <= turns[-1]:
+        following = math.ceil(done * _GROWTH)
+        start, end = np.searchsorted(turns, [done, following])
+        done = following
+        count = round(share * end) - round(share * start)
+        if count:
+            targets = order[start + np.arange(count) * (end - start) // count]
             earlier = np.sort(order[:start])
             found = Neighbourhood(coords[earlier], _PREDECESSORS).around(coords[targets]).index
-            block = np.full((_PREDECESSORS + 1, len(targets)), -1)
+            block = np.full((_PREDECESSORS + 1, count), -1)
             block[: len(found)], block[-1] = np.append(earlier, -1)[found], targets
             blocks.append(block)
-        start = end
     return np.hstack(blocks)
 
 

@@ -43,7 +43,7 @@ def write_assessment(
     reference: str,
     warnings: Sequence[str],
     path: Path,
-    rerun: str,
+    command: str,
 ) -> None:
     """Write the page on the map ``subject``, against the data that are called ``reference``."""
     count = counted(assessment.count, "point" if assessment.of_points else "cell")
@@ -65,7 +65,7 @@ def write_assessment(
         page.heading("Can the probabilities be trusted?")
         add_calibration(page, assessment)
     page.heading("To run this again")
-    page.code(rerun)
+    page.code(command)
     page.write(path)
 
 
@@ -81,7 +81,7 @@ def _add_agreement(page: Page, assessment: Assessment, subject: ClassMap | Proba
         size = float(np.clip(60_000 / assessment.count, 4, 30))
         for value, marker in ((1, "o"), (0, "X")):
             places = grid.centres(*np.array(np.nonzero(agreement == value)) * stride)
-            axes.scatter(*places.T, size, _WRONG_AND_RIGHT[value], marker, linewidths=0)
+            axes.scatter(*places.T, size, _WRONG_AND_RIGHT[value], marker=marker, linewidths=0)
 
     levels = " A place is wrong if it is so on any level." if grid.levels else ""
     page.figure(draw, f"The map against the reference.{levels}", map_size(grid))

@@ -29,7 +29,7 @@ def verdict(standings: Sequence[Standing]) -> str:
 
 
 def write_comparison(
-    standings: Sequence[Standing], survey: Survey, warnings: Sequence[str], path: Path, rerun: str
+    standings: Sequence[Standing], survey: Survey, warnings: Sequence[str], path: Path, command: str
 ) -> None:
     """Write the page on methods that were ranked on the ``survey``'s samples."""
     best, unit = standings[0].validation, survey.crs.unit if survey.crs else ""
@@ -59,7 +59,7 @@ def write_comparison(
         names = [band.name for band in survey.covariates]
         page.paragraph(f"Covariates: {listed(names, 20)}. Used by: {listed(users) or 'none'}.")
     page.heading("To run this again")
-    page.code(rerun)
+    page.code(command)
     page.write(path)
 
 

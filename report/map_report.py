@@ -24,8 +24,10 @@ FEWEST_TO_VALIDATE = 5
 _AREA_UNITS = (("km²", 1e6), ("ha", 1e4), ("m²", 1.0))
 
 
-def write_map_report(result: MapResult, path: Path, rerun: str, feedback: Feedback) -> float | None:
-    """Validate the map and write its page, which ends with the command ``rerun``.
+def write_map_report(
+    result: MapResult, path: Path, feedback: Feedback, command: str
+) -> float | None:
+    """Validate the map and write its page, which ends with the ``command`` that repeats it.
 
     Returns the expected accuracy as a fraction, or None if there are too few samples to tell.
     """
@@ -59,7 +61,7 @@ def write_map_report(result: MapResult, path: Path, rerun: str, feedback: Feedba
     for table in result.model.describe():
         page.table(table)
     page.paragraph("To make it again, run this in Python:")
-    page.code(rerun)
+    page.code(command)
     page.write(path)
     return None if validation is None else validation.accuracy
 

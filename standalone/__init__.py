@@ -1,7 +1,7 @@
 """The door without QGIS: geopandas and shapely in, rasterio out, and Dask if given."""
 
 from .interpolation import interpolate
-from .tables import read_table
 from .simulation import simulate
+from .tables import read_table
 
 __all__ = ["interpolate", "read_table", "simulate"]

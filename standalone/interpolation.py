@@ -2,26 +2,19 @@
 
 from __future__ import annotations
 
-import inspect
-import os
 from collections.abc import Sequence
 from contextlib import nullcontext
-from pathlib import Path
-from typing import Any, Optional, Union
+from functools import partial
+from typing import Any
 
-from ..core import CatfieldError, Feedback, engine
+from ..core import Auto, Feedback, engine
 from ..core.estimator import Estimator
-from ..core.mapping.inputs import Covariate, Extent, MapOptions
 from ..core.mapping.job import MapResult, make_map
-from ..core.mapping.staging import Staging
-from ..core.methods import METHODS
 from ..core.products import ZoneRule
+from ..report.map_report import write_map_report
+from .call import Call, Output, PathLike
 from .cluster import cluster
-from .gis import StandaloneGis, as_crs
-from .layers import as_path, read_frame, read_mask, read_records
-
-PathLike = Union[str, "os.PathLike[str]"]
-Output = Optional[PathLike]
+from .gis import StandaloneGis
 
 
 def interpolate(
@@ -78,92 +71,18 @@ def interpolate(
         A result whose public attributes are ``model``, ``outputs``, ``warnings`` and, if a report
         was written, ``accuracy``.
     """
-    command = _command(dict(locals()))
-    method = METHODS["auto"]() if method is None else method
-    if not isinstance(method, Estimator):
-        raise CatfieldError(f"method is {method!r}. Give an estimator, such as Multiquadric().")
+    call = Call(interpolate, locals())
+    method = call.method(Auto())
     if seed is not None and "seed" in method.get_params():
         method = method.clone().set_params(seed=seed)
-    if extent is not None and len(extent) != 4:
-        raise CatfieldError(f"extent is {extent!r}. Give (left, bottom, right, top).")
-    rasters = [
-        *_covariates(covariates, None),
-        *_covariates(categorical_covariates, True),
-        *_covariates(continuous_covariates, False),
-    ]
-    options = MapOptions(
-        extent=None if extent is None else Extent(*map(float, extent)),  # type: ignore[arg-type]
-        cell_size=cell_size,
-        mask=None if mask is None else read_mask(mask),
-        convex_hull=convex_hull,
-        max_distance=max_distance,
-        breaks=breaks,
-        merge_case=merge_case,
-        covariates=rasters,
-        target_crs=as_crs(target_crs),
-        level_top=level_top,
-        level_bottom=level_bottom,
-        level_step=level_step,
-        zone=ZoneRule(zone_probability, zone_variance),
-    )
-    outputs = {
-        "OUTPUT": output,
-        "OUTPUT_PROBABILITY": output_probability,
-        "OUTPUT_ZONE": output_zone,
-        "OUTPUT_UNCERTAINTY": output_uncertainty,
-        "OUTPUT_ESTIMATE": output_estimate,
-        "OUTPUT_REPORT": output_report,
-    }
-    inputs = [as_path(input), as_path(mask), *(Path(raster.source) for raster in rasters)]
-    staging = Staging(
-        {name: Path(path) for name, path in outputs.items() if path is not None},
-        [path for path in inputs if path is not None],
-    )
-    records = read_records(read_frame(input, layer, feedback), field, z_field, hole_field)
-
-    def report(result: MapResult, path: Path, feedback: Feedback) -> float | None:
-        from ..report.map_report import write_map_report
-
-        return write_map_report(result, path, command, feedback)
-
     with engine.threads(threads) if client is None else nullcontext(cluster(client)) as workers:
-        gis, feedback = StandaloneGis(), feedback or Feedback()
-        return make_map(records, method, options, gis, staging, workers, feedback, report)
-
-
-def _covariates(sources: Sequence[PathLike], categorical: bool | None) -> list[Covariate]:
-    """Name files by absolute paths, which mean the same to a worker in another folder."""
-    single = as_path(sources)
-    return [
-        Covariate(
-            str(Path(source).resolve() if Path(source).exists() else source),
-            Path(source).stem,
-            categorical,
+        return make_map(
+            call.records(),
+            method,
+            call.options(),
+            StandaloneGis(),
+            call.staging(),
+            workers,
+            call.feedback,
+            partial(write_map_report, command=call.command()),
         )
-        for source in (sources if single is None else [single])
-    ]
-
-
-def _command(arguments: dict[str, Any]) -> str:
-    """Return the call as text, without what is at its default or has no effect on the result."""
-    parts = []
-    for name, parameter in inspect.signature(interpolate).parameters.items():
-        value = arguments[name]
-        if name in ("client", "feedback", "threads") or value is parameter.default:
-            continue
-        shown = _as_text(value) or name
-        parts.append(shown if parameter.default is parameter.empty else f"{name}={shown}")
-    return f"interpolate({', '.join(parts)})"
-
-
-def _as_text(value: Any) -> str | None:
-    """Return a value as Python, or None for data in memory."""
-    if isinstance(value, os.PathLike):
-        return repr(os.fspath(value))
-    if isinstance(value, (str, bool, int, Estimator)):
-        return repr(value)
-    if isinstance(value, float):
-        return repr(float(value))
-    if isinstance(value, (list, tuple)) or type(value).__name__ == "ndarray":
-        return f"[{', '.join(_as_text(item) or str(item) for item in value)}]"
-    return None

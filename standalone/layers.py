@@ -27,13 +27,16 @@ def as_path(value: Any) -> Path | None:
     return Path(value).expanduser() if isinstance(value, (str, os.PathLike)) else None
 
 
-def read_frame(
-    source: Any, layer: str | None = None, feedback: Feedback | None = None
-) -> geopandas.GeoDataFrame:
-    """Return a vector file, a table of samples or a frame, as a frame with geometry."""
+def read_samples(source: Any, layer: str | None, feedback: Feedback) -> geopandas.GeoDataFrame:
+    """Return a table of samples, a vector file or a frame, as a frame with geometry."""
     path = as_path(source)
     if path is not None and path.suffix.lower() in TABLE_SUFFIXES:
-        return read_table(path, sheet=layer, feedback=feedback and feedback.part(0, 0))
+        return read_table(path, sheet=layer, feedback=feedback)
+    return _read_frame(source, layer)
+
+
+def _read_frame(source: Any, layer: str | None = None) -> geopandas.GeoDataFrame:
+    path = as_path(source)
     if path is not None:
         try:
             source = geopandas.read_file(path, **({"layer": layer} if layer else {}))
@@ -69,7 +72,7 @@ def read_mask(source: Any) -> Mask:
     """Return the union of the polygons in a file, frame, series or shape, repairing them."""
     if isinstance(source, BaseGeometry):
         source = geopandas.GeoSeries([source])
-    series = source if isinstance(source, geopandas.GeoSeries) else read_frame(source).geometry
+    series = source if isinstance(source, geopandas.GeoSeries) else _read_frame(source).geometry
     shapes = [shape for shape in series if shape is not None]
     parts = [polygon for shape in shapes for polygon in _polygons(make_valid(shape))]
     rings = [

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import Path
+from functools import partial
 from typing import Any
 
-from ..core import MCRF, CatfieldError, Feedback, engine
+from ..core import MCRF, Feedback, engine
 from ..core.estimator import Estimator
-from ..core.mapping.inputs import Extent, MapOptions
-from ..core.mapping.staging import Staging
 from ..core.products import ZoneRule
 from ..core.simulation.job import SimulationResult, make_simulation
 from ..core.simulation.realisations import Drawing
 from ..report.simulation import write_simulation_report
-from .gis import StandaloneGis, as_crs
-from .interpolation import Output
-from .layers import as_path, read_frame, read_mask, read_records
+from .call import Call, Output
+from .gis import StandaloneGis
 
 
 def simulate(
@@ -30,8 +27,16 @@ def simulate(
     memory_limit: float = Drawing.memory_limit,
     layer: str | None = None,
     extent: Sequence[float] | None = None,
+    cell_size: float | None = None,
     mask: Any = None,
+    convex_hull: bool = False,
+    max_distance: float | None = None,
+    breaks: Sequence[float] | str | None = None,
+    merge_case: bool = False,
     target_crs: Any = None,
+    level_top: float | None = None,
+    level_bottom: float | None = None,
+    level_step: float | None = None,
     z_field: str | None = None,
     hole_field: str | None = None,
     zone_probability: float = ZoneRule.probability,
@@ -44,52 +49,26 @@ def simulate(
     output_zone: Output = None,
     output_uncertainty: Output = None,
     output_report: Output = None,
-    **options: Any,
 ) -> SimulationResult:
     """Draw realisations of ``field`` of a point file or GeoDataFrame, and write the given outputs.
 
     The keywords are those of ``catfield.core.simulate`` and of ``interpolate``, which explain
     them. ``method`` is ``MCRF()`` by default.
 
-    Args:
-        options: ``cell_size``, ``convex_hull``, ``max_distance``, ``breaks``, ``merge_case``,
-            ``level_top``, ``level_bottom`` and ``level_step``.
-
     Returns:
         A result whose public attributes are ``areas (R, K)``, ``area_rows``, ``outputs`` and
         ``warnings``.
     """
-    if "covariates" in options:
-        raise CatfieldError("Simulation does not use covariates. Leave them out.")
-    if extent is not None and len(extent) != 4:
-        raise CatfieldError(f"extent is {extent!r}. Give (left, bottom, right, top).")
-    shape = MapOptions(
-        extent=None if extent is None else Extent(*map(float, extent)),  # type: ignore[arg-type]
-        mask=None if mask is None else read_mask(mask),
-        target_crs=as_crs(target_crs),
-        zone=ZoneRule(zone_probability, zone_variance),
-        **options,
-    )
-    outputs = {
-        "OUTPUT_REALISATIONS": output_realisations,
-        "OUTPUT": output,
-        "OUTPUT_PROBABILITY": output_probability,
-        "OUTPUT_ZONE": output_zone,
-        "OUTPUT_UNCERTAINTY": output_uncertainty,
-        "OUTPUT_REPORT": output_report,
-    }
+    call = Call(simulate, locals())
     with engine.threads(threads) as workers:
         return make_simulation(
-            read_records(read_frame(input, layer), field, z_field, hole_field),
-            MCRF() if method is None else method,
+            call.records(),
+            call.method(MCRF()),
             Drawing(realisations, steering, seed, memory_limit),
-            shape,
+            call.options(),
             StandaloneGis(),
-            Staging(
-                {name: Path(path) for name, path in outputs.items() if path is not None},
-                [path for path in map(as_path, (input, mask)) if path is not None],
-            ),
+            call.staging(),
             workers,
-            feedback or Feedback(),
-            write_simulation_report,
+            call.feedback,
+            partial(write_simulation_report, command=call.command()),
         )

@@ -11,6 +11,13 @@ from ..products import ZoneRule
 from ..summary import listed
 from .gis import Crs
 
+COVARIATE_KINDS = {
+    "COVARIATES": None,
+    "CATEGORICAL_COVARIATES": True,
+    "CONTINUOUS_COVARIATES": False,
+}
+"""The parameters that take covariates, and whether theirs are categorical."""
+
 
 @dataclass(frozen=True)
 class Records:
@@ -22,6 +29,7 @@ class Records:
         ids: each row's feature id, to name it in messages.
         holes: each row's borehole, if the user has named a field for that.
         colours: "#rrggbb" by label as stored, where the layer is styled by class.
+        warnings: those given while reading, for the report to repeat.
     """
 
     field_name: str
@@ -31,6 +39,7 @@ class Records:
     crs: Crs | None
     holes: Sequence[object] | None = None
     colours: Mapping[object, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

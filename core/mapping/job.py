@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from ..engine import Workers, interruptible
-from ..errors import Cancelled, CatfieldError
+from ..errors import CatfieldError
 from ..estimator import Estimator
 from ..feedback import Feedback, Recorder
 from ..methods.quantised_kriging import QuantisedKriging
@@ -19,10 +19,9 @@ from .inputs import MapOptions, Records
 from .plan import Plan, plan_map
 from .prediction import Prediction
 from .rendering import Preview
+from .reporting import REPORT, try_report
 from .staging import Staging
 from .writing import MapWriter
-
-REPORT = "OUTPUT_REPORT"
 
 
 @dataclass(frozen=True)
@@ -89,29 +88,10 @@ def make_map(
         source = Prediction(model, plan.domain)
         tally, preview = writer.write(source, workers, recorder.part(0.25 * end, end), tile_size)
         recorder.info(f"The uncertainty zone covers {tally.zone_share:.0%} of the map.")
-        warnings, outputs = tuple(recorder.warnings), dict(staging.outputs)
+        warnings, outputs = (*records.warnings, *recorder.warnings), dict(staging.outputs)
         result = MapResult(
             plan, model, options.zone, tally, preview, warnings, outputs, workers.count
         )
-        if REPORT in outputs:
-            result = _with_report(result, reporter, staging, feedback.part(end, 1.0))
+        accuracy = try_report(partial(reporter, result), staging, outputs, feedback.part(end, 1.0))
         feedback.step(1.0)
-    return result
-
-
-def _with_report(
-    result: MapResult, reporter: Reporter, staging: Staging, feedback: Feedback
-) -> MapResult:
-    path = result.outputs[REPORT]
-    try:
-        return replace(result, accuracy=reporter(result, staging.stage(path), feedback))
-    except Cancelled:
-        raise
-    except Exception as error:  # whatever it is, it must not cost the rasters
-        staging.abandon(path)
-        feedback.warn(
-            f"The rasters are written, but the report failed ({type(error).__name__}: {error}). "
-            f"Any {path.name} that is there is from an earlier run."
-        )
-        outputs = {name: path for name, path in result.outputs.items() if name != REPORT}
-        return replace(result, outputs=outputs)
+    return replace(result, accuracy=accuracy)

@@ -85,7 +85,8 @@ class NearestSearch:
             return sums[None], settled
 
         of_points = by_runs(points, search)[0]
-        return gathered(*map(np.concatenate, zip(*found)), of_points)
+        all_sums, members = map(np.concatenate, zip(*found))
+        return gathered(all_sums, members, of_points)
 
     def _candidates(self, runs: Floats) -> tuple[Integers, Integers, Flags]:
         """Return each run's candidates ``(b, w)``, nearest to its centre first, and -1 after them.

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from ..arrays import Array, Floats, Integers
 from ..engine import Workers
-from ..errors import Cancelled
 from ..estimator import Estimator
 from ..feedback import Feedback, Recorder
 from ..mapping import rasters
 from ..mapping.gis import Gis
 from ..mapping.grid import Tile
 from ..mapping.inputs import MapOptions, Records
-from ..mapping.job import REPORT
 from ..mapping.legend import Legend
 from ..mapping.plan import Plan, plan_map
+from ..mapping.reporting import try_report
 from ..mapping.staging import Staging
 from ..mapping.writing import MapWriter
 from ..summary import Table
@@ -120,17 +120,10 @@ def make_simulation(
         areas = drawn.areas(cells.areas, recorder)
         _warn_of_noise(cells, drawn.codes[0], recorder)
         writer.write(_Tiles(cells, drawn.codes, survey.legend), workers, recorder.part(0.7, 0.85))
-        warnings, outputs = tuple(recorder.warnings), dict(staging.outputs)
+        warnings, outputs = (*records.warnings, *recorder.warnings), dict(staging.outputs)
         result = SimulationResult(plan, cells, drawn, areas, warnings, outputs)
         feedback.info("\n".join(result.area_table.lines()))
-        if REPORT in outputs:
-            try:
-                reporter(result, staging.stage(outputs[REPORT]), feedback.part(0.85, 1.0))
-            except Cancelled:
-                raise
-            except Exception as error:  # the realisations may have taken long
-                staging.abandon(outputs.pop(REPORT))
-                feedback.warn(f"The report failed ({error!r}). All other outputs are written.")
+        try_report(partial(reporter, result), staging, outputs, feedback.part(0.85, 1.0))
         feedback.step(1.0)
     return result
 

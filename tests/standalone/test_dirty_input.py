@@ -196,3 +196,9 @@ for job in (
     assert "LEVEL_STEP" in levels
     assert "the limit is 1,000" in classes
     assert "the limit with 900 classes" in samples
+
+
+def test_what_the_table_reader_warns_of_reaches_the_result(mapped, tmp_path):
+    (tmp_path / "samples.csv").write_text("x,y,Rock\n1,2,clay\n,,sand\n5,9,silt\n")
+    result, _ = mapped(tmp_path / "samples.csv")
+    assert any("row 3" in warning for warning in result.warnings)
