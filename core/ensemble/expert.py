@@ -59,8 +59,7 @@ class Expert:
         self._centre = places.mean(axis=0)
         places = places - self._centre
         views = VIEWS[places.shape[1]]
-        solved = [krige(places @ view, values, groups, noise) for view in views]
-        weights, means, held_out = map(np.array, zip(*solved))
+        weights, means, held_out = krige(places @ views, values, groups, noise)
 
         scores = _TRUST * np.log((as_shares(held_out) * values).sum(axis=1) + _FORGIVENESS)
         scores -= scores.mean(axis=0)
@@ -97,19 +96,20 @@ class Expert:
 def krige(
     places: Floats, values: Floats, groups: Integers, noise: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Return dual weights ``(k, n)``, means ``(k, 1)`` and held-out estimates of ``values (k, n)``.
+    """Krige ``values (k, n)`` in each view's ``places (V, n, d)``, with one inverse for each.
 
-    One inverse gives the estimates without each group, as well as the weights.
+    Returns dual weights ``(V, k, n)``, means ``(V, k, 1)`` and held-out estimates ``(V, k, n)``.
     """
-    inverse, _ = precision(correlation(cdist(places, places)), noise, same_group(groups))
+    pairs = same_group(groups)
+    inverse = np.array([precision(correlation(cdist(p, p)), noise, pairs)[0] for p in places])
     even = 1 / len(values)
     weights = (values - even) @ inverse
-    errors = weights / inverse.diagonal()
+    errors = weights / inverse.diagonal(axis1=1, axis2=2)[:, None]
     names, sizes = np.unique(groups, return_counts=True)
     for name in names[sizes > 1]:
         rows = np.flatnonzero(groups == name)
-        errors[:, rows] = np.linalg.solve(inverse[rows[:, None], rows], weights[:, rows].T).T
-    return weights, even + MEAN_VARIANCE * weights.sum(axis=1, keepdims=True), values - errors
+        errors[..., rows] = weights[..., rows] @ np.linalg.inv(inverse[:, rows[:, None], rows])
+    return weights, even + MEAN_VARIANCE * weights.sum(axis=2, keepdims=True), values - errors
 
 
 def _monomials(columns: Floats) -> Floats:

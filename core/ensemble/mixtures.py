@@ -12,24 +12,25 @@ from ..arrays import Flags, Floats
 from ..samples import Samples
 from .kernel import Kernel, transform
 
-_MIXTURES = 128
 _LOUDNESS = 1.5  # of a covariate against position, in a typical mixture
 _MOST_OFTEN = 0.6  # the chance that a covariate is in a mixture, where there are few
 
 
 class Mixtures:
-    """Mixtures scaled to samples whose covariates are all known."""
+    """``count`` mixtures, scaled to samples whose covariates are all known."""
 
-    def __init__(self, samples: Samples, kernel: Kernel, rng: np.random.Generator) -> None:
-        directions = kernel.axes @ rng.normal(size=(samples.dimensions, _MIXTURES))
-        spread = np.linalg.norm(directions, axis=0) * samples.radius * 1e-6
-        directions /= np.maximum((samples.coords @ directions).std(axis=0), spread)
+    def __init__(
+        self, samples: Samples, kernel: Kernel, count: int, rng: np.random.Generator
+    ) -> None:
+        directions = kernel.axes @ rng.normal(size=(samples.dimensions, count))
+        least = np.linalg.norm(directions, axis=0) * samples.radius * 1e-6
+        directions /= np.maximum((samples.coords @ directions).std(axis=0), least)
 
-        count = samples.covariates.shape[1]
-        loadings = _LOUDNESS * rng.lognormal(size=_MIXTURES) * rng.normal(size=(count, _MIXTURES))
-        loadings *= rng.random(loadings.shape) < min(_MOST_OFTEN, 2 / count)
+        columns = samples.covariates.shape[1]
+        loadings = _LOUDNESS * rng.lognormal(size=count) * rng.normal(size=(columns, count))
+        loadings *= rng.random(loadings.shape) < min(_MOST_OFTEN, 2 / max(columns, 1))
 
-        self._continuous = np.logical_not(samples.categorical)
+        self._continuous = ~np.array(samples.categorical, dtype=bool)
         amounts = samples.covariates[:, self._continuous]
         self._low, self._high = amounts.min(axis=0), amounts.max(axis=0)
         deviations = np.where(self._high > self._low, amounts.std(axis=0), np.inf)
@@ -38,7 +39,7 @@ class Mixtures:
         self._tables = []
         for column in np.flatnonzero(samples.categorical):
             codes = np.unique(samples.covariates[:, column])
-            table = loadings[column] * rng.normal(size=(len(codes), _MIXTURES))
+            table = loadings[column] * rng.normal(size=(len(codes), count))
             self._tables.append((column, codes, table))
 
     def knows(self, covariates: Floats) -> Flags:
@@ -51,10 +52,10 @@ class Mixtures:
     def at(self, points: Floats, covariates: Floats) -> Floats:
         """Return the mixtures ``(f, m)`` at ``points (m, d)``, whose covariates it ``knows``."""
         amounts = np.clip(covariates[:, self._continuous], self._low, self._high) - self._low
-        mixtures = transform(np.hstack([points, amounts]), self._matrix)
+        mixtures = transform(self._matrix.T, np.vstack([points.T, amounts.T]).copy())
         for column, codes, table in self._tables:
-            mixtures += table[np.searchsorted(codes, covariates[:, column])]
-        return np.ascontiguousarray(mixtures.T)
+            mixtures += table[np.searchsorted(codes, covariates[:, column])].T
+        return np.ascontiguousarray(mixtures)
 
 
 def complete(covariates: Floats) -> Flags:

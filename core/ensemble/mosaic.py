@@ -22,6 +22,7 @@ class Mosaic:
     In a larger survey the others are solved when a point needs them, and are not kept.
 
     Attributes:
+        kernel: the correlation that all experts start from.
         rows: ``(h,)`` the samples that were held out.
         held_out: ``(K, h)`` the estimates there, each made without the sample or its borehole.
     """
@@ -29,7 +30,7 @@ class Mosaic:
     def __init__(
         self, samples: Samples, kernel: Kernel, rng: np.random.Generator, feedback: Feedback
     ) -> None:
-        self._kernel = kernel
+        self.kernel = kernel
         self._places = untied(transform(samples.coords, kernel.axes))
         self._samples = samples
         self._groups = held_out_together(samples)
@@ -55,7 +56,7 @@ class Mosaic:
 
     def estimate(self, points: Floats) -> Floats:
         """Return the kriged indicators ``(K, m)`` at ``points (m, d)``. They may leave [0, 1]."""
-        places = np.clip(transform(points, self._kernel.axes), -_FARTHEST, _FARTHEST)
+        places = np.clip(transform(points, self.kernel.axes), -_FARTHEST, _FARTHEST)
         estimates = np.zeros((len(self._samples.classes), len(points)))
         total = np.zeros(len(points))
         for number, rows, weights in self._patches.covering(places):
@@ -66,5 +67,5 @@ class Mosaic:
 
     def _solve(self, rows: Integers) -> Expert:
         groups = self._groups[rows]
-        noise = self._kernel.noise(self._samples.coords[rows], same_group(groups))
+        noise = self.kernel.noise(self._samples.coords[rows], same_group(groups))
         return Expert(self._places[rows], self._samples.indicators[rows], groups, noise)

@@ -14,8 +14,8 @@ from ..feedback import Feedback
 
 _MARGIN = 0.15  # by which a box reaches past each side of its core, as a share of the core's width
 _MOST_INSIDE = 100
-_MEMBERS = 200
-_PROBES = {2: 6, 3: 4}  # along each axis, by the number of axes
+_MEMBERS = {2: 160, 3: 224}  # by the number of axes
+_PROBES = {2: 6, 3: 4}  # along each axis
 _PROBE_NEIGHBOURS = 48
 _THINNING = (1, 6, 36)
 
@@ -70,8 +70,9 @@ class Patches:
         self._trees = [cKDTree(coords[self._shuffled[:n]], balanced_tree=False) for n in sizes]
         border = 0.02 * (np.ptp(coords, axis=0).max() or 1.0)
         self._root = Box(coords.min(axis=0) - border, coords.max(axis=0) + border)
+        self._size = _MEMBERS[coords.shape[1]]
         self.boxes: dict[int, Box] = {}
-        most = _MOST_INSIDE if len(coords) > _MEMBERS else _MEMBERS
+        most = _MOST_INSIDE if len(coords) > self._size else self._size
         pending = [(1, self._root, np.arange(len(coords)))]
         while pending:
             feedback.step()
@@ -88,7 +89,7 @@ class Patches:
         cluster nor a borehole on one side can take all the places. They choose from thinned
         copies of the survey too, which brings in the regional pattern at little cost.
         """
-        if len(self._coords) <= _MEMBERS:
+        if len(self._coords) <= self._size:
             return np.arange(len(self._coords))
         low, high = self.boxes[number].reach()
         centre, half = (low + high) / 2, (high - low) / 2
@@ -98,7 +99,7 @@ class Patches:
         chosen = np.vstack([tree.query(probes, _PROBE_NEIGHBOURS)[1] for tree in self._trees])
         turns = np.append(inside, self._shuffled[chosen.T])
         first_turns = np.sort(np.unique(turns, return_index=True)[1])
-        return np.sort(turns[first_turns[:_MEMBERS]])
+        return np.sort(turns[first_turns[: self._size]])
 
     def covering(self, points: Floats) -> Iterator[tuple[int, Integers, Floats]]:
         """Yield each box that reaches some of ``points (m, d)``: its number, their rows, weights.

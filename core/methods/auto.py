@@ -1,4 +1,4 @@
-"""The automatic method: locally anisotropic kriging, a forest for covariates, and calibration."""
+"""The automatic method: locally anisotropic kriging, a forest, and calibration."""
 
 from __future__ import annotations
 
@@ -9,8 +9,7 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Floats
 from ..checks import require_count
-from ..ensemble.calibration import Calibration
-from ..ensemble.covariates import FEWEST_SAMPLES, CovariateModel
+from ..ensemble.blend import Blend
 from ..ensemble.kernel import fit_kernel
 from ..ensemble.mixtures import complete
 from ..ensemble.mosaic import Mosaic
@@ -19,14 +18,15 @@ from ..feedback import Feedback
 from ..samples import Samples
 from ..summary import Table, counted
 
+_FEWEST_COMPLETE = 10  # samples with all covariates, to learn from them
 _SAME_PLACE = 1e-9  # of the survey's radius
 
 
 class Auto(Estimator):
     """The most accurate method here, and the one with nothing to tune.
 
-    It kriges the classes under an anisotropy that may turn across the map, blends in a forest
-    where covariates are known, and calibrates the result on samples that it held out.
+    It kriges the classes under an anisotropy that may turn across the map, blends in a forest,
+    which also sees any covariates, and calibrates the result on samples that it held out.
 
     Args:
         seed: for the forest, and for the choice of samples to learn from in a large survey.
@@ -44,9 +44,9 @@ class Auto(Estimator):
         self.seed = seed
 
     def describe(self) -> list[Table]:
-        rows = self.kernel_.rows()
+        rows = [*self.kernel_.rows(), ("Weight of the forest on position", self._position.weight)]
         if self._covariates is not None:
-            rows.append(("Weight of the covariates' forest", self._covariates.weight))
+            rows.append(("Weight of the forest with covariates", self._covariates.weight))
         note = "The anisotropy is that of the whole survey. Each part of the map adjusts it."
         return [Table("Fitted model", ("Quantity", "Value"), rows, note)]
 
@@ -57,8 +57,8 @@ class Auto(Estimator):
         if samples.covariates.size and self._covariates is None:
             known = counted(int(complete(samples.covariates).sum()), "sample")
             feedback.warn(
-                f"The covariates are all known at {known}, and {FEWEST_SAMPLES} are needed, so the "
-                "map uses position alone. Leave out any covariate that misses the samples."
+                f"The covariates are all known at {known}, and {_FEWEST_COMPLETE} are needed, so "
+                "the map uses position alone. Leave out any covariate that misses the samples."
             )
 
     def _refit(self, samples: Samples, feedback: Feedback) -> None:
@@ -75,21 +75,20 @@ class Auto(Estimator):
         self._same_place = _SAME_PLACE * samples.radius
 
         self._mosaic = Mosaic(samples, self.kernel_, rng, feedback.part(0, 0.4))
-        rows, kriged = self._mosaic.rows, self._mosaic.held_out
-        self._calibration = Calibration(kriged, samples, rows, feedback)
+        bare = replace(samples, covariates=samples.covariates[:, :0], categorical=())
+        self._position = Blend(bare, self._mosaic, rng, feedback.part(0.4, 0.6))
         self._covariates = None
-        if samples.covariates.size and complete(samples.covariates).sum() >= FEWEST_SAMPLES:
-            self._covariates = CovariateModel(
-                samples, self.kernel_, rows, kriged, rng, feedback.part(0.4, 1)
-            )
+        if samples.covariates.size and complete(samples.covariates).sum() >= _FEWEST_COMPLETE:
+            self._covariates = Blend(samples, self._mosaic, rng, feedback.part(0.6, 1))
 
     def _predict(self, points: Floats, covariates: Floats) -> Floats:
         kriged = self._mosaic.estimate(points)
-        found = self._calibration.probabilities(kriged)
-        if self._covariates is not None and (known := self._covariates.knows(covariates)).any():
-            found[:, known] = self._covariates.probabilities(
-                points[known], covariates[known], kriged[:, known]
-            )
+        found = np.empty(kriged.shape)
+        left = np.ones(len(points), dtype=bool)
+        for blend, given in (self._covariates, covariates), (self._position, covariates[:, :0]):
+            if blend is not None and (rows := left & blend.knows(given)).any():
+                found[:, rows] = blend.probabilities(points[rows], given[rows], kriged[:, rows])
+                left &= ~rows
         distance, nearest = self._tree.query(points, distance_upper_bound=self._same_place)
         on_sample = np.isfinite(distance)
         found[:, on_sample] = self._samples.indicators[nearest[on_sample]].T

@@ -5,11 +5,14 @@ import pytest
 from scipy.optimize import approx_fprime
 from scipy.spatial.distance import cdist
 from scipy.stats import multivariate_normal
+from surveys import banded
 
 from catfield.core import Feedback
 from catfield.core.ensemble import expert, kernel
 from catfield.core.ensemble.forest import Forest
+from catfield.core.ensemble.mosaic import Mosaic
 from catfield.core.ensemble.patches import Patches
+from catfield.core.samples import Samples
 
 
 def covariance(a, b):
@@ -56,7 +59,7 @@ def test_held_out_estimates_equal_kriging_without_the_group(size):
     places, values = rng.normal(size=(40, 3)), np.eye(3)[:, rng.integers(3, size=40)]
     groups = np.arange(40) // size
     noise = 0.1 * np.equal(*kernel.same_group(groups))
-    held_out = expert.krige(places, values, groups, noise)[2]
+    held_out = expert.krige(places[None], values, groups, noise)[2][0]
     for out in groups == np.unique(groups)[:, None]:
         expected = plain_kriging(places[~out], values[:, ~out], 0.1, places[out])
         np.testing.assert_allclose(held_out[:, out], expected, atol=1e-10)
@@ -89,18 +92,36 @@ def test_patches_cover_all_points_and_hold_their_samples(dimensions):
     assert (sum(box.owns(coords) for box in patches.boxes.values()) == 1).all()
 
 
+def test_the_mosaic_has_no_seams():
+    coords, labels, _, _ = banded(600)
+    samples, rng = Samples.from_arrays(coords, labels), np.random.default_rng(0)
+    mosaic = Mosaic(samples, kernel.Kernel(np.eye(2) / 30, 0.01), rng, Feedback())
+    line = np.linspace([-20, 10], [120, 90], 40_000)
+    assert np.abs(np.diff(mosaic.estimate(line), n=2)).max() < 3e-4
+
+
 def test_a_forest_remembers_its_samples_but_holds_them_out_honestly():
     rng = np.random.default_rng(5)
     features, labels = rng.normal(size=(8, 400)), rng.integers(2, size=400)
     twice = np.tile(np.arange(400), 2)
-    forest = Forest(features[:, twice], np.eye(2)[labels[twice]], twice, rng, Feedback())
+    forest = Forest(64, 8).fit(features[:, twice], np.eye(2)[labels[twice]], twice, rng, Feedback())
     assert (forest.votes(features).argmax(axis=0) == labels).all()
     assert np.mean(forest.held_out.argmax(axis=0) == labels[twice]) == pytest.approx(0.5, abs=0.08)
 
 
+def test_runs_of_close_points_get_the_votes_that_each_gets_alone():
+    rng = np.random.default_rng(7)
+    features = rng.normal(size=(3, 200))
+    indicators = np.eye(2)[(features.prod(axis=0) > 0).astype(int)]
+    forest = Forest(16, 4).fit(features, indicators, np.arange(200), rng, Feedback())
+    path = np.linspace([-1, 0.3, 1], [1, -0.2, 0.5], 300).T
+    alone = [forest.votes(point[:, None].copy()) for point in path.T]
+    np.testing.assert_array_equal(forest.votes(path), np.hstack(alone))
+
+
 def test_a_forest_stops_at_samples_that_it_cannot_tell_apart():
     indicators = np.eye(2)[[0] * 15 + [1] * 5]
-    forest = Forest(
+    forest = Forest(64, 8).fit(
         np.ones((3, 20)), indicators, np.arange(20), np.random.default_rng(6), Feedback()
     )
     assert forest.votes(np.ones((3, 1)))[0] > 0.5

@@ -1,6 +1,12 @@
-"""What covariates add: a forest's votes, blended with the kriging as far as they have earned."""
+"""A forest's votes, blended with the kriging as far as they have earned, and then calibrated.
+
+The forest is how covariates are used. On position alone it adds little on average, but it carries
+straight contacts across the gaps between clusters, where kriging draws round blobs.
+"""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,43 +15,49 @@ from ..feedback import Feedback
 from ..samples import Samples
 from .calibration import Calibration
 from .forest import Forest
-from .kernel import Kernel, held_out_together
+from .kernel import held_out_together
 from .mixtures import Mixtures, complete
+from .mosaic import Mosaic
 
-FEWEST_SAMPLES = 10
+
+class _Recipe(NamedTuple):
+    trees: int
+    mixtures: int
+    candidates: int
+    usual_weight: float
+
+
+_POSITION = _Recipe(trees=32, mixtures=32, candidates=12, usual_weight=0.3)
+_COVARIATES = _Recipe(trees=64, mixtures=128, candidates=48, usual_weight=0.65)
+_USUAL_EVIDENCE = 50.0  # for the usual weight, as a sum of squared differences from the kriging
 _MOST_SAMPLES = 20_000
-_USUAL_WEIGHT = 0.65
-_USUAL_EVIDENCE = 15.0  # the squared difference of the two estimates that counts as much
-_POINTS_AT_ONCE = 512
+_POINTS_AT_ONCE = 2048
 
 
-class CovariateModel:
-    """Learns from the samples whose covariates are all known.
-
-    ``kriged (K, h)`` are the held-out estimates from position alone, at the samples ``rows (h,)``.
+class Blend:
+    """Learns from the samples whose covariates, if there are any, are all known.
 
     Attributes:
         weight: the forest's part of the blend, from 0 to 1.
     """
 
     def __init__(
-        self,
-        samples: Samples,
-        kernel: Kernel,
-        rows: Integers,
-        kriged: Floats,
-        rng: np.random.Generator,
-        feedback: Feedback,
+        self, samples: Samples, mosaic: Mosaic, rng: np.random.Generator, feedback: Feedback
     ) -> None:
-        groups = held_out_together(samples)
-        taught = _choose(complete(samples.covariates), groups, rng)
+        recipe = _COVARIATES if samples.covariates.size else _POSITION
+        taught = _choose(complete(samples.covariates), held_out_together(samples), rng)
         lesson = samples.take(taught)
-        self._mixtures = Mixtures(lesson, kernel, rng)
-        features = self._mixtures.at(lesson.coords, lesson.covariates)
-        self._forest = Forest(features, lesson.indicators, held_out_together(lesson), rng, feedback)
+        self._mixtures = Mixtures(lesson, mosaic.kernel, recipe.mixtures, rng)
+        self._forest = Forest(recipe.trees, recipe.candidates).fit(
+            self._mixtures.at(lesson.coords, lesson.covariates),
+            lesson.indicators,
+            held_out_together(lesson),
+            rng,
+            feedback,
+        )
 
-        known = self.knows(samples.covariates[rows])
-        rows, kriged = rows[known], kriged[:, known]
+        known = self.knows(samples.covariates[mosaic.rows])
+        rows, kriged = mosaic.rows[known], mosaic.held_out[:, known]
         inside = np.isin(rows, taught)
         votes = np.empty(kriged.shape)
         votes[:, inside] = self._forest.held_out[:, np.searchsorted(taught, rows[inside])]
@@ -54,7 +66,7 @@ class CovariateModel:
 
         # Least squares, drawn towards the usual weight.
         change, error = votes - kriged, samples.indicators[rows].T - kriged
-        gain = np.vdot(change, error) + _USUAL_EVIDENCE * _USUAL_WEIGHT
+        gain = np.vdot(change, error) + _USUAL_EVIDENCE * recipe.usual_weight
         self.weight = float(np.clip(gain / (np.vdot(change, change) + _USUAL_EVIDENCE), 0, 1))
         self._calibration = Calibration(kriged + self.weight * change, samples, rows, feedback)
 
