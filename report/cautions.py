@@ -93,13 +93,13 @@ def how_tested(trial: Trial, unit: str) -> str:
     )
     if not len(trial.distance):
         return f"{text} The scheme was {trial.scheme}."
-    order = np.argsort(trial.distance)
+    order, reach = np.argsort(trial.distance), float(np.median(trial.map_distance))
     typical = trial.distance[order][np.searchsorted(np.cumsum(trial.weights[order]), 0.5)]
     return (
         f"{text} The folds were chosen, and the tests weighted, to be as hard as the map "
         f"(nearest-neighbour distance matching). A typical test was {_length(typical, unit)} from "
         "the nearest remaining sample, and a typical cell of the map is "
-        f"{_length(float(np.median(trial.map_distance)), unit)} from one. The tests take the samples' "
+        f"{_length(reach, unit)} from one. The tests take the samples' "
         "own classes as true, and cannot see a class that was never sampled."
     )
 
