@@ -1,6 +1,6 @@
 """Measure what suggested samples add to a map, beside random ones and ones that fill gaps.
 
-    python benchmarks/suggestions.py MAPS_FOLDER [--method multiquadric] [--draws 40] [--seed 1000]
+    python benchmarks/suggestions.py MAPS_FOLDER [--method multiquadric] [--draws 25] [--seed 1000]
 
 A map is ``NAME.tif``, with nodata 0. Each draw maps 150 random cells, adds 50 in each of the three
 ways, maps again, and scores the result on cells that none of the four surveys visited.
@@ -72,7 +72,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Measure what suggested samples add to a map.")
     parser.add_argument("maps", type=Path, help="folder of class maps")
     parser.add_argument("--method", choices=METHODS, default="multiquadric")
-    parser.add_argument("--draws", type=int, default=40, help="surveys of each map; at least 2")
+    parser.add_argument("--draws", type=int, default=25, help="surveys of each map; at least 2")
     parser.add_argument("--seed", type=int, default=1000)
     arguments = parser.parse_args()
     paths = [path for path in sorted(arguments.maps.glob("*.tif")) if "_cov_" not in path.stem]
