@@ -168,7 +168,8 @@ def _methods() -> Parameter:
             ids[index] for index in sorted({*QgsProcessingParameters.parameterAsEnums(*arguments)})
         ]
 
-    return Parameter(definition, tr("The methods with networks take much longer."), read)
+    help = tr("The methods with networks take much longer.")
+    return Parameter(definition, help, read, choices=tuple(ids))
 
 
 def _chosen(run: Run) -> list[Estimator]:

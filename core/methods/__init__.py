@@ -28,4 +28,4 @@ _IN_ORDER: tuple[type[Estimator], ...] = (
 )
 
 METHODS = {method.name: method for method in _IN_ORDER}
-"""Each method by its algorithm's id. Saved models hold positions in this list: add at the end."""
+"""Each method by its algorithm's id."""

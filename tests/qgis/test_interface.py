@@ -1,0 +1,81 @@
+"""What users' scripts and models hold on to, and what they read in the dialogs.
+
+``released.json`` lists the public names. It may grow; nothing in it may change or go.
+"""
+
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+from qgis.core import QgsApplication, QgsProcessingParameterDefinition
+
+import catfield.core
+import catfield.standalone
+from catfield.algorithms.provider import ALGORITHMS
+from catfield.scripts import reference
+
+RELEASED = Path(__file__).with_name("released.json")
+IDS = [algorithm.ID for algorithm in ALGORITHMS]
+FLAG = QgsProcessingParameterDefinition.Flag
+
+
+def created(name):
+    return QgsApplication.processingRegistry().createAlgorithmById(f"catfield:{name}")
+
+
+def interface():
+    """Return each public name, with what must stay true of it."""
+    found = {}
+    for name in IDS:
+        algorithm = created(name)
+        declared = {parameter.name: parameter for parameter in algorithm.declare()}
+        parameters = algorithm.parameterDefinitions()
+        found[f"catfield:{name}"] = {
+            "parameters": " ".join(f"{each.name()}:{each.type()}" for each in parameters),
+            "outputs": " ".join(output.name() for output in algorithm.outputDefinitions()),
+            **{
+                f"choices of {each.name()}": " ".join(map(str, declared[each.name()].choices))
+                for each in parameters
+                if each.type() == "enum"
+            },
+        }
+    for module in (catfield.core, catfield.standalone):
+        for name in module.__all__:
+            public = getattr(module, name)
+            is_error = isinstance(public, type) and issubclass(public, Exception)
+            keywords = [] if is_error else inspect.signature(public).parameters
+            found[f"{module.__name__}.{name}"] = {"keywords": " ".join(keywords)}
+    return found
+
+
+def test_no_public_name_has_changed_and_every_new_one_is_listed():
+    assert interface() == json.loads(RELEASED.read_text(encoding="utf-8"))
+
+
+def test_the_reference_page_is_current():
+    assert reference.PAGE.read_text(encoding="utf-8") == reference.page()
+
+
+@pytest.mark.parametrize("name", IDS)
+def test_a_dialog_is_short_and_explains_itself(name):
+    algorithm = created(name)
+    parameters = algorithm.parameterDefinitions()
+    inputs = [each for each in parameters if not each.isDestination()]
+    assert len([each for each in inputs if not each.flags() & FLAG.FlagAdvanced]) <= 7
+    assert [each.name() for each in parameters if not (each.help() and each.description())] == []
+    assert all(each.type() != "enum" or len(each.options()) > 1 for each in inputs)
+    assert algorithm.shortHelpString()
+    assert not algorithm.icon().pixmap(16).isNull()
+
+
+@pytest.mark.parametrize("word", ["categorical", "lithology", "soil", "facies", "kriging"])
+def test_the_toolboxs_search_finds_the_automatic_method(word):
+    from qgis.gui import QgsProcessingToolboxProxyModel
+
+    toolbox = QgsProcessingToolboxProxyModel(None, QgsApplication.processingRegistry())
+    toolbox.setFilterString(word)
+    rows = (toolbox.index(row, 0) for row in range(toolbox.rowCount()))
+    provider = next(row for row in rows if row.data() == "Catfield")
+    first_group = toolbox.index(0, 0, provider)
+    assert toolbox.index(0, 0, first_group).data() == created("auto").displayName()
