@@ -1,6 +1,7 @@
 """Score every method on a folder of cases, beside the peers' scores if it has a ``peers.csv``.
 
     python benchmarks/accuracy.py CASES_FOLDER [--methods auto nearest] [--means]
+    python benchmarks/accuracy.py CASES_FOLDER --shortcut
 
 A case is ``NAME.train.csv`` and ``NAME.test.csv``, with the columns x, y, class and any number of
 ``cov_*``. ``draw_cases.py`` makes such folders. A method that takes covariates is scored without
@@ -17,9 +18,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from catfield.core import Auto, Feedback, cross_validate
 from catfield.core.arrays import Array, Floats
 from catfield.core.estimator import Estimator
 from catfield.core.methods import METHODS
+from catfield.core.samples import Samples
 
 # Quantised kriging needs a measured quantity, and the cases have only classes.
 CHOICES = [name for name in METHODS if name != "quantisedkriging"]
@@ -125,15 +128,46 @@ def print_table(header: list[str], rows: list[list[str]]) -> None:
     print()
 
 
+class Afresh(Auto):
+    """The automatic method without its shortcut: every fold fits its own kernel."""
+
+    def refit(self, samples: Samples, feedback: Feedback | None = None) -> Afresh:
+        return self.clone().fit_samples(samples, feedback)
+
+
+def measure_shortcut(cases: dict[str, tuple[Points, Points]]) -> None:
+    """Print how far the automatic method's stated accuracy lies from the true one."""
+    true, kept, afresh = [], [], []
+    for train, test in cases.values():
+        true.append(score(Auto(), train, test, covariates=False).accuracy)
+        for stated, method in (kept, Auto()), (afresh, Afresh()):
+            found = cross_validate(method, train.coords, train.labels, targets=test.coords)
+            stated.append(100 * found.accuracy)
+    gaps = {
+        "Kernel kept − fitted in each fold": np.subtract(kept, afresh),
+        "Kernel kept − true": np.subtract(kept, true),
+        "Fitted in each fold − true": np.subtract(afresh, true),
+    }
+    rows = [
+        [name, *(f"{x:.2f}" for x in (gap.mean(), gap.std() / len(gap) ** 0.5, abs(gap).mean()))]
+        for name, gap in gaps.items()
+    ]
+    print_table(["Accuracy (points)", "Mean", "Standard error", "Mean absolute"], rows)
+
+
 def main() -> None:
     """Print each case's accuracies, then the means."""
     parser = argparse.ArgumentParser(description="Score the methods on a folder of cases.")
     parser.add_argument("cases", type=Path, help="folder of NAME.train.csv and NAME.test.csv")
     parser.add_argument("--methods", nargs="+", choices=CHOICES, default=CHOICES)
     parser.add_argument("--means", action="store_true", help="leave out the table of cases")
+    parser.add_argument("--shortcut", action="store_true", help="check auto's validation instead")
     arguments = parser.parse_args()
 
     cases, peers = read_cases(arguments.cases), read_peers(arguments.cases / "peers.csv")
+    if arguments.shortcut:
+        measure_shortcut(cases)
+        return
     ours = score_all(arguments.methods, cases)
     everyone = {**ours, **peers}
     if not arguments.means:

@@ -27,7 +27,7 @@ MEAN_VARIANCE = 0.2
 
 _BLOCK_SIZE = 512
 _BLOCKS = 4
-_PER_BOREHOLE = 20
+_PER_BOREHOLE = 8
 _JITTER = 1e-6
 _NUDGE = 1e-7
 
@@ -140,7 +140,7 @@ def untied(coords: Floats) -> Floats:
 
 def fit_kernel(samples: Samples, rng: np.random.Generator, feedback: Feedback) -> Kernel:
     """Return the most probable kernel, taking the indicators as Gaussian in a few blocks."""
-    rows = _blocks(samples, rng)
+    rows = _blocks(samples, rng, feedback)
     offsets = [samples.coords[block] - samples.coords[block].mean(axis=0) for block in rows]
     units = _units(np.vstack(offsets))
     groups = held_out_together(samples)
@@ -162,7 +162,7 @@ def fit_kernel(samples: Samples, rng: np.random.Generator, feedback: Feedback) -
     best = mean
     if any(np.ptp(block.values, axis=0).any() for block in blocks):
         bounds = list(zip(lowest, highest))
-        options = {"ftol": 1e-6, "gtol": 0.05, "maxfun": 40}
+        options = {"ftol": 1e-6, "gtol": 0.05, "maxfun": 10 * len(mean)}
         best = minimize(loss, mean, method="L-BFGS-B", jac=True, bounds=bounds, options=options).x
     kernel = _kernel(best.round(3))  # so that the rounding of the coordinates leaves no trace
     return replace(
@@ -232,11 +232,12 @@ def _residuals(indicators: Floats) -> Floats:
     return present - 1 / present.shape[1]
 
 
-def _blocks(samples: Samples, rng: np.random.Generator) -> list[Integers]:
+def _blocks(samples: Samples, rng: np.random.Generator, feedback: Feedback) -> list[Integers]:
     """Return the rows of a few compact blocks, by preference with more than one class."""
     coords = untied(samples.coords / _units(samples.coords))
     blocks = [_thinned(samples, rng)]
     while len(blocks[-1]) > _BLOCK_SIZE:
+        feedback.step()
         halves = []
         for rows in blocks:
             along = coords[rows, coords[rows].var(axis=0).argmax()]
@@ -252,5 +253,5 @@ def _thinned(samples: Samples, rng: np.random.Generator) -> Integers:
     if samples.groups is None or samples.dimensions == 2:
         return np.arange(len(samples))
     _, hole, sizes = np.unique(samples.groups, return_inverse=True, return_counts=True)
-    quota = max(_PER_BOREHOLE, _BLOCKS * _BLOCK_SIZE / 2 / len(sizes))
+    quota = max(_PER_BOREHOLE, 0.9 * _BLOCKS * _BLOCK_SIZE / len(sizes))
     return np.flatnonzero(rng.random(len(samples)) * sizes[hole] < quota)

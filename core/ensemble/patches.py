@@ -65,6 +65,7 @@ class Patches:
 
     def __init__(self, coords: Floats, feedback: Feedback) -> None:
         self._coords = coords
+        feedback.step()
         self._shuffled = np.random.default_rng(0).permutation(len(coords))
         sizes = [max(len(coords) // step, _PROBE_NEIGHBOURS) for step in _THINNING]
         self._trees = [cKDTree(coords[self._shuffled[:n]], balanced_tree=False) for n in sizes]

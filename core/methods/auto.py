@@ -71,7 +71,9 @@ class Auto(Estimator):
                 samples, classes=classes[self._present], indicators=indicators[:, self._present]
             )
         self._samples = samples
+        feedback.step()
         self._tree = cKDTree(samples.coords, balanced_tree=False)
+        feedback.step()
         self._same_place = _SAME_PLACE * samples.radius
 
         self._mosaic = Mosaic(samples, self.kernel_, rng, feedback.part(0, 0.4))
