@@ -51,6 +51,7 @@ def matched_folds(
     count = count or (20 if len(samples) < _MANY_SAMPLES else 10)
     unit = units(samples)
     site, places = _sites(samples.coords[:, :2], unit, map_distance)
+    feedback.step()
     nearest = quick_tree(places).query(targets[:, :2], min(_SITES_PER_TARGET, len(places)))[1]
     area = np.bincount(nearest.ravel(), minlength=len(places)).astype(float)
     singles = _lay_out(places, np.arange(len(places)), area, count, rng, feedback)
@@ -132,6 +133,7 @@ def _lay_out(
     """Deal blocks into folds along a path through the map, so that a fold's blocks lie apart."""
     useful = np.count_nonzero(np.bincount(block, area))
     count = min(count, int(block.max()) + 1)
+    feedback.step()
     path = cKDTree(_centres(places, block), leafsize=1, balanced_tree=False).indices
     fold = ((np.argsort(path) + rng.integers(count)) % count)[block]
     run = min(count, -(-count * _ENOUGH_BLOCKS // useful))

@@ -12,12 +12,12 @@ from ..classes import cut
 from ..engine import Workers
 from ..errors import CatfieldError
 from ..feedback import Feedback
+from ..mapping.areas import CellAreas
 from ..mapping.gis import Crs
 from ..mapping.grid import Grid, Tile
 from ..mapping.inputs import Records
 from ..mapping.labels import class_labels, in_order, numbers, parse_breaks
 from ..mapping.maps import ClassMap, ProbabilityMap, tile_size
-from ..mapping.projection import ground_areas, is_distorted
 from ..mapping.rendering import preview_stride
 from ..products import ZoneRule
 from ..summary import counted, listed
@@ -90,8 +90,7 @@ class Assessor:
         self._check_crs(reference.grid.crs, reference.file.name, feedback)
         codes = [str(code) for code in legend.codes]
         pairing = Pairing.of(self.classes.legend, legend.labels, codes, self.match, feedback)
-        corners = grid.centres(np.array([0, grid.rows - 1]), np.array([0, grid.columns - 1]))
-        distorted, stride = is_distorted(gis, corners, grid.crs), preview_stride(grid)
+        measure, stride = CellAreas(grid, gis), preview_stride(grid)
 
         def compare(tile: Tile) -> tuple[Sums, int, int, Floats, Flags]:
             mapped = self.classes.classes(tile).ravel()
@@ -100,12 +99,7 @@ class Assessor:
             found = read_at(reference, points, grid.crs, levels, unheard, classes=True)[0]
             used = ~np.isnan(found)
             points, levels, mapped = points[used], levels[used], mapped[used]
-            observed, areas = (
-                pairing.of_reference[found[used].astype(np.intp)],
-                np.ones(len(points)),
-            )
-            if distorted and grid.crs is not None:
-                areas = ground_areas(gis, points, grid.crs, grid.cell_width, grid.cell_height)
+            observed, areas = pairing.of_reference[found[used].astype(np.intp)], measure.at(points)
             sums = self._sums(pairing, observed, mapped, areas, points, levels, unheard)
             shown = ~(np.array(grid.cells_at(points)) % stride).any(axis=0)
             return sums, len(points), len(used), points[shown], (observed == mapped)[shown]

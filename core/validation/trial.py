@@ -100,6 +100,7 @@ def plan_trial(
 
     targets = _checked_targets(samples, targets, rng)
     on_map = _difficulty(samples, np.ones(len(samples), bool), targets)
+    feedback.step()
     parts = matched_folds(samples, targets, on_map[0], folds, rng, feedback)
     of_folds = []
     for done, fold in enumerate(parts):
