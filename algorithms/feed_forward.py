@@ -25,8 +25,8 @@ class FeedForwardAlgorithm(Interpolator):
             "from a cell's position, its neighbours' distances and classes, and any rasters that "
             "you give. Pick it when rasters such as elevation say much about the classes; without "
             "them it gains little on the vote.\n"
-            "The SURF text that describes this network gives no settings, so the defaults are "
-            "Catfield's. For its plain perceptron, untick “Start from the neighbours' vote”."
+            "No paper gives settings for it, so the defaults are Catfield's. For the plain "
+            "textbook network, untick “Start from the neighbours' vote”."
         )
 
     def options(self) -> list[Parameter]:

@@ -22,7 +22,7 @@ from ..core.mapping.staging import Staging
 from .gis import QgisGis
 from .layers import category_colours
 from .parameters import Reader, source_layer
-from .styling import style_on_loading
+from .styling import style_rasters
 
 
 class Run:
@@ -86,7 +86,7 @@ class Run:
             for name, title in (titles or {}).items()
             if (path := paths.get(name))
         }
-        style_on_loading(self.context, layers)
+        style_rasters(self.context, layers)
         return {name: str(path) for name, path in paths.items()}
 
     def _paths(self) -> dict[str, Path]:

@@ -60,7 +60,7 @@ def area() -> list[Parameter]:
         ),
         p.number(
             "MAX_DISTANCE",
-            tr("Greatest distance from a sample (unit of the cell size)"),
+            tr("Map only this far from samples (unit of cell size)"),
             tr("Cells farther than this from every sample, measured horizontally, are nodata."),
             low=0,
         ),
@@ -171,7 +171,7 @@ def anisotropy(*, fitted: bool = False) -> list[Parameter]:
         ),
         p.number(
             "RATIO",
-            tr("Continuity across the strike over that along it"),
+            tr("Width of bodies over their length (0 to 1)"),
             tr("1 is the same in all directions; 0.5 makes bodies twice as long as wide.") + unset,
             None if fitted else 1.0,
             low=0,
@@ -179,7 +179,7 @@ def anisotropy(*, fitted: bool = False) -> list[Parameter]:
         ),
         p.number(
             "VERTICAL_RATIO",
-            tr("3-D: vertical continuity over that along the strike"),
+            tr("3-D: thickness of bodies over their length"),
             tr("0.01 makes layers a hundred times as long as they are thick. Fitted if not set."),
             low=0,
         ),

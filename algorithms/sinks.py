@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
+    Qgis,
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureRenderer,
@@ -17,14 +18,12 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessing,
     QgsProcessingContext,
-    QgsProcessingLayerPostProcessorInterface,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameters,
     QgsProcessingUtils,
     QgsWkbTypes,
 )
-from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QVariant
+from qgis.PyQt.QtCore import QMetaType, QVariant
 
 from .destinations import Destination, read_destination
 from .parameters import Parameter
@@ -40,14 +39,11 @@ POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 
 _ROWS_AT_ONCE = 256
 _FIELD_TYPES = {
-    str: QVariant.String,
-    int: QVariant.LongLong,
-    float: QVariant.Double,
-    bool: QVariant.Bool,
+    str: QMetaType.Type.QString,
+    int: QMetaType.Type.LongLong,
+    float: QMetaType.Type.Double,
+    bool: QMetaType.Type.Bool,
 }
-
-# QGIS loses a post-processor unless Python holds it too.
-_held: list[_Styler] = []
 
 
 def sink(
@@ -110,7 +106,7 @@ def write_rows(
     feedback = feedback or run.feedback
     fields = QgsFields()
     for column, type_ in columns.items():
-        if not fields.append(QgsField(column, _FIELD_TYPES[type_])):
+        if not fields.append(_field(column, type_)):
             raise ValueError(f"{name} has two columns called {column}.")
     batches = _batches(list(columns.values()), rows, geometries, count, feedback)
     if destination.path is None:
@@ -120,6 +116,11 @@ def write_rows(
         source = write_file(run, destination, layout, batches)
     _prepare_loading(run.context, destination, source, title, renderer)
     return {name: source}
+
+
+def _field(name: str, type_: type) -> QgsField:
+    kind = _FIELD_TYPES[type_]
+    return QgsField(name, kind if Qgis.QGIS_VERSION_INT >= 33800 else QVariant.Type(kind))
 
 
 def _batches(
@@ -185,6 +186,8 @@ def _prepare_loading(
     title: str,
     renderer: QgsFeatureRenderer | None,
 ) -> None:
+    from .styling import on_loading
+
     project = getattr(destination.value, "destinationProject", None)
     definition = destination.definition
     if project is None:
@@ -194,21 +197,12 @@ def _prepare_loading(
         hint = QgsProcessingUtils.LayerHint.Vector
         details = QgsProcessingContext.LayerDetails(chosen, project, definition.name(), hint)
         context.addLayerToLoadOnCompletion(source, details)
-    details = context.layerToLoadOnCompletionDetails(source)
-    if title and details.name in ("", definition.description()):
-        details.name = title
-    if renderer is not None:
-        _held[:] = [styler for styler in _held if not sip.isdeleted(styler)]
-        _held.append(_Styler(renderer.clone()))
-        details.setPostProcessor(_held[-1])
+    own = None if renderer is None else renderer.clone()
 
+    def style(layer: QgsMapLayer) -> None:
+        if own is not None and layer.isSpatial():
+            layer.setRenderer(own.clone())
 
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, renderer: QgsFeatureRenderer) -> None:
-        super().__init__()
-        self._renderer = renderer
-
-    def postProcessLayer(self, layer: QgsMapLayer, *_: Any) -> None:
-        if layer.isSpatial():
-            layer.setRenderer(self._renderer.clone())
-            layer.triggerRepaint()
+    on_loading(
+        context.layerToLoadOnCompletionDetails(source), definition.description(), title, style
+    )

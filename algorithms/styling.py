@@ -1,8 +1,9 @@
-"""Having a run's rasters load into the project styled, named and in order."""
+"""Having a run's layers load into the project styled, named and in order."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from qgis.core import (
@@ -17,62 +18,62 @@ from qgis.PyQt import sip
 from ..core.mapping.staging import style_path
 
 # QGIS loses a post-processor unless Python holds it too. Each belongs to one layer of one run.
-_held: list[_Styler] = []
+_held: list[_PostProcessor] = []
 
 
-def style_on_loading(context: QgsProcessingContext, layers: Mapping[Path, tuple[str, str]]) -> None:
-    """Prepare the layers that will be loaded, given from the top of the legend down.
+def on_loading(
+    details: QgsProcessingContext.LayerDetails,
+    default_name: str,
+    title: str,
+    style: Callable[[QgsMapLayer], None],
+) -> None:
+    """Have a layer styled when it loads, and called ``title`` unless the user has named it."""
+    if title and details.name in ("", default_name):
+        details.name = title
+    _held[:] = [each for each in _held if not sip.isdeleted(each)]
+    _held.append(_PostProcessor(style))
+    details.setPostProcessor(_held[-1])
 
-    Each has QGIS's default name for it, and a better one. A name that the user chose stays.
-    """
-    _held[:] = [styler for styler in _held if not sip.isdeleted(styler)]
-    order = list(layers)
+
+def style_rasters(context: QgsProcessingContext, layers: Mapping[Path, tuple[str, str]]) -> None:
+    """Prepare rasters, each with its default name and its title, from the legend's top down."""
     for source in context.layersToLoadOnCompletion():
-        path = Path(source)
-        if path not in layers:
-            continue
-        details = context.layerToLoadOnCompletionDetails(source)
-        default, title = layers[path]
-        if details.name in ("", default):
-            details.name = title
-        if hasattr(details, "layerSortKey"):
-            details.layerSortKey = len(order) - order.index(path)
-        _held.append(_Styler(path, order))
-        details.setPostProcessor(_held[-1])
+        if Path(source) in layers:
+            style = partial(_style_raster, order=list(layers))
+            on_loading(context.layerToLoadOnCompletionDetails(source), *layers[Path(source)], style)
 
 
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    """Processing loads results without the style file beside them, so this applies it."""
-
-    def __init__(self, path: Path, order: Sequence[Path]) -> None:
+class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, style: Callable[[QgsMapLayer], None]) -> None:
         super().__init__()
-        self._path = path
-        self._order = order
+        self._style = style
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, _: QgsProcessingFeedback
     ) -> None:
-        if style_path(self._path).is_file():
-            layer.loadNamedStyle(str(style_path(self._path)))
-            layer.triggerRepaint()
-        if context.project() is not None:
-            self._sink_below_betters(layer, context.project())
+        self._style(layer)
+        layer.triggerRepaint()
 
-    def _sink_below_betters(self, layer: QgsMapLayer, project: QgsProject) -> None:
-        """Order the legend on QGIS before 3.32, which puts each layer on top as it comes."""
-        node = project.layerTreeRoot().findLayer(layer.id())
-        if node is None or hasattr(QgsProcessingContext.LayerDetails(), "layerSortKey"):
-            return
-        node.setExpanded(True)
-        group = node.parent()
-        siblings = group.children()
-        above = self._order[: self._order.index(self._path)]
-        place = own = siblings.index(node)
-        for sibling in siblings[own + 1 : own + 1 + len(above)]:
-            other = sibling.layer() if hasattr(sibling, "layer") else None
-            if other is None or Path(other.source()) not in above:
-                break
-            place += 1
-        if place > own:
-            group.insertChildNode(place + 1, node.clone())
-            group.removeChildNode(node)
+
+def _style_raster(layer: QgsMapLayer, order: Sequence[Path]) -> None:
+    """Processing loads results without the style file beside them, and in no useful order."""
+    style = style_path(Path(layer.source()))
+    if style.is_file():
+        layer.loadNamedStyle(str(style))
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
+    if node is None:
+        return
+    node.setExpanded(True)
+    group = node.parent()
+    ranks = {}
+    for place, sibling in enumerate(group.children()):
+        other = sibling.layer() if hasattr(sibling, "layer") else None
+        if other is not None and Path(other.source()) in order:
+            ranks[place] = order.index(Path(other.source()))
+    places = sorted(ranks, key=ranks.__getitem__)
+    # With gaps between them, some are from an earlier run to the same files, and stay as they are.
+    if places != list(ranks) and max(places) - min(places) < len(places):
+        nodes = [group.children()[place] for place in places]
+        group.insertChildNodes(min(places), [each.clone() for each in nodes])
+        for each in nodes:
+            group.removeChildNode(each)

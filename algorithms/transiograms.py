@@ -47,7 +47,7 @@ class TransiogramsAlgorithm(Algorithm):
             ),
             p.number(
                 "MAX_LAG",
-                tr("Greatest distance (the layer's unit; metres for degrees)"),
+                tr("Greatest distance (layer's unit, or metres for degrees)"),
                 tr("By default about half the width of the survey."),
                 low=0,
                 advanced=False,

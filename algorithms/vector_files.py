@@ -23,6 +23,7 @@ from qgis.core import (
     QgsVectorFileWriter,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QMetaType
 
 from ..core import CatfieldError, Feedback
 from ..core.mapping.staging import Staging, style_path
@@ -146,10 +147,13 @@ def _write(
     options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
     options.layerOptions = _layer_options(driver, layout)
     formula = _FORMULA.get(driver)
-    fields = QgsFields(layout.fields)
-    for index, name in enumerate(fields.names()):
-        if formula and formula.match(name):
-            fields.rename(index, f"'{name}")
+    fields = QgsFields()
+    for field in layout.fields.toList():
+        if formula and formula.match(field.name()):
+            field.setName(f"'{field.name()}")
+        if driver == _SHAPEFILE and field.type() == QMetaType.Type.QString:
+            field.setLength(_SHAPEFILE_TEXT)  # QGIS would ask for one more, and GDAL complain
+        fields.append(field)
     _warn_of_losses(driver, layout, run.feedback)
     writer = QgsVectorFileWriter.create(
         str(path), fields, layout.kind, layout.crs, run.context.transformContext(), options

@@ -105,9 +105,9 @@ class Tally:
             cells.sum(axis=1),
             unit * area.sum(axis=1),
             unit * area[:, 1],
-            unit * weighted.sum(axis=1).astype(np.float64),
-            unit * float((weighted * probabilities).sum()),
-            unit * float((top if weights is None else top * weights).sum()),
+            unit * weighted.sum(axis=1, dtype=np.float64),
+            unit * float((weighted * probabilities).sum(dtype=np.float64)),
+            unit * float((top if weights is None else top * weights).sum(dtype=np.float64)),
         )
 
     def __add__(self, other: Tally) -> Tally:

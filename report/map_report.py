@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -126,7 +127,7 @@ def _subtitle(result: MapResult) -> str:
 def _areas(result: MapResult) -> Table:
     survey, tally, grid = result.plan.survey, result.tally, result.plan.domain.grid
     counts = np.count_nonzero(survey.samples.indicators, axis=0)
-    columns: dict[str, object] = {
+    columns: dict[str, Sequence[object]] = {
         "Class": survey.legend.labels,
         "Code": survey.legend.codes,
         "Samples": [f"{count:,}" for count in counts],
@@ -145,7 +146,7 @@ def _areas(result: MapResult) -> Table:
     return Table(
         "Class shares over all levels" if grid.levels else "Class areas",
         list(columns),
-        list(zip(*columns.values())),  # type: ignore[call-overload]
+        list(zip(*columns.values())),
         "A map of the most probable class understates scattered classes. The expected share is "
         "the class's mean probability, which does not. In the zone: how much of the class's "
         "mapped area is in doubt.",

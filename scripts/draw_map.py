@@ -1,4 +1,4 @@
-"""Draw layers, with their legend, as QGIS styles them: draw_map.py PNG TOP_LAYER ... LAST_RASTER."""
+"""Draw layers and their legend as QGIS styles them: draw_map.py PNG TOP_LAYER ... LAST_RASTER."""
 
 import sys
 from pathlib import Path

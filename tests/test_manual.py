@@ -45,7 +45,9 @@ def shell(tmp_path_factory):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if examples(p, "python")], ids=lambda p: p.name)
 def test_python_examples(page, clone):
-    done = run_python(examples(page, "python"), clone, check=False)
+    scripting = examples(ROOT / "docs" / "scripting.md", "python")
+    start = scripting[scripting.index("import numpy") : scripting.index("print(model")]
+    done = run_python(start + examples(page, "python"), clone, check=False)
     assert done.returncode == 0, done.stderr
 
 

@@ -13,11 +13,11 @@ from ..feedback import Feedback
 from ..patches import Patches, find_patches, require_size
 from ..products import ZoneRule
 from ..summary import counted, listed
+from .areas import CellAreas
 from .gis import Gis, Window
 from .grid import Grid, Tile
 from .maps import ClassMap, ProbabilityMap, tile_size
 from .outline import corners
-from .projection import ground_areas, is_distorted
 
 MAX_POLYGONS = 500_000
 
@@ -193,13 +193,13 @@ def _level_at(grid: Grid, z: float | None, feedback: Feedback) -> int:
 
 
 def _cell_areas(gis: Gis, grid: Grid, feedback: Feedback) -> Floats | float:
-    size = (grid.cell_width, grid.cell_height)
-    if grid.crs is None or not is_distorted(gis, corners(grid.extent), grid.crs):
-        return size[0] * size[1] * (grid.crs.metres if grid.crs else 1.0) ** 2
-    feedback.info(f"Areas in {grid.crs.name} are not true here, so they are taken on the ground.")
+    measure = CellAreas(grid, gis)
+    if measure.even is not None:
+        return measure.even
+    feedback.info("Areas in the raster's CRS are not true here, so they are taken on the ground.")
     areas = np.empty((grid.rows, grid.columns), np.float32)
     for window in _windows(grid, 128, feedback):
-        found = ground_areas(gis, grid.window_centres(window), grid.crs, *size)
+        found = measure.at(grid.window_centres(window))
         areas[_slices(window)] = found.reshape(window.rows, window.columns)
     return areas
 

@@ -13,10 +13,9 @@ from .. import products
 from ..arrays import Array, Floats
 from ..products import Tally, ZoneRule
 from . import rasters
-from .gis import Gis, Window
+from .areas import CellAreas
 from .grid import Grid, Tile
 from .legend import Legend
-from .projection import ground_areas
 
 Source = Callable[[Tile], dict[str, Array]]
 """Gives a tile's bands ``(b, rows, columns)`` by the name of their output.
@@ -69,19 +68,14 @@ class Rendered(NamedTuple):
 
 @dataclass(frozen=True)
 class Renderer:
-    """The whole work on one tile, as a worker does it.
-
-    Attributes:
-        wanted: the outputs to make.
-        measuring_gis: given if the grid's CRS distorts areas, to measure each cell on the ground.
-    """
+    """The whole work on one tile, as a worker does it. ``wanted`` names the outputs to make."""
 
     source: Source
     grid: Grid
     legend: Legend
     rule: ZoneRule
     wanted: Collection[str]
-    measuring_gis: Gis | None
+    areas: CellAreas
 
     def __call__(self, tile: Tile) -> Rendered:
         bands = self.source(tile)
@@ -99,28 +93,18 @@ class Renderer:
             bands[rasters.UNCERTAINTY] = np.stack(doubts)
 
         mapped = ~empty.ravel() if empty.any() else slice(None)
-        areas = self._areas(tile.window)
+        areas = self.areas.even or self.areas.at(self.grid.window_centres(tile.window))[mapped]
         tally = Tally.of_products(
             probabilities.reshape(len(probabilities), -1)[:, mapped],
             best.ravel()[mapped],
             top.ravel()[mapped],
             zone.ravel()[mapped],
-            areas[mapped] if isinstance(areas, np.ndarray) else areas,
+            areas,
         )
         stride = preview_stride(self.grid)
         row, column = -tile.window.row % stride, -tile.window.column % stride
         thinned = tuple(array[row::stride, column::stride].copy() for array in (best, top, zone))
         return Rendered(tile, {name: bands[name] for name in self.wanted}, tally, thinned)
-
-    def _areas(self, window: Window) -> Floats | float:
-        """Return the cells' areas in square metres or, without a CRS, in square map units."""
-        grid = self.grid
-        if self.measuring_gis is None or grid.crs is None:
-            return grid.cell_width * grid.cell_height * (grid.crs.metres if grid.crs else 1.0) ** 2
-        centres = grid.window_centres(window)
-        return ground_areas(
-            self.measuring_gis, centres, grid.crs, grid.cell_width, grid.cell_height
-        )
 
 
 def preview_stride(grid: Grid) -> int:

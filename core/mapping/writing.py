@@ -13,11 +13,10 @@ from ..errors import CatfieldError
 from ..feedback import Feedback
 from ..products import Tally, ZoneRule
 from . import sidecars
+from .areas import CellAreas
 from .gis import Gis
 from .grid import Grid
 from .legend import Legend
-from .outline import corners
-from .projection import is_distorted
 from .rasters import Product, standard_products
 from .rendering import Preview, Renderer, Source
 from .staging import Staging, require_geotiffs, style_path
@@ -63,9 +62,8 @@ class MapWriter:
         bands = max([len(self.legend), *(len(product.bands) for product in products.values())])
         block = next((s for s in _TILE_SIZES if s * s * bands <= _VALUES_PER_TILE), _TILE_SIZES[-1])
         size = tile_size or block
-        distorted = is_distorted(self.gis, corners(grid.extent), grid.crs)
-        measuring_gis = self.gis if distorted else None
-        render = Renderer(source, grid, self.legend, self.rule, tuple(products), measuring_gis)
+        areas = CellAreas(grid, self.gis)
+        render = Renderer(source, grid, self.legend, self.rule, tuple(products), areas)
         specs = {
             name: product.spec(grid, self._stored(product).metadata(), block)
             for name, product in products.items()

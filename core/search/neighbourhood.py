@@ -24,7 +24,7 @@ class Neighbours(NamedTuple):
     Where a point has fewer than k, the index is -1 and the distance infinite.
     """
 
-    index: Integers  # type: ignore[assignment]
+    index: Integers
     distance: Floats
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..errors import CatfieldError
 from ..feedback import Feedback
+from ..mapping.areas import CellAreas
 from ..mapping.grid import Tile
-from ..mapping.outline import corners
 from ..mapping.plan import Domain
-from ..mapping.projection import ground_areas, is_distorted, reproject
+from ..mapping.projection import reproject
 
 _TILE = 256
 
@@ -37,8 +37,7 @@ class Cells:
         """List the mapped cells, and refuse a map that has none."""
         grid, count = domain.grid, 0
         numbers = np.full((grid.rows, grid.columns), -1)
-        distorted = is_distorted(domain.gis, corners(grid.extent), grid.crs)
-        area = grid.cell_width * grid.cell_height * (grid.crs.metres if grid.crs else 1.0) ** 2
+        measure = CellAreas(grid, domain.gis)
         places, areas = [], []
         for window, level in grid.tiles(_TILE):
             if level:
@@ -52,11 +51,7 @@ class Cells:
             count += len(rows)
             centres = grid.centres(rows, columns)
             places.append(domain.points(centres)[0])
-            areas.append(
-                ground_areas(domain.gis, centres, grid.crs, grid.cell_width, grid.cell_height)
-                if distorted and grid.crs
-                else np.full(len(rows), area)
-            )
+            areas.append(measure.at(centres))
         if not count:
             raise CatfieldError(
                 "There is no cell to simulate. Check that the extent, mask, convex hull and "

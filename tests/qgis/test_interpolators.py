@@ -162,14 +162,18 @@ def test_labels_stay_text_in_the_legend_and_the_attribute_table(tmp_path):
 
 
 def test_a_shapefile_in_a_legacy_code_page(tmp_path):
-    points = geopandas.points_from_xy(*PLACED[:2].T)
-    frame = geopandas.GeoDataFrame({"Rock": ["Глина", "Песок"]}, geometry=points, crs=32632)
-    frame.to_file(tmp_path / "old.shp", encoding="cp1251")
+    # In a process of its own, as QGIS changes how GDAL codes shapefiles for all who share it.
+    script = """
+import geopandas
+points = geopandas.points_from_xy([5e5, 5.1e5], [5.2e6, 5.2e6])
+frame = geopandas.GeoDataFrame({"Rock": ["Глина", "Песок"]}, geometry=points, crs=32632)
+frame.to_file("old.shp", encoding="cp1251")
+print(ascii(interpolate("old.shp", "Rock").model.classes_.tolist()))
+"""
+    assert run_python(script, tmp_path).stdout.strip() == ascii(["Глина", "Песок"])
+    assert "Глина".encode("cp1251") in (tmp_path / "old.dbf").read_bytes()
     results = run("nearest", INPUT=str(tmp_path / "old.shp"), FIELD="Rock")
     assert list(legend_of(results["OUTPUT"])) == ["Глина", "Песок"]
-    # In a process of its own, as QGIS changes how GDAL decodes shapefiles for all who share it.
-    script = "print(ascii(interpolate('old.shp', 'Rock').model.classes_.tolist()))"
-    assert run_python(script, tmp_path).stdout.strip() == ascii(["Глина", "Песок"])
 
 
 def test_an_extent_in_another_crs_and_an_invalid_mask():

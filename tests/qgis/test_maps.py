@@ -123,9 +123,12 @@ def test_another_programs_classes_keep_their_codes_names_and_colours(written):
     table, colours = gdal.RasterAttributeTable(), gdal.ColorTable()
     table.CreateColumn("Value", gdal.GFT_Integer, gdal.GFU_MinMax)
     table.CreateColumn("Cover", gdal.GFT_String, gdal.GFU_Name)
+    for name, usage in (("Red", gdal.GFU_Red), ("Green", gdal.GFU_Green), ("Blue", gdal.GFU_Blue)):
+        table.CreateColumn(name, gdal.GFT_Integer, usage)  # newer QGIS prefers these
     for row, (code, name) in enumerate({41: "Forest", 0: "Sea", 12: "Absent"}.items()):
         table.SetValueAsInt(row, 0, code)
         table.SetValueAsString(row, 1, name)
+    table.SetValueAsInt(0, 3, 128)
     colours.SetColorEntry(41, (0, 128, 0, 255))
     dataset.GetRasterBand(1).SetDefaultRAT(table)
     dataset.GetRasterBand(1).SetColorTable(colours)

@@ -67,7 +67,7 @@ def test_tile_size_and_threads_change_nothing(name, frame_of, tmp_path):
     for size, count in [(None, 1), (37, 3)]:
         paths = {output: tmp_path / f"{output}{size}.tif" for output in RASTERS}
         with threads(count) as workers:
-            arguments = (StandaloneGis(), Staging(paths), workers, Feedback(), None, size)
+            arguments = (StandaloneGis(), Staging(paths), workers, Feedback(), print, size)
             result = make_map(records, METHODS[name](), options, *arguments)
         found.append([*(read_raster(path).bands for path in paths.values()), result.preview.top])
     for one, other in zip(*found):
