@@ -137,16 +137,18 @@ class Afresh(Auto):
 
 def measure_shortcut(cases: dict[str, tuple[Points, Points]]) -> None:
     """Print how far the automatic method's stated accuracy lies from the true one."""
-    true, kept, afresh = [], [], []
+    accuracies = []
     for train, test in cases.values():
-        true.append(score(Auto(), train, test, covariates=False).accuracy)
-        for stated, method in (kept, Auto()), (afresh, Afresh()):
-            found = cross_validate(method, train.coords, train.labels, targets=test.coords)
-            stated.append(100 * found.accuracy)
+        stated = [
+            100 * cross_validate(method, train.coords, train.labels, targets=test.coords).accuracy
+            for method in (Auto(), Afresh())
+        ]
+        accuracies.append([*stated, score(Auto(), train, test, covariates=False).accuracy])
+    kept, afresh, true = np.transpose(accuracies)
     gaps = {
-        "Kernel kept − fitted in each fold": np.subtract(kept, afresh),
-        "Kernel kept − true": np.subtract(kept, true),
-        "Fitted in each fold − true": np.subtract(afresh, true),
+        "Kernel kept − fitted in each fold": kept - afresh,
+        "Kernel kept − true": kept - true,
+        "Fitted in each fold − true": afresh - true,
     }
     rows = [
         [name, *(f"{x:.2f}" for x in (gap.mean(), gap.std() / len(gap) ** 0.5, abs(gap).mean()))]

@@ -68,7 +68,7 @@ def softmax(scores: Floats) -> Floats:
 
 def _company(shares: Floats, truth: Floats, proportions: Floats) -> Floats:
     """Return ``(K, K)``: the log of how much likelier class i is where class j is expected."""
-    meetings = truth @ shares.T
+    meetings: Floats = truth @ shares.T
     meetings = meetings + meetings.T + proportions + np.eye(len(proportions))
     return np.log(meetings / meetings.sum(axis=0) / proportions)
 

@@ -21,7 +21,7 @@ from .kernel import MEAN_VARIANCE, correlation, precision, same_group
 _STRETCH = 1.35  # the log of a view's anisotropy ratio
 _TRUST = 1.2  # how fast a view loses weight with its errors
 _FORGIVENESS = 0.05  # added to a probability before its log is taken as an error
-# An error counts for less and less over this share of the mean distance to that neighbour.
+# An error's say falls by 1/e over 0.45 of the mean distance to the 24th nearest sample.
 _REACH, _NEIGHBOUR = 0.45, 24
 
 

@@ -76,8 +76,9 @@ class Forest:
         levels, first, width, total = [], 0, self._trees, len(rows)
         while width:
             feedback.step(1 - len(rows) / total)
-            counts = self._tally(labels, node, width)
-            mixed = counts.max(axis=0) < counts.sum(axis=0)
+            starts = np.searchsorted(node, np.arange(width))
+            label = np.minimum.reduceat(labels, starts)
+            mixed = label < np.maximum.reduceat(labels, starts)
             rows, labels, node = (array[mixed[node]] for array in (rows, labels, node))
             feature, threshold = np.zeros(width, np.intp), np.full(width, np.inf)
             if len(rows):
@@ -87,7 +88,7 @@ class Forest:
             splits = np.isfinite(threshold)
             left = 2 * (np.cumsum(splits) - 1)
             link = first + np.where(splits, width + left, np.arange(width))
-            levels.append((feature, threshold, link, counts.argmax(axis=0)))
+            levels.append((feature, threshold, link, label))
 
             child = left[node] + (features[feature[node], rows] > threshold[node])
             order = np.flatnonzero(splits[node])

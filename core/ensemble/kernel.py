@@ -125,7 +125,7 @@ def precision(correlations: Floats, noise: Floats, pairs: Pairs) -> tuple[Floats
 
 
 def transform(coords: Floats, matrix: Floats) -> Floats:
-    """Return ``coords (m, d) @ matrix (d, e)``, rounded in the same way for any m."""
+    """Return ``coords (m, d) @ matrix (d, e)``, rounded in the same way for any m and e."""
     result = coords[:, :1] * matrix[0]
     for axis in range(1, len(matrix)):
         result += coords[:, axis, None] * matrix[axis]
@@ -193,7 +193,7 @@ def misfit(parameters: Floats, blocks: list[Block]) -> tuple[float, Floats]:
         noise = kernel.noise(coords, pairs)
         inverse, log_determinant = precision(correlations, noise, pairs)
         weights = inverse @ values
-        terms += log_determinant, np.vdot(weights, values)
+        terms += log_determinant, (weights * values).sum()
 
         slope = -2 * correlations / (distance * (1 + distance) + 1e-9)  # dρ/dr, over r
         np.fill_diagonal(slope, 0.0)

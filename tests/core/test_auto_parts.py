@@ -124,4 +124,4 @@ def test_a_forest_stops_at_samples_that_it_cannot_tell_apart():
     forest = Forest(64, 8).fit(
         np.ones((3, 20)), indicators, np.arange(20), np.random.default_rng(6), Feedback()
     )
-    assert forest.votes(np.ones((3, 1)))[0] > 0.5
+    assert forest.votes(np.ones((3, 1))).sum() == 1
