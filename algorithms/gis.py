@@ -1,62 +1,69 @@
-"""Core's ``Gis``, made of QGIS's coordinate systems and GDAL's rasters."""
+"""Core's ``Gis``, made of GDAL's coordinate systems and rasters.
+
+QGIS's own CRS objects stay off Catfield's threads: one that is first made on a thread that then
+ends is left broken in QGIS's cache, for the rest of the session.
+"""
 
 from __future__ import annotations
 
 from contextlib import AbstractContextManager
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCoordinateTransformContext,
-    QgsCsException,
-    QgsLineString,
-    QgsUnitTypes,
-)
+from osgeo import gdal, osr
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext
 
 from ..core.arrays import Floats
-from ..core.mapping.gis import Crs, RasterReader, RasterSpec, RasterWriter
+from ..core.mapping.gis import UNITS, Crs, RasterReader, RasterSpec, RasterWriter
 from . import geotiff
-
-_WKB_HEADER = 9  # bytes before a line's coordinates
 
 
 class QgisGis:
     """Reprojects with the datum transformations that the user's project has chosen."""
 
     def __init__(self, context: QgsCoordinateTransformContext) -> None:
-        self._context = QgsCoordinateTransformContext(context)
+        self._chosen: list[tuple[str, str, str]] = []
+        for (source, target), pipeline in context.coordinateOperations().items():
+            if source and target and pipeline:
+                self._chosen += [(source, target, pipeline), (target, source, _reversed(pipeline))]
 
     def crs(self, definition: str) -> Crs:
-        system = QgsCoordinateReferenceSystem()
-        if definition.startswith("+"):
-            system.createFromProj(definition)
-        else:
-            system.createFromUserInput(definition)
-        return _describe(system)
+        return _describe(definition)
 
     def transform(self, points: Floats, source: Crs, target: Crs) -> Floats:
-        transform = QgsCoordinateTransform(to_qgis(source), to_qgis(target), self._context)
-        transform.disableFallbackOperationHandler(True)  # or each failure is shown to the user
         moved = np.full(points.shape, np.inf)
         usable = np.isfinite(points).all(axis=1)
-        if transform.isValid() and usable.any():
-            moved[usable] = _transformed(points[usable], transform)
+        gdal.PushErrorHandler("CPLQuietErrorHandler")
+        try:
+            transformation = self._transformation(source, target)
+            if transformation is not None and usable.any():
+                moved[usable] = _transformed(points[usable], transformation)
+        except RuntimeError:  # no way between the two, where GDAL's exceptions are on
+            pass
+        finally:
+            gdal.PopErrorHandler()
         return moved
 
     def open(self, source: str) -> AbstractContextManager[RasterReader]:
-        return geotiff.opened(
-            source, lambda wkt: from_qgis(QgsCoordinateReferenceSystem.fromWkt(wkt))
-        )
+        return geotiff.opened(source, _placed)
 
     def create(self, path: Path, spec: RasterSpec) -> AbstractContextManager[RasterWriter]:
         return geotiff.created(path, spec)
 
+    def _transformation(self, source: Crs, target: Crs) -> osr.CoordinateTransformation | None:
+        for first, second, pipeline in self._chosen:
+            if source.name.endswith(f"({first})") and target.name.endswith(f"({second})"):
+                options = osr.CoordinateTransformationOptions()
+                options.SetOperation(pipeline)
+                return osr.CreateCoordinateTransformation(None, None, options)
+        return osr.CreateCoordinateTransformation(_system(source.wkt), _system(target.wkt))
+
 
 def from_qgis(system: QgsCoordinateReferenceSystem) -> Crs | None:
     """Return a QGIS CRS as core's, or None if it is not valid."""
-    return _describe(system) if system.isValid() else None
+    variant = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL
+    return _placed(system.toWkt(variant)) if system.isValid() else None
 
 
 def to_qgis(crs: Crs | None) -> QgsCoordinateReferenceSystem:
@@ -64,24 +71,47 @@ def to_qgis(crs: Crs | None) -> QgsCoordinateReferenceSystem:
     return QgsCoordinateReferenceSystem.fromWkt(crs.wkt) if crs else QgsCoordinateReferenceSystem()
 
 
-def _describe(system: QgsCoordinateReferenceSystem) -> Crs:
-    unit, code = system.mapUnits(), system.authid()
-    return Crs(
-        wkt=system.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL),
-        name=f"{system.description()} ({code})" if code else system.toProj(),
-        geographic=system.isGeographic(),
-        unit=QgsUnitTypes.toAbbreviatedString(unit) or "units",
-        metres=QgsUnitTypes.fromUnitToUnitFactor(unit, QgsUnitTypes.DistanceUnit.DistanceMeters),
-    )
+def _placed(wkt: str) -> Crs | None:
+    """A GeoPackage cannot say that it has no CRS, so it stores a placeholder."""
+    if not wkt or _system(wkt).IsLocal() or _describe(wkt).name.lower().startswith("undefined"):
+        return None
+    return _describe(wkt)
 
 
-def _transformed(points: Floats, transform: QgsCoordinateTransform) -> Floats:
-    """Move all points as one line. One failure spoils it, so then halve it to find which."""
-    line = QgsLineString(points[:, 0].tolist(), points[:, 1].tolist())
+@lru_cache(maxsize=64)
+def _describe(definition: str) -> Crs:
+    system = _system(definition)
+    name, code = system.GetName(), system.GetAuthorityCode(None)
+    if code:
+        name += f" ({system.GetAuthorityName(None)}:{code})"
+    elif name == "unknown":
+        name = system.ExportToProj4()
+    geographic = bool(system.IsGeographic())
+    unit = system.GetAngularUnitsName() if geographic else system.GetLinearUnitsName()
+    wkt = system.ExportToWkt(["FORMAT=WKT2_2018"])
+    return Crs(wkt, name, geographic, UNITS.get(unit, unit), system.GetLinearUnits())
+
+
+def _system(definition: str) -> osr.SpatialReference:
+    system = osr.SpatialReference()
+    system.SetFromUserInput(definition)
+    system.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    return system
+
+
+def _transformed(points: Floats, transformation: osr.CoordinateTransformation) -> Floats:
+    """With GDAL's exceptions on, one failure spoils all. So then halve them, to find which."""
     try:
-        line.transform(transform)
-    except QgsCsException:
+        return np.array(transformation.TransformPoints(points.tolist()))[:, :2]
+    except RuntimeError:
         if len(points) == 1:
             return np.full((1, 2), np.inf)
-        return np.vstack([_transformed(half, transform) for half in np.array_split(points, 2)])
-    return np.frombuffer(bytes(line.asWkb()), offset=_WKB_HEADER).reshape(-1, 2)
+        halves = np.array_split(points, 2)
+        return np.vstack([_transformed(half, transformation) for half in halves])
+
+
+def _reversed(pipeline: str) -> str:
+    """Return a PROJ pipeline that runs the other way."""
+    head, *steps = pipeline.split("+step") if "+step" in pipeline else ("+proj=pipeline", pipeline)
+    turned = (s.replace("+inv ", "") if "+inv " in s else f"+inv {s}" for s in steps[::-1])
+    return " +step ".join([head, *turned])

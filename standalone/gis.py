@@ -12,7 +12,7 @@ import pyproj
 
 from ..core import CatfieldError
 from ..core.arrays import Floats
-from ..core.mapping.gis import Crs, RasterReader, RasterSpec, RasterWriter
+from ..core.mapping.gis import UNITS, Crs, RasterReader, RasterSpec, RasterWriter
 from . import geotiff
 
 
@@ -58,7 +58,7 @@ def _describe(system: pyproj.CRS) -> Crs:
         wkt=system.to_wkt(),
         name=f"{name} ({':'.join(code)})" if code else name,
         geographic=system.is_geographic,
-        unit={"metre": "m", "degree": "deg", "foot": "ft"}.get(axis.unit_name, axis.unit_name),
+        unit=UNITS.get(axis.unit_name, axis.unit_name),
         metres=axis.unit_conversion_factor,
     )
 

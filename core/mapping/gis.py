@@ -14,6 +14,9 @@ from ..feedback import Feedback
 Transform = tuple[float, float, float, float, float, float]
 """GDAL's geotransform: x = t0 + t1·column + t2·row, and y = t3 + t4·column + t5·row."""
 
+UNITS = {"metre": "m", "Meter": "m", "degree": "deg", "foot": "ft", "US survey foot": "US ft"}
+"""The short names of units."""
+
 
 @dataclass(frozen=True)
 class Crs:

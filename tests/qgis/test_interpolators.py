@@ -1,5 +1,7 @@
 """The main job through Processing."""
 
+import resource
+
 import geopandas
 import numpy as np
 import pytest
@@ -249,3 +251,20 @@ def test_mistakes_get_a_message_and_no_traceback(change, message):
     with pytest.raises(QgsProcessingException, match=message) as caught:
         run("auto" if "COVARIATES" in change else "nearest", **parameters)
     assert "Traceback" not in str(caught.value)
+
+
+@pytest.mark.parametrize("share", [0.001, 0.5, 0.999])
+def test_a_full_disk_leaves_the_earlier_raster(tmp_path, share):
+    path = tmp_path / "p.tif"
+    values = {"INPUT": point_layer(PLACED, SURVEY.labels), "FIELD": "Rock", "CELL_SIZE": 3}
+    values |= {"OUTPUT": None, "OUTPUT_ZONE": None, "OUTPUT_PROBABILITY": str(path)}
+    run("multiquadric", **values)
+    before, limits = path.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (int(share * len(before)), limits[1]))
+    try:
+        with pytest.raises(QgsProcessingException, match="the disk has room"):
+            run("multiquadric", **values)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert path.read_bytes() == before
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["p.qml", "p.tif"]

@@ -1,0 +1,70 @@
+"""Results load into the project styled and named: alone, side by side, and from a model."""
+
+import pytest
+from in_qgis import Log, point_layer, run
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProject,
+)
+from surveys import ROOT, banded
+
+SURVEY = banded(60)
+PLACED = SURVEY.coords * 10 + (500_000, 5_200_000)
+
+
+def new_context():
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    return context
+
+
+def to_load():
+    return QgsProcessingOutputLayerDefinition(QgsProcessing.TEMPORARY_OUTPUT, QgsProject.instance())
+
+
+def loaded(context):
+    """Return the layers by name, after their post-processors, as Processing would load them."""
+    layers = {}
+    for source, details in context.layersToLoadOnCompletion().items():
+        layer = layers[details.name] = QgsProcessingUtils.mapLayerFromString(source, context)
+        details.postProcessor().postProcessLayer(layer, context, Log())
+    return layers
+
+
+def labels_of(raster):
+    return [entry.label for entry in raster.renderer().classes()]
+
+
+def test_runs_that_load_together_keep_their_own_styles():
+    contexts = {"ab": new_context(), "xyz": new_context()}
+    for labels, context in contexts.items():
+        layer = point_layer(PLACED[: len(labels)], labels)
+        run("nearest", context=context, INPUT=layer, FIELD="Rock", OUTPUT=to_load())
+    for labels, context in contexts.items():
+        assert labels_of(loaded(context)["Rock classes"]) == list(labels)
+
+
+def test_a_model_on_a_memory_layer_loads_its_outputs_styled():
+    model, context = QgsProcessingModelAlgorithm(), new_context()
+    assert model.fromFile(str(ROOT / "examples" / "next_samples.model3"))
+    layer = QgsProject.instance().addMapLayer(point_layer(PLACED, SURVEY.labels))
+    outputs = {output.name(): to_load() for output in model.destinationParameterDefinitions()}
+    values = {"samples": layer.id(), "class_field": "Rock", "cell_size": 25, "count": 7, **outputs}
+    log = Log()
+    assert model.run(values, context, log)[1], log.errors
+    layers = loaded(context)
+    raster = next(each for name, each in layers.items() if "lasses" in name)
+    points = next(each for each in layers.values() if each is not raster)
+    assert labels_of(raster) == ["clay", "sand", "silt"]
+    assert points.featureCount() == 7
+
+
+@pytest.mark.parametrize("name", ["next_samples", "table_to_polygons"])
+def test_the_example_models_are_valid(name):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(ROOT / "examples" / f"{name}.model3"))
+    assert model.validate() == (True, [])
