@@ -98,7 +98,8 @@ class _Writer:
         with _raising():
             if self._dataset is not None:
                 dataset, self._dataset = self._dataset, None
-                dataset.FlushCache()
+                # Before GDAL 3.8 a file closes only when the last reference to it goes.
+                getattr(dataset, "Close", dataset.FlushCache)()
                 del dataset
 
 
