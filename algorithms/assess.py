@@ -162,15 +162,14 @@ class AssessAlgorithm(Algorithm):
 def _assessor(run: Run, feedback: Feedback) -> Assessor:
     from ..core.mapping.maps import ProbabilityMap, open_map, open_probabilities
     from ..core.validation.reference import Assessor
-    from .map_files import as_map_file
     from .map_inputs import zone_rule
 
-    classes = open_map(run.gis, as_map_file(run["INPUT"]), feedback.part(0.0, 0.5))
+    classes = open_map(run.gis, run["INPUT"], feedback.part(0.0, 0.5))
     probabilities = classes if isinstance(classes, ProbabilityMap) else None
     if run["PROBABILITY"] is not None:
-        file = as_map_file(run["PROBABILITY"])
+        file = run["PROBABILITY"]
         probabilities = open_probabilities(run.gis, file, feedback.part(0.5, 1.0))
-    return Assessor(classes, probabilities, zone_rule(run), run["MATCH"])
+    return Assessor.of(classes, probabilities, zone_rule(run), run["MATCH"])
 
 
 def _assessed(run: Run, assessor: Assessor, feedback: Feedback) -> tuple[Assessment, str]:
@@ -178,7 +177,6 @@ def _assessed(run: Run, assessor: Assessor, feedback: Feedback) -> tuple[Assessm
     from ..core.engine import threads
     from ..core.mapping.maps import open_map
     from .layers import read_records
-    from .map_files import as_map_file
 
     reading, comparing = feedback.part(0.0, 0.3), feedback.part(0.3, 1.0)
     if run["POINTS"] is not None:
@@ -186,6 +184,6 @@ def _assessed(run: Run, assessor: Assessor, feedback: Feedback) -> tuple[Assessm
         return assessor.against_points(records, run["BREAKS"], comparing), run[
             "POINTS"
         ].sourceName()
-    reference = open_map(run.gis, as_map_file(run["REFERENCE"]), reading)
+    reference = open_map(run.gis, run["REFERENCE"], reading)
     with threads(run["THREADS"]) as workers:
         return assessor.against_raster(reference, workers, comparing), reference.file.name

@@ -94,7 +94,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, _: QgsProcessingFeedback
     ) -> bool:
-        """Read the parameters here, on the main thread, where layers may be touched."""
+        """Read the parameters here: the only place where the project's layers may be touched."""
         try:
             importlib.import_module("scipy.spatial")
         except ImportError as error:

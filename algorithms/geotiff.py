@@ -170,7 +170,10 @@ def _class_names(band: gdal.Band) -> dict[int, str]:
     if table is not None:
         columns = range(table.GetColumnCount())
         texts = [column for column in columns if table.GetTypeOfCol(column) == gdal.GFT_String]
-        code, name = table.GetColOfUsage(gdal.GFU_MinMax), table.GetColOfUsage(gdal.GFU_Name)
+        name = table.GetColOfUsage(gdal.GFU_Name)
+        keys = [table.GetColOfUsage(usage) for usage in (gdal.GFU_MinMax, gdal.GFU_Min)]
+        keys += [column for column in columns if table.GetNameOfCol(column).lower() == "value"]
+        code = next((column for column in keys if column >= 0), -1)
         if texts:
             name = name if name >= 0 else texts[0]
             rows = range(table.GetRowCount())

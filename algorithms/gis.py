@@ -6,6 +6,7 @@ ends is left broken in QGIS's cache, for the rest of the session.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from functools import lru_cache
 from pathlib import Path
@@ -33,12 +34,12 @@ class QgisGis:
 
     def transform(self, points: Floats, source: Crs, target: Crs) -> Floats:
         moved = np.full(points.shape, np.inf)
-        usable = np.isfinite(points).all(axis=1)
         gdal.PushErrorHandler("CPLQuietErrorHandler")
         try:
-            transformation = self._transformation(source, target)
-            if transformation is not None and usable.any():
-                moved[usable] = _transformed(points[usable], transformation)
+            for transformation in self._transformations(source, target):
+                left = np.isfinite(points).all(axis=1) & ~np.isfinite(moved).all(axis=1)
+                if transformation is not None and left.any():
+                    moved[left] = _transformed(points[left], transformation)
         except RuntimeError:  # no way between the two, where GDAL's exceptions are on
             pass
         finally:
@@ -51,13 +52,14 @@ class QgisGis:
     def create(self, path: Path, spec: RasterSpec) -> AbstractContextManager[RasterWriter]:
         return geotiff.created(path, spec)
 
-    def _transformation(self, source: Crs, target: Crs) -> osr.CoordinateTransformation | None:
+    def _transformations(self, source: Crs, target: Crs) -> Iterator[osr.CoordinateTransformation]:
+        """Yield the chosen one, if any, and then GDAL's own for points that its grid misses."""
         for first, second, pipeline in self._chosen:
             if source.name.endswith(f"({first})") and target.name.endswith(f"({second})"):
                 options = osr.CoordinateTransformationOptions()
                 options.SetOperation(pipeline)
-                return osr.CreateCoordinateTransformation(None, None, options)
-        return osr.CreateCoordinateTransformation(_system(source.wkt), _system(target.wkt))
+                yield osr.CreateCoordinateTransformation(None, None, options)
+        yield osr.CreateCoordinateTransformation(_system(source.wkt), _system(target.wkt))
 
 
 def from_qgis(system: QgsCoordinateReferenceSystem) -> Crs | None:

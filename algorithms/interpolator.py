@@ -64,8 +64,13 @@ class Interpolator(Algorithm):
         ]
 
     def outputs(self) -> list[Any]:
-        label = tr("Expected accuracy, from 0 to 1 (needs the report)")
-        return [QgsProcessingOutputNumber("ACCURACY", label)]
+        return [
+            QgsProcessingOutputNumber(
+                "ACCURACY", tr("Expected accuracy, 0 to 1 (needs the report)")
+            ),
+            QgsProcessingOutputNumber("ACCURACY_LOW", tr("Low end of its 95% interval")),
+            QgsProcessingOutputNumber("ACCURACY_HIGH", tr("High end of its 95% interval")),
+        ]
 
     def method(self, run: Run) -> Estimator:
         """Return the method, with the options of this run."""
@@ -98,4 +103,5 @@ class Interpolator(Algorithm):
         titles = shared.map_titles(run["FIELD"])
         titles["OUTPUT_ESTIMATE"] = tr("{} estimate").format(run["FIELD"])
         files = {name: path for name, path in run.results(titles).items() if name in result.outputs}
-        return {**files, "ACCURACY": result.accuracy}
+        low, high = result.interval or (None, None)
+        return {**files, "ACCURACY": result.accuracy, "ACCURACY_LOW": low, "ACCURACY_HIGH": high}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,14 +15,13 @@ from qgis.core import (
     QgsGeometry,
     QgsPoint,
     QgsProcessingFeatureSource,
-    QgsRasterLayer,
     QgsVectorLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
 
 from ..core import Feedback
-from ..core.mapping.inputs import Covariate, Mask, Records, no_geometry, no_such_field, not_points
+from ..core.mapping.inputs import Mask, Records, no_geometry, no_such_field, not_points
 from ..core.mapping.labels import numbers
 from .gis import from_qgis
 
@@ -88,14 +87,6 @@ def read_mask(source: QgsProcessingFeatureSource | None, feedback: Feedback) -> 
         for ring in polygon.asPolygon()
     ]
     return Mask(rings, from_qgis(source.sourceCrs()), repaired)
-
-
-def as_covariates(layers: Sequence[QgsRasterLayer], categorical: bool | None) -> list[Covariate]:
-    """Return raster layers as covariates, each in the CRS that QGIS has for it."""
-    return [
-        Covariate(layer.source(), layer.name(), categorical, from_qgis(layer.crs()))
-        for layer in layers
-    ]
 
 
 def category_colours(layer: QgsVectorLayer, field: str) -> dict[object, str]:

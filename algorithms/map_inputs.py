@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ..core import Feedback
-from ..core.mapping.inputs import COVARIATE_KINDS, Extent, MapOptions, Records
+from ..core.mapping.inputs import COVARIATE_KINDS, Covariate, Extent, MapOptions, Records
 from ..core.products import ZoneRule
 from .gis import from_qgis
-from .layers import as_covariates, read_mask, read_records
+from .layers import read_mask, read_records
 from .run import Run
 
 
@@ -40,9 +40,9 @@ def options(run: Run) -> MapOptions:
         breaks=run.get("BREAKS"),
         merge_case=run.get("MERGE_CASE", False),
         covariates=[
-            covariate
+            Covariate(file.source, file.name, kind, file.crs)
             for name, kind in COVARIATE_KINDS.items()
-            for covariate in as_covariates(run.get(name, []), kind)
+            for file in run.get(name, [])
         ],
         target_crs=None if target is None else from_qgis(target),
         level_top=run.get("LEVEL_TOP"),

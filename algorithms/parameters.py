@@ -13,7 +13,6 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
-    QgsProcessingParameterDistance,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
@@ -83,14 +82,6 @@ def integer(
     return Parameter(_bounded(definition, low, high), help, read, advanced)
 
 
-def distance(
-    name: str, label: str, help: str, *, parent: str = "INPUT", advanced: bool = True
-) -> Parameter:
-    """An optional length, which the dialog shows in the unit of the ``parent`` layer."""
-    definition = QgsProcessingParameterDistance(name, label, None, parent, True)
-    return Parameter(_bounded(definition, 0, None), help, _read_number, advanced)
-
-
 def flag(
     name: str, label: str, help: str, default: bool = False, *, advanced: bool = True
 ) -> Parameter:
@@ -117,7 +108,7 @@ def text(name: str, label: str, help: str, *, advanced: bool = True) -> Paramete
 
     def read(definition: Any, values: Mapping[str, Any], context: QgsProcessingContext) -> Any:
         if isinstance(values.get(name), (list, tuple)):
-            return ", ".join(map(str, values[name])) or None
+            return list(values[name]) or None
         return QgsProcessingParameters.parameterAsString(definition, values, context) or None
 
     return Parameter(QgsProcessingParameterString(name, label, optional=True), help, read, advanced)
@@ -154,7 +145,7 @@ def field(
 
 
 def raster(name: str, label: str, help: str, *, optional: bool = False) -> Parameter:
-    """A raster layer."""
+    """A raster layer, which a run gets as a ``MapFile``."""
     definition = QgsProcessingParameterRasterLayer(name, label, optional=optional)
     return Parameter(definition, help, _or_fail(QgsProcessingParameters.parameterAsRasterLayer))
 
@@ -244,7 +235,7 @@ def _path(read: Reader) -> Reader:
             return None
         value = values.get(definition.name(), definition.defaultValue())
         found = read(definition, {definition.name(): value}, context) if value is not None else ""
-        return Path(found) if found else None
+        return Path(found).expanduser() if found else None
 
     return read_path
 

@@ -94,16 +94,16 @@ class PolygonsAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
+        from ..core import Feedback
         from ..core.mapping.maps import open_map, open_probabilities
         from ..core.mapping.polygons import CLASS_COLUMNS, ZONE_COLUMNS, Level
         from ..core.summary import counted
-        from .map_files import as_map_file
         from .map_inputs import zone_rule
         from .tracing import outlines
 
         feedback, probabilities = run.feedback, None
-        file = as_map_file(run["INPUT"])
-        other = None if run["PROBABILITY"] is None else as_map_file(run["PROBABILITY"])
+        file = run["INPUT"]
+        other = run["PROBABILITY"]
         sinks.check_sinks(run)
         classes = open_map(run.gis, file, feedback.part(0.0, 0.05))
         if other is not None:
@@ -138,6 +138,8 @@ class PolygonsAlgorithm(Algorithm):
                     crs=classes.grid.crs,
                     renderer=renderer,
                     title=title.format(classes.field_name),
+                    # Once one layer is in place, it is too late to cancel.
+                    feedback=Feedback() if results else feedback.part(0.95, 1.0),
                 )
                 _load_above(run, results[name], len(results))
         return results

@@ -15,12 +15,14 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
     QgsProviderRegistry,
+    QgsRasterLayer,
 )
 
 from ..core import Feedback
 from ..core.mapping.staging import Staging
 from .gis import QgisGis
 from .layers import category_colours
+from .map_files import as_map_file
 from .parameters import Reader, source_layer
 from .styling import style_rasters
 
@@ -33,6 +35,7 @@ class Run:
         colours: the class colours of ``INPUT``, if it is styled by ``FIELD``.
         command: a line of Python that repeats the run.
         inputs: the files that the run reads.
+        input_layers: the vector files among them, each with its layer's name if one was given.
     """
 
     def __init__(
@@ -49,10 +52,12 @@ class Run:
         self._readers = readers
         self._values: dict[str, Any] = {}
         self.inputs: list[Path] = []
+        self.input_layers: list[tuple[Path, str | None]] = []
         for name, definition in self._definitions.items():
             if not definition.isDestination():
                 self._values[name] = readers[name](definition, raw, context)
                 self._note_input(name, definition, context)
+                self._values[name] = _detached(self._values[name])
         styled = source_layer(raw["INPUT"], context) if "INPUT" in raw and "FIELD" in raw else None
         self.colours = {} if styled is None else category_colours(styled, self["FIELD"])
 
@@ -106,6 +111,15 @@ class Run:
                 )
                 if parts.get("path"):
                     self.inputs.append(Path(parts["path"]))
+                    if layer.providerType() == "ogr":
+                        self.input_layers.append((self.inputs[-1], parts.get("layerName") or None))
+
+
+def _detached(value: Any) -> Any:
+    """Return raster layers as plain ``MapFile``, as the user may remove one during the run."""
+    if isinstance(value, list):
+        return [_detached(item) for item in value]
+    return as_map_file(value) if isinstance(value, QgsRasterLayer) else value
 
 
 class _ProcessingFeedback(Feedback):

@@ -88,7 +88,7 @@ class SimulateAlgorithm(Algorithm):
             ),
             *shared.map_outputs(),
             sinks.sink(
-                "OUTPUT_AREAS",
+                "OUTPUT_TABLE",
                 tr("Areas of the classes"),
                 tr("Each class's mean area in square metres, with its 5–95% interval."),
                 optional=True,
@@ -158,7 +158,7 @@ class SimulateAlgorithm(Algorithm):
         title = tr("{} areas").format(run["FIELD"])
         # The rasters are in place by now, so it is too late to cancel.
         table = sinks.write_rows(
-            run, "OUTPUT_AREAS", AREA_COLUMNS, result.area_rows, title=title, feedback=Feedback()
+            run, "OUTPUT_TABLE", AREA_COLUMNS, result.area_rows, title=title, feedback=Feedback()
         )
         titles = {"OUTPUT_REALISATIONS": tr("{} realisations").format(run["FIELD"])}
         files = run.results(titles | shared.map_titles(run["FIELD"]))

@@ -58,7 +58,7 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
 def _style_raster(layer: QgsMapLayer, order: Sequence[Path]) -> None:
     """Processing loads results without the style file beside them, and in no useful order."""
     style = style_path(Path(layer.source()))
-    if style.is_file():
+    if style.is_file() and b"<rasterrenderer" in style.read_bytes():
         layer.loadNamedStyle(str(style))
     node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
     if node is None:

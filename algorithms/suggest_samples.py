@@ -90,9 +90,8 @@ class SuggestSamplesAlgorithm(Algorithm):
         from ..core.mapping.maps import open_probabilities
         from ..core.mapping.suggestions import COLUMNS, suggest_sites
         from .layers import read_mask, read_records
-        from .map_files import as_map_file
 
-        file, feedback = as_map_file(run["INPUT"]), run.feedback
+        file, feedback = run["INPUT"], run.feedback
         sinks.check_sinks(run)
         samples = read_records(run["SAMPLES"], None, feedback.part(0.0, 0.05))
         mask = read_mask(run["MASK"], feedback.part(0.05, 0.05))

@@ -80,10 +80,9 @@ class UncertaintyAlgorithm(Algorithm):
         from ..core.engine import threads
         from ..core.mapping.maps import open_probabilities
         from ..core.mapping.uncertainty import COLUMNS, proportion_rows, write_products
-        from .map_files import as_map_file
         from .map_inputs import zone_rule
 
-        file, rule, feedback = as_map_file(run["INPUT"]), zone_rule(run), run.feedback
+        file, rule, feedback = run["INPUT"], zone_rule(run), run.feedback
         sinks.check_sinks(run)
         with run.staging() as staging, threads(run["THREADS"]) as workers:
             raster = open_probabilities(run.gis, file, feedback.part(0.0, 0.2))

@@ -18,19 +18,16 @@ from qgis.core import (
     QgsFields,
     QgsMapLayer,
     QgsMemoryProviderUtils,
-    QgsProcessingFeatureSource,
-    QgsProviderRegistry,
     QgsVectorFileWriter,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QMetaType
 
 from ..core import CatfieldError, Feedback
-from ..core.mapping.staging import Staging, style_path
+from ..core.mapping.staging import Staging, style_path, style_taken
 from ..core.summary import counted, listed
 from .destinations import Destination
 from .geopackages import layer_names, refuse_locked, replace_layer
-from .parameters import source_layer
 from .run import Run
 
 _SHAPEFILE = "ESRI Shapefile"
@@ -97,8 +94,10 @@ def write_file(
                 replace_layer(staged, path, layer)
                 staged.unlink()
             # QGIS would give a style file to every layer of a GeoPackage.
-            if not shared and not run.staging().shares_style_with_input(path):
+            if not shared and run.staging().may_style(path):
                 _save_style(layout, style_path(staged), run.feedback)
+            elif not shared and layout.renderer is not None:
+                run.feedback.warn(style_taken(path))
             _move_parts(staged, path, driver)
     except OSError as error:
         raise CatfieldError(
@@ -121,16 +120,11 @@ def _driver(name: str, path: Path) -> str:
 
 
 def _input_layers(run: Run) -> dict[tuple[Path, str], str]:
-    layers = {}
-    for name, value in run.raw.items():
-        if isinstance(run.get(name), QgsProcessingFeatureSource):
-            layer = source_layer(value, run.context)
-            if layer is not None and layer.providerType() == "ogr":
-                parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
-                path = Path(parts["path"]).resolve()
-                for own in [parts["layerName"]] if parts.get("layerName") else layer_names(path):
-                    layers[path, own.casefold()] = "an input"
-    return layers
+    return {
+        (path.resolve(), own.casefold()): "an input"
+        for path, name in run.input_layers
+        for own in ([name] if name else layer_names(path))
+    }
 
 
 def _write(

@@ -216,7 +216,7 @@ def _conditionals(coords: Floats, units: Integers, most: int) -> Integers:
         done = following
         count = round(share * end) - round(share * start)
         if count:
-            targets = order[start + np.arange(count) * (end - start) // count]
+            targets = order[start + np.arange(count, dtype=np.int64) * (end - start) // count]
             earlier = np.sort(order[:start])
             found = Neighbourhood(coords[earlier], _PREDECESSORS).around(coords[targets]).index
             block = np.full((_PREDECESSORS + 1, count), -1)

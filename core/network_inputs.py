@@ -28,8 +28,7 @@ class Inputs:
     def __init__(self, samples: Samples, neighbours: int) -> None:
         self._centre = samples.coords.mean(axis=0)
         self._radius = samples.radius
-        # An even spread over a square has a side of √6 times its radius.
-        self._spacing = samples.radius * 6**0.5 / len(samples) ** (1 / samples.dimensions)
+        self._spacing = samples.spacing
         self._indicators = samples.indicators
         self.proportions = samples.proportions
         self._covariates = [

@@ -15,7 +15,7 @@ from .checks import require_number
 from .errors import CatfieldError
 from .feedback import Feedback
 
-MAX_CELLS = 50_000_000
+MAX_PATCH_CELLS = 50_000_000
 MAX_RUNS = 5_000_000  # stretches of one class along a row
 
 _CELLS_AT_ONCE = 2**20
@@ -98,10 +98,10 @@ def find_patches(
 
 def require_size(rows: int, columns: int) -> None:
     """Refuse a map that is too large to be held whole."""
-    if rows * columns > MAX_CELLS:
+    if rows * columns > MAX_PATCH_CELLS:
         raise CatfieldError(
             f"The map has {columns:,} × {rows:,} cells, and the limit for polygons is "
-            f"{MAX_CELLS:,} cells. Clip it into sheets, or make it with larger cells."
+            f"{MAX_PATCH_CELLS:,} cells. Clip it into sheets, or make it with larger cells."
         )
 
 

@@ -75,7 +75,6 @@ class Tally:
         zone_area: ``(K,)`` the part of that area in the uncertainty zone.
         expected_area: ``(K,)`` the sum of each class's probability.
         squares: the sum of the squares of all probabilities.
-        top: the sum of the mapped class's probability.
     """
 
     cells: Integers
@@ -83,19 +82,18 @@ class Tally:
     zone_area: Floats
     expected_area: Floats
     squares: float
-    top: float
 
     @classmethod
     def of(cls, probabilities: Floats, rule: ZoneRule, areas: Floats | float = 1.0) -> Tally:
         """Tally ``probabilities (K, m)`` of cells with ``areas (m,)``, or all of one area."""
         best, top = most_probable(probabilities)
-        return cls.of_products(probabilities, best, top, rule.contains(top), areas)
+        return cls.of_products(probabilities, best, rule.contains(top), areas)
 
     @classmethod
     def of_products(
-        cls, probabilities: Floats, best: Integers, top: Floats, zone: Flags, areas: Floats | float
+        cls, probabilities: Floats, best: Integers, zone: Flags, areas: Floats | float
     ) -> Tally:
-        """As ``of``, for a caller that has the class, its probability and the zone already."""
+        """As ``of``, for a caller that has the class and the zone already."""
         weights, unit = (areas, 1.0) if isinstance(areas, np.ndarray) else (None, areas)
         kind, kinds = 2 * best.astype(np.intp) + zone, 2 * len(probabilities)
         cells = np.bincount(kind, minlength=kinds).reshape(-1, 2)
@@ -107,7 +105,6 @@ class Tally:
             unit * area[:, 1],
             unit * weighted.sum(axis=1, dtype=np.float64),
             unit * float((weighted * probabilities).sum(dtype=np.float64)),
-            unit * float((top if weights is None else top * weights).sum(dtype=np.float64)),
         )
 
     def __add__(self, other: Tally) -> Tally:
@@ -122,11 +119,6 @@ class Tally:
     def zone_share(self) -> float:
         """The share of the mapped area that is in the uncertainty zone."""
         return float(self.zone_area.sum()) / self.total_area
-
-    @property
-    def mean_top(self) -> float:
-        """The mean probability of the mapped class: the accuracy that the map claims."""
-        return self.top / self.total_area
 
     @property
     def proportions(self) -> Floats:

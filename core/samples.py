@@ -119,6 +119,11 @@ class Samples:
         spread = self.coords.var(axis=0) * (np.ptp(self.coords, axis=0) > 0)
         return float(np.sqrt(spread[:2].sum() or spread.sum() or 1.0))
 
+    @property
+    def spacing(self) -> float:
+        """How far apart the samples would be if spread evenly over a square of their radius."""
+        return float(self.radius * 6**0.5 / len(self) ** (1 / self.dimensions))
+
     def take(self, rows: Array) -> Samples:
         """Return some of the samples, chosen by flags or rising indices, with all the classes."""
         return replace(

@@ -27,10 +27,10 @@ _AREA_UNITS = (("km²", 1e6), ("ha", 1e4), ("m²", 1.0))
 
 def write_map_report(
     result: MapResult, path: Path, feedback: Feedback, command: str
-) -> float | None:
+) -> Validation | None:
     """Validate the map and write its page, which ends with the ``command`` that repeats it.
 
-    Returns the expected accuracy as a fraction, or None if there are too few samples to tell.
+    Returns the expected scores, or None if there are too few samples to tell.
     """
     survey = result.plan.survey
     page = Page(f"Map of “{survey.field_name}”", _subtitle(result))
@@ -64,7 +64,7 @@ def write_map_report(
     page.paragraph("To make it again, run this in Python:")
     page.code(command)
     page.write(path)
-    return None if validation is None else validation.accuracy
+    return validation
 
 
 def _validated(result: MapResult, feedback: Feedback) -> tuple[Validation, Validation | None]:

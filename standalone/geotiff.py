@@ -17,7 +17,10 @@ from ..core import CatfieldError, Feedback
 from ..core.arrays import Array, Floats
 from ..core.mapping.gis import Crs, RasterInfo, RasterSpec, Window
 
-_CACHE_BYTES = 64 * 2**20  # GDAL's default is a twentieth of all memory, and writing fills it
+# GDAL holds written blocks until its cache, by default a twentieth of all memory, is full. With a
+# small one they are compressed while the workers are still busy.
+_CACHE_FOR_TILES = 2**20
+_CACHE_FOR_OVERVIEWS = 2**27
 
 
 class _Reader:
@@ -60,7 +63,8 @@ class _Writer:
     def finish(self, feedback: Feedback) -> None:
         try:
             if self._overviews:
-                self._dataset.build_overviews(self._overviews, Resampling.nearest)
+                with rasterio.Env(GDAL_CACHEMAX=_CACHE_FOR_OVERVIEWS):
+                    self._dataset.build_overviews(self._overviews, Resampling.nearest)
             self._dataset.close()
         except Exception as error:  # GDAL's own errors have no public class in rasterio
             raise OSError(str(error)) from error
@@ -82,7 +86,7 @@ def opened(source: str, crs_of: Callable[[str], Crs]) -> Iterator[_Reader]:
 @contextmanager
 def created(path: Path, spec: RasterSpec) -> Iterator[_Writer]:
     """Create a GeoTIFF."""
-    with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES):
+    with rasterio.Env(GDAL_CACHEMAX=_CACHE_FOR_TILES):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)  # cells of 1 at the origin
             dataset = rasterio.open(

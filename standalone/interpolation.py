@@ -69,7 +69,7 @@ def interpolate(
 
     Returns:
         A result whose public attributes are ``model``, ``outputs``, ``warnings`` and, if a report
-        was written, ``accuracy``.
+        was written, ``accuracy`` and its 95% ``interval``.
     """
     call = Call(interpolate, locals())
     method = call.method(Auto())

@@ -18,6 +18,7 @@ from ..core.arrays import Floats, Integers
 from ..core.mapping.inputs import Mask, Records, no_geometry, no_such_field, not_points
 from ..core.mapping.labels import numbers
 from ..core.reading.files import TABLE_SUFFIXES
+from ..core.summary import listed
 from .gis import as_crs
 from .tables import read_table
 
@@ -39,12 +40,29 @@ def _read_frame(source: Any, layer: str | None = None) -> geopandas.GeoDataFrame
     path = as_path(source)
     if path is not None:
         try:
-            source = geopandas.read_file(path, **({"layer": layer} if layer else {}))
+            names = [layer] if layer else _layer_names(path)
+            if len(names) <= 1:
+                source = geopandas.read_file(path, **({"layer": names[0]} if names else {}))
         except Exception as error:  # fiona and pyogrio each have their own
             raise CatfieldError(f"{path} cannot be read as a layer: {error}") from error
+        if len(names) > 1:
+            raise CatfieldError(
+                f"{path.name} has several layers: {listed(names, 20)}. Name the samples' as "
+                "layer=, and give a mask from it as a GeoDataFrame."
+            )
     if not isinstance(source, geopandas.GeoDataFrame):
         raise no_geometry()
     return source
+
+
+def _layer_names(path: Path) -> list[str]:
+    if hasattr(geopandas, "list_layers"):
+        names = geopandas.list_layers(path)["name"].tolist()
+    else:
+        import fiona  # what geopandas reads with before 1.0
+
+        names = fiona.listlayers(path)
+    return [name for name in names if name != "layer_styles"]  # QGIS keeps its styles there
 
 
 def read_records(
@@ -85,6 +103,10 @@ def read_mask(source: Any) -> Mask:
 
 def _points(frame: geopandas.GeoDataFrame) -> tuple[Floats, Integers]:
     """Return coordinates ``(n, 3)``, and the row of the frame ``(n,)`` that each is from."""
+    shapes = frame.geometry
+    if len(frame) and (shapes.geom_type == "Point").all() and not shapes.is_empty.any():
+        z = shapes.z if shapes.has_z.any() else np.full(len(frame), np.nan)
+        return np.column_stack([shapes.x, shapes.y, z]), np.arange(len(frame))
     coords, rows = [], []
     for row, shape in enumerate(frame.geometry):
         parts = [] if shape is None or shape.is_empty else getattr(shape, "geoms", [shape])

@@ -8,11 +8,12 @@ from surveys import ROOT
 
 CORE = {"core", "numpy", "scipy"}
 REPORT = CORE | {"report", "matplotlib"}
+GEOPANDAS = {"geopandas", "pandas", "shapely", "pyproj", "fiona"}
 ALLOWED = {
     "core": CORE,
     "report": REPORT,
     "algorithms": REPORT | {"algorithms", "qgis", "osgeo"},
-    "standalone": REPORT | {"standalone", "geopandas", "pandas", "shapely", "pyproj", "rasterio"},
+    "standalone": REPORT | GEOPANDAS | {"standalone", "rasterio"},
 }
 
 

@@ -47,7 +47,7 @@ def choose_bands(
                 name = covariate.name
                 if len(info.descriptions) > 1:
                     name += f" ({description or f'band {band + 1}'})"
-                values = values_at(raster, band, places)
+                values = values_at(raster, band, places, own_crs)
                 known = values[np.isfinite(values)]
                 _report_gaps(name, len(known), len(values), feedback)
                 categorical = covariate.categorical
@@ -69,12 +69,16 @@ def read_bands(gis: Gis, bands: Sequence[CovariateBand], points: Floats, crs: Cr
     for column, band in enumerate(bands):
         with gis.open(band.source) as raster:
             smooth = not band.categorical
-            values[:, column] = values_at(raster, band.band, places[band.crs], smooth=smooth)
+            values[:, column] = values_at(
+                raster, band.band, places[band.crs], band.crs, smooth=smooth
+            )
     return values
 
 
-def values_at(raster: RasterReader, band: int, points: Floats, *, smooth: bool = False) -> Floats:
-    """Return a band's values ``(m,)`` at ``points (m, 2)`` in its CRS; NaN outside or on nodata.
+def values_at(
+    raster: RasterReader, band: int, points: Floats, crs: Crs | None, *, smooth: bool = False
+) -> Floats:
+    """Return a band's values ``(m,)`` at ``points (m, 2)`` in its ``crs``; NaN where it has none.
 
     They are those of the cells that the points lie in. If ``smooth``, they are interpolated
     between the four nearest cells wherever all four have a value.
@@ -82,7 +86,7 @@ def values_at(raster: RasterReader, band: int, points: Floats, *, smooth: bool =
     info = raster.info
     x0, xc, xr, y0, yc, yr = info.transform
     dx, dy = (np.where(np.isfinite(points), points, np.nan) - (x0, y0)).T
-    if info.crs is not None and info.crs.geographic and xc > 0 and xr == 0:
+    if crs is not None and crs.geographic and xc > 0 and xr == 0:
         dx %= 360  # longitudes may run from 0 to 360 in one and from -180 in the other
     determinant = xc * yr - xr * yc
     row, column = (xc * dy - yc * dx) / determinant, (yr * dx - xr * dy) / determinant

@@ -17,6 +17,8 @@ from .gis import Crs, Transform, Window
 from .inputs import Extent
 
 _CELLS_BY_DEFAULT = 500  # along the longer side
+_SMALLEST_TILE = 64
+_VALUES_PER_TILE = 2**21
 
 
 class Tile(NamedTuple):
@@ -129,6 +131,18 @@ class Grid:
     def tile_count(self, size: int) -> int:
         """Return how many tiles ``tiles`` yields."""
         return self.depth * math.ceil(self.rows / size) * math.ceil(self.columns / size)
+
+
+def tile_side(bands: int, largest: int = 256) -> int:
+    """Return a side for tiles that keeps so many bands of one small in memory.
+
+    >>> tile_side(5), tile_side(100), tile_side(1000)
+    (256, 128, 64)
+    """
+    side = largest
+    while side > _SMALLEST_TILE and side * side * bands > _VALUES_PER_TILE:
+        side //= 2
+    return side
 
 
 def round_size(size: float) -> float:

@@ -13,6 +13,7 @@ from ..estimator import Estimator
 from ..feedback import Feedback, Recorder
 from ..methods.quantised_kriging import QuantisedKriging
 from ..products import Tally, ZoneRule
+from ..validation.scores import Scores
 from . import rasters
 from .gis import Gis
 from .inputs import MapOptions, Records
@@ -34,6 +35,7 @@ class MapResult:
         outputs: the files written, by the names of their parameters.
         threads: how many threads the user allows for further work, such as validation.
         accuracy: the expected share of the map that is right, if a report measured it.
+        interval: its 95% interval.
     """
 
     plan: Plan
@@ -45,10 +47,11 @@ class MapResult:
     outputs: dict[str, Path]
     threads: int
     accuracy: float | None = None
+    interval: tuple[float, float] | None = None
 
 
-Reporter = Callable[[MapResult, Path, Feedback], "float | None"]
-"""Validates a map, writes its report to the path, and returns the expected accuracy."""
+Reporter = Callable[[MapResult, Path, Feedback], "Scores | None"]
+"""Validates a map, writes its report to the path, and returns its expected scores."""
 
 
 def make_map(
@@ -92,6 +95,6 @@ def make_map(
         result = MapResult(
             plan, model, options.zone, tally, preview, warnings, outputs, workers.count
         )
-        accuracy = try_report(partial(reporter, result), staging, outputs, feedback.part(end, 1.0))
+        scores = try_report(partial(reporter, result), staging, outputs, feedback.part(end, 1.0))
         feedback.step(1.0)
-    return replace(result, accuracy=accuracy)
+    return replace(result, accuracy=scores.accuracy, interval=scores.interval) if scores else result

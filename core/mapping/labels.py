@@ -110,6 +110,11 @@ def parse_breaks(breaks: str | Sequence[float]) -> tuple[float, ...]:
     """
     if not isinstance(breaks, str):
         return checked_breaks(breaks)
+    if re.fullmatch(r"[+-]?[0-9]+,[0-9]+", breaks.strip()):
+        raise CatfieldError(
+            f"BREAKS is “{breaks}”, which could be one number or two. Write "
+            f"“{breaks.replace(',', '.')}” for one, or “{breaks.replace(',', ', ')}” for two."
+        )
     text = breaks.replace(",", ".") if ";" in breaks else breaks
     parts = re.findall(r"[^\s,;\[\]]+", text)
     return checked_breaks(

@@ -12,15 +12,14 @@ from ..errors import CatfieldError
 from ..feedback import Feedback
 from ..limits import MAX_CLASSES
 from ..products import most_probable
+from ..summary import listed
 from .gis import Crs, Gis, RasterInfo, RasterReader
-from .grid import Grid, Tile
+from .grid import Grid, Tile, tile_side
 from .labels import clean_label
 from .legend import Legend
 from .scale import Scale, find_scale
 from .stored import Stored, grid_of
 
-_TILE_SIZES = (512, 256, 128, 64)
-_VALUES_PER_TILE = 2**21
 _MOST_UNNAMED_CLASSES = 255
 
 
@@ -150,9 +149,25 @@ def open_probabilities(gis: Gis, file: MapFile, feedback: Feedback) -> Probabili
     return ProbabilityMap(gis, file, grid, file.name, legend, scale)
 
 
+def matching_bands(classes: ClassMap | ProbabilityMap, probabilities: ProbabilityMap) -> list[int]:
+    """Return the band of each class: by name or, where either file has no names, by number."""
+    names = f"{classes.file.name} and {probabilities.file.name}"
+    own, theirs = classes.legend, probabilities.legend
+    if set(own.labels) <= set(theirs.labels):
+        return [theirs.labels.index(label) for label in own.labels]
+    unnamed = any(each.labels == tuple(map(str, each.codes)) for each in (own, theirs))
+    if unnamed and set(own.codes) <= set(theirs.codes):
+        return [theirs.codes.index(code) for code in own.codes]
+    missing = [label for label in own.labels if label not in theirs.labels]
+    raise CatfieldError(
+        f"{names} have different classes: no band is named {listed(missing)}. Give two rasters of "
+        "the same run, or the probabilities alone as INPUT."
+    )
+
+
 def tile_size(bands: int) -> int:
-    """Return a side for tiles that keeps this many bands of one small in memory."""
-    return next((s for s in _TILE_SIZES if s * s * bands <= _VALUES_PER_TILE), _TILE_SIZES[-1])
+    """Return the side of the tiles in which to read so many bands."""
+    return tile_side(bands, largest=512)
 
 
 def _stored(info: RasterInfo, file: MapFile, product: str) -> Stored | None:

@@ -9,9 +9,11 @@ from scipy.spatial import ConvexHull
 
 from ..arrays import Flags, Floats
 from ..errors import CatfieldError
+from ..feedback import Feedback
+from ..summary import counted
 from .gis import Crs, Gis, Window
 from .grid import Grid
-from .inputs import Extent
+from .inputs import Extent, Mask
 from .projection import reproject
 
 _PIECES = 200  # along an outline's longer side: straight edges bend when they are reprojected
@@ -38,6 +40,15 @@ class Outline:
                 "CONVEX_HULL; MAX_DISTANCE can limit the map instead."
             )
         return cls([points[ConvexHull(centred).vertices]])
+
+    @classmethod
+    def of_mask(cls, mask: Mask, crs: Crs | None, gis: Gis, feedback: Feedback) -> Outline:
+        """Return a mask in ``crs``."""
+        if not mask.rings:
+            raise CatfieldError("The mask has no polygons. Choose another layer, or clear MASK.")
+        if mask.repaired:
+            feedback.warn(f"Repaired {counted(mask.repaired, 'invalid polygon')} of the mask.")
+        return cls(reproject_rings(gis, mask.rings, mask.crs, crs, "The mask"))
 
     def covers(self, grid: Grid, window: Window) -> Flags:
         """Flag the cells ``(rows, columns)`` whose centres are inside."""

@@ -12,7 +12,6 @@ from ..checks import require_positive
 from ..errors import CatfieldError
 from ..feedback import Feedback
 from ..search import Neighbourhood
-from ..summary import counted
 from .blocks import block_order
 from .covariates import CovariateBand, read_bands
 from .gis import Crs, Gis, Window
@@ -116,14 +115,8 @@ def plan_map(
 
     outlines = []
     if options.mask is not None:
-        if not options.mask.rings:
-            raise CatfieldError("The mask has no polygons. Choose another layer, or clear MASK.")
-        if options.mask.repaired:
-            feedback.warn(
-                f"Repaired {counted(options.mask.repaired, 'invalid polygon')} of the mask."
-            )
-        own = options.mask.crs or survey.layer_crs
-        outlines.append(Outline(reproject_rings(gis, options.mask.rings, own, crs, "The mask")))
+        mask = replace(options.mask, crs=options.mask.crs or survey.layer_crs)
+        outlines.append(Outline.of_mask(mask, crs, gis, feedback))
         extent = bounds(outlines[0].vertices, crs)
         _require_near("The mask", extent, sampled, feedback)
     if options.extent is not None:

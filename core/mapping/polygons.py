@@ -12,11 +12,11 @@ from ..errors import CatfieldError
 from ..feedback import Feedback
 from ..patches import Patches, find_patches, require_size
 from ..products import ZoneRule
-from ..summary import counted, listed
+from ..summary import counted
 from .areas import CellAreas
 from .gis import Gis, Window
 from .grid import Grid, Tile
-from .maps import ClassMap, ProbabilityMap, tile_size
+from .maps import ClassMap, ProbabilityMap, matching_bands, tile_size
 from .outline import corners
 
 MAX_POLYGONS = 500_000
@@ -64,7 +64,7 @@ class Level:
         require_size(classes.grid.rows, classes.grid.columns)
         if probabilities is None and isinstance(classes, ProbabilityMap):
             probabilities = classes
-        bands = [] if probabilities is None else _matching_bands(classes, probabilities)
+        bands = [] if probabilities is None else _aligned_bands(classes, probabilities)
         level = _level_at(classes.grid, z, feedback)
         areas = _cell_areas(classes.gis, classes.grid, feedback)
         return cls(classes, probabilities, bands, level, areas, rule)
@@ -148,8 +148,8 @@ class _Means:
         return self._sums[1:] / np.where(self._sums[0], self._sums[0], np.nan)
 
 
-def _matching_bands(classes: ClassMap | ProbabilityMap, probabilities: ProbabilityMap) -> list[int]:
-    """Return the band of each class: by name or, where either file has no names, by number."""
+def _aligned_bands(classes: ClassMap | ProbabilityMap, probabilities: ProbabilityMap) -> list[int]:
+    """Return the band of each class, if the two rasters have the same grid."""
     one, other = classes.grid, probabilities.grid
     names = f"{classes.file.name} and {probabilities.file.name}"
     same_shape = (one.rows, one.columns, one.levels) == (other.rows, other.columns, other.levels)
@@ -159,17 +159,7 @@ def _matching_bands(classes: ClassMap | ProbabilityMap, probabilities: Probabili
             f"{names} differ in extent, cell size or levels. Give two rasters of the same run, or "
             "the probabilities alone as INPUT."
         )
-    own, theirs = classes.legend, probabilities.legend
-    if set(own.labels) <= set(theirs.labels):
-        return [theirs.labels.index(label) for label in own.labels]
-    unnamed = any(each.labels == tuple(map(str, each.codes)) for each in (own, theirs))
-    if unnamed and set(own.codes) <= set(theirs.codes):
-        return [theirs.codes.index(code) for code in own.codes]
-    missing = [label for label in own.labels if label not in theirs.labels]
-    raise CatfieldError(
-        f"{names} have different classes: no band is named {listed(missing)}. Give two rasters of "
-        "the same run, or the probabilities alone as INPUT."
-    )
+    return matching_bands(classes, probabilities)
 
 
 def _level_at(grid: Grid, z: float | None, feedback: Feedback) -> int:

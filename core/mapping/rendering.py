@@ -97,7 +97,6 @@ class Renderer:
         tally = Tally.of_products(
             probabilities.reshape(len(probabilities), -1)[:, mapped],
             best.ravel()[mapped],
-            top.ravel()[mapped],
             zone.ravel()[mapped],
             areas,
         )

@@ -77,9 +77,17 @@ class Staging:
                 with suppress(OSError):
                     leftover.unlink()
 
-    def shares_style_with_input(self, path: Path) -> bool:
-        """Tell whether QGIS would look for an input's style in this output's style file."""
-        return any(style_path(source) == style_path(path) for source in self._inputs)
+    def may_style(self, path: Path) -> bool:
+        """Tell whether an output may have its style file, which QGIS finds by the base name alone.
+
+        It may not if that file is there and is another layer's: one of the other kind, raster or
+        vector, or an input's.
+        """
+        if not style_path(path).is_file():
+            return True
+        for_raster = b"<rasterrenderer" in style_path(path).read_bytes()
+        of_input = any(style_path(source) == style_path(path) for source in self._inputs)
+        return for_raster == _is_raster(path) and (path.exists() or not of_input)
 
     def _require_writable(self, name: str, path: Path) -> None:
         if path.is_dir():
@@ -94,26 +102,41 @@ class Staging:
             ) from error
         finally:
             self.abandon(path)
+        if _is_raster(path) and path.exists():
+            try:
+                path.replace(path)  # Windows refuses to move a file that is open
+            except OSError as error:
+                raise CatfieldError(
+                    f"{name} cannot replace {path}: {error.strerror}. Remove that layer from the "
+                    "project, and close it in other programs, or give another name."
+                ) from error
 
     def _commit(self) -> None:
-        # Windows refuses to move a file that is open. Find that out before replacing any.
         for final in self._staged:
             if final.exists():
-                final.replace(final)
+                final.replace(final)  # one that was opened meanwhile stops all, before any is moved
         for final in sorted(self._staged, key=lambda path: not _is_raster(path)):
-            self._staged[final].replace(final)
+            stale = []
             if _is_raster(final):
                 stale = [final.with_name(final.name + end) for end in _STALE_AFTER_OVERWRITING]
-                if not self.shares_style_with_input(final):
-                    stale.append(style_path(final))
-                for path in stale:
-                    if path.is_file():
-                        path.unlink()
+                stale += [style_path(final)] if self.may_style(final) else []
+            self._staged[final].replace(final)
+            for path in stale:
+                if path.is_file():
+                    path.unlink()
 
 
 def style_path(raster: Path) -> Path:
     """Return where QGIS looks for a layer's default style."""
     return raster.with_suffix(".qml")
+
+
+def style_taken(path: Path) -> str:
+    """Return the warning for an output that may not have its style file."""
+    return (
+        f"{path.name} has no style file, as {style_path(path).name} is another layer's. Give the "
+        "output a base name of its own to have it styled."
+    )
 
 
 def require_geotiffs(outputs: Mapping[str, Path]) -> None:

@@ -17,7 +17,7 @@ from .gis import Window
 from .grid import Grid, Tile
 from .inputs import Mask, Records
 from .maps import ProbabilityMap, tile_size
-from .outline import Outline, corners, reproject_rings
+from .outline import Outline, corners
 from .projection import is_distorted, on_earth, reproject
 
 COLUMNS = {"rank": int, "doubt": float, "distance": float, "class": str, "rival": str, "z": float}
@@ -149,13 +149,7 @@ def _sample_points(raster: ProbabilityMap, samples: Records, feedback: Feedback)
 
 
 def _outline(raster: ProbabilityMap, mask: Mask | None, feedback: Feedback) -> Outline | None:
-    if mask is None:
-        return None
-    if not mask.rings:
-        raise CatfieldError("The mask has no polygons. Choose another layer, or clear MASK.")
-    if mask.repaired:
-        feedback.warn(f"Repaired {counted(mask.repaired, 'invalid polygon')} of the mask.")
-    return Outline(reproject_rings(raster.gis, mask.rings, mask.crs, raster.grid.crs, "The mask"))
+    return None if mask is None else Outline.of_mask(mask, raster.grid.crs, raster.gis, feedback)
 
 
 def _on_ground(raster: ProbabilityMap, points: Floats) -> Floats:

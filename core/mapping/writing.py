@@ -15,15 +15,12 @@ from ..products import Tally, ZoneRule
 from . import sidecars
 from .areas import CellAreas
 from .gis import Gis
-from .grid import Grid
+from .grid import Grid, tile_side
 from .legend import Legend
 from .rasters import Product, standard_products
 from .rendering import Preview, Renderer, Source
-from .staging import Staging, require_geotiffs, style_path
+from .staging import Staging, require_geotiffs, style_path, style_taken
 from .stored import Stored
-
-_TILE_SIZES = (256, 128, 64)
-_VALUES_PER_TILE = 2**21
 
 
 class Written(NamedTuple):
@@ -52,7 +49,7 @@ class MapWriter:
         """Refuse what cannot be written, while no time has been spent."""
         require_geotiffs({name: self.staging.outputs[name] for name in self._products})
         for product in self._products.values():
-            product.spec(self.grid, {}, _TILE_SIZES[0])
+            product.spec(self.grid, {}, tile_side(1))
 
     def write(
         self, source: Source, workers: Workers, feedback: Feedback, tile_size: int | None = None
@@ -60,7 +57,7 @@ class MapWriter:
         """Make every tile from ``source``. The result does not depend on ``tile_size``."""
         grid, products = self.grid, self._products
         bands = max([len(self.legend), *(len(product.bands) for product in products.values())])
-        block = next((s for s in _TILE_SIZES if s * s * bands <= _VALUES_PER_TILE), _TILE_SIZES[-1])
+        block = tile_side(bands)
         size = tile_size or block
         areas = CellAreas(grid, self.gis)
         render = Renderer(source, grid, self.legend, self.rule, tuple(products), areas)
@@ -108,13 +105,10 @@ class MapWriter:
     def _write_sidecars(self, name: str, product: Product, feedback: Feedback) -> None:
         """Write the style and the attribute table. The raster is worth keeping without them."""
         path, texts = self.staging.outputs[name], {}
-        if self.staging.shares_style_with_input(path):
-            feedback.warn(
-                f"{path.name} has no style file, as {style_path(path).name} would be the input's "
-                "style too. Give the output another name to have it styled."
-            )
-        else:
+        if self.staging.may_style(path):
             texts[style_path(path)] = product.style
+        else:
+            feedback.warn(style_taken(path))
         # GDAL makes its own .aux.xml only for a CRS that a GeoTIFF cannot hold.
         own = Path(f"{self._staged(name)}.aux.xml")
         if product.legend is not None:

@@ -69,8 +69,7 @@ class Multiquadric(DistanceEstimator):
             neighbourhood = Neighbourhood(samples.coords, self.per_quadrant, sectors=True)
         else:
             neighbourhood = Neighbourhood(samples.coords, self.neighbours)
-        # An even spread over a square has a side of √6 times its radius.
-        self.spacing_ = samples.radius * 6**0.5 / len(samples) ** (1 / samples.dimensions)
+        self.spacing_ = samples.spacing
         basis = _Basis(self.kernel, self.spacing_, self.constant, self.exponent)
         self.kriging_ = Kriging(neighbourhood, basis, definite=basis.definite)
         self._indicators = samples.indicators

@@ -204,8 +204,7 @@ class NeuralKriging(DistanceEstimator):
         if self.start == "random":
             positions = rng.uniform(coords.min(axis=0), coords.max(axis=0), shape)
         else:
-            # An even spread over a square has a side of √6 times its radius.
-            spacing = samples.radius * 6**0.5 / len(samples) ** (1 / samples.dimensions)
+            spacing = samples.spacing
             positions = coords[np.resize(rng.permutation(len(coords)), count)]
             positions += rng.normal(0.0, self.spread * spacing, shape)
         outputs = rng.random((count, len(samples.classes))) * (samples.proportions > 0)

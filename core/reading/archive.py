@@ -8,7 +8,7 @@ from xml.parsers import expat
 from ..errors import CatfieldError
 from ..feedback import Feedback
 
-MAX_CELLS = 100_000_000
+MAX_SHEET_CELLS = 100_000_000
 MAX_COLUMNS = 16_384  # as in Excel and LibreOffice
 _MAX_BYTES = 4_000_000_000  # of one part, unpacked
 _BYTES_AT_ONCE = 1 << 18
@@ -73,6 +73,6 @@ def elements(
 def too_large() -> CatfieldError:
     """Return the error for a spreadsheet beyond the limits."""
     return CatfieldError(
-        f"The spreadsheet has more than {MAX_CELLS:,} cells or {MAX_COLUMNS:,} columns. Copy the "
+        f"The spreadsheet has more than {MAX_SHEET_CELLS:,} cells or {MAX_COLUMNS:,} columns. Copy the "
         "samples to a new file, or save them as CSV."
     )

@@ -15,7 +15,7 @@ from ..limits import MAX_SAMPLES
 from ..summary import counted
 from .body import Body
 from .columns import Typist
-from .names import COLLAR, DIP, FROM, HEIGHT, TO, matching, name_words, require_column
+from .names import COLLAR, DEPTH, DIP, FROM, HEIGHT, TO, matching, name_words, require_column
 from .options import TableOptions
 
 _UNITS = {"m": "m", "metres": "m", "meters": "m", "cm": "cm", "ft": "ft", "feet": "ft"}
@@ -68,6 +68,15 @@ def read_heights(
                 "STEP or COLLAR_FIELD is set, but no intervals were found. Name their columns as "
                 "FROM_FIELD and TO_FIELD."
             )
+    if options.heights == "depth":
+        column = find("Z_FIELD", DEPTH)
+        if column is None:
+            raise CatfieldError(
+                "HEIGHTS is set to depth, but no column of depths was found. Name it as Z_FIELD."
+            )
+        z = 0.0 - typist.numbers(column, "Z_FIELD")
+        feedback.info(f"Z: minus {body.names[column]}.")
+        return Heights(z, z, body.names[column])
     column = find("Z_FIELD", HEIGHT)
     if column is None:
         return None

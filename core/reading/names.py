@@ -44,6 +44,7 @@ def _interval_end(alone: str, with_depth: str) -> re.Pattern[str]:
 
 
 HEIGHT = re.compile(f"(?:{_UP}){_LENGTH}")
+DEPTH = re.compile(f"{_DEPTH}{_LENGTH}")
 COLLAR = re.compile(
     f"(?:(?:collar|ground|surface|ref)(?:{_UP}|height|level)|(?:{_UP})?collar|gok){_LENGTH}"
 )

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ..feedback import Feedback
-from .archive import MAX_CELLS, MAX_COLUMNS, Walker, too_large, walk
+from .archive import MAX_COLUMNS, MAX_SHEET_CELLS, Walker, too_large, walk
 from .sheet import Sheet, Stored
 
 CONTENT = "content.xml"
@@ -80,7 +80,7 @@ class _Tables(Walker):
             self._end_cell(covered=tag != _CELLS[0])
         elif tag == "table-row":
             self._count += len(self._row) * self._repeats
-            if self._count > MAX_CELLS:
+            if self._count > MAX_SHEET_CELLS:
                 raise too_large()
             for repeat in range(self._repeats if self._row else 0):
                 self.sheets[-1].add(self._number + repeat, self._row)

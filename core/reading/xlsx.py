@@ -11,7 +11,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ..feedback import Feedback
-from .archive import MAX_CELLS, MAX_COLUMNS, Walker, elements, too_large, walk
+from .archive import MAX_COLUMNS, MAX_SHEET_CELLS, Walker, elements, too_large, walk
 from .sheet import Sheet, Stored
 
 WORKBOOK = "xl/workbook.xml"
@@ -155,7 +155,7 @@ class _Cells(_Strings):
     def _put(self, row: list[str], column: int, value: str) -> None:
         if value:
             self._count += max(0, column + 1 - len(row))
-            if self._count > MAX_CELLS:
+            if self._count > MAX_SHEET_CELLS:
                 raise too_large()
             row += [""] * (column + 1 - len(row))
             row[column] = value

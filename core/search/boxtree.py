@@ -22,7 +22,7 @@ class BoxTree:
         self._boxes: dict[int, tuple[Floats, Floats]] = {}
         order = np.arange(count)
         for level in range(depth + 1):
-            edges = (np.arange(2**level + 1) * count) >> level
+            edges = (np.arange(2**level + 1, dtype=np.int64) * count) >> level
             placed = coords[order]
             low = np.minimum.reduceat(placed, edges[:-1])
             high = np.maximum.reduceat(placed, edges[:-1])

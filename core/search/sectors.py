@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Array, Flags, Floats, Integers
 from .boxtree import BoxTree
 from .nearest import bounding_boxes, by_runs, query
-from .ranking import NO_KEY, TIE_MARGIN, rank, smallest
+from .ranking import NO_KEY, TIE_MARGIN, rank
 
 _QUERIES_AT_ONCE = 2048
 _WIDEST_RUN = 0.5  # of the distance that the nearest samples cover; wider ones are split
@@ -93,18 +93,17 @@ class SectorSearch:
         possible = (ahead >= -margin).all(axis=0) & (index >= 0)
         surely = (ahead > margin).all(axis=0) & possible
         distance = np.sqrt((ahead**2).sum(axis=0))
-        sure = _packed(run[surely], distance[surely].view(np.int64), len(centres))
+        sure = _packed(run[surely], distance[surely], len(centres), np.inf)
         last = np.full(len(centres), np.inf)
         if sure.shape[1] >= self._count:
-            bits = smallest(sure.T.astype(np.uint64), self._count)[-1]
-            last = np.where(bits == NO_KEY, np.inf, bits.view(np.float64))
+            last = np.partition(sure, self._count - 1, axis=1)[:, self._count - 1]
         wanted = possible & (distance <= ((last + diameters) * TIE_MARGIN)[run])
         return _packed(run[wanted], index[wanted], len(centres))
 
 
-def _packed(rows: Integers, values: Integers, count: int) -> Integers:
-    """Lay ``values`` into ``count`` rows, by their rising ``rows``, and pad with -1."""
+def _packed(rows: Integers, values: Array, count: int, padding: float = -1) -> Array:
+    """Lay ``values`` into ``count`` rows, by their rising ``rows``, and pad the short ones."""
     lengths = np.bincount(rows, minlength=count)
-    table = np.full((count, lengths.max(initial=0)), -1)
+    table = np.full((count, lengths.max(initial=0)), padding, values.dtype)
     table[np.arange(table.shape[1]) < lengths[:, None]] = values
     return table

@@ -31,6 +31,8 @@ def simulator(name: str, transiogram: str = "exponential", **options: Any) -> Es
     method = _USUAL[name].clone()
     if isinstance(method, MCRF):
         method.model = transiogram
+    elif transiogram != "exponential":
+        raise CatfieldError(f"{method.title} has no use for a transiogram MODEL. Set it back to 0.")
     given = {option: value for option, value in options.items() if value is not None}
     for option in given:
         if option not in method.get_params():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from ..mapping.gis import Crs
 from ..mapping.grid import Grid, Tile
 from ..mapping.inputs import Records
 from ..mapping.labels import class_labels, in_order, numbers, parse_breaks
-from ..mapping.maps import ClassMap, ProbabilityMap, tile_size
+from ..mapping.legend import Legend
+from ..mapping.maps import ClassMap, ProbabilityMap, matching_bands, tile_size
 from ..mapping.rendering import preview_stride
 from ..products import ZoneRule
 from ..summary import counted, listed
@@ -42,18 +43,45 @@ class Assessment(Scores):
 
 @dataclass(frozen=True)
 class Assessor:
-    """A map of classes, perhaps its probabilities, and how its classes ``match`` a reference's."""
+    """A map of classes, perhaps its probabilities, and how its classes ``match`` a reference's.
+
+    ``bands`` holds the band of the probabilities for each class of the map.
+    """
 
     classes: ClassMap | ProbabilityMap
     probabilities: ProbabilityMap | None
     rule: ZoneRule
-    match: str = "name"
+    match: str
+    bands: tuple[int, ...]
+
+    @classmethod
+    def of(
+        cls,
+        classes: ClassMap | ProbabilityMap,
+        probabilities: ProbabilityMap | None,
+        rule: ZoneRule,
+        match: str,
+    ) -> Assessor:
+        """Pair the classes with the bands. One that is never the most probable joins the map's."""
+        if probabilities is None:
+            return cls(classes, None, rule, match, ())
+        bands, own, theirs = (
+            matching_bands(classes, probabilities),
+            classes.legend,
+            probabilities.legend,
+        )
+        spare = [band for band in range(len(theirs)) if band not in bands]
+        legend = Legend(
+            own.labels + tuple(theirs.labels[band] for band in spare),
+            own.codes + tuple(max(own.codes) + 1 + place for place in range(len(spare))),
+            own.colours + tuple(theirs.colours[band] for band in spare),
+        )
+        return cls(replace(classes, legend=legend), probabilities, rule, match, (*bands, *spare))
 
     def __post_init__(self) -> None:
         require_choice("MATCH", self.match, MATCHES)
         if self.probabilities is not None:
             self._require_same_levels(self.probabilities)
-            self._columns()
 
     def against_points(
         self, records: Records, breaks: str | None, feedback: Feedback
@@ -145,22 +173,10 @@ class Assessor:
         bands = read_at(self.probabilities, points, crs, levels, feedback, classes=False)
         known = ~np.isnan(bands[0])
         probabilities = np.zeros((np.count_nonzero(known), count))
-        probabilities[:, self._columns()] = bands.T[known]
+        probabilities[:, : len(self.bands)] = bands[list(self.bands)].T[known]
         return Sums.of(count, observed[~known], mapped[~known], weights[~known]) + Sums.of(
             count, observed[known], mapped[known], weights[known], probabilities, self.rule
         )
-
-    def _columns(self) -> list[int]:
-        """Return the position in the map's legend of each band of the probabilities."""
-        labels = self.classes.legend.labels
-        names = self.probabilities.legend.labels if self.probabilities else ()
-        if not set(names) <= set(labels):
-            raise CatfieldError(
-                f"The probabilities are for {listed(names)}, and the map's classes are "
-                f"{listed(labels)}. Choose the probabilities of this map, with each band named "
-                "after its class."
-            )
-        return [labels.index(name) for name in names]
 
     def _require_same_levels(self, other: ClassMap | ProbabilityMap) -> None:
         if other.grid.levels != self.classes.grid.levels:

@@ -88,3 +88,22 @@ def test_ties_fall_the_same_way_in_any_unit():
         plain = Neighbourhood(coords, 3, sectors=sectors).around(points).index
         scaled = Neighbourhood(coords * 0.3048 + 7.1, 3, sectors=sectors)
         np.testing.assert_array_equal(scaled.around(points * 0.3048 + 7.1).index, plain)
+
+
+def test_numpy_1_on_windows_whose_default_integers_have_32_bits(monkeypatch):
+    def narrowed(make):
+        def made(*arguments, **options):
+            array = make(*arguments, **options)
+            by_default = not options and not any(isinstance(a, np.dtype) for a in arguments)
+            return array.astype(np.int32) if by_default and array.dtype == np.int64 else array
+
+        return made
+
+    coords, points = np.random.default_rng(0).random((140_000, 2)) * 100, queries(2)
+    expected = Neighbourhood(coords[:900], 3, sectors=True).around(points).index
+    monkeypatch.setattr(np, "full", narrowed(np.full))
+    monkeypatch.setattr(np, "arange", narrowed(np.arange))
+    found = Neighbourhood(coords[:900], 3, sectors=True).around(points).index
+    np.testing.assert_array_equal(found, expected)
+    beside = Neighbourhood(coords, 1, sectors=True).around(points[-1:]).index[:, 0]
+    assert beside[beside >= 0].tolist() == brute_force(coords, points[-1], 1, True)

@@ -29,6 +29,7 @@ from catfield.standalone import interpolate
 SURVEY = banded()
 PLACED = SURVEY.coords * 10 + (500_000, 5_200_000)
 RASTERS = ("OUTPUT", "OUTPUT_PROBABILITY", "OUTPUT_ZONE", "OUTPUT_UNCERTAINTY")
+NUMBERS = ("ACCURACY", "ACCURACY_LOW", "ACCURACY_HIGH")
 INTERPOLATORS = [each.ID for each in ALGORITHMS if issubclass(each, Interpolator)]
 
 
@@ -47,7 +48,7 @@ def test_jura_on_its_own_grid(jura):
     layer = point_layer(jura.coords, jura.labels, crs=None)
     extent = f"{left},{right},{bottom},{top}"
     results = run("multiquadric", INPUT=layer, FIELD="Rock", EXTENT=extent, CELL_SIZE=0.05)
-    assert set(results) == {"OUTPUT", "OUTPUT_PROBABILITY", "OUTPUT_ZONE", "ACCURACY"}
+    assert set(results) == {"OUTPUT", "OUTPUT_PROBABILITY", "OUTPUT_ZONE", *NUMBERS}
     classes = read_raster(results["OUTPUT"])
     assert classes.bands.shape == (1, 117, 97)
     assert (classes.profile["tiled"], classes.profile["compress"]) == (True, "deflate")
@@ -119,7 +120,7 @@ def test_any_output_can_be_skipped(tmp_path):
     skipped = {"OUTPUT": None, "OUTPUT_PROBABILITY": ""}
     layer, zone = point_layer(PLACED, SURVEY.labels), str(tmp_path / "zone.tif")
     results = run("multiquadric", INPUT=layer, FIELD="Rock", OUTPUT_ZONE=zone, **skipped)
-    assert results == {"OUTPUT_ZONE": zone, "ACCURACY": None}
+    assert results == {"OUTPUT_ZONE": zone, **dict.fromkeys(NUMBERS)}
     layer = QgsRasterLayer(zone)
     assert 0 < layer.renderer().opacity() < 1
     assert list(legend_of(zone)) == ["Uncertain"]

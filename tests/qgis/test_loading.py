@@ -1,5 +1,7 @@
 """Results load into the project styled and named: alone, side by side, and from a model."""
 
+import shutil
+
 import pytest
 from in_qgis import Log, point_layer, run
 from qgis.core import (
@@ -9,6 +11,7 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProject,
+    QgsRasterLayer,
 )
 from surveys import ROOT, banded
 
@@ -68,3 +71,13 @@ def test_the_example_models_are_valid(name):
     model = QgsProcessingModelAlgorithm()
     assert model.fromFile(str(ROOT / "examples" / f"{name}.model3"))
     assert model.validate() == (True, [])
+
+
+def test_polygons_and_a_raster_of_one_name_leave_each_others_style_alone(tmp_path):
+    raster, log = str(tmp_path / "rock.tif"), Log()
+    run("nearest", INPUT=point_layer(PLACED[:2], "ab"), FIELD="Rock", OUTPUT=raster, CELL_SIZE=50)
+    copy = shutil.copy(raster, tmp_path / "copy.tif")
+    run("polygons", log, INPUT=str(copy), OUTPUT=str(tmp_path / "rock.gpkg"))
+    assert "rock.qml is another layer's" in log.warnings[0]
+    run("nearest", INPUT=point_layer(PLACED[:2], "xy"), FIELD="Rock", OUTPUT=raster, CELL_SIZE=50)
+    assert labels_of(QgsRasterLayer(raster)) == ["x", "y"]

@@ -24,7 +24,7 @@ def simulated(log=None, **parameters):
 
 @pytest.mark.parametrize("method", range(3))
 def test_all_outputs_follow_from_realisations_that_honour_the_samples(method, tmp_path):
-    files = {"OUTPUT_AREAS": str(tmp_path / "a.csv"), "OUTPUT_REPORT": str(tmp_path / "r.html")}
+    files = {"OUTPUT_TABLE": str(tmp_path / "a.csv"), "OUTPUT_REPORT": str(tmp_path / "r.html")}
     results = simulated(METHOD=method, **files)
     maps = read_raster(results["OUTPUT_REALISATIONS"])
     assert maps.descriptions == tuple(f"Realisation {number}" for number in range(1, 4))
@@ -57,7 +57,7 @@ def test_the_two_doors_draw_the_same_for_any_number_of_threads(tmp_path):
 
 def test_cells_outside_the_mask_are_nodata_and_have_no_area(tmp_path):
     half = "POLYGON((500000 5200000, 500500 5200000, 500500 5201000, 500000 5201000))"
-    results = simulated(MASK=layer_of("Polygon", [half]), OUTPUT_AREAS=str(tmp_path / "a.csv"))
+    results = simulated(MASK=layer_of("Polygon", [half]), OUTPUT_TABLE=str(tmp_path / "a.csv"))
     maps = read_raster(results["OUTPUT_REALISATIONS"])
     assert (maps.bands[:, :, 20:] == maps.profile["nodata"]).all()
     assert np.isin(maps.bands[:, :, :20], [1, 2, 3]).all()
@@ -66,7 +66,7 @@ def test_cells_outside_the_mask_are_nodata_and_have_no_area(tmp_path):
 
 def test_rasters_in_degrees_honour_the_samples_and_have_true_areas(tmp_path):
     results = simulated(
-        TARGET_CRS="EPSG:4326", CELL_SIZE=0.0002, EXTENT=None, OUTPUT_AREAS=str(tmp_path / "a.csv")
+        TARGET_CRS="EPSG:4326", CELL_SIZE=0.0002, EXTENT=None, OUTPUT_TABLE=str(tmp_path / "a.csv")
     )
     places = geopandas.GeoSeries.from_xy(*PLACED.T, crs=32632).to_crs(4326)
     maps = read_raster(results["OUTPUT_REALISATIONS"])

@@ -7,6 +7,7 @@ import pyproj
 import pytest
 from geotiffs import read_raster, write_raster
 from in_qgis import Log, point_layer, run
+from osgeo import gdal
 from qgis.core import (
     QgsPalettedRasterRenderer,
     QgsProcessingException,
@@ -183,8 +184,28 @@ def test_assess_refuses_and_leaves_nothing(made, tmp_path):
         ({"POINTS": near, "FIELD": "Rock", "REFERENCE": made["OUTPUT"]}, "not both"),
         ({"POINTS": near}, "no FIELD"),
         ({"POINTS": far, "FIELD": "Rock"}, "No part of the reference"),
-        ({"REFERENCE": made["OUTPUT"], "PROBABILITY": other}, "probabilities are for x, y"),
+        ({"REFERENCE": made["OUTPUT"], "PROBABILITY": other}, "no band is named clay"),
     ]:
         with pytest.raises(QgsProcessingException, match=message):
             run("assess", INPUT=made["OUTPUT"], OUTPUT_REPORT=str(tmp_path / "r.html"), **options)
     assert [path.name for path in tmp_path.iterdir()] == ["other.tif"]
+
+
+def test_another_classifiers_band_that_never_wins_and_its_plain_value_column(tmp_path):
+    cells = np.array([[1, 3]], np.uint8)
+    classes = write_raster(tmp_path / "c.tif", cells, 5e5, 5.2e6, 10)
+    dataset, table = gdal.Open(classes, gdal.GA_Update), gdal.RasterAttributeTable()
+    table.CreateColumn("Value", gdal.GFT_Integer, gdal.GFU_Generic)
+    table.CreateColumn("Soil", gdal.GFT_String, gdal.GFU_Generic)
+    for row, (code, name) in enumerate({1: "clay", 3: "sand"}.items()):
+        table.SetValueAsInt(row, 0, code)
+        table.SetValueAsString(row, 1, name)
+    dataset.GetRasterBand(1).SetDefaultRAT(table)
+    del dataset
+    shares = np.array([[[0.25, 0.25]], [[0.25, 0.5]], [[0.5, 0.25]]], np.float32)
+    names = ("peat", "sand", "clay")
+    bands = write_raster(tmp_path / "p.tif", shares, 5e5, 5.2e6, 10, descriptions=names)
+    points = point_layer([[500_005, 5_199_995], [500_015, 5_199_995]], ["clay", "peat"])
+    found = run("assess", INPUT=classes, PROBABILITY=bands, POINTS=points, FIELD="Rock")
+    assert found["ACCURACY"] == 0.5
+    assert found["BRIER"] == pytest.approx((0.375 + 0.875) / 2)

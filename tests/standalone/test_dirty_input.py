@@ -9,6 +9,7 @@ from shapely.geometry import box
 from surveys import banded
 
 from catfield.core import CatfieldError, Multiquadric
+from catfield.standalone import read_table
 
 SURVEY = banded(40)
 PLACED = SURVEY.coords * 10 + (500_000, 5_200_000)
@@ -155,6 +156,7 @@ def test_rasters_in_degrees_are_still_interpolated_in_metres(frame_of, mapped):
         ({"mask": box(0, 0, 10, 10).exterior}, "no polygons"),
         ({"max_distance": 1e-6}, "Every cell of the map is nodata"),
         ({"cell_size": -1}, "would fit"),
+        ({"breaks": "0,5"}, "one number or two"),
         ({"breaks": "5, 2"}, "rising order"),
         ({"breaks": [1]}, "feature 0 has “"),
         ({"level_top": 3}, "LEVEL_BOTTOM"),
@@ -202,3 +204,16 @@ def test_what_the_table_reader_warns_of_reaches_the_result(mapped, tmp_path):
     (tmp_path / "samples.csv").write_text("x,y,Rock\n1,2,clay\n,,sand\n5,9,silt\n")
     result, _ = mapped(tmp_path / "samples.csv")
     assert any("row 3" in warning for warning in result.warnings)
+
+
+def test_a_file_with_several_layers_needs_one_named(frame_of, mapped, tmp_path):
+    for name in ("old", "new"):
+        frame_of(PLACED[:2], [name, "clay"]).to_file(tmp_path / "both.gpkg", layer=name)
+    with pytest.raises(CatfieldError, match="several layers: old, new"):
+        mapped(tmp_path / "both.gpkg")
+    assert "new" in mapped(tmp_path / "both.gpkg", layer="new")[0].model.classes_
+
+
+def test_a_table_of_depths_gives_heights_below_zero(tmp_path):
+    (tmp_path / "augers.csv").write_text("x,y,Depth (m),Rock\n1,2,5,clay\n5,9,0.5,silt\n")
+    assert read_table(tmp_path / "augers.csv", heights="depth").geometry.z.tolist() == [-5, -0.5]
