@@ -211,6 +211,9 @@ def _bounded(definition: Any, low: float | None, high: float | None) -> Any:
 
 def _is_set(definition: Any, values: Mapping[str, Any]) -> bool:
     value = values.get(definition.name())
+    sink = getattr(value, "sink", None)  # an output, as the batch dialog gives it
+    if isinstance(sink, QgsProperty) and not sink.expressionString() and not sink.field():
+        value = sink.staticValue()
     blank = isinstance(value, str) and not value
     return not (value is None or blank or (isinstance(value, QVariant) and value.isNull()))
 

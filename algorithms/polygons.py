@@ -97,7 +97,6 @@ class PolygonsAlgorithm(Algorithm):
         from ..core import Feedback
         from ..core.mapping.maps import open_map, open_probabilities
         from ..core.mapping.polygons import CLASS_COLUMNS, ZONE_COLUMNS, Level
-        from ..core.summary import counted
         from .map_inputs import zone_rule
         from .tracing import outlines
 
@@ -120,7 +119,7 @@ class PolygonsAlgorithm(Algorithm):
         for done, (name, sheet) in enumerate(sheets.items()):
             part = feedback.part(0.5 + done * share, 0.5 + (done + 1) * share)
             shapes[name] = list(outlines(sheet, classes.grid, part))
-            feedback.info(f"{name}: {counted(len(sheet.rows), 'polygon')}.")
+            feedback.info(f"{self.parameterDefinition(name).description()}: {len(sheet.rows):,}.")
 
         results: dict[str, Any] = {}
         for name, columns, renderer, title in (

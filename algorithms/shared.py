@@ -33,9 +33,10 @@ def area() -> list[Parameter]:
     return [
         p.number(
             "CELL_SIZE",
-            tr("Cell size (layer's unit, or metres if that is degrees)"),
+            tr("Cell size (metres, or the rasters' unit)"),
             tr(
-                "In the rasters' unit: the layer's, or metres if it is in degrees or Web Mercator. "
+                "In the rasters' unit: the layer's, or metres if it is in degrees or Web Mercator, "
+                "or that of the CRS under Advanced. "
                 "By default a round size that gives about 500 cells along the longer side."
             ),
             advanced=False,
@@ -101,7 +102,7 @@ def covariates() -> list[Parameter]:
     return [
         p.rasters(
             "COVARIATES",
-            tr("Rasters that may help (elevation, an old map)"),
+            tr("Rasters that may help (e.g. elevation)"),
             tr(
                 "In any CRS and resolution; each band counts. One with a colour table, or with "
                 "few whole values, is taken as classes, and the log says which. Where one has no "
@@ -252,14 +253,16 @@ def map_outputs() -> list[Parameter]:
     ]
 
 
-def map_titles(field: str) -> dict[str, str]:
+def map_titles(field: str, remark: str = "") -> dict[str, str]:
     """Return the names of those rasters' layers, from the top of the legend down."""
-    return {
-        "OUTPUT_ZONE": tr("{} uncertainty zone").format(field),
-        "OUTPUT": tr("{} classes").format(field),
-        "OUTPUT_PROBABILITY": tr("{} probabilities").format(field),
-        "OUTPUT_UNCERTAINTY": tr("{} variance").format(field),
+    titles = {
+        "OUTPUT_ZONE": tr("{} uncertainty zone"),
+        "OUTPUT": tr("{} classes"),
+        "OUTPUT_PROBABILITY": tr("{} probabilities"),
+        "OUTPUT_UNCERTAINTY": tr("{} variance"),
     }
+    ending = f" ({remark})" if remark else ""
+    return {name: title.format(field) + ending for name, title in titles.items()}
 
 
 def _read_extent(*arguments: Any) -> tuple[Any, QgsCoordinateReferenceSystem]:

@@ -161,5 +161,5 @@ class SimulateAlgorithm(Algorithm):
             run, "OUTPUT_TABLE", AREA_COLUMNS, result.area_rows, title=title, feedback=Feedback()
         )
         titles = {"OUTPUT_REALISATIONS": tr("{} realisations").format(run["FIELD"])}
-        files = run.results(titles | shared.map_titles(run["FIELD"]))
+        files = run.results(titles | shared.map_titles(run["FIELD"], tr("simulated")))
         return {**{name: files[name] for name in result.outputs}, **table}

@@ -6,12 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
+import qgis.utils
 from qgis.core import (
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
+    QgsRasterLayer,
 )
 from qgis.PyQt import sip
 
@@ -51,8 +53,20 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, _: QgsProcessingFeedback
     ) -> None:
+        for each in QgsProject.instance().mapLayers().values():
+            if each.source() == layer.source():
+                _read_again(each)
         self._style(layer)
         layer.triggerRepaint()
+
+
+def _read_again(layer: QgsMapLayer) -> None:
+    """A layer that was loaded before its file was replaced still reads the old one."""
+    if isinstance(layer, QgsRasterLayer):
+        layer.setDataSource(layer.source(), layer.name(), layer.providerType())
+    else:
+        layer.reload()
+    layer.triggerRepaint()
 
 
 def _style_raster(layer: QgsMapLayer, order: Sequence[Path]) -> None:
@@ -77,3 +91,5 @@ def _style_raster(layer: QgsMapLayer, order: Sequence[Path]) -> None:
         group.insertChildNodes(min(places), [each.clone() for each in nodes])
         for each in nodes:
             group.removeChildNode(each)
+    if qgis.utils.iface is not None:  # the next results load above the active layer
+        qgis.utils.iface.setActiveLayer(group.children()[min(places)].layer())

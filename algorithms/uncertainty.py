@@ -91,7 +91,7 @@ class UncertaintyAlgorithm(Algorithm):
             rows = proportion_rows(raster, tally)
             table = sinks.write_rows(run, "OUTPUT_TABLE", COLUMNS, rows, title=title)
         return {
-            **run.results(shared.map_titles(raster.field_name)),
+            **run.results(shared.map_titles(raster.field_name, f"p < {rule.probability:g}")),
             **table,
             "UNALIKEABILITY": tally.unalikeability,
             "BETWEEN": tally.between,

@@ -139,6 +139,8 @@ def _write(
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName, options.fileEncoding = driver, layer, "UTF-8"
     options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
+    if driver == "GPX":
+        options.datasourceOptions = ["GPX_USE_EXTENSIONS=YES"]  # or it refuses our columns
     options.layerOptions = _layer_options(driver, layout)
     formula = _FORMULA.get(driver)
     fields = QgsFields()
@@ -180,6 +182,8 @@ def _layer_options(driver: str, layout: Layout) -> list[str]:
         options["WRITE_BOM"] = "YES"  # or Excel takes UTF-8 for a code page
         if layout.kind != QgsWkbTypes.Type.NoGeometry:
             options["GEOMETRY"] = "AS_WKT"
+    if driver == "GeoJSON" and layout.crs.isValid() and not layout.crs.authid().startswith("EPSG:"):
+        options["RFC7946"] = "YES"  # it can name only an EPSG code, so have it reproject to WGS 84
     if driver == "GPKG":
         taken = {name.casefold() for name in layout.fields.names()}
         for option, name in (("FID", "fid"), ("GEOMETRY_NAME", "geom")):

@@ -31,6 +31,11 @@ class ZoneRule:
         require_number("The zone's probability threshold", self.probability, 0, 1)
         require_number("The zone's variance threshold", self.variance, 0, 0.25)
 
+    @property
+    def ceiling(self) -> float:
+        """The probability above which the variance threshold keeps a cell out of the zone."""
+        return float(0.5 + (0.25 - self.variance) ** 0.5)
+
     def contains(self, top: Floats) -> Flags:
         """Flag where the probability ``top`` of the mapped class puts a cell in the zone."""
         top = top.astype(np.float32, copy=False)  # as stored, so a rerun from the file agrees

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core import Feedback, NearestNeighbour
 from ..core.mapping.job import MapResult
+from ..core.mapping.plan import levels_meet_samples
 from ..core.summary import Table, counted
 from ..core.validation.cross import Validation, validate
 from ..core.validation.folds import units
@@ -35,7 +36,10 @@ def write_map_report(
     survey = result.plan.survey
     page = Page(f"Map of “{survey.field_name}”", _subtitle(result))
     validation = None
-    if units(survey.samples).max() + 1 >= FEWEST_TO_VALIDATE:
+    if not levels_meet_samples(result.plan.domain.grid, survey.samples.coords):
+        verdict = "The accuracy of this map is unknown: no sample lies between its levels."
+        concerns = []
+    elif units(survey.samples).max() + 1 >= FEWEST_TO_VALIDATE:
         validation, nearest = _validated(result, feedback.part(0.0, 0.9))
         verdict = _verdict(validation, nearest)
         concerns = _concerns(result, validation, nearest)
@@ -157,7 +161,8 @@ def _settings(result: MapResult) -> Table:
     survey, grid, rule = result.plan.survey, result.plan.domain.grid, result.rule
     unit = f" {grid.crs.unit}" if grid.crs else ""
     rows = [
-        ("Method", f"{result.model.title}: {result.model!r}"),
+        ("Method", result.model.title),
+        ("In Python", repr(result.model)),
         ("CRS", grid.crs.name if grid.crs else "None"),
         ("Grid", f"{grid.columns:,} × {grid.rows:,} cells of {grid.cell_width:g}{unit}"),
     ]

@@ -56,7 +56,7 @@ def test_qgis_process_and_the_example_models(shell, clone):
     results = json.JSONDecoder().raw_decode(printed, printed.index("{\n"))[0]["results"]
     assert set(results) >= {"OUTPUT", "OUTPUT_PROBABILITY", "OUTPUT_ZONE", "OUTPUT_REPORT"}
     assert 0.6 < results["ACCURACY_LOW"] < results["ACCURACY"] < results["ACCURACY_HIGH"] < 0.95
-    assert {"Argovian", "Sequanian"} <= set(geopandas.read_file(clone / "rock.gpkg")["class"])
+    assert {"Argovian", "Sequanian"} <= set(geopandas.read_file(clone / "polygons.gpkg")["class"])
     assert len(geopandas.read_file(clone / "sites.gpkg")) == 10
 
 

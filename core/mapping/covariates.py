@@ -136,7 +136,7 @@ def _report_gaps(name: str, known: int, count: int, feedback: Feedback) -> None:
     if known == 0:
         raise CatfieldError(
             f"The covariate {name} has no value at any sample. Check its CRS and extent against "
-            "the samples', or leave it out."
+            "the samples', which need a CRS too if the two differ, or leave it out."
         )
     if known < count:
         feedback.warn(

@@ -12,6 +12,7 @@ from ..checks import require_positive
 from ..errors import CatfieldError
 from ..feedback import Feedback
 from ..search import Neighbourhood
+from ..summary import counted
 from .blocks import block_order
 from .covariates import CovariateBand, read_bands
 from .gis import Crs, Gis, Window
@@ -20,6 +21,8 @@ from .inputs import Extent, MapOptions, Records
 from .outline import Outline, bounds, corners, reproject_rings
 from .projection import reproject
 from .survey import Survey, clean_survey
+
+_VAST = 100
 
 
 @dataclass(frozen=True)
@@ -157,16 +160,25 @@ def _gap(one: Extent, other: Extent) -> float:
 
 def _require_near(name: str, extent: Extent, sampled: Extent, feedback: Feedback) -> None:
     """Refuse an area far from the samples, and warn of one that is only beside them."""
-    gap = _gap(extent, sampled)
+    gap, width = _gap(extent, sampled), _longer_side(sampled)
+    if 0 < _VAST * width < _longer_side(extent) and gap == 0:
+        feedback.warn(
+            f"{name} ({_span(extent)}) is over {_VAST} times as wide as the samples "
+            f"({_span(sampled)}). Check its CRS, and the order of its numbers."
+        )
     if gap == 0:
         return
     message = (
         f"{name} ({_span(extent)}) misses the samples ({_span(sampled)}). Check its CRS, and the "
         "order of its numbers."
     )
-    if gap > max(sampled.right - sampled.left, sampled.top - sampled.bottom):
+    if gap > width:
         raise CatfieldError(message)
     feedback.warn(f"{message} The whole map is extrapolated.")
+
+
+def _longer_side(extent: Extent) -> float:
+    return max(extent.right - extent.left, extent.top - extent.bottom)
 
 
 def _span(extent: Extent) -> str:
@@ -175,16 +187,21 @@ def _span(extent: Extent) -> str:
 
 def _describe(grid: Grid, coords: Floats, feedback: Feedback) -> None:
     where = f" {grid.crs.unit}, in {grid.crs.name}" if grid.crs else ""
-    levels = f" × {grid.depth} levels" if grid.levels else ""
+    levels = f", on {counted(grid.depth, 'level')}" if grid.levels else ""
     feedback.info(
-        f"Grid: {grid.columns} × {grid.rows} cells{levels} of {grid.cell_width:g}{where}."
+        f"Grid: {grid.columns} × {grid.rows} cells of {grid.cell_width:g}{where}{levels}."
     )
     if grid.rows * grid.columns == 1 and np.ptp(coords[:, :2], axis=0).any():
         feedback.warn("One cell covers the whole map. CELL_SIZE is in the rasters' unit: lower it.")
-    if grid.levels:
-        low, high = coords[:, 2].min(), coords[:, 2].max()
-        if max(grid.levels) < low or min(grid.levels) > high:
-            feedback.warn(
-                f"All levels are outside the samples' Z, which runs from {low:g} to {high:g}. "
-                "Check whether Z is a height or a depth."
-            )
+    if not levels_meet_samples(grid, coords):
+        feedback.warn(
+            f"The levels miss the samples' Z, which runs from {coords[:, 2].min():g} to "
+            f"{coords[:, 2].max():g}. Check whether Z is a height or a depth."
+        )
+
+
+def levels_meet_samples(grid: Grid, coords: Floats) -> bool:
+    """Tell whether a map is 2-D, or has its levels among the heights of ``coords (n, 3)``."""
+    if not grid.levels:
+        return True
+    return bool(max(grid.levels) >= coords[:, 2].min() and min(grid.levels) <= coords[:, 2].max())

@@ -77,8 +77,10 @@ class Level:
         patches = self._patches(cells, minimum_area, feedback.part(0.3, 0.7))
         if minimum_area:
             changed = (cells != patches.classes.astype(np.int16)[patches.index]) & (cells >= 0)
-            share = changed.sum() / patches.cells.sum()
-            feedback.info(f"Merging small patches changed the class of {share:.1%} of the cells.")
+            feedback.info(
+                f"Merging small patches changed the class of {changed.sum():,} of "
+                f"{counted(int(patches.cells.sum()), 'cell')}."
+            )
         if islands := int((patches.area < minimum_area * (1 - 1e-9)).sum()):
             feedback.warn(
                 f"Kept {counted(islands, 'polygon')} under the minimum area, for lack of any "

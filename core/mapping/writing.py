@@ -55,7 +55,12 @@ class MapWriter:
         self, source: Source, workers: Workers, feedback: Feedback, tile_size: int | None = None
     ) -> Written:
         """Make every tile from ``source``. The result does not depend on ``tile_size``."""
-        grid, products = self.grid, self._products
+        grid, products, rule = self.grid, self._products, self.rule
+        if rule.probability > rule.ceiling + 1e-9:
+            feedback.warn(
+                f"ZONE_VARIANCE ends the zone at a probability of {rule.ceiling:.2f}. To take it "
+                f"up to {rule.probability:g}, set ZONE_VARIANCE to 0."
+            )
         bands = max([len(self.legend), *(len(product.bands) for product in products.values())])
         block = tile_side(bands)
         size = tile_size or block
@@ -82,7 +87,8 @@ class MapWriter:
             if tally is None or not tally.cells.any():
                 raise CatfieldError(
                     "Every cell of the map is nodata. Check that the extent, mask, convex hull and "
-                    "maximum distance overlap, and that the cells are small enough to fit inside."
+                    "maximum distance overlap, and that the cells are small enough to fit inside. "
+                    "For samples in degrees, the distance is in metres."
                 )
             each = (1 - share) / max(1, len(files))
             for done, file in enumerate(files.values()):

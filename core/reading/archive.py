@@ -73,6 +73,6 @@ def elements(
 def too_large() -> CatfieldError:
     """Return the error for a spreadsheet beyond the limits."""
     return CatfieldError(
-        f"The spreadsheet has more than {MAX_SHEET_CELLS:,} cells or {MAX_COLUMNS:,} columns. Copy the "
-        "samples to a new file, or save them as CSV."
+        f"The spreadsheet has more than {MAX_SHEET_CELLS:,} cells or {MAX_COLUMNS:,} columns. "
+        "Copy the samples to a new file, or save them as CSV."
     )

@@ -51,7 +51,7 @@ class Pairing:
             raise CatfieldError(
                 f"The map's classes ({listed(own)}) have no {match} in common with the "
                 f"reference's ({listed(theirs)}). Choose another field, name a raster's classes "
-                "in its paletted style, or change MATCH."
+                "in its paletted style, or change MATCH. For a map of cut numbers, give its BREAKS."
             )
         unknown = {key: label for key, label in zip(theirs, labels) if key not in position}
         if unknown:

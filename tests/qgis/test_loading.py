@@ -51,6 +51,26 @@ def test_runs_that_load_together_keep_their_own_styles():
         assert labels_of(loaded(context)["Rock classes"]) == list(labels)
 
 
+def test_a_loaded_raster_shows_the_new_map_when_it_is_made_again(tmp_path):
+    for labels, size in (("ab", 100), ("wxyz", 20)):
+        context, layer = new_context(), point_layer(PLACED[: len(labels)], labels)
+        output = QgsProcessingOutputLayerDefinition(str(tmp_path / "a.tif"), QgsProject.instance())
+        run("nearest", context=context, INPUT=layer, FIELD="Rock", CELL_SIZE=size, OUTPUT=output)
+        raster = loaded(context)["Rock classes"]
+        context.temporaryLayerStore().takeMapLayer(raster)
+        QgsProject.instance().addMapLayer(raster)
+        assert raster.rasterUnitsPerPixelX() == size
+        assert raster.dataProvider().bandStatistics(1).maximumValue == len(labels)
+        assert labels_of(raster) == list(labels)
+
+
+def test_a_blank_output_of_a_batch_row_is_not_loaded():
+    context, blank = new_context(), QgsProcessingOutputLayerDefinition("", QgsProject.instance())
+    layer = point_layer(PLACED[:2], "ab")
+    run("nearest", context=context, INPUT=layer, FIELD="Rock", OUTPUT=to_load(), OUTPUT_ZONE=blank)
+    assert list(loaded(context)) == ["Rock classes"]
+
+
 def test_a_model_on_a_memory_layer_loads_its_outputs_styled():
     model, context = QgsProcessingModelAlgorithm(), new_context()
     assert model.fromFile(str(ROOT / "examples" / "next_samples.model3"))

@@ -158,3 +158,13 @@ def test_a_model_chains_them_from_a_table_on_temporary_outputs(tmp_path):
     for place in places:
         (around,) = (area for area in areas if area.geometry().contains(place.geometry()))
         assert around["class"] == place["class"]
+
+
+@pytest.mark.parametrize("name", ["sites.gpx", "sites.geojson"])
+def test_formats_that_cannot_hold_a_local_projection_get_degrees(tmp_path, name):
+    wide = point_layer([[0, 40], [20, 41], [10, 50]], "abc", "EPSG:4326")
+    raster = run("multiquadric", INPUT=wide, FIELD="Rock", CELL_SIZE=5e4)["OUTPUT_PROBABILITY"]
+    run("suggestsamples", INPUT=raster, SAMPLES=wide, COUNT=3, OUTPUT=str(tmp_path / name))
+    sites = QgsVectorLayer(str(tmp_path / name) + ("|layername=waypoints" if "gpx" in name else ""))
+    places = [feature.geometry().asPoint() for feature in sites.getFeatures()]
+    assert [-5 < place.x() < 25 and 35 < place.y() < 55 for place in places] == [True] * 3

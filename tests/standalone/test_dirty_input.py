@@ -217,3 +217,23 @@ def test_a_file_with_several_layers_needs_one_named(frame_of, mapped, tmp_path):
 def test_a_table_of_depths_gives_heights_below_zero(tmp_path):
     (tmp_path / "augers.csv").write_text("x,y,Depth (m),Rock\n1,2,5,clay\n5,9,0.5,silt\n")
     assert read_table(tmp_path / "augers.csv", heights="depth").geometry.z.tolist() == [-5, -0.5]
+
+
+@pytest.mark.parametrize(
+    ("options", "warning"),
+    [
+        ({"extent": (500_000, 501_000, 5_200_000, 5_201_000)}, "the order of its numbers"),
+        ({"zone_probability": 0.9}, "ends the zone at a probability of 0.72"),
+    ],
+)
+def test_options_that_are_probably_slips_get_a_warning(frame_of, mapped, options, warning):
+    assert warning in mapped(frame_of(PLACED, SURVEY.labels), **options)[0].warnings[0]
+
+
+def test_no_accuracy_is_stated_for_levels_that_miss_the_samples(frame_of, mapped, tmp_path):
+    frame = frame_of(np.column_stack([PLACED, -SURVEY.coords[:, 0]]), SURVEY.labels)
+    levels = {"level_top": 0, "level_bottom": 100, "level_step": 50, "cell_size": 100}
+    result, _ = mapped(frame, output_report=tmp_path / "r.html", **levels)
+    assert "height or a depth" in result.warnings[0]
+    assert result.accuracy is None
+    assert "is unknown" in result.outputs["OUTPUT_REPORT"].read_text()
