@@ -26,7 +26,7 @@ Semivariance = Callable[[Floats], Floats]
 """γ as a function of distance, 0 at 0. It may overwrite its argument."""
 
 _ENTRIES_AT_ONCE = 2**18  # of the matrices
-_LAGS_AT_ONCE = 2**16
+_LAGS_AT_ONCE = 2**17
 
 
 class Weights(NamedTuple):

@@ -16,7 +16,7 @@ from ..core.mapping.inputs import COVARIATE_KINDS, Covariate, Extent, MapOptions
 from ..core.mapping.staging import Staging
 from ..core.products import ZoneRule
 from .gis import as_crs
-from .layers import as_path, read_mask, read_records, read_samples
+from .layers import as_path, read_mask, read_records
 
 PathLike = Union[str, "os.PathLike[str]"]
 Output = Optional[PathLike]
@@ -51,8 +51,8 @@ class Call:
     def records(self) -> Records:
         """Read the samples."""
         given, recorder = self._arguments, Recorder(self.feedback.part(0.0, 0.0))
-        frame = read_samples(given["input"], given["layer"], recorder)
-        records = read_records(frame, given["field"], given["z_field"], given["hole_field"])
+        fields = given["field"], given["z_field"], given["hole_field"]
+        records = read_records(given["input"], *fields, given["layer"], recorder)
         return replace(records, warnings=tuple(recorder.warnings))
 
     def options(self) -> MapOptions:

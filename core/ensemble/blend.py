@@ -31,7 +31,7 @@ _POSITION = _Recipe(trees=32, mixtures=32, candidates=12, usual_weight=0.3)
 _COVARIATES = _Recipe(trees=64, mixtures=128, candidates=48, usual_weight=0.65)
 _USUAL_EVIDENCE = 50.0  # for the usual weight, as a sum of squared differences from the kriging
 _MOST_SAMPLES = 20_000
-_POINTS_AT_ONCE = 2048
+_POINTS_AT_ONCE = 8192
 
 
 class Blend:

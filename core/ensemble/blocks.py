@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Floats
 
 _WIDTH = 64
-_VALUES_AT_ONCE = 2**17
+_VALUES_AT_ONCE = 2**19  # with fewer, threads spend their time handing Python's lock back and forth
 
 
 def in_blocks(function: Callable[[Floats], Floats], columns: Floats, depth: int) -> Floats:

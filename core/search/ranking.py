@@ -20,7 +20,7 @@ TIE_MARGIN = 1 + 2.0**-26
 _INDEX_BITS = 24
 _INDEX_MASK = np.uint64(2**_INDEX_BITS - 1)
 _HALF = np.uint64(2 ** (_INDEX_BITS - 1))
-_KEYS_AT_ONCE = 2**16  # stays in the processor's cache
+_KEYS_AT_ONCE = 2**17  # stays in the processor's cache
 _MOST_BY_MINIMA = 32
 
 

@@ -205,7 +205,7 @@ def test_an_input_or_another_output_is_refused(write, tmp_path):
 
 def test_a_row_that_the_format_refuses_is_an_error(write, tmp_path):
     with pytest.raises(QgsProcessingException, match="failed"):
-        write(tmp_path / "a.gpx")  # which has no place for these fields
+        write(tmp_path / "a.dxf")  # which has no place for these fields
     assert not list(tmp_path.iterdir())
 
 

@@ -10,6 +10,7 @@ from surveys import banded
 
 from catfield.core import CatfieldError, Multiquadric
 from catfield.standalone import read_table
+from catfield.standalone.layers import read_records
 
 SURVEY = banded(40)
 PLACED = SURVEY.coords * 10 + (500_000, 5_200_000)
@@ -237,3 +238,13 @@ def test_no_accuracy_is_stated_for_levels_that_miss_the_samples(frame_of, mapped
     assert "height or a depth" in result.warnings[0]
     assert result.accuracy is None
     assert "is unknown" in result.outputs["OUTPUT_REPORT"].read_text()
+
+
+@pytest.mark.parametrize("name", ["points.gpkg", "points.shp", "points.geojson"])
+def test_a_file_gives_the_records_of_its_frame(frame_of, tmp_path, name):
+    frame = frame_of(np.column_stack([PLACED[:3], [1, 2, 3]]), ["a", None, "é"], hole=[7, 7, 8])
+    frame.to_file(tmp_path / name)
+    read, given = (read_records(each, "rock", None, "hole") for each in (tmp_path / name, frame))
+    np.testing.assert_allclose(read.coords, given.coords, rtol=1e-14)
+    assert (read.labels, read.holes, read.ids) == (given.labels, given.holes, given.ids)
+    assert read.crs.name == given.crs.name
