@@ -11,7 +11,6 @@ from __future__ import annotations
 import argparse
 import json
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -70,10 +69,10 @@ class Bench:
         """Where shortcuts pay least."""
         yield "Job", "Clustered (s)", "× SAGA", "20 classes (s)", "× SAGA"
         variants = (Job(clustered=True), Job(classes=20))
-        sagas = [self._saga(job) for job in variants]
+        sagas = [peers.saga(job, self._folder) for job in variants]
         yield "SAGA", f"{sagas[0]:.2f}", "", f"{sagas[1]:.2f}", ""
         for name in self._jobs:
-            ours = [self._cost(replace(job, method=name)).seconds for job in variants]
+            ours = [self._cost(replace(job, method=name), 1).seconds for job in variants]
             yield (name, *(t for s, o in zip(sagas, ours) for t in (f"{o:.2f}", f"{s / o:.1f}")))
 
     def scaling(self) -> Rows:
@@ -94,11 +93,7 @@ class Bench:
     def cells(self) -> Rows:
         """100 million cells of 8 classes."""
         yield "Method", "Door", "Seconds", "Peak MB above idle"
-        for name, door in (
-            ("multiquadric", "standalone"),
-            ("multiquadric", "qgis"),
-            ("auto", "qgis"),
-        ):
+        for name, door in (("multiquadric", "standalone"), ("auto", "qgis")):
             if name in self._jobs:
                 cost = self._cost(Job(name, classes=8, cells=10_000, door=door), 1)
                 yield name, door, f"{cost.seconds:.0f}", f"{cost.megabytes:.0f}"
@@ -111,15 +106,14 @@ class Bench:
             yield name, f"{cost.seconds:.0f}", f"{cost.megabytes:.0f}"
 
     def _saga(self, job: Job) -> float:
-        return statistics.median(peers.saga(job, self._folder) for _ in range(self._repeats))
+        return min(peers.saga(job, self._folder) for _ in range(self._repeats))
 
     def _cost(self, job: Job, repeats: int | None = None) -> Cost:
-        """Return the median of some runs."""
+        """Return the best of some runs: other work on the host only ever adds time."""
         key = job.as_json()
         if key not in self._known:
             job.layer(self._folder)
-            costs = sorted(self._run(key) for _ in range(repeats or self._repeats))
-            self._known[key] = costs[len(costs) // 2]
+            self._known[key] = min(self._run(key) for _ in range(repeats or self._repeats))
         return self._known[key]
 
     def _run(self, job: str) -> Cost:
@@ -138,9 +132,10 @@ def main() -> None:
     parser.add_argument("tables", nargs="*", default=tables, help=", ".join(tables))
     parser.add_argument("--methods", nargs="+", default=list(METHODS), choices=METHODS)
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--folder", type=Path, help="keep the generated samples here for reuse")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), arguments.methods, arguments.repeats)
+        bench = Bench(arguments.folder or Path(folder), arguments.methods, arguments.repeats)
         for name in arguments.tables:
             table = getattr(bench, name)
             print(f"\n{table.__doc__}\n")
