@@ -1,6 +1,6 @@
 """Catfield's speed and memory, beside its peers in the same run.
 
-    python benchmarks/speed.py [standard] [hard] [scaling] [threads] [cells] [samples]
+    python benchmarks/speed.py [standard] [hard] [scaling] [cells] [samples]
 
 It needs Debian's r-cran-gstat and saga, and an otherwise idle machine. Each job runs in a fresh
 process, and is timed from reading the points to the files on disk.
@@ -39,31 +39,37 @@ class Bench:
         self._folder = folder
         self._repeats = repeats
         self._jobs = {name: Job(name) for name in methods}
-        self._known: dict[str, Cost] = {}
+        self._best: dict[str, Cost] = {}
 
     def standard(self) -> Rows:
-        """The standard job through both doors."""
-        yield "Job", "Standalone (s)", "QGIS (s)", "× SAGA", "× gstat"
-        saga, gstat = self._saga(Job()), peers.gstat(Job(), self._folder)
-        yield "gstat", f"{gstat:.1f}", "", "", ""
-        yield "scipy", f"{peers.scipy_rbf(Job(), self._folder):.1f}", "", "", ""
-        yield "SAGA", f"{saga:.2f}", "", "", ""
-        named = {"indicatorkriging, variogram given": Job("indicatorkriging", VARIOGRAM)}
-        for name, job in (named | self._jobs | {"auto, report": Job("auto", report=True)}).items():
-            if job.method in self._jobs:
-                own, qgis = (
-                    self._cost(replace(job, door=d)).seconds for d in ("standalone", "qgis")
-                )
-                slower = max(own, qgis)
-                yield (
-                    name,
-                    f"{own:.2f}",
-                    f"{qgis:.2f}",
-                    f"{saga / slower:.1f}",
-                    f"{gstat / slower:.0f}",
-                )
-                if job.options:
-                    yield "its files alone", f"{peers.writing_alone(self._folder):.2f}", "", "", ""
+        """The standard job. Ratios are for the slower door."""
+        given = "indicatorkriging, variogram given"
+        named = {given: Job("indicatorkriging", VARIOGRAM), **self._jobs}
+        named["auto, with its report"] = Job("auto", report=True)
+        variants = {
+            name: (job, replace(job, door="qgis"), replace(job, threads=1))
+            for name, job in named.items()
+            if job.method in self._jobs
+        }
+        # A shared host's speed drifts by the minute, so SAGA runs among the jobs, in rounds.
+        sagas = []
+        for _ in range(self._repeats):
+            for number, three in enumerate(variants.values()):
+                if number % 3 == 0:
+                    sagas.append(peers.saga(Job(), self._folder))
+                for job in three:
+                    self._run(job)
+        saga, gstat = min(sagas), peers.gstat(Job(), self._folder)
+        yield "Job", "Standalone (s)", "QGIS (s)", "× SAGA", "× gstat", "Two threads over one"
+        for name, three in variants.items():
+            own, qgis, single = (self._cost(job).seconds for job in three)
+            ratios = f"{saga / max(own, qgis):.1f}", f"{gstat / max(own, qgis):.0f}"
+            yield name, f"{own:.2f}", f"{qgis:.2f}", *ratios, f"{single / own:.2f}"
+        self._run(named[given])
+        floor, scipy = peers.writing_alone(self._folder), peers.scipy_rbf(Job(), self._folder)
+        others = {"writing the files alone": floor, "SAGA": saga, "scipy": scipy, "gstat": gstat}
+        for name, seconds in others.items():
+            yield name, f"{seconds:.2f}", "", "", "", ""
 
     def hard(self) -> Rows:
         """Where shortcuts pay least."""
@@ -72,7 +78,7 @@ class Bench:
         sagas = [peers.saga(job, self._folder) for job in variants]
         yield "SAGA", f"{sagas[0]:.2f}", "", f"{sagas[1]:.2f}", ""
         for name in self._jobs:
-            ours = [self._cost(replace(job, method=name), 1).seconds for job in variants]
+            ours = [self._cost(replace(job, method=name)).seconds for job in variants]
             yield (name, *(t for s, o in zip(sagas, ours) for t in (f"{o:.2f}", f"{s / o:.1f}")))
 
     def scaling(self) -> Rows:
@@ -80,49 +86,39 @@ class Bench:
         yield "Method", "10 × cells", "10 × samples"
         for name, job in self._jobs.items():
             larger = (replace(job, cells=3162), replace(job, samples=20_000))
-            times = [self._cost(each, 1).seconds / self._cost(job).seconds for each in larger]
+            times = [self._cost(each).seconds / self._cost(job).seconds for each in larger]
             yield (name, *(f"{ratio:.1f}" for ratio in times))
-
-    def threads(self) -> Rows:
-        """The standard job on one thread and on two."""
-        yield "Method", "One thread (s)", "Two over one"
-        for name, job in self._jobs.items():
-            one = self._cost(replace(job, threads=1)).seconds
-            yield name, f"{one:.2f}", f"{one / self._cost(job).seconds:.2f}"
 
     def cells(self) -> Rows:
         """100 million cells of 8 classes."""
         yield "Method", "Door", "Seconds", "Peak MB above idle"
         for name, door in (("multiquadric", "standalone"), ("auto", "qgis")):
             if name in self._jobs:
-                cost = self._cost(Job(name, classes=8, cells=10_000, door=door), 1)
+                cost = self._cost(Job(name, classes=8, cells=10_000, door=door))
                 yield name, door, f"{cost.seconds:.0f}", f"{cost.megabytes:.0f}"
 
     def samples(self) -> Rows:
         """A million samples, read from a GeoPackage through QGIS."""
         yield "Method", "Seconds", "Peak MB above idle"
         for name in self._jobs:
-            cost = self._cost(Job(name, samples=1_000_000, door="qgis"), 1)
+            cost = self._cost(Job(name, samples=1_000_000, door="qgis"))
             yield name, f"{cost.seconds:.0f}", f"{cost.megabytes:.0f}"
 
-    def _saga(self, job: Job) -> float:
-        return min(peers.saga(job, self._folder) for _ in range(self._repeats))
+    def _cost(self, job: Job) -> Cost:
+        """Return a job's best run so far: other work on the host only ever adds time."""
+        if job.as_json() not in self._best:
+            self._run(job)
+        return self._best[job.as_json()]
 
-    def _cost(self, job: Job, repeats: int | None = None) -> Cost:
-        """Return the best of some runs: other work on the host only ever adds time."""
-        key = job.as_json()
-        if key not in self._known:
-            job.layer(self._folder)
-            self._known[key] = min(self._run(key) for _ in range(repeats or self._repeats))
-        return self._known[key]
-
-    def _run(self, job: str) -> Cost:
-        command = [sys.executable, jobs.__file__, job, str(self._folder)]
+    def _run(self, job: Job) -> None:
+        job.layer(self._folder)
+        command = [sys.executable, jobs.__file__, job.as_json(), str(self._folder)]
         environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
         done = subprocess.run(command, capture_output=True, text=True, env=environment, check=False)
         if not done.stdout:
             sys.exit(f"{job} failed:\n{done.stderr}")
-        return Cost(*json.loads(done.stdout))
+        cost = Cost(*json.loads(done.stdout))
+        self._best[job.as_json()] = min(cost, self._best.get(job.as_json(), cost))
 
 
 def main() -> None:
