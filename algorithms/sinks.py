@@ -120,7 +120,9 @@ def write_rows(
 
 def _field(name: str, type_: type) -> QgsField:
     kind = _FIELD_TYPES[type_]
-    return QgsField(name, kind if Qgis.QGIS_VERSION_INT >= 33800 else QVariant.Type(kind))
+    if Qgis.QGIS_VERSION_INT < 33800:  # and so never on Qt 6
+        kind = QVariant.Type(kind)  # noqa: QGS402
+    return QgsField(name, kind)
 
 
 def _batches(
