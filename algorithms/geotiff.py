@@ -98,9 +98,15 @@ class _Writer:
         with _raising():
             if self._dataset is not None:
                 dataset, self._dataset = self._dataset, None
-                # Before GDAL 3.8 a file closes only when the last reference to it goes.
-                getattr(dataset, "Close", dataset.FlushCache)()
-                del dataset
+                if not hasattr(dataset, "Close"):  # before GDAL 3.8 it closes with its last name
+                    dataset.FlushCache()
+                    del dataset
+                    return
+                try:
+                    dataset.Close()
+                finally:
+                    if dataset.this is not None:  # it failed, and GDAL 3.10 would free it twice
+                        dataset.thisown = False
 
 
 @contextmanager

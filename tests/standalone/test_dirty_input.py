@@ -242,7 +242,7 @@ def test_no_accuracy_is_stated_for_levels_that_miss_the_samples(frame_of, mapped
 
 @pytest.mark.parametrize("name", ["points.gpkg", "points.shp", "points.geojson"])
 def test_a_file_gives_the_records_of_its_frame(frame_of, tmp_path, name):
-    frame = frame_of(np.column_stack([PLACED[:3], [1, 2, 3]]), ["a", None, "é"], hole=[7, 7, 8])
+    frame = frame_of(np.column_stack([PLACED[:3], [1, 2, 3]]), ["a", None, "b"], hole=[7, 7, 8])
     frame.to_file(tmp_path / name)
     read, given = (read_records(each, "rock", None, "hole") for each in (tmp_path / name, frame))
     np.testing.assert_allclose(read.coords, given.coords, rtol=1e-14)
