@@ -1,7 +1,7 @@
 """Core's ``Gis``, made of GDAL's coordinate systems and rasters.
 
 QGIS's own CRS objects stay off Catfield's threads: one that is first made on a thread that then
-ends is left broken in QGIS's cache, for the rest of the session.
+ends is left broken in QGIS's cache, until QGIS is closed.
 """
 
 from __future__ import annotations

@@ -38,7 +38,7 @@ def algorithm_count():
     return len(provider.algorithms()) if provider else 0
 
 
-def session():
+def walk_through():
     seen = {"core at start": "catfield.core" in sys.modules}
     samples = QgsVectorLayer(str(FOLDER / "samples.gpkg"), "samples")
     QgsProject.instance().addMapLayer(samples)
@@ -62,7 +62,7 @@ def session():
 
 def main():
     try:
-        seen = session()
+        seen = walk_through()
     except Exception:
         seen = {"error": traceback.format_exc()}
     (FOLDER / "seen.json").write_text(json.dumps(seen))
