@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,8 +20,9 @@ MAX_DIRECTIONS = 12
 OFF_LATTICE = 1.0137
 """A factor that keeps a bound off a regular survey's distances, where rounding would decide."""
 
-_ALL_PAIRS_UP_TO = 1_500  # samples
-_PAIRS_AT_ONCE = 1_200_000
+_ALL_PAIRS_UP_TO = 2_200  # samples
+_MOST_PAIRS = 1_200_000
+_PAIRS_AT_ONCE = 2**15
 _GROWTH = 4
 _SPACING_FROM = 2_000  # samples
 
@@ -106,30 +108,37 @@ def _count(
     while lags:
         feedback.step(size / len(coords) / 2)
         rows = np.sort(order[:size])
-        subset = coords[rows]
-        tree = cKDTree(subset, balanced_tree=False)
+        axes, tally = np.ascontiguousarray(coords[rows].T), _tallier(indicators[rows])
+        tree = cKDTree(coords[rows], balanced_tree=False)
         feedback.step()
-        tail, head = tree.query_pairs(edges[lags], output_type="ndarray").T
-        feedback.step()
-        offsets = [axis[head] - axis[tail] for axis in np.ascontiguousarray(subset.T)]
-        distance = np.sqrt(sum(offset * offset for offset in offsets))
-        cell = np.searchsorted(edges[1:lags], distance) * sectors
-        if directions:
-            cell += _sector(offsets, directions)
-        distances[:lags] = np.bincount(cell, distance, lags * sectors).reshape(lags, sectors)
-        tally = _tally(indicators[rows], tail, head, cell, lags * sectors)
-        counts[:lags] = tally.reshape(counts[:lags].shape)
+        pairs = tree.query_pairs(edges[lags], output_type="ndarray")
+        counts[:lags] = distances[:lags] = 0.0
+        step = max(_PAIRS_AT_ONCE, counts.size)
+        for start in range(0, len(pairs), step):
+            feedback.step()
+            tail, head = np.ascontiguousarray(pairs[start : start + step].T)
+            offsets = axes.take(head, axis=1) - axes.take(tail, axis=1)
+            distance = np.sqrt((offsets * offsets).sum(axis=0))
+            lag = np.zeros(len(distance), np.uint8)
+            for edge in edges[1:lags]:  # several times as fast as a binary search
+                lag += (distance > edge).view(np.uint8)
+            cell = lag.astype(np.intp) * sectors
+            if directions:
+                cell += _sector(offsets, directions)
+            distances[:lags] += np.bincount(cell, distance, lags * sectors).reshape(lags, sectors)
+            counts[:lags] += tally(tail, head, cell, lags * sectors).reshape(counts[:lags].shape)
+        counts[:lags] += counts[:lags].swapaxes(2, 3)
         if size == len(coords):
             break
         growth = min(_GROWTH, len(coords) / size)
         expected = np.cumsum(counts[:lags].sum(axis=(1, 2, 3)) / 2) * growth**2
-        size, lags = round(size * growth), int(np.count_nonzero(expected <= _PAIRS_AT_ONCE))
+        size, lags = round(size * growth), int(np.count_nonzero(expected <= _MOST_PAIRS))
     means = _share(distances, counts.sum(axis=(2, 3)) / 2)
     means = np.where(np.isnan(means), (edges[1:] + edges[:-1])[:, None] / 2, means)
     return [Pairs(edges, means[:, sector], counts[:, sector]) for sector in range(sectors)]
 
 
-def _sector(offsets: list[Floats], directions: int) -> Integers:
+def _sector(offsets: Floats, directions: int) -> Integers:
     turns = np.arctan2(offsets[0], offsets[1]) * (directions / math.pi)
     sector = np.floor(turns + 0.5 + 1e-6).astype(np.intp) % directions
     if len(offsets) == 3:
@@ -137,24 +146,27 @@ def _sector(offsets: list[Floats], directions: int) -> Integers:
     return sector
 
 
-def _tally(
-    indicators: Floats, tail: Integers, head: Integers, cell: Integers, cells: int
-) -> Floats:
-    """Return the counts ``(cells, K, K)`` of the pairs, taken both ways."""
-    classes = indicators.shape[1]
-    if np.count_nonzero(indicators) == len(indicators):
-        codes = indicators.argmax(axis=1)
+def _tallier(indicators: Floats) -> Callable[[Integers, Integers, Integers, int], Floats]:
+    """Return a function from pairs' tails, heads and cells to their counts ``(cells · K, K)``."""
+    classes, codes = indicators.shape[1], indicators.argmax(axis=1)
+
+    def whole(tail: Integers, head: Integers, cell: Integers, cells: int) -> Floats:
         place = (cell * classes + codes[tail]) * classes + codes[head]
-        counts = np.bincount(place, minlength=cells * classes**2).reshape(cells, classes, classes)
-    else:
-        shares = sparse.csr_matrix(indicators)
+        return np.bincount(place, minlength=cells * classes**2).reshape(-1, classes)
+
+    if np.count_nonzero(indicators) == len(indicators):
+        return whole
+    shares = sparse.csr_matrix(indicators)
+
+    def shared(tail: Integers, head: Integers, cell: Integers, cells: int) -> Floats:
         starts = shares[tail]
         columns = starts.indices + classes * np.repeat(cell, np.diff(starts.indptr))
         starts = sparse.csr_matrix(
             (starts.data, columns, starts.indptr), shape=(len(tail), cells * classes)
         )
-        counts = (starts.T @ shares[head]).toarray().reshape(cells, classes, classes)
-    return counts + counts.swapaxes(1, 2)
+        return (starts.T @ shares[head]).toarray()
+
+    return shared
 
 
 def _share(part: Floats, whole: Floats) -> Floats:

@@ -78,7 +78,7 @@ def test_thinning_a_large_survey_keeps_its_curves_and_all_its_nearest_pairs(monk
     arguments = (samples.coords, samples.indicators, lag_edges(samples.coords), Feedback())
     whole = count_pairs(*arguments)
     monkeypatch.setattr(pairs, "_ALL_PAIRS_UP_TO", 400)
-    monkeypatch.setattr(pairs, "_PAIRS_AT_ONCE", 50_000)
+    monkeypatch.setattr(pairs, "_MOST_PAIRS", 50_000)
     thinned = count_pairs(*arguments)
     np.testing.assert_array_equal(thinned.counts[:3], whole.counts[:3])
     assert thinned.counts.sum() < whole.counts.sum() / 4
