@@ -85,7 +85,7 @@ class Estimator:
         """Return the probabilities ``(m, K)`` of ``classes_`` at ``points (m, d)``."""
         points, covariates = self._checked(points, covariates)
         count = len(self.classes_)
-        step = min(_POINTS_AT_ONCE, _PROBABILITIES_AT_ONCE // count // 64 * 64)
+        step = min(_POINTS_AT_ONCE, _PROBABILITIES_AT_ONCE // count // 256 * 256)
         parts = [
             self._predict(points[start : start + step], covariates[start : start + step])
             for start in range(0, len(points), step)

@@ -1,7 +1,7 @@
-"""The order in which a tile's cells go to a method: blocks of 8 × 8, each in Z-order.
+"""The order in which a tile's cells go to a method: blocks of 16 × 16, each in Z-order.
 
-Every run of 64, 16 or 4 consecutive cells is then a square, which the neighbour search needs to
-be fast.
+Every run of 256, 64, 16 or 4 consecutive cells is then a square, which the neighbour search needs
+to be fast.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Integers
 
-SIDE = 8
+SIDE = 16
 CELLS = SIDE * SIDE
 
 
@@ -37,8 +37,8 @@ def block_order(rows: int, columns: int) -> BlockOrder:
            [2, 3, 6, 7]])
     """
     down, across = -(-rows // SIDE), -(-columns // SIDE)
-    numbers = np.arange(down * across * CELLS).reshape(down, across, 2, 2, 2, 2, 2, 2)
-    position = numbers.transpose(0, 2, 4, 6, 1, 3, 5, 7).reshape(down * SIDE, across * SIDE)
+    numbers = np.arange(down * across * CELLS).reshape(down, across, *[2] * 8)
+    position = numbers.transpose(0, 2, 4, 6, 8, 1, 3, 5, 7, 9).reshape(down * SIDE, across * SIDE)
     row, column = np.divmod(np.argsort(position, axis=None), across * SIDE)
     return BlockOrder(
         np.minimum(row, rows - 1), np.minimum(column, columns - 1), position[:rows, :columns].copy()

@@ -1,9 +1,10 @@
 """Exact neighbour search: the nearest n samples, or the nearest n in each quadrant or octant.
 
-Neighbouring cells have nearly the same neighbours. So points are taken in runs of 64, a tree is
-asked once per run for the samples that could matter anywhere in the run's bounding box, and only
-those are ranked for each point. Any order of points gives the same answer; the tile engine's
-order, in which a run is a block of 8 × 8 cells, gives it fastest.
+Neighbouring cells have nearly the same neighbours. So points are taken in ``runs``, and a tree is
+asked once per run for a ``shortlist`` of the samples that could matter anywhere in its bounding
+box. The list is narrowed for each part of the run, and only what is still contested goes to
+``ranking`` for each point. Any order of points gives the same answer; the tile engine's order, in
+which a run is a square of cells, gives it fastest.
 """
 
 from .neighbourhood import Neighbourhood, Neighbours

@@ -43,11 +43,10 @@ class BoxTree:
     ) -> tuple[Integers, Integers]:
         """Return queries ``(p,)``, rising, and a leaf's samples ``(p, s)`` for each; -1 pads.
 
-        A query stands for all points within ``margins (q, d)`` of ``centres (q, d)``. Its leaves
-        hold every sample that may be in the sector of ``signs (d,)`` from one of them, and is no
+        A query stands for all points within ``margins (d, q)`` of ``centres (d, q)``. Its leaves
+        hold every sample that may be in the sector of ``signs (d, q)`` from one of them, and is no
         more than ``slack (q,)`` farther from the centre than a whole leaf that surely is.
         """
-        centres, margins = centres.T * signs[:, None], np.ascontiguousarray(margins.T)
         bound = np.full(len(slack), np.inf)
         query = np.arange(len(slack))
         node = np.zeros(len(slack), np.intp)
@@ -56,18 +55,12 @@ class BoxTree:
             fan, above = 2 ** (level - above), level
             node = (node[:, None] * fan + np.arange(fan)).ravel()
             query = np.repeat(query, fan)
-            touches, inside = np.ones(len(node), bool), np.full(len(node), self._full)
-            nearest, farthest = np.zeros(len(node)), np.zeros(len(node))
-            for axis, sign in enumerate(signs):
-                first, last = low[axis][node], high[axis][node]
-                if sign < 0:
-                    first, last = -last, -first
-                centre, margin = centres[axis][query], margins[axis][query]
-                first, last = first - centre, last - centre
-                touches &= last >= -margin
-                inside &= first > margin
-                nearest += np.maximum(first, 0) ** 2
-                farthest += last**2
+            centre, margin, sign = (each.take(query, axis=1) for each in (centres, margins, signs))
+            ends = [(corner.take(node, axis=1) - centre) * sign for corner in (low, high)]
+            first, last = np.minimum(*ends), np.maximum(*ends)
+            touches = (last >= -margin).all(axis=0)
+            inside = (first > margin).all(axis=0) & self._full
+            nearest, farthest = (np.maximum(first, 0) ** 2).sum(axis=0), (last**2).sum(axis=0)
             asking = query[inside]
             if len(asking):
                 starts = np.flatnonzero(np.diff(asking, prepend=-1))

@@ -10,10 +10,10 @@ import numpy as np
 from ..arrays import Array, Floats, Integers
 from ..checks import require_count
 from ..limits import MAX_NEIGHBOURS
-from . import ranking
-from .nearest import NearestSearch
-from .sectors import SectorSearch
-from .sets import NeighbourSets, distinct, gathered, random_tags
+from . import ranking, runs
+from .nearest import NearestFinder
+from .sectors import SectorFinder
+from .sets import NeighbourSets, random_tags, sets_of_lists, sets_of_runs
 
 _GROUP_FOLDS = 10
 
@@ -46,29 +46,25 @@ class Neighbourhood:
         self.coords = coords
         self._count = count
         self._sectors = sectors
-        self._search = self._make_search(coords, spare=0)
-        self.width = self._search.width if sectors else min(count, len(coords))
+        self._finder = self._make_finder(spare=0)
+        self.width = count * self._finder.space.sectors if sectors else min(count, len(coords))
         """k, the most neighbours that a point can have."""
         self._tags = random_tags(len(coords))
 
     def around(self, points: Floats) -> Neighbours:
         """Return the neighbours of ``points (m, d)``."""
-        keys = self._search.keys(points)
-        if isinstance(self._search, SectorSearch):
+        by_sector = _keys(points, self._finder)
+        keys = by_sector.reshape(-1, len(points))
+        if len(by_sector) > 1:
             keys = ranking.smallest(keys, self.width)
         return Neighbours(ranking.indices(keys), ranking.distances(keys))
 
     def sets(self, points: Floats) -> NeighbourSets:
         """Return the neighbours of ``points (m, d)`` as sets, so that work on each is done once."""
-        if isinstance(self._search, NearestSearch):
-            return self._search.sets(points, self._tags)
-        keys = self._search.keys(points)
-        if len(keys) > self.width:
-            keys = ranking.smallest(keys, self.width)
-        index = ranking.indices(keys)
-        sums = self._tags[index].sum(axis=0)
-        first = distinct(sums)
-        return gathered(sums[first], index.T[first], sums)
+        space = self._finder.space
+        if space.count * space.sectors > self.width:
+            return sets_of_lists(self.around(points).index, self._tags)
+        return sets_of_runs(runs.shortlisted(points, self._finder), len(points), self._tags)
 
     def of_samples(self, rows: Integers, groups: Integers | None = None) -> Neighbours:
         """Return the neighbours of the samples ``rows (m,)``, each left out of its own.
@@ -79,13 +75,11 @@ class Neighbourhood:
         if groups is not None and np.ptp(groups) > 0:
             folds = np.unique(groups, return_inverse=True)[1] % _GROUP_FOLDS
             return self._across_folds(rows, folds)
-        search = self._make_search(self.coords, spare=1)
-        keys = search.keys(self.coords[rows])
+        keys = _keys(self.coords[rows], self._make_finder(spare=1))
         keys[ranking.indices(keys) == rows] = ranking.NO_KEY
-        if isinstance(search, SectorSearch):
-            sectors = np.sort(keys.reshape(2 ** self.coords.shape[1], -1, len(rows)), axis=1)
-            keys = sectors[:, :-1].reshape(-1, len(rows))
-        keys = np.sort(keys, axis=0)[: self.width]
+        if len(keys) > 1:
+            keys = np.sort(keys, axis=1)[:, :-1]
+        keys = np.sort(keys.reshape(-1, len(rows)), axis=0)[: self.width]
         return Neighbours(ranking.indices(keys), ranking.distances(keys))
 
     def _across_folds(self, rows: Integers, folds: Array) -> Neighbours:
@@ -99,9 +93,19 @@ class Neighbourhood:
             distance[: rest.width, inside] = found.distance
         return Neighbours(index, distance)
 
-    def _make_search(self, coords: Floats, spare: int) -> NearestSearch | SectorSearch:
+    def _make_finder(self, spare: int) -> NearestFinder | SectorFinder:
         if self._sectors:
-            return SectorSearch(coords, self._count + spare)
-        if coords.shape[1] == 3 and 1 < self._count < len(coords):
-            return SectorSearch(coords, math.ceil(self._count / 8) + spare)
-        return NearestSearch(coords, self._count + spare)
+            return SectorFinder(self.coords, self._count + spare)
+        if self.coords.shape[1] == 3 and 1 < self._count < len(self.coords):
+            return SectorFinder(self.coords, math.ceil(self._count / 8) + spare)
+        return NearestFinder(self.coords, self._count + spare)
+
+
+def _keys(points: Floats, finder: NearestFinder | SectorFinder) -> Array:
+    """Return the keys ``(q, count, m)`` of the neighbours in each sector, nearest first."""
+    shape = (finder.space.sectors, finder.space.count)
+    keys = np.empty((*shape, runs.padded(len(points))), np.uint64)
+    for some in runs.shortlisted(points, finder):
+        by_run = keys.reshape(*shape, -1, some.points.shape[1])
+        by_run[:, :, some.places] = ranking.rank(some.points, some.shortlist)
+    return keys[:, :, : len(points)]

@@ -11,7 +11,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array, Floats, Integers
+from ..arrays import Array, Flags, Floats, Integers
+from .shortlist import Shortlist
 
 NO_KEY = np.uint64(2**64 - 1)
 TIE_MARGIN = 1 + 2.0**-26
@@ -24,45 +25,28 @@ _KEYS_AT_ONCE = 2**17  # stays in the processor's cache
 _MOST_BY_MINIMA = 32
 
 
-def rank(
-    runs: Floats,
-    axes: Floats,
-    candidates: Integers,
-    count: int,
-    sector: tuple[Array, float] | None = None,
-) -> Array:
-    """Return the ``count`` smallest keys ``(count, b, r)`` for each point.
-
-    Args:
-        runs: ``(d, b, r)`` coordinates of b runs of r points.
-        axes: ``(d, n)`` coordinates of the samples.
-        candidates: ``(b, w)`` each run's candidates, followed by -1 where it has fewer.
-        sector: the signs ``(d,)`` that offsets from point to sample must have, and the size up
-            to which a negative offset still counts as positive.
-    """
-    found = np.full((count, *runs.shape[1:]), NO_KEY)
-    for chosen, width in _by_width(candidates, runs.shape[2]):
-        keys = keys_of(runs[:, chosen], axes, candidates[chosen, :width].T, sector)
-        found[:width, chosen] = smallest(keys, min(count, width))
+def rank(points: Floats, shortlist: Shortlist) -> Array:
+    """Return the keys ``(q, count, b, r)`` of the neighbours of runs of ``points (d, r, b)``."""
+    space, length = shortlist.space, points.shape[1]
+    found = np.full((space.sectors, space.count, shortlist.runs, length), NO_KEY)
+    for rows, index in shortlist.undivided().batches(_KEYS_AT_ONCE // length):
+        sector, run = np.divmod(rows, shortlist.runs)
+        keys = smallest(_keys(points, shortlist, rows, index), min(space.count, len(index)))
+        found[sector, : len(keys), run] = keys.transpose(2, 0, 1)
     return found
 
 
-def select(
-    runs: Floats, axes: Floats, candidates: Integers, counts: Integers, tags: Array
-) -> tuple[Array, Array]:
-    """Choose for each point its run's ``counts (b,)`` nearest candidates, at least one.
+def select(points: Floats, shortlist: Shortlist) -> Iterator[tuple[Integers, Integers, Flags]]:
+    """Fill the vacancies at each of the ``points (d, r, b)`` with the nearest of the contested.
 
-    Returns the greatest key chosen ``(b, r)``, and the sum ``(b, r)`` of the chosen's ``tags``.
-    The other arguments are as for ``rank``.
+    Yields rows ``(c,)`` of the shortlist, their contested ``(w, c)``, and flags ``(w, r, c)`` of
+    those that are chosen.
     """
-    limits, sums = np.zeros((2, *runs.shape[1:]), np.uint64)
-    for chosen, width in _by_width(candidates, runs.shape[2]):
-        index, count = candidates[chosen, :width].T, counts[chosen]
-        keys = keys_of(runs[:, chosen], axes, index)
-        limit = smallest(keys.copy(), count.max())[count - 1, np.arange(len(chosen))]
-        limits[chosen] = limit
-        sums[chosen] = np.einsum("wbr,wb->br", (keys <= limit).astype(np.uint64), tags[index])
-    return limits, sums
+    for rows, index in shortlist.batches(_KEYS_AT_ONCE // points.shape[1]):
+        keys = _keys(points, shortlist, rows, index)
+        vacancies = np.minimum(shortlist.vacancies[rows], len(index))
+        limit = smallest(keys.copy(), vacancies.max())[vacancies - 1, :, np.arange(len(rows))]
+        yield rows, index, keys <= np.minimum(limit.T, NO_KEY - np.uint64(1), order="C")
 
 
 def smallest(keys: Array, count: int) -> Array:
@@ -91,18 +75,15 @@ def distances(keys: Array) -> Floats:
     return np.sqrt(squared.view(np.float64))
 
 
-def keys_of(
-    runs: Floats, axes: Floats, candidates: Integers, sector: tuple[Array, float] | None = None
-) -> Array:
-    """Return keys ``(w, b, r)`` for ``candidates (w, b)``. Arguments are as for ``rank``."""
-    offsets = np.empty((len(axes), *candidates.shape, runs.shape[2]))
-    np.copyto(offsets, axes[:, candidates, None])  # two long loops beat one broadcast of short ones
-    offsets -= np.ascontiguousarray(runs)[:, None]
-    low_bits = candidates.astype(np.int32)[:, :, None]  # -1 sets every bit, which is NO_KEY
-    if sector is not None:
-        for along, sign in zip(offsets, sector[0]):
-            outside = (np.less if sign > 0 else np.greater_equal)(along, -sector[1])
-            low_bits = low_bits | np.negative(outside.view(np.int8))
+def _keys(points: Floats, shortlist: Shortlist, rows: Integers, index: Integers) -> Array:
+    """Return keys ``(w, r, c)`` from ``points (d, r, b)`` to the samples ``index (w, c)``."""
+    space = shortlist.space
+    sector, run = np.divmod(rows, shortlist.runs)
+    offsets = space.axes.take(index, axis=1)[:, :, None] - points.take(run, axis=2)[:, None]
+    outside = None
+    if space.signs is not None:
+        positive = space.signs.take(sector, axis=1)[:, None, None] > 0
+        outside = ((offsets >= -space.tolerance) != positive).any(axis=0)
     offsets *= offsets
     squared = offsets[0]
     for more in offsets[1:]:
@@ -110,17 +91,7 @@ def keys_of(
     keys = squared.view(np.uint64)
     keys += _HALF
     keys &= ~_INDEX_MASK
-    keys |= low_bits.astype(np.uint64)
+    keys |= index.astype(np.uint64)[:, None]  # -1 sets every bit, which is NO_KEY
+    if outside is not None:
+        keys |= np.negative(outside.view(np.int8)).astype(np.uint64)
     return keys
-
-
-def _by_width(candidates: Integers, run: int) -> Iterator[tuple[Integers, int]]:
-    """Yield batches of runs with about as many candidates each, and the most that any has."""
-    widths = np.count_nonzero(candidates >= 0, axis=1)
-    order = np.argsort(-widths, kind="stable")[: np.count_nonzero(widths)]
-    start = 0
-    while start < len(order):
-        width = int(widths[order[start]])
-        chosen = order[start : start + max(1, _KEYS_AT_ONCE // (width * run))]
-        yield chosen, width
-        start += len(chosen)

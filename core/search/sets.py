@@ -6,11 +6,14 @@ different sets in a tile have the same sum about once in 10¹⁰ tiles.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, Integers
+from .ranking import select
+from .runs import Runs, padded
 
 
 class NeighbourSets(NamedTuple):
@@ -31,26 +34,71 @@ def random_tags(count: int) -> Array:
     return tags
 
 
-def distinct(sums: Array) -> Integers:
-    """Return one position in ``sums (m,)`` for each value in it."""
-    starts = _run_starts(sums)
-    starts = starts[np.argsort(sums[starts])]
-    return starts[_run_starts(sums[starts])]
+def sets_of_lists(index: Integers, tags: Array) -> NeighbourSets:
+    """Return the sets of m points whose neighbours are ``index (k, m)``."""
+    examples, of_point = _distinct(tags[index].sum(axis=0))
+    return NeighbourSets(_falling(index.T[examples]), of_point)
 
 
-def gathered(sums: Array, members: Integers, of_points: Array) -> NeighbourSets:
-    """Return the sets of points with the sums ``of_points (m,)``.
+def sets_of_runs(all_runs: Iterable[Runs], count: int, tags: Array) -> NeighbourSets:
+    """Return the sets of the ``count`` points in the runs. Only one point of each lists its own."""
+    sums, choices = np.empty(padded(count), np.uint64), []
+    for runs in all_runs:
+        choices.append(_Choice(runs, tags))
+        sums.reshape(-1, runs.points.shape[1])[runs.places] = choices[-1].sums
+    examples, of_point = _distinct(sums[:count])
+    space = choices[0].runs.shortlist.space
+    members = np.empty((len(examples), space.sectors * space.count), np.intp)
+    for choice in choices:
+        which, found = choice.members(examples)
+        members[which] = found
+    return NeighbourSets(_falling(members), of_point)
 
-    ``members (s, k)`` has a row, in any order, for each of those ``sums (s,)``.
+
+class _Choice:
+    """Which of the contested each point of some runs takes, and the ``sums (b, r)`` of its tags."""
+
+    def __init__(self, runs: Runs, tags: Array) -> None:
+        self.runs = runs
+        shortlist, length = runs.shortlist, runs.points.shape[1]
+        sums = tags[shortlist.sure].sum(axis=1).repeat(length).reshape(-1, length)
+        self._chosen = np.zeros((*sums.shape, shortlist.contested.shape[1]), bool)
+        for rows, index, chosen in select(runs.points, shortlist):
+            sums[rows] += (chosen * tags[index][:, None]).sum(axis=0).T
+            self._chosen[rows, :, : len(index)] = chosen.T
+        self.sums = sums.reshape(-1, shortlist.runs, length).sum(axis=0)
+
+    def members(self, points: Integers) -> tuple[Integers, Integers]:
+        """Return which of ``points (s,)`` are in these runs, and their neighbours ``(s', k)``."""
+        shortlist, places = self.runs.shortlist, self.runs.places
+        place, point = np.divmod(points, self.sums.shape[1])
+        run = np.searchsorted(places, place).clip(max=len(places) - 1)
+        which = np.flatnonzero(places[run] == place)
+        sectors = shortlist.space.sectors
+        rows = (run[which, None] + shortlist.runs * np.arange(sectors)).ravel()
+        chosen = self._chosen[rows, point[which].repeat(sectors)]
+        found = shortlist.take(rows).with_sure(chosen).sure
+        return which, found.reshape(len(which), sectors * shortlist.space.count)
+
+
+def _distinct(sums: Array) -> tuple[Integers, Integers]:
+    """Return a rising position for each value in ``sums (m,)``, and which of those each sum has.
+
+    The sums are random, so their low bits serve as places in a hash table, and nothing is sorted.
     """
-    rows, starts = distinct(sums), _run_starts(of_points)
-    which = np.searchsorted(sums[rows], of_points[starts])
-    lengths = np.diff(starts, append=len(of_points))
-    return NeighbourSets(np.sort(members[rows], axis=1)[:, ::-1], np.repeat(which, lengths))
+    bits = len(sums).bit_length()
+    table, own = np.empty(2**bits, np.intp), np.arange(len(sums))
+    example, pending, values = own.copy(), own, sums
+    while len(pending):
+        slots = (values & np.uint64(2**bits - 1)).view(np.int64)
+        table[slots] = pending
+        example[pending] = found = table[slots]
+        pending = pending[sums[found] != values]
+        values = sums[pending]
+    examples = np.flatnonzero(example == own)
+    table[examples] = np.arange(len(examples))
+    return examples, table[example]
 
 
-def _run_starts(values: Array) -> Integers:
-    """Neighbouring cells mostly agree, so only the first of equal values in a row needs work."""
-    starts = np.ones(len(values), bool)
-    np.not_equal(values[1:], values[:-1], out=starts[1:])
-    return np.flatnonzero(starts)
+def _falling(members: Integers) -> Integers:
+    return np.sort(members, axis=1)[:, ::-1]

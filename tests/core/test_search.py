@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
+from catfield.core.mapping.blocks import block_order
 from catfield.core.search import Neighbourhood
 
 
@@ -23,11 +24,12 @@ def layouts(dimensions):
 
 
 def queries(dimensions):
-    """Blocks of 8 × 8 cells, inside and outside the samples, then scattered points."""
+    """Blocks of cells, fine and coarse, inside and outside the samples, then scattered points."""
     rng = np.random.default_rng(7)
-    block = np.array(list(itertools.product(range(8), range(8), [0])))[:, :dimensions]
-    corners = rng.integers(-30, 130, (14, dimensions))
-    cells = [corner + block * size for corner, size in zip(corners, [0.25, 1] * 7)]
+    rows, columns, _ = block_order(16, 16)
+    block = np.column_stack([columns, rows, 0 * rows])[:, :dimensions]
+    corners = np.vstack([rng.integers(20, 60, (4, dimensions)), [[-30, 90, 5][:dimensions]] * 2])
+    cells = [corner + block * size for corner, size in zip(corners, [0.125, 0.5, 1, 3, 0.25, 2])]
     return np.concatenate([*cells, rng.uniform(-20, 120, (101, dimensions))])
 
 
@@ -59,6 +61,20 @@ def test_neighbours_and_sets_are_those_of_brute_force(layout, dimensions, count,
     distance = np.linalg.norm(coords[found.index] - points, axis=2)
     np.testing.assert_allclose(found.distance, np.where(found.index < 0, np.inf, distance), 1e-8)
     assert len(np.unique(sets.members, axis=0)) == len(sets.members)
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1, 1e12])
+@pytest.mark.parametrize("layout", ["random", "clustered", "lattice"])
+@pytest.mark.parametrize(("count", "sectors"), [(1, False), (16, False), (3, True)])
+def test_a_whole_tile_agrees_with_its_cells_in_a_random_order(layout, count, sectors, scale):
+    rows, columns, _ = block_order(96, 96)
+    points = (np.column_stack([columns, rows]) * 0.75 + 3) * scale
+    neighbourhood = Neighbourhood(layouts(2)[layout] * scale, count, sectors=sectors)
+    order = np.random.default_rng(0).permutation(len(points))
+    singly = neighbourhood.around(points[order]).index
+    np.testing.assert_array_equal(neighbourhood.around(points).index[:, order], singly)
+    sets = neighbourhood.sets(points)
+    np.testing.assert_array_equal(sets.members[sets.of_point[order]], -np.sort(-singly.T))
 
 
 @pytest.mark.parametrize("sectors", [False, True])
