@@ -1,6 +1,6 @@
-"""Fitting a variogram, with its anisotropy, by maximum likelihood.
+"""The likelihood of a variogram, and its gradient.
 
-The likelihood is Vecchia's approximation: the samples are put in a random order, and each is
+It is Vecchia's approximation: the samples are put in a random order, and each is
 conditioned on its nearest predecessors. Early samples have distant ones and late samples close
 ones, so every scale has its say, and the cost does not grow with the survey. Several columns,
 such as the indicators of all classes, share one correlation and have each their own variance.
@@ -9,15 +9,14 @@ such as the indicators of all classes, share one correlation and have each their
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 
 from .anisotropy import Anisotropy
 from .arrays import Floats, Integers
-from .feedback import Feedback
-from .linalg import cholesky
+from .linalg import backward, cholesky, forward
 from .samples import Samples
 from .search import Neighbourhood
 from .variogram import MODELS, Variogram
@@ -26,165 +25,85 @@ _CONDITIONALS = 700
 _PREDECESSORS = 12
 _FEWEST_HOLES = 5
 _GROWTH = 1.3  # from one generation of samples to the next
-_STRETCH_PRIOR = 1.0  # standard deviation of the log of the anisotropy ratio
-_SMALLEST_NUGGET = 1e-3  # of the sill
+_NUDGE = 1e-6
 
 
-@dataclass(frozen=True)
-class Fixed:
-    """What the user has set of a variogram. All that is None is fitted."""
+class Misfit(NamedTuple):
+    """The mean negative log likelihood, and the best factor on the sill.
 
-    model: str = "exponential"
-    range: float | None = None
-    partial_sill: float | None = None
-    nugget: float | None = None
-    azimuth: float | None = None
-    ratio: float | None = None
-    vertical_ratio: float | None = None
-
-    def over(self, variogram: Variogram) -> Variogram:
-        """Return ``variogram`` with the values that are set in place of its own."""
-        given = {name: value for name, value in vars(self).items() if value is not None}
-        shape = {name: given.pop(name) for name in vars(Anisotropy()) if name in given}
-        return replace(variogram, anisotropy=replace(variogram.anisotropy, **shape), **given)
-
-
-def fit_variogram(samples: Samples, values: Floats, fixed: Fixed, feedback: Feedback) -> Variogram:
-    """Return the most likely variogram of ``values (n, v)``, with the columns' mean sill.
-
-    A range given alone is taken to hold in all directions.
+    ``slopes()`` gives the derivatives of ``value`` by the variogram's ``terms_of``.
     """
-    if fixed.range is not None and fixed.azimuth is None and fixed.ratio is None:
-        fixed = replace(fixed, ratio=1.0)
-    if fixed.ratio == 1 and fixed.azimuth is None:
-        fixed = replace(fixed, azimuth=0.0)
-    if samples.dimensions == 2:
-        fixed = replace(fixed, vertical_ratio=1.0)
-    values = values[:, np.ptp(values, axis=0) > 0]
-    variance = float(values.var(axis=0).mean()) if values.size else 1.0
-    shape = Anisotropy(vertical_ratio=_aspect(samples))
-    guess = fixed.over(Variogram("exponential", samples.radius, variance, variance / 10, shape))
-    if len(samples) < 4 or not values.size or None not in vars(fixed).values():
-        return guess
-    # In 3-D the predecessors depend on the vertical ratio, so they are found a second time.
-    rounds = 1 if fixed.vertical_ratio is not None else 2
-    for done in range(rounds):
-        part = feedback.part(done / rounds, (done + 1) / rounds)
-        guess = _maximise(_Likelihood(samples, values, guess.anisotropy), guess, fixed, part)
-    return guess
+
+    value: float
+    scale: float
+    slopes: Callable[[], Floats]
 
 
-def fit_anisotropy(
-    samples: Samples,
-    azimuth: float,
-    ratio: float,
-    vertical_ratio: float | None,
-    feedback: Feedback,
-) -> Anisotropy:
-    """Return the given anisotropy; in 3-D a vertical ratio of None is fitted to the classes."""
-    if samples.dimensions == 2 or vertical_ratio is not None:
-        return Anisotropy(azimuth, ratio, 1.0 if vertical_ratio is None else vertical_ratio)
-    fixed = Fixed(azimuth=azimuth, ratio=ratio)
-    return fit_variogram(samples, samples.indicators, fixed, feedback).anisotropy
+def terms_of(variogram: Variogram) -> Floats:
+    """Return the partial sill, the nugget, and the factors of x², xy, y² and z² in (h / range)²."""
+    axes = variogram.anisotropy.apply(np.eye(3)) / variogram.range
+    metric = axes @ axes.T
+    factors = metric[0, 0], 2 * metric[0, 1], metric[1, 1], metric[2, 2]
+    return np.array([variogram.partial_sill, variogram.nugget, *factors])
 
 
-class _Likelihood:
+class Likelihood:
     """The conditionals of a survey. Each is a target, in the last slot, and its predecessors."""
 
     def __init__(self, samples: Samples, values: Floats, shape: Anisotropy) -> None:
         upright = Anisotropy(vertical_ratio=shape.vertical_ratio)
         members = _all_conditionals(upright.apply(samples.coords), samples.groups)
         self.radius = samples.radius
-        self._absent = np.nonzero(members < 0)
         self._pairs = np.tril_indices(len(members), -1)
-        places = samples.coords[members]
-        self._lags = places[self._pairs[0]] - places[self._pairs[1]]
-        self._variances = values.var(axis=0)
+        self._present = members[self._pairs[1]] >= 0
+        self._present &= members[self._pairs[0]] >= 0
+        places = samples.coords.T[:, members]
+        x, y, *z = places[:, self._pairs[0]] - places[:, self._pairs[1]]
+        self._monomials = np.array([x * x, x * y, y * y, *np.square(z)])
         residuals = (values[members] - values.mean(axis=0)) * (members >= 0)[:, :, None]
         self._residuals = np.ascontiguousarray(np.moveaxis(residuals, 2, 1))
         self.count = members.shape[1]
         # A rare class says little, and would say it loudly on the scale of its own variance.
-        self._shares = self._variances / self._variances.sum()
+        self._shares = values.var(axis=0) / values.var(axis=0).sum()
         self.evidence = self.count * max(1.0, 1 / (self._shares**2).sum() - 1)
 
-    def __call__(self, variogram: Variogram, *, free_sill: bool) -> tuple[float, float]:
-        """Return the mean negative log likelihood, and the best factor on the sill."""
-        lags = variogram.anisotropy.apply(self._lags)
-        distance = np.sqrt(np.einsum("psd,psd->ps", lags, lags))
-        rise = MODELS[variogram.model](distance / variogram.range)
-        size = len(self._residuals)
-        matrices = np.zeros((size, size, self.count))
-        matrices[self._pairs] = variogram.partial_sill * (1 - rise)
-        matrices[self._absent[0], :, self._absent[1]] = 0.0
-        matrices[:, self._absent[0], self._absent[1]] = 0.0
+    def at(self, variogram: Variogram, *, free_sill: bool) -> Misfit:
+        """Return the misfit; with ``free_sill``, where each column has its best sill."""
+        size, model = len(self._residuals), MODELS[variogram.model]
+        factors = terms_of(variogram)[2 : 2 + len(self._monomials)]
+        squared = np.abs(np.einsum("f,fps->ps", factors, self._monomials))
+        distance = np.sqrt(squared)
+        rise = model(distance.copy())
+        matrices = np.empty((size, size, self.count))
+        matrices[self._pairs] = variogram.partial_sill * (1 - rise) * self._present
         matrices[range(size), range(size)] = variogram.sill
-        factors = cholesky(matrices)
+        lower = cholesky(matrices)
         # The last row of the inverse factor turns the values into the target's scaled error.
-        row = np.empty((size, self.count))
-        row[-1] = 1 / factors[-1, -1]
-        for i in reversed(range(size - 1)):
-            row[i] = -np.einsum("js,js->s", factors[i + 1 :, i], row[i + 1 :]) / factors[i, i]
-        errors = (np.einsum("ks,kvs->vs", row, self._residuals) ** 2).mean(axis=1) + 1e-12
-        scale = float(errors.mean())
-        spread = float(np.log(factors[-1, -1]).mean())
+        row = backward(lower, np.eye(size)[:, -1:, None].repeat(self.count, axis=2))[:, 0]
+        errors = np.einsum("ks,kvs->vs", row, self._residuals)
+        variances = (errors**2).mean(axis=1) + 1e-12
+        spread = float(np.log(lower[-1, -1]).mean())
+
+        def slopes() -> Floats:
+            # A change dK of a conditional's covariances changes the value by pull · dK · row.
+            weights = self._shares / variances if free_sill else 1 / len(variances)
+            by_row = np.einsum("vs,kvs->ks", (errors.T * weights).T, self._residuals)
+            pull = row * (1 + (row * by_row).sum(axis=0)) / 2
+            pull -= backward(lower, forward(lower, by_row[:, None]))[:, 0]
+            first, second = self._pairs
+            by_pair, by_sill = pull[first] * row[second] + pull[second] * row[first], pull * row
+            steepness = (model(distance * (1 + _NUDGE)) - rise) / (2 * _NUDGE * squared + 1e-300)
+            by_factors = np.zeros(4)
+            by_factors[: len(factors)] = np.einsum(
+                "ps,fps->f", by_pair * steepness, self._monomials
+            )
+            by_sills = by_sill.sum() + (by_pair * (1 - rise)).sum(), by_sill.sum()
+            return np.append(by_sills, -variogram.partial_sill * by_factors) / self.count
+
         if not free_sill:
-            return spread + scale / 2, 1.0
-        return spread + float(self._shares @ np.log(errors)) / 2, scale
-
-
-def _maximise(
-    likelihood: _Likelihood, guess: Variogram, fixed: Fixed, feedback: Feedback
-) -> Variogram:
-    """Search over the logs of the free values, each against its guess."""
-    free_sill = fixed.partial_sill is None and not fixed.nugget
-    free_turn = fixed.azimuth is None and fixed.ratio is None
-    bounds = {
-        "range": (fixed.range is None, (-9.0, 3.0)),
-        "partial_sill": (fixed.partial_sill is None and not free_sill, (-7.0, 4.0)),
-        "nugget": (fixed.nugget is None, (math.log(10 * _SMALLEST_NUGGET), 6.0)),
-        "vertical_ratio": (fixed.vertical_ratio is None, (-7.0, 5.0)),
-        "azimuth": (fixed.azimuth is None and not free_turn, (-4.0, 4.0)),
-        "ratio": (fixed.ratio is None and not free_turn, (0.0, 3.0)),
-        # With both free, the stretch is a vector, which is smooth through isotropy.
-        "stretch_cos": (free_turn, (-2.5, 2.5)),
-        "stretch_sin": (free_turn, (-2.5, 2.5)),
-    }
-    limits = {name: limit for name, (free, limit) in bounds.items() if free}
-    start_sill = guess.partial_sill
-
-    def variogram_at(vector: Floats) -> Variogram:
-        at = dict.fromkeys(bounds, 0.0) | dict(zip(limits, vector.tolist()))
-        stretch = math.hypot(at["stretch_cos"], at["stretch_sin"]) + at["ratio"]
-        turn = math.atan2(at["stretch_sin"], at["stretch_cos"]) / 2 + at["azimuth"]
-        vertical = guess.anisotropy.vertical_ratio * math.exp(at["vertical_ratio"] - stretch / 2)
-        shape = Anisotropy(math.degrees(turn) % 180, math.exp(-stretch), vertical)
-        reach = likelihood.radius * math.exp(at["range"] + stretch / 2)
-        sill = start_sill * math.exp(at["partial_sill"])
-        nugget = (start_sill or guess.sill) / 10 * math.exp(at["nugget"])
-        return fixed.over(Variogram(fixed.model, reach, sill, nugget, shape))
-
-    calls = 0
-
-    def loss(vector: Floats) -> float:
-        nonlocal calls
-        calls += 1
-        feedback.step(calls / (calls + 40))
-        variogram = variogram_at(vector)
-        prior = (math.log(variogram.anisotropy.ratio) / _STRETCH_PRIOR) ** 2 / 2
-        return likelihood(variogram, free_sill=free_sill)[0] + prior / likelihood.evidence
-
-    best = np.zeros(len(limits))
-    if limits:
-        # A range far too long or short leaves the loss flat, so start from the best of a ladder.
-        ladders = {"range": (-6.0, -4.0, -2.5, -1.0, 0.5), "azimuth": (0.0, 0.8, 1.6, 2.4)}
-        for place, name in enumerate(limits):
-            starts = [best + step * np.eye(len(best))[place] for step in ladders.get(name, ())]
-            best = min(starts, key=loss, default=best)
-        options = {"ftol": 1e-6, "gtol": 1e-4, "eps": 1e-5, "maxiter": 40}
-        best = minimize(loss, best, method="L-BFGS-B", bounds=limits.values(), options=options).x
-    found = variogram_at(best)
-    scale = likelihood(found, free_sill=free_sill)[1]
-    return replace(found, partial_sill=found.partial_sill * scale, nugget=found.nugget * scale)
+            return Misfit(spread + float(variances.mean()) / 2, 1.0, slopes)
+        value = spread + float(self._shares @ np.log(variances)) / 2
+        return Misfit(value, float(variances.mean()), slopes)
 
 
 def _all_conditionals(coords: Floats, groups: Integers | None) -> Integers:
@@ -223,10 +142,3 @@ def _conditionals(coords: Floats, units: Integers, most: int) -> Integers:
             block[: len(found)], block[-1] = np.append(earlier, -1)[found], targets
             blocks.append(block)
     return np.hstack(blocks)
-
-
-def _aspect(samples: Samples) -> float:
-    """Return a first guess at the vertical ratio: the survey's own height over its width."""
-    if samples.dimensions == 2 or np.ptp(samples.coords[:, 2]) == 0:
-        return 1.0
-    return float(samples.coords[:, 2].std()) / samples.radius

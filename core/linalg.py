@@ -33,6 +33,14 @@ def forward(factors: Floats, right: Floats) -> Floats:
     return right
 
 
+def backward(factors: Floats, right: Floats) -> Floats:
+    """Solve ``Lᵀ x = right`` in place. The arguments are as for ``forward``."""
+    for i in reversed(range(len(factors))):
+        right[i] -= np.einsum("js,jvs->vs", factors[i + 1 :, i], right[i + 1 :])
+        right[i] /= factors[i, i]
+    return right
+
+
 def solve(matrices: Floats, right: Floats, *, definite: bool = True) -> Floats:
     """Return the solutions ``(k, v, s)`` of ``matrices (k, k, s)`` for ``right (k, v, s)``.
 
@@ -41,11 +49,22 @@ def solve(matrices: Floats, right: Floats, *, definite: bool = True) -> Floats:
     if not definite or len(matrices) > _LARGEST_UNROLLED:
         return _solve_by_lapack(matrices, right)
     factors = cholesky(matrices)
-    forward(factors, right)
-    for i in reversed(range(len(factors))):
-        right[i] -= np.einsum("js,jvs->vs", factors[i + 1 :, i], right[i + 1 :])
-        right[i] /= factors[i, i]
-    return right
+    return backward(factors, forward(factors, right))
+
+
+def invert(matrices: Floats, *, definite: bool = True) -> Floats:
+    """Return the inverses ``(k, k, s)``. The argument is as for ``solve``."""
+    if not definite or len(matrices) > _LARGEST_UNROLLED:
+        identity = np.broadcast_to(np.eye(len(matrices))[:, :, None], matrices.shape)
+        return _solve_by_lapack(matrices, identity)
+    inverse = cholesky(matrices)
+    for j in reversed(range(len(inverse))):  # the factor's corner becomes the inverse's
+        pivot = -1 / inverse[j, j]
+        column = inverse[j + 1 :, j] * pivot
+        row = np.einsum("abs,bs->as", inverse[j + 1 :, j + 1 :], column)
+        inverse[j + 1 :, j] = inverse[j, j + 1 :] = row
+        inverse[j, j] = pivot * pivot + np.einsum("as,as->s", row, column)
+    return inverse
 
 
 def _solve_by_lapack(matrices: Floats, right: Floats) -> Floats:

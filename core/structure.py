@@ -11,7 +11,6 @@ from .arrays import Floats
 from .checks import require_count
 from .errors import CatfieldError
 from .feedback import Feedback
-from .likelihood import fit_anisotropy
 from .pairs import (
     LAGS,
     MAX_DIRECTIONS,
@@ -24,6 +23,7 @@ from .pairs import (
 from .samples import Samples
 from .summary import Table
 from .transiogram import Transiogram, fit_to_pairs
+from .variogram_fit import fit_anisotropy
 
 COLUMNS = {
     "direction": str,

@@ -71,8 +71,7 @@ class Variogram:
 
     def __call__(self, distance: Floats) -> Floats:
         """Return γ at distances measured after ``anisotropy.apply``, which it overwrites."""
-        apart = distance.all()
-        same_place = None if apart else distance == 0
+        same_place = None if distance.min(initial=1.0) > 0 else distance == 0
         distance *= 1 / self.range
         gamma = MODELS[self.model](distance)
         gamma *= self.partial_sill

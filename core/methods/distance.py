@@ -8,9 +8,9 @@ from ..anisotropy import Anisotropy
 from ..arrays import Floats
 from ..estimator import Estimator
 from ..feedback import Feedback
-from ..likelihood import fit_anisotropy
 from ..samples import Samples
 from ..summary import Table
+from ..variogram_fit import fit_anisotropy
 
 
 class DistanceEstimator(Estimator):

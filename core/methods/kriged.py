@@ -12,11 +12,11 @@ from ..errors import CatfieldError
 from ..estimator import Estimator
 from ..feedback import Feedback
 from ..kriging import Kriging
-from ..likelihood import Fixed, fit_variogram
 from ..limits import MAX_NEIGHBOURS
 from ..samples import Samples
 from ..search import Neighbourhood
 from ..variogram import Variogram
+from ..variogram_fit import Fixed, fit_variogram
 
 KINDS = ("ordinary", "simple")
 
@@ -37,12 +37,10 @@ class Field:
         return estimates + self.mean if self.mean.any() else estimates
 
     def estimate_with_variance(self, points: Floats) -> tuple[Floats, Floats]:
-        """Return the estimates ``(m, v)`` and their kriging variance ``(m,)``."""
-        estimates, variance = np.empty((len(points), len(self.mean))), np.empty(len(points))
-        for part in self.kriging.weights(self.variogram.anisotropy.apply(points)):
-            estimates[part.rows] = part.combine(self.residuals)
-            variance[part.rows] = part.variance
-        return estimates + self.mean, variance
+        """Return the first column's estimates ``(m,)`` and their kriging variance ``(m,)``."""
+        stretched = self.variogram.anisotropy.apply(points)
+        estimate, variance = self.kriging.estimate_with_variance(stretched, self.residuals[:, 0])
+        return estimate + self.mean[0], variance
 
 
 class KrigingEstimator(Estimator):

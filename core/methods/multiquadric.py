@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..checks import require_choice, require_count, require_positive
 from ..estimator import normalised
 from ..feedback import Feedback
-from ..kriging import Kriging, Weights
+from ..kriging import Kriging
 from ..samples import Samples
 from ..search import Neighbourhood
 from .distance import DistanceEstimator
@@ -75,7 +75,7 @@ class Multiquadric(DistanceEstimator):
         self._indicators = samples.indicators
 
     def _predict_stretched(self, points: Floats, covariates: Floats) -> Floats:
-        return normalised(self.kriging_.average(points, self._indicators, _remove_negatives))
+        return normalised(self.kriging_.estimate(points, self._indicators, _remove_negatives))
 
 
 @dataclass(frozen=True)
@@ -107,8 +107,8 @@ class _Basis:
         return np.abs((self.constant + r * r) ** power - self.constant**power)
 
 
-def _remove_negatives(part: Weights) -> None:
-    weights, present = part.weights, part.members >= 0
-    weights -= np.minimum(np.ascontiguousarray(weights.T).min(axis=0), 0.0)[:, None]
-    weights *= present
-    weights /= np.einsum("pk->p", weights)[:, None]
+def _remove_negatives(weights: Floats) -> None:
+    """Lift the weights ``(k, p)`` to 0 or more. Averaged, each is at most 1."""
+    lowest = np.minimum(weights.min(axis=0), 0.0)
+    weights -= lowest
+    weights /= 1 - len(weights) * lowest

@@ -72,7 +72,7 @@ class QuantisedKriging(KrigingEstimator):
 
     def estimate(self, points: Any) -> tuple[Floats, Floats]:
         """Return the kriged number ``(m,)`` at ``points (m, d)``, and its variance ``(m,)``."""
-        return self._estimate(self._checked(points, None)[0])
+        return self._values.estimate_with_variance(self._checked(points, None)[0])
 
     def probabilities_of(self, estimate: Floats, variance: Floats) -> Floats:
         """Return the classes' probabilities ``(m, K)`` for the result of ``estimate``."""
@@ -96,11 +96,7 @@ class QuantisedKriging(KrigingEstimator):
         self.breaks_ = samples.breaks
 
     def _predict(self, points: Floats, covariates: Floats) -> Floats:
-        return self.probabilities_of(*self._estimate(points))
-
-    def _estimate(self, points: Floats) -> tuple[Floats, Floats]:
-        estimates, variance = self._values.estimate_with_variance(points)
-        return estimates[:, 0], variance
+        return self.probabilities_of(*self._values.estimate_with_variance(points))
 
 
 _NEEDS_NUMBERS = (

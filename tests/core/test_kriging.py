@@ -8,7 +8,10 @@ from surveys import ROOT, banded, layer_cake, read_columns
 
 from catfield.core import CatfieldError, IndicatorKriging, QuantisedKriging
 from catfield.core.anisotropy import Anisotropy
-from catfield.core.linalg import solve
+from catfield.core.likelihood import Likelihood, terms_of
+from catfield.core.linalg import invert, solve
+from catfield.core.samples import Samples
+from catfield.core.variogram import MODELS, Variogram
 
 GSTAT = {
     "ok_exp_16": {"range": 0.9},
@@ -71,6 +74,27 @@ def test_stacked_solver_matches_lapack(size):
     matrices = roots @ roots.swapaxes(1, 2)
     found = solve(np.moveaxis(np.tril(matrices), 0, 2), np.moveaxis(right, 0, 2).copy())
     np.testing.assert_allclose(np.moveaxis(found, 2, 0), np.linalg.solve(matrices, right), 1e-6)
+    inverses = invert(np.moveaxis(np.tril(matrices), 0, 2))
+    np.testing.assert_allclose(np.moveaxis(inverses, 2, 0), np.linalg.inv(matrices), atol=1e-9)
+
+
+@pytest.mark.parametrize("free_sill", [True, False])
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("survey", [banded, layer_cake])
+def test_the_likelihoods_slopes_are_its_differences(survey, model, free_sill):
+    samples = Samples.from_arrays(*survey()[:2])
+    likelihood = Likelihood(samples, samples.indicators, Anisotropy())
+
+    def variogram(reach, sill, nugget, *shape):
+        return Variogram(model, reach, sill, nugget, Anisotropy(*shape))
+
+    values = np.array([samples.radius, 0.2, 0.05, 30, 0.6, 0.3])
+    slopes = likelihood.at(variogram(*values), free_sill=free_sill).slopes()
+    for nudge in np.diag(1e-4 * values):
+        low, high = variogram(*values - nudge), variogram(*values + nudge)
+        ends = [likelihood.at(each, free_sill=free_sill).value for each in (low, high)]
+        expected = pytest.approx(ends[1] - ends[0], rel=1e-3, abs=1e-10)
+        assert slopes @ (terms_of(high) - terms_of(low)) == expected
 
 
 @pytest.fixture(scope="module")
