@@ -168,7 +168,8 @@ class Estimator:
                 f"The points have {covariates.shape[1]} covariates and the samples had "
                 f"{self.covariate_count_}. Give the same for both, with NaN where one is unknown."
             )
-        return points - self.centre_, covariates
+        # Each axis in one stretch of memory, as the methods work along them.
+        return np.subtract(points.T, self.centre_[:, None], order="C").T, covariates
 
 
 def normalised(scores: Floats) -> Floats:

@@ -11,7 +11,7 @@ from .search import Neighbours
 from .transiogram import Transiogram
 
 _TINY = 1e-300
-_VALUES_AT_ONCE = 2**18  # stays in the processor's cache
+_VALUES_AT_ONCE = 2**19  # stays in the processor's cache
 
 
 class Evidence:

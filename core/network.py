@@ -89,8 +89,9 @@ class Network(NamedTuple):
     def _hidden(self, inputs: Floats) -> Floats:
         hidden = _product(inputs, self.hidden_weights)
         hidden += self.hidden_biases
-        expit(hidden, out=hidden)
-        hidden -= 0.5
+        hidden *= 0.5
+        np.tanh(hidden, out=hidden)  # several times as fast as the logistic function itself
+        hidden *= 0.5
         return hidden
 
 

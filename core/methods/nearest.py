@@ -31,4 +31,4 @@ class NearestNeighbour(DistanceEstimator):
         self._indicators = samples.indicators
 
     def _predict_stretched(self, points: Floats, covariates: Floats) -> Floats:
-        return self._indicators.take(self._neighbourhood.around(points).index[0], axis=0)
+        return self._indicators.take(self._neighbourhood.nearest(points), axis=0)

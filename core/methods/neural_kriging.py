@@ -148,7 +148,7 @@ class NeuralKriging(DistanceEstimator):
         points = _placed(points, self._radius)
         total = np.zeros((len(points), len(self.classes_)))
         for network, search in zip(self.networks_, self._searches):
-            total += network.outputs.take(search.around(points).index[0], axis=0)
+            total += network.outputs.take(search.nearest(points), axis=0)
         total /= len(self.networks_)
         return normalised(total)
 

@@ -8,9 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Integers
+from ..arrays import Flags, Floats, Integers
 
 _LEVELS_PER_STEP = 2
+_MOST_NODES = 96
 
 
 class BoxTree:
@@ -40,17 +41,19 @@ class BoxTree:
 
     def leaves(
         self, centres: Floats, margins: Floats, slack: Floats, signs: Floats
-    ) -> tuple[Integers, Integers]:
+    ) -> tuple[Integers, Integers, Flags]:
         """Return queries ``(p,)``, rising, and a leaf's samples ``(p, s)`` for each; -1 pads.
 
         A query stands for all points within ``margins (d, q)`` of ``centres (d, q)``. Its leaves
         hold every sample that may be in the sector of ``signs (d, q)`` from one of them, and is no
         more than ``slack (q,)`` farther from the centre than a whole leaf that surely is.
+
+        Also return flags ``(q,)`` of the queries with slack that were given up as too wide.
         """
         bound = np.full(len(slack), np.inf)
         query = np.arange(len(slack))
         node = np.zeros(len(slack), np.intp)
-        above = 0
+        above, given_up = 0, np.zeros(len(slack), bool)
         for level, (low, high) in self._boxes.items():
             fan, above = 2 ** (level - above), level
             node = (node[:, None] * fan + np.arange(fan)).ravel()
@@ -67,5 +70,7 @@ class BoxTree:
                 best = np.sqrt(np.minimum.reduceat(farthest[inside], starts))
                 bound[asking[starts]] = np.minimum(bound[asking[starts]], best)
             keep = touches & (nearest <= (1.001 * (bound + slack) ** 2)[query])
+            given_up |= (np.bincount(query[keep], minlength=len(slack)) > _MOST_NODES) & (slack > 0)
+            keep &= ~given_up[query]
             query, node = query[keep], node[keep]
-        return query, self._leaves[node]
+        return query, self._leaves[node], given_up

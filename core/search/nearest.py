@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Flags, Floats, Integers
 from .ranking import TIE_MARGIN
-from .shortlist import Shortlist, Space, packed
+from .shortlist import Shortlist, Space
 
 
 def query(tree: cKDTree, points: Floats, count: int) -> tuple[Floats, Integers]:
@@ -49,9 +47,8 @@ class NearestFinder:
             covered[done] = True
             hopeful = single | (asked < most) & ((last + slack)[:, 0] < 1.3 * distance[:, -1])
             pending = pending[~enough & hopeful]
-            asked *= 2
+            asked *= 4
         candidates = candidates[covered]
         sure = np.arange(candidates.shape[1]) < shared[covered, None]
-        contested, widths = packed(candidates, (candidates >= 0) & ~sure)
-        shortlist = Shortlist.of(self.space, candidates).with_sure(sure)
-        return replace(shortlist, contested=contested, widths=widths), covered
+        shortlist = Shortlist.of(self.space, candidates)
+        return shortlist.divided(sure, (candidates >= 0) & ~sure), covered

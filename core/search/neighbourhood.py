@@ -16,6 +16,8 @@ from .sectors import SectorFinder
 from .sets import NeighbourSets, random_tags, sets_of_lists, sets_of_runs
 
 _GROUP_FOLDS = 10
+# The runs down to which narrowing pays. It pays less where the sure samples must be ranked too.
+_SHORTEST_FOR_SETS, _SHORTEST_FOR_RANKS = 16, 64
 
 
 class Neighbours(NamedTuple):
@@ -59,12 +61,21 @@ class Neighbourhood:
             keys = ranking.smallest(keys, self.width)
         return Neighbours(ranking.indices(keys), ranking.distances(keys))
 
+    def nearest(self, points: Floats) -> Integers:
+        """Return the sample ``(m,)`` nearest to each point, in a neighbourhood of one."""
+        index = np.empty(runs.padded(len(points)), np.intp)
+        for some in runs.shortlisted(points, self._finder, _SHORTEST_FOR_RANKS):
+            found = ranking.first(some.points, some.shortlist)
+            index.reshape(-1, found.shape[1])[some.places] = found
+        return index[: len(points)]
+
     def sets(self, points: Floats) -> NeighbourSets:
         """Return the neighbours of ``points (m, d)`` as sets, so that work on each is done once."""
         space = self._finder.space
         if space.count * space.sectors > self.width:
             return sets_of_lists(self.around(points).index, self._tags)
-        return sets_of_runs(runs.shortlisted(points, self._finder), len(points), self._tags)
+        shortlisted = runs.shortlisted(points, self._finder, _SHORTEST_FOR_SETS)
+        return sets_of_runs(shortlisted, len(points), self._tags)
 
     def of_samples(self, rows: Integers, groups: Integers | None = None) -> Neighbours:
         """Return the neighbours of the samples ``rows (m,)``, each left out of its own.
@@ -105,7 +116,7 @@ def _keys(points: Floats, finder: NearestFinder | SectorFinder) -> Array:
     """Return the keys ``(q, count, m)`` of the neighbours in each sector, nearest first."""
     shape = (finder.space.sectors, finder.space.count)
     keys = np.empty((*shape, runs.padded(len(points))), np.uint64)
-    for some in runs.shortlisted(points, finder):
+    for some in runs.shortlisted(points, finder, _SHORTEST_FOR_RANKS):
         by_run = keys.reshape(*shape, -1, some.points.shape[1])
         by_run[:, :, some.places] = ranking.rank(some.points, some.shortlist)
     return keys[:, :, : len(points)]

@@ -36,6 +36,14 @@ def rank(points: Floats, shortlist: Shortlist) -> Array:
     return found
 
 
+def first(points: Floats, shortlist: Shortlist) -> Integers:
+    """Return the sample ``(b, r)`` that takes the only place at each of ``points (d, r, b)``."""
+    found = shortlist.sure.repeat(points.shape[1], axis=1)
+    for rows, index in shortlist.batches(_KEYS_AT_ONCE // points.shape[1]):
+        found[rows] = indices(_keys(points, shortlist, rows, index).min(axis=0)).T
+    return found
+
+
 def select(points: Floats, shortlist: Shortlist) -> Iterator[tuple[Integers, Integers, Flags]]:
     """Fill the vacancies at each of the ``points (d, r, b)`` with the nearest of the contested.
 

@@ -14,8 +14,8 @@ LONGEST = 256
 PARTS = 4
 """A run splits into this many, down to single points."""
 
-_NARROWED_DOWN_TO = 64
-_RUNS_AT_ONCE = 4096
+_RUNS_AT_ONCE = 2048
+_LARGEST_SHORTLIST = 2**21  # far from the samples a few runs can have very many contested
 
 Finder = Callable[[Floats, Floats], "tuple[Shortlist, Flags]"]
 """From the centres and half sides ``(d, b)`` of runs to a shortlist, and flags ``(b,)`` of the
@@ -35,8 +35,12 @@ def padded(count: int) -> int:
     return count if count < LONGEST else -(-count // LONGEST) * LONGEST
 
 
-def shortlisted(points: Floats, find: Finder) -> Iterator[Runs]:
-    """Yield all ``points (m, d)`` in the longest runs that will do. The last fills the last run."""
+def shortlisted(points: Floats, find: Finder, shortest: int) -> Iterator[Runs]:
+    """Yield all ``points (m, d)`` in runs. The last point fills the last run.
+
+    Shortlists are found for the longest runs that will do, and narrowed for their parts down to
+    the length ``shortest``.
+    """
     axes = np.empty((points.shape[1], padded(len(points))))
     axes[:, : len(points)], axes[:, len(points) :] = points.T, points[-1:].T
     length = 1 if len(points) < LONGEST else LONGEST
@@ -48,7 +52,7 @@ def shortlisted(points: Floats, find: Finder) -> Iterator[Runs]:
             shortlist, covered = find(*boxes.of(length, places))
             left.append(places[~covered])
             if covered.any():
-                yield _narrowed(axes, boxes, length, places[covered], shortlist)
+                yield _narrowed(axes, boxes, length, places[covered], shortlist, shortest)
         length, pending = length // PARTS, _parts(np.concatenate(left))
         pending = pending[pending * length < len(points)]
 
@@ -72,12 +76,11 @@ class _Boxes:
 
 
 def _narrowed(
-    axes: Floats, boxes: _Boxes, length: int, places: Integers, shortlist: Shortlist
+    axes: Floats, boxes: _Boxes, length: int, places: Integers, shortlist: Shortlist, shortest: int
 ) -> Runs:
-    """Split long runs, narrowing their shortlists at each step, for as long as that pays."""
-    if length >= _NARROWED_DOWN_TO:
+    if length >= shortest:
         shortlist = shortlist.narrowed(*boxes.of(length, places))
-    while length > _NARROWED_DOWN_TO:
+    while length > shortest and PARTS * shortlist.contested.size <= _LARGEST_SHORTLIST:
         length, places = length // PARTS, _parts(places)
         shortlist = shortlist.repeated(PARTS).narrowed(*boxes.of(length, places))
     points = axes.reshape(len(axes), -1, length).take(places, axis=1)

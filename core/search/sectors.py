@@ -45,15 +45,18 @@ class SectorFinder:
         far = (distance[:, -1] <= reach) & (not everything)
         wanted[far] = False
         row, place = np.divmod(np.flatnonzero(wanted), asked)
-        found = index[row % max(1, len(index)), place]
+        found, kept = index[row % max(1, len(index)), place], np.ones(len(index), bool)
         if far.any():
             sector, run = np.nonzero(far)
             boxes = centres[:, run], margins[:, run], diameters[run]
-            which, more = self._far(*boxes, self._signs[:, sector])
+            which, more, given_up = self._far(*boxes, self._signs[:, sector])
+            kept[run[given_up]] = False
             row, found = np.append(row, np.flatnonzero(far)[which]), np.append(found, more)
             order = np.argsort(row, kind="stable")
             row, found = row[order], found[order]
-        return Shortlist.of(space, in_rows(row, found.astype(np.int32), far.size)[0]), covered
+        covered[covered] = kept
+        candidates = in_rows(row, found.astype(np.int32), far.size)[0]
+        return Shortlist.of(space, candidates[np.tile(kept, space.sectors)]), covered
 
     def _sift(
         self, offsets: Floats, distance: Floats, margins: Floats, diameters: Floats
@@ -73,10 +76,13 @@ class SectorFinder:
 
     def _far(
         self, centres: Floats, margins: Floats, diameters: Floats, signs: Floats
-    ) -> tuple[Integers, Integers]:
-        """Return rising queries and their candidates, where those are not among the nearest."""
+    ) -> tuple[Integers, Integers, Flags]:
+        """Search sectors whose samples are not among the nearest, as ``BoxTree.leaves`` does.
+
+        Returns queries and a candidate for each, nearest first, and flags of those given up.
+        """
         count = self.space.count
-        run, leaves = self._boxes.leaves(centres, margins, diameters, signs)
+        run, leaves, given_up = self._boxes.leaves(centres, margins, diameters, signs)
         run, index = np.repeat(run, leaves.shape[1]), leaves.ravel()
         ahead = self.space.axes.take(index, axis=1) - centres.take(run, axis=1)
         ahead *= signs.take(run, axis=1)
@@ -88,5 +94,6 @@ class SectorFinder:
         last = np.full(len(diameters), np.inf)
         if sure.shape[1] >= count:
             last = np.partition(sure, count - 1, axis=1)[:, count - 1]
-        wanted = possible & (distance <= ((last + diameters) * TIE_MARGIN)[run])
-        return run[wanted], index[wanted]
+        wanted = np.flatnonzero(possible & (distance <= ((last + diameters) * TIE_MARGIN)[run]))
+        wanted = wanted[np.argsort(distance[wanted])]
+        return run[wanted], index[wanted], given_up

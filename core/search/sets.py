@@ -14,6 +14,7 @@ import numpy as np
 from ..arrays import Array, Integers
 from .ranking import select
 from .runs import Runs, padded
+from .shortlist import fill
 
 
 class NeighbourSets(NamedTuple):
@@ -62,10 +63,11 @@ class _Choice:
         self.runs = runs
         shortlist, length = runs.shortlist, runs.points.shape[1]
         sums = tags[shortlist.sure].sum(axis=1).repeat(length).reshape(-1, length)
-        self._chosen = np.zeros((*sums.shape, shortlist.contested.shape[1]), bool)
-        for rows, index, chosen in select(runs.points, shortlist):
+        self._batches = list(select(runs.points, shortlist))
+        self._batch, self._column = np.full((2, len(sums)), -1)
+        for batch, (rows, index, chosen) in enumerate(self._batches):
             sums[rows] += (chosen * tags[index][:, None]).sum(axis=0).T
-            self._chosen[rows, :, : len(index)] = chosen.T
+            self._batch[rows], self._column[rows] = batch, np.arange(len(rows))
         self.sums = sums.reshape(-1, shortlist.runs, length).sum(axis=0)
 
     def members(self, points: Integers) -> tuple[Integers, Integers]:
@@ -76,8 +78,14 @@ class _Choice:
         which = np.flatnonzero(places[run] == place)
         sectors = shortlist.space.sectors
         rows = (run[which, None] + shortlist.runs * np.arange(sectors)).ravel()
-        chosen = self._chosen[rows, point[which].repeat(sectors)]
-        found = shortlist.take(rows).with_sure(chosen).sure
+        found, point = shortlist.sure.take(rows, axis=0), point[which].repeat(sectors)
+        batches = self._batch[rows]
+        for batch, (_, index, chosen) in enumerate(self._batches):
+            inside = np.flatnonzero(batches == batch)
+            part, column = found.take(inside, axis=0), self._column[rows[inside]]
+            taken = chosen.reshape(len(index), -1).take(point[inside] * index.shape[1] + column, 1)
+            fill(part, shortlist.vacancies[rows[inside]], index.take(column, axis=1).T, taken.T)
+            found[inside] = part
         return which, found.reshape(len(which), sectors * shortlist.space.count)
 
 

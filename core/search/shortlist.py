@@ -7,13 +7,14 @@ sum tells whether a sample is the nearer of the two all over a run's bounding bo
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Array, Flags, Floats, Integers
 
 _PAIRS_AT_ONCE = 2**18
+_MORE_LEADERS = 3  # than there are vacancies
 _LEAD = 2e-5  # of the farthest squared distance: well above float32's rounding error
 
 
@@ -71,42 +72,39 @@ class Shortlist:
 
     def repeated(self, times: int) -> Shortlist:
         """Return the list for the parts of each run."""
-        return Shortlist(self.space, *(array.repeat(times, axis=0) for array in self._arrays))
+        arrays = (self.sure, self.contested, self.vacancies, self.widths)
+        return Shortlist(self.space, *(array.repeat(times, axis=0) for array in arrays))
 
-    def take(self, rows: Integers) -> Shortlist:
-        """Return some rows: as many for each sector."""
-        return Shortlist(self.space, *(array.take(rows, axis=0) for array in self._arrays))
-
-    def with_sure(self, chosen: Flags) -> Shortlist:
-        """Return the list with the ``chosen (q·b, w)`` copied from the contested to the sure."""
-        row, place = np.divmod(np.flatnonzero(chosen), chosen.shape[1] or 1)
-        added = np.bincount(row, minlength=len(chosen))
-        first = self.space.count * np.arange(1, len(chosen) + 1) - self.vacancies
+    def divided(self, won: Flags, undecided: Flags) -> Shortlist:
+        """Return the list in which the ``won (q·b, w)`` are sure, and the rest is ``undecided``."""
         sure = self.sure.copy()
-        slots = (first + added - added.cumsum())[row] + np.arange(len(row))
-        sure.ravel()[slots] = self.contested[row, place]
-        return replace(self, sure=sure, vacancies=self.vacancies - added)
+        vacancies = self.vacancies - fill(sure, self.vacancies, self.contested, won)
+        contested, widths = packed(self.contested, undecided)
+        return Shortlist(self.space, sure, contested, vacancies, widths)
 
     def undivided(self) -> Shortlist:
         """Return the list with the sure samples contested again, so that all can be ranked."""
         both = np.hstack([self.sure, self.contested])
         return Shortlist.of(self.space, packed(both, both >= 0)[0])
 
-    def batches(self, size: int, power: int = 1) -> Iterator[tuple[Integers, Integers]]:
-        """Yield rows ``(c,)`` of like width, and their contested ``(w, c)``: c·w^power ≈ size."""
-        order = np.argsort(-self.widths.astype(np.int16), kind="stable")
+    def batches(self, size: int) -> Iterator[tuple[Integers, Integers]]:
+        """Yield rows ``(c,)`` of like width, and their contested ``(w, c)``: about ``size``."""
+        order = np.argsort(-self.widths.clip(max=2**15 - 1).astype(np.int16), kind="stable")
         order, start = order[: np.count_nonzero(self.widths)], 0
         while start < len(order):
-            width = int(self.widths[order[start]])
-            rows = order[start : start + max(1, size // width**power)]
-            index = self.contested.take(rows, axis=0)[:, :width]
+            rows = order[start : start + max(1, size // self.widths[order[start]])]
+            index = self.contested.take(rows, axis=0)[:, : self.widths[rows].max()]
             yield rows, np.ascontiguousarray(index.T, dtype=np.intp)
             start += len(rows)
 
     def narrowed(self, centres: Floats, halves: Floats) -> Shortlist:
-        """Return the list for runs within ``halves (d, b)`` of their ``centres (d, b)``."""
-        won, open_ = np.zeros((2, *self.contested.shape), bool)
-        for rows, index in self.batches(_PAIRS_AT_ONCE, power=2):
+        """Return the list for runs within ``halves (d, b)`` of their ``centres (d, b)``.
+
+        Only the first few of a row are compared with the rest, so the nearest should come first.
+        """
+        won, undecided = np.zeros((2, *self.contested.shape), bool)
+        leaders = self.vacancies.max() + _MORE_LEADERS
+        for rows, index in self.batches(_PAIRS_AT_ONCE // leaders):
             sector, run = np.divmod(rows, self.runs)
             half = halves.take(run, axis=1)[:, None]
             offsets = self.space.axes.take(index, axis=1) - centres.take(run, axis=1)[:, None]
@@ -116,19 +114,26 @@ class Shortlist:
                 margin = half + 2 * self.space.tolerance
                 possibly = possibly & (ahead >= -margin).all(axis=0)
                 surely = possibly & (ahead > margin).all(axis=0)
-            nearer = _always_nearer(offsets * possibly, half)
-            vacancies = self.vacancies[rows]
-            possibly = possibly & (_count(nearer & surely[:, None], 0) < vacancies)
-            rivals = _count(possibly, 0) - 1 - _count(nearer & possibly, 1)
-            sure = surely & possibly & (rivals < vacancies)
-            won[rows, : len(index)] = sure.T
-            open_[rows, : len(index)] = (possibly & ~sure).T
-        contested, widths = packed(self.contested, open_)
-        return replace(self.with_sure(won), contested=contested, widths=widths)
+            beats = _always_nearer(offsets * possibly, half, leaders)
+            vacancies, first = self.vacancies[rows], slice(len(beats))
+            possibly = possibly & (_count(beats & surely[first, None], 0) < vacancies)
+            rivals = _count(possibly, 0) - 1 - _count(beats & possibly, 1)
+            sure = (surely & possibly)[first] & (rivals < vacancies)
+            possibly[first] &= ~sure
+            won[rows, : len(sure)], undecided[rows, : len(index)] = sure.T, possibly.T
+        return self.divided(won, undecided)
 
-    @property
-    def _arrays(self) -> tuple[Integers, ...]:
-        return self.sure, self.contested, self.vacancies, self.widths
+
+def fill(sure: Integers, vacancies: Integers, samples: Integers, chosen: Flags) -> Integers:
+    """Put the ``chosen (c, w)`` of ``samples (c, w)`` in the vacancies that end ``sure (c, k)``.
+
+    Returns how many ``(c,)`` each row has gained.
+    """
+    row, place = np.divmod(np.flatnonzero(chosen), chosen.shape[1] or 1)
+    added = np.bincount(row, minlength=len(chosen))
+    first = sure.shape[1] * np.arange(1, len(chosen) + 1) - vacancies
+    sure.put((first + added - added.cumsum())[row] + np.arange(len(row)), samples[row, place])
+    return added
 
 
 def packed(samples: Integers, kept: Flags) -> tuple[Integers, Integers]:
@@ -146,21 +151,21 @@ def in_rows(rows: Integers, values: Array, count: int, padding: float = -1) -> t
     return table, lengths
 
 
-def _always_nearer(offsets: Floats, half: Floats) -> Flags:
-    """Flag ``(w, w, c)`` where sample i is clearly nearer than sample j all over a box.
+def _always_nearer(offsets: Floats, half: Floats, leaders: int) -> Flags:
+    """Flag ``(leaders, w, c)`` where a leader is clearly nearer than a sample all over a box.
 
-    ``offsets (d, w, c)`` lead from the box's centre to the samples, and ``half (d, 1, c)`` to a
-    corner.
+    ``offsets (d, w, c)`` lead from the box's centre to the samples, of which the leaders are the
+    first, and ``half (d, 1, c)`` to a corner.
     """
     squared = np.einsum("dwc,dwc->wc", offsets, offsets)
     scale = 1 / (squared.max(axis=0) + (half * half).sum(axis=0) + 1e-300)
-    centre, swings = (squared * scale).astype(np.float32), (offsets * (2 * half * scale))
-    lead = centre - (centre + np.float32(_LEAD))[:, None]
-    for swing in swings.astype(np.float32):
-        change = swing - swing[:, None]
+    at_centre = (squared * scale).astype(np.float32)
+    lead = at_centre - (at_centre[:leaders, None] + np.float32(_LEAD))
+    for swing in (offsets * (2 * half * scale)).astype(np.float32):
+        change = swing - swing[:leaders, None]
         lead -= np.abs(change, out=change)
     return lead > 0
 
 
 def _count(flags: Flags, axis: int) -> Integers:
-    return flags.sum(axis=axis, dtype=np.int16)
+    return flags.sum(axis=axis, dtype=np.int16 if flags.shape[axis] < 2**15 else np.int32)

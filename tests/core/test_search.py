@@ -7,6 +7,8 @@ import pytest
 
 from catfield.core.mapping.blocks import block_order
 from catfield.core.search import Neighbourhood
+from catfield.core.search.runs import shortlisted
+from catfield.core.search.sectors import SectorFinder
 
 
 def layouts(dimensions):
@@ -73,8 +75,21 @@ def test_a_whole_tile_agrees_with_its_cells_in_a_random_order(layout, count, sec
     order = np.random.default_rng(0).permutation(len(points))
     singly = neighbourhood.around(points[order]).index
     np.testing.assert_array_equal(neighbourhood.around(points).index[:, order], singly)
+    if count == 1:
+        np.testing.assert_array_equal(neighbourhood.nearest(points)[order], singly[0])
     sets = neighbourhood.sets(points)
     np.testing.assert_array_equal(sets.members[sets.of_point[order]], -np.sort(-singly.T))
+
+
+def test_coarse_cells_around_a_dense_survey_get_short_lists():
+    coords = np.random.default_rng(0).random((20_000, 2))
+    rows, columns, _ = block_order(32, 32)
+    points = np.column_stack([columns, rows]) / 4 - 3.4
+    lists = [runs.shortlist for runs in shortlisted(points, SectorFinder(coords, 3), 64)]
+    assert max(each.widths.max() for each in lists) < 600
+    found = Neighbourhood(coords, 3, sectors=True).around(points).index.T
+    for point, index in zip(points[::37], found[::37]):
+        assert index[index >= 0].tolist() == brute_force(coords, point, 3, True)
 
 
 @pytest.mark.parametrize("sectors", [False, True])
