@@ -1,6 +1,6 @@
 """Catfield's speed and memory, beside its peers in the same run.
 
-    python benchmarks/speed.py [standard] [hard] [scaling] [cells] [samples]
+    python benchmarks/speed.py [standard] [hard] [scaling] [threads] [cells] [samples]
 
 It needs Debian's r-cran-gstat and saga, and an otherwise idle machine. Each job runs in a fresh
 process, and is timed from reading the points to the files on disk.
@@ -15,15 +15,20 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
+
+import rasterio
 
 from catfield.benchmarks import jobs, peers
 from catfield.benchmarks.jobs import VARIOGRAM, Job
 from catfield.core.methods import METHODS
 
 Rows = Iterator[tuple[str, ...]]
+
+_TENFOLD = 3162  # cells along a side
 
 
 class Cost(NamedTuple):
@@ -72,30 +77,45 @@ class Bench:
             yield name, f"{seconds:.2f}", "", "", "", ""
 
     def hard(self) -> Rows:
-        """Where shortcuts pay least."""
+        """Where shortcuts pay least, through the slower door."""
         yield "Job", "Clustered (s)", "× SAGA", "20 classes (s)", "× SAGA"
         variants = (Job(clustered=True), Job(classes=20))
-        sagas = [peers.saga(job, self._folder) for job in variants]
+        sagas = [
+            min(peers.saga(job, self._folder) for _ in range(self._repeats)) for job in variants
+        ]
         yield "SAGA", f"{sagas[0]:.2f}", "", f"{sagas[1]:.2f}", ""
         for name in self._jobs:
-            ours = [self._cost(replace(job, method=name)).seconds for job in variants]
+            both = [replace(job, method=name) for job in variants]
+            ours = [max(self._seconds(job, replace(job, door="qgis"))) for job in both]
             yield (name, *(t for s, o in zip(sagas, ours) for t in (f"{o:.2f}", f"{s / o:.1f}")))
 
     def scaling(self) -> Rows:
         """The time of a larger job over that of the standard one."""
         yield "Method", "10 × cells", "10 × samples"
         for name, job in self._jobs.items():
-            larger = (replace(job, cells=3162), replace(job, samples=20_000))
-            times = [self._cost(each).seconds / self._cost(job).seconds for each in larger]
-            yield (name, *(f"{ratio:.1f}" for ratio in times))
+            larger = (replace(job, cells=_TENFOLD), replace(job, samples=20_000))
+            standard, *others = self._seconds(job, *larger)
+            yield (name, *(f"{seconds / standard:.1f}" for seconds in others))
+
+    def threads(self) -> Rows:
+        """Ten times the cells. Two processes, each with one thread, show what the host allows."""
+        yield "Method", "Two threads over one", "Two processes over one"
+        for name, job in self._jobs.items():
+            single = replace(job, cells=_TENFOLD, threads=1)
+            one, two = self._seconds(single, replace(single, threads=2))
+            with ThreadPoolExecutor(2) as pool, tempfile.TemporaryDirectory() as other:
+                pair = pool.map(_measure, [single] * 2, [self._folder, Path(other)])
+                together = max(cost.seconds for cost in pair)
+            yield name, f"{one / two:.2f}", f"{2 * one / together:.2f}"
 
     def cells(self) -> Rows:
         """100 million cells of 8 classes."""
-        yield "Method", "Door", "Seconds", "Peak MB above idle"
+        yield "Method", "Door", "Seconds", "Peak MB above idle", "Probabilities"
         for name, door in (("multiquadric", "standalone"), ("auto", "qgis")):
             if name in self._jobs:
                 cost = self._cost(Job(name, classes=8, cells=10_000, door=door))
-                yield name, door, f"{cost.seconds:.0f}", f"{cost.megabytes:.0f}"
+                written = _described(self._folder / "probability.tif")
+                yield name, door, f"{cost.seconds:.0f}", f"{cost.megabytes:.0f}", written
 
     def samples(self) -> Rows:
         """A million samples, read from a GeoPackage through QGIS."""
@@ -110,15 +130,31 @@ class Bench:
             self._run(job)
         return self._best[job.as_json()]
 
+    def _seconds(self, *rivals: Job) -> list[float]:
+        """Return the best time of each job, running them in turn."""
+        for job in rivals * self._repeats:
+            self._run(job)
+        return [self._cost(job).seconds for job in rivals]
+
     def _run(self, job: Job) -> None:
-        job.layer(self._folder)
-        command = [sys.executable, jobs.__file__, job.as_json(), str(self._folder)]
-        environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
-        done = subprocess.run(command, capture_output=True, text=True, env=environment, check=False)
-        if not done.stdout:
-            sys.exit(f"{job} failed:\n{done.stderr}")
-        cost = Cost(*json.loads(done.stdout))
+        cost = _measure(job, self._folder)
         self._best[job.as_json()] = min(cost, self._best.get(job.as_json(), cost))
+
+
+def _measure(job: Job, folder: Path) -> Cost:
+    job.layer(folder)
+    command = [sys.executable, jobs.__file__, job.as_json(), str(folder)]
+    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+    done = subprocess.run(command, capture_output=True, text=True, env=environment, check=False)
+    if not done.stdout:
+        sys.exit(f"{job} failed:\n{done.stderr}")
+    return Cost(*json.loads(done.stdout))
+
+
+def _described(path: Path) -> str:
+    with path.open("rb") as file, rasterio.open(path) as raster:
+        kind = "BigTIFF" if b"+" in file.read(4) else "TIFF"
+        return f"{path.stat().st_size / 1e9:.1f} GB {kind}, {len(raster.overviews(1))} overviews"
 
 
 def main() -> None:
