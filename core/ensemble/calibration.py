@@ -13,7 +13,7 @@ from scipy.optimize import minimize
 from ..arrays import Floats, Integers
 from ..feedback import Feedback
 from ..samples import Samples
-from .blocks import in_blocks
+from .fixed_shape import in_blocks
 from .kernel import held_out_together
 
 _FLOOR = 0.02  # added to a share before its log is taken

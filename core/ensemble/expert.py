@@ -14,8 +14,8 @@ from scipy.linalg import expm
 from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Integers
-from .blocks import in_blocks
 from .calibration import as_shares, softmax
+from .fixed_shape import in_blocks
 from .kernel import MEAN_VARIANCE, correlation, precision, same_group
 
 _STRETCH = 1.35  # the log of a view's anisotropy ratio

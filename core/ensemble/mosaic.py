@@ -9,7 +9,7 @@ from ..feedback import Feedback
 from ..samples import Samples
 from .expert import Expert
 from .kernel import Kernel, held_out_together, same_group, transform, untied
-from .patches import Patches
+from .partition import Partition
 
 _MOST_HELD_OUT = 8_000
 _FARTHEST = 1e12  # ranges; keeps squared distances within float32
@@ -34,17 +34,17 @@ class Mosaic:
         self._places = untied(transform(samples.coords, kernel.axes))
         self._samples = samples
         self._groups = held_out_together(samples)
-        self._patches = Patches(self._places, feedback)
+        self._partition = Partition(self._places, feedback)
         self._experts: dict[int, Expert] = {}
 
-        boxes = list(self._patches.boxes.items())
+        boxes = list(self._partition.boxes.items())
         wanted, done = min(len(samples), _MOST_HELD_OUT), 0
         rows, held_out = [], []
         for number, box in (boxes[index] for index in rng.permutation(len(boxes))):
             if done >= _MOST_HELD_OUT:
                 break
             feedback.step(done / wanted)
-            members = self._patches.members(number)
+            members = self._partition.members(number)
             expert = self._experts[number] = self._solve(members)
             owned = box.owns(self._places[members])
             estimates = np.zeros((len(samples.classes), owned.sum()))
@@ -59,8 +59,8 @@ class Mosaic:
         places = np.clip(transform(points, self.kernel.axes), -_FARTHEST, _FARTHEST)
         estimates = np.zeros((len(self._samples.classes), len(points)))
         total = np.zeros(len(points))
-        for number, rows, weights in self._patches.covering(places):
-            expert = self._experts.get(number) or self._solve(self._patches.members(number))
+        for number, rows, weights in self._partition.covering(places):
+            expert = self._experts.get(number) or self._solve(self._partition.members(number))
             estimates[expert.classes[:, None], rows] += expert.estimate(places[rows]) * weights
             total[rows] += weights
         return estimates / total

@@ -11,7 +11,7 @@ from catfield.core import Feedback
 from catfield.core.ensemble import expert, kernel
 from catfield.core.ensemble.forest import Forest
 from catfield.core.ensemble.mosaic import Mosaic
-from catfield.core.ensemble.patches import Patches
+from catfield.core.ensemble.partition import Partition
 from catfield.core.samples import Samples
 
 
@@ -81,7 +81,7 @@ def test_an_expert_stays_between_its_views(dimensions):
 def test_patches_cover_all_points_and_hold_their_samples(dimensions):
     rng = np.random.default_rng(4)
     coords = rng.normal(size=(3000, dimensions)) * rng.choice([1e-4, 0.05, 1], size=(3000, 1))
-    patches = Patches(coords, Feedback())
+    patches = Partition(coords, Feedback())
     points = np.vstack([coords, rng.normal(scale=9, size=(500, dimensions))])
     total = np.zeros(len(points))
     for number, rows, weights in patches.covering(points):

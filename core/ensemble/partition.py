@@ -56,7 +56,7 @@ class Box:
         )
 
 
-class Patches:
+class Partition:
     """Halves the space round ``coords (n, d)``, which are distinct, until each box holds few.
 
     Attributes:
