@@ -5,11 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
-    QgsCategorizedSymbolRenderer,
-    QgsFeatureRenderer,
-    QgsFillSymbol,
-    QgsRendererCategory,
-    QgsSingleSymbolRenderer,
     QgsWkbTypes,
 )
 
@@ -20,10 +15,7 @@ from .parameters import Parameter
 from .text import tr
 
 if TYPE_CHECKING:
-    from ..core.mapping.legend import Legend
     from .run import Run
-
-_INK = "#1a1a1a"
 
 
 class PolygonsAlgorithm(Algorithm):
@@ -98,6 +90,7 @@ class PolygonsAlgorithm(Algorithm):
         from ..core.mapping.maps import open_map, open_probabilities
         from ..core.mapping.polygons import CLASS_COLUMNS, ZONE_COLUMNS, Level
         from .map_inputs import zone_rule
+        from .symbols import coloured, hatched
         from .tracing import outlines
 
         feedback, probabilities = run.feedback, None
@@ -123,8 +116,8 @@ class PolygonsAlgorithm(Algorithm):
 
         results: dict[str, Any] = {}
         for name, columns, renderer, title in (
-            ("OUTPUT", CLASS_COLUMNS, _coloured(classes.legend), tr("{} polygons")),
-            ("OUTPUT_ZONE", ZONE_COLUMNS, _hatched(), tr("{} uncertainty zone")),
+            ("OUTPUT", CLASS_COLUMNS, coloured(classes.legend), tr("{} polygons")),
+            ("OUTPUT_ZONE", ZONE_COLUMNS, hatched(), tr("{} uncertainty zone")),
         ):
             if name in sheets:
                 results |= sinks.write_rows(
@@ -140,27 +133,4 @@ class PolygonsAlgorithm(Algorithm):
                     # Once one layer is in place, it is too late to cancel.
                     feedback=Feedback() if results else feedback.part(0.95, 1.0),
                 )
-                _load_above(run, results[name], len(results))
         return results
-
-
-def _load_above(run: Run, source: str, height: int) -> None:
-    """Keep the zone above the classes in the legend, on the versions of QGIS that sort it."""
-    if run.context.willLoadLayerOnCompletion(source):
-        details = run.context.layerToLoadOnCompletionDetails(source)
-        if hasattr(details, "layerSortKey"):
-            details.layerSortKey = height
-
-
-def _coloured(legend: Legend) -> QgsFeatureRenderer:
-    line = {"outline_color": _INK, "outline_width": "0.1"}
-    categories = [
-        QgsRendererCategory(label, QgsFillSymbol.createSimple({"color": colour, **line}), label)
-        for label, colour in zip(legend.labels, legend.colours)
-    ]
-    return QgsCategorizedSymbolRenderer("class", categories)
-
-
-def _hatched() -> QgsFeatureRenderer:
-    hatching = {"color": _INK, "style": "b_diagonal", "outline_style": "no"}
-    return QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(hatching))

@@ -24,7 +24,7 @@ from .gis import QgisGis
 from .layers import category_colours
 from .map_files import as_map_file
 from .parameters import Reader, source_layer
-from .styling import style_rasters
+from .styling import Stack, style_from_file
 
 
 class Run:
@@ -33,6 +33,7 @@ class Run:
     Attributes:
         raw: the values as QGIS gave them, for ``parameterAsSink`` and its kin.
         colours: the class colours of ``INPUT``, if it is styled by ``FIELD``.
+        stack: the layers that will load into the project.
         command: a line of Python that repeats the run.
         inputs: the files that the run reads.
         input_layers: the vector files among them, each with its layer's name if one was given.
@@ -47,6 +48,7 @@ class Run:
     ) -> None:
         self.raw = raw
         self.gis = QgisGis(context.transformContext())
+        self.stack = Stack()
         self.command = _without_passwords(algorithm.asPythonCommand(raw, context))
         self._definitions = {name: algorithm.parameterDefinition(name) for name in readers}
         self._readers = readers
@@ -86,12 +88,12 @@ class Run:
         ``titles`` names the rasters' layers by parameter, from the top of the legend down.
         """
         paths = {name: path for name, path in self._paths().items() if path.exists()}
-        layers = {
-            path: (self._definitions[name].description(), title)
-            for name, title in (titles or {}).items()
-            if (path := paths.get(name))
-        }
-        style_rasters(self.context, layers)
+        sources = {Path(source): source for source in self.context.layersToLoadOnCompletion()}
+        for name, title in reversed(list((titles or {}).items())):
+            if name in paths and paths[name] in sources:
+                details = self.context.layerToLoadOnCompletionDetails(sources[paths[name]])
+                default_name = self._definitions[name].description()
+                self.stack.add(details, default_name, title, style_from_file)
         return {name: str(path) for name, path in paths.items()}
 
     def _paths(self) -> dict[str, Path]:

@@ -65,7 +65,7 @@ def sink(
 
 def check_sinks(run: Run) -> None:
     """Refuse outputs that clash or cannot be written. Call it before long work."""
-    from .vector_files import require_free
+    from .vector_clashes import require_free
 
     require_free(run)
 
@@ -86,7 +86,7 @@ def write_rows(
 ) -> dict[str, str]:
     """Write the output ``name``, and return its entry for the results: none if it was skipped.
 
-    A file replaces an earlier one only once it is whole.
+    A file replaces an earlier one only once it is whole. A layer loads above those written before.
 
     Args:
         columns: ``str``, ``int``, ``float`` or ``bool`` by name.
@@ -97,7 +97,8 @@ def write_rows(
         count: how many rows there are, for the progress.
     """
     from .gis import to_qgis
-    from .vector_files import Layout, write_file
+    from .vector_files import write_file
+    from .vector_formats import Layout
 
     destination: Destination | None = run[name]
     if destination is None:
@@ -114,7 +115,7 @@ def write_rows(
     else:
         layout = Layout(fields, kind, to_qgis(crs), renderer)
         source = write_file(run, destination, layout, batches)
-    _prepare_loading(run.context, destination, source, title, renderer)
+    _prepare_loading(run, destination, source, title, renderer)
     return {name: source}
 
 
@@ -182,16 +183,14 @@ def _write_layer(
 
 
 def _prepare_loading(
-    context: QgsProcessingContext,
+    run: Run,
     destination: Destination,
     source: str,
     title: str,
     renderer: QgsFeatureRenderer | None,
 ) -> None:
-    from .styling import on_loading
-
     project = getattr(destination.value, "destinationProject", None)
-    definition = destination.definition
+    definition, context = destination.definition, run.context
     if project is None:
         return
     if not context.willLoadLayerOnCompletion(source):
@@ -205,6 +204,6 @@ def _prepare_loading(
         if own is not None and layer.isSpatial():
             layer.setRenderer(own.clone())
 
-    on_loading(
+    run.stack.add(
         context.layerToLoadOnCompletionDetails(source), definition.description(), title, style
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -17,38 +17,69 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
-from ..core.mapping.staging import style_path
+from ..core.mapping.staging import is_raster_style, style_path
+
+Style = Callable[[QgsMapLayer], None]
 
 # QGIS loses a post-processor unless Python holds it too. Each belongs to one layer of one run.
 _held: list[_PostProcessor] = []
 
 
-def on_loading(
-    details: QgsProcessingContext.LayerDetails,
-    default_name: str,
-    title: str,
-    style: Callable[[QgsMapLayer], None],
-) -> None:
-    """Have a layer styled when it loads, and called ``title`` unless the user has named it."""
-    if title and details.name in ("", default_name):
-        details.name = title
-    _held[:] = [each for each in _held if not sip.isdeleted(each)]
-    _held.append(_PostProcessor(style))
-    details.setPostProcessor(_held[-1])
+class Stack:
+    """The layers of one run. Processing loads them unstyled, and in no useful order."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._heights: dict[str, int] = {}  # by the ids of those that have loaded
+
+    def add(
+        self,
+        details: QgsProcessingContext.LayerDetails,
+        default_name: str,
+        title: str,
+        style: Style,
+    ) -> None:
+        """Have a layer load styled, above those added before, and as ``title`` unless renamed."""
+        if title and details.name in ("", default_name):
+            details.name = title
+        self._count += 1
+        _held[:] = [each for each in _held if not sip.isdeleted(each)]
+        _held.append(_PostProcessor(style, partial(self._place, height=self._count)))
+        details.setPostProcessor(_held[-1])
+
+    def _place(self, layer: QgsMapLayer, height: int) -> None:
+        self._heights[layer.id()] = height
+        node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
+        if node is None:
+            return
+        node.setExpanded(True)
+        group = node.parent()
+        heights = {
+            place: self._heights[sibling.layerId()]
+            for place, sibling in enumerate(group.children())
+            if hasattr(sibling, "layerId") and sibling.layerId() in self._heights
+        }
+        places = sorted(heights, key=heights.__getitem__, reverse=True)
+        if places != list(heights):
+            nodes = [group.children()[place] for place in places]
+            group.insertChildNodes(min(places), [each.clone() for each in nodes])
+            for each in nodes:
+                group.removeChildNode(each)
+        if qgis.utils.iface is not None:  # the next results load above the active layer
+            qgis.utils.iface.setActiveLayer(group.children()[min(places)].layer())
 
 
-def style_rasters(context: QgsProcessingContext, layers: Mapping[Path, tuple[str, str]]) -> None:
-    """Prepare rasters, each with its default name and its title, from the legend's top down."""
-    for source in context.layersToLoadOnCompletion():
-        if Path(source) in layers:
-            style = partial(_style_raster, order=list(layers))
-            on_loading(context.layerToLoadOnCompletionDetails(source), *layers[Path(source)], style)
+def style_from_file(layer: QgsMapLayer) -> None:
+    """Give a raster the style beside it."""
+    style = style_path(Path(layer.source()))
+    if is_raster_style(style):
+        layer.loadNamedStyle(str(style))
 
 
 class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Callable[[QgsMapLayer], None]) -> None:
+    def __init__(self, *steps: Style) -> None:
         super().__init__()
-        self._style = style
+        self._steps = steps
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, _: QgsProcessingFeedback
@@ -56,7 +87,8 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
         for each in QgsProject.instance().mapLayers().values():
             if each.source() == layer.source():
                 _read_again(each)
-        self._style(layer)
+        for step in self._steps:
+            step(layer)
         layer.triggerRepaint()
 
 
@@ -67,29 +99,3 @@ def _read_again(layer: QgsMapLayer) -> None:
     else:
         layer.reload()
     layer.triggerRepaint()
-
-
-def _style_raster(layer: QgsMapLayer, order: Sequence[Path]) -> None:
-    """Processing loads results without the style file beside them, and in no useful order."""
-    style = style_path(Path(layer.source()))
-    if style.is_file() and b"<rasterrenderer" in style.read_bytes():
-        layer.loadNamedStyle(str(style))
-    node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
-    if node is None:
-        return
-    node.setExpanded(True)
-    group = node.parent()
-    ranks = {}
-    for place, sibling in enumerate(group.children()):
-        other = sibling.layer() if hasattr(sibling, "layer") else None
-        if other is not None and Path(other.source()) in order:
-            ranks[place] = order.index(Path(other.source()))
-    places = sorted(ranks, key=ranks.__getitem__)
-    # With gaps between them, some are from an earlier run to the same files, and stay as they are.
-    if places != list(ranks) and max(places) - min(places) < len(places):
-        nodes = [group.children()[place] for place in places]
-        group.insertChildNodes(min(places), [each.clone() for each in nodes])
-        for each in nodes:
-            group.removeChildNode(each)
-    if qgis.utils.iface is not None:  # the next results load above the active layer
-        qgis.utils.iface.setActiveLayer(group.children()[min(places)].layer())

@@ -5,17 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
-    QgsFeatureRenderer,
-    QgsFontMarkerSymbolLayer,
     QgsGeometry,
-    QgsMarkerSymbol,
     QgsPoint,
-    QgsProperty,
-    QgsSingleSymbolRenderer,
-    QgsSymbolLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtGui import QColor, QFont
 
 from . import parameters as p
 from . import sinks
@@ -25,8 +18,6 @@ from .text import tr
 
 if TYPE_CHECKING:
     from .run import Run
-
-_INK = "#1a1a1a"
 
 
 class SuggestSamplesAlgorithm(Algorithm):
@@ -90,6 +81,7 @@ class SuggestSamplesAlgorithm(Algorithm):
         from ..core.mapping.maps import open_probabilities
         from ..core.mapping.suggestions import COLUMNS, suggest_sites
         from .layers import read_mask, read_records
+        from .symbols import numbered
 
         file, feedback = run["INPUT"], run.feedback
         sinks.check_sinks(run)
@@ -105,18 +97,6 @@ class SuggestSamplesAlgorithm(Algorithm):
             geometries=(QgsGeometry(QgsPoint(x, y)) for x, y in sites.points.tolist()),
             kind=QgsWkbTypes.Type.Point,
             crs=raster.grid.crs,
-            renderer=_numbered(len(sites.rows)),
+            renderer=numbered(len(sites.rows)),
             title=tr("{} suggested samples").format(raster.field_name),
         )
-
-
-def _numbered(count: int) -> QgsFeatureRenderer:
-    """Return discs that show their rank. Unlike labels, none is hidden in a crowd."""
-    size = 2 + 1.4 * max(2, len(str(count)))
-    disc = {"name": "circle", "color": "#ffffff", "outline_color": _INK, "outline_width": "0.3"}
-    symbol = QgsMarkerSymbol.createSimple({**disc, "size": str(size)})
-    rank = QgsFontMarkerSymbolLayer(QFont().family(), "1", 2.6, QColor(_INK))
-    character = QgsSymbolLayer.Property.PropertyCharacter
-    rank.setDataDefinedProperty(character, QgsProperty.fromField("rank"))
-    symbol.appendSymbolLayer(rank)
-    return QgsSingleSymbolRenderer(symbol)

@@ -2,78 +2,34 @@
 
 from __future__ import annotations
 
-import re
 import struct
 import tempfile
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from osgeo import gdal
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsFeature,
-    QgsFeatureRenderer,
-    QgsFields,
     QgsMapLayer,
     QgsMemoryProviderUtils,
     QgsVectorFileWriter,
-    QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QMetaType
 
 from ..core import CatfieldError, Feedback
-from ..core.mapping.staging import Staging, style_path, style_taken
-from ..core.summary import counted, listed
+from ..core.mapping.staging import style_path, style_taken
+from ..core.summary import counted
 from .destinations import Destination
 from .geopackages import layer_names, refuse_locked, replace_layer
 from .run import Run
-
-_SHAPEFILE = "ESRI Shapefile"
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx")
-_SHAPEFILE_NAME, _SHAPEFILE_TEXT = 10, 254  # bytes
-# What a spreadsheet would run. A CSV cannot mark a cell as text, and GDAL writes "of:=" to an ODS
-# as a formula. An XLSX gets text cells.
-_FORMULA = {
-    "CSV": re.compile(r"\s*([=@]|[+-](?![0-9]*\.?[0-9]*([eE][+-]?[0-9]+)?$))"),
-    "ODS": re.compile("of:="),
-}
-
-
-@dataclass(frozen=True)
-class Layout:
-    """What a layer is, apart from its rows. ``kind`` is its WKB type."""
-
-    fields: QgsFields
-    kind: Any
-    crs: QgsCoordinateReferenceSystem
-    renderer: QgsFeatureRenderer | None
-
-
-def require_free(run: Run) -> None:
-    """Refuse vector files that are inputs or other outputs, or that cannot be written."""
-    whole = dict(run.staging().outputs)
-    layers: dict[tuple[Path, str], str] = {}
-    for name in run.raw:
-        destination = run.get(name)
-        if not isinstance(destination, Destination) or destination.path is None:
-            continue
-        path, layer = destination.path, destination.layer
-        if _driver(name, path) != "GPKG" or layer is None:
-            whole[name] = path
-            continue
-        layers = layers or _input_layers(run)
-        other = layers.setdefault((path, layer.casefold()), name)
-        if other != name:
-            raise CatfieldError(
-                f"{name} would overwrite {other}: the layer {layer} of {path}. Give it a name of "
-                "its own."
-            )
-        with Staging({name: path}):
-            pass
-    with Staging(whole, [*run.inputs, *(path for path, _ in layers)]):
-        pass
+from .vector_formats import (
+    Layout,
+    driver_of,
+    fields_for,
+    guard_text,
+    options_for,
+    parts_of,
+    warn_of_losses,
+)
 
 
 def write_file(
@@ -81,7 +37,7 @@ def write_file(
 ) -> str:
     """Write the features, and return the source by which QGIS opens them."""
     name, path = destination.definition.name(), Path(destination.path or "")
-    driver, layer = _driver(name, path), destination.layer or path.stem
+    driver, layer = driver_of(name, path), destination.layer or path.stem
     held = layer_names(path) if driver == "GPKG" else []
     shared = any(other.casefold() != layer.casefold() for other in held)
     try:
@@ -109,24 +65,6 @@ def write_file(
     return f"{path}|layername={layer}" if shared or destination.layer else str(path)
 
 
-def _driver(name: str, path: Path) -> str:
-    driver = QgsVectorFileWriter.driverForExtension(path.suffix.lower())
-    if not driver and not path.is_dir():
-        raise CatfieldError(
-            f"{name} is “{path.name}”, a format that QGIS cannot write. End the name in .gpkg, "
-            ".shp, .csv or another that the dialog offers."
-        )
-    return driver
-
-
-def _input_layers(run: Run) -> dict[tuple[Path, str], str]:
-    return {
-        (path.resolve(), own.casefold()): "an input"
-        for path, name in run.input_layers
-        for own in ([name] if name else layer_names(path))
-    }
-
-
 def _write(
     run: Run,
     path: Path,
@@ -136,31 +74,15 @@ def _write(
     batches: Iterable[list[QgsFeature]],
 ) -> int:
     """Return how many features were written."""
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.layerName, options.fileEncoding = driver, layer, "UTF-8"
-    options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
-    if driver == "GPX":
-        options.datasourceOptions = ["GPX_USE_EXTENSIONS=YES"]  # or it refuses our columns
-    options.layerOptions = _layer_options(driver, layout)
-    formula = _FORMULA.get(driver)
-    fields = QgsFields()
-    for field in layout.fields.toList():
-        if formula and formula.match(field.name()):
-            field.setName(f"'{field.name()}")
-        if driver == _SHAPEFILE and field.type() == QMetaType.Type.QString:
-            field.setLength(_SHAPEFILE_TEXT)  # QGIS would ask for one more, and GDAL complain
-        fields.append(field)
-    _warn_of_losses(driver, layout, run.feedback)
+    warn_of_losses(driver, layout, run.feedback)
+    fields, options = fields_for(driver, layout), options_for(driver, layer, layout)
     writer = QgsVectorFileWriter.create(
         str(path), fields, layout.kind, layout.crs, run.context.transformContext(), options
     )
     written = guarded = 0
     try:
         for features in [] if writer.hasError() else batches:
-            if formula:
-                guarded += sum(_keep_text(feature, formula) for feature in features)
-            if driver == _SHAPEFILE:
-                _require_short_text(features)
+            guarded += guard_text(driver, features)
             if not writer.addFeatures(features):
                 raise OSError(writer.errorMessage())
             written += len(features)
@@ -174,52 +96,6 @@ def _write(
             "spreadsheet would run as a formula. A GeoPackage or XLSX keeps such text as it is."
         )
     return written
-
-
-def _layer_options(driver: str, layout: Layout) -> list[str]:
-    options = dict(each.split("=", 1) for each in QgsVectorFileWriter.defaultLayerOptions(driver))
-    if driver == "CSV":
-        options["WRITE_BOM"] = "YES"  # or Excel takes UTF-8 for a code page
-        if layout.kind != QgsWkbTypes.Type.NoGeometry:
-            options["GEOMETRY"] = "AS_WKT"
-    if driver == "GeoJSON" and layout.crs.isValid() and not layout.crs.authid().startswith("EPSG:"):
-        options["RFC7946"] = "YES"  # it can name only an EPSG code, so have it reproject to WGS 84
-    if driver == "GPKG":
-        taken = {name.casefold() for name in layout.fields.names()}
-        for option, name in (("FID", "fid"), ("GEOMETRY_NAME", "geom")):
-            while name in taken:
-                name += "_"
-            options[option] = name
-    return [f"{option}={value}" for option, value in options.items()]
-
-
-def _warn_of_losses(driver: str, layout: Layout, feedback: Feedback) -> None:
-    if driver in ("XLSX", "ODS") and layout.kind != QgsWkbTypes.Type.NoGeometry:
-        feedback.warn("A spreadsheet holds no geometry. For that, write a GeoPackage.")
-    long = [name for name in layout.fields.names() if len(name.encode()) > _SHAPEFILE_NAME]
-    if driver == _SHAPEFILE and long:
-        feedback.warn(
-            f"A shapefile shortens the field names {listed(long)}. A GeoPackage does not."
-        )
-
-
-def _keep_text(feature: QgsFeature, formula: re.Pattern[str]) -> int:
-    """Put an apostrophe before each formula, and return how many there were."""
-    values = feature.attributes()
-    found = [i for i, value in enumerate(values) if isinstance(value, str) and formula.match(value)]
-    for index in found:
-        feature.setAttribute(index, f"'{values[index]}")
-    return len(found)
-
-
-def _require_short_text(features: list[QgsFeature]) -> None:
-    for feature in features:
-        for value in feature.attributes():
-            if isinstance(value, str) and len(value.encode()) > _SHAPEFILE_TEXT:
-                raise CatfieldError(
-                    f"The text “{value[:30]}…” is longer than the {_SHAPEFILE_TEXT} bytes that a "
-                    "shapefile holds. Write a GeoPackage."
-                )
 
 
 def _require_whole(path: Path, written: int) -> None:
@@ -257,8 +133,7 @@ def _save_style(layout: Layout, path: Path, feedback: Feedback) -> None:
 def _move_parts(staged: Path, path: Path, driver: str) -> None:
     """Move the new parts in and the old ones out, and undo that if one of them will not move."""
     new = {path.with_name(part.name): part for part in staged.parent.iterdir()}
-    endings = {_SHAPEFILE: _SHAPEFILE_PARTS, "CSV": (".csvt",)}.get(driver, ())
-    old = {*new, *(path.with_suffix(ending) for ending in endings)}
+    old = {*new, *parts_of(driver, path)}
     if len(old) == 1:
         for final, part in new.items():
             part.replace(final)

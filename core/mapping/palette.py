@@ -8,6 +8,9 @@ import numpy as np
 
 from ..arrays import Floats
 
+INK = "#1a1a1a"
+"""The zone's shade, and the lines of the vector outputs."""
+
 # Okabe and Ito's set, with grey for their black. The second blue and orange come late, because
 # the zone's shade makes the first ones look like them.
 _DISTINCT = ("#e69f00", "#56b4e9", "#009e73", "#f0e442", "#cc79a7", "#0072b2", "#d55e00", "#bbbbbb")

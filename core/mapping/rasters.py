@@ -12,7 +12,7 @@ from . import sidecars
 from .gis import RasterSpec
 from .grid import Grid
 from .legend import Legend
-from .palette import channels, ordered_colours
+from .palette import INK, channels, ordered_colours
 
 CLASSES = "OUTPUT"
 PROBABILITY = "OUTPUT_PROBABILITY"
@@ -89,7 +89,7 @@ class Product:
 
 def standard_products(field_name: str, legend: Legend) -> dict[str, Product]:
     """Return the rasters that follow from probabilities, by the names of their parameters."""
-    zone = Legend(("Certain", "Uncertain"), (0, 1), ("#ffffff", sidecars.ZONE_COLOUR))
+    zone = Legend(("Certain", "Uncertain"), (0, 1), ("#ffffff", INK))
     doubts = ("Interpolation variance", "Sureness", "Probability of the mapped class")
     return {
         CLASSES: Product.of_classes("classes", (field_name,), legend),

@@ -7,10 +7,9 @@ import re
 from collections.abc import Sequence
 
 from .legend import Legend
-from .palette import channels
+from .palette import INK, channels
 
-ZONE_COLOUR = "#1a1a1a"
-ZONE_OPACITY = 0.35
+_ZONE_OPACITY = 0.35
 
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # GDAL's codes for a column's type, and for its use.
@@ -29,7 +28,7 @@ def class_style(legend: Legend, opacity: float = 1.0) -> str:
 
 def zone_style() -> str:
     """Return a style that shades the uncertainty zone and leaves the rest clear."""
-    return class_style(Legend(("Uncertain",), (1,), (ZONE_COLOUR,)), ZONE_OPACITY)
+    return class_style(Legend(("Uncertain",), (1,), (INK,)), _ZONE_OPACITY)
 
 
 def ramp_style(low: float, high: float, colours: Sequence[str]) -> str:

@@ -36,9 +36,7 @@ class Staging:
         for name, path in self.outputs.items():
             own = [path, style_path(path)] if _is_raster(path) else [path]
             for other, paths in taken.items():
-                if any(
-                    _same(path, theirs) or style_path(path) == theirs in own for theirs in paths
-                ):
+                if set(own[1:]) & set(paths) or any(_same(path, theirs) for theirs in paths):
                     raise CatfieldError(
                         f"{name} would overwrite {other}: {path}. Give it a name of its own."
                     )
@@ -85,7 +83,7 @@ class Staging:
         """
         if not style_path(path).is_file():
             return True
-        for_raster = b"<rasterrenderer" in style_path(path).read_bytes()
+        for_raster = is_raster_style(style_path(path))
         of_input = any(style_path(source) == style_path(path) for source in self._inputs)
         return for_raster == _is_raster(path) and (path.exists() or not of_input)
 
@@ -129,6 +127,11 @@ class Staging:
 def style_path(raster: Path) -> Path:
     """Return where QGIS looks for a layer's default style."""
     return raster.with_suffix(".qml")
+
+
+def is_raster_style(style: Path) -> bool:
+    """Tell whether a style file is there, and is a raster's."""
+    return style.is_file() and b"<rasterrenderer" in style.read_bytes()
 
 
 def style_taken(path: Path) -> str:

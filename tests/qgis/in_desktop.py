@@ -1,6 +1,6 @@
 """Runs inside the QGIS desktop (qgis --code), and writes what it saw to seen.json.
 
-It fills in the dialog, clicks Run, and then reloads the plugin.
+It fills in two dialogs, clicks Run, and then reloads the plugin.
 """
 
 import json
@@ -11,7 +11,7 @@ from pathlib import Path
 
 import processing
 import qgis.utils
-from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.core import QgsApplication, QgsProcessingOutputLayerDefinition, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QEventLoop, QTimer
 
 FOLDER = Path(os.environ["CATFIELD_DESKTOP_TEST"])
@@ -33,6 +33,14 @@ def legend():
     ]
 
 
+def click_run(name, values):
+    dialog = processing.createAlgorithmDialog(f"catfield:{name}", values)
+    dialog.show()
+    dialog.runButton().click()
+    wait_until(dialog.runButton().isEnabled)
+    dialog.close()
+
+
 def algorithm_count():
     provider = QgsApplication.processingRegistry().providerById("catfield")
     return len(provider.algorithms()) if provider else 0
@@ -43,12 +51,12 @@ def walk_through():
     samples = QgsVectorLayer(str(FOLDER / "samples.gpkg"), "samples")
     QgsProject.instance().addMapLayer(samples)
     values = {"INPUT": samples, "FIELD": "Rock"}
-    dialog = processing.createAlgorithmDialog("catfield:multiquadric", values)
-    dialog.show()
-    dialog.runButton().click()
-    wait_until(dialog.runButton().isEnabled)
+    click_run("multiquadric", values)
     seen["legend"] = legend()
-    dialog.close()
+    (probabilities,) = QgsProject.instance().mapLayersByName("Rock probabilities")
+    zone = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
+    click_run("polygons", {"INPUT": probabilities, "OUTPUT_ZONE": zone})
+    seen["layers"] = [node.name() for node in QgsProject.instance().layerTreeRoot().findLayers()]
 
     seen["algorithms"] = [algorithm_count()]
     qgis.utils.unloadPlugin("catfield")

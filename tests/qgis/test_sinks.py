@@ -9,6 +9,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 from in_qgis import Log
+from osgeo import ogr
 from qgis.core import (
     QgsFeatureRenderer,
     QgsGeometry,
@@ -19,6 +20,8 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProject,
+    QgsProperty,
+    QgsRemappingSinkDefinition,
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -115,6 +118,29 @@ def test_values_arrive_and_the_next_step_can_open_them(write, context, tmp_path,
     ]
     assert "EXTRA" not in results
     assert not list(tmp_path.glob("*.part"))
+
+
+def test_a_database_table_is_written_and_outlives_a_cancel(write, context, tmp_path):
+    database = tmp_path / "rocks.sqlite"
+    ogr.GetDriverByName("SQLite").CreateDataSource(str(database), ["SPATIALITE=YES"])
+    address = f"spatialite://dbname='{database}' table=\"rocks\" (geom)"
+    source = write(address)["OUTPUT"]
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        write(address, CancelsHalfWay(), labels=["other"] * 2000)
+    assert rocks(QgsProcessingUtils.mapLayerFromString(source, context)) == LABELS
+
+
+def test_rows_are_appended_by_the_names_of_their_fields(write, tmp_path):
+    path = write(tmp_path / "a.gpkg")["OUTPUT"]
+    layer, mapping = QgsVectorLayer(path), QgsRemappingSinkDefinition()
+    mapping.setDestinationFields(layer.fields())
+    mapping.setDestinationWkbType(layer.wkbType())
+    mapping.setDestinationCrs(layer.crs())
+    mapping.addMappedField("Rock", QgsProperty.fromField("Rock"))
+    output = QgsProcessingOutputLayerDefinition(path)
+    output.setRemappingDefinition(mapping)
+    write(output, labels=["added"])
+    assert rocks(path) == [*LABELS, "added"]
 
 
 def test_formulas_stay_text(write, tmp_path):
