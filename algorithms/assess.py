@@ -181,9 +181,8 @@ def _assessed(run: Run, assessor: Assessor, feedback: Feedback) -> tuple[Assessm
     reading, comparing = feedback.part(0.0, 0.3), feedback.part(0.3, 1.0)
     if run["POINTS"] is not None:
         records = read_records(run["POINTS"], run["FIELD"], reading, z_field=run["Z_FIELD"])
-        return assessor.against_points(records, run["BREAKS"], comparing), run[
-            "POINTS"
-        ].sourceName()
+        name = run["POINTS"].sourceName()
+        return assessor.against_points(records, run["BREAKS"], comparing), name
     reference = open_map(run.gis, run["REFERENCE"], reading)
     with threads(run["THREADS"]) as workers:
         return assessor.against_raster(reference, workers, comparing), reference.file.name

@@ -5,7 +5,7 @@ from __future__ import annotations
 from . import parameters as p
 from . import shared
 from .interpolator import Interpolator
-from .markov_options import transiogram_model, transiogram_range
+from .markov_options import quadrants, transiogram_model, transiogram_range
 from .parameters import Parameter
 from .text import tr
 
@@ -38,11 +38,7 @@ class LinearBayesianAlgorithm(Interpolator):
                 10,
                 high=200,
             ),
-            p.flag(
-                "QUADRANTS",
-                tr("Use the nearest sample in each quadrant instead"),
-                tr("Keeps a cluster of samples on one side from giving all the opinions."),
-            ),
+            quadrants(),
             p.flag(
                 "CONSTRAINED",
                 tr("Constrain the weights"),

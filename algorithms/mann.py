@@ -5,7 +5,7 @@ from __future__ import annotations
 from . import parameters as p
 from . import shared
 from .interpolator import Interpolator
-from .markov_options import transiogram_model, transiogram_range
+from .markov_options import quadrants, transiogram_model, transiogram_range
 from .parameters import Parameter
 from .text import tr
 
@@ -39,6 +39,7 @@ class MANNAlgorithm(Interpolator):
                 10,
                 high=50,
             ),
+            quadrants(),
             p.number(
                 "NOISE_MEAN",
                 tr("Mean of the interaction noise, μ"),

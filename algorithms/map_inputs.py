@@ -49,6 +49,7 @@ def options(run: Run) -> MapOptions:
         level_bottom=run.get("LEVEL_BOTTOM"),
         level_step=run.get("LEVEL_STEP"),
         zone=zone_rule(run),
+        seed=run.get("SEED", 0),
     )
 
 

@@ -7,6 +7,15 @@ from .parameters import Parameter
 from .text import tr
 
 
+def quadrants() -> Parameter:
+    """``QUADRANTS``."""
+    return p.flag(
+        "QUADRANTS",
+        tr("Use the nearest sample in each quadrant instead"),
+        tr("Keeps a cluster of samples on one side from having all the say."),
+    )
+
+
 def transiogram_model() -> Parameter:
     """``MODEL``."""
     return p.choice(

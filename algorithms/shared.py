@@ -29,7 +29,11 @@ def samples() -> list[Parameter]:
 
 
 def area() -> list[Parameter]:
-    """Where the map is, and how fine."""
+    """Where the map is, and how fine.
+
+    Distances name their unit in the label. QGIS's own distance widget would say degrees for a
+    layer that is mapped in metres.
+    """
     return [
         p.number(
             "CELL_SIZE",

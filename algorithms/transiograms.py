@@ -97,7 +97,7 @@ class TransiogramsAlgorithm(Algorithm):
                 lags=run["LAGS"],
                 max_lag=run["MAX_LAG"],
             )
-            feedback.info("\n".join(structure.ranges.lines()))
+            feedback.info("\n".join(structure.ranges.in_unit(survey.unit).lines()))
             for path in staging.outputs.values():
                 part = feedback.part(0.5, 0.9)
                 write_transiogram_report(structure, survey, staging.stage(path), run.command, part)

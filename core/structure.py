@@ -69,7 +69,7 @@ class Structure:
         rows = list(zip(*columns, *(curves.model.ranges for curves in every)))
         header = ("Class", "Proportion", *(curves.direction for curves in every))
         note = "A class with few samples leans on the range of all classes together."
-        return Table("Ranges", header, rows, note)
+        return Table("Classes by direction", header, rows, note, has_ranges=True)
 
     def rows(self) -> Iterator[tuple[object, ...]]:
         """Yield ``COLUMNS`` for each lag at which the tail class starts a pair.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 
@@ -15,6 +15,16 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
     note: str = ""
+    has_ranges: bool = False
+
+    def in_unit(self, unit: str) -> Table:
+        """Return the table with the unit of its ranges, which a method does not know.
+
+        >>> Table("Variogram", ["Range"], [[250.0]], has_ranges=True).in_unit("m").lines()
+        ['Variogram, with ranges in m (Range)', '  250']
+        """
+        named = replace(self, title=f"{self.title}, with ranges in {unit}")
+        return named if unit and self.has_ranges else self
 
     def lines(self) -> list[str]:
         """Return the table as lines that read well in a log's proportional font."""

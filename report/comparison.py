@@ -32,7 +32,7 @@ def write_comparison(
     standings: Sequence[Standing], survey: Survey, warnings: Sequence[str], path: Path, command: str
 ) -> None:
     """Write the page on methods that were ranked on the ``survey``'s samples."""
-    best, unit = standings[0].validation, survey.crs.unit if survey.crs else ""
+    best, unit = standings[0].validation, survey.unit
     counts = counted(len(survey.samples), "sample"), counted(len(survey.legend), "class", "classes")
     page = Page(f"Methods compared on “{survey.field_name}”", signature(*counts))
     page.lead(verdict(standings))
@@ -71,11 +71,7 @@ def _ranking(standings: Sequence[Standing]) -> Table:
             percent(standing.validation.accuracy, 1),
             between(standing.validation.interval),
             f"{100 * standing.behind:.1f} ± {100 * standing.noise:.1f}" if place > 1 else None,
-            ""
-            if place == 1
-            else "within\N{NO-BREAK SPACE}noise"
-            if standing.within_noise
-            else "worse",
+            _against_the_best(standing) if place > 1 else "",
             f"{standing.validation.brier:.3f}",
             f"{standing.validation.calibration_error:.3f}",
         )
@@ -98,6 +94,10 @@ def _ranking(standings: Sequence[Standing]) -> Table:
         "accuracy. Among methods within noise, prefer the lowest Brier score: its probabilities "
         "are the best. The first of many close methods owes a little of its figure to luck.",
     )
+
+
+def _against_the_best(standing: Standing) -> str:
+    return "within\N{NO-BREAK SPACE}noise" if standing.within_noise else "worse"
 
 
 def _add_plot(page: Page, standings: Sequence[Standing]) -> None:

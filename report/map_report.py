@@ -64,7 +64,7 @@ def write_map_report(
     page.heading("How the map was made")
     page.table(_settings(result))
     for table in result.model.describe():
-        page.table(table)
+        page.table(table.in_unit(survey.unit))
     page.paragraph("To make it again, run this in Python:")
     page.code(command)
     page.write(path)
@@ -73,8 +73,8 @@ def write_map_report(
 
 def _validated(result: MapResult, feedback: Feedback) -> tuple[Validation, Validation | None]:
     """Put the method, and nearest neighbour if it is another, through the same folds."""
-    samples = result.plan.survey.samples
-    trial = plan_trial(samples, targets_of(result.plan.domain), feedback=feedback.part(0.0, 0.1))
+    samples, targets = result.plan.survey.samples, targets_of(result.plan.domain)
+    trial = plan_trial(samples, targets, seed=result.seed, feedback=feedback.part(0.0, 0.1))
     validation = validate(result.model, trial, result.threads, feedback.part(0.1, 0.9), result.rule)
     if isinstance(result.model, NearestNeighbour):
         return validation, None
@@ -96,7 +96,10 @@ def _verdict(validation: Validation, nearest: Validation | None) -> str:
 
 def _concerns(result: MapResult, validation: Validation, nearest: Validation | None) -> list[str]:
     trial = validation.trial
-    concerns = [*cautions.no_structure(validation), *cautions.layout(trial, _unit(result))]
+    concerns = [
+        *cautions.no_structure(validation),
+        *cautions.layout(trial, result.plan.survey.unit),
+    ]
     if nearest is not None:
         noise = margin(nearest.right - validation.right, trial.weights, trial.blocks)
         if nearest.accuracy - validation.accuracy > noise + 1e-9:
@@ -116,7 +119,7 @@ def _add_validation(page: Page, result: MapResult, validation: Validation) -> No
     add_calibration(page, validation)
 
     page.heading("How the accuracy was measured")
-    page.paragraph(cautions.how_tested(trial, _unit(result)))
+    page.paragraph(cautions.how_tested(trial, result.plan.survey.unit))
 
 
 def _subtitle(result: MapResult) -> str:
@@ -173,8 +176,3 @@ def _settings(result: MapResult) -> Table:
         rows.append(("Covariate", f"{band.name} ({kind})"))
     zone = f"Probability under {rule.probability:g}, and variance at least {rule.variance:g}"
     return Table("Settings", ("Setting", "Value"), [*rows, ("Uncertainty zone", zone)])
-
-
-def _unit(result: MapResult) -> str:
-    crs = result.plan.survey.crs
-    return crs.unit if crs else ""

@@ -16,22 +16,21 @@ from ..core.simulation.job import SimulationResult
 from ..core.simulation.reproduction import reproduction
 from ..core.summary import counted
 from .figures import BLUE, INK, ORANGE
-from .page import Page
+from .map_frame import coloured
+from .page import Page, signature
 from .transiograms import add_matrix, dots
 
 _PICTURES = 4
 
 
 def write_simulation_report(
-    result: SimulationResult, path: Path, feedback: Feedback, command: str = ""
+    result: SimulationResult, path: Path, feedback: Feedback, command: str
 ) -> None:
     """Write the page. ``command`` repeats the run."""
     survey, drawn = result.plan.survey, result.realisations
-    subtitle = (
-        f"{drawn.model.title}: {counted(len(drawn.codes), 'realisation')} of "
-        f"{counted(drawn.codes.shape[1], 'cell')}, from {counted(len(survey.samples), 'sample')}"
-    )
-    page = Page(f"Simulation of {survey.field_name}", subtitle)
+    size = f"{counted(len(drawn.codes), 'realisation')} of {counted(drawn.codes.shape[1], 'cell')}"
+    facts = counted(len(survey.samples), "sample"), drawn.model.title, size
+    page = Page(f"Simulation of “{survey.field_name}”", signature(*facts))
     page.warnings(result.warnings)
     page.table(result.area_table, colours=survey.legend.colours)
     page.heading("Realisations")
@@ -56,10 +55,9 @@ def write_simulation_report(
     add_matrix(page, survey, panel, caption)
     page.heading("The model")
     for table in drawn.model.describe():
-        page.table(table)
-    if command:
-        page.heading("To run this again")
-        page.code(command)
+        page.table(table.in_unit(survey.unit))
+    page.heading("To run this again")
+    page.code(command)
     page.write(path)
 
 
@@ -68,14 +66,14 @@ def _add_pictures(page: Page, result: SimulationResult) -> None:
     level, stride = grid.depth // 2, preview_stride(grid)
     whole = Tile(Window(0, 0, grid.rows, grid.columns), level)
     numbers = result.cells.in_tile(whole)[::stride, ::stride]
-    colours = np.array([[*bytes.fromhex(c[1:])] for c in result.plan.survey.legend.colours])
+    colours = result.plan.survey.legend.colours
     rows = math.ceil(len(maps) / 2)
 
     def draw(figure: Any) -> None:
         for number, codes in enumerate(maps):
             axes = figure.add_subplot(rows, 2, number + 1)
-            picture = np.where(numbers[:, :, None] < 0, 255, colours[codes[numbers]])
-            axes.imshow(picture.astype(np.uint8), interpolation="nearest")
+            positions = np.where(numbers < 0, -1, codes[numbers].astype(np.int16))
+            axes.imshow(coloured(positions, colours), interpolation="nearest")
             axes.set(title=f"Realisation {number + 1}", xticks=[], yticks=[])
 
     where = f" They are shown at Z = {grid.levels[level]:g}." if grid.levels else ""

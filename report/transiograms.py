@@ -16,7 +16,7 @@ from ..core.pairs import Pairs
 from ..core.structure import Curves, Structure, semivariances
 from ..core.summary import counted
 from .figures import BLUE, FAINT, INK, legend, plain
-from .page import Page
+from .page import Page, signature
 
 Panel = Callable[[Any, int, int], None]
 """Draws on an axes the transiogram from one class to another."""
@@ -33,9 +33,9 @@ def write_transiogram_report(
 ) -> None:
     """Write the page."""
     samples, overall = structure.samples, structure.overall
-    unit = f" ({survey.crs.unit})" if survey.crs else ""
+    unit = f" ({survey.unit})" if survey.unit else ""
     counts = counted(len(samples), "sample"), counted(len(samples.classes), "class", "classes")
-    page = Page(f"Transiograms of {survey.field_name}", ", ".join(counts))
+    page = Page(f"Transiograms of “{survey.field_name}”", signature(*counts))
     page.paragraph(
         "A transiogram gives the chance of meeting a class at a distance from another. It levels "
         "off at the share of the class that is met; the distance at which it does is the range. "
@@ -46,7 +46,7 @@ def write_transiogram_report(
             f"Classes continue {structure.vertical_ratio:.3g} times as far vertically as "
             "horizontally. Except in the vertical curves, heights are stretched to match."
         )
-    page.table(structure.ranges, colours=survey.legend.colours)
+    page.table(structure.ranges.in_unit(survey.unit), colours=survey.legend.colours)
 
     page.heading("All directions")
     distances = _distances(overall)
@@ -91,7 +91,7 @@ def add_matrix(page: Page, survey: Survey, panel: Panel, caption: str) -> None:
         grid[0, 0].set(xlim=(0, None), ylim=(-0.04, 1.04))
         for top, bottom, head in zip(grid[0], grid[-1], shown):
             top.set_title(f"to {plain(labels[head], 16)}")
-            bottom.set_xlabel(f"Distance ({survey.crs.unit})" if survey.crs else "Distance")
+            bottom.set_xlabel(f"Distance ({survey.unit})" if survey.unit else "Distance")
 
     size = min(9.0, 1.0 + 2.4 * len(shown)), min(8.0, 1.0 + 1.3 * len(shown))
     page.figure(draw, f"{caption} The level line is the class's share.{remark}", size)

@@ -64,6 +64,7 @@ class Call:
             covariates=self._covariates(),
             target_crs=as_crs(given["target_crs"]),
             zone=ZoneRule(given["zone_probability"], given["zone_variance"]),
+            seed=given["seed"] or 0,
             **{name: given[name] for name in _AS_GIVEN},
         )
 

@@ -61,7 +61,7 @@ def interpolate(
         layer: which layer to read of a file that has several.
         extent: (left, bottom, right, top), as in ``total_bounds``.
         mask: a polygon file, GeoDataFrame or GeoSeries, or a shapely shape in the samples' CRS.
-        seed: replaces the method's own, if it has one.
+        seed: for the report's folds. It replaces the method's own too, if that has one.
         client: a Dask ``distributed.Client`` to run the tiles on. Its workers need Catfield, and
             the covariates under the same paths.
         feedback: takes the log and the progress, and can cancel. By default the log goes to the

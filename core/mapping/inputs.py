@@ -95,6 +95,7 @@ class MapOptions:
     level_bottom: float | None = None
     level_step: float | None = None
     zone: ZoneRule = field(default_factory=ZoneRule)
+    seed: int = 0
 
 
 def no_geometry() -> CatfieldError:

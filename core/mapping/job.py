@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from ..checks import require_count
 from ..engine import Workers, interruptible
 from ..errors import CatfieldError
 from ..estimator import Estimator
@@ -34,6 +35,7 @@ class MapResult:
         tally: areas are in square metres or, without a CRS, in square map units.
         outputs: the files written, by the names of their parameters.
         threads: how many threads the user allows for further work, such as validation.
+        seed: for the folds of that validation.
         accuracy: the expected share of the map that is right, if a report measured it.
         interval: its 95% interval.
     """
@@ -46,6 +48,7 @@ class MapResult:
     warnings: tuple[str, ...]
     outputs: dict[str, Path]
     threads: int
+    seed: int
     accuracy: float | None = None
     interval: tuple[float, float] | None = None
 
@@ -67,6 +70,7 @@ def make_map(
 ) -> MapResult:
     """Plan the map, fit a copy of the method, and write the outputs that ``staging`` names."""
     recorder = Recorder(feedback)
+    require_count("SEED", options.seed, 0)
     method.check_covariates(len(options.covariates))
     cut = isinstance(method, QuantisedKriging)
     if isinstance(method, QuantisedKriging) and options.breaks is None:
@@ -77,6 +81,7 @@ def make_map(
     with staging:
         planning = partial(plan_map, records, options, gis, cut=cut)
         plan = interruptible(planning, recorder.part(0.0, 0.05 * end))
+        plan.log_grid(recorder)
         survey, extras = plan.survey, {}
         if cut and survey.samples.values is not None:
             values = survey.samples.values
@@ -87,13 +92,21 @@ def make_map(
         fitting = partial(method.clone().fit_samples, survey.samples)
         model = interruptible(fitting, recorder.part(0.05 * end, 0.25 * end))
         for table in model.describe():
-            recorder.info("\n".join(table.lines()))
+            recorder.info("\n".join(table.in_unit(survey.unit).lines()))
         source = Prediction(model, plan.domain)
         tally, preview = writer.write(source, workers, recorder.part(0.25 * end, end), tile_size)
         recorder.info(f"The uncertainty zone covers {tally.zone_share:.0%} of the map.")
         warnings, outputs = (*records.warnings, *recorder.warnings), dict(staging.outputs)
         result = MapResult(
-            plan, model, options.zone, tally, preview, warnings, outputs, workers.count
+            plan,
+            model,
+            options.zone,
+            tally,
+            preview,
+            warnings,
+            outputs,
+            workers.count,
+            options.seed,
         )
         scores = try_report(partial(reporter, result), staging, outputs, feedback.part(end, 1.0))
         feedback.step(1.0)

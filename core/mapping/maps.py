@@ -165,7 +165,7 @@ def matching_bands(classes: ClassMap | ProbabilityMap, probabilities: Probabilit
     )
 
 
-def tile_size(bands: int) -> int:
+def side_to_read(bands: int) -> int:
     """Return the side of the tiles in which to read so many bands."""
     return tile_side(bands, largest=512)
 
@@ -199,7 +199,7 @@ def _bands(raster: RasterReader, tile: Tile, count: int) -> Floats:
 
 
 def _scan(raster: RasterReader, grid: Grid, bands: int, feedback: Feedback) -> Iterator[Floats]:
-    size = tile_size(bands)
+    size = side_to_read(bands)
     for done, tile in enumerate(grid.tiles(size)):
         feedback.step(done / grid.tile_count(size))
         yield _bands(raster, tile, bands)

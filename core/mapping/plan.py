@@ -62,8 +62,8 @@ class Domain:
             points = np.column_stack([points, np.full(len(points), self.grid.levels[level])])
         return points, covariates
 
-    def targets(self, count: int = 4000) -> tuple[Floats, Floats]:
-        """Return up to ``count`` points, with covariates, spread evenly over the mapped cells."""
+    def targets(self, count: int = 4000) -> Floats:
+        """Return up to ``count`` points ``(m, d)``, spread evenly over the mapped cells."""
         grid, rng = self.grid, np.random.default_rng(0)
         stride = max(1, math.ceil(math.sqrt(grid.rows * grid.columns / (64 * count))))
         rows, columns = math.ceil(grid.rows / stride), math.ceil(grid.columns / stride)
@@ -73,10 +73,8 @@ class Domain:
         row, column = np.nonzero(replace(self, grid=coarse).mapped(Window(0, 0, rows, columns)))
         cells = len(row) * grid.depth
         level, cell = np.divmod(rng.choice(cells, min(count, cells), replace=False), len(row) or 1)
-        points, covariates = self.points(coarse.centres(row[cell], column[cell]))
-        if grid.levels:
-            points[:, 2] = np.array(grid.levels)[level]
-        return points, covariates
+        points = self._working(coarse.centres(row[cell], column[cell]))[0]
+        return np.column_stack([points, np.array(grid.levels)[level]]) if grid.levels else points
 
     def _near(self, centres: Floats) -> Flags:
         points, near = self._working(centres)
@@ -99,6 +97,15 @@ class Plan:
 
     survey: Survey
     domain: Domain
+
+    def log_grid(self, feedback: Feedback) -> None:
+        """Say what the rasters will be."""
+        grid = self.domain.grid
+        where = f" {grid.crs.unit}, in {grid.crs.name}" if grid.crs else ""
+        levels = f", on {counted(grid.depth, 'level')}" if grid.levels else ""
+        feedback.info(
+            f"Grid: {grid.columns} × {grid.rows} cells of {grid.cell_width:g}{where}{levels}."
+        )
 
 
 def plan_map(
@@ -133,7 +140,7 @@ def plan_map(
         reach = (Neighbourhood(coords[:, :2], 1), options.max_distance)
 
     grid = Grid.covering(extent, options.cell_size, levels)
-    _describe(grid, coords, feedback)
+    _check_grid(grid, coords, feedback)
     return Plan(survey, Domain(grid, gis, survey.crs, tuple(outlines), reach, survey.covariates))
 
 
@@ -185,12 +192,7 @@ def _span(extent: Extent) -> str:
     return f"x {extent.left:.8g} to {extent.right:.8g}, y {extent.bottom:.8g} to {extent.top:.8g}"
 
 
-def _describe(grid: Grid, coords: Floats, feedback: Feedback) -> None:
-    where = f" {grid.crs.unit}, in {grid.crs.name}" if grid.crs else ""
-    levels = f", on {counted(grid.depth, 'level')}" if grid.levels else ""
-    feedback.info(
-        f"Grid: {grid.columns} × {grid.rows} cells of {grid.cell_width:g}{where}{levels}."
-    )
+def _check_grid(grid: Grid, coords: Floats, feedback: Feedback) -> None:
     if grid.rows * grid.columns == 1 and np.ptp(coords[:, :2], axis=0).any():
         feedback.warn("One cell covers the whole map. CELL_SIZE is in the rasters' unit: lower it.")
     if not levels_meet_samples(grid, coords):

@@ -16,7 +16,7 @@ from ..summary import counted
 from .areas import CellAreas
 from .gis import Gis, Window
 from .grid import Grid, Tile
-from .maps import ClassMap, ProbabilityMap, matching_bands, tile_size
+from .maps import ClassMap, ProbabilityMap, matching_bands, side_to_read
 from .outline import corners
 
 MAX_POLYGONS = 500_000
@@ -124,7 +124,7 @@ class Level:
 
     def _tiles(self, feedback: Feedback) -> Iterator[Tile]:
         bands = len((self.probabilities or self.classes).legend)
-        for window in _windows(self.classes.grid, tile_size(bands), feedback):
+        for window in _windows(self.classes.grid, side_to_read(bands), feedback):
             yield Tile(window, self.level)
 
     def _probabilities(self, feedback: Feedback) -> Iterator[tuple[Window, Floats]]:

@@ -16,7 +16,7 @@ from ..summary import counted, listed
 from .gis import Window
 from .grid import Grid, Tile
 from .inputs import Mask, Records
-from .maps import ProbabilityMap, tile_size
+from .maps import ProbabilityMap, side_to_read
 from .outline import Outline, corners
 from .projection import is_distorted, on_earth, reproject
 
@@ -164,7 +164,7 @@ def _scan(
     raster: ProbabilityMap, outline: Outline | None, known: Floats, feedback: Feedback
 ) -> tuple[_Cells, _Cells]:
     """Return cells that stand for the whole map, and for its part that is open to sampling."""
-    flat, size = replace(raster.grid, levels=()), tile_size(len(raster.legend))
+    flat, size = replace(raster.grid, levels=()), side_to_read(len(raster.legend))
     sampled = np.unique(np.column_stack(flat.cells_at(known)), axis=0)
     mapped, allowed = _Thinning(), _Thinning()
     for done, (window, _) in enumerate(flat.tiles(size)):

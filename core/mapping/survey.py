@@ -43,6 +43,11 @@ class Survey:
     map_crs: Crs | None
     covariates: tuple[CovariateBand, ...]
 
+    @property
+    def unit(self) -> str:
+        """The unit of distances; empty without a CRS."""
+        return self.crs.unit if self.crs else ""
+
 
 def clean_survey(
     records: Records,
@@ -164,7 +169,7 @@ def _place(
         untrue, crs = crs, local_crs(gis, rows.points, source)
         feedback.info(
             f"Distances in {untrue.name} are not true here, so the work is done in {crs.name}, "
-            f"in metres. The rasters are in {target.name if target else 'that CRS too'}."
+            "in metres."
         )
     points = reproject(gis, rows.points, source, crs)
     lost = ~np.isfinite(points).all(axis=1)

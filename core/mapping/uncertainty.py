@@ -48,14 +48,14 @@ def write_products(
 
 
 def proportion_rows(raster: ProbabilityMap, tally: Tally) -> list[tuple[object, ...]]:
-    """Return ``COLUMNS`` for each class, then for all. In 3-D an area is the mean over levels."""
-    legend, total, depth = raster.legend, tally.total_area, raster.grid.depth
+    """Return ``COLUMNS`` for each class, then for all. In 3-D areas are summed over levels."""
+    legend, total = raster.legend, tally.total_area
     rows: list[tuple[object, ...]] = []
     for k, (area, proportion) in enumerate(zip(tally.area, tally.proportions)):
-        extent = (tally.cells[k], area / depth, area / total)
+        extent = (tally.cells[k], area, area / total)
         zone_share = tally.zone_area[k] / area if area else None
         doubt = (zone_share, proportion, variance(proportion), None, None)
         rows.append((legend.labels[k], legend.codes[k], *extent, *doubt))
-    extent = (tally.cells.sum(), total / depth, 1.0)
+    extent = (tally.cells.sum(), total, 1.0)
     parts = (tally.unalikeability, tally.between, tally.within)
     return [*rows, ("All classes", None, *extent, tally.zone_share, 1.0, *parts)]

@@ -48,7 +48,7 @@ class Auto(Estimator):
         if self._covariates is not None:
             rows.append(("Weight of the forest with covariates", self._covariates.weight))
         note = "The anisotropy is that of the whole survey. Each part of the map adjusts it."
-        return [Table("Fitted model", ("Quantity", "Value"), rows, note)]
+        return [Table("Fitted model", ("Quantity", "Value"), rows, note, has_ranges=True)]
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
         require_count("The seed", self.seed, 0)

@@ -66,7 +66,7 @@ class IndicatorKriging(KrigingEstimator):
             shared = counted(len(columns), "class", "classes")
             subject = self.classes_[columns[0]] if len(columns) == 1 else shared
             rows.append((subject, *settings.values()))
-        return [Table("Variogram", ("For", *settings), rows)]
+        return [Table("Variogram", ("For", *settings), rows, has_ranges=True)]
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
         counts = samples.indicators.sum(axis=0)

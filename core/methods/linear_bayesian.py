@@ -97,8 +97,6 @@ class LinearBayesian(MarkovEstimator):
         return [*super().describe(), Table("Weights, nearest neighbour first", header, rows, note)]
 
     def _neighbourhood(self, coords: Floats) -> Neighbourhood:
-        if self.quadrants:
-            return Neighbourhood(coords, 1, sectors=True)
         require_count("The number of neighbours", self.neighbours, 1, MAX_EXPERTS)
         return super()._neighbourhood(coords)
 

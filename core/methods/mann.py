@@ -33,7 +33,8 @@ class MANN(MarkovEstimator):
     P(D_g | A), or that factor itself if none correlates well. The defaults are the paper's.
 
     Args:
-        neighbours: how many of the nearest samples to use; None for the nearest in each quadrant.
+        neighbours: how many of the nearest samples to use.
+        quadrants: use the nearest sample in each quadrant (octant, in 3-D) instead.
         noise_mean, noise_deviation: μ and σ.
         search_noise: choose between these and ``NOISES`` by five-fold cross-validation.
         hidden_units: in each network.
@@ -57,7 +58,8 @@ class MANN(MarkovEstimator):
     def __init__(
         self,
         *,
-        neighbours: int | None = 10,
+        neighbours: int = 10,
+        quadrants: bool = False,
         noise_mean: float = 0.0,
         noise_deviation: float = 0.1,
         search_noise: bool = False,
@@ -71,6 +73,7 @@ class MANN(MarkovEstimator):
         vertical_ratio: float | None = None,
     ) -> None:
         self.neighbours = neighbours
+        self.quadrants = quadrants
         self.noise_mean = noise_mean
         self.noise_deviation = noise_deviation
         self.search_noise = search_noise

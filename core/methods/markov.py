@@ -18,16 +18,19 @@ class MarkovEstimator(DistanceEstimator):
     """Fits ``transiogram_``, ``evidence_`` and ``neighbourhood_``; a subclass combines them.
 
     The subclass has the options ``model`` and ``range`` of ``fit_transiogram``, and
-    ``neighbours``: a number of nearest samples, or None for the nearest in each quadrant.
+    ``neighbours``: a number of nearest samples, or None for the nearest in each quadrant. One
+    whose default is a number also has ``quadrants``, as a dialog cannot unset a default.
     """
 
     neighbours: int | None
+    quadrants = False
     model: str
     range: float | None
 
     def describe(self) -> list[Table]:
         rows = list(zip(self.classes_, self.transiogram_.proportions, self.transiogram_.ranges))
-        fit = Table(f"Transiograms, {self.model}", ("Class", "Proportion", "Range"), rows)
+        title, header = f"{self.model.capitalize()} transiograms", ("Class", "Proportion", "Range")
+        fit = Table(title, header, rows, has_ranges=True)
         return [*super().describe(), fit]
 
     def _fit_stretched(self, samples: Samples, feedback: Feedback) -> None:
@@ -43,7 +46,7 @@ class MarkovEstimator(DistanceEstimator):
         return probabilities
 
     def _neighbourhood(self, coords: Floats) -> Neighbourhood:
-        if self.neighbours is None:
+        if self.quadrants or self.neighbours is None:
             return Neighbourhood(coords, 1, sectors=True)
         return Neighbourhood(coords, self.neighbours)
 

@@ -83,7 +83,8 @@ class QuantisedKriging(KrigingEstimator):
         return np.diff(below, axis=0, prepend=0.0, append=1.0).clip(0.0, 1.0).T
 
     def describe(self) -> list[Table]:
-        return [Table("Variogram", ("Setting", "Value"), self.variogram_.rows(len(self.centre_)))]
+        rows = self.variogram_.rows(len(self.centre_))
+        return [Table("Variogram", ("Setting", "Value"), rows, has_ranges=True)]
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
         if samples.values is None:

@@ -105,6 +105,7 @@ def make_simulation(
     recorder = Recorder(feedback)
     with staging:
         plan = plan_map(records, options, gis, recorder.part(0.0, 0.05))
+        plan.log_grid(recorder)
         survey, grid = plan.survey, plan.domain.grid
         drawing.require_memory(survey.samples, grid.rows * grid.columns * grid.depth, recorder)
         bands = tuple(f"Realisation {number + 1}" for number in range(drawing.realisations))
@@ -114,8 +115,9 @@ def make_simulation(
         )
         cells = Cells.of(plan.domain, recorder.part(0.05, 0.08))
         homes = cells.homes(survey.samples.coords, options.level_step or 0.0)
+        part = recorder.part(0.08, 0.7)
         drawn = realise(
-            method, survey.samples, cells.points, homes, drawing, workers, recorder.part(0.08, 0.7)
+            method, survey.samples, cells.points, homes, drawing, workers, part, survey.unit
         )
         areas = drawn.areas(cells.areas, recorder)
         _warn_of_noise(cells, drawn.codes[0], recorder)

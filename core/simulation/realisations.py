@@ -158,6 +158,7 @@ def realise(
     drawing: Drawing,
     workers: engine.Workers,
     feedback: Feedback,
+    unit: str = "",
 ) -> Realisations:
     """Fit a copy of the method and draw. ``homes (n,)`` is each sample's point, or -1."""
     count, seed = drawing.realisations, drawing.seed
@@ -166,7 +167,7 @@ def realise(
     model = _network(method, seed, 0) if isinstance(method, NeuralKriging) else method.clone()
     model.fit_samples(samples, feedback.part(0.0, _FITTING))
     for table in model.describe():
-        feedback.info("\n".join(table.lines()))
+        feedback.info("\n".join(table.in_unit(unit).lines()))
     feedback = feedback.part(_FITTING, 1.0)
 
     known_codes = sample_classes(samples, np.append(settled.deciding, settled.outside), count, seed)

@@ -13,7 +13,7 @@ from ..feedback import Feedback
 from ..mapping.gis import Crs, Gis, Window
 from ..mapping.grid import Grid, Tile
 from ..mapping.legend import Legend
-from ..mapping.maps import ClassMap, ProbabilityMap, tile_size
+from ..mapping.maps import ClassMap, ProbabilityMap, side_to_read
 from ..mapping.projection import reproject
 from ..summary import listed
 
@@ -88,7 +88,7 @@ def read_at(
     ``(K, m)``. Both are NaN off the map.
     """
     grid, bands = source.grid, len(source.legend)
-    size = tile_size(bands if isinstance(source, ProbabilityMap) else 1)
+    size = side_to_read(bands if isinstance(source, ProbabilityMap) else 1)
     rows, columns = grid.cells_at(placed_on(grid, points, crs, source.gis))
     inside = np.flatnonzero((rows >= 0) & (levels >= 0))
     tile = ((levels * grid.rows + rows // size) * grid.columns + columns // size)[inside]

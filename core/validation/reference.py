@@ -18,7 +18,7 @@ from ..mapping.grid import Grid, Tile
 from ..mapping.inputs import Records
 from ..mapping.labels import class_labels, in_order, numbers, parse_breaks
 from ..mapping.legend import Legend
-from ..mapping.maps import ClassMap, ProbabilityMap, matching_bands, tile_size
+from ..mapping.maps import ClassMap, ProbabilityMap, matching_bands, side_to_read
 from ..mapping.rendering import preview_stride
 from ..products import ZoneRule
 from ..summary import counted, listed
@@ -65,11 +65,8 @@ class Assessor:
         """Pair the classes with the bands. One that is never the most probable joins the map's."""
         if probabilities is None:
             return cls(classes, None, rule, match, ())
-        bands, own, theirs = (
-            matching_bands(classes, probabilities),
-            classes.legend,
-            probabilities.legend,
-        )
+        bands = matching_bands(classes, probabilities)
+        own, theirs = classes.legend, probabilities.legend
         spare = [band for band in range(len(theirs)) if band not in bands]
         legend = Legend(
             own.labels + tuple(theirs.labels[band] for band in spare),
@@ -132,13 +129,9 @@ class Assessor:
             shown = ~(np.array(grid.cells_at(points)) % stride).any(axis=0)
             return sums, len(points), len(used), points[shown], (observed == mapped)[shown]
 
-        size = tile_size(len(pairing.labels) if self.probabilities else 1)
-        total, count, cells, agreement = (
-            Sums.empty(len(pairing.labels)),
-            0,
-            0,
-            _blank_agreement(grid),
-        )
+        size = side_to_read(len(pairing.labels) if self.probabilities else 1)
+        total, agreement = Sums.empty(len(pairing.labels)), _blank_agreement(grid)
+        count = cells = 0
         for sums, compared, mapped, points, right in workers.map(
             compare, grid.tiles(size), grid.tile_count(size), feedback
         ):

@@ -113,9 +113,8 @@ def plan_trial(
 
 def targets_of(domain: Domain) -> Floats:
     """Return points ``(m, d)`` spread over the mapped cells, or over the grid if none is found."""
-    bare = replace(domain, covariates=())
-    points = bare.targets(_MOST_TARGETS)[0]
-    return points if len(points) else replace(bare, outlines=(), reach=None).targets()[0]
+    points = domain.targets(_MOST_TARGETS)
+    return points if len(points) else replace(domain, outlines=(), reach=None).targets()
 
 
 def kept_rows(samples: Samples, fold: Fold) -> Flags:

@@ -87,7 +87,7 @@ def test_the_search_trains_with_the_noise_that_scored_best(survey):
 
 
 def test_an_empty_quadrant_says_nothing():
-    model = MANN(neighbours=None).fit(SURVEY.coords, SURVEY.labels)
+    model = MANN(quadrants=True).fit(SURVEY.coords, SURVEY.labels)
     corner = [[-1.0, -1.0]]  # has one neighbour, so no network speaks
     expected = MCRF().fit(SURVEY.coords, SURVEY.labels).predict_proba(corner)
     np.testing.assert_allclose(model.predict_proba(corner), expected)

@@ -93,7 +93,7 @@ def test_a_large_raster_is_thinned_at_little_cost(shares, suggested, monkeypatch
     assert any("one cell in each 4 × 4" in line for line in log.infos)
     worth = [(layer["doubt"] * layer["distance"]).sum() for layer in (thinned, full)]
     assert worth[0] == pytest.approx(worth[1], rel=0.03)
-    monkeypatch.setattr(suggestions, "tile_size", lambda bands: 128)
+    monkeypatch.setattr(suggestions, "side_to_read", lambda bands: 128)
     assert suggested(shares).equals(thinned)
 
 

@@ -55,7 +55,7 @@ def test_no_pairs_is_refused_and_nothing_is_written(tmp_path):
     ("name", "options", "method", "logged"),
     [
         ("mcrf", {"NEIGHBOURS": 10, "RANGE": 40}, MCRF(neighbours=10, range=40), "| 40"),
-        ("mcrf", {"MODEL": 1, "RATIO": 0.5}, MCRF(model="interpolated", ratio=0.5), "interpolated"),
+        ("mcrf", {"MODEL": 1, "RATIO": 0.5}, MCRF(model="interpolated", ratio=0.5), "Interpolated"),
         (
             "linearbayesian",
             {"CONSTRAINED": True, "QUADRANTS": True},

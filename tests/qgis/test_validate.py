@@ -78,6 +78,20 @@ def test_compare_ranks_on_the_folds_of_the_interpolators_report(made, tmp_path):
     assert "<img" in page
 
 
+def test_the_seed_deals_the_folds_of_a_report_as_it_does_those_of_compare():
+    given = {"INPUT": point_layer(PLACED, SURVEY.labels), "FIELD": "Rock"}
+    stated = []
+    for seed in (0, 5):
+        mapping, comparing = Log(), Log()
+        made = run("mcrf", mapping, SEED=seed, OUTPUT_REPORT="TEMPORARY_OUTPUT", **given)
+        ranked = run("compare", comparing, SEED=seed, METHODS=[5], **given, **QUIET)
+        assert made["ACCURACY"] == pytest.approx(ranked["ACCURACY"])
+        stated.append(made["ACCURACY"])
+    assert stated[0] != stated[1]
+    assert "with ranges in m" in Path(made["OUTPUT_REPORT"]).read_text(encoding="utf-8")
+    assert ["Grid:" in " ".join(log.infos) for log in (mapping, comparing)] == [True, False]
+
+
 def test_compare_can_leave_out_the_groups_of_a_field():
     groups = (np.arange(120) % 6).tolist()
     layer = point_layer(PLACED, groups, type_="integer", Team=("integer", groups))
