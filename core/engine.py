@@ -46,7 +46,7 @@ class Workers:
         waiting = iter(items)
         try:
             for done in range(total):
-                while len(pending) < min(2 * self.count - 1, total - done):
+                while len(pending) < min(3 * self.count - 2, total - done):
                     pending.append(self.executor.submit(_call, shared, next(waiting)))
                 feedback.step(done / total)
                 while not wait([pending[0]], _SECONDS_BETWEEN_CHECKS).done:
