@@ -117,7 +117,7 @@ class PolygonsAlgorithm(Algorithm):
         results: dict[str, Any] = {}
         for name, columns, renderer, title in (
             ("OUTPUT", CLASS_COLUMNS, coloured(classes.legend), tr("{} polygons")),
-            ("OUTPUT_ZONE", ZONE_COLUMNS, hatched(), tr("{} uncertainty zone")),
+            ("OUTPUT_ZONE", ZONE_COLUMNS, hatched(), tr("{} zone polygons")),
         ):
             if name in sheets:
                 results |= sinks.write_rows(

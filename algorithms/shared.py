@@ -37,10 +37,10 @@ def area() -> list[Parameter]:
     return [
         p.number(
             "CELL_SIZE",
-            tr("Cell size (metres, or the rasters' unit)"),
+            tr("Cell size (layer's unit, or metres for degrees)"),
             tr(
-                "In the rasters' unit: the layer's, or metres if it is in degrees or Web Mercator, "
-                "or that of the CRS under Advanced. "
+                "In the unit of the output: the layer's, or metres if it is in degrees or Web "
+                "Mercator, or that of the CRS under Advanced. "
                 "By default a round size that gives about 500 cells along the longer side."
             ),
             advanced=False,

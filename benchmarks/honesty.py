@@ -13,8 +13,8 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from accuracy import CHOICES, Points, print_table, read_cases
 
+from catfield.benchmarks.accuracy import CHOICES, Points, print_table, read_cases
 from catfield.core import cross_validate
 from catfield.core.estimator import Estimator
 from catfield.core.methods import METHODS

@@ -14,10 +14,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from accuracy import CHOICES, Points, print_table, score
 from scipy.spatial import Delaunay
 from scipy.spatial.distance import cdist
 
+from catfield.benchmarks.accuracy import CHOICES, Points, print_table, score
 from catfield.core import (
     MANN,
     MCRF,

@@ -12,9 +12,9 @@ import argparse
 from pathlib import Path
 
 import numpy as np
-from draw_cases import read_map
 from scipy.spatial import cKDTree
 
+from catfield.benchmarks.draw_cases import read_map
 from catfield.core import suggest_samples
 from catfield.core.arrays import Array, Floats
 from catfield.core.estimator import Estimator

@@ -89,16 +89,11 @@ class Tally:
     squares: float
 
     @classmethod
-    def of(cls, probabilities: Floats, rule: ZoneRule, areas: Floats | float = 1.0) -> Tally:
-        """Tally ``probabilities (K, m)`` of cells with ``areas (m,)``, or all of one area."""
-        best, top = most_probable(probabilities)
-        return cls.of_products(probabilities, best, rule.contains(top), areas)
+    def of(cls, probabilities: Floats, best: Integers, zone: Flags, areas: Floats | float) -> Tally:
+        """Tally ``probabilities (K, m)`` of cells with ``areas (m,)``, or all of one area.
 
-    @classmethod
-    def of_products(
-        cls, probabilities: Floats, best: Integers, zone: Flags, areas: Floats | float
-    ) -> Tally:
-        """As ``of``, for a caller that has the class and the zone already."""
+        ``best`` and ``zone (m,)`` are the cells' classes, and flags of those in the zone.
+        """
         weights, unit = (areas, 1.0) if isinstance(areas, np.ndarray) else (None, areas)
         kind, kinds = 2 * best.astype(np.intp) + zone, 2 * len(probabilities)
         cells = np.bincount(kind, minlength=kinds).reshape(-1, 2)
@@ -113,7 +108,7 @@ class Tally:
         )
 
     def __add__(self, other: Tally) -> Tally:
-        return Tally(*(mine + theirs for mine, theirs in zip(*map(_fields, (self, other)))))
+        return Tally(**{name: own + getattr(other, name) for name, own in vars(self).items()})
 
     @property
     def total_area(self) -> float:
@@ -144,7 +139,3 @@ class Tally:
     def between(self) -> float:
         """The part that the map shows: the variance of the probabilities between cells."""
         return self.squares / self.total_area - float((self.proportions**2).sum())
-
-
-def _fields(tally: Tally) -> list[Floats]:
-    return list(vars(tally).values())

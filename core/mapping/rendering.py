@@ -94,7 +94,7 @@ class Renderer:
 
         mapped = ~empty.ravel() if empty.any() else slice(None)
         areas = self.areas.even or self.areas.at(self.grid.window_centres(tile.window))[mapped]
-        tally = Tally.of_products(
+        tally = Tally.of(
             probabilities.reshape(len(probabilities), -1)[:, mapped],
             best.ravel()[mapped],
             zone.ravel()[mapped],

@@ -41,7 +41,7 @@ def test_dialog_run_and_styled_layers(tmp_path):
     assert zone == ["Rock uncertainty zone", "paletted", ["Uncertain"]]
     assert classes == ["Rock classes", "paletted", rocks]
     assert probabilities[:2] == ["Rock probabilities", "singlebandpseudocolor"]
-    assert seen["layers"][:3] == ["Rock uncertainty zone", "Rock polygons", "Rock uncertainty zone"]
+    assert seen["layers"][:3] == ["Rock zone polygons", "Rock polygons", "Rock uncertainty zone"]
     assert not seen["core at start"]
     assert seen["algorithms"] == [len(ALGORITHMS), 0, len(ALGORITHMS)]
     assert "OUTPUT" in seen["after reloading"]
