@@ -14,7 +14,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -56,15 +56,8 @@ class Bench:
             for name, job in named.items()
             if job.method in self._jobs
         }
-        # A shared host's speed drifts by the minute, so SAGA runs among the jobs, in rounds.
-        sagas = []
-        for _ in range(self._repeats):
-            for number, three in enumerate(variants.values()):
-                if number % 3 == 0:
-                    sagas.append(peers.saga(Job(), self._folder))
-                for job in three:
-                    self._run(job)
-        saga, gstat = min(sagas), peers.gstat(Job(), self._folder)
+        saga = self._among_saga(Job(), list(variants.values()))
+        gstat = peers.gstat(Job(), self._folder)
         yield "Job", "Standalone (s)", "QGIS (s)", "× SAGA", "× gstat", "Two threads over one"
         for name, three in variants.items():
             own, qgis, single = (self._cost(job).seconds for job in three)
@@ -78,16 +71,17 @@ class Bench:
 
     def hard(self) -> Rows:
         """Where shortcuts pay least, through the slower door."""
+        cases = (Job(clustered=True), Job(classes=20))
+        sagas, ours = [], []
+        for case in cases:
+            methods = [replace(case, method=name) for name in self._jobs]
+            doors = [(job, replace(job, door="qgis")) for job in methods]
+            sagas.append(self._among_saga(case, doors))
+            ours.append([max(self._cost(job).seconds for job in both) for both in doors])
         yield "Job", "Clustered (s)", "× SAGA", "20 classes (s)", "× SAGA"
-        variants = (Job(clustered=True), Job(classes=20))
-        sagas = [
-            min(peers.saga(job, self._folder) for _ in range(self._repeats)) for job in variants
-        ]
         yield "SAGA", f"{sagas[0]:.2f}", "", f"{sagas[1]:.2f}", ""
-        for name in self._jobs:
-            both = [replace(job, method=name) for job in variants]
-            ours = [max(self._seconds(job, replace(job, door="qgis"))) for job in both]
-            yield (name, *(t for s, o in zip(sagas, ours) for t in (f"{o:.2f}", f"{s / o:.1f}")))
+        for name, *times in zip(self._jobs, *ours):
+            yield (name, *(t for s, o in zip(sagas, times) for t in (f"{o:.2f}", f"{s / o:.1f}")))
 
     def scaling(self) -> Rows:
         """The time of a larger job over that of the standard one."""
@@ -129,6 +123,17 @@ class Bench:
         if job.as_json() not in self._best:
             self._run(job)
         return self._best[job.as_json()]
+
+    def _among_saga(self, case: Job, groups: Sequence[Sequence[Job]]) -> float:
+        """Run the jobs, and return SAGA's best time: the host's speed drifts by the minute."""
+        sagas = []
+        for _ in range(self._repeats):
+            for number, group in enumerate(groups):
+                if number % 3 == 0:
+                    sagas.append(peers.saga(case, self._folder))
+                for job in group:
+                    self._run(job)
+        return min(sagas)
 
     def _seconds(self, *rivals: Job) -> list[float]:
         """Return the best time of each job, running them in turn."""
