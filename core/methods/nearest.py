@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..arrays import Floats
 from ..feedback import Feedback
 from ..samples import Samples
-from ..search import Neighbourhood
+from ..search import NearestOfEach
 from .distance import DistanceEstimator
 
 
@@ -27,8 +27,9 @@ class NearestNeighbour(DistanceEstimator):
         self.vertical_ratio = vertical_ratio
 
     def _fit_stretched(self, samples: Samples, feedback: Feedback) -> None:
-        self._neighbourhood = Neighbourhood(samples.coords, 1)
+        self._search = NearestOfEach([samples.coords])
         self._indicators = samples.indicators
 
     def _predict_stretched(self, points: Floats, covariates: Floats) -> Floats:
-        return self._indicators.take(self._neighbourhood.nearest(points), axis=0)
+        (nearest,) = self._search.at(points)
+        return self._indicators.take(nearest, axis=0)

@@ -17,7 +17,7 @@ from ..errors import CatfieldError
 from ..estimator import normalised
 from ..feedback import Feedback
 from ..samples import Samples
-from ..search import Neighbourhood
+from ..search import NearestOfEach
 from ..summary import Table, counted
 from .distance import DistanceEstimator
 
@@ -147,8 +147,8 @@ class NeuralKriging(DistanceEstimator):
     def _predict_stretched(self, points: Floats, covariates: Floats) -> Floats:
         points = _placed(points, self._radius)
         total = np.zeros((len(points), len(self.classes_)))
-        for network, search in zip(self.networks_, self._searches):
-            total += network.outputs.take(search.nearest(points), axis=0)
+        for network, winners in zip(self.networks_, self._search.at(points)):
+            total += network.outputs.take(winners, axis=0)
         total /= len(self.networks_)
         return normalised(total)
 
@@ -183,7 +183,7 @@ class NeuralKriging(DistanceEstimator):
         reach = float(np.linalg.norm(np.abs(samples.coords).max(axis=0)))
         radius = 1.01 * (reach or 1.0) if sphere else None
         targets = Units(_placed(samples.coords, radius), samples.indicators)
-        networks, outcomes, searches = [], [], []
+        networks, outcomes = [], []
         for number, units in enumerate(earlier):
             feedback.step(number / len(earlier))
             rng = np.random.default_rng([self.seed, number])
@@ -193,9 +193,9 @@ class NeuralKriging(DistanceEstimator):
             units, outcome = training.run(units, targets, rng, feedback)
             networks.append(units)
             outcomes.append(outcome)
-            searches.append(Neighbourhood(units.positions, 1))
         self.networks_, self.outcomes_ = networks, outcomes
-        self._searches, self._radius = searches, radius
+        self._search = NearestOfEach([network.positions for network in networks])
+        self._radius = radius
         self._warn_unless_converged(outcomes, len(samples), feedback)
 
     def _started(self, samples: Samples, count: int, rng: np.random.Generator) -> Units:

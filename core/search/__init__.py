@@ -7,7 +7,8 @@ box. The list is narrowed for each part of the run, and only what is still conte
 which a run is a square of cells, gives it fastest.
 """
 
+from .each import NearestOfEach
 from .neighbourhood import Neighbourhood, Neighbours
 from .sets import NeighbourSets
 
-__all__ = ["NeighbourSets", "Neighbourhood", "Neighbours"]
+__all__ = ["NearestOfEach", "NeighbourSets", "Neighbourhood", "Neighbours"]

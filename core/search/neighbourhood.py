@@ -61,14 +61,6 @@ class Neighbourhood:
             keys = ranking.smallest(keys, self.width)
         return Neighbours(ranking.indices(keys), ranking.distances(keys))
 
-    def nearest(self, points: Floats) -> Integers:
-        """Return the sample ``(m,)`` nearest to each point, in a neighbourhood of one."""
-        index = np.empty(runs.padded(len(points)), np.intp)
-        for some in runs.shortlisted(points, self._finder, _SHORTEST_FOR_RANKS):
-            found = ranking.first(some.points, some.shortlist)
-            index.reshape(-1, found.shape[1])[some.places] = found
-        return index[: len(points)]
-
     def sets(self, points: Floats) -> NeighbourSets:
         """Return the neighbours of ``points (m, d)`` as sets, so that work on each is done once."""
         space = self._finder.space
@@ -109,7 +101,7 @@ class Neighbourhood:
             return SectorFinder(self.coords, self._count + spare)
         if self.coords.shape[1] == 3 and 1 < self._count < len(self.coords):
             return SectorFinder(self.coords, math.ceil(self._count / 8) + spare)
-        return NearestFinder(self.coords, self._count + spare)
+        return NearestFinder([self.coords], self._count + spare)
 
 
 def _keys(points: Floats, finder: NearestFinder | SectorFinder) -> Array:

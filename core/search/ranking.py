@@ -37,7 +37,7 @@ def rank(points: Floats, shortlist: Shortlist) -> Array:
 
 
 def first(points: Floats, shortlist: Shortlist) -> Integers:
-    """Return the sample ``(b, r)`` that takes the only place at each of ``points (d, r, b)``."""
+    """Return the sample ``(q·b, r)`` that takes the one place at each of ``points (d, r, b)``."""
     found = shortlist.sure.repeat(points.shape[1], axis=1)
     for rows, index in shortlist.batches(_KEYS_AT_ONCE // points.shape[1]):
         found[rows] = indices(_keys(points, shortlist, rows, index).min(axis=0)).T

@@ -26,7 +26,8 @@ class SectorFinder:
     def __init__(self, coords: Floats, count: int) -> None:
         self._signs = np.array(list(itertools.product((1.0, -1.0), repeat=coords.shape[1]))).T
         tolerance = _ON_AXIS * float(np.ptp(coords, axis=0).max())
-        self.space = Space(np.ascontiguousarray(coords.T), count, self._signs, tolerance)
+        axes = np.ascontiguousarray(coords.T)
+        self.space = Space(axes, count, self._signs.shape[1], self._signs, tolerance)
         self._tree = cKDTree(coords, balanced_tree=False)
         self._boxes = BoxTree(coords, max(count, 4))
 

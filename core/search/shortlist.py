@@ -20,24 +20,20 @@ _LEAD = 2e-5  # of the farthest squared distance: well above float32's rounding 
 
 @dataclass(frozen=True)
 class Space:
-    """The samples, and what a point asks for: the ``count`` nearest, in all or in each sector.
+    """The samples, and what a point asks for: the ``count`` nearest in each of q ``sectors``.
 
     Attributes:
         axes: ``(d, n)`` the samples' coordinates.
         signs: ``(d, q)`` the signs of the offsets from a point to the samples of each sector, or
-            None for one sector that is the whole space.
+            None where direction plays no part.
         tolerance: the size up to which a negative offset still counts as positive.
     """
 
     axes: Floats
     count: int
+    sectors: int
     signs: Floats | None = None
     tolerance: float = 0.0
-
-    @property
-    def sectors(self) -> int:
-        """q."""
-        return 1 if self.signs is None else self.signs.shape[1]
 
 
 @dataclass(frozen=True)

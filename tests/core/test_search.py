@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from catfield.core.mapping.blocks import block_order
-from catfield.core.search import Neighbourhood
+from catfield.core.search import NearestOfEach, Neighbourhood
 from catfield.core.search.runs import shortlisted
 from catfield.core.search.sectors import SectorFinder
 
@@ -75,10 +75,15 @@ def test_a_whole_tile_agrees_with_its_cells_in_a_random_order(layout, count, sec
     order = np.random.default_rng(0).permutation(len(points))
     singly = neighbourhood.around(points[order]).index
     np.testing.assert_array_equal(neighbourhood.around(points).index[:, order], singly)
-    if count == 1:
-        np.testing.assert_array_equal(neighbourhood.nearest(points)[order], singly[0])
     sets = neighbourhood.sets(points)
     np.testing.assert_array_equal(sets.members[sets.of_point[order]], -np.sort(-singly.T))
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_the_nearest_of_each_cloud_is_that_of_brute_force(dimensions):
+    clouds, points = list(layouts(dimensions).values()), queries(dimensions)
+    expected = [[brute_force(cloud, point, 1, False)[0] for point in points] for cloud in clouds]
+    assert [index.tolist() for index in NearestOfEach(3 * clouds).at(points)] == 3 * expected
 
 
 def test_coarse_cells_around_a_dense_survey_get_short_lists():
