@@ -15,7 +15,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QColor
-from surveys import banded, layer_cake
+from surveys import banded, bands, layer_cake
 
 from catfield.algorithms.compare import method_names
 from catfield.core.methods import METHODS
@@ -79,7 +79,9 @@ def test_compare_ranks_on_the_folds_of_the_interpolators_report(made, tmp_path):
 
 
 def test_the_seed_deals_the_folds_of_a_report_as_it_does_those_of_compare():
-    given = {"INPUT": point_layer(PLACED, SURVEY.labels), "FIELD": "Rock"}
+    # Well spread samples need no blocks, and get the same folds from any seed.
+    clustered = (SURVEY.coords[:30, None] + SURVEY.points[:5] / 20).reshape(-1, 2)
+    given = {"INPUT": point_layer(clustered * 10 + CORNER, bands(clustered)), "FIELD": "Rock"}
     stated = []
     for seed in (0, 5):
         mapping, comparing = Log(), Log()
@@ -87,7 +89,7 @@ def test_the_seed_deals_the_folds_of_a_report_as_it_does_those_of_compare():
         ranked = run("compare", comparing, SEED=seed, METHODS=[5], **given, **QUIET)
         assert made["ACCURACY"] == pytest.approx(ranked["ACCURACY"])
         stated.append(made["ACCURACY"])
-    assert stated[0] != stated[1]
+    assert stated[0] != pytest.approx(stated[1], abs=1e-4)
     assert "with ranges in m" in Path(made["OUTPUT_REPORT"]).read_text(encoding="utf-8")
     assert ["Grid:" in " ".join(log.infos) for log in (mapping, comparing)] == [True, False]
 
