@@ -5,26 +5,26 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .assess import AssessAlgorithm
-from .auto import AutoAlgorithm
-from .base import ICONS
-from .compare import CompareAlgorithm
-from .feed_forward import FeedForwardAlgorithm
-from .indicator_kriging import IndicatorKrigingAlgorithm
-from .linear_bayesian import LinearBayesianAlgorithm
-from .mann import MANNAlgorithm
-from .mcrf import MCRFAlgorithm
-from .multiquadric import MultiquadricAlgorithm
-from .nearest import NearestAlgorithm
-from .neural_kriging import NeuralKrigingAlgorithm
-from .polygons import PolygonsAlgorithm
-from .quantised_kriging import QuantisedKrigingAlgorithm
-from .read_table import ReadTableAlgorithm
-from .simulate import SimulateAlgorithm
-from .suggest_samples import SuggestSamplesAlgorithm
-from .text import tr
-from .transiograms import TransiogramsAlgorithm
-from .uncertainty import UncertaintyAlgorithm
+from .frame.base import ICONS
+from .frame.text import tr
+from .interpolate.auto import AutoAlgorithm
+from .interpolate.feed_forward import FeedForwardAlgorithm
+from .interpolate.indicator_kriging import IndicatorKrigingAlgorithm
+from .interpolate.linear_bayesian import LinearBayesianAlgorithm
+from .interpolate.mann import MANNAlgorithm
+from .interpolate.mcrf import MCRFAlgorithm
+from .interpolate.multiquadric import MultiquadricAlgorithm
+from .interpolate.nearest import NearestAlgorithm
+from .interpolate.neural_kriging import NeuralKrigingAlgorithm
+from .interpolate.quantised_kriging import QuantisedKrigingAlgorithm
+from .prepare.read_table import ReadTableAlgorithm
+from .prepare.transiograms import TransiogramsAlgorithm
+from .use.polygons import PolygonsAlgorithm
+from .use.simulate import SimulateAlgorithm
+from .use.suggest_samples import SuggestSamplesAlgorithm
+from .use.uncertainty import UncertaintyAlgorithm
+from .validate.assess import AssessAlgorithm
+from .validate.compare import CompareAlgorithm
 
 ALGORITHMS = (
     AutoAlgorithm,

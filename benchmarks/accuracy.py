@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catfield.core import Auto, Feedback, cross_validate
-from catfield.core.arrays import Array, Floats
+from catfield.core.base.arrays import Array, Floats
 from catfield.core.estimator import Estimator
 from catfield.core.methods import METHODS
 from catfield.core.samples import Samples

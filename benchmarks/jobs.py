@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from catfield.core.arrays import Floats
+from catfield.core.base.arrays import Floats
 
 SIDE = 10_000.0  # metres
 CORNER = (500_000.0, 5_000_000.0)
@@ -98,7 +98,6 @@ def _standalone(job: Job, folder: Path) -> Callable[[], object]:
 def _qgis(job: Job, folder: Path) -> Callable[[], object]:
     from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback
 
-    from catfield.algorithms import map_inputs  # noqa: F401  (imports are not timed)
     from catfield.algorithms.provider import CatfieldProvider
 
     application, provider = QgsApplication([], False), CatfieldProvider()

@@ -27,9 +27,9 @@ from catfield.core import (
     NeuralKriging,
     QuantisedKriging,
 )
-from catfield.core.arrays import Array, Floats, Integers
+from catfield.core.analysis.products import ZoneRule, sureness
+from catfield.core.base.arrays import Array, Floats, Integers
 from catfield.core.methods import METHODS
-from catfield.core.products import ZoneRule, sureness
 
 JURA = Path(__file__).parents[1] / "examples" / "jura"
 ROCKS = ("Argovian", "Kimmeridgian", "Sequanian", "Portlandian", "Quaternary")

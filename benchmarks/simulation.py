@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from catfield.core import simulate
-from catfield.core.arrays import Array, Floats
+from catfield.core.base.arrays import Array, Floats
 from catfield.core.simulation.methods import simulator
 
 JURA = Path(__file__).parents[1] / "examples" / "jura"

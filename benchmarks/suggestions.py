@@ -16,7 +16,7 @@ from scipy.spatial import cKDTree
 
 from catfield.benchmarks.draw_cases import read_map
 from catfield.core import suggest_samples
-from catfield.core.arrays import Array, Floats
+from catfield.core.base.arrays import Array, Floats
 from catfield.core.estimator import Estimator
 from catfield.core.methods import METHODS
 

@@ -1,20 +1,20 @@
 """Arrays in, arrays out. The names here are public; all other modules are private."""
 
-from .errors import Cancelled, CatfieldError
-from .feedback import Feedback
-from .methods.auto import Auto
-from .methods.feed_forward import FeedForward
-from .methods.indicator_kriging import IndicatorKriging
-from .methods.linear_bayesian import LinearBayesian
-from .methods.mann import MANN
-from .methods.mcrf import MCRF
-from .methods.multiquadric import Multiquadric
+from .analysis.patches import find_patches
+from .analysis.suggestion import suggest_samples
+from .base.errors import Cancelled, CatfieldError
+from .base.feedback import Feedback
+from .methods.automatic.auto import Auto
+from .methods.kriging.indicator_kriging import IndicatorKriging
+from .methods.kriging.multiquadric import Multiquadric
+from .methods.kriging.quantised_kriging import QuantisedKriging
+from .methods.markov.linear_bayesian import LinearBayesian
+from .methods.markov.mann import MANN
+from .methods.markov.mcrf import MCRF
 from .methods.nearest import NearestNeighbour
-from .methods.neural_kriging import NeuralKriging
-from .methods.quantised_kriging import QuantisedKriging
-from .patches import find_patches
+from .methods.networks.feed_forward import FeedForward
+from .methods.networks.neural_kriging import NeuralKriging
 from .simulation.realisations import simulate
-from .suggestion import suggest_samples
 from .validation.assessment import assess
 from .validation.comparison import compare
 from .validation.cross import cross_validate

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, Floats, Integers
-from .errors import CatfieldError
+from .base.arrays import Array, Floats, Integers
+from .base.errors import CatfieldError
 
 
 def natural_key(label: object) -> tuple[Any, ...]:

@@ -10,11 +10,11 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from .arrays import Array, Floats
-from .errors import CatfieldError
-from .feedback import Feedback
+from .base.arrays import Array, Floats
+from .base.errors import CatfieldError
+from .base.feedback import Feedback
+from .base.summary import Table
 from .samples import Samples, as_covariates, as_points
-from .summary import Table
 
 Self = TypeVar("Self", bound="Estimator")
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from . import limits
-from .arrays import Array, Floats, Integers
+from .base import limits
+from .base.arrays import Array, Floats, Integers
+from .base.errors import CatfieldError
 from .classes import checked_breaks, cut, encode
-from .errors import CatfieldError
 
 
 @dataclass(frozen=True)

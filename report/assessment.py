@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.mapping.maps import ClassMap, ProbabilityMap
-from ..core.mapping.rendering import preview_stride
-from ..core.summary import counted
-from ..core.validation.reference import Assessment
+from ..core.base.summary import counted
+from ..jobs.rasters.opening import ClassMap, ProbabilityMap
+from ..jobs.rasters.tiles import preview_stride
+from ..jobs.reference.assessor import Assessment
 from .figures import ORANGE
 from .map_frame import coloured, map_axes, map_size, show
 from .page import Page, signature

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..core.base.summary import cell_text, counted, listed
 from ..core.samples import Samples
-from ..core.summary import cell_text, counted, listed
 from ..core.validation.cross import Validation
 from ..core.validation.scores import margin
 from ..core.validation.trial import Trial, sample_spacing

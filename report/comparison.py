@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.mapping.survey import Survey
-from ..core.summary import Table, counted, listed
+from ..core.base.summary import Table, counted, listed
 from ..core.validation.comparison import Standing
+from ..jobs.survey.cleaning import Survey
 from . import cautions
 from .figures import BLUE, FAINT, MUTED, plain
 from .page import Page, signature

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.mapping.grid import Grid
-from ..core.mapping.palette import channels
+from ..core.base.arrays import Array
+from ..jobs.rasters.palette import channels
+from ..jobs.space.grid import Grid
 
 _WIDEST, _TALLEST = 7.6, 6.0  # inches, inside the frame
 _MARGIN = 0.5

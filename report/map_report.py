@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from ..core import Feedback, NearestNeighbour
-from ..core.mapping.job import MapResult
-from ..core.mapping.plan import levels_meet_samples
-from ..core.summary import Table, counted
+from ..core.base.summary import Table, counted
 from ..core.validation.cross import Validation, validate
 from ..core.validation.folds import units
 from ..core.validation.scores import margin
-from ..core.validation.trial import plan_trial, targets_of
+from ..core.validation.trial import plan_trial
+from ..jobs.interpolate import MapResult
+from ..jobs.survey.plan import levels_meet_samples
 from . import cautions
 from .maps import add_maps
 from .page import Page, signature
@@ -73,7 +73,7 @@ def write_map_report(
 
 def _validated(result: MapResult, feedback: Feedback) -> tuple[Validation, Validation | None]:
     """Put the method, and nearest neighbour if it is another, through the same folds."""
-    samples, targets = result.plan.survey.samples, targets_of(result.plan.domain)
+    samples, targets = result.plan.survey.samples, result.plan.targets()
     trial = plan_trial(samples, targets, seed=result.seed, feedback=feedback.part(0.0, 0.1))
     validation = validate(result.model, trial, result.threads, feedback.part(0.1, 0.9), result.rule)
     if isinstance(result.model, NearestNeighbour):

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array, Floats
-from ..core.mapping.gis import Window
-from ..core.mapping.job import MapResult
-from ..core.products import ZoneRule, most_probable
-from ..core.validation.pairing import placed_on
+from ..core.analysis.products import ZoneRule, most_probable
+from ..core.base.arrays import Array, Floats
 from ..core.validation.trial import starts_vertical
+from ..jobs.interpolate import MapResult
+from ..jobs.reference.pairing import placed_on
+from ..jobs.space.gis import Window
 from .figures import INK
 from .map_frame import coloured, map_axes, map_size, show
 from .page import Page

@@ -10,8 +10,8 @@ from datetime import date
 from html import escape
 from pathlib import Path
 
-from ..core.errors import Cancelled
-from ..core.summary import Table, cell_text
+from ..core.base.errors import Cancelled
+from ..core.base.summary import Table, cell_text
 from .figures import Draw, render
 
 _PIXELS_PER_INCH = 96

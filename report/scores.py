@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Floats
-from ..core.summary import Table
+from ..core.base.arrays import Floats
+from ..core.base.summary import Table
 from ..core.validation.scores import Scores
 from .figures import BLUE, MUTED
 from .page import Page

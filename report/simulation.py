@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..core.feedback import Feedback
-from ..core.mapping.gis import Window
-from ..core.mapping.grid import Tile
-from ..core.mapping.rendering import preview_stride
-from ..core.simulation.job import SimulationResult
+from ..core.base.feedback import Feedback
+from ..core.base.summary import counted
 from ..core.simulation.reproduction import reproduction
-from ..core.summary import counted
+from ..jobs.rasters.tiles import preview_stride
+from ..jobs.simulate import SimulationResult
+from ..jobs.space.gis import Window
+from ..jobs.space.grid import Tile
 from .figures import BLUE, INK, ORANGE
 from .map_frame import coloured
 from .page import Page, signature

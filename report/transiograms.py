@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Floats, Integers
-from ..core.feedback import Feedback
-from ..core.mapping.survey import Survey
-from ..core.pairs import Pairs
-from ..core.structure import Curves, Structure, semivariances
-from ..core.summary import counted
+from ..core.base.arrays import Floats, Integers
+from ..core.base.feedback import Feedback
+from ..core.base.summary import counted
+from ..core.continuity.pairs import Pairs
+from ..core.continuity.structure import Curves, Structure, semivariances
+from ..jobs.survey.cleaning import Survey
 from .figures import BLUE, FAINT, INK, legend, plain
 from .page import Page, signature
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingParameterDefinition
 
-from catfield.algorithms.interpolator import Interpolator
+from catfield.algorithms.frame.interpolator import Interpolator
 from catfield.algorithms.provider import ALGORITHMS
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"

@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any, Optional, Union
 
 from ..core import CatfieldError, Feedback
+from ..core.analysis.products import ZoneRule
+from ..core.base.feedback import Recorder
 from ..core.estimator import Estimator
-from ..core.feedback import Recorder
-from ..core.mapping.inputs import COVARIATE_KINDS, Covariate, Extent, MapOptions, Records
-from ..core.mapping.staging import Staging
-from ..core.products import ZoneRule
+from ..jobs.rasters.staging import Staging
+from ..jobs.space.shapes import Extent
+from ..jobs.survey.inputs import COVARIATE_KINDS, Covariate, MapOptions, Records
 from .gis import as_crs
 from .layers import as_path, read_mask, read_records
 

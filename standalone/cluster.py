@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from typing import Any
 
-from ..core.engine import Workers
+from ..core.base.engine import Workers
 
 
 def cluster(client: Any) -> Workers:

@@ -14,8 +14,8 @@ from rasterio.errors import NotGeoreferencedWarning, RasterBlockError, RasterioI
 from rasterio.transform import Affine
 
 from ..core import CatfieldError, Feedback
-from ..core.arrays import Array, Floats
-from ..core.mapping.gis import Crs, RasterInfo, RasterSpec, Window
+from ..core.base.arrays import Array, Floats
+from ..jobs.space.gis import Crs, RasterInfo, RasterSpec, Window
 
 # GDAL holds written blocks until its cache, by default a twentieth of all memory, is full. With a
 # small one they are compressed while the workers are still busy.

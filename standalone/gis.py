@@ -11,8 +11,8 @@ import numpy as np
 import pyproj
 
 from ..core import CatfieldError
-from ..core.arrays import Floats
-from ..core.mapping.gis import UNITS, Crs, RasterReader, RasterSpec, RasterWriter
+from ..core.base.arrays import Floats
+from ..jobs.space.gis import UNITS, Crs, RasterReader, RasterSpec, RasterWriter
 from . import geotiff
 
 

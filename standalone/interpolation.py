@@ -7,10 +7,11 @@ from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
-from ..core import Auto, Feedback, engine
+from ..core import Auto, Feedback
+from ..core.analysis.products import ZoneRule
+from ..core.base import engine
 from ..core.estimator import Estimator
-from ..core.mapping.job import MapResult, make_map
-from ..core.products import ZoneRule
+from ..jobs.interpolate import MapResult, make_map
 from ..report.map_report import write_map_report
 from .call import Call, Output, PathLike
 from .cluster import cluster

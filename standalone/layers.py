@@ -14,9 +14,10 @@ from shapely.ops import unary_union
 from shapely.validation import make_valid
 
 from ..core import CatfieldError, Feedback
-from ..core.mapping.inputs import Mask, Records, no_geometry, no_such_field, not_points
-from ..core.mapping.labels import numbers
-from ..core.reading.files import TABLE_SUFFIXES
+from ..jobs.space.shapes import Mask
+from ..jobs.survey.inputs import Records, no_geometry, no_such_field, not_points
+from ..jobs.survey.labels import numbers
+from ..jobs.tables.files import TABLE_SUFFIXES
 from .gis import as_crs
 from .tables import read_table
 from .vector_files import Points, read_frame, read_single_points

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from ..core import MCRF, Feedback, engine
+from ..core import MCRF, Feedback
+from ..core.analysis.products import ZoneRule
+from ..core.base import engine
 from ..core.estimator import Estimator
-from ..core.products import ZoneRule
-from ..core.simulation.job import SimulationResult, make_simulation
 from ..core.simulation.realisations import Drawing
+from ..jobs.simulate import SimulationResult, make_simulation
 from ..report.simulation import write_simulation_report
 from .call import Call, Output
 from .gis import StandaloneGis

@@ -11,8 +11,8 @@ import geopandas
 import pandas
 
 from ..core import Feedback
-from ..core.reading.options import TableOptions
-from ..core.reading.points import read_points
+from ..jobs.tables.options import TableOptions
+from ..jobs.tables.points import read_points
 from .gis import as_crs
 
 

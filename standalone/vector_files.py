@@ -12,8 +12,8 @@ import numpy as np
 import pandas
 
 from ..core import CatfieldError
-from ..core.arrays import Floats
-from ..core.summary import listed
+from ..core.base.arrays import Floats
+from ..core.base.summary import listed
 
 _WITH_FIONA = not hasattr(geopandas, "list_layers")
 if _WITH_FIONA:

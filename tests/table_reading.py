@@ -1,8 +1,8 @@
 """Reading a table in a test, and keeping what the reader said."""
 
 from catfield.core import Feedback
-from catfield.core.reading.options import TableOptions
-from catfield.core.reading.points import read_points
+from catfield.jobs.tables.options import TableOptions
+from catfield.jobs.tables.points import read_points
 
 
 class Read(Feedback):

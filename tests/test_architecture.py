@@ -7,10 +7,12 @@ import pytest
 from surveys import ROOT
 
 CORE = {"core", "numpy", "scipy"}
-REPORT = CORE | {"report", "matplotlib"}
+JOBS = CORE | {"jobs"}
+REPORT = JOBS | {"report", "matplotlib"}
 GEOPANDAS = {"geopandas", "pandas", "shapely", "pyproj", "fiona"}
 ALLOWED = {
     "core": CORE,
+    "jobs": JOBS,
     "report": REPORT,
     "algorithms": REPORT | {"algorithms", "qgis", "osgeo"},
     "standalone": REPORT | GEOPANDAS | {"standalone", "rasterio"},

@@ -12,7 +12,11 @@ from pathlib import Path
 import pytest
 from surveys import JURA, ROOT
 
-SOURCE = [path for part in ("algorithms", "core", "report") for path in (ROOT / part).rglob("*.py")]
+SOURCE = [
+    path
+    for part in ("algorithms", "core", "jobs", "report")
+    for path in (ROOT / part).rglob("*.py")
+]
 
 
 def tool(*arguments, **options):

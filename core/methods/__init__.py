@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from ..estimator import Estimator
-from .auto import Auto
-from .feed_forward import FeedForward
-from .indicator_kriging import IndicatorKriging
-from .linear_bayesian import LinearBayesian
-from .mann import MANN
-from .mcrf import MCRF
-from .multiquadric import Multiquadric
+from .automatic.auto import Auto
+from .kriging.indicator_kriging import IndicatorKriging
+from .kriging.multiquadric import Multiquadric
+from .kriging.quantised_kriging import QuantisedKriging
+from .markov.linear_bayesian import LinearBayesian
+from .markov.mann import MANN
+from .markov.mcrf import MCRF
 from .nearest import NearestNeighbour
-from .neural_kriging import NeuralKriging
-from .quantised_kriging import QuantisedKriging
+from .networks.feed_forward import FeedForward
+from .networks.neural_kriging import NeuralKriging
 
 _IN_ORDER: tuple[type[Estimator], ...] = (
     Auto,

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..anisotropy import Anisotropy
-from ..arrays import Floats
+from ..base.arrays import Floats
+from ..base.feedback import Feedback
+from ..base.summary import Table
+from ..continuity.anisotropy import Anisotropy
+from ..continuity.variogram_fit import fit_anisotropy
 from ..estimator import Estimator
-from ..feedback import Feedback
 from ..samples import Samples
-from ..summary import Table
-from ..variogram_fit import fit_anisotropy
 
 
 class DistanceEstimator(Estimator):

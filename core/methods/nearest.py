@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..arrays import Floats
-from ..feedback import Feedback
+from ..base.arrays import Floats
+from ..base.feedback import Feedback
 from ..samples import Samples
 from ..search import NearestOfEach
 from .distance import DistanceEstimator

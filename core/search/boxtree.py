@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Integers
+from ..base.arrays import Flags, Floats, Integers
 
 _LEVELS_PER_STEP = 2
 _MOST_NODES = 96

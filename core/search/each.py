@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..arrays import Floats, Integers
-from ..limits import MAX_SAMPLES
+from ..base.arrays import Floats, Integers
+from ..base.limits import MAX_SAMPLES
 from . import ranking, runs
 from .nearest import NearestFinder
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Flags, Floats, Integers
+from ..base.arrays import Flags, Floats, Integers
 from .ranking import TIE_MARGIN
 from .shortlist import Shortlist, Space
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Floats, Integers
-from ..checks import require_count
-from ..limits import MAX_NEIGHBOURS
+from ..base.arrays import Array, Floats, Integers
+from ..base.checks import require_count
+from ..base.limits import MAX_NEIGHBOURS
 from . import ranking, runs
 from .nearest import NearestFinder
 from .sectors import SectorFinder

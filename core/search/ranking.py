@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array, Flags, Floats, Integers
+from ..base.arrays import Array, Flags, Floats, Integers
 from .shortlist import Shortlist
 
 NO_KEY = np.uint64(2**64 - 1)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Integers
+from ..base.arrays import Flags, Floats, Integers
 from .shortlist import Shortlist
 
 LONGEST = 256

@@ -7,7 +7,7 @@ import itertools
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Flags, Floats, Integers
+from ..base.arrays import Flags, Floats, Integers
 from .boxtree import BoxTree
 from .nearest import query
 from .ranking import TIE_MARGIN

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Integers
+from ..base.arrays import Array, Integers
 from .ranking import select
 from .runs import Runs, padded
 from .shortlist import fill

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Flags, Floats, Integers
+from ..base.arrays import Array, Flags, Floats, Integers
 
 _PAIRS_AT_ONCE = 2**18
 _MORE_LEADERS = 3  # than there are vacancies

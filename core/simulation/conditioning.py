@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Integers
-from ..feedback import Feedback
+from ..base.arrays import Floats, Integers
+from ..base.feedback import Feedback
+from ..base.summary import counted
 from ..samples import Samples
-from ..summary import counted
 
 
 @dataclass(frozen=True)

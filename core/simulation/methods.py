@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..checks import require_choice, require_count
-from ..errors import CatfieldError
+from ..base.checks import require_choice, require_count
+from ..base.errors import CatfieldError
 from ..estimator import Estimator
-from ..methods.indicator_kriging import IndicatorKriging
-from ..methods.mcrf import MCRF
-from ..methods.neural_kriging import NeuralKriging
+from ..methods.kriging.indicator_kriging import IndicatorKriging
+from ..methods.markov.mcrf import MCRF
+from ..methods.networks.neural_kriging import NeuralKriging
 
 MAX_NEIGHBOURS = 64
 

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Integers
-from ..feedback import Feedback
-from ..pairs import OFF_LATTICE
+from ..base.arrays import Floats, Integers
+from ..base.feedback import Feedback
+from ..continuity.pairs import OFF_LATTICE
 
 
 def multigrid_path(points: Floats, rng: np.random.Generator, feedback: Feedback) -> Integers:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Flags, Floats, Integers
+from ..base.arrays import Flags, Floats, Integers
 from ..search import Neighbourhood, Neighbours
 from ..search.nearest import query
 

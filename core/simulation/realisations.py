@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .. import engine
-from ..arrays import Array, Floats, Integers
-from ..checks import require_count, require_number, require_positive
-from ..errors import CatfieldError
+from ..base import engine
+from ..base.arrays import Array, Floats, Integers
+from ..base.checks import require_count, require_number, require_positive
+from ..base.errors import CatfieldError
+from ..base.feedback import Feedback
+from ..base.summary import counted
 from ..estimator import Estimator
-from ..feedback import Feedback
-from ..methods.mcrf import MCRF
-from ..methods.neural_kriging import NeuralKriging
+from ..methods.markov.mcrf import MCRF
+from ..methods.networks.neural_kriging import NeuralKriging
 from ..samples import Samples, as_points
-from ..summary import counted
 from .conditioning import Conditioning, code_type, sample_classes
 from .methods import require_simulator
 from .rules import KrigingRule, MarkovRule, Rule

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..feedback import Feedback
-from ..methods.indicator_kriging import IndicatorKriging
-from ..methods.mcrf import MCRF
-from ..pairs import Pairs, count_pairs, lag_edges
+from ..base.arrays import Floats
+from ..base.feedback import Feedback
+from ..continuity.pairs import Pairs, count_pairs, lag_edges
+from ..continuity.transiogram import fit_to_pairs
+from ..methods.kriging.indicator_kriging import IndicatorKriging
+from ..methods.markov.mcrf import MCRF
 from ..samples import Samples
-from ..transiogram import fit_to_pairs
 from .realisations import Realisations
 
 _MOST_REALISATIONS = 10

@@ -6,12 +6,12 @@ from typing import Protocol
 
 import numpy as np
 
-from ..anisotropy import Anisotropy
-from ..arrays import Floats, Integers
-from ..linalg import solve
-from ..markov import Evidence, posterior
-from ..methods.indicator_kriging import IndicatorKriging
-from ..methods.mcrf import MCRF
+from ..base.arrays import Floats, Integers
+from ..base.linalg import solve
+from ..continuity.anisotropy import Anisotropy
+from ..methods.kriging.indicator_kriging import IndicatorKriging
+from ..methods.markov.evidence import Evidence, posterior
+from ..methods.markov.mcrf import MCRF
 from ..search import Neighbours
 
 _ENTRIES_AT_ONCE = 2**19

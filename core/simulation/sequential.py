@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Integers
-from ..engine import Workers
-from ..feedback import Feedback
+from ..base.arrays import Floats, Integers
+from ..base.engine import Workers
+from ..base.feedback import Feedback
 from .path import multigrid_path
 from .predecessors import GROWTH, Predecessors, path_tree
 from .rules import Rule

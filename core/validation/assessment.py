@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..base.errors import CatfieldError
 from ..classes import encode
-from ..errors import CatfieldError
 from .scores import Scores, Sums, share_interval
 
 

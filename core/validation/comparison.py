@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import CatfieldError
+from ..base.errors import CatfieldError
+from ..base.feedback import Feedback
 from ..estimator import Estimator
-from ..feedback import Feedback
 from ..samples import Samples
 from .cross import Validation, validate
 from .scores import margin

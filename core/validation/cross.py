@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import engine
-from ..arrays import Floats
+from ..analysis.products import ZoneRule, most_probable
+from ..base import engine
+from ..base.arrays import Floats
+from ..base.feedback import Feedback
 from ..estimator import Estimator
-from ..feedback import Feedback
-from ..products import ZoneRule, most_probable
 from .folds import Fold
 from .scores import Scores, Sums
 from .trial import Trial, kept_rows, plan_trial

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Integers
+from ..base.arrays import Floats, Integers
 from ..samples import Samples
 
 _MOST_TESTS = 50_000

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Integers
-from ..feedback import Feedback
+from ..base.arrays import Floats, Integers
+from ..base.feedback import Feedback
 from ..samples import Samples
 from .folds import Fold, thinned, units
 

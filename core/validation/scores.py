@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from ..arrays import Array, Floats, Integers
-from ..products import ZoneRule
+from ..analysis.products import ZoneRule
+from ..base.arrays import Array, Floats, Integers
 
 CONFIDENCE = 0.95
 BINS = 10

@@ -8,17 +8,16 @@ hard a place is: its distance to the nearest sample, and how well the samples ar
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import logsumexp, softmax
 
-from ..arrays import Flags, Floats, Integers
-from ..checks import require_choice, require_count
-from ..errors import CatfieldError
-from ..feedback import Feedback
-from ..mapping.plan import Domain
+from ..base.arrays import Flags, Floats, Integers
+from ..base.checks import require_choice, require_count
+from ..base.errors import CatfieldError
+from ..base.feedback import Feedback
 from ..samples import Samples, as_points
 from .folds import Fold, random_folds, units
 from .matching import matched_folds, quick_tree
@@ -26,7 +25,7 @@ from .scores import effective_count, share_interval
 
 SCHEMES = ("matched", "leave-one-out", "k-fold", "by-group")
 
-_MOST_TARGETS = 20_000
+MOST_TARGETS = 20_000
 _AGREEING_NEIGHBOURS = 6
 _AFFORDABLE = 0.7  # share of the effective number of tests that matching the spread must leave
 _STIFFNESS = 0.02  # keeps a few tests from taking all the weight where no tilt can match the map
@@ -111,12 +110,6 @@ def plan_trial(
     return _assembled(scheme, samples, parts, in_tests[0], on_map[0], excess)
 
 
-def targets_of(domain: Domain) -> Floats:
-    """Return points ``(m, d)`` spread over the mapped cells, or over the grid if none is found."""
-    points = domain.targets(_MOST_TARGETS)
-    return points if len(points) else replace(domain, outlines=(), reach=None).targets()
-
-
 def kept_rows(samples: Samples, fold: Fold) -> Flags:
     """Return which samples ``(n,)`` a fold's fit may use."""
     kept = np.ones(len(samples), bool)
@@ -132,7 +125,7 @@ def starts_vertical(coords: Floats) -> Flags:
 def sample_spacing(samples: Samples) -> float:
     """Return the median horizontal distance from a sample, or a borehole, to the next."""
     places = samples.coords[starts_vertical(samples.coords), :2]
-    some = places[:: -(-len(places) // _MOST_TARGETS)]
+    some = places[:: -(-len(places) // MOST_TARGETS)]
     return float(np.median(quick_tree(places).query(some, 2)[0][:, 1]))
 
 
@@ -161,9 +154,9 @@ def _checked_unit_count(samples: Samples, scheme: str) -> int:
 
 def _checked_targets(samples: Samples, targets: Floats | None, rng: np.random.Generator) -> Floats:
     if targets is None:
-        points = rng.choice(samples.coords, _MOST_TARGETS)  # in 3-D, at the samples' heights
+        points = rng.choice(samples.coords, MOST_TARGETS)  # in 3-D, at the samples' heights
         plan = samples.coords[:, :2]
-        points[:, :2] = rng.uniform(plan.min(axis=0), plan.max(axis=0), (_MOST_TARGETS, 2))
+        points[:, :2] = rng.uniform(plan.min(axis=0), plan.max(axis=0), (MOST_TARGETS, 2))
         return points
     targets = as_points(targets, "The targets")
     if not len(targets) or targets.shape[1] != samples.dimensions:
@@ -171,8 +164,8 @@ def _checked_targets(samples: Samples, targets: Floats | None, rng: np.random.Ge
             f"The targets have shape {targets.shape}. Give at least one point of the map, with "
             f"{samples.dimensions} coordinates like the samples."
         )
-    if len(targets) > _MOST_TARGETS:
-        return targets[np.sort(rng.choice(len(targets), _MOST_TARGETS, replace=False))]
+    if len(targets) > MOST_TARGETS:
+        return targets[np.sort(rng.choice(len(targets), MOST_TARGETS, replace=False))]
     return targets
 
 

@@ -12,7 +12,7 @@ import matplotlib.image
 import pytest
 
 from catfield.core import Cancelled
-from catfield.core.summary import Table
+from catfield.core.base.summary import Table
 from catfield.report import figures, scores
 from catfield.report.page import Page
 

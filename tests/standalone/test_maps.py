@@ -13,19 +13,13 @@ from scipy.stats import entropy
 from shapely.geometry import Point
 from surveys import banded, layer_cake
 
-from catfield.core import (
-    CatfieldError,
-    Feedback,
-    Multiquadric,
-    NearestNeighbour,
-    QuantisedKriging,
-)
-from catfield.core.engine import threads
-from catfield.core.mapping.covariates import choose_bands, read_bands
-from catfield.core.mapping.inputs import Covariate, MapOptions
-from catfield.core.mapping.job import make_map
-from catfield.core.mapping.staging import Staging
+from catfield.core import CatfieldError, Feedback, Multiquadric, NearestNeighbour, QuantisedKriging
+from catfield.core.base.engine import threads
 from catfield.core.methods import METHODS
+from catfield.jobs.interpolate import make_map
+from catfield.jobs.rasters.staging import Staging
+from catfield.jobs.survey.covariates import choose_bands, read_bands
+from catfield.jobs.survey.inputs import Covariate, MapOptions
 from catfield.standalone import interpolate
 from catfield.standalone.gis import StandaloneGis, as_crs
 from catfield.standalone.layers import read_mask, read_records

@@ -1,0 +1,130 @@
+"""What all of Catfield's algorithms share: their place in the toolbox, and how a run starts."""
+
+from __future__ import annotations
+
+import importlib
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from .parameters import Parameter
+from .text import tr
+
+if TYPE_CHECKING:
+    from .run import Run
+
+ICONS = Path(__file__).parents[2] / "icons"
+
+INTERPOLATE = "interpolate"
+PREPARE = "prepare"
+VALIDATE = "validate"
+USE = "use"
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass gives ``displayName``, ``shortHelpString``, ``declare`` and ``execute``."""
+
+    ID: ClassVar[str]
+    GROUP: ClassVar[str]
+
+    def declare(self) -> list[Parameter]:
+        """Return the parameters, in the dialog's order."""
+        raise NotImplementedError
+
+    def outputs(self) -> list[Any]:
+        """Return the definitions of results that are not files or layers, such as numbers."""
+        return []
+
+    def keywords(self) -> str:
+        """Return this algorithm's own words for the toolbox's search, with commas between."""
+        return ""
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        """Do the work and return the results. ``CatfieldError`` reaches the user as it is."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.ID
+
+    def groupId(self) -> str:
+        return self.GROUP
+
+    def group(self) -> str:
+        return {
+            INTERPOLATE: tr("Interpolate"),
+            PREPARE: tr("Prepare and explore"),
+            VALIDATE: tr("Validate"),
+            USE: tr("Use the map"),
+        }[self.GROUP]
+
+    def tags(self) -> list[str]:
+        shared = tr("categorical,class,lithology,rock,geology,soil,facies,land cover")
+        return [tag for tag in f"{shared},{self.keywords()}".split(",") if tag]
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / f"{'catfield' if self.GROUP == INTERPOLATE else self.GROUP}.svg")
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        self._readers = {}
+        for parameter in self.declare():
+            definition = parameter.definition
+            definition.setHelp(parameter.help)
+            if parameter.advanced:
+                advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+                definition.setFlags(definition.flags() | advanced)
+            self._readers[parameter.name] = parameter.read
+            self.addParameter(definition)
+        for output in self.outputs():
+            self.addOutput(output)
+
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, _: QgsProcessingFeedback
+    ) -> bool:
+        """Read the parameters here: the only place where the project's layers may be touched."""
+        try:
+            importlib.import_module("scipy.spatial")
+        except ImportError as error:
+            raise QgsProcessingException(
+                tr(
+                    "Catfield needs the Python package scipy, which this QGIS lacks ({}). On "
+                    "Windows add python3-scipy in the OSGeo4W installer; on Linux install the "
+                    "package python3-scipy; on macOS use the installer from qgis.org. Then "
+                    "restart QGIS."
+                ).format(error)
+            ) from error
+        from .run import Run
+
+        self._run = Run(self, self._readers, parameters, context)
+        return True
+
+    def processAlgorithm(
+        self, _: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        from ...core import Cancelled, CatfieldError
+
+        run = self._run
+        del self._run  # its feature sources hold files open
+        run.start(context, feedback)
+        try:
+            return self.execute(run)
+        except CatfieldError as error:
+            raise QgsProcessingException(str(error)) from None
+        except Cancelled:
+            raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
+        except MemoryError:
+            message = tr("There is not enough memory. Use fewer THREADS, or map a smaller area.")
+            raise QgsProcessingException(message) from None

@@ -1,0 +1,107 @@
+"""The algorithm around a method. A method's own file only describes it and its options."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from qgis.core import QgsProcessingOutputNumber
+
+from . import parameters as p
+from . import shared
+from .base import INTERPOLATE, Algorithm
+from .parameters import Parameter
+from .text import tr
+
+if TYPE_CHECKING:
+    from ...core.estimator import Estimator
+    from .run import Run
+
+_READING = 0.05  # of the progress bar
+
+
+class Interpolator(Algorithm):
+    """``ID`` is the method's name in ``core.methods.METHODS``."""
+
+    GROUP = INTERPOLATE
+    COVARIATES: ClassVar[bool] = False
+    CUTS_NUMBERS: ClassVar[bool] = False
+    REPORT_BY_DEFAULT: ClassVar[bool] = False
+
+    def options(self) -> list[Parameter]:
+        """Return the method's own parameters: its keywords, in upper case, with its defaults.
+
+        ``SEED`` is shared, and reaches a method that has that keyword.
+        """
+        return []
+
+    def more_outputs(self) -> list[Parameter]:
+        """Return rasters that only this method writes."""
+        return []
+
+    def tags(self) -> list[str]:
+        return [*super().tags(), *tr("interpolate,interpolation,map,probability").split(",")]
+
+    def declare(self) -> list[Parameter]:
+        return [
+            *shared.samples(),
+            *shared.classes(breaks_in_view=self.CUTS_NUMBERS),
+            *(shared.covariates() if self.COVARIATES else []),
+            *self.options(),
+            *shared.area(),
+            *shared.zone(),
+            *shared.depth(),
+            shared.seed(),
+            shared.threads(),
+            *shared.map_outputs(),
+            *self.more_outputs(),
+            p.report_output(
+                "OUTPUT_REPORT",
+                tr("Report"),
+                tr("A page that says how accurate the map is, by cross-validation, and why."),
+                by_default=self.REPORT_BY_DEFAULT,
+            ),
+        ]
+
+    def outputs(self) -> list[Any]:
+        return [
+            QgsProcessingOutputNumber(
+                "ACCURACY", tr("Expected accuracy, 0 to 1 (needs the report)")
+            ),
+            QgsProcessingOutputNumber("ACCURACY_LOW", tr("Low end of its 95% interval")),
+            QgsProcessingOutputNumber("ACCURACY_HIGH", tr("High end of its 95% interval")),
+        ]
+
+    def method(self, run: Run) -> Estimator:
+        """Return the method, with the options of this run."""
+        from ...core.methods import METHODS
+
+        method = METHODS[self.ID]()
+        names = {option.name for option in self.options()} | {"SEED"}
+        keywords = {
+            name: run[name.upper()] for name in method.get_params() if name.upper() in names
+        }
+        return method.set_params(**keywords)
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ...core.base.engine import threads
+        from ...jobs.interpolate import make_map
+        from ...report.map_report import write_map_report
+        from . import map_inputs
+
+        with threads(run["THREADS"]) as workers:
+            result = make_map(
+                map_inputs.records(run, run.feedback.part(0.0, _READING)),
+                self.method(run),
+                map_inputs.options(run),
+                run.gis,
+                run.staging(),
+                workers,
+                run.feedback.part(_READING, 1.0),
+                partial(write_map_report, command=run.command),
+            )
+        titles = shared.map_titles(run["FIELD"])
+        titles["OUTPUT_ESTIMATE"] = tr("{} estimate").format(run["FIELD"])
+        files = {name: path for name, path in run.results(titles).items() if name in result.outputs}
+        low, high = result.interval or (None, None)
+        return {**files, "ACCURACY": result.accuracy, "ACCURACY_LOW": low, "ACCURACY_HIGH": high}

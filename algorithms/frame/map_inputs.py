@@ -1,0 +1,62 @@
+"""Gathering the parameters of ``shared`` into core's inputs. Those not declared stay unset."""
+
+from __future__ import annotations
+
+from ...core import Feedback
+from ...core.analysis.products import ZoneRule
+from ...jobs.space.shapes import Extent
+from ...jobs.survey.inputs import COVARIATE_KINDS, Covariate, MapOptions, Records
+from ..io.gis import from_qgis
+from ..io.layers import read_mask, read_records
+from .run import Run
+
+
+def records(run: Run, feedback: Feedback) -> Records:
+    """Read the samples."""
+    return read_records(
+        run["INPUT"],
+        run["FIELD"],
+        feedback,
+        z_field=run.get("Z_FIELD"),
+        hole_field=run.get("HOLE_FIELD"),
+        colours=run.colours,
+    )
+
+
+def options(run: Run) -> MapOptions:
+    """Read everything else that shapes the map."""
+    extent = None
+    if run.get("EXTENT") is not None:
+        box, crs = run["EXTENT"]
+        extent = Extent(
+            box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum(), from_qgis(crs)
+        )
+    target = run.get("TARGET_CRS")
+    return MapOptions(
+        extent=extent,
+        cell_size=run.get("CELL_SIZE"),
+        mask=read_mask(run.get("MASK"), run.feedback.part(0.0, 0.0)),
+        convex_hull=run.get("CONVEX_HULL", False),
+        max_distance=run.get("MAX_DISTANCE"),
+        breaks=run.get("BREAKS"),
+        merge_case=run.get("MERGE_CASE", False),
+        covariates=[
+            Covariate(file.source, file.name, kind, file.crs)
+            for name, kind in COVARIATE_KINDS.items()
+            for file in run.get(name, [])
+        ],
+        target_crs=None if target is None else from_qgis(target),
+        level_top=run.get("LEVEL_TOP"),
+        level_bottom=run.get("LEVEL_BOTTOM"),
+        level_step=run.get("LEVEL_STEP"),
+        zone=zone_rule(run),
+        seed=run.get("SEED", 0),
+    )
+
+
+def zone_rule(run: Run) -> ZoneRule:
+    """Read the thresholds of the uncertainty zone."""
+    usual = ZoneRule()
+    return ZoneRule(
+        run.get("ZONE_PROBABILITY", usual.probability), run.get("ZONE_VARIANCE", usual.variance)
+    )

@@ -1,0 +1,29 @@
+"""``catfield:auto``."""
+
+from __future__ import annotations
+
+from ..frame.interpolator import Interpolator
+from ..frame.text import tr
+
+
+class AutoAlgorithm(Interpolator):
+    ID = "auto"
+    COVARIATES = True
+    REPORT_BY_DEFAULT = True
+
+    def displayName(self) -> str:
+        return tr("Automatic (start here)")
+
+    def keywords(self) -> str:
+        return tr("kriging,best,covariates,machine learning")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Makes the most accurate map that Catfield can, with nothing to tune. Choose the "
+            "samples and their class field, and run.\n"
+            "It learns how far and in which direction the classes continue, also where that "
+            "direction changes across the map. Rasters such as elevation or an older map help if "
+            "they are related to the classes.\n"
+            "You get the classes, each class's probability, the zone where the map is in doubt, "
+            "and a report that says how accurate the map is likely to be."
+        )

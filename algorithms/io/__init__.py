@@ -1,0 +1,1 @@
+"""QGIS's side of the files: layers in; rasters, vector files, databases and styles out."""

@@ -1,0 +1,47 @@
+"""The styles of the vector outputs."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsFeatureRenderer,
+    QgsFillSymbol,
+    QgsFontMarkerSymbolLayer,
+    QgsMarkerSymbol,
+    QgsProperty,
+    QgsRendererCategory,
+    QgsSingleSymbolRenderer,
+    QgsSymbolLayer,
+)
+from qgis.PyQt.QtGui import QColor, QFont
+
+from ...jobs.rasters.legend import Legend
+from ...jobs.rasters.palette import INK
+
+
+def coloured(legend: Legend) -> QgsFeatureRenderer:
+    """Return fills in the legend's colours, by the field ``class``."""
+    line = {"outline_color": INK, "outline_width": "0.1"}
+    categories = [
+        QgsRendererCategory(label, QgsFillSymbol.createSimple({"color": colour, **line}), label)
+        for label, colour in zip(legend.labels, legend.colours)
+    ]
+    return QgsCategorizedSymbolRenderer("class", categories)
+
+
+def hatched() -> QgsFeatureRenderer:
+    """Return a hatching that lets the classes show through."""
+    hatching = {"color": INK, "style": "b_diagonal", "outline_style": "no"}
+    return QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(hatching))
+
+
+def numbered(count: int) -> QgsFeatureRenderer:
+    """Return discs that show their rank. Unlike labels, none is hidden in a crowd."""
+    size = 2 + 1.4 * max(2, len(str(count)))
+    disc = {"name": "circle", "color": "#ffffff", "outline_color": INK, "outline_width": "0.3"}
+    symbol = QgsMarkerSymbol.createSimple({**disc, "size": str(size)})
+    rank = QgsFontMarkerSymbolLayer(QFont().family(), "1", 2.6, QColor(INK))
+    character = QgsSymbolLayer.Property.PropertyCharacter
+    rank.setDataDefinedProperty(character, QgsProperty.fromField("rank"))
+    symbol.appendSymbolLayer(rank)
+    return QgsSingleSymbolRenderer(symbol)

@@ -1,0 +1,1 @@
+"""The toolbox's group “Prepare and explore”: a file for each algorithm."""

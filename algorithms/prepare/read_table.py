@@ -1,0 +1,223 @@
+"""``catfield:readtable``."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterator
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterFile,
+    QgsProcessingParameters,
+    QgsWkbTypes,
+)
+
+from ..frame import parameters as p
+from ..frame.base import PREPARE, Algorithm
+from ..frame.text import tr
+from ..io import sinks
+
+if TYPE_CHECKING:
+    from ...core.base.arrays import Array
+    from ..frame.run import Run
+
+_ROWS_AT_ONCE = 256
+_WKB = {2: (struct.Struct("<BI2d"), 1), 3: (struct.Struct("<BI3d"), 1001)}
+_PATTERNS = "*.csv *.tsv *.txt *.dat *.xyz *.gslib *.eas *.xlsx *.xlsm *.ods"
+
+
+class ReadTableAlgorithm(Algorithm):
+    ID = "readtable"
+    GROUP = PREPARE
+
+    def displayName(self) -> str:
+        return tr("Read a table of samples")
+
+    def keywords(self) -> str:
+        return tr("import,csv,tsv,excel,xlsx,ods,spreadsheet,gslib,borehole,drillhole,interval")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Turns a CSV, TSV, GSLIB, XLSX or ODS table into points, ready for an interpolator.\n"
+            "It finds the encoding, the separator, the decimal mark, the header below any titles, "
+            "and the coordinate columns. The log gives each guess, and each has a parameter that "
+            "overrides it. Where the table could mean two things, the run stops and says which "
+            "parameter settles it.\n"
+            "Borehole intervals with from and to depths become 3-D points down vertical holes."
+        )
+
+    def declare(self) -> list[p.Parameter]:
+        tables = tr("Tables ({});;All files (*.*)").format(_PATTERNS)
+        return [
+            p.Parameter(
+                QgsProcessingParameterFile("INPUT", tr("Table"), fileFilter=tables),
+                tr("A text file or spreadsheet with a row for each sample or borehole interval."),
+                QgsProcessingParameters.parameterAsFile,
+            ),
+            p.Parameter(
+                QgsProcessingParameterCrs("CRS", tr("CRS of the coordinates"), optional=True),
+                tr(
+                    "What the table's coordinates are in; nothing is reprojected. By default "
+                    "WGS 84 for longitude and latitude, and otherwise none."
+                ),
+                p.if_set(_read_crs),
+            ),
+            p.text(
+                "X_FIELD",
+                tr("Column of easting or longitude"),
+                tr("Its name, or its number from 1. By default it is found by its name."),
+                advanced=False,
+            ),
+            p.text(
+                "Y_FIELD",
+                tr("Column of northing or latitude"),
+                tr("Its name, or its number from 1. By default it is found by its name."),
+                advanced=False,
+            ),
+            p.text(
+                "MISSING",
+                tr("Words that mean “no value”"),
+                tr(
+                    "Such as: NA, None, -999. Among numbers the usual words always count as "
+                    "missing; among text only these do, since “None” can be a class."
+                ),
+                advanced=False,
+            ),
+            *_format(),
+            *_depths(),
+            sinks.sink(
+                "OUTPUT", tr("Samples"), tr("Points with all the table's columns."), sinks.POINTS
+            ),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ...jobs.tables.options import TableOptions
+        from ...jobs.tables.points import read_points
+        from ..io.gis import from_qgis
+
+        sinks.check_sinks(run)
+        values = {option.name: run[option.name.upper()] for option in fields(TableOptions)}
+        values["crs"] = None if run["CRS"] is None else from_qgis(run["CRS"])
+        options, path = TableOptions(**values), Path(run["INPUT"]).expanduser()
+        table = read_points(path, options, run.feedback.part(0, 0.3))
+        flat = table.coords.shape[1] == 2
+        return sinks.write_rows(
+            run,
+            "OUTPUT",
+            {name: column.kind for name, column in table.columns.items()},
+            zip(*(_items(column.values) for column in table.columns.values())),
+            geometries=map(_point, _items(table.coords)),
+            kind=QgsWkbTypes.Type.Point if flat else QgsWkbTypes.Type.PointZ,
+            crs=run.gis.crs(table.default_crs) if table.default_crs else options.crs,
+            title=path.stem,
+            count=len(table.coords),
+            feedback=run.feedback.part(0.3, 1),
+        )
+
+
+def _items(values: Array) -> Iterator[Any]:
+    """Yield plain values a few at a time: lists of millions slow Python's garbage collector."""
+    for first in range(0, len(values), _ROWS_AT_ONCE):
+        yield from values[first : first + _ROWS_AT_ONCE].tolist()
+
+
+def _point(coords: list[float]) -> QgsGeometry:
+    """Return a point by way of WKB, which takes half the time that ``QgsPoint`` does."""
+    layout, kind = _WKB[len(coords)]
+    geometry = QgsGeometry()
+    geometry.fromWkb(layout.pack(1, kind, *coords))
+    return geometry
+
+
+def _read_crs(definition: Any, values: Any, context: Any) -> Any:
+    crs = QgsProcessingParameters.parameterAsCrs(definition, values, context)
+    if not crs.isValid() and isinstance(values["CRS"], str):
+        message = tr("CRS is “{}”, which is not known. Give one such as EPSG:32632.")
+        raise QgsProcessingException(message.format(values["CRS"]))
+    return crs
+
+
+def _format() -> list[p.Parameter]:
+    return [
+        p.text(
+            "SHEET",
+            tr("Sheet"),
+            tr("Its name, or its number from 1. By default the first that has coordinates."),
+        ),
+        p.integer(
+            "HEADER_ROW",
+            tr("Row of the column names"),
+            tr("Counted from 1, as a spreadsheet shows it; 0 if there is none."),
+            low=0,
+        ),
+        p.text(
+            "SEPARATOR",
+            tr("Separator"),
+            tr("One character, or: comma, semicolon, tab, bar, space."),
+        ),
+        p.choice(
+            "DECIMAL",
+            tr("Decimal mark"),
+            tr("The other mark, a blank or an apostrophe may set off thousands."),
+            {None: tr("Find it"), ".": tr("Point: 1,234.5"), ",": tr("Comma: 1.234,5")},
+        ),
+        p.text(
+            "ENCODING",
+            tr("Encoding"),
+            tr("Such as utf-8, windows-1250, windows-1251, latin-1, gbk or shift-jis."),
+        ),
+        p.text(
+            "TEXT_FIELDS",
+            tr("Columns to keep as text"),
+            tr("Names with commas between, for codes such as 2.10 that only look like numbers."),
+        ),
+    ]
+
+
+def _depths() -> list[p.Parameter]:
+    return [
+        p.choice(
+            "HEIGHTS",
+            tr("3-D: what Z is"),
+            tr("A 2-D map ignores Z. With none, an interval gives one point."),
+            {
+                "auto": tr("Height, where the table gives it"),
+                "depth": tr("Depth: intervals hang from Z = 0"),
+                "none": tr("None: 2-D points"),
+            },
+        ),
+        p.text(
+            "Z_FIELD",
+            tr("3-D: column of the sample's height"),
+            tr("By default one named like Z or Elevation, if it has no gaps."),
+        ),
+        p.text(
+            "FROM_FIELD",
+            tr("Boreholes: column of the depth from"),
+            tr("The top of each interval. By default one named like From or Top depth."),
+        ),
+        p.text(
+            "TO_FIELD",
+            tr("Boreholes: column of the depth to"),
+            tr("The base of each interval. By default one named like To or Bottom depth."),
+        ),
+        p.text(
+            "COLLAR_FIELD",
+            tr("Boreholes: column of the collar's height"),
+            tr("Z is this less the depth. By default one named like Collar, RL or Elevation."),
+        ),
+        p.number(
+            "STEP",
+            tr("Boreholes: greatest spacing of points (unit of depth)"),
+            tr(
+                "Each interval is cut into equal parts, with a point in the middle of each; 0 "
+                "gives one point an interval. By default a round length near the usual interval's."
+            ),
+            low=0,
+        ),
+    ]

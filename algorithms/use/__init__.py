@@ -1,0 +1,1 @@
+"""The toolbox's group “Use the map”: a file for each algorithm."""

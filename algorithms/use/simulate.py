@@ -1,0 +1,166 @@
+"""``catfield:simulate``."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from ..frame import parameters as p
+from ..frame import shared
+from ..frame.base import USE, Algorithm
+from ..frame.markov_options import transiogram_model, transiogram_range
+from ..frame.parameters import Parameter
+from ..frame.text import tr
+from ..io import sinks
+
+if TYPE_CHECKING:
+    from ..frame.run import Run
+
+_READING = 0.05  # of the progress bar
+_METHOD_OPTIONS = ("NEIGHBOURS", "RANGE", "AZIMUTH", "RATIO", "VERTICAL_RATIO")
+
+
+class SimulateAlgorithm(Algorithm):
+    ID = "simulate"
+    GROUP = USE
+
+    def displayName(self) -> str:
+        return tr("Simulate possible maps")
+
+    def keywords(self) -> str:
+        return tr("simulation,realisation,realization,sis,sisim,mcrf,monte carlo,area,volume")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Draws many maps that all honour the samples and are equally likely. Use them to see "
+            "how far a contact could move, to put an interval on each class's area, or as inputs "
+            "to a flow model. The classes and probabilities come from their frequencies.\n"
+            "A cell that holds samples takes the class of the one nearest its centre, and the log "
+            "counts those that this overrules. Where one location has several classes, each "
+            "realisation draws one of them.\n"
+            "All realisations are held in memory. The log says how much that takes, and a job "
+            "past the limit is refused before it starts."
+        )
+
+    def declare(self) -> list[Parameter]:
+        return [
+            *shared.samples(),
+            p.choice(
+                "METHOD",
+                tr("Method"),
+                tr(
+                    "MCRF draws compact patches, and indicator simulation more ragged ones. "
+                    "Neural kriging's realisations differ only near the contacts."
+                ),
+                {
+                    "mcrf": tr("Markov chain random field (MCRF)"),
+                    "indicatorkriging": tr("Sequential indicator simulation"),
+                    "neuralkriging": tr("Neural kriging from random starts"),
+                },
+                advanced=False,
+            ),
+            p.integer(
+                "REALISATIONS",
+                tr("Number of realisations"),
+                tr("20 give a first look. For probabilities and intervals, take 50 or more."),
+                20,
+                high=1000,
+                advanced=False,
+            ),
+            *shared.classes(),
+            *self._tuning(),
+            *shared.area(),
+            *shared.zone(),
+            *shared.depth(),
+            shared.seed(),
+            shared.threads(),
+            p.number(
+                "MEMORY_LIMIT",
+                tr("Most memory to use (GB)"),
+                tr("A job that would need more is refused before it starts."),
+                4.0,
+                low=0,
+            ),
+            p.raster_output(
+                "OUTPUT_REALISATIONS",
+                tr("Realisations"),
+                tr("A band for each; in 3-D, all those of the top level, then of the next."),
+            ),
+            *shared.map_outputs(),
+            sinks.sink(
+                "OUTPUT_TABLE",
+                tr("Areas of the classes"),
+                tr("Each class's mean area in square metres, with its 5–95% interval."),
+                optional=True,
+            ),
+            p.report_output(
+                "OUTPUT_REPORT",
+                tr("Report"),
+                tr("The areas, some realisations, and their transiograms over the model's."),
+                by_default=False,
+            ),
+        ]
+
+    def _tuning(self) -> list[Parameter]:
+        unset = " " + tr("If not set, indicator simulation fits it, and the others assume none.")
+        *horizontal, vertical = shared.anisotropy(fitted=True)
+        return [
+            p.integer(
+                "NEIGHBOURS",
+                tr("Nearest samples and cells to use"),
+                tr("If not set, one in each quadrant for MCRF, and 16 for indicator simulation."),
+                high=64,
+            ),
+            p.number(
+                "STEERING",
+                tr("Pull towards the samples' shares"),
+                tr(
+                    "How strongly MCRF and indicator simulation pull each class's share of the "
+                    "map towards its share of the samples. Set 0 if some classes were sampled "
+                    "on purpose."
+                ),
+                1.0,
+                low=0,
+                high=10,
+            ),
+            transiogram_model(),
+            transiogram_range(),
+            *(
+                replace(optional, help=plain.help + unset)
+                for optional, plain in zip(horizontal, shared.anisotropy())
+            ),
+            vertical,
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ...core import Feedback
+        from ...core.base.engine import threads
+        from ...core.simulation.methods import simulator
+        from ...core.simulation.realisations import Drawing
+        from ...jobs.simulate import AREA_COLUMNS, make_simulation
+        from ...report.simulation import write_simulation_report
+        from ..frame import map_inputs
+
+        sinks.check_sinks(run)
+        options = {name.lower(): run[name] for name in _METHOD_OPTIONS}
+        with threads(run["THREADS"]) as workers:
+            result = make_simulation(
+                map_inputs.records(run, run.feedback.part(0.0, _READING)),
+                simulator(run["METHOD"], run["MODEL"], **options),
+                Drawing(run["REALISATIONS"], run["STEERING"], run["SEED"], run["MEMORY_LIMIT"]),
+                map_inputs.options(run),
+                run.gis,
+                run.staging(),
+                workers,
+                run.feedback.part(_READING, 1.0),
+                partial(write_simulation_report, command=run.command),
+            )
+        title = tr("{} areas").format(run["FIELD"])
+        # The rasters are in place by now, so it is too late to cancel.
+        table = sinks.write_rows(
+            run, "OUTPUT_TABLE", AREA_COLUMNS, result.area_rows, title=title, feedback=Feedback()
+        )
+        titles = {"OUTPUT_REALISATIONS": tr("{} realisations").format(run["FIELD"])}
+        files = run.results(titles | shared.map_titles(run["FIELD"], tr("simulated")))
+        return {**{name: files[name] for name in result.outputs}, **table}

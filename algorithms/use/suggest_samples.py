@@ -1,0 +1,102 @@
+"""``catfield:suggestsamples``."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsGeometry,
+    QgsPoint,
+    QgsWkbTypes,
+)
+
+from ..frame import parameters as p
+from ..frame.base import USE, Algorithm
+from ..frame.parameters import Parameter
+from ..frame.text import tr
+from ..io import sinks
+
+if TYPE_CHECKING:
+    from ..frame.run import Run
+
+
+class SuggestSamplesAlgorithm(Algorithm):
+    ID = "suggestsamples"
+    GROUP = USE
+
+    def displayName(self) -> str:
+        return tr("Suggest where to sample next")
+
+    def keywords(self) -> str:
+        return tr("infill,sampling design,survey,fieldwork,drill,borehole,active learning")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Ranks the places where new samples would do the map most good: where the class is "
+            "in doubt, and no sample is near. Each suggestion counts as a sample for those after "
+            "it, so they spread out, and you can stop anywhere down the list.\n"
+            "For a 3-D map they are places to drill, by the mean doubt over all levels.\n"
+            "These are the map's hardest places, so do not use them to measure its accuracy."
+        )
+
+    def declare(self) -> list[Parameter]:
+        return [
+            p.raster(
+                "INPUT",
+                tr("Probabilities"),
+                tr("The map so far, with a band for each class, from Catfield or another program."),
+            ),
+            p.points(
+                "SAMPLES",
+                tr("Existing samples"),
+                tr(
+                    "The places that are sampled already, in any CRS. Their classes are not needed."
+                ),
+            ),
+            p.integer(
+                "COUNT",
+                tr("Number of new samples"),
+                tr("Asking for more adds to the end of the list, and leaves its start as it was."),
+                20,
+                high=10_000,
+                advanced=False,
+            ),
+            p.polygons(
+                "MASK",
+                tr("Suggest only inside these polygons"),
+                tr("Where you can go: land with access, say, or a buffer along the roads."),
+            ),
+            sinks.sink(
+                "OUTPUT",
+                tr("Suggested samples"),
+                tr(
+                    "Points with their rank, the doubt, the distance in metres to the nearest "
+                    "sample or earlier suggestion, the mapped class and its rival."
+                ),
+                sinks.POINTS,
+            ),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ...jobs.rasters.opening import open_probabilities
+        from ...jobs.suggest import COLUMNS, suggest_sites
+        from ..io.layers import read_mask, read_records
+        from ..io.symbols import numbered
+
+        file, feedback = run["INPUT"], run.feedback
+        sinks.check_sinks(run)
+        samples = read_records(run["SAMPLES"], None, feedback.part(0.0, 0.05))
+        mask = read_mask(run["MASK"], feedback.part(0.05, 0.05))
+        raster = open_probabilities(run.gis, file, feedback.part(0.05, 0.2))
+        sites = suggest_sites(raster, samples, mask, run["COUNT"], feedback.part(0.2, 1.0))
+        return sinks.write_rows(
+            run,
+            "OUTPUT",
+            COLUMNS,
+            sites.rows,
+            geometries=(QgsGeometry(QgsPoint(x, y)) for x, y in sites.points.tolist()),
+            kind=QgsWkbTypes.Type.Point,
+            crs=raster.grid.crs,
+            renderer=numbered(len(sites.rows)),
+            title=tr("{} suggested samples").format(raster.field_name),
+        )

@@ -1,0 +1,101 @@
+"""``catfield:uncertainty``."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingOutputNumber
+
+from ..frame import parameters as p
+from ..frame import shared
+from ..frame.base import USE, Algorithm
+from ..frame.parameters import Parameter
+from ..frame.text import tr
+from ..io import sinks
+
+if TYPE_CHECKING:
+    from ..frame.run import Run
+
+
+class UncertaintyAlgorithm(Algorithm):
+    ID = "uncertainty"
+    GROUP = USE
+
+    def displayName(self) -> str:
+        return tr("Classes and uncertainty from probabilities")
+
+    def keywords(self) -> str:
+        return tr("zone,variance,sureness,entropy,unalikeability,proportion,threshold,confidence")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Makes the class map, the uncertainty zone, the variance and the sureness from a "
+            "raster of class probabilities. Use it to try other thresholds without interpolating "
+            "again, or on the result of another classifier.\n"
+            "It also gives each class's proportion and the coefficient of unalikeability, the "
+            "chance that two random places differ in class (Yamamoto and others, 2012). Its part "
+            "between cells is the variety that the map shows; its part within cells is the doubt "
+            "that remains, and falls as samples are added."
+        )
+
+    def declare(self) -> list[Parameter]:
+        usual = {output.name: output for output in shared.map_outputs()}
+        measures = usual["OUTPUT_UNCERTAINTY"]
+        return [
+            p.raster(
+                "INPUT",
+                tr("Probabilities"),
+                tr(
+                    "A band for each class, from Catfield or another program: as fractions, "
+                    "percentages, bytes or votes. The bands' descriptions name the classes."
+                ),
+            ),
+            *shared.zone(advanced=False),
+            shared.threads(),
+            usual["OUTPUT"],
+            usual["OUTPUT_ZONE"],
+            p.raster_output(measures.name, measures.definition.description(), measures.help),
+            p.raster_output(
+                "OUTPUT_PROBABILITY",
+                tr("Rescaled probabilities"),
+                tr("The input as fractions that add up to 1, with the classes' names."),
+                by_default=False,
+            ),
+            sinks.sink(
+                "OUTPUT_TABLE",
+                tr("Class proportions"),
+                tr("Each class's area and proportion. The last row has the unalikeability."),
+                optional=True,
+            ),
+        ]
+
+    def outputs(self) -> list[Any]:
+        return [
+            QgsProcessingOutputNumber("UNALIKEABILITY", tr("Coefficient of unalikeability")),
+            QgsProcessingOutputNumber("BETWEEN", tr("Unalikeability between cells")),
+            QgsProcessingOutputNumber("WITHIN", tr("Unalikeability within cells")),
+            QgsProcessingOutputNumber("ZONE_SHARE", tr("Share of the map in the zone, 0 to 1")),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ...core.base.engine import threads
+        from ...jobs.rasters.opening import open_probabilities
+        from ...jobs.uncertainty import COLUMNS, proportion_rows, write_products
+        from ..frame.map_inputs import zone_rule
+
+        file, rule, feedback = run["INPUT"], zone_rule(run), run.feedback
+        sinks.check_sinks(run)
+        with run.staging() as staging, threads(run["THREADS"]) as workers:
+            raster = open_probabilities(run.gis, file, feedback.part(0.0, 0.2))
+            tally = write_products(raster, rule, staging, workers, feedback.part(0.2, 1.0))
+            title = tr("{} proportions").format(raster.field_name)
+            rows = proportion_rows(raster, tally)
+            table = sinks.write_rows(run, "OUTPUT_TABLE", COLUMNS, rows, title=title)
+        return {
+            **run.results(shared.map_titles(raster.field_name, f"p < {rule.probability:g}")),
+            **table,
+            "UNALIKEABILITY": tally.unalikeability,
+            "BETWEEN": tally.between,
+            "WITHIN": tally.within,
+            "ZONE_SHARE": tally.zone_share,
+        }

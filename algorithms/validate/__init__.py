@@ -1,0 +1,1 @@
+"""The toolbox's group “Validate”: a file for each algorithm."""

@@ -1,0 +1,197 @@
+"""``catfield:compare``."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameters,
+)
+
+from ..frame import parameters as p
+from ..frame import shared
+from ..frame.base import VALIDATE, Algorithm
+from ..frame.parameters import Parameter
+from ..frame.text import tr
+from ..io import sinks
+
+if TYPE_CHECKING:
+    from ...core.estimator import Estimator
+    from ...core.validation.comparison import Standing
+    from ..frame.run import Run
+
+_BY_DEFAULT = ("auto", "nearest", "multiquadric", "indicatorkriging", "mcrf")
+_COLUMNS = {
+    "rank": int,
+    "method": str,
+    "name": str,
+    "accuracy": float,
+    "low": float,
+    "high": float,
+    "behind": float,
+    "noise": float,
+    "in_noise": bool,
+    "brier": float,
+    "calib_err": float,
+}
+
+
+def method_names() -> dict[str, str]:
+    """Return the choices by id. Saved models hold positions in this list: add at the end."""
+    return {
+        "auto": tr("Automatic"),
+        "nearest": tr("Nearest neighbour"),
+        "multiquadric": tr("Multiquadric"),
+        "indicatorkriging": tr("Indicator kriging"),
+        "quantisedkriging": tr("Quantised kriging (needs breaks)"),
+        "mcrf": tr("Markov chain random field (MCRF)"),
+        "linearbayesian": tr("Linear Bayesian updating"),
+        "mann": tr("Multiple neural networks (MANN)"),
+        "neuralkriging": tr("Neural kriging"),
+        "feedforward": tr("Feed-forward network"),
+    }
+
+
+class CompareAlgorithm(Algorithm):
+    ID = "compare"
+    GROUP = VALIDATE
+
+    def displayName(self) -> str:
+        return tr("Compare methods")
+
+    def keywords(self) -> str:
+        return tr("cross-validation,accuracy,rank,best,choose,benchmark")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Ranks methods by how accurate their maps of your samples would be, and says which "
+            "differences are only noise. It makes no map.\n"
+            "Each method, with its default options, predicts the same samples after they are left "
+            "out. These are chosen to be as far from the rest as the map is, so give the extent or "
+            "mask that you will map."
+        )
+
+    def declare(self) -> list[Parameter]:
+        return [
+            *shared.samples(),
+            _methods(),
+            *shared.classes(),
+            *shared.covariates(),
+            *(parameter for parameter in shared.area() if parameter.name != "CELL_SIZE"),
+            *shared.depth(),
+            p.choice(
+                "SCHEME",
+                tr("How samples are left out"),
+                tr(
+                    "Only the first estimates the accuracy of the map. The others flatter it if "
+                    "the samples are clustered, and are for comparing with published figures."
+                ),
+                {
+                    "matched": tr("As far from the rest as the map is"),
+                    "leave-one-out": tr("One at a time (leave-one-out)"),
+                    "k-fold": tr("In random folds (k-fold)"),
+                    "by-group": tr("One borehole, or value of the borehole field, at a time"),
+                },
+            ),
+            p.integer(
+                "FOLDS",
+                tr("Number of folds"),
+                tr("Each method is fitted once for each fold. By default 10 or 20."),
+                low=2,
+                high=1000,
+            ),
+            shared.seed(),
+            shared.threads(),
+            sinks.sink(
+                "OUTPUT",
+                tr("Ranking"),
+                tr("A row for each method, the best first. Accuracies run from 0 to 1."),
+                optional=True,
+            ),
+            p.report_output("OUTPUT_REPORT", tr("Report"), tr("The ranking, explained.")),
+        ]
+
+    def outputs(self) -> list[Any]:
+        return [
+            QgsProcessingOutputString("BEST_METHOD", tr("Id of the best method")),
+            QgsProcessingOutputNumber("ACCURACY", tr("Its expected accuracy, from 0 to 1")),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ...core.base.feedback import Recorder
+        from ...core.validation.comparison import rank
+        from ...core.validation.trial import plan_trial
+        from ...jobs.survey.plan import plan_map
+        from ...report.comparison import verdict, write_comparison
+        from ..frame import map_inputs
+
+        feedback = Recorder(run.feedback)
+        sinks.check_sinks(run)
+        with run.staging() as staging:
+            records = map_inputs.records(run, feedback.part(0.0, 0.03))
+            plan = plan_map(records, map_inputs.options(run), run.gis, feedback.part(0.03, 0.05))
+            trial = plan_trial(
+                plan.survey.samples,
+                plan.targets(),
+                scheme=run["SCHEME"],
+                folds=run["FOLDS"],
+                seed=run["SEED"],
+                feedback=feedback.part(0.05, 0.1),
+            )
+            standings = rank(_chosen(run), trial, run["THREADS"], feedback.part(0.1, 0.98))
+            feedback.info(verdict(standings))
+            if run["OUTPUT_REPORT"] is not None:
+                path = staging.stage(staging.outputs["OUTPUT_REPORT"])
+                write_comparison(standings, plan.survey, feedback.warnings, path, run.command)
+            rows = [_row(place, standing) for place, standing in enumerate(standings, 1)]
+            title = tr("{} methods ranked").format(run["FIELD"])
+            table = sinks.write_rows(run, "OUTPUT", _COLUMNS, rows, title=title)
+        best = {
+            "BEST_METHOD": standings[0].method.name,
+            "ACCURACY": standings[0].validation.accuracy,
+        }
+        return {**run.results(), **table, **best}
+
+
+def _methods() -> Parameter:
+    names = method_names()
+    ids = list(names)
+    usual = [ids.index(name) for name in _BY_DEFAULT]
+    definition = QgsProcessingParameterEnum(
+        "METHODS", tr("Methods"), list(names.values()), True, usual
+    )
+
+    def read(*arguments: Any) -> list[str]:
+        return [
+            ids[index] for index in sorted({*QgsProcessingParameters.parameterAsEnums(*arguments)})
+        ]
+
+    help = tr("The methods with networks take much longer.")
+    return Parameter(definition, help, read, choices=tuple(ids))
+
+
+def _chosen(run: Run) -> list[Estimator]:
+    from ...core.methods import METHODS
+
+    methods = [METHODS[name]() for name in run["METHODS"]]
+    return [
+        method.set_params(seed=run["SEED"]) if "seed" in method.get_params() else method
+        for method in methods
+    ]
+
+
+def _row(place: int, standing: Standing) -> tuple[object, ...]:
+    scores = standing.validation
+    identity = (place, standing.method.name, standing.name)
+    gap = (standing.behind, standing.noise, standing.within_noise)
+    return (
+        *identity,
+        scores.accuracy,
+        *scores.interval,
+        *gap,
+        scores.brier,
+        scores.calibration_error,
+    )

@@ -1,0 +1,1 @@
+"""What follows from probabilities: classes and the zone, patches, and places to sample next."""

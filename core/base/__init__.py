@@ -1,0 +1,1 @@
+"""What all of Catfield stands on: errors, checks, feedback, limits and the parallel engine."""

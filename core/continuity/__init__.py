@@ -1,0 +1,1 @@
+"""How far classes continue: pairs of samples, variograms, transiograms, and their fits."""

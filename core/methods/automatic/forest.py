@@ -1,0 +1,181 @@
+"""Extremely randomised trees (Geurts et al. 2006), grown together one level at a time."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...base.arrays import Floats, Integers
+from ...base.feedback import Feedback
+
+_BAG = 0.85  # the share of the samples that a tree sees
+_FULL_EFFORT = 800  # samples; with more, fewer splits are tried
+_FEWEST_CANDIDATES = 4
+_LEVELS_AT_ONCE = 3
+_RUN = 64
+
+
+class Forest:
+    """So many ``trees``, which take the best of up to ``candidates`` random splits at each node.
+
+    Attributes:
+        held_out: ``(K, n)`` each sample's votes from the trees that did not see it, as shares.
+    """
+
+    def __init__(self, trees: int, candidates: int) -> None:
+        self._trees = trees
+        self._candidates = candidates
+
+    def fit(
+        self,
+        features: Floats,
+        indicators: Floats,
+        groups: Integers,
+        rng: np.random.Generator,
+        feedback: Feedback,
+    ) -> Forest:
+        """Learn ``indicators (n, K)`` from ``features (f, n)``, until every leaf has one class.
+
+        Samples that share one of ``groups (n,)`` are kept from a tree together.
+        """
+        count, self._classes = indicators.shape
+        # Each group is kept from the same number of trees, and no tree is left with nothing.
+        in_bag = rng.random((self._trees, groups.max() + 1)).argsort(axis=0) < _BAG * self._trees
+        seen = (in_bag | ~in_bag.any(axis=1, keepdims=True))[:, groups]
+        tree, rows = np.nonzero(seen)
+        labels = _draw_labels(indicators, self._trees, rng)[tree, rows]
+        self._grow(features, rows, labels, tree, rng, feedback)
+
+        tree, rows = np.nonzero(~seen)
+        votes = self._tally(self._descend(features, tree, rows), rows, count)
+        self.held_out = votes / np.maximum(votes.sum(axis=0), 1)
+        return self
+
+    def votes(self, features: Floats) -> Floats:
+        """Return each class's share ``(K, m)`` of the trees at ``features (f, m)``."""
+        count = features.shape[1]
+        node = self._descend_together(features).repeat(_RUN, axis=1)[:, :count].ravel()
+        rows = np.tile(np.arange(count), self._trees)
+        return self._tally(self._descend(features, node, rows), rows, count) / self._trees
+
+    def _grow(
+        self,
+        features: Floats,
+        rows: Integers,
+        labels: Integers,
+        node: Integers,
+        rng: np.random.Generator,
+        feedback: Feedback,
+    ) -> None:
+        """Set the nodes of all trees, from the ``rows (p,)`` at each root, in rising ``node (p,)``.
+
+        Nodes are numbered level by level, and a right child follows its left one. A leaf is its
+        own left child, and no value passes its threshold.
+        """
+        effort = min(1.0, _FULL_EFFORT / features.shape[1])
+        candidates = max(_FEWEST_CANDIDATES, round(effort * self._candidates))
+        levels, first, width, total = [], 0, self._trees, len(rows)
+        while width:
+            feedback.step(1 - len(rows) / total)
+            starts = np.searchsorted(node, np.arange(width))
+            label = np.minimum.reduceat(labels, starts)
+            mixed = label < np.maximum.reduceat(labels, starts)
+            rows, labels, node = (array[mixed[node]] for array in (rows, labels, node))
+            feature, threshold = np.zeros(width, np.intp), np.full(width, np.inf)
+            if len(rows):
+                feature[mixed], threshold[mixed] = _best_splits(
+                    features, rows, labels, (np.cumsum(mixed) - 1)[node], candidates, rng, feedback
+                )
+            splits = np.isfinite(threshold)
+            left = 2 * (np.cumsum(splits) - 1)
+            link = first + np.where(splits, width + left, np.arange(width))
+            levels.append((feature, threshold, link, label))
+
+            child = left[node] + (features[feature[node], rows] > threshold[node])
+            order = np.flatnonzero(splits[node])
+            order = order[np.argsort(child[order], kind="stable")]
+            rows, labels, node = rows[order], labels[order], child[order]
+            first, width = first + width, 2 * int(splits.sum())
+        self._feature, self._threshold, self._left, self._label = map(np.concatenate, zip(*levels))
+
+    def _descend_together(self, features: Floats) -> Integers:
+        """Return ``(trees, runs)`` the node where each run of points parts ways, or its leaf.
+
+        The cells of a map arrive in compact runs, so this is most of the way, at little cost.
+        """
+        starts = np.arange(0, features.shape[1], _RUN)
+        lowest, highest = (f.reduceat(features, starts, axis=1) for f in (np.minimum, np.maximum))
+        node, run = np.indices((self._trees, len(starts)))
+        while True:
+            feature, threshold = self._feature[node], self._threshold[node]
+            right = lowest[feature, run] > threshold
+            agreed = right == (highest[feature, run] > threshold)
+            below = np.where(agreed, self._left[node] + right, node)
+            if (below == node).all():
+                return node
+            node = below
+
+    def _descend(self, features: Floats, node: Integers, rows: Integers) -> Integers:
+        """Return the labels ``(p,)`` of the leaves that ``rows (p,)`` reach from ``node (p,)``."""
+        values, count = features.ravel(), features.shape[1]
+        leaves, active = node.copy(), np.arange(len(node))
+        while len(going := np.flatnonzero(self._left[node] != node)):
+            active, node, rows = active[going], node[going], rows[going]
+            for _ in range(_LEVELS_AT_ONCE):
+                right = values[self._feature[node] * count + rows] > self._threshold[node]
+                node = self._left[node] + right
+            leaves[active] = node
+        return self._label[leaves]
+
+    def _tally(self, labels: Integers, places: Integers, width: int) -> Integers:
+        """Return how often ``(K, width)`` each of ``labels (p,)`` occurs in each place."""
+        counts = np.bincount(labels * width + places, minlength=self._classes * width)
+        return counts.reshape(self._classes, width)
+
+
+def _best_splits(
+    features: Floats,
+    rows: Integers,
+    labels: Integers,
+    node: Integers,
+    candidates: int,
+    rng: np.random.Generator,
+    feedback: Feedback,
+) -> tuple[Integers, Floats]:
+    """Return each node's feature and threshold: of some random ones, those of least entropy.
+
+    ``node (p,)`` rises from 0 without gaps. The threshold is infinite where nothing splits a node.
+    """
+    sizes = np.bincount(node)
+    width, starts = len(sizes), np.cumsum(sizes) - sizes
+    # A cell is the samples of one class in one node, so that absent classes cost nothing.
+    keys, cell, cell_sizes = np.unique(
+        node * (labels.max() + 1) + labels, return_inverse=True, return_counts=True
+    )
+    node_of_cell = keys // (labels.max() + 1)
+    whole = np.arange(sizes.max() + 1)
+    x_log_x = np.round(whole * np.log(np.maximum(whole, 1)) * 2**20)  # sums of integers are exact
+
+    best = np.full(width, np.inf)
+    best_feature, best_threshold = np.zeros(width, np.intp), np.full(width, np.inf)
+    for _ in range(candidates):
+        feedback.step()
+        feature = rng.integers(len(features), size=width)
+        values = features.ravel().take((feature * features.shape[1]).repeat(sizes) + rows)
+        low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+        threshold = low + (high - low) * rng.random(width)
+        right = np.bincount(cell, values > threshold.repeat(sizes)).astype(np.intp)
+        all_right = np.bincount(node_of_cell, right).astype(np.intp)
+        entropy = x_log_x[all_right] + x_log_x[sizes - all_right]
+        entropy -= np.bincount(node_of_cell, x_log_x[right] + x_log_x[cell_sizes - right])
+        better = (entropy < best) & (all_right > 0)
+        best[better], best_feature[better] = entropy[better], feature[better]
+        best_threshold[better] = threshold[better]
+    return best_feature, best_threshold
+
+
+def _draw_labels(indicators: Floats, trees: int, rng: np.random.Generator) -> Integers:
+    """Return each sample's class ``(trees, n)``, drawn anew for each tree where it has several."""
+    labels = np.tile(indicators.argmax(axis=1), (trees, 1))
+    for row in np.flatnonzero(indicators.max(axis=1) < 1):
+        labels[:, row] = rng.choice(indicators.shape[1], trees, p=indicators[row])
+    return labels

@@ -1,0 +1,71 @@
+"""The experts of all patches, blended into one field without seams."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...base.arrays import Floats, Integers
+from ...base.feedback import Feedback
+from ...samples import Samples
+from .expert import Expert
+from .kernel import Kernel, held_out_together, same_group, transform, untied
+from .partition import Partition
+
+_MOST_HELD_OUT = 8_000
+_FARTHEST = 1e12  # ranges; keeps squared distances within float32
+
+
+class Mosaic:
+    """Kriged indicators anywhere, from any number of samples.
+
+    Experts are solved, in random order, until enough samples have been held out to learn from.
+    In a larger survey the others are solved when a point needs them, and are not kept.
+
+    Attributes:
+        kernel: the correlation that all experts start from.
+        rows: ``(h,)`` the samples that were held out.
+        held_out: ``(K, h)`` the estimates there, each made without the sample or its borehole.
+    """
+
+    def __init__(
+        self, samples: Samples, kernel: Kernel, rng: np.random.Generator, feedback: Feedback
+    ) -> None:
+        self.kernel = kernel
+        self._places = untied(transform(samples.coords, kernel.axes))
+        self._samples = samples
+        self._groups = held_out_together(samples)
+        self._partition = Partition(self._places, feedback)
+        self._experts: dict[int, Expert] = {}
+
+        boxes = list(self._partition.boxes.items())
+        wanted, done = min(len(samples), _MOST_HELD_OUT), 0
+        rows, held_out = [], []
+        for number, box in (boxes[index] for index in rng.permutation(len(boxes))):
+            if done >= _MOST_HELD_OUT:
+                break
+            feedback.step(done / wanted)
+            members = self._partition.members(number)
+            expert = self._experts[number] = self._solve(members)
+            owned = box.owns(self._places[members])
+            estimates = np.zeros((len(samples.classes), owned.sum()))
+            estimates[expert.classes] = expert.held_out[:, owned]
+            rows.append(members[owned])
+            held_out.append(estimates)
+            done += len(rows[-1])
+        self.rows, self.held_out = np.concatenate(rows), np.hstack(held_out)
+
+    def estimate(self, points: Floats) -> Floats:
+        """Return the kriged indicators ``(K, m)`` at ``points (m, d)``. They may leave [0, 1]."""
+        places = np.clip(transform(points, self.kernel.axes), -_FARTHEST, _FARTHEST)
+        estimates = np.zeros((len(self._samples.classes), len(points)))
+        total = np.zeros(len(points))
+        for number, rows, weights in self._partition.covering(places):
+            expert = self._experts.get(number) or self._solve(self._partition.members(number))
+            estimates[expert.classes[:, None], rows] += expert.estimate(places[rows]) * weights
+            total[rows] += weights
+        return estimates / total
+
+    def _solve(self, rows: Integers) -> Expert:
+        groups = self._groups[rows]
+        noise = self.kernel.noise(self._samples.coords[rows], same_group(groups))
+        return Expert(self._places[rows], self._samples.indicators[rows], groups, noise)

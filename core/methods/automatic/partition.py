@@ -1,0 +1,130 @@
+"""Overlapping boxes that each hold few samples, with weights that fade from one to the next."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...base.arrays import Flags, Floats, Integers
+from ...base.feedback import Feedback
+
+_MARGIN = 0.15  # by which a box reaches past each side of its core, as a share of the core's width
+_MOST_INSIDE = 100
+_MEMBERS = {2: 160, 3: 224}  # by the number of axes
+_PROBES = {2: 6, 3: 4}  # along each axis
+_PROBE_NEIGHBOURS = 48
+_THINNING = (1, 6, 36)
+
+
+@dataclass(frozen=True)
+class Box:
+    """A core from ``low (d,)`` to ``high (d,)`` and a margin round it. Cores do not overlap."""
+
+    low: Floats
+    high: Floats
+
+    def reach(self) -> tuple[Floats, Floats]:
+        """Return the corners of the box with its margin."""
+        margin = _MARGIN * (self.high - self.low)
+        return self.low - margin, self.high + margin
+
+    def owns(self, points: Floats) -> Flags:
+        """Tell which of ``points (m, d)`` lie in the core."""
+        return np.all((points >= self.low) & (points < self.high), axis=1)
+
+    def weight(self, columns: Floats) -> Floats:
+        """Return ``(m,)`` weights at ``columns (d, m)``, which fall smoothly to 0 at the reach."""
+        weight = np.ones(columns.shape[1])
+        for along, low, high in zip(columns, *self.reach()):
+            depth = np.minimum(along - low, high - along) * (1 + 2 * _MARGIN) / (high - low)
+            depth = np.minimum(depth / (2 * _MARGIN), 1.0)
+            # Where boxes of two sizes meet, the smaller knows more of the samples nearby.
+            weight *= depth * depth * (3 - 2 * depth) / (high - low)
+        return weight
+
+    def halves(self) -> tuple[Box, Box]:
+        """Return the two halves of the longest side."""
+        width = self.high - self.low
+        longest, middle = np.arange(len(width)) == width.argmax(), self.low + width / 2
+        return (
+            Box(self.low, np.where(longest, middle, self.high)),
+            Box(np.where(longest, middle, self.low), self.high),
+        )
+
+
+class Partition:
+    """Halves the space round ``coords (n, d)``, which are distinct, until each box holds few.
+
+    Attributes:
+        boxes: the patches, by their number in the tree. Box i has the halves 2i and 2i + 1.
+    """
+
+    def __init__(self, coords: Floats, feedback: Feedback) -> None:
+        self._coords = coords
+        feedback.step()
+        self._shuffled = np.random.default_rng(0).permutation(len(coords))
+        sizes = [max(len(coords) // step, _PROBE_NEIGHBOURS) for step in _THINNING]
+        self._trees = [cKDTree(coords[self._shuffled[:n]], balanced_tree=False) for n in sizes]
+        border = 0.02 * (np.ptp(coords, axis=0).max() or 1.0)
+        self._root = Box(coords.min(axis=0) - border, coords.max(axis=0) + border)
+        self._size = _MEMBERS[coords.shape[1]]
+        self.boxes: dict[int, Box] = {}
+        most = _MOST_INSIDE if len(coords) > self._size else self._size
+        pending = [(1, self._root, np.arange(len(coords)))]
+        while pending:
+            feedback.step()
+            number, box, rows = pending.pop()
+            if len(rows) <= most:
+                self.boxes[number] = box
+            else:
+                pending += _descend(number, box, rows, coords.T)
+
+    def members(self, number: int) -> Integers:
+        """Return the rows of the samples inside a box, and of those that it needs from outside.
+
+        Probes spread over the box take turns to choose their next nearest sample, so neither a
+        cluster nor a borehole on one side can take all the places. They choose from thinned
+        copies of the survey too, which brings in the regional pattern at little cost.
+        """
+        if len(self._coords) <= self._size:
+            return np.arange(len(self._coords))
+        low, high = self.boxes[number].reach()
+        centre, half = (low + high) / 2, (high - low) / 2
+        near = self._shuffled[self._trees[0].query_ball_point(centre, half.max(), p=np.inf)]
+        inside = near[(np.abs(self._coords[near] - centre) <= half).all(axis=1)]
+        probes = list(itertools.product(*np.linspace(low, high, _PROBES[len(low)]).T))
+        chosen = np.vstack([tree.query(probes, _PROBE_NEIGHBOURS)[1] for tree in self._trees])
+        turns = np.append(inside, self._shuffled[chosen.T])
+        first_turns = np.sort(np.unique(turns, return_index=True)[1])
+        return np.sort(turns[first_turns[: self._size]])
+
+    def covering(self, points: Floats) -> Iterator[tuple[int, Integers, Floats]]:
+        """Yield each box that reaches some of ``points (m, d)``: its number, their rows, weights.
+
+        A point beyond all boxes counts as the nearest point within them.
+        """
+        columns = np.ascontiguousarray(np.clip(points, self._root.low, self._root.high).T)
+        pending = [(1, self._root, np.arange(len(points)))]
+        while pending:
+            number, box, rows = pending.pop()
+            if len(rows) and number in self.boxes:
+                yield number, rows, box.weight(columns[:, rows])
+            elif len(rows):
+                pending += _descend(number, box, rows, columns)
+
+
+def _descend(
+    number: int, box: Box, rows: Integers, columns: Floats
+) -> list[tuple[int, Box, Integers]]:
+    """Return a box's halves, each with its number and those ``rows`` that it reaches."""
+    axis = (box.high - box.low).argmax()
+    along = columns[axis][rows]
+    halves = []
+    for child, half in enumerate(box.halves(), start=2 * number):
+        low, high = half.reach()
+        halves.append((child, half, rows[(along > low[axis]) & (along < high[axis])]))
+    return halves

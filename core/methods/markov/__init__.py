@@ -1,0 +1,1 @@
+"""The methods that combine transition probabilities from a point's neighbours."""

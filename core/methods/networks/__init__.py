@@ -1,0 +1,1 @@
+"""The methods that are neural networks, and the networks themselves."""

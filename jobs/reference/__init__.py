@@ -1,0 +1,1 @@
+"""Laying a finished map over independent points or another raster, to score it."""

@@ -1,0 +1,167 @@
+"""Samples in, realisations on disk. Both doors call ``make_simulation``."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from ..core.base.arrays import Array, Floats, Integers
+from ..core.base.engine import Workers
+from ..core.base.feedback import Feedback, Recorder
+from ..core.base.summary import Table
+from ..core.estimator import Estimator
+from ..core.simulation.methods import require_simulator
+from ..core.simulation.realisations import Drawing, Realisations, frequencies, realise
+from .rasters import layout
+from .rasters.legend import Legend
+from .rasters.staging import Staging
+from .rasters.writing import MapWriter
+from .reporting import try_report
+from .space.gis import Gis
+from .space.grid import Tile
+from .survey.cells import Cells
+from .survey.inputs import MapOptions, Records
+from .survey.plan import Plan, plan_map
+
+REALISATIONS = "OUTPUT_REALISATIONS"
+
+AREA_COLUMNS = {
+    "class": str,
+    "code": int,
+    "area": float,
+    "area_5": float,
+    "area_95": float,
+    "share": float,
+    "samples": float,
+}
+
+_FEWEST_TO_JUDGE = 100  # pairs of cells
+_NEARLY = 0.8
+
+
+@dataclass(frozen=True)
+class SimulationResult:
+    """Finished realisations.
+
+    Attributes:
+        areas: ``(R, K)`` in square metres or, without a CRS, in square map units; in 3-D, summed
+            over the levels.
+        outputs: the files written, by the names of their parameters.
+    """
+
+    plan: Plan
+    cells: Cells
+    realisations: Realisations
+    areas: Floats
+    warnings: tuple[str, ...]
+    outputs: dict[str, Path]
+
+    @property
+    def area_rows(self) -> list[tuple[object, ...]]:
+        """A row of ``AREA_COLUMNS`` for each class: its mean area, and the 5–95% interval."""
+        survey, mean = self.plan.survey, self.areas.mean(axis=0)
+        low, high = np.percentile(self.areas, [5, 95], axis=0)
+        shares = mean / mean.sum(), survey.samples.proportions
+        return list(zip(survey.legend.labels, survey.legend.codes, mean, low, high, *shares))
+
+    @property
+    def area_table(self) -> Table:
+        """The same, for a reader."""
+        grid = self.plan.domain.grid
+        unit = "m²" if grid.crs else "square map units"
+        title = f"Areas ({unit}{', summed over the levels' if grid.levels else ''})"
+        header = ("Class", "Mean", "5%", "95%", "Share of the map", "Share of the samples")
+        rows = [
+            (label, mean, low, high, f"{share:.1%}", f"{sampled:.1%}")
+            for label, _, mean, low, high, share, sampled in self.area_rows
+        ]
+        note = (
+            "The intervals show how the realisations differ. They take the fitted model and the "
+            "samples' shares as true, so the real uncertainty is greater."
+        )
+        return Table(title, header, rows, note)
+
+
+Reporter = Callable[[SimulationResult, Path, Feedback], None]
+
+
+def make_simulation(
+    records: Records,
+    method: Estimator,
+    drawing: Drawing,
+    options: MapOptions,
+    gis: Gis,
+    staging: Staging,
+    workers: Workers,
+    feedback: Feedback,
+    reporter: Reporter,
+) -> SimulationResult:
+    """Plan the grid, draw the realisations, and write the outputs that ``staging`` names."""
+    require_simulator(method)
+    recorder = Recorder(feedback)
+    with staging:
+        plan = plan_map(records, options, gis, recorder.part(0.0, 0.05))
+        plan.log_grid(recorder)
+        survey, grid = plan.survey, plan.domain.grid
+        drawing.require_memory(survey.samples, grid.rows * grid.columns * grid.depth, recorder)
+        bands = tuple(f"Realisation {number + 1}" for number in range(drawing.realisations))
+        extras = {REALISATIONS: layout.Product.of_classes("realisations", bands, survey.legend)}
+        writer = MapWriter(
+            gis, staging, grid, survey.field_name, survey.legend, options.zone, extras
+        )
+        cells = Cells.of(plan.domain, recorder.part(0.05, 0.08))
+        homes = cells.homes(survey.samples.coords, options.level_step or 0.0)
+        part = recorder.part(0.08, 0.7)
+        drawn = realise(
+            method, survey.samples, cells.points, homes, drawing, workers, part, survey.unit
+        )
+        areas = drawn.areas(cells.areas, recorder)
+        _warn_of_noise(cells, drawn.codes[0], recorder)
+        writer.write(_Tiles(cells, drawn.codes, survey.legend), workers, recorder.part(0.7, 0.85))
+        warnings, outputs = (*records.warnings, *recorder.warnings), dict(staging.outputs)
+        result = SimulationResult(plan, cells, drawn, areas, warnings, outputs)
+        feedback.info("\n".join(result.area_table.lines()))
+        try_report(partial(reporter, result), staging, outputs, feedback.part(0.85, 1.0))
+        feedback.step(1.0)
+    return result
+
+
+def _warn_of_noise(cells: Cells, codes: Integers, feedback: Feedback) -> None:
+    """Warn if cells side by side differ almost as often as any two cells of ``codes (m,)``."""
+    west, east = cells.numbers[:, :-1], cells.numbers[:, 1:]
+    both = (west >= 0) & (east >= 0)
+    west, east = codes[west[both]], codes[east[both]]
+    if len(west) < _FEWEST_TO_JUDGE:
+        return
+    by_chance = 1 - ((np.bincount(west) / len(west)) ** 2).sum()
+    if np.mean(west != east) > _NEARLY * by_chance:
+        feedback.warn(
+            "The realisations are close to noise, because the model's range is shorter than a "
+            "cell. If you know that the classes continue farther, set RANGE (and, in 3-D, "
+            "VERTICAL_RATIO)."
+        )
+
+
+@dataclass(frozen=True)
+class _Tiles:
+    """Gives each tile's realisations and their frequencies."""
+
+    cells: Cells
+    codes: Integers
+    legend: Legend
+
+    def __call__(self, tile: Tile) -> dict[str, Array]:
+        numbers = self.cells.in_tile(tile)
+        codes, empty = self.codes[:, numbers.ravel()], numbers.ravel() < 0
+        dtype, nodata = self.legend.storage
+        shares = frequencies(codes, len(self.legend)).astype(np.float32)
+        values = np.array(self.legend.codes, dtype)[codes]
+        shares[:, empty], values[:, empty] = np.nan, nodata
+        return {
+            layout.PROBABILITY: shares.reshape(-1, *numbers.shape),
+            REALISATIONS: values.reshape(-1, *numbers.shape),
+        }

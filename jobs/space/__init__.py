@@ -1,0 +1,1 @@
+"""Where things are: the ``Gis`` protocol, projections, grids, outlines and areas."""

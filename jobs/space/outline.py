@@ -1,0 +1,106 @@
+"""Extents and polygons: moving them to another CRS, and finding the cells inside them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from ...core.base.arrays import Flags, Floats
+from ...core.base.errors import CatfieldError
+from ...core.base.feedback import Feedback
+from ...core.base.summary import counted
+from .gis import Crs, Gis, Window
+from .grid import Grid
+from .projection import reproject
+from .shapes import Extent, Mask
+
+_PIECES = 200  # along an outline's longer side: straight edges bend when they are reprojected
+
+
+class Outline:
+    """Rings ``(v, 2)``. A point is inside if an odd number of them surround it."""
+
+    def __init__(self, rings: Sequence[Floats]) -> None:
+        starts = np.concatenate(rings)
+        ends = np.concatenate([np.roll(ring, -1, axis=0) for ring in rings])
+        self.vertices = starts
+        rising = (starts[:, 1] < ends[:, 1])[:, None]
+        self._low, self._high = np.where(rising, starts, ends), np.where(rising, ends, starts)
+
+    @classmethod
+    def hull(cls, points: Floats) -> Outline:
+        """Return the convex hull of ``points (n, 2)``."""
+        centred = points - points.mean(axis=0)
+        sizes = np.linalg.eigvalsh(np.einsum("ni,nj->ij", centred, centred))
+        if sizes[0] <= 1e-14 * sizes[1]:
+            raise CatfieldError(
+                "The samples lie on one line, so their convex hull has no area. Turn off "
+                "CONVEX_HULL; MAX_DISTANCE can limit the map instead."
+            )
+        return cls([points[ConvexHull(centred).vertices]])
+
+    @classmethod
+    def of_mask(cls, mask: Mask, crs: Crs | None, gis: Gis, feedback: Feedback) -> Outline:
+        """Return a mask in ``crs``."""
+        if not mask.rings:
+            raise CatfieldError("The mask has no polygons. Choose another layer, or clear MASK.")
+        if mask.repaired:
+            feedback.warn(f"Repaired {counted(mask.repaired, 'invalid polygon')} of the mask.")
+        return cls(reproject_rings(gis, mask.rings, mask.crs, crs, "The mask"))
+
+    def covers(self, grid: Grid, window: Window) -> Flags:
+        """Flag the cells ``(rows, columns)`` whose centres are inside."""
+        ys = grid.top - (window.row + np.arange(window.rows) + 0.5) * grid.cell_height
+        near = (self._low[:, 1] <= ys[0]) & (self._high[:, 1] > ys[-1])
+        low, high = self._low[near], self._high[near]
+        # Each edge crosses a run of rows, and turns all that lies to its right inside out.
+        first = np.searchsorted(-ys, -high[:, 1], side="right")
+        count = np.searchsorted(-ys, -low[:, 1], side="right") - first
+        edge = np.repeat(np.arange(len(low)), count)
+        row = first[edge] + np.arange(len(edge)) - (np.cumsum(count) - count)[edge]
+        low, high = low[edge], high[edge]
+        x = low[:, 0] + (ys[row] - low[:, 1]) * (high[:, 0] - low[:, 0]) / (high[:, 1] - low[:, 1])
+        column = np.ceil((x - grid.left) / grid.cell_width - 0.5) - window.column
+        place = row * (window.columns + 1) + column.clip(0, window.columns).astype(np.intp)
+        turns = np.bincount(place, minlength=window.rows * (window.columns + 1))
+        return turns.reshape(window.rows, -1).cumsum(axis=1)[:, :-1] % 2 == 1
+
+
+def bounds(points: Floats, crs: Crs | None = None) -> Extent:
+    """Return the extent of ``points (n, 2)``."""
+    left, bottom = points.min(axis=0).tolist()
+    right, top = points.max(axis=0).tolist()
+    return Extent(left, bottom, right, top, crs)
+
+
+def corners(extent: Extent) -> Floats:
+    """Return an extent as a ring ``(4, 2)``."""
+    xs = (extent.left, extent.right, extent.right, extent.left)
+    return np.column_stack([xs, (extent.bottom, extent.bottom, extent.top, extent.top)])
+
+
+def reproject_rings(
+    gis: Gis, rings: Sequence[Floats], source: Crs | None, target: Crs | None, name: str
+) -> list[Floats]:
+    """Return the rings in ``target``, with vertices added so that their edges bend."""
+    if source is None or target is None or source.wkt == target.wkt:
+        return list(rings)
+    piece = float(np.ptp(np.concatenate(rings), axis=0).max()) / _PIECES or 1.0
+    dense = [_densified(ring, piece) for ring in rings]
+    moved = reproject(gis, np.concatenate(dense), source, target)
+    if not np.isfinite(moved).all():
+        raise CatfieldError(
+            f"{name} cannot be moved from {source.name} to {target.name}. Check its CRS, and cut "
+            "it down to the area of the samples."
+        )
+    return np.split(moved, np.cumsum([len(ring) for ring in dense])[:-1])
+
+
+def _densified(ring: Floats, piece: float) -> Floats:
+    steps = np.roll(ring, -1, axis=0) - ring
+    count = np.ceil(np.abs(steps).max(axis=1) / piece).astype(np.intp).clip(1)
+    edge = np.repeat(np.arange(len(ring)), count)
+    along = (np.arange(len(edge)) - (np.cumsum(count) - count)[edge]) / count[edge]
+    return ring[edge] + steps[edge] * along[:, None]

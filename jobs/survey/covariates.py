@@ -1,0 +1,145 @@
+"""Reading covariate rasters at points, a block at a time, whatever their CRS and resolution."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.base.arrays import Floats
+from ...core.base.errors import CatfieldError
+from ...core.base.feedback import Feedback
+from ...core.base.summary import counted
+from ..space.gis import Crs, Gis, RasterReader, Window
+from ..space.projection import reproject
+from .inputs import Covariate
+
+_BLOCK = 1024  # cells along the side of the largest window that is read
+_MOST_CODES_GUESSED = 30
+
+
+@dataclass(frozen=True)
+class CovariateBand:
+    """One column of the covariates."""
+
+    source: str
+    band: int
+    name: str
+    crs: Crs | None
+    categorical: bool
+
+
+def choose_bands(
+    gis: Gis, covariates: Sequence[Covariate], points: Floats, crs: Crs | None, feedback: Feedback
+) -> tuple[CovariateBand, ...]:
+    """Return the rasters' bands, judged by their values at the samples, ``points (n, 2)``."""
+    chosen = []
+    for covariate in covariates:
+        with gis.open(covariate.source) as raster:
+            info = raster.info
+            own_crs = covariate.crs or info.crs
+            if own_crs is None and crs is not None:
+                feedback.warn(f"The covariate {covariate.name} has no CRS. Taken as {crs.name}.")
+            places = reproject(gis, points, crs, own_crs)
+            for band, description in enumerate(info.descriptions):
+                feedback.step()
+                name = covariate.name
+                if len(info.descriptions) > 1:
+                    name += f" ({description or f'band {band + 1}'})"
+                values = values_at(raster, band, places, own_crs)
+                known = values[np.isfinite(values)]
+                _report_gaps(name, len(known), len(values), feedback)
+                categorical = covariate.categorical
+                if categorical is None:
+                    categorical = info.paletted or bool(info.class_names) or _look_like_codes(known)
+                feedback.info(
+                    f"Covariate {name}: {'categorical' if categorical else 'continuous'}."
+                )
+                chosen.append(
+                    CovariateBand(covariate.source, band, name, own_crs or crs, categorical)
+                )
+    return tuple(chosen)
+
+
+def read_bands(gis: Gis, bands: Sequence[CovariateBand], points: Floats, crs: Crs | None) -> Floats:
+    """Return the covariates ``(m, c)`` at ``points (m, 2)``, NaN where they have none."""
+    values = np.empty((len(points), len(bands)))
+    places = {own: reproject(gis, points, crs, own) for own in {band.crs for band in bands}}
+    for column, band in enumerate(bands):
+        with gis.open(band.source) as raster:
+            smooth = not band.categorical
+            values[:, column] = values_at(
+                raster, band.band, places[band.crs], band.crs, smooth=smooth
+            )
+    return values
+
+
+def values_at(
+    raster: RasterReader, band: int, points: Floats, crs: Crs | None, *, smooth: bool = False
+) -> Floats:
+    """Return a band's values ``(m,)`` at ``points (m, 2)`` in its ``crs``; NaN where it has none.
+
+    They are those of the cells that the points lie in. If ``smooth``, they are interpolated
+    between the four nearest cells wherever all four have a value.
+    """
+    info = raster.info
+    x0, xc, xr, y0, yc, yr = info.transform
+    dx, dy = (np.where(np.isfinite(points), points, np.nan) - (x0, y0)).T
+    if crs is not None and crs.geographic and xc > 0 and xr == 0:
+        dx %= 360  # longitudes may run from 0 to 360 in one and from -180 in the other
+    determinant = xc * yr - xr * yc
+    row, column = (xc * dy - yc * dx) / determinant, (yr * dx - xr * dy) / determinant
+    inside = np.flatnonzero(
+        (row >= 0) & (row <= info.rows) & (column >= 0) & (column <= info.columns)
+    )
+    values = np.full(len(points), np.nan)
+    block = row[inside] // _BLOCK * (info.columns // _BLOCK + 1) + column[inside] // _BLOCK
+    order = np.argsort(block, kind="stable")
+    for group in np.split(inside[order], np.flatnonzero(np.diff(block[order])) + 1):
+        if len(group):
+            values[group] = _read_group(raster, band, row[group], column[group], smooth)
+    return values
+
+
+def _read_group(
+    raster: RasterReader, band: int, row: Floats, column: Floats, smooth: bool
+) -> Floats:
+    top, left = max(0, int(row.min()) - 1), max(0, int(column.min()) - 1)
+    rows = min(raster.info.rows, int(row.max()) + 2) - top
+    columns = min(raster.info.columns, int(column.max()) + 2) - left
+    cells = raster.read(band, Window(top, left, rows, columns))
+    cells[~np.isfinite(cells)] = np.nan
+
+    def at(rows_at: Floats, columns_at: Floats) -> Floats:
+        i = (rows_at.astype(np.intp) - top).clip(0, rows - 1)
+        return cells[i, (columns_at.astype(np.intp) - left).clip(0, columns - 1)]
+
+    nearest = at(row, column)
+    if not smooth:
+        return nearest
+    i, down = np.divmod(row - 0.5, 1.0)
+    j, across = np.divmod(column - 0.5, 1.0)
+    upper = at(i, j) * (1 - across) + at(i, j + 1) * across
+    lower = at(i + 1, j) * (1 - across) + at(i + 1, j + 1) * across
+    blended = upper * (1 - down) + lower * down
+    return np.where(np.isnan(blended), nearest, blended)
+
+
+def _look_like_codes(values: Floats) -> bool:
+    distinct = np.unique(values)
+    few = len(distinct) <= min(_MOST_CODES_GUESSED, max(2, len(values) // 3))
+    return few and bool((distinct == np.round(distinct)).all())
+
+
+def _report_gaps(name: str, known: int, count: int, feedback: Feedback) -> None:
+    if known == 0:
+        raise CatfieldError(
+            f"The covariate {name} has no value at any sample. Check its CRS and extent against "
+            "the samples', which need a CRS too if the two differ, or leave it out."
+        )
+    if known < count:
+        feedback.warn(
+            f"The covariate {name} has no value at {counted(count - known, 'sample')}, which "
+            "count by their position alone."
+        )

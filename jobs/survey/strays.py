@@ -1,0 +1,58 @@
+"""Spotting coordinates that are mistakes, before they make a vast and empty map."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.base.arrays import Flags, Floats
+from ...core.base.errors import CatfieldError
+from ...core.base.feedback import Feedback
+from ..space.gis import Crs
+from ..space.projection import on_earth
+
+_GAP = 20.0  # times the radius of all nearer locations
+_GAP_AT_ORIGIN = 4.0
+_MOST_STRAYS = 0.05  # of the locations
+_FEWEST_OTHERS = 4
+
+
+def check_units(points: Floats, ids: Sequence[object], crs: Crs | None, feedback: Feedback) -> None:
+    """Refuse metres that are labelled as degrees, and warn of what looks like the reverse."""
+    if crs is None:
+        return
+    beyond = (np.abs(points) > (360, 90)).any(axis=1)
+    if crs.geographic and beyond.any():
+        row = int(beyond.argmax())
+        raise CatfieldError(
+            f"Feature {ids[row]} is at ({points[row, 0]:.10g}, {points[row, 1]:.10g}), which is no "
+            f"longitude and latitude, yet the layer's CRS is {crs.name}. Assign the CRS that the "
+            "coordinates are really in, or correct the point; x and y may be swapped."
+        )
+    if not crs.geographic and not beyond.any() and 0 < np.ptp(points, axis=0).max() < 5:
+        feedback.warn(
+            f"The points span less than 5 {crs.unit} and look like degrees, yet the layer's CRS "
+            f"is {crs.name}. If they are longitude and latitude, assign EPSG:4326."
+        )
+
+
+def find_strays(points: Floats, crs: Crs | None) -> Flags:
+    """Flag the few of ``points (n, 2)`` that lie far beyond all the others.
+
+    >>> find_strays(np.array([[0, 0], [501, 70], [502, 72], [504, 71], [500, 75.0]]), None)
+    array([ True, False, False, False, False])
+    """
+    distinct, location = np.unique(points[:, 0] + 1j * points[:, 1], return_inverse=True)
+    places = np.column_stack([distinct.real, distinct.imag])
+    if crs is not None and crs.geographic:
+        places = on_earth(places)
+    distance = np.linalg.norm(places - np.median(places, axis=0), axis=1)
+    order = np.argsort(distance)
+    first = max(_FEWEST_OTHERS, len(order) - max(2, int(_MOST_STRAYS * len(order))))
+    gap = np.where(distinct[order] == 0, _GAP_AT_ORIGIN, _GAP)[first:]
+    jumps = np.flatnonzero(distance[order[first:]] > gap * distance[order[first - 1 : -1]])
+    stray = np.zeros(len(order), bool)
+    if len(jumps):
+        stray[order[first + jumps[0] :]] = True
+    return stray[location]

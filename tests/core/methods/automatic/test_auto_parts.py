@@ -1,0 +1,127 @@
+"""The fast parts of the automatic method, each against a plain version."""
+
+import numpy as np
+import pytest
+from scipy.optimize import approx_fprime
+from scipy.spatial.distance import cdist
+from scipy.stats import multivariate_normal
+from surveys import banded
+
+from catfield.core import Feedback
+from catfield.core.methods.automatic import expert, kernel
+from catfield.core.methods.automatic.forest import Forest
+from catfield.core.methods.automatic.mosaic import Mosaic
+from catfield.core.methods.automatic.partition import Partition
+from catfield.core.samples import Samples
+
+
+def covariance(a, b):
+    return 1 / (1 + cdist(a, b)) ** 2 + kernel.MEAN_VARIANCE
+
+
+def plain_kriging(places, values, nugget, points):
+    matrix = covariance(places, places) + nugget * np.eye(len(places))
+    even = 1 / len(values)
+    return even + (values - even) @ np.linalg.solve(matrix, covariance(places, points))
+
+
+def test_the_misfit_is_a_gaussian_likelihood():
+    rng = np.random.default_rng(0)
+    block = kernel.Block(rng.normal(size=(30, 2)), rng.normal(size=(30, 1)), np.arange(30))
+
+    def plain(nugget, scale):
+        matrix = covariance(block.coords * scale, block.coords * scale) + nugget * np.eye(30)
+        values = block.values[:, 0]
+        sill = values @ np.linalg.solve(matrix, values) / 30
+        return -multivariate_normal(cov=sill * matrix).logpdf(values)
+
+    def fast(nugget, scale):
+        return kernel.misfit(np.log([nugget, scale, 1, 1]), [block])[0]
+
+    assert fast(0.1, 2) - fast(0.5, 7) == pytest.approx(plain(0.1, 2) - plain(0.5, 7))
+
+
+@pytest.mark.parametrize(("dimensions", "count"), [(2, 4), (3, 9)])
+def test_the_misfit_has_the_gradient_that_it_states(dimensions, count):
+    rng = np.random.default_rng(1)
+    blocks = [
+        kernel.Block(rng.normal(size=(n, dimensions)), rng.normal(size=(n, 3)), np.arange(n) // 4)
+        for n in (20, 31)
+    ]
+    at = rng.normal(scale=0.5, size=count)
+    expected = approx_fprime(at, lambda x: kernel.misfit(x, blocks)[0], 1e-6)
+    np.testing.assert_allclose(kernel.misfit(at, blocks)[1], expected, atol=1e-4)
+
+
+@pytest.mark.parametrize("size", [1, 5])
+def test_held_out_estimates_equal_kriging_without_the_group(size):
+    rng = np.random.default_rng(2)
+    places, values = rng.normal(size=(40, 3)), np.eye(3)[:, rng.integers(3, size=40)]
+    groups = np.arange(40) // size
+    noise = 0.1 * np.equal(*kernel.same_group(groups))
+    held_out = expert.krige(places[None], values, groups, noise)[2][0]
+    for out in groups == np.unique(groups)[:, None]:
+        expected = plain_kriging(places[~out], values[:, ~out], 0.1, places[out])
+        np.testing.assert_allclose(held_out[:, out], expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_an_expert_stays_between_its_views(dimensions):
+    rng = np.random.default_rng(3)
+    places, points = rng.normal(size=(50, dimensions)), rng.normal(size=(200, dimensions))
+    values = np.eye(3)[:, rng.integers(3, size=50)]
+    found = expert.Expert(places, values.T, np.arange(50), np.full(50, 0.1)).estimate(points)
+    views = [plain_kriging(places @ v, values, 0.1, points @ v) for v in expert.VIEWS[dimensions]]
+    assert (found > np.min(views, axis=0) - 1e-4).all()
+    assert (found < np.max(views, axis=0) + 1e-4).all()
+    np.testing.assert_allclose(found.sum(axis=0), 1, atol=1e-4)
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_patches_cover_all_points_and_hold_their_samples(dimensions):
+    rng = np.random.default_rng(4)
+    coords = rng.normal(size=(3000, dimensions)) * rng.choice([1e-4, 0.05, 1], size=(3000, 1))
+    patches = Partition(coords, Feedback())
+    points = np.vstack([coords, rng.normal(scale=9, size=(500, dimensions))])
+    total = np.zeros(len(points))
+    for number, rows, weights in patches.covering(points):
+        assert (weights >= 0).all()
+        assert set(rows[rows < 3000]) <= set(patches.members(number))
+        total[rows] += weights
+    assert (total > 0).all()
+    assert (sum(box.owns(coords) for box in patches.boxes.values()) == 1).all()
+
+
+def test_the_mosaic_has_no_seams():
+    coords, labels, _, _ = banded(600)
+    samples, rng = Samples.from_arrays(coords, labels), np.random.default_rng(0)
+    mosaic = Mosaic(samples, kernel.Kernel(np.eye(2) / 30, 0.01), rng, Feedback())
+    line = np.linspace([-20, 10], [120, 90], 40_000)
+    assert np.abs(np.diff(mosaic.estimate(line), n=2)).max() < 3e-4
+
+
+def test_a_forest_remembers_its_samples_but_holds_them_out_honestly():
+    rng = np.random.default_rng(5)
+    features, labels = rng.normal(size=(8, 400)), rng.integers(2, size=400)
+    twice = np.tile(np.arange(400), 2)
+    forest = Forest(64, 8).fit(features[:, twice], np.eye(2)[labels[twice]], twice, rng, Feedback())
+    assert (forest.votes(features).argmax(axis=0) == labels).all()
+    assert np.mean(forest.held_out.argmax(axis=0) == labels[twice]) == pytest.approx(0.5, abs=0.08)
+
+
+def test_runs_of_close_points_get_the_votes_that_each_gets_alone():
+    rng = np.random.default_rng(7)
+    features = rng.normal(size=(3, 200))
+    indicators = np.eye(2)[(features.prod(axis=0) > 0).astype(int)]
+    forest = Forest(16, 4).fit(features, indicators, np.arange(200), rng, Feedback())
+    path = np.linspace([-1, 0.3, 1], [1, -0.2, 0.5], 300).T
+    alone = [forest.votes(point[:, None].copy()) for point in path.T]
+    np.testing.assert_array_equal(forest.votes(path), np.hstack(alone))
+
+
+def test_a_forest_stops_at_samples_that_it_cannot_tell_apart():
+    indicators = np.eye(2)[[0] * 15 + [1] * 5]
+    forest = Forest(64, 8).fit(
+        np.ones((3, 20)), indicators, np.arange(20), np.random.default_rng(6), Feedback()
+    )
+    assert forest.votes(np.ones((3, 1))).sum() == 1
