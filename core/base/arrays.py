@@ -6,3 +6,6 @@ Array = np.ndarray
 Floats = Array
 Integers = Array
 Flags = Array
+
+TINY = 1e-300
+"""Added to a divisor, or before a log, to keep the result finite at zero."""

@@ -1,1 +1,11 @@
-"""The parts of the automatic method. ``methods/auto.py`` puts them together."""
+"""The automatic method and its parts. Start at ``auto``, which runs these steps.
+
+1. ``kernel_fit`` fits one correlation function, the ``kernel``, for the whole survey.
+2. ``partitioned_kriging`` kriges the classes. A ``partition`` divides space into small boxes, and
+   ``local_kriging`` adapts the anisotropy within each.
+3. ``blend`` adds the votes of a ``forest``, which splits on ``features`` made of position and
+   covariates.
+4. ``calibration`` turns the blend into probabilities.
+
+Steps 2 and 3 also predict samples that they have held out, and later steps learn from those.
+"""

@@ -14,12 +14,12 @@ from ...base.summary import Table, counted
 from ...estimator import Estimator
 from ...samples import Samples
 from .blend import Blend
-from .kernel import fit_kernel
-from .mixtures import complete
-from .mosaic import Mosaic
+from .features import complete
+from .kernel_fit import fit_kernel
+from .partitioned_kriging import PartitionedKriging
 
-_FEWEST_COMPLETE = 10  # samples with all covariates, to learn from them
-_SAME_PLACE = 1e-9  # of the survey's radius
+_FEWEST_COMPLETE = 10  # with fewer samples that have every covariate, covariates are not used
+_SAME_PLACE = 1e-9  # a point within this share of the survey's radius of a sample is on it
 
 
 class Auto(Estimator):
@@ -44,9 +44,10 @@ class Auto(Estimator):
         self.seed = seed
 
     def describe(self) -> list[Table]:
-        rows = [*self.kernel_.rows(), ("Weight of the forest on position", self._position.weight)]
-        if self._covariates is not None:
-            rows.append(("Weight of the forest with covariates", self._covariates.weight))
+        rows = self.kernel_.rows()
+        rows.append(("Weight of the forest on position", self._position_blend.weight))
+        if self._covariate_blend is not None:
+            rows.append(("Weight of the forest with covariates", self._covariate_blend.weight))
         note = "The anisotropy is that of the whole survey. Each part of the map adjusts it."
         return [Table("Fitted model", ("Quantity", "Value"), rows, note, has_ranges=True)]
 
@@ -54,7 +55,7 @@ class Auto(Estimator):
         require_count("The seed", self.seed, 0)
         self.kernel_ = fit_kernel(samples, np.random.default_rng(self.seed), feedback.part(0, 0.4))
         self._refit(samples, feedback.part(0.4, 1))
-        if samples.covariates.size and self._covariates is None:
+        if samples.covariates.size and self._covariate_blend is None:
             known = counted(int(complete(samples.covariates).sum()), "sample")
             feedback.warn(
                 f"The covariates are all known at {known}, and {_FEWEST_COMPLETE} are needed, so "
@@ -62,7 +63,7 @@ class Auto(Estimator):
             )
 
     def _refit(self, samples: Samples, feedback: Feedback) -> None:
-        """Learn everything but the kernel's few numbers, which a fold keeps from the whole."""
+        """Learn everything but the kernel, which a validation fold keeps from the full fit."""
         rng = np.random.default_rng(self.seed)
         self._present = np.flatnonzero(samples.proportions)
         if len(self._present) < len(samples.classes):
@@ -76,21 +77,23 @@ class Auto(Estimator):
         feedback.step()
         self._same_place = _SAME_PLACE * samples.radius
 
-        self._mosaic = Mosaic(samples, self.kernel_, rng, feedback.part(0, 0.4))
-        bare = replace(samples, covariates=samples.covariates[:, :0], categorical=())
-        self._position = Blend(bare, self._mosaic, rng, feedback.part(0.4, 0.6))
-        self._covariates = None
+        self._kriging = PartitionedKriging(samples, self.kernel_, rng, feedback.part(0, 0.4))
+        position_only = replace(samples, covariates=samples.covariates[:, :0], categorical=())
+        self._position_blend = Blend(position_only, self._kriging, rng, feedback.part(0.4, 0.6))
+        self._covariate_blend = None
         if samples.covariates.size and complete(samples.covariates).sum() >= _FEWEST_COMPLETE:
-            self._covariates = Blend(samples, self._mosaic, rng, feedback.part(0.6, 1))
+            self._covariate_blend = Blend(samples, self._kriging, rng, feedback.part(0.6, 1))
 
     def _predict(self, points: Floats, covariates: Floats) -> Floats:
-        kriged = self._mosaic.estimate(points)
+        kriged = self._kriging.estimate(points)
         found = np.empty(kriged.shape)
-        left = np.ones(len(points), dtype=bool)
-        for blend, given in (self._covariates, covariates), (self._position, covariates[:, :0]):
-            if blend is not None and (rows := left & blend.knows(given)).any():
+        # A point whose covariates are unusable falls back on the blend that sees position alone.
+        blends = (self._covariate_blend, covariates), (self._position_blend, covariates[:, :0])
+        pending = np.ones(len(points), dtype=bool)
+        for blend, given in blends:
+            if blend is not None and (rows := pending & blend.usable(given)).any():
                 found[:, rows] = blend.probabilities(points[rows], given[rows], kriged[:, rows])
-                left &= ~rows
+                pending &= ~rows
         distance, nearest = self._tree.query(points, distance_upper_bound=self._same_place)
         on_sample = np.isfinite(distance)
         found[:, on_sample] = self._samples.indicators[nearest[on_sample]].T

@@ -1,8 +1,14 @@
-"""From raw estimates to probabilities, by what held-out samples turned out to be.
+"""Turning raw estimates into probabilities, by what held-out samples turned out to be.
 
-Kriging treats each class alone, but classes keep company: between two formations lies the one that
-separates them, though no sample nearby has met it. A multinomial regression on the held-out
-estimates learns that, and corrects over- and underconfidence with it.
+Kriging treats each class alone, but some classes lie next to each other more often than others.
+Between two formations lies the one that separates them, even if no sample nearby has met it. A
+multinomial regression on the held-out estimates learns that, and also corrects too much or too
+little confidence. With s the estimates scaled to sum 1, and p the classes' proportions, it is
+
+    score = a log(s + floor) + b log(p) + c A s + B (√s - mean √s)
+
+and the probabilities are the softmax of the scores. A is the adjacency of the classes, which is
+counted. The numbers a, b and c and the matrix B are fitted, under Gaussian priors.
 """
 
 from __future__ import annotations
@@ -10,53 +16,62 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import minimize
 
-from ...base.arrays import Floats, Integers
+from ...base.arrays import TINY, Floats, Integers
 from ...base.feedback import Feedback
 from ...samples import Samples
-from .fixed_shape import in_blocks
-from .kernel import held_out_together
+from .fixed_shape import in_batches
+from .kernel import hold_out_groups
 
 _FLOOR = 0.02  # added to a share before its log is taken
-# The prior on the weights of a class's log share, its commonness and its company.
-_USUAL, _USUAL_DEVIATION = np.array([0.8, 0.26, 0.66]), 0.03
-_PAIR_DEVIATION = 0.7  # of the weight of one class's share in the score of another
-_HEDGE = 0.2  # the part left as it came: the map is not all like the places that were sampled
+_PRIOR_MEAN, _PRIOR_DEVIATION = np.array([0.8, 0.26, 0.66]), 0.03  # of a, b and c
+_PAIR_DEVIATION = 0.7  # scales the prior of B, whose mean is 0
+# Each entry of B mixes a free number with that of the mirrored entry, in these parts.
+_OWN_PART, _MIRRORED_PART = 0.85, 0.55
+# This much of the result is the uncalibrated shares, as not all of a map is like its samples.
+_UNCALIBRATED_SHARE = 0.2
+_LEAST_ESTIMATE = 1e-6
 
 
 class Calibration:
-    """Learns from held-out ``estimates (K, h)`` at ``rows (h,)`` of samples that have all K."""
+    """The regression, fitted to held-out ``estimates (K, h)`` at ``rows (h,)`` of the samples.
+
+    Each of the K classes must occur among the samples.
+    """
 
     def __init__(
         self, estimates: Floats, samples: Samples, rows: Integers, feedback: Feedback
     ) -> None:
         shares, truth = as_shares(estimates), samples.indicators[rows].T
         proportions = samples.proportions[:, None]
-        commonness, company = np.log(proportions), _company(shares, truth, proportions)
-        terms = np.stack(np.broadcast_arrays(np.log(shares + _FLOOR), commonness, company @ shares))
+        log_proportions, adjacency = np.log(proportions), _adjacency(shares, truth, proportions)
+        terms = np.stack(
+            np.broadcast_arrays(np.log(shares + _FLOOR), log_proportions, adjacency @ shares)
+        )
         roots = np.sqrt(shares)
         mean_root = roots.sum(axis=1, keepdims=True) / max(len(rows), 1)
-        groups = held_out_together(samples)
-        evidence = np.bincount(groups)[groups[rows]] ** -0.5  # a borehole repeats itself
+        groups = hold_out_groups(samples)
+        # Samples down one borehole are not independent, so its n samples count as √n.
+        sample_weights = np.bincount(groups)[groups[rows]] ** -0.5
 
-        weights, self._pairs = _regress(terms, roots - mean_root, truth, evidence, feedback)
+        weights, self._pairs = _regress(terms, roots - mean_root, truth, sample_weights, feedback)
         self._power = weights[0]
-        self._offsets = weights[1] * commonness - self._pairs @ mean_root
-        self._company = weights[2] * company
+        self._offsets = weights[1] * log_proportions - self._pairs @ mean_root
+        self._adjacency = weights[2] * adjacency
 
     def probabilities(self, estimates: Floats) -> Floats:
         """Return the probabilities ``(K, m)`` that ``estimates (K, m)`` stand for."""
-        return in_blocks(self._apply, estimates, 4 * len(estimates))
+        return in_batches(self._apply, estimates, 4 * len(estimates))
 
     def _apply(self, estimates: Floats) -> Floats:
         shares = as_shares(estimates)
         scores = self._power * np.log(shares + _FLOOR) + self._offsets
-        scores += self._company @ shares + self._pairs @ np.sqrt(shares)
-        return (1 - _HEDGE) * softmax(scores) + _HEDGE * shares
+        scores += self._adjacency @ shares + self._pairs @ np.sqrt(shares)
+        return (1 - _UNCALIBRATED_SHARE) * softmax(scores) + _UNCALIBRATED_SHARE * shares
 
 
 def as_shares(estimates: Floats) -> Floats:
     """Return ``estimates (..., K, m)`` made positive and scaled to sum 1 over the classes."""
-    shares = np.maximum(estimates, 1e-6)
+    shares = np.maximum(estimates, _LEAST_ESTIMATE)
     return shares / shares.sum(axis=-2, keepdims=True)
 
 
@@ -66,35 +81,37 @@ def softmax(scores: Floats) -> Floats:
     return weights / weights.sum(axis=-2, keepdims=True)
 
 
-def _company(shares: Floats, truth: Floats, proportions: Floats) -> Floats:
-    """Return ``(K, K)``: the log of how much likelier class i is where class j is expected."""
-    meetings: Floats = truth @ shares.T
-    meetings = meetings + meetings.T + proportions + np.eye(len(proportions))
-    return np.log(meetings / meetings.sum(axis=0) / proportions)
+def _adjacency(shares: Floats, truth: Floats, proportions: Floats) -> Floats:
+    """Return A ``(K, K)``: the log of how much likelier class i is where class j is estimated."""
+    together: Floats = truth @ shares.T
+    together = together + together.T + proportions + np.eye(len(proportions))
+    return np.log(together / together.sum(axis=0) / proportions)
 
 
 def _regress(
-    terms: Floats, roots: Floats, truth: Floats, evidence: Floats, feedback: Feedback
+    terms: Floats, roots: Floats, truth: Floats, sample_weights: Floats, feedback: Feedback
 ) -> tuple[Floats, Floats]:
-    """Return the most probable weights: ``(3,)`` of ``terms (3, K, h)``, ``(K, K)`` of ``roots``.
+    """Return the most probable a, b and c ``(3,)`` and B ``(K, K)`` of the module's formula.
 
-    ``roots`` and ``truth`` are ``(K, h)``, and ``evidence (h,)`` is how much each sample counts.
+    The three numbers multiply ``terms (3, K, h)``, and B multiplies ``roots (K, h)``.
+    ``truth (K, h)`` holds the samples' indicators, and ``sample_weights (h,)`` how much each
+    counts.
     """
     count = len(truth)
 
     def unpack(vector: Floats) -> tuple[Floats, Floats]:
         pairs = _towards_symmetry(vector[3:].reshape(count, count))
-        return _USUAL + _USUAL_DEVIATION * vector[:3], _PAIR_DEVIATION * pairs
+        return _PRIOR_MEAN + _PRIOR_DEVIATION * vector[:3], _PAIR_DEVIATION * pairs
 
     def loss(vector: Floats) -> tuple[float, Floats]:
         feedback.step()
         weights, pairs = unpack(vector)
         probabilities = softmax(np.tensordot(weights, terms, 1) + pairs @ roots)
-        errors = (probabilities - truth) * evidence
-        by_weights = _USUAL_DEVIATION * np.tensordot(terms, errors)
+        errors = (probabilities - truth) * sample_weights
+        by_weights = _PRIOR_DEVIATION * np.tensordot(terms, errors)
         by_pairs = _PAIR_DEVIATION * _towards_symmetry(errors @ roots.T)
-        value = vector @ vector / 2 - np.vdot(truth * evidence, np.log(probabilities + 1e-300))
-        return value, vector + np.append(by_weights, by_pairs)
+        log_likelihood = np.vdot(truth * sample_weights, np.log(probabilities + TINY))
+        return vector @ vector / 2 - log_likelihood, vector + np.append(by_weights, by_pairs)
 
     options = {"maxiter": 60, "ftol": 1e-12, "gtol": 1e-6}
     found = minimize(loss, np.zeros(3 + count**2), method="L-BFGS-B", jac=True, options=options)
@@ -102,5 +119,5 @@ def _regress(
 
 
 def _towards_symmetry(pairs: Floats) -> Floats:
-    """If one class suggests another, the reverse is likely too."""
-    return 0.85 * pairs + 0.55 * pairs.T
+    """Mix ``pairs (K, K)`` with its transpose: where i suggests j, j is likely to suggest i."""
+    return _OWN_PART * pairs + _MIRRORED_PART * pairs.T

@@ -1,4 +1,9 @@
-"""Extremely randomised trees (Geurts et al. 2006), grown together one level at a time."""
+"""Extremely randomised trees (Geurts et al. 2006), grown together one level at a time.
+
+Each node tries a few random thresholds on random features, and keeps the split that leaves the
+least entropy. All nodes of one depth, in all trees, are handled by the same array operations, so
+Python loops only over the depth.
+"""
 
 from __future__ import annotations
 
@@ -7,15 +12,16 @@ import numpy as np
 from ...base.arrays import Floats, Integers
 from ...base.feedback import Feedback
 
-_BAG = 0.85  # the share of the samples that a tree sees
-_FULL_EFFORT = 800  # samples; with more, fewer splits are tried
+_BAG = 0.85  # the share of the samples that a tree is trained on
+_FULL_EFFORT = 800  # with more samples than this, fewer splits are tried at each node
 _FEWEST_CANDIDATES = 4
-_LEVELS_AT_ONCE = 3
-_RUN = 64
+_LEVELS_AT_ONCE = 3  # the levels that points descend before those at a leaf are set aside
+_RUN = 64  # so many consecutive points descend together for as long as they agree
+_ENTROPY_SCALE = 2**20  # entropies are scaled and rounded, because sums of integers are exact
 
 
 class Forest:
-    """So many ``trees``, which take the best of up to ``candidates`` random splits at each node.
+    """A forest of ``trees``, which take the best of up to ``candidates`` splits at each node.
 
     Attributes:
         held_out: ``(K, n)`` each sample's votes from the trees that did not see it, as shares.
@@ -66,10 +72,10 @@ class Forest:
         rng: np.random.Generator,
         feedback: Feedback,
     ) -> None:
-        """Set the nodes of all trees, from the ``rows (p,)`` at each root, in rising ``node (p,)``.
+        """Grow all trees from the samples ``rows (p,)``, sorted by their root ``node (p,)``.
 
-        Nodes are numbered level by level, and a right child follows its left one. A leaf is its
-        own left child, and no value passes its threshold.
+        Nodes are numbered level by level, and a right child follows its left one. A leaf is its own
+        left child, and no value passes its threshold.
         """
         effort = min(1.0, _FULL_EFFORT / features.shape[1])
         candidates = max(_FEWEST_CANDIDATES, round(effort * self._candidates))
@@ -98,9 +104,10 @@ class Forest:
         self._feature, self._threshold, self._left, self._label = map(np.concatenate, zip(*levels))
 
     def _descend_together(self, features: Floats) -> Integers:
-        """Return ``(trees, runs)`` the node where each run of points parts ways, or its leaf.
+        """Return the deepest node ``(trees, runs)`` that all points of each run reach.
 
-        The cells of a map arrive in compact runs, so this is most of the way, at little cost.
+        Consecutive cells of a map lie close together, so this takes them most of the way down at
+        little cost.
         """
         starts = np.arange(0, features.shape[1], _RUN)
         lowest, highest = (f.reduceat(features, starts, axis=1) for f in (np.minimum, np.maximum))
@@ -147,13 +154,13 @@ def _best_splits(
     """
     sizes = np.bincount(node)
     width, starts = len(sizes), np.cumsum(sizes) - sizes
-    # A cell is the samples of one class in one node, so that absent classes cost nothing.
-    keys, cell, cell_sizes = np.unique(
+    # A subset is the samples of one class in one node, so that absent classes cost nothing.
+    keys, subset, subset_sizes = np.unique(
         node * (labels.max() + 1) + labels, return_inverse=True, return_counts=True
     )
-    node_of_cell = keys // (labels.max() + 1)
+    node_of_subset = keys // (labels.max() + 1)
     whole = np.arange(sizes.max() + 1)
-    x_log_x = np.round(whole * np.log(np.maximum(whole, 1)) * 2**20)  # sums of integers are exact
+    x_log_x = np.round(whole * np.log(np.maximum(whole, 1)) * _ENTROPY_SCALE)
 
     best = np.full(width, np.inf)
     best_feature, best_threshold = np.zeros(width, np.intp), np.full(width, np.inf)
@@ -163,10 +170,10 @@ def _best_splits(
         values = features.ravel().take((feature * features.shape[1]).repeat(sizes) + rows)
         low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
         threshold = low + (high - low) * rng.random(width)
-        right = np.bincount(cell, values > threshold.repeat(sizes)).astype(np.intp)
-        all_right = np.bincount(node_of_cell, right).astype(np.intp)
+        right = np.bincount(subset, values > threshold.repeat(sizes)).astype(np.intp)
+        all_right = np.bincount(node_of_subset, right).astype(np.intp)
         entropy = x_log_x[all_right] + x_log_x[sizes - all_right]
-        entropy -= np.bincount(node_of_cell, x_log_x[right] + x_log_x[cell_sizes - right])
+        entropy -= np.bincount(node_of_subset, x_log_x[right] + x_log_x[subset_sizes - right])
         better = (entropy < best) & (all_right > 0)
         best[better], best_feature[better] = entropy[better], feature[better]
         best_threshold[better] = threshold[better]

@@ -13,11 +13,12 @@ from ...base.arrays import Flags, Floats, Integers
 from ...base.feedback import Feedback
 
 _MARGIN = 0.15  # by which a box reaches past each side of its core, as a share of the core's width
-_MOST_INSIDE = 100
-_MEMBERS = {2: 160, 3: 224}  # by the number of axes
-_PROBES = {2: 6, 3: 4}  # along each axis
+_BORDER = 0.02  # by which the first box reaches past the samples, as a share of their extent
+_MOST_INSIDE = 100  # a box with more samples is halved
+_MEMBERS = {2: 160, 3: 224}  # the samples that a box is kriged from, in 2-D and in 3-D
+_PROBES = {2: 6, 3: 4}  # along each axis of a box, in 2-D and in 3-D
 _PROBE_NEIGHBOURS = 48
-_THINNING = (1, 6, 36)
+_THINNING = (1, 6, 36)  # probes search all samples, one in 6 of them, and one in 36
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Box:
     low: Floats
     high: Floats
 
-    def reach(self) -> tuple[Floats, Floats]:
+    def bounds(self) -> tuple[Floats, Floats]:
         """Return the corners of the box with its margin."""
         margin = _MARGIN * (self.high - self.low)
         return self.low - margin, self.high + margin
@@ -37,12 +38,12 @@ class Box:
         return np.all((points >= self.low) & (points < self.high), axis=1)
 
     def weight(self, columns: Floats) -> Floats:
-        """Return ``(m,)`` weights at ``columns (d, m)``, which fall smoothly to 0 at the reach."""
+        """Return ``(m,)`` weights at ``columns (d, m)``, which fall smoothly to 0 at its bounds."""
         weight = np.ones(columns.shape[1])
-        for along, low, high in zip(columns, *self.reach()):
+        for along, low, high in zip(columns, *self.bounds()):
             depth = np.minimum(along - low, high - along) * (1 + 2 * _MARGIN) / (high - low)
             depth = np.minimum(depth / (2 * _MARGIN), 1.0)
-            # Where boxes of two sizes meet, the smaller knows more of the samples nearby.
+            # A smoothstep, over the width: where two sizes meet, the smaller box has more detail.
             weight *= depth * depth * (3 - 2 * depth) / (high - low)
         return weight
 
@@ -60,7 +61,7 @@ class Partition:
     """Halves the space round ``coords (n, d)``, which are distinct, until each box holds few.
 
     Attributes:
-        boxes: the patches, by their number in the tree. Box i has the halves 2i and 2i + 1.
+        boxes: those that are not halved, by their number. Box i has the halves 2i and 2i + 1.
     """
 
     def __init__(self, coords: Floats, feedback: Feedback) -> None:
@@ -69,7 +70,7 @@ class Partition:
         self._shuffled = np.random.default_rng(0).permutation(len(coords))
         sizes = [max(len(coords) // step, _PROBE_NEIGHBOURS) for step in _THINNING]
         self._trees = [cKDTree(coords[self._shuffled[:n]], balanced_tree=False) for n in sizes]
-        border = 0.02 * (np.ptp(coords, axis=0).max() or 1.0)
+        border = _BORDER * (np.ptp(coords, axis=0).max() or 1.0)
         self._root = Box(coords.min(axis=0) - border, coords.max(axis=0) + border)
         self._size = _MEMBERS[coords.shape[1]]
         self.boxes: dict[int, Box] = {}
@@ -84,15 +85,16 @@ class Partition:
                 pending += _descend(number, box, rows, coords.T)
 
     def members(self, number: int) -> Integers:
-        """Return the rows of the samples inside a box, and of those that it needs from outside.
+        """Return the rows of the samples that a box is kriged from: its own, and some around it.
 
-        Probes spread over the box take turns to choose their next nearest sample, so neither a
-        cluster nor a borehole on one side can take all the places. They choose from thinned
-        copies of the survey too, which brings in the regional pattern at little cost.
+        Those around it are chosen by probes, which are points on a lattice over the box. Each probe
+        in turn adds its next nearest sample, so neither a cluster nor a borehole on one side can
+        take all the places. The probes also search thinned copies of the survey, which brings in
+        the regional pattern at little cost.
         """
         if len(self._coords) <= self._size:
             return np.arange(len(self._coords))
-        low, high = self.boxes[number].reach()
+        low, high = self.boxes[number].bounds()
         centre, half = (low + high) / 2, (high - low) / 2
         near = self._shuffled[self._trees[0].query_ball_point(centre, half.max(), p=np.inf)]
         inside = near[(np.abs(self._coords[near] - centre) <= half).all(axis=1)]
@@ -125,6 +127,6 @@ def _descend(
     along = columns[axis][rows]
     halves = []
     for child, half in enumerate(box.halves(), start=2 * number):
-        low, high = half.reach()
+        low, high = half.bounds()
         halves.append((child, half, rows[(along > low[axis]) & (along < high[axis])]))
     return halves

@@ -8,10 +8,10 @@ from scipy.stats import multivariate_normal
 from surveys import banded
 
 from catfield.core import Feedback
-from catfield.core.methods.automatic import expert, kernel
+from catfield.core.methods.automatic import kernel, kernel_fit, local_kriging
 from catfield.core.methods.automatic.forest import Forest
-from catfield.core.methods.automatic.mosaic import Mosaic
 from catfield.core.methods.automatic.partition import Partition
+from catfield.core.methods.automatic.partitioned_kriging import PartitionedKriging
 from catfield.core.samples import Samples
 
 
@@ -25,9 +25,9 @@ def plain_kriging(places, values, nugget, points):
     return even + (values - even) @ np.linalg.solve(matrix, covariance(places, points))
 
 
-def test_the_misfit_is_a_gaussian_likelihood():
+def test_the_loss_is_a_gaussian_likelihood():
     rng = np.random.default_rng(0)
-    block = kernel.Block(rng.normal(size=(30, 2)), rng.normal(size=(30, 1)), np.arange(30))
+    block = kernel_fit.Block(rng.normal(size=(30, 2)), rng.normal(size=(30, 1)), np.arange(30))
 
     def plain(nugget, scale):
         matrix = covariance(block.coords * scale, block.coords * scale) + nugget * np.eye(30)
@@ -36,21 +36,25 @@ def test_the_misfit_is_a_gaussian_likelihood():
         return -multivariate_normal(cov=sill * matrix).logpdf(values)
 
     def fast(nugget, scale):
-        return kernel.misfit(np.log([nugget, scale, 1, 1]), [block])[0]
+        return kernel_fit.negative_log_likelihood(np.log([nugget, scale, 1, 1]), [block])[0]
 
     assert fast(0.1, 2) - fast(0.5, 7) == pytest.approx(plain(0.1, 2) - plain(0.5, 7))
 
 
 @pytest.mark.parametrize(("dimensions", "count"), [(2, 4), (3, 9)])
-def test_the_misfit_has_the_gradient_that_it_states(dimensions, count):
+def test_the_loss_has_the_gradient_that_it_states(dimensions, count):
     rng = np.random.default_rng(1)
     blocks = [
-        kernel.Block(rng.normal(size=(n, dimensions)), rng.normal(size=(n, 3)), np.arange(n) // 4)
+        kernel_fit.Block(
+            rng.normal(size=(n, dimensions)), rng.normal(size=(n, 3)), np.arange(n) // 4
+        )
         for n in (20, 31)
     ]
     at = rng.normal(scale=0.5, size=count)
-    expected = approx_fprime(at, lambda x: kernel.misfit(x, blocks)[0], 1e-6)
-    np.testing.assert_allclose(kernel.misfit(at, blocks)[1], expected, atol=1e-4)
+    expected = approx_fprime(at, lambda x: kernel_fit.negative_log_likelihood(x, blocks)[0], 1e-6)
+    np.testing.assert_allclose(
+        kernel_fit.negative_log_likelihood(at, blocks)[1], expected, atol=1e-4
+    )
 
 
 @pytest.mark.parametrize("size", [1, 5])
@@ -59,45 +63,50 @@ def test_held_out_estimates_equal_kriging_without_the_group(size):
     places, values = rng.normal(size=(40, 3)), np.eye(3)[:, rng.integers(3, size=40)]
     groups = np.arange(40) // size
     noise = 0.1 * np.equal(*kernel.same_group(groups))
-    held_out = expert.krige(places[None], values, groups, noise)[2][0]
+    held_out = local_kriging.krige(places[None], values, groups, noise)[2][0]
     for out in groups == np.unique(groups)[:, None]:
         expected = plain_kriging(places[~out], values[:, ~out], 0.1, places[out])
         np.testing.assert_allclose(held_out[:, out], expected, atol=1e-10)
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])
-def test_an_expert_stays_between_its_views(dimensions):
+def test_a_local_kriging_stays_between_its_stretches(dimensions):
     rng = np.random.default_rng(3)
     places, points = rng.normal(size=(50, dimensions)), rng.normal(size=(200, dimensions))
     values = np.eye(3)[:, rng.integers(3, size=50)]
-    found = expert.Expert(places, values.T, np.arange(50), np.full(50, 0.1)).estimate(points)
-    views = [plain_kriging(places @ v, values, 0.1, points @ v) for v in expert.VIEWS[dimensions]]
-    assert (found > np.min(views, axis=0) - 1e-4).all()
-    assert (found < np.max(views, axis=0) + 1e-4).all()
+    found = local_kriging.LocalKriging(places, values.T, np.arange(50), np.full(50, 0.1)).estimate(
+        points
+    )
+    stretches = [
+        plain_kriging(places @ v, values, 0.1, points @ v)
+        for v in local_kriging.STRETCHES[dimensions]
+    ]
+    assert (found > np.min(stretches, axis=0) - 1e-4).all()
+    assert (found < np.max(stretches, axis=0) + 1e-4).all()
     np.testing.assert_allclose(found.sum(axis=0), 1, atol=1e-4)
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])
-def test_patches_cover_all_points_and_hold_their_samples(dimensions):
+def test_boxes_cover_all_points_and_hold_their_samples(dimensions):
     rng = np.random.default_rng(4)
     coords = rng.normal(size=(3000, dimensions)) * rng.choice([1e-4, 0.05, 1], size=(3000, 1))
-    patches = Partition(coords, Feedback())
+    partition = Partition(coords, Feedback())
     points = np.vstack([coords, rng.normal(scale=9, size=(500, dimensions))])
     total = np.zeros(len(points))
-    for number, rows, weights in patches.covering(points):
+    for number, rows, weights in partition.covering(points):
         assert (weights >= 0).all()
-        assert set(rows[rows < 3000]) <= set(patches.members(number))
+        assert set(rows[rows < 3000]) <= set(partition.members(number))
         total[rows] += weights
     assert (total > 0).all()
-    assert (sum(box.owns(coords) for box in patches.boxes.values()) == 1).all()
+    assert (sum(box.owns(coords) for box in partition.boxes.values()) == 1).all()
 
 
-def test_the_mosaic_has_no_seams():
+def test_partitioned_kriging_has_no_seams():
     coords, labels, _, _ = banded(600)
     samples, rng = Samples.from_arrays(coords, labels), np.random.default_rng(0)
-    mosaic = Mosaic(samples, kernel.Kernel(np.eye(2) / 30, 0.01), rng, Feedback())
+    kriging = PartitionedKriging(samples, kernel.Kernel(np.eye(2) / 30, 0.01), rng, Feedback())
     line = np.linspace([-20, 10], [120, 90], 40_000)
-    assert np.abs(np.diff(mosaic.estimate(line), n=2)).max() < 3e-4
+    assert np.abs(np.diff(kriging.estimate(line), n=2)).max() < 3e-4
 
 
 def test_a_forest_remembers_its_samples_but_holds_them_out_honestly():

@@ -1,7 +1,7 @@
-"""Random mixtures of position and covariates: the features that the forest cuts.
+"""The features that the forest splits on: random linear combinations of position and covariates.
 
-A cut through a mixture is a tilted plane, such as a dipping contact where the covariate is
-elevation. A categorical covariate enters a mixture as a random number for each of its codes.
+A threshold on such a feature is a tilted plane, such as a dipping contact where the covariate is
+elevation. A categorical covariate enters a feature as a random number for each of its codes.
 """
 
 from __future__ import annotations
@@ -12,23 +12,26 @@ from ...base.arrays import Flags, Floats
 from ...samples import Samples
 from .kernel import Kernel, transform
 
-_LOUDNESS = 1.5  # of a covariate against position, in a typical mixture
-_MOST_OFTEN = 0.6  # the chance that a covariate is in a mixture, where there are few
+_COVARIATE_WEIGHT = 1.5  # a covariate's typical weight in a feature, where position's is 1
+_COVARIATES_PER_FEATURE = 2  # on average
+_HIGHEST_CHANCE = 0.6  # that a given covariate is in a feature, however few there are
+_LEAST_SPREAD = 1e-6  # along any direction, as a share of the survey's radius
 
 
-class Mixtures:
-    """``count`` mixtures, scaled to samples whose covariates are all known."""
+class ObliqueFeatures:
+    """Draws ``count`` features, and scales them to ``samples`` that lack no covariate."""
 
     def __init__(
         self, samples: Samples, kernel: Kernel, count: int, rng: np.random.Generator
     ) -> None:
         directions = kernel.axes @ rng.normal(size=(samples.dimensions, count))
-        least = np.linalg.norm(directions, axis=0) * samples.radius * 1e-6
+        least = np.linalg.norm(directions, axis=0) * samples.radius * _LEAST_SPREAD
         directions /= np.maximum((samples.coords @ directions).std(axis=0), least)
 
         columns = samples.covariates.shape[1]
-        loadings = _LOUDNESS * rng.lognormal(size=count) * rng.normal(size=(columns, count))
-        loadings *= rng.random(loadings.shape) < min(_MOST_OFTEN, 2 / max(columns, 1))
+        loadings = _COVARIATE_WEIGHT * rng.lognormal(size=count) * rng.normal(size=(columns, count))
+        chance = min(_HIGHEST_CHANCE, _COVARIATES_PER_FEATURE / max(columns, 1))
+        loadings *= rng.random(loadings.shape) < chance
 
         self._continuous = ~np.array(samples.categorical, dtype=bool)
         amounts = samples.covariates[:, self._continuous]
@@ -42,7 +45,7 @@ class Mixtures:
             table = loadings[column] * rng.normal(size=(len(codes), count))
             self._tables.append((column, codes, table))
 
-    def knows(self, covariates: Floats) -> Flags:
+    def usable(self, covariates: Floats) -> Flags:
         """Tell which rows of ``covariates (m, c)`` have no NaN, and no code that samples lack."""
         known = complete(covariates)
         for column, codes, _ in self._tables:
@@ -50,12 +53,12 @@ class Mixtures:
         return known
 
     def at(self, points: Floats, covariates: Floats) -> Floats:
-        """Return the mixtures ``(f, m)`` at ``points (m, d)``, whose covariates it ``knows``."""
+        """Return the features ``(f, m)`` at ``points (m, d)``, whose covariates are usable."""
         amounts = np.clip(covariates[:, self._continuous], self._low, self._high) - self._low
-        mixtures = transform(self._matrix.T, np.vstack([points.T, amounts.T]).copy())
+        features = transform(self._matrix.T, np.vstack([points.T, amounts.T]).copy())
         for column, codes, table in self._tables:
-            mixtures += table[np.searchsorted(codes, covariates[:, column])].T
-        return np.ascontiguousarray(mixtures)
+            features += table[np.searchsorted(codes, covariates[:, column])].T
+        return np.ascontiguousarray(features)
 
 
 def complete(covariates: Floats) -> Flags:

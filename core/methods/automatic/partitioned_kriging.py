@@ -1,4 +1,8 @@
-"""The experts of all patches, blended into one field without seams."""
+"""Kriging of a survey of any size, as a weighted mean of small local krigings.
+
+Each box of the partition is kriged from the samples in and around it. The boxes overlap, and their
+weights fade to zero at their edges, so the result has no seams. This is a partition of unity.
+"""
 
 from __future__ import annotations
 
@@ -7,22 +11,23 @@ import numpy as np
 from ...base.arrays import Floats, Integers
 from ...base.feedback import Feedback
 from ...samples import Samples
-from .expert import Expert
-from .kernel import Kernel, held_out_together, same_group, transform, untied
+from .kernel import Kernel, hold_out_groups, jittered, same_group, transform
+from .local_kriging import LocalKriging
 from .partition import Partition
 
 _MOST_HELD_OUT = 8_000
-_FARTHEST = 1e12  # ranges; keeps squared distances within float32
+_FARTHEST = 1e12  # in ranges; this keeps squared distances within float32
 
 
-class Mosaic:
+class PartitionedKriging:
     """Kriged indicators anywhere, from any number of samples.
 
-    Experts are solved, in random order, until enough samples have been held out to learn from.
-    In a larger survey the others are solved when a point needs them, and are not kept.
+    Boxes are solved, in random order, until enough samples have been held out for the later steps
+    to learn from. In a larger survey the other boxes are solved when a point needs them, and are
+    not kept.
 
     Attributes:
-        kernel: the correlation that all experts start from.
+        kernel: the correlation that all boxes start from.
         rows: ``(h,)`` the samples that were held out.
         held_out: ``(K, h)`` the estimates there, each made without the sample or its borehole.
     """
@@ -31,11 +36,11 @@ class Mosaic:
         self, samples: Samples, kernel: Kernel, rng: np.random.Generator, feedback: Feedback
     ) -> None:
         self.kernel = kernel
-        self._places = untied(transform(samples.coords, kernel.axes))
+        self._places = jittered(transform(samples.coords, kernel.axes))
         self._samples = samples
-        self._groups = held_out_together(samples)
+        self._groups = hold_out_groups(samples)
         self._partition = Partition(self._places, feedback)
-        self._experts: dict[int, Expert] = {}
+        self._solved: dict[int, LocalKriging] = {}
 
         boxes = list(self._partition.boxes.items())
         wanted, done = min(len(samples), _MOST_HELD_OUT), 0
@@ -45,10 +50,10 @@ class Mosaic:
                 break
             feedback.step(done / wanted)
             members = self._partition.members(number)
-            expert = self._experts[number] = self._solve(members)
+            local = self._solved[number] = self._solve(members)
             owned = box.owns(self._places[members])
             estimates = np.zeros((len(samples.classes), owned.sum()))
-            estimates[expert.classes] = expert.held_out[:, owned]
+            estimates[local.classes] = local.held_out[:, owned]
             rows.append(members[owned])
             held_out.append(estimates)
             done += len(rows[-1])
@@ -60,12 +65,12 @@ class Mosaic:
         estimates = np.zeros((len(self._samples.classes), len(points)))
         total = np.zeros(len(points))
         for number, rows, weights in self._partition.covering(places):
-            expert = self._experts.get(number) or self._solve(self._partition.members(number))
-            estimates[expert.classes[:, None], rows] += expert.estimate(places[rows]) * weights
+            local = self._solved.get(number) or self._solve(self._partition.members(number))
+            estimates[local.classes[:, None], rows] += local.estimate(places[rows]) * weights
             total[rows] += weights
         return estimates / total
 
-    def _solve(self, rows: Integers) -> Expert:
+    def _solve(self, rows: Integers) -> LocalKriging:
         groups = self._groups[rows]
         noise = self.kernel.noise(self._samples.coords[rows], same_group(groups))
-        return Expert(self._places[rows], self._samples.indicators[rows], groups, noise)
+        return LocalKriging(self._places[rows], self._samples.indicators[rows], groups, noise)

@@ -1,0 +1,142 @@
+"""Kriging within one box, under several anisotropies that are weighted by their local errors.
+
+The survey's kernel is stretched in several directions, and the box is kriged under each stretch.
+Each sample is also predicted from the others, which shows how well each stretch does at that place.
+A point then takes a weighted mean of the krigings, favouring the stretches that did well at the
+samples near it. So the direction of continuity can turn with a fold or a channel.
+"""
+
+from __future__ import annotations
+
+import itertools
+
+import numpy as np
+from scipy.linalg import expm
+from scipy.spatial.distance import cdist
+
+from ...base.arrays import Floats, Integers
+from .calibration import as_shares, softmax
+from .fixed_shape import in_batches
+from .kernel import MEAN_VARIANCE, correlation, precision, same_group
+
+_LOG_RATIO = 1.35  # the log of a stretch's anisotropy ratio
+_SHARPNESS = 1.2  # how fast a stretch loses weight with its errors
+_PROBABILITY_FLOOR = 0.05  # added to a probability before its log is taken as a score
+# The influence of a sample's score falls by a factor e over a length called the reach. That is this
+# share of the mean distance from a sample to its neighbour of this rank.
+_REACH, _NEIGHBOUR = 0.45, 24
+_MOST_REACHES = 30  # distances are capped here, as arithmetic on still smaller floats is slow
+
+
+def _stretches(dimensions: int) -> Floats:
+    """Return the S stretches as matrices ``(S, d, d)``.
+
+    In 2-D there are six, 30° apart. In 3-D there are three of those, and four that tilt the layers.
+    """
+    turns = np.arange(6) * np.pi / 3
+    strains = [[[np.cos(a), np.sin(a), 0], [np.sin(a), -np.cos(a), 0], [0, 0, 0]] for a in turns]
+    if dimensions == 3:
+        tilts = [(1, 0), (0, 1), (-1, 0), (0, -1)]
+        strains = strains[::2] + [[[0, 0, x], [0, 0, y], [x, y, 0]] for x, y in tilts]
+    return np.array([expm(_LOG_RATIO / 2 * s[:dimensions, :dimensions]) for s in np.array(strains)])
+
+
+STRETCHES = {dimensions: _stretches(dimensions) for dimensions in (2, 3)}
+
+
+class LocalKriging:
+    """Kriges ``indicators (n, K)`` at ``places (n, d)``: coordinates times the kernel's axes.
+
+    Samples that share one of ``groups (n,)`` are held out together. ``noise (p,)`` is what
+    ``Kernel.noise`` gives for the pairs that ``same_group`` lists.
+
+    Attributes:
+        classes: ``(k,)`` the columns of the classes that occur here.
+        held_out: ``(k, n)`` the estimates at each sample, made without its group.
+    """
+
+    def __init__(self, places: Floats, indicators: Floats, groups: Integers, noise: Floats) -> None:
+        self.classes = np.flatnonzero(indicators.any(axis=0))
+        values = indicators[:, self.classes].T
+        self.held_out = values
+        self._uniform = not np.ptp(values, axis=1).any()
+        if self._uniform:
+            return
+        self._centre = places.mean(axis=0)
+        places = places - self._centre
+        stretches = STRETCHES[places.shape[1]]
+        duals, means, held_out = krige(places @ stretches, values, groups, noise)
+
+        scores = _SHARPNESS * np.log(
+            (as_shares(held_out) * values).sum(axis=1) + _PROBABILITY_FLOOR
+        )
+        scores -= scores.mean(axis=0)
+        apart = groups[:, None] != groups
+        # Errors down one borehole are not independent, so its n samples count as √n.
+        scores /= np.sqrt((~apart).sum(axis=0))
+        distance = cdist(places, places)
+        reach = _REACH * np.sort(distance)[:, min(_NEIGHBOUR, len(places) - 1)].mean()
+        stretch_weights = softmax(scores @ (np.exp(-distance / reach) * apart))
+        self.held_out = (held_out * stretch_weights[:, None]).sum(axis=0)
+
+        metrics = np.array([*(stretches @ stretches), np.eye(places.shape[1]) / reach**2])
+        self._expansion = _expansion(places, metrics)
+        self._duals, self._means, self._scores = (
+            np.ascontiguousarray(array, dtype=np.float32) for array in (duals, means, scores)
+        )
+
+    def estimate(self, places: Floats) -> Floats:
+        """Return the kriged indicators ``(k, m)`` at ``places (m, d)``."""
+        if self._uniform:
+            return self.held_out[:, :1].repeat(len(places), axis=1)
+        monomials = _monomials((places - self._centre).T)
+        return in_batches(self._weighted_mean, monomials, self._expansion[..., 0].size)
+
+    def _weighted_mean(self, monomials: Floats) -> Floats:
+        # Distances are (batches, metrics, samples, points). There is a metric for each stretch, and
+        # a last one, in reaches, for the influence of the samples' scores.
+        distance = (self._expansion @ monomials[:, None]).astype(np.float32)
+        np.sqrt(np.abs(distance, out=distance), out=distance)
+        nearness = np.exp(-np.minimum(distance[:, -1], _MOST_REACHES))
+        stretch_weights = softmax(self._scores @ nearness)
+        estimates = self._duals @ correlation(distance[:, :-1]) + self._means
+        return (estimates * stretch_weights[:, :, None]).sum(axis=1)
+
+
+def krige(
+    places: Floats, values: Floats, groups: Integers, noise: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Krige ``values (k, n)`` at the ``places (S, n, d)`` of each stretch.
+
+    Returns the dual weights ``(S, k, n)``, the means ``(S, k, 1)`` and the held-out estimates
+    ``(S, k, n)``. An estimate is the mean plus the dual weights times the point's correlations with
+    the samples. The held-out estimates follow from the same inverse, with no further solve.
+    """
+    pairs = same_group(groups)
+    inverse = np.array([precision(correlation(cdist(p, p)), noise, pairs)[0] for p in places])
+    even = 1 / len(values)
+    duals = (values - even) @ inverse
+    errors = duals / inverse.diagonal(axis1=1, axis2=2)[:, None]
+    names, sizes = np.unique(groups, return_counts=True)
+    for name in names[sizes > 1]:
+        rows = np.flatnonzero(groups == name)
+        errors[..., rows] = duals[..., rows] @ np.linalg.inv(inverse[:, rows[:, None], rows])
+    return duals, even + MEAN_VARIANCE * duals.sum(axis=2, keepdims=True), values - errors
+
+
+def _monomials(columns: Floats) -> Floats:
+    """Return 1, x, y, x², xy, y² (and so on in 3-D) as rows, for ``columns (d, m)``."""
+    factors = [np.ones(columns.shape[1]), *columns]
+    return np.array([a * b for a, b in itertools.combinations_with_replacement(factors, 2)])
+
+
+def _expansion(places: Floats, metrics: Floats) -> Floats:
+    """Return the coefficients ``(S, n, f)`` of the squared distances to ``places (n, d)``.
+
+    Under each of the ``metrics (S, d, d)`` a squared distance is a quadratic in the point. So one
+    matrix product with the point's f monomials gives them all.
+    """
+    scaled = places @ metrics
+    i, j = np.triu_indices(places.shape[1])
+    quadratic = (metrics[:, i, j] * np.where(i == j, 1, 2))[:, None].repeat(len(places), axis=1)
+    return np.concatenate([(scaled * places).sum(2, keepdims=True), -2 * scaled, quadratic], axis=2)
