@@ -14,7 +14,7 @@ from .base.arrays import Array, Floats
 from .base.errors import CatfieldError
 from .base.feedback import Feedback
 from .base.summary import Table
-from .samples import Samples, as_covariates, as_points
+from .samples import Samples, as_covariates, as_ground, as_points
 
 Self = TypeVar("Self", bound="Estimator")
 
@@ -36,6 +36,8 @@ class Estimator:
     title: ClassVar[str]
     """The method's name in logs and reports."""
     uses_covariates: ClassVar[bool] = False
+    uses_ground: ClassVar[bool] = False
+    """Whether the ground's height helps it in 3-D. It then implements ``_predict_below``."""
 
     def fit(
         self: Self,
@@ -44,12 +46,17 @@ class Estimator:
         covariates: Any = None,
         *,
         categorical: Sequence[int] = (),
+        groups: Any = None,
+        ground: Any = None,
     ) -> Self:
         """Learn from ``coords (n, d)``, ``labels (n,)`` and optional ``covariates (n, c)``.
 
         ``categorical`` lists the columns of the covariates that hold codes. NaN means unknown.
+        In 3-D, ``groups (n,)`` names each sample's borehole, which is otherwise its vertical line,
+        and ``ground (n,)`` is the height of the ground above it.
         """
-        return self.fit_samples(self.prepare(coords, labels, covariates, categorical=categorical))
+        options = {"categorical": categorical, "groups": groups, "ground": ground}
+        return self.fit_samples(self.prepare(coords, labels, covariates, **options))
 
     def prepare(self, coords: Any, labels: Any, covariates: Any = None, **options: Any) -> Samples:
         """Return the arrays as this method's ``Samples``; ``options`` go to ``from_arrays``."""
@@ -81,26 +88,34 @@ class Estimator:
         other._refit(self._centred(samples), feedback or Feedback())
         return other
 
-    def predict_proba(self, points: Any, covariates: Any = None) -> Floats:
-        """Return the probabilities ``(m, K)`` of ``classes_`` at ``points (m, d)``."""
+    def predict_proba(self, points: Any, covariates: Any = None, *, ground: Any = None) -> Floats:
+        """Return the probabilities ``(m, K)`` of ``classes_`` at ``points (m, d)``.
+
+        ``ground (m,)`` is the height of the ground above them. A method that ``uses_ground``
+        estimates it where it is NaN or not given, and the others ignore it.
+        """
         points, covariates = self._checked(points, covariates)
+        ground = as_ground(ground, points)
+        ground = np.full(len(points), np.nan) if ground is None else ground - self.centre_[2]
         count = len(self.classes_)
         step = min(_POINTS_AT_ONCE, _PROBABILITIES_AT_ONCE // count // 256 * 256)
         parts = [
-            self._predict(points[start : start + step], covariates[start : start + step])
-            for start in range(0, len(points), step)
+            self._predict_below(points[part], covariates[part], ground[part])
+            for part in (slice(start, start + step) for start in range(0, len(points), step))
         ]
         return parts[0] if len(parts) == 1 else np.concatenate([np.empty((0, count)), *parts])
 
-    def predict(self, points: Any, covariates: Any = None) -> Array:
+    def predict(self, points: Any, covariates: Any = None, *, ground: Any = None) -> Array:
         """Return the most probable class ``(m,)`` at ``points (m, d)``; the first, in a tie."""
         # As in the rasters: float32 keeps rounding error from deciding between equals.
-        best = self.predict_proba(points, covariates).astype(np.float32).argmax(axis=1)
-        return self.classes_[best]
+        probabilities = self.predict_proba(points, covariates, ground=ground)
+        return self.classes_[probabilities.astype(np.float32).argmax(axis=1)]
 
-    def score(self, points: Any, labels: Any, covariates: Any = None) -> float:
+    def score(
+        self, points: Any, labels: Any, covariates: Any = None, *, ground: Any = None
+    ) -> float:
         """Return the share of ``labels`` that ``predict`` gets right."""
-        return float(np.mean(self.predict(points, covariates) == np.asarray(labels)))
+        return float(np.mean(self.predict(points, covariates, ground=ground) == np.asarray(labels)))
 
     def describe(self) -> list[Table]:
         """Return what the fit found, for the log and the report."""
@@ -147,8 +162,13 @@ class Estimator:
         """Return probabilities ``(m, K)`` at ``points (m, d)`` with ``covariates (m, c)``."""
         raise NotImplementedError
 
+    def _predict_below(self, points: Floats, covariates: Floats, ground: Floats) -> Floats:
+        """As ``_predict``, given the centred height of the ``ground (m,)``, NaN where unknown."""
+        return self._predict(points, covariates)
+
     def _centred(self, samples: Samples) -> Samples:
-        samples = replace(samples, coords=samples.coords - self.centre_)
+        ground = None if samples.ground is None else samples.ground - self.centre_[2]
+        samples = replace(samples, coords=samples.coords - self.centre_, ground=ground)
         if self.uses_covariates:
             return samples
         return replace(samples, covariates=samples.covariates[:, :0], categorical=())

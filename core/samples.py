@@ -26,6 +26,8 @@ class Samples:
         categorical: for each covariate, whether its values are codes and not amounts.
         groups: ``(n,)`` numbers of samples that belong together, such as a borehole, or None.
         values: ``(n,)`` the numbers that ``breaks`` cut into the classes, or None.
+        ground: ``(n,)`` the height of the ground above each 3-D sample, NaN where unknown; or None.
+        group_names: the label that the user gave each number in ``groups``, or None.
     """
 
     coords: Floats
@@ -36,6 +38,8 @@ class Samples:
     groups: Integers | None = None
     values: Floats | None = None
     breaks: tuple[float, ...] = ()
+    ground: Floats | None = None
+    group_names: Array | None = None
 
     @classmethod
     def from_arrays(
@@ -47,6 +51,7 @@ class Samples:
         categorical: Sequence[int] = (),
         groups: Any = None,
         breaks: Sequence[float] | None = None,
+        ground: Any = None,
     ) -> Samples:
         """Merge rows into locations. ``categorical`` lists columns of the covariates.
 
@@ -66,13 +71,14 @@ class Samples:
         _require_length("labels", codes, count)
         _require_size(count, len(classes))
         covariates = as_covariates(covariates, count)
+        ground, names = as_ground(ground, coords), None
         if groups is not None:
-            groups = encode(groups)[1]
+            names, groups = encode(groups)
             _require_length("groups", groups, count)
 
         # Every column takes part in the order, so that the first row of a location is always
         # the same one.
-        keys = [*covariates.T, groups, codes if values is None else values, *coords.T[::-1]]
+        keys = [ground, *covariates.T, groups, codes if values is None else values, *coords.T[::-1]]
         order = np.lexsort([key for key in keys if key is not None])
         is_first = _starts_run(coords[order])
         first, location = order[is_first], np.cumsum(is_first) - 1
@@ -89,7 +95,16 @@ class Samples:
             groups = np.cumsum(_starts_run(coords[first, :2])) - 1
         kinds = _kinds(categorical, covariates.shape[1])
         return cls(
-            coords[first], classes, indicators, covariates[first], kinds, groups, values, cuts
+            coords[first],
+            classes,
+            indicators,
+            covariates[first],
+            kinds,
+            groups,
+            values,
+            cuts,
+            None if ground is None else ground[first],
+            names,
         )
 
     def __len__(self) -> int:
@@ -133,6 +148,7 @@ class Samples:
             covariates=self.covariates[rows],
             groups=None if self.groups is None else self.groups[rows],
             values=None if self.values is None else self.values[rows],
+            ground=None if self.ground is None else self.ground[rows],
         )
 
 
@@ -163,6 +179,22 @@ def as_covariates(covariates: Any, count: int) -> Floats:
     if array.ndim != 2:
         array = array.reshape(-1, 1)
     _require_length("rows of covariates", array, count)
+    return np.where(np.isfinite(array), array, np.nan)
+
+
+def as_ground(ground: Any, points: Floats) -> Floats | None:
+    """Return the ground's heights ``(m,)`` above ``points (m, 3)``, with NaN where not finite."""
+    if ground is None:
+        return None
+    if points.shape[1] != 3:
+        raise CatfieldError("The ground is for 3-D points. Give rows of x, y, z, or no ground.")
+    try:
+        array = np.asarray(ground, dtype=np.float64).reshape(-1)
+    except (TypeError, ValueError) as error:
+        raise CatfieldError(
+            "The ground's heights are not numbers. Give one for each point, or NaN."
+        ) from error
+    _require_length("heights of the ground", array, len(points))
     return np.where(np.isfinite(array), array, np.nan)
 
 

@@ -48,6 +48,7 @@ def compare(
     scheme: str = "matched",
     folds: int | None = None,
     groups: Any = None,
+    ground: Any = None,
     categorical: Sequence[int] = (),
     breaks: Sequence[float] | None = None,
     seed: int = 0,
@@ -61,7 +62,13 @@ def compare(
     """
     feedback = feedback or Feedback()
     samples = Samples.from_arrays(
-        coords, labels, covariates, categorical=categorical, groups=groups, breaks=breaks
+        coords,
+        labels,
+        covariates,
+        categorical=categorical,
+        groups=groups,
+        breaks=breaks,
+        ground=ground,
     )
     trial = plan_trial(
         samples, targets, scheme=scheme, folds=folds, seed=seed, feedback=feedback.part(0.0, 0.05)

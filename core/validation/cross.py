@@ -51,6 +51,7 @@ def cross_validate(
     scheme: str = "matched",
     folds: int | None = None,
     groups: Any = None,
+    ground: Any = None,
     categorical: Sequence[int] = (),
     seed: int = 0,
     threads: int | None = None,
@@ -59,7 +60,7 @@ def cross_validate(
     """Estimate how right the map of ``method`` will be. The method itself is not changed.
 
     Args:
-        coords, labels, covariates, categorical: as for ``fit``.
+        coords, labels, covariates, categorical, ground: as for ``fit``.
         targets: ``(m, d)`` points spread over the map; by default, over the samples' extent.
         scheme: "matched" holds out samples as far from the rest as the targets are,
             and weighs them by area. "leave-one-out", "k-fold" and "by-group" count all samples
@@ -75,7 +76,9 @@ def cross_validate(
     0.8
     """
     feedback = feedback or Feedback()
-    samples = method.prepare(coords, labels, covariates, categorical=categorical, groups=groups)
+    samples = method.prepare(
+        coords, labels, covariates, categorical=categorical, groups=groups, ground=ground
+    )
     trial = plan_trial(
         samples, targets, scheme=scheme, folds=folds, seed=seed, feedback=feedback.part(0.0, 0.05)
     )
@@ -110,7 +113,8 @@ def _predict_folds(
 
     def predict(fold: Fold) -> Floats:
         refitted = model.refit(samples.take(kept_rows(samples, fold)), worker)
-        return refitted.predict_proba(samples.coords[fold.tested], samples.covariates[fold.tested])
+        tests = samples.take(fold.tested)
+        return refitted.predict_proba(tests.coords, tests.covariates, ground=tests.ground)
 
     with engine.threads(1 if samples.indicators.size > _LARGE else threads) as workers:
         try:
