@@ -1,7 +1,6 @@
-"""From a layer's rows to rasters on disk: every decision that the two doors share.
+"""From rows and files to files: every decision that the two doors share.
 
-    Records -> Plan (samples, legend, grid) -> method.fit -> tiles -> products -> files
-
-A door reads its layer into ``Records``, fills in ``MapOptions``, and lends its libraries as a
-``Gis``. ``job.make_map`` does the rest, and is the place to start reading.
+A door reads its layers into plain inputs, opens a ``Job``, and calls one function here. Each job
+has a file, which reads from top to bottom as its steps. ``interpolate.py`` is the place to start.
+The folders hold what the jobs are made of. Nothing here imports QGIS, GDAL or rasterio.
 """

@@ -1,26 +1,27 @@
-"""The main job: samples in, rasters out. Both doors call ``make_map``."""
+"""The main job: samples in, rasters out.
+
+Records -> Plan (samples, legend, grid) -> method.fit -> tiles -> products -> files -> report
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from ..core.analysis.products import Tally, ZoneRule
 from ..core.base.checks import require_count
-from ..core.base.engine import Workers, interruptible
+from ..core.base.engine import interruptible
 from ..core.base.errors import CatfieldError
-from ..core.base.feedback import Feedback, Recorder
+from ..core.base.feedback import Feedback
 from ..core.estimator import Estimator
 from ..core.methods.kriging.quantised_kriging import QuantisedKriging
 from ..core.validation.scores import Scores
+from .job import Job
 from .rasters import layout
-from .rasters.staging import Staging
 from .rasters.tiles import Preview
 from .rasters.writing import MapWriter
-from .reporting import REPORT, try_report
-from .space.gis import Gis
+from .reporting import REPORT, Reporter, try_report
 from .survey.inputs import MapOptions, Records
 from .survey.plan import Plan, plan_map
 from .survey.prediction import Prediction
@@ -53,61 +54,78 @@ class MapResult:
     interval: tuple[float, float] | None = None
 
 
-Reporter = Callable[[MapResult, Path, Feedback], "Scores | None"]
-"""Validates a map, writes its report to the path, and returns its expected scores."""
-
-
 def make_map(
+    job: Job,
     records: Records,
     method: Estimator,
     options: MapOptions,
-    gis: Gis,
-    staging: Staging,
-    workers: Workers,
-    feedback: Feedback,
-    reporter: Reporter,
+    reporter: Reporter[MapResult, Scores | None],
+    *,
     tile_size: int | None = None,
 ) -> MapResult:
-    """Plan the map, fit a copy of the method, and write the outputs that ``staging`` names."""
-    recorder = Recorder(feedback)
+    """Map the records with a copy of the method. The reporter also validates the map."""
+    end = 0.5 if job.wants(REPORT) else 1.0
+    mapping = job.feedback.part(0.0, end)
+
+    plan = _planned(job, records, method, options, mapping.part(0.0, 0.05))
+    writer = _writer(job, plan, method, options.zone)
+    model = _fitted(method, plan, mapping.part(0.05, 0.25))
+    tiles = Prediction(model, plan.domain)
+    tally, preview = writer.write(tiles, job.workers, mapping.part(0.25, 1.0), tile_size)
+    job.feedback.info(f"The uncertainty zone covers {tally.zone_share:.0%} of the map.")
+
+    result = MapResult(
+        plan=plan,
+        model=model,
+        rule=options.zone,
+        tally=tally,
+        preview=preview,
+        warnings=job.warnings,
+        outputs=job.staging.outputs,
+        threads=job.workers.count,
+        seed=options.seed,
+    )
+    scores = try_report(job, reporter, result, job.feedback.part(end, 1.0))
+    job.feedback.step(1.0)
+    return replace(result, accuracy=scores.accuracy, interval=scores.interval) if scores else result
+
+
+def seeded(method: Estimator, seed: int | None) -> Estimator:
+    """Return a copy of the method with the run's seed, if there is one and the method takes it."""
+    if seed is None or "seed" not in method.get_params():
+        return method
+    return method.clone().set_params(seed=seed)
+
+
+def _planned(
+    job: Job, records: Records, method: Estimator, options: MapOptions, feedback: Feedback
+) -> Plan:
+    """Refuse what the method cannot do, then clean the samples and lay out the grid."""
     require_count("SEED", options.seed, 0)
     method.check_covariates(len(options.covariates))
     cut = isinstance(method, QuantisedKriging)
     if isinstance(method, QuantisedKriging) and options.breaks is None:
         options = replace(options, breaks=method.breaks)
-    if layout.ESTIMATE in staging.outputs and not cut:
+    if job.wants(layout.ESTIMATE) and not cut:
         raise CatfieldError(f"Only quantised kriging writes {layout.ESTIMATE}. Leave it out.")
-    end = 0.5 if REPORT in staging.outputs else 1.0
-    with staging:
-        planning = partial(plan_map, records, options, gis, cut=cut)
-        plan = interruptible(planning, recorder.part(0.0, 0.05 * end))
-        plan.log_grid(recorder)
-        survey, extras = plan.survey, {}
-        if cut and survey.samples.values is not None:
-            values = survey.samples.values
-            extras[layout.ESTIMATE] = layout.estimate_product(values.min(), values.max())
-        writer = MapWriter(
-            gis, staging, plan.domain.grid, survey.field_name, survey.legend, options.zone, extras
-        )
-        fitting = partial(method.clone().fit_samples, survey.samples)
-        model = interruptible(fitting, recorder.part(0.05 * end, 0.25 * end))
-        for table in model.describe():
-            recorder.info("\n".join(table.in_unit(survey.unit).lines()))
-        source = Prediction(model, plan.domain)
-        tally, preview = writer.write(source, workers, recorder.part(0.25 * end, end), tile_size)
-        recorder.info(f"The uncertainty zone covers {tally.zone_share:.0%} of the map.")
-        warnings, outputs = (*records.warnings, *recorder.warnings), dict(staging.outputs)
-        result = MapResult(
-            plan,
-            model,
-            options.zone,
-            tally,
-            preview,
-            warnings,
-            outputs,
-            workers.count,
-            options.seed,
-        )
-        scores = try_report(partial(reporter, result), staging, outputs, feedback.part(end, 1.0))
-        feedback.step(1.0)
-    return replace(result, accuracy=scores.accuracy, interval=scores.interval) if scores else result
+    plan = interruptible(partial(plan_map, records, options, job.gis, cut=cut), feedback)
+    plan.log_grid(feedback)
+    return plan
+
+
+def _writer(job: Job, plan: Plan, method: Estimator, rule: ZoneRule) -> MapWriter:
+    """Return the writer of the rasters. It refuses a bad output before the fit takes any time."""
+    survey, extras = plan.survey, {}
+    if isinstance(method, QuantisedKriging) and survey.samples.values is not None:
+        values = survey.samples.values
+        extras[layout.ESTIMATE] = layout.estimate_product(values.min(), values.max())
+    return MapWriter(
+        job.gis, job.staging, plan.domain.grid, survey.field_name, survey.legend, rule, extras
+    )
+
+
+def _fitted(method: Estimator, plan: Plan, feedback: Feedback) -> Estimator:
+    model = interruptible(partial(method.clone().fit_samples, plan.survey.samples), feedback)
+    for table in model.describe():
+        feedback.info("\n".join(table.in_unit(plan.survey.unit).lines()))
+    return model

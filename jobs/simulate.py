@@ -1,27 +1,27 @@
-"""Samples in, realisations on disk. Both doors call ``make_simulation``."""
+"""Simulation: samples in, realisations out.
+
+Records -> Plan -> cells -> realisations -> their frequencies and areas -> files -> report
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from ..core.base.arrays import Array, Floats, Integers
-from ..core.base.engine import Workers
-from ..core.base.feedback import Feedback, Recorder
+from ..core.base.feedback import Feedback
 from ..core.base.summary import Table
 from ..core.estimator import Estimator
 from ..core.simulation.methods import require_simulator
 from ..core.simulation.realisations import Drawing, Realisations, frequencies, realise
+from .features import Features
+from .job import Job
 from .rasters import layout
 from .rasters.legend import Legend
-from .rasters.staging import Staging
 from .rasters.writing import MapWriter
-from .reporting import try_report
-from .space.gis import Gis
+from .reporting import Reporter, try_report
 from .space.grid import Tile
 from .survey.cells import Cells
 from .survey.inputs import MapOptions, Records
@@ -69,6 +69,11 @@ class SimulationResult:
         return list(zip(survey.legend.labels, survey.legend.codes, mean, low, high, *shares))
 
     @property
+    def area_features(self) -> Features:
+        """The same, for a door to write."""
+        return Features(AREA_COLUMNS, self.area_rows)
+
+    @property
     def area_table(self) -> Table:
         """The same, for a reader."""
         grid = self.plan.domain.grid
@@ -86,48 +91,56 @@ class SimulationResult:
         return Table(title, header, rows, note)
 
 
-Reporter = Callable[[SimulationResult, Path, Feedback], None]
-
-
 def make_simulation(
+    job: Job,
     records: Records,
     method: Estimator,
     drawing: Drawing,
     options: MapOptions,
-    gis: Gis,
-    staging: Staging,
-    workers: Workers,
-    feedback: Feedback,
-    reporter: Reporter,
+    reporter: Reporter[SimulationResult, None],
 ) -> SimulationResult:
-    """Plan the grid, draw the realisations, and write the outputs that ``staging`` names."""
+    """Draw realisations of the records with a copy of the method, and write their rasters."""
     require_simulator(method)
-    recorder = Recorder(feedback)
-    with staging:
-        plan = plan_map(records, options, gis, recorder.part(0.0, 0.05))
-        plan.log_grid(recorder)
-        survey, grid = plan.survey, plan.domain.grid
-        drawing.require_memory(survey.samples, grid.rows * grid.columns * grid.depth, recorder)
-        bands = tuple(f"Realisation {number + 1}" for number in range(drawing.realisations))
-        extras = {REALISATIONS: layout.Product.of_classes("realisations", bands, survey.legend)}
-        writer = MapWriter(
-            gis, staging, grid, survey.field_name, survey.legend, options.zone, extras
-        )
-        cells = Cells.of(plan.domain, recorder.part(0.05, 0.08))
-        homes = cells.homes(survey.samples.coords, options.level_step or 0.0)
-        part = recorder.part(0.08, 0.7)
-        drawn = realise(
-            method, survey.samples, cells.points, homes, drawing, workers, part, survey.unit
-        )
-        areas = drawn.areas(cells.areas, recorder)
-        _warn_of_noise(cells, drawn.codes[0], recorder)
-        writer.write(_Tiles(cells, drawn.codes, survey.legend), workers, recorder.part(0.7, 0.85))
-        warnings, outputs = (*records.warnings, *recorder.warnings), dict(staging.outputs)
-        result = SimulationResult(plan, cells, drawn, areas, warnings, outputs)
-        feedback.info("\n".join(result.area_table.lines()))
-        try_report(partial(reporter, result), staging, outputs, feedback.part(0.85, 1.0))
-        feedback.step(1.0)
+    feedback, workers = job.feedback, job.workers
+
+    plan = plan_map(records, options, job.gis, feedback.part(0.0, 0.05))
+    plan.log_grid(feedback)
+    survey, grid = plan.survey, plan.domain.grid
+    drawing.require_memory(survey.samples, grid.rows * grid.columns * grid.depth, feedback)
+    writer = _writer(job, plan, drawing, options)
+
+    cells = Cells.of(plan.domain, feedback.part(0.05, 0.08))
+    homes = cells.homes(survey.samples.coords, options.level_step or 0.0)
+    part = feedback.part(0.08, 0.7)
+    drawn = realise(
+        method, survey.samples, cells.points, homes, drawing, workers, part, survey.unit
+    )
+    areas = drawn.areas(cells.areas, feedback)
+    _warn_of_noise(cells, drawn.codes[0], feedback)
+    writer.write(_Tiles(cells, drawn.codes, survey.legend), workers, feedback.part(0.7, 0.85))
+
+    result = SimulationResult(
+        plan=plan,
+        cells=cells,
+        realisations=drawn,
+        areas=areas,
+        warnings=job.warnings,
+        outputs=job.staging.outputs,
+    )
+    feedback.info("\n".join(result.area_table.lines()))
+    try_report(job, reporter, result, feedback.part(0.85, 1.0))
+    feedback.step(1.0)
     return result
+
+
+def _writer(job: Job, plan: Plan, drawing: Drawing, options: MapOptions) -> MapWriter:
+    """Return the writer of the usual rasters, and of one with a band for each realisation."""
+    survey, grid = plan.survey, plan.domain.grid
+    bands = tuple(f"Realisation {number + 1}" for number in range(drawing.realisations))
+    extras = {REALISATIONS: layout.Product.of_classes("realisations", bands, survey.legend)}
+    return MapWriter(
+        job.gis, job.staging, grid, survey.field_name, survey.legend, options.zone, extras
+    )
 
 
 def _warn_of_noise(cells: Cells, codes: Integers, feedback: Feedback) -> None:

@@ -1,4 +1,7 @@
-"""Suggesting samples from a probability raster of any size."""
+"""Suggesting where to sample next, from a probability raster of any size.
+
+probabilities -> each cell's doubt -> candidates, thinned -> ranked -> points
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,9 @@ from ..core.base.checks import require_count
 from ..core.base.errors import CatfieldError
 from ..core.base.feedback import Feedback
 from ..core.base.summary import counted, listed
-from .rasters.opening import ProbabilityMap, side_to_read
+from .features import Features, point_wkb
+from .job import Job
+from .rasters.opening import MapFile, ProbabilityMap, open_probabilities, side_to_read
 from .space.gis import Window
 from .space.grid import Grid, Tile
 from .space.outline import Outline, corners
@@ -27,11 +32,26 @@ _MOST_CANDIDATES = 300_000
 
 
 @dataclass(frozen=True)
-class Sites:
-    """Cell centres ``(count, 2)`` in the raster's CRS, best first, each with ``COLUMNS``."""
+class Suggestions:
+    """The name of the mapped field, and the centres of the chosen cells, the best first."""
 
-    points: Floats
-    rows: list[tuple[object, ...]]
+    field_name: str
+    sites: Features
+
+
+def make_suggestions(
+    job: Job, file: MapFile, samples: Records, mask: Mask | None, count: int
+) -> Suggestions:
+    """Return up to ``count`` cells to visit or, in 3-D, to drill."""
+    require_count("COUNT", count, 1, MAX_SUGGESTIONS)
+    feedback = job.feedback
+    raster = open_probabilities(job.gis, file, feedback.part(0.0, 0.15))
+    known = _sample_points(raster, samples, feedback)
+    mapped, allowed = _scan(
+        raster, _outline(raster, mask, feedback), known, feedback.part(0.15, 0.7)
+    )
+    chosen, distances = _ranked(raster, mapped, allowed, known, count, feedback.part(0.7, 0.9))
+    return Suggestions(raster.field_name, _sites(raster, chosen, distances, feedback.part(0.9, 1)))
 
 
 class _Cells(NamedTuple):
@@ -75,14 +95,16 @@ class _Thinning:
         return _Cells(*(array[kept] for array in cells))
 
 
-def suggest_sites(
-    raster: ProbabilityMap, samples: Records, mask: Mask | None, count: int, feedback: Feedback
-) -> Sites:
-    """Return up to ``count`` cells to visit or, in 3-D, to drill."""
-    require_count("COUNT", count, 1, MAX_SUGGESTIONS)
+def _ranked(
+    raster: ProbabilityMap,
+    mapped: _Cells,
+    cells: _Cells,
+    known: Floats,
+    count: int,
+    feedback: Feedback,
+) -> tuple[_Cells, Floats]:
+    """Return the best of the ``cells``, and how far each is from all that is sampled before it."""
     grid = raster.grid
-    known = _sample_points(raster, samples, feedback)
-    mapped, cells = _scan(raster, _outline(raster, mask, feedback), known, feedback.part(0.0, 0.7))
     centres = grid.centres(cells.row, cells.column)
     places = _on_ground(raster, np.concatenate([centres, known]))
     placed = np.isfinite(places).all(axis=1)
@@ -99,21 +121,26 @@ def suggest_sites(
             "For better ones, use the probabilities of a method other than nearest neighbour."
         )
     around = map_around(centres[usable], grid.centres(mapped.row, mapped.column), known)
-    part = feedback.part(0.7, 0.9)
-    found = rank_places(places[usable], cells.doubt[usable], around, visited, count, part)
+    found = rank_places(places[usable], cells.doubt[usable], around, visited, count, feedback)
     chosen = usable[found.indices]
     if len(chosen) < count:
         feedback.warn(
             f"There is room for only {counted(len(chosen), 'suggestion')}, one to a cell."
         )
-    rows: list[tuple[object, ...]] = []
-    for rank, (cell, distance) in enumerate(zip(chosen, found.distance), 1):
-        feedback.step(0.9 + 0.1 * rank / len(chosen))
-        tile = Tile(
-            Window(int(cells.row[cell]), int(cells.column[cell]), 1, 1), int(cells.level[cell])
-        )
-        rows.append((rank, cells.doubt[cell], distance, *_contest(raster, tile)))
-    return Sites(centres[chosen], rows)
+    return _Cells(*(array[chosen] for array in cells)), found.distance
+
+
+def _sites(
+    raster: ProbabilityMap, chosen: _Cells, distances: Floats, feedback: Feedback
+) -> Features:
+    """Return a point with ``COLUMNS`` at the centre of each chosen cell."""
+    rows = []
+    for rank, (row, column, doubt, level, distance) in enumerate(zip(*chosen, distances), 1):
+        feedback.step(rank / len(distances))
+        tile = Tile(Window(int(row), int(column), 1, 1), int(level))
+        rows.append((rank, doubt, distance, *_contest(raster, tile)))
+    points = [point_wkb(centre) for centre in raster.grid.centres(chosen.row, chosen.column)]
+    return Features(COLUMNS, rows, "Point", points, raster.grid.crs)
 
 
 def _contest(raster: ProbabilityMap, tile: Tile) -> tuple[str, str | None, float | None]:

@@ -1,14 +1,19 @@
-"""The products of a probability raster that is there already, and its classes' proportions."""
+"""The products of a probability raster that is there already, and its classes' proportions.
+
+probabilities -> tiles -> classes, zone and variance -> files, and a table
+"""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 from ..core.analysis.products import Tally, ZoneRule, variance
-from ..core.base.engine import Workers
 from ..core.base.feedback import Feedback
 from ..core.base.summary import Table
+from .features import Features
+from .job import Job
 from .rasters import layout
-from .rasters.opening import ProbabilityMap
-from .rasters.staging import Staging
+from .rasters.opening import MapFile, ProbabilityMap, open_probabilities
 from .rasters.writing import MapWriter
 
 COLUMNS = {
@@ -25,12 +30,40 @@ COLUMNS = {
 }
 
 
-def write_products(
-    raster: ProbabilityMap, rule: ZoneRule, staging: Staging, workers: Workers, feedback: Feedback
-) -> Tally:
-    """Write the rasters that ``staging`` names, as an interpolator does, and log the summary."""
-    writer = MapWriter(raster.gis, staging, raster.grid, raster.field_name, raster.legend, rule)
-    tally, _ = writer.write(lambda tile: {layout.PROBABILITY: raster.read(tile)}, workers, feedback)
+@dataclass(frozen=True)
+class UncertaintyResult:
+    """The name of the mapped field, the sums over the map, and the table of proportions."""
+
+    field_name: str
+    tally: Tally
+    proportions: Features
+
+    @property
+    def numbers(self) -> dict[str, float]:
+        """The figures of the whole map, by the names of their outputs."""
+        return {
+            "UNALIKEABILITY": self.tally.unalikeability,
+            "BETWEEN": self.tally.between,
+            "WITHIN": self.tally.within,
+            "ZONE_SHARE": self.tally.zone_share,
+        }
+
+
+def make_uncertainty(job: Job, file: MapFile, rule: ZoneRule) -> UncertaintyResult:
+    """Write the rasters that an interpolator would have, from the probabilities in a file."""
+    raster = open_probabilities(job.gis, file, job.feedback.part(0.0, 0.2))
+    writer = MapWriter(job.gis, job.staging, raster.grid, raster.field_name, raster.legend, rule)
+    tally, _ = writer.write(
+        lambda tile: {layout.PROBABILITY: raster.read(tile)},
+        job.workers,
+        job.feedback.part(0.2, 1.0),
+    )
+    _log_summary(raster, tally, job.feedback)
+    proportions = Features(COLUMNS, _proportion_rows(raster, tally))
+    return UncertaintyResult(raster.field_name, tally, proportions)
+
+
+def _log_summary(raster: ProbabilityMap, tally: Tally, feedback: Feedback) -> None:
     shares = Table(
         "Classes",
         ("class", "share of the map", "proportion (mean probability)"),
@@ -42,10 +75,9 @@ def write_products(
         f"cells (what the map shows) + {tally.within:.5f} within them (what stays in doubt)."
     )
     feedback.info(f"The uncertainty zone covers {tally.zone_share:.0%} of the map.")
-    return tally
 
 
-def proportion_rows(raster: ProbabilityMap, tally: Tally) -> list[tuple[object, ...]]:
+def _proportion_rows(raster: ProbabilityMap, tally: Tally) -> list[tuple[object, ...]]:
     """Return ``COLUMNS`` for each class, then for all. In 3-D areas are summed over levels."""
     legend, total = raster.legend, tally.total_area
     rows: list[tuple[object, ...]] = []

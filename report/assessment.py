@@ -2,54 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..core.base.feedback import Feedback
 from ..core.base.summary import counted
+from ..jobs.assess import AssessResult
 from ..jobs.rasters.opening import ClassMap, ProbabilityMap
 from ..jobs.rasters.tiles import preview_stride
 from ..jobs.reference.assessor import Assessment
 from .figures import ORANGE
 from .map_frame import coloured, map_axes, map_size, show
 from .page import Page, signature
-from .scores import add_calibration, add_confusion, between, percent
+from .scores import add_calibration, add_confusion
 
 _WRONG_AND_RIGHT = (ORANGE, "#8fb8d8")
 _NOT_ON_THE_MAP = "#ffffff"
 
 
-def verdict(assessment: Assessment, reference: str) -> str:
-    """Return the finding in plain sentences."""
-    label, share = assessment.majority
-    accuracy = percent(assessment.accuracy, 1)
-    if assessment.of_points:
-        found = (
-            f"The map is right at {accuracy} of {counted(assessment.count, 'point')} (95% "
-            f"interval: {between(assessment.interval)})."
-        )
-    else:
-        found = f"The map agrees with {reference} on {accuracy} of the area that both cover."
-    return (
-        f"{found} Calling everything {label}, the commonest class, would get {percent(share, 1)}."
-    )
-
-
-def write_assessment(
-    assessment: Assessment,
-    subject: ClassMap | ProbabilityMap,
-    reference: str,
-    warnings: Sequence[str],
-    path: Path,
-    command: str,
-) -> None:
-    """Write the page on the map ``subject``, against the data that are called ``reference``."""
+def write_assessment(result: AssessResult, path: Path, feedback: Feedback, command: str) -> None:
+    """Write the page. ``command`` repeats the run."""
+    assessment, subject, reference = result.scores, result.subject, result.reference
     count = counted(assessment.count, "point" if assessment.of_points else "cell")
     page = Page(f"Accuracy of “{subject.file.name}”", signature(f"Against {reference}", count))
-    page.lead(verdict(assessment, reference))
-    page.warnings(warnings)
+    page.lead(result.verdict)
+    page.warnings(result.warnings)
     if assessment.of_points:
         page.note(
             "This is the accuracy of the whole map only if the points played no part in making "

@@ -9,7 +9,7 @@ from ..core.samples import Samples
 from ..core.validation.cross import Validation
 from ..core.validation.scores import margin
 from ..core.validation.trial import Trial, sample_spacing
-from .scores import percent
+from ..jobs.reporting import percent
 
 _FEWEST_OF_A_CLASS = 5
 _CLUSTERED = 1.5  # the map's distance to a sample over the samples' own; 1 if they are random

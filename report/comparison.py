@@ -8,34 +8,23 @@ from typing import Any
 
 import numpy as np
 
+from ..core.base.feedback import Feedback
 from ..core.base.summary import Table, counted, listed
 from ..core.validation.comparison import Standing
-from ..jobs.survey.cleaning import Survey
+from ..jobs.compare import Ranking
+from ..jobs.reporting import between, percent
 from . import cautions
 from .figures import BLUE, FAINT, MUTED, plain
 from .page import Page, signature
-from .scores import between, percent
 
 
-def verdict(standings: Sequence[Standing]) -> str:
-    """Return the finding in plain sentences."""
-    best, *others = standings
-    accuracy, interval = percent(best.validation.accuracy), between(best.validation.interval)
-    text = f"{best.name} comes first, with an expected accuracy of {accuracy} ({interval})."
-    close = [standing.name for standing in others if standing.within_noise]
-    if close:
-        return f"{text} Within noise of it, and perhaps as good: {listed(close, 10)}."
-    return f"{text} Its lead over all the others is more than noise." if others else text
-
-
-def write_comparison(
-    standings: Sequence[Standing], survey: Survey, warnings: Sequence[str], path: Path, command: str
-) -> None:
-    """Write the page on methods that were ranked on the ``survey``'s samples."""
+def write_comparison(result: Ranking, path: Path, feedback: Feedback, command: str) -> None:
+    """Write the page. ``command`` repeats the run."""
+    standings, survey, warnings = result.standings, result.survey, result.warnings
     best, unit = standings[0].validation, survey.unit
     counts = counted(len(survey.samples), "sample"), counted(len(survey.legend), "class", "classes")
     page = Page(f"Methods compared on “{survey.field_name}”", signature(*counts))
-    page.lead(verdict(standings))
+    page.lead(result.verdict)
     page.warnings([*warnings, *cautions.no_structure(best), *cautions.layout(best.trial, unit)])
 
     page.heading("The ranking")

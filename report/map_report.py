@@ -14,11 +14,12 @@ from ..core.validation.folds import units
 from ..core.validation.scores import margin
 from ..core.validation.trial import plan_trial
 from ..jobs.interpolate import MapResult
+from ..jobs.reporting import between, percent
 from ..jobs.survey.plan import levels_meet_samples
 from . import cautions
 from .maps import add_maps
 from .page import Page, signature
-from .scores import add_calibration, add_confusion, between, percent
+from .scores import add_calibration, add_confusion
 
 FEWEST_TO_VALIDATE = 5
 """Locations or, in 3-D, boreholes."""

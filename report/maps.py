@@ -11,11 +11,11 @@ from ..core.base.arrays import Array, Floats
 from ..core.validation.trial import starts_vertical
 from ..jobs.interpolate import MapResult
 from ..jobs.reference.pairing import placed_on
+from ..jobs.reporting import percent
 from ..jobs.space.gis import Window
 from .figures import INK
 from .map_frame import coloured, map_axes, map_size, show
 from .page import Page
-from .scores import percent
 
 _MOST_DOTS = 5_000
 _DOUBTFUL, _SURE = ("#3d1a00", "#c2610a", "#fbd3a0"), ("#eaf2f8", "#5b9bd0")

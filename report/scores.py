@@ -10,33 +10,13 @@ import numpy as np
 from ..core.base.arrays import Floats
 from ..core.base.summary import Table
 from ..core.validation.scores import Scores
+from ..jobs.reporting import percent
 from .figures import BLUE, MUTED
 from .page import Page
 
 _MOST_CLASSES_IN_MATRIX = 20
 _MOST_LETTERS_IN_HEADER = 75
 _WELL_CALIBRATED = 0.05
-
-
-def percent(share: float, decimals: int = 0) -> str:
-    """Return a share as text. Only what is exactly nothing or all is shown so.
-
-    >>> [percent(share) for share in (0.756, 0.0, 0.001, 0.999, float("nan"))]
-    ['76%', '0%', '<1%', '>99%', '–']
-    """
-    if share != share:
-        return "–"
-    step = 10.0**-decimals / 100
-    if 1e-9 < share < step / 2:
-        return f"<{step:.{decimals}%}"
-    if 1e-9 < 1 - share < step / 2:
-        return f">{1 - step:.{decimals}%}"
-    return f"{share:.{decimals}%}"
-
-
-def between(interval: tuple[float, float]) -> str:
-    """Return an interval of shares as text."""
-    return f"{percent(interval[0])} to {percent(interval[1])}"
 
 
 def add_confusion(page: Page, scores: Scores, colours: Sequence[str] = ()) -> None:

@@ -13,8 +13,9 @@ from ..core.base.arrays import Floats, Integers
 from ..core.base.feedback import Feedback
 from ..core.base.summary import counted
 from ..core.continuity.pairs import Pairs
-from ..core.continuity.structure import Curves, Structure, semivariances
+from ..core.continuity.structure import Curves, semivariances
 from ..jobs.survey.cleaning import Survey
+from ..jobs.transiograms import Transiograms
 from .figures import BLUE, FAINT, INK, legend, plain
 from .page import Page, signature
 
@@ -29,9 +30,10 @@ _DIRECTION_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d
 
 
 def write_transiogram_report(
-    structure: Structure, survey: Survey, path: Path, command: str, feedback: Feedback
+    result: Transiograms, path: Path, feedback: Feedback, command: str
 ) -> None:
-    """Write the page."""
+    """Write the page. ``command`` repeats the run."""
+    structure, survey = result.structure, result.survey
     samples, overall = structure.samples, structure.overall
     unit = f" ({survey.unit})" if survey.unit else ""
     counts = counted(len(samples), "sample"), counted(len(samples.classes), "class", "classes")

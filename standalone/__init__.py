@@ -1,7 +1,23 @@
-"""The door without QGIS: geopandas and shapely in, rasterio out, and Dask if given."""
+"""The door without QGIS: a function for each job, with geopandas in and rasterio out.
+
+The keywords are the QGIS algorithms' parameters in lower case.
+"""
 
 from .interpolation import interpolate
 from .simulation import simulate
+from .structure import transiograms
 from .tables import read_table
+from .use import polygons, suggest_samples, uncertainty
+from .validation import assess, compare
 
-__all__ = ["interpolate", "read_table", "simulate"]
+__all__ = [
+    "assess",
+    "compare",
+    "interpolate",
+    "polygons",
+    "read_table",
+    "simulate",
+    "suggest_samples",
+    "transiograms",
+    "uncertainty",
+]

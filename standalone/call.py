@@ -1,22 +1,29 @@
-"""Turning the keywords that ``interpolate`` and ``simulate`` share into core's inputs."""
+"""One call of a standalone function: its keywords as a job's inputs, and its results."""
 
 from __future__ import annotations
 
 import inspect
 import os
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, Optional, Union
 
 from ..core import CatfieldError, Feedback
 from ..core.analysis.products import ZoneRule
+from ..core.base import engine
 from ..core.base.feedback import Recorder
 from ..core.estimator import Estimator
+from ..jobs.features import Features
+from ..jobs.job import Job
+from ..jobs.rasters.opening import MapFile
 from ..jobs.rasters.staging import Staging
-from ..jobs.space.shapes import Extent
+from ..jobs.space.shapes import Extent, Mask
 from ..jobs.survey.inputs import COVARIATE_KINDS, Covariate, MapOptions, Records
-from .gis import as_crs
+from .cluster import cluster
+from .frames import frame_of, write_frame
+from .gis import StandaloneGis, as_crs
 from .layers import as_path, read_mask, read_records
 
 PathLike = Union[str, "os.PathLike[str]"]
@@ -31,72 +38,125 @@ _AS_GIVEN = (
     "level_top",
     "level_bottom",
     "level_step",
+    "seed",
 )
+_READ_FROM_FILES = ("input", "mask", "probability", "points", "reference", "samples")
+
+
+class Result(SimpleNamespace):
+    """What a job gave. Each function says which tables and numbers it adds to these.
+
+    Attributes:
+        outputs: the files written, by the names of their parameters in upper case.
+        warnings: all that the run warned of.
+    """
 
 
 class Call:
-    """One call of ``function``, with all its ``arguments`` by name."""
+    """One call of ``function``, with all its ``arguments`` by name. Those it lacks are unset."""
 
     def __init__(self, function: Callable[..., Any], arguments: dict[str, Any]) -> None:
         self._function = function
-        self._arguments = dict(arguments)
-        self.feedback: Feedback = arguments["feedback"] or Feedback()
+        self._arguments = {name: value for name, value in arguments.items() if value is not None}
+        self.feedback = Recorder(arguments["feedback"] or Feedback())
+        self._staging = Staging(self._outputs(), self._inputs())
+
+    @contextmanager
+    def job(self) -> Iterator[Job]:
+        """Provide the job. Leaving without an error moves its files into place."""
+        client, count = self._arguments.get("client"), self._arguments.get("threads")
+        working = engine.threads(count) if client is None else nullcontext(cluster(client))
+        with self._staging, working as workers:
+            yield Job(StandaloneGis(), self._staging, workers, self.feedback, self._command())
+
+    def table(self, output: str, features: Features) -> Any:
+        """Return a job's rows as a frame, and write them if the keyword ``output`` names a file."""
+        frame = frame_of(features)
+        if output in self._arguments:
+            write_frame(frame, output.upper(), self._staging, self.feedback)
+        return frame
+
+    def result(self, numbers: Mapping[str, Any] | None = None, **more: Any) -> Result:
+        """Return the files and the warnings, with the algorithm's ``numbers`` in lower case."""
+        named = {name.lower(): value for name, value in (numbers or {}).items()}
+        warnings = tuple(self.feedback.warnings)
+        return Result(outputs=self._staging.outputs, warnings=warnings, **named, **more)
 
     def method(self, default: Estimator) -> Estimator:
         """Return the method, or ``default`` if none was given."""
-        method = self._arguments["method"]
-        if method is not None and not isinstance(method, Estimator):
-            raise CatfieldError(f"method is {method!r}. Give an estimator, such as MCRF().")
-        return default if method is None else method
+        return as_method(self._arguments.get("method", default))
 
-    def records(self) -> Records:
-        """Read the samples."""
-        given, recorder = self._arguments, Recorder(self.feedback.part(0.0, 0.0))
-        fields = given["field"], given["z_field"], given["hole_field"]
-        records = read_records(given["input"], *fields, given["layer"], recorder)
-        return replace(records, warnings=tuple(recorder.warnings))
+    def records(self, keyword: str = "input") -> Records:
+        """Read the points of a keyword."""
+        get, reading = self._arguments.get, self.feedback.part(0.0, 0.0)
+        fields = get("field"), get("z_field"), get("hole_field")
+        return read_records(get(keyword), *fields, get("layer"), reading)
+
+    def mask(self) -> Mask | None:
+        """Read the polygons of the mask."""
+        return read_mask(self._arguments["mask"]) if "mask" in self._arguments else None
+
+    def zone(self) -> ZoneRule:
+        """Return the thresholds of the uncertainty zone."""
+        given = self._arguments
+        return ZoneRule(
+            given.get("zone_probability", ZoneRule.probability),
+            given.get("zone_variance", ZoneRule.variance),
+        )
 
     def options(self) -> MapOptions:
         """Read everything else that shapes the map."""
         given = self._arguments
         return MapOptions(
-            extent=None if given["extent"] is None else _extent(given["extent"]),
-            mask=None if given["mask"] is None else read_mask(given["mask"]),
+            extent=_extent(given["extent"]) if "extent" in given else None,
+            mask=self.mask(),
             covariates=self._covariates(),
-            target_crs=as_crs(given["target_crs"]),
-            zone=ZoneRule(given["zone_probability"], given["zone_variance"]),
-            seed=given["seed"] or 0,
-            **{name: given[name] for name in _AS_GIVEN},
+            target_crs=as_crs(given.get("target_crs")),
+            zone=self.zone(),
+            **{name: given[name] for name in _AS_GIVEN if name in given},
         )
 
-    def staging(self) -> Staging:
-        """Return the staging of the outputs that were named."""
+    def _outputs(self) -> dict[str, Path]:
         given = self._arguments
-        outputs = [name for name in given if name.startswith("output") and given[name] is not None]
-        sources = [given["input"], given["mask"], *(each.source for each in self._covariates())]
-        inputs = [path for path in map(as_path, sources) if path is not None]
-        return Staging({name.upper(): Path(given[name]) for name in outputs}, inputs)
+        return {name.upper(): Path(given[name]) for name in given if name.startswith("output")}
 
-    def command(self) -> str:
+    def _inputs(self) -> list[Path]:
+        sources = [self._arguments.get(name) for name in _READ_FROM_FILES]
+        sources += [each.source for each in self._covariates()]
+        return [path for path in map(as_path, sources) if path is not None]
+
+    def _command(self) -> str:
         """Return the call as text, without defaults and what has no effect on the result."""
         parts = []
         for name, parameter in inspect.signature(self._function).parameters.items():
-            value = self._arguments[name]
+            value = self._arguments.get(name, parameter.default)
             if name not in ("client", "feedback", "threads") and value is not parameter.default:
                 shown = _as_text(value) or name
                 parts.append(shown if parameter.default is parameter.empty else f"{name}={shown}")
         return f"{self._function.__name__}({', '.join(parts)})"
 
     def _covariates(self) -> list[Covariate]:
-        """Name files by absolute paths, which mean the same to a worker in another folder."""
         covariates = []
         for name, categorical in COVARIATE_KINDS.items():
             sources: Any = self._arguments.get(name.lower()) or []
-            for source in [sources] if as_path(sources) else sources:
-                path = Path(source).expanduser()
-                whole = str(path.resolve() if path.exists() else source)
-                covariates.append(Covariate(whole, path.stem, categorical))
+            for file in map(as_raster, [sources] if as_path(sources) else sources):
+                covariates.append(Covariate(file.source, file.name, categorical))
         return covariates
+
+
+def as_method(method: Any) -> Estimator:
+    """Refuse what is not an estimator."""
+    if not isinstance(method, Estimator):
+        raise CatfieldError(f"method is {method!r}. Give an estimator, such as MCRF().")
+    return method
+
+
+def as_raster(source: Any) -> MapFile:
+    """Name a raster by its absolute path, which means the same to a worker in another folder."""
+    path = as_path(source)
+    if path is None:
+        raise CatfieldError(f"A {type(source).__name__} is no raster. Give the path of a file.")
+    return MapFile(str(path.resolve() if path.exists() else source), path.stem)
 
 
 def _extent(edges: Any) -> Extent:

@@ -9,9 +9,12 @@ from typing import Any
 
 import numpy as np
 import pyproj
+import rasterio.features
+import shapely.wkb
+from shapely.validation import make_valid
 
-from ..core import CatfieldError
-from ..core.base.arrays import Floats
+from ..core import CatfieldError, Feedback
+from ..core.base.arrays import Floats, Integers
 from ..jobs.space.gis import UNITS, Crs, RasterReader, RasterSpec, RasterWriter
 from . import geotiff
 
@@ -36,6 +39,17 @@ class StandaloneGis:
 
     def create(self, path: Path, spec: RasterSpec) -> AbstractContextManager[RasterWriter]:
         return geotiff.created(path, spec)
+
+    def trace(self, index: Integers, feedback: Feedback) -> dict[int, list[Floats]]:
+        traced = {}
+        for shape, patch in rasterio.features.shapes(index.astype(np.int32, copy=False)):
+            feedback.step()
+            traced[int(patch)] = [np.array(ring) for ring in shape["coordinates"]]
+        return traced
+
+    def repaired(self, polygon: bytes) -> bytes:
+        shape = shapely.wkb.loads(polygon)
+        return polygon if shape.is_valid else make_valid(shape).wkb
 
 
 def as_crs(value: Any) -> Crs | None:

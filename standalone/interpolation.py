@@ -3,19 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import nullcontext
-from functools import partial
 from typing import Any
 
 from ..core import Auto, Feedback
 from ..core.analysis.products import ZoneRule
-from ..core.base import engine
 from ..core.estimator import Estimator
-from ..jobs.interpolate import MapResult, make_map
+from ..jobs.interpolate import MapResult, make_map, seeded
 from ..report.map_report import write_map_report
 from .call import Call, Output, PathLike
-from .cluster import cluster
-from .gis import StandaloneGis
 
 
 def interpolate(
@@ -73,17 +68,6 @@ def interpolate(
         was written, ``accuracy`` and its 95% ``interval``.
     """
     call = Call(interpolate, locals())
-    method = call.method(Auto())
-    if seed is not None and "seed" in method.get_params():
-        method = method.clone().set_params(seed=seed)
-    with engine.threads(threads) if client is None else nullcontext(cluster(client)) as workers:
-        return make_map(
-            call.records(),
-            method,
-            call.options(),
-            StandaloneGis(),
-            call.staging(),
-            workers,
-            call.feedback,
-            partial(write_map_report, command=call.command()),
-        )
+    with call.job() as job:
+        method = seeded(call.method(Auto()), seed)
+        return make_map(job, call.records(), method, call.options(), write_map_report)

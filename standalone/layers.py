@@ -30,7 +30,7 @@ def as_path(value: Any) -> Path | None:
 
 def read_records(
     source: Any,
-    field: str,
+    field: str | None,
     z_field: str | None = None,
     hole_field: str | None = None,
     layer: str | None = None,
@@ -57,8 +57,9 @@ def read_records(
 
     if z_field:
         coords[:, 2] = numbers(column(z_field), ids, f"The Z field {z_field}")
+    labels = column(field) if field else [None] * len(ids)
     holes = column(hole_field) if hole_field else None
-    return Records(field, coords, column(field), ids, as_crs(crs), holes)
+    return Records(field or "", coords, labels, ids, as_crs(crs), holes)
 
 
 def read_mask(source: Any) -> Mask:

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 from ..core import MCRF, Feedback
 from ..core.analysis.products import ZoneRule
-from ..core.base import engine
 from ..core.estimator import Estimator
 from ..core.simulation.realisations import Drawing
 from ..jobs.simulate import SimulationResult, make_simulation
 from ..report.simulation import write_simulation_report
 from .call import Call, Output
-from .gis import StandaloneGis
 
 
 def simulate(
@@ -50,6 +47,7 @@ def simulate(
     output_zone: Output = None,
     output_uncertainty: Output = None,
     output_report: Output = None,
+    output_table: Output = None,
 ) -> SimulationResult:
     """Draw realisations of ``field`` of a point file or GeoDataFrame, and write the given outputs.
 
@@ -61,15 +59,11 @@ def simulate(
         ``warnings``.
     """
     call = Call(simulate, locals())
-    with engine.threads(threads) as workers:
-        return make_simulation(
-            call.records(),
-            call.method(MCRF()),
-            Drawing(realisations, steering, seed, memory_limit),
-            call.options(),
-            StandaloneGis(),
-            call.staging(),
-            workers,
-            call.feedback,
-            partial(write_simulation_report, command=call.command()),
+    drawing = Drawing(realisations, steering, seed, memory_limit)
+    with call.job() as job:
+        records, method = call.records(), call.method(MCRF())
+        result = make_simulation(
+            job, records, method, drawing, call.options(), write_simulation_report
         )
+        call.table("output_table", result.area_features)
+        return result

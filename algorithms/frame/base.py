@@ -48,7 +48,10 @@ class Algorithm(QgsProcessingAlgorithm):
         return ""
 
     def execute(self, run: Run) -> dict[str, Any]:
-        """Do the work and return the results. ``CatfieldError`` reaches the user as it is."""
+        """Read the layers, have ``run.perform`` do the job, write its tables, return the results.
+
+        A ``CatfieldError`` reaches the user as it is.
+        """
         raise NotImplementedError
 
     def name(self) -> str:
@@ -118,9 +121,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
         run = self._run
         del self._run  # its feature sources hold files open
-        run.start(context, feedback)
         try:
-            return self.execute(run)
+            with run.started(context, feedback):
+                return self.execute(run)
         except CatfieldError as error:
             raise QgsProcessingException(str(error)) from None
         except Cancelled:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import QgsProcessingOutputNumber
@@ -16,8 +15,6 @@ from .text import tr
 if TYPE_CHECKING:
     from ...core.estimator import Estimator
     from .run import Run
-
-_READING = 0.05  # of the progress bar
 
 
 class Interpolator(Algorithm):
@@ -84,24 +81,14 @@ class Interpolator(Algorithm):
         return method.set_params(**keywords)
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.base.engine import threads
         from ...jobs.interpolate import make_map
         from ...report.map_report import write_map_report
         from . import map_inputs
 
-        with threads(run["THREADS"]) as workers:
-            result = make_map(
-                map_inputs.records(run, run.feedback.part(0.0, _READING)),
-                self.method(run),
-                map_inputs.options(run),
-                run.gis,
-                run.staging(),
-                workers,
-                run.feedback.part(_READING, 1.0),
-                partial(write_map_report, command=run.command),
-            )
+        records, options = map_inputs.records(run), map_inputs.options(run)
+        result = run.perform(make_map, records, self.method(run), options, write_map_report)
         titles = shared.map_titles(run["FIELD"])
         titles["OUTPUT_ESTIMATE"] = tr("{} estimate").format(run["FIELD"])
-        files = {name: path for name, path in run.results(titles).items() if name in result.outputs}
         low, high = result.interval or (None, None)
-        return {**files, "ACCURACY": result.accuracy, "ACCURACY_LOW": low, "ACCURACY_HIGH": high}
+        accuracy = {"ACCURACY": result.accuracy, "ACCURACY_LOW": low, "ACCURACY_HIGH": high}
+        return {**run.results(titles), **accuracy}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ...core import Feedback
 from ...core.analysis.products import ZoneRule
 from ...jobs.space.shapes import Extent
 from ...jobs.survey.inputs import COVARIATE_KINDS, Covariate, MapOptions, Records
@@ -11,12 +10,12 @@ from ..io.layers import read_mask, read_records
 from .run import Run
 
 
-def records(run: Run, feedback: Feedback) -> Records:
+def records(run: Run) -> Records:
     """Read the samples."""
     return read_records(
         run["INPUT"],
         run["FIELD"],
-        feedback,
+        run.reading,
         z_field=run.get("Z_FIELD"),
         hole_field=run.get("HOLE_FIELD"),
         colours=run.colours,
@@ -35,7 +34,7 @@ def options(run: Run) -> MapOptions:
     return MapOptions(
         extent=extent,
         cell_size=run.get("CELL_SIZE"),
-        mask=read_mask(run.get("MASK"), run.feedback.part(0.0, 0.0)),
+        mask=read_mask(run.get("MASK"), run.reading.part(1.0, 1.0)),
         convex_hull=run.get("CONVEX_HULL", False),
         max_distance=run.get("MAX_DISTANCE"),
         breaks=run.get("BREAKS"),

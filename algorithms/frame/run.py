@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from qgis.core import (
     QgsMapLayer,
@@ -19,12 +21,20 @@ from qgis.core import (
 )
 
 from ...core import Feedback
+from ...core.base.engine import threads
+from ...core.base.feedback import Recorder
+from ...jobs.job import Job
 from ...jobs.rasters.staging import Staging
 from ..io.gis import QgisGis
 from ..io.layers import category_colours
 from ..io.map_files import as_map_file
 from ..io.styling import Stack, style_from_file
 from .parameters import Reader, source_layer
+from .threads import on_own_thread
+
+Result = TypeVar("Result")
+
+_READ, _WORKED = 0.05, 0.95  # of the progress bar: when the layers are read, and the job is done
 
 
 class Run:
@@ -37,6 +47,9 @@ class Run:
         command: a line of Python that repeats the run.
         inputs: the files that the run reads.
         input_layers: the vector files among them, each with its layer's name if one was given.
+        feedback: the log, the progress bar and the cancel button.
+        reading, writing: its parts for reading the layers before the job, and for writing the
+            tables after it.
     """
 
     def __init__(
@@ -63,13 +76,46 @@ class Run:
         styled = source_layer(raw["INPUT"], context) if "INPUT" in raw and "FIELD" in raw else None
         self.colours = {} if styled is None else category_colours(styled, self["FIELD"])
 
-    def start(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> None:
-        """Take over the context and feedback of the thread that does the work."""
+    @contextmanager
+    def started(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Iterator[None]:
+        """Take over the thread's context and feedback, and refuse outputs that cannot be written.
+
+        Leaving without an error moves the job's files into place.
+        """
+        from ..io.vector_clashes import require_free
+
         self.context = context
-        self.feedback: Feedback = _ProcessingFeedback(feedback)
+        self._log = _ProcessingFeedback(feedback)
+        self.feedback = Recorder(self._log)
+        self.reading = self.feedback.part(0.0, _READ)
+        self.writing: Feedback = self.feedback
         for name, definition in self._definitions.items():
             if definition.isDestination():
                 self._values[name] = self._readers[name](definition, self.raw, context)
+        self.staging = Staging(self._paths(), self.inputs)
+        require_free(self)
+        with self.staging, threads(self.get("THREADS")) as workers:
+            self._job = Job(self.gis, self.staging, workers, self.feedback, self.command)
+            yield
+
+    def perform(
+        self, function: Callable[..., Result], *arguments: Any, end: float = _WORKED
+    ) -> Result:
+        """Return ``function(job, *arguments)``, which takes the progress bar up to ``end``.
+
+        It runs on another thread, so none of the arguments may be one of QGIS's objects.
+        """
+        self.writing = self.feedback.part(end, 1.0)
+        return on_own_thread(
+            lambda feedback: function(self._job.reporting_to(feedback), *arguments),
+            self.feedback.part(_READ, end),
+        )
+
+    def past_cancelling(self) -> None:
+        """Note that an output is in place, so that the run must now go on to write the others."""
+        self._log.cancellable = False
 
     def __getitem__(self, name: str) -> Any:
         return self._values[name]
@@ -78,16 +124,17 @@ class Run:
         """Return a value, or ``default`` if this algorithm has no such parameter."""
         return self._values.get(name, default)
 
-    def staging(self) -> Staging:
-        """Return the staging of all outputs that are read as paths and were not skipped."""
-        return Staging(self._paths(), self.inputs)
+    def gather(self, options: type[Result]) -> Result:
+        """Return a dataclass whose fields are parameters of this run, in lower case."""
+        names = (each.name for each in fields(options))  # type: ignore[arg-type]
+        return options(**{name: self[name.upper()] for name in names})
 
     def results(self, titles: Mapping[str, str] | None = None) -> dict[str, Any]:
-        """Return the files that exist as results, and have the rasters load styled.
+        """Return the job's files as results, and have the rasters load styled.
 
         ``titles`` names the rasters' layers by parameter, from the top of the legend down.
         """
-        paths = {name: path for name, path in self._paths().items() if path.exists()}
+        paths = {name: path for name, path in self._paths().items() if self._job.wants(name)}
         sources = {Path(source): source for source in self.context.layersToLoadOnCompletion()}
         for name, title in reversed(list((titles or {}).items())):
             if name in paths and paths[name] in sources:
@@ -127,6 +174,7 @@ def _detached(value: Any) -> Any:
 class _ProcessingFeedback(Feedback):
     def __init__(self, feedback: QgsProcessingFeedback) -> None:
         self._feedback = feedback
+        self.cancellable = True
 
     def info(self, message: str) -> None:
         for line in message.splitlines():
@@ -139,7 +187,7 @@ class _ProcessingFeedback(Feedback):
         self._feedback.setProgress(100 * fraction)
 
     def cancelled(self) -> bool:
-        return self._feedback.isCanceled()
+        return self.cancellable and self._feedback.isCanceled()
 
 
 def _without_passwords(command: str) -> str:

@@ -13,11 +13,12 @@ from pathlib import Path
 
 import numpy as np
 from osgeo import gdal, osr
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsGeometry
 
-from ...core.base.arrays import Floats
+from ...core import Feedback
+from ...core.base.arrays import Floats, Integers
 from ...jobs.space.gis import UNITS, Crs, RasterReader, RasterSpec, RasterWriter
-from . import geotiff
+from . import geotiff, polygonise
 
 
 class QgisGis:
@@ -52,6 +53,13 @@ class QgisGis:
     def create(self, path: Path, spec: RasterSpec) -> AbstractContextManager[RasterWriter]:
         return geotiff.created(path, spec)
 
+    def trace(self, index: Integers, feedback: Feedback) -> dict[int, list[Floats]]:
+        return polygonise.trace(index, feedback)
+
+    def repaired(self, polygon: bytes) -> bytes:
+        shape = geometry_of(polygon)
+        return polygon if shape.isGeosValid() else bytes(shape.makeValid().asWkb())
+
     def _transformations(self, source: Crs, target: Crs) -> Iterator[osr.CoordinateTransformation]:
         """Yield the chosen one, if any, and then GDAL's own for points that its grid misses."""
         for first, second, pipeline in self._chosen:
@@ -60,6 +68,13 @@ class QgisGis:
                 options.SetOperation(pipeline)
                 yield osr.CreateCoordinateTransformation(None, None, options)
         yield osr.CreateCoordinateTransformation(_system(source.wkt), _system(target.wkt))
+
+
+def geometry_of(wkb: bytes) -> QgsGeometry:
+    """Return well-known binary as a QGIS geometry."""
+    geometry = QgsGeometry()
+    geometry.fromWkb(wkb)
+    return geometry
 
 
 def from_qgis(system: QgsCoordinateReferenceSystem) -> Crs | None:

@@ -30,11 +30,13 @@ from .destinations import Destination, read_destination
 
 if TYPE_CHECKING:
     from ...core import Feedback
+    from ...jobs.features import Features
     from ...jobs.space.gis import Crs
     from ..frame.run import Run
 
 TABLE = QgsProcessing.SourceType.TypeVector
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 
 _ROWS_AT_ONCE = 256
@@ -55,7 +57,7 @@ def sink(
     optional: bool = False,
     by_default: bool = True,
 ) -> Parameter:
-    """An output of ``TABLE``, ``POINTS`` or ``POLYGONS``. ``run[name]`` is None if skipped."""
+    """An output of ``TABLE``, ``POINTS``, ``LINES`` or ``POLYGONS``, read as None if skipped."""
     default = QgsProcessing.TEMPORARY_OUTPUT if by_default else None
     definition = QgsProcessingParameterFeatureSink(
         name, label, holds, default, optional or not by_default, by_default
@@ -63,11 +65,28 @@ def sink(
     return Parameter(definition, help, read_destination)
 
 
-def check_sinks(run: Run) -> None:
-    """Refuse outputs that clash or cannot be written. Call it before long work."""
-    from .vector_clashes import require_free
+def write(
+    run: Run,
+    name: str,
+    features: Features,
+    renderer: QgsFeatureRenderer | None = None,
+    title: str = "",
+) -> dict[str, str]:
+    """Write what a job has returned as the output ``name``, as ``write_rows`` does."""
+    from .gis import geometry_of
 
-    require_free(run)
+    return write_rows(
+        run,
+        name,
+        features.columns,
+        features.rows,
+        geometries=map(geometry_of, features.geometries) if features.kind else None,
+        kind=QgsWkbTypes.parseType(features.kind or "NoGeometry"),
+        crs=features.crs,
+        renderer=renderer,
+        title=title,
+        count=len(features.rows),
+    )
 
 
 def write_rows(
@@ -82,7 +101,6 @@ def write_rows(
     renderer: QgsFeatureRenderer | None = None,
     title: str = "",
     count: int = 0,
-    feedback: Feedback | None = None,
 ) -> dict[str, str]:
     """Write the output ``name``, and return its entry for the results: none if it was skipped.
 
@@ -103,18 +121,17 @@ def write_rows(
     destination: Destination | None = run[name]
     if destination is None:
         return {}
-    check_sinks(run)
-    feedback = feedback or run.feedback
     fields = QgsFields()
     for column, type_ in columns.items():
         if not fields.append(_field(column, type_)):
             raise ValueError(f"{name} has two columns called {column}.")
-    batches = _batches(list(columns.values()), rows, geometries, count, feedback)
+    batches = _batches(list(columns.values()), rows, geometries, count, run.writing)
     if destination.path is None:
         source = _write_layer(run, destination, fields, kind, to_qgis(crs), batches)
     else:
         layout = Layout(fields, kind, to_qgis(crs), renderer)
         source = write_file(run, destination, layout, batches)
+    run.past_cancelling()
     _prepare_loading(run, destination, source, title, renderer)
     return {name: source}
 

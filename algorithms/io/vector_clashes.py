@@ -14,7 +14,7 @@ from .vector_formats import driver_of
 
 def require_free(run: Run) -> None:
     """Refuse vector files that are inputs or other outputs, or that cannot be written."""
-    whole = dict(run.staging().outputs)
+    whole = dict(run.staging.outputs)
     layers: dict[tuple[Path, str], str] = {}
     for name in run.raw:
         destination = run.get(name)

@@ -50,7 +50,7 @@ def write_file(
                 replace_layer(staged, path, layer)
                 staged.unlink()
             # QGIS would give a style file to every layer of a GeoPackage.
-            if not shared and run.staging().may_style(path):
+            if not shared and run.staging.may_style(path):
                 _save_style(layout, style_path(staged), run.feedback)
             elif not shared and layout.renderer is not None:
                 run.feedback.warn(style_taken(path))

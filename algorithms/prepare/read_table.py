@@ -100,11 +100,10 @@ class ReadTableAlgorithm(Algorithm):
         from ...jobs.tables.points import read_points
         from ..io.gis import from_qgis
 
-        sinks.check_sinks(run)
         values = {option.name: run[option.name.upper()] for option in fields(TableOptions)}
         values["crs"] = None if run["CRS"] is None else from_qgis(run["CRS"])
         options, path = TableOptions(**values), Path(run["INPUT"]).expanduser()
-        table = read_points(path, options, run.feedback.part(0, 0.3))
+        table = run.perform(lambda job: read_points(path, options, job.feedback), end=0.3)
         flat = table.coords.shape[1] == 2
         return sinks.write_rows(
             run,
@@ -116,7 +115,6 @@ class ReadTableAlgorithm(Algorithm):
             crs=run.gis.crs(table.default_crs) if table.default_crs else options.crs,
             title=path.stem,
             count=len(table.coords),
-            feedback=run.feedback.part(0.3, 1),
         )
 
 

@@ -79,29 +79,18 @@ class TransiogramsAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.continuity.structure import COLUMNS, find_structure
-        from ...jobs.survey.cleaning import clean_survey
+        from ...jobs.transiograms import LagOptions, make_transiograms
         from ...report.transiograms import write_transiogram_report
         from ..frame import map_inputs
 
-        sinks.check_sinks(run)
-        feedback, dimensions = run.feedback, 3 if run["THREE_D"] else 2
-        with run.staging() as staging:
-            records = map_inputs.records(run, feedback.part(0.0, 0.1))
-            options, part = map_inputs.options(run), feedback.part(0.1, 0.2)
-            survey = clean_survey(records, options, run.gis, part, dimensions=dimensions)
-            structure = find_structure(
-                survey.samples,
-                feedback.part(0.2, 0.5),
-                model=run["MODEL"],
-                directions=run["DIRECTIONS"],
-                lags=run["LAGS"],
-                max_lag=run["MAX_LAG"],
-            )
-            feedback.info("\n".join(structure.ranges.in_unit(survey.unit).lines()))
-            for path in staging.outputs.values():
-                part = feedback.part(0.5, 0.9)
-                write_transiogram_report(structure, survey, staging.stage(path), run.command, part)
-            title = tr("{} transiograms").format(run["FIELD"])
-            table = sinks.write_rows(run, "OUTPUT_TABLE", COLUMNS, structure.rows(), title=title)
-        return {**run.results(), **table}
+        result = run.perform(
+            make_transiograms,
+            map_inputs.records(run),
+            map_inputs.options(run),
+            run.gather(LagOptions),
+            write_transiogram_report,
+        )
+        if run["OUTPUT_TABLE"] is None:  # with many classes it has millions of rows
+            return run.results()
+        title = tr("{} transiograms").format(run["FIELD"])
+        return {**run.results(), **sinks.write(run, "OUTPUT_TABLE", result.table, title=title)}

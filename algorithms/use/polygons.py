@@ -4,10 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import (
-    QgsWkbTypes,
-)
-
 from ..frame import parameters as p
 from ..frame import shared
 from ..frame.base import USE, Algorithm
@@ -87,51 +83,16 @@ class PolygonsAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core import Feedback
-        from ...jobs.polygons import CLASS_COLUMNS, ZONE_COLUMNS, Level
-        from ...jobs.rasters.opening import open_map, open_probabilities
+        from ...jobs.polygons import PolygonOptions, make_polygons
         from ..frame.map_inputs import zone_rule
         from ..io.symbols import coloured, hatched
-        from ..io.tracing import outlines
 
-        feedback, probabilities = run.feedback, None
-        file = run["INPUT"]
-        other = run["PROBABILITY"]
-        sinks.check_sinks(run)
-        classes = open_map(run.gis, file, feedback.part(0.0, 0.05))
-        if other is not None:
-            probabilities = open_probabilities(run.gis, other, feedback.part(0.05, 0.1))
-        level = Level.of(
-            classes, probabilities, run["LEVEL"], zone_rule(run), feedback.part(0.1, 0.15)
-        )
-        # Both layers are traced before either is written, so a refusal leaves nothing behind.
-        sheets, minimum = {}, run["MINIMUM_AREA"]
-        if run["OUTPUT_ZONE"] is not None:
-            sheets["OUTPUT_ZONE"] = level.zone_sheet(minimum, feedback.part(0.15, 0.3))
-        sheets["OUTPUT"] = level.class_sheet(minimum, feedback.part(0.3, 0.5))
-        shapes, share = {}, 0.45 / len(sheets)
-        for done, (name, sheet) in enumerate(sheets.items()):
-            part = feedback.part(0.5 + done * share, 0.5 + (done + 1) * share)
-            shapes[name] = list(outlines(sheet, classes.grid, part))
-            feedback.info(f"{self.parameterDefinition(name).description()}: {len(sheet.rows):,}.")
-
-        results: dict[str, Any] = {}
-        for name, columns, renderer, title in (
-            ("OUTPUT", CLASS_COLUMNS, coloured(classes.legend), tr("{} polygons")),
-            ("OUTPUT_ZONE", ZONE_COLUMNS, hatched(), tr("{} zone polygons")),
-        ):
-            if name in sheets:
-                results |= sinks.write_rows(
-                    run,
-                    name,
-                    columns,
-                    sheets[name].rows.values(),
-                    geometries=shapes[name],
-                    kind=QgsWkbTypes.Type.Polygon,
-                    crs=classes.grid.crs,
-                    renderer=renderer,
-                    title=title.format(classes.field_name),
-                    # Once one layer is in place, it is too late to cancel.
-                    feedback=Feedback() if results else feedback.part(0.95, 1.0),
-                )
+        with_zone = run["OUTPUT_ZONE"] is not None
+        options = PolygonOptions(run["MINIMUM_AREA"], run["LEVEL"], zone_rule(run), with_zone)
+        found = run.perform(make_polygons, run["INPUT"], run["PROBABILITY"], options)
+        title = tr("{} polygons").format(found.field_name)
+        results = sinks.write(run, "OUTPUT", found.classes, coloured(found.legend), title)
+        if found.zone is not None:
+            title = tr("{} zone polygons").format(found.field_name)
+            results |= sinks.write(run, "OUTPUT_ZONE", found.zone, hatched(), title)
         return results

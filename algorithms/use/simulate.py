@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ..frame import parameters as p
@@ -17,7 +16,6 @@ from ..io import sinks
 if TYPE_CHECKING:
     from ..frame.run import Run
 
-_READING = 0.05  # of the progress bar
 _METHOD_OPTIONS = ("NEIGHBOURS", "RANGE", "AZIMUTH", "RATIO", "VERTICAL_RATIO")
 
 
@@ -134,33 +132,22 @@ class SimulateAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core import Feedback
-        from ...core.base.engine import threads
         from ...core.simulation.methods import simulator
         from ...core.simulation.realisations import Drawing
-        from ...jobs.simulate import AREA_COLUMNS, make_simulation
+        from ...jobs.simulate import make_simulation
         from ...report.simulation import write_simulation_report
         from ..frame import map_inputs
 
-        sinks.check_sinks(run)
         options = {name.lower(): run[name] for name in _METHOD_OPTIONS}
-        with threads(run["THREADS"]) as workers:
-            result = make_simulation(
-                map_inputs.records(run, run.feedback.part(0.0, _READING)),
-                simulator(run["METHOD"], run["MODEL"], **options),
-                Drawing(run["REALISATIONS"], run["STEERING"], run["SEED"], run["MEMORY_LIMIT"]),
-                map_inputs.options(run),
-                run.gis,
-                run.staging(),
-                workers,
-                run.feedback.part(_READING, 1.0),
-                partial(write_simulation_report, command=run.command),
-            )
-        title = tr("{} areas").format(run["FIELD"])
-        # The rasters are in place by now, so it is too late to cancel.
-        table = sinks.write_rows(
-            run, "OUTPUT_TABLE", AREA_COLUMNS, result.area_rows, title=title, feedback=Feedback()
+        result = run.perform(
+            make_simulation,
+            map_inputs.records(run),
+            simulator(run["METHOD"], run["MODEL"], **options),
+            run.gather(Drawing),
+            map_inputs.options(run),
+            write_simulation_report,
         )
+        title = tr("{} areas").format(run["FIELD"])
+        table = sinks.write(run, "OUTPUT_TABLE", result.area_features, title=title)
         titles = {"OUTPUT_REALISATIONS": tr("{} realisations").format(run["FIELD"])}
-        files = run.results(titles | shared.map_titles(run["FIELD"], tr("simulated")))
-        return {**{name: files[name] for name in result.outputs}, **table}
+        return {**run.results(titles | shared.map_titles(run["FIELD"], tr("simulated"))), **table}

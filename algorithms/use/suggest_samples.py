@@ -4,12 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import (
-    QgsGeometry,
-    QgsPoint,
-    QgsWkbTypes,
-)
-
 from ..frame import parameters as p
 from ..frame.base import USE, Algorithm
 from ..frame.parameters import Parameter
@@ -78,25 +72,12 @@ class SuggestSamplesAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...jobs.rasters.opening import open_probabilities
-        from ...jobs.suggest import COLUMNS, suggest_sites
+        from ...jobs.suggest import make_suggestions
         from ..io.layers import read_mask, read_records
         from ..io.symbols import numbered
 
-        file, feedback = run["INPUT"], run.feedback
-        sinks.check_sinks(run)
-        samples = read_records(run["SAMPLES"], None, feedback.part(0.0, 0.05))
-        mask = read_mask(run["MASK"], feedback.part(0.05, 0.05))
-        raster = open_probabilities(run.gis, file, feedback.part(0.05, 0.2))
-        sites = suggest_sites(raster, samples, mask, run["COUNT"], feedback.part(0.2, 1.0))
-        return sinks.write_rows(
-            run,
-            "OUTPUT",
-            COLUMNS,
-            sites.rows,
-            geometries=(QgsGeometry(QgsPoint(x, y)) for x, y in sites.points.tolist()),
-            kind=QgsWkbTypes.Type.Point,
-            crs=raster.grid.crs,
-            renderer=numbered(len(sites.rows)),
-            title=tr("{} suggested samples").format(raster.field_name),
-        )
+        samples = read_records(run["SAMPLES"], None, run.reading)
+        mask = read_mask(run["MASK"], run.reading.part(1.0, 1.0))
+        found = run.perform(make_suggestions, run["INPUT"], samples, mask, run["COUNT"])
+        title = tr("{} suggested samples").format(found.field_name)
+        return sinks.write(run, "OUTPUT", found.sites, numbered(len(found.sites.rows)), title)

@@ -78,24 +78,12 @@ class UncertaintyAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.base.engine import threads
-        from ...jobs.rasters.opening import open_probabilities
-        from ...jobs.uncertainty import COLUMNS, proportion_rows, write_products
+        from ...jobs.uncertainty import make_uncertainty
         from ..frame.map_inputs import zone_rule
 
-        file, rule, feedback = run["INPUT"], zone_rule(run), run.feedback
-        sinks.check_sinks(run)
-        with run.staging() as staging, threads(run["THREADS"]) as workers:
-            raster = open_probabilities(run.gis, file, feedback.part(0.0, 0.2))
-            tally = write_products(raster, rule, staging, workers, feedback.part(0.2, 1.0))
-            title = tr("{} proportions").format(raster.field_name)
-            rows = proportion_rows(raster, tally)
-            table = sinks.write_rows(run, "OUTPUT_TABLE", COLUMNS, rows, title=title)
-        return {
-            **run.results(shared.map_titles(raster.field_name, f"p < {rule.probability:g}")),
-            **table,
-            "UNALIKEABILITY": tally.unalikeability,
-            "BETWEEN": tally.between,
-            "WITHIN": tally.within,
-            "ZONE_SHARE": tally.zone_share,
-        }
+        rule = zone_rule(run)
+        result = run.perform(make_uncertainty, run["INPUT"], rule)
+        title = tr("{} proportions").format(result.field_name)
+        table = sinks.write(run, "OUTPUT_TABLE", result.proportions, title=title)
+        titles = shared.map_titles(result.field_name, f"p < {rule.probability:g}")
+        return {**run.results(titles), **table, **result.numbers}

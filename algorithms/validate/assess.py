@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingOutputNumber
@@ -15,11 +14,7 @@ from ..frame.text import tr
 from ..io import sinks
 
 if TYPE_CHECKING:
-    from ...core import Feedback
-    from ...jobs.reference.assessor import Assessment, Assessor
     from ..frame.run import Run
-
-_COLUMNS = {"class": str, "observed": float, "mapped": float, "producers": float, "users": float}
 
 
 class AssessAlgorithm(Algorithm):
@@ -124,66 +119,16 @@ class AssessAlgorithm(Algorithm):
         return [QgsProcessingOutputNumber(name, label) for name, label in labels.items()]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core import CatfieldError
-        from ...core.base.feedback import Recorder
-        from ...report.assessment import verdict, write_assessment
+        from ...jobs.assess import ReferencePoints, Subject, make_assessment, require_one_reference
+        from ...report.assessment import write_assessment
+        from ..frame.map_inputs import zone_rule
+        from ..io.layers import read_records
 
-        if (run["POINTS"] is None) == (run["REFERENCE"] is None):
-            raise CatfieldError(tr("Give either POINTS or a REFERENCE raster, and not both."))
-        if run["POINTS"] is not None and not run["FIELD"]:
-            raise CatfieldError(tr("The points have no FIELD. Choose the one with their class."))
-        feedback = Recorder(run.feedback)
-        sinks.check_sinks(run)
-        with run.staging() as staging:
-            assessor = _assessor(run, feedback.part(0.0, 0.2))
-            scores, reference = _assessed(run, assessor, feedback.part(0.2, 0.95))
-            feedback.info(verdict(scores, reference))
-            if run["OUTPUT_REPORT"] is not None:
-                path = staging.stage(staging.outputs["OUTPUT_REPORT"])
-                write_assessment(
-                    scores, assessor.classes, reference, feedback.warnings, path, run.command
-                )
-            shares = (scores.confusion.sum(axis=1), scores.confusion.sum(axis=0))
-            rows = zip(scores.classes, *shares, scores.producers_accuracy, scores.users_accuracy)
-            table = sinks.write_rows(run, "OUTPUT", _COLUMNS, rows)
-        values = (
-            scores.accuracy,
-            *scores.interval,
-            scores.brier,
-            scores.calibration_error,
-            scores.count,
-        )
-        numbers = {
-            output.name(): None if math.isnan(value) else value
-            for output, value in zip(self.outputs(), values)
-        }
-        return {**run.results(), **table, **numbers}
-
-
-def _assessor(run: Run, feedback: Feedback) -> Assessor:
-    from ...jobs.rasters.opening import ProbabilityMap, open_map, open_probabilities
-    from ...jobs.reference.assessor import Assessor
-    from ..frame.map_inputs import zone_rule
-
-    classes = open_map(run.gis, run["INPUT"], feedback.part(0.0, 0.5))
-    probabilities = classes if isinstance(classes, ProbabilityMap) else None
-    if run["PROBABILITY"] is not None:
-        file = run["PROBABILITY"]
-        probabilities = open_probabilities(run.gis, file, feedback.part(0.5, 1.0))
-    return Assessor.of(classes, probabilities, zone_rule(run), run["MATCH"])
-
-
-def _assessed(run: Run, assessor: Assessor, feedback: Feedback) -> tuple[Assessment, str]:
-    """Return the scores, and the name of the reference."""
-    from ...core.base.engine import threads
-    from ...jobs.rasters.opening import open_map
-    from ..io.layers import read_records
-
-    reading, comparing = feedback.part(0.0, 0.3), feedback.part(0.3, 1.0)
-    if run["POINTS"] is not None:
-        records = read_records(run["POINTS"], run["FIELD"], reading, z_field=run["Z_FIELD"])
-        name = run["POINTS"].sourceName()
-        return assessor.against_points(records, run["BREAKS"], comparing), name
-    reference = open_map(run.gis, run["REFERENCE"], reading)
-    with threads(run["THREADS"]) as workers:
-        return assessor.against_raster(reference, workers, comparing), reference.file.name
+        points, reference = run["POINTS"], run["REFERENCE"]
+        require_one_reference(points, run["FIELD"], reference)
+        if points is not None:
+            records = read_records(points, run["FIELD"], run.reading, z_field=run["Z_FIELD"])
+            reference = ReferencePoints(records, points.sourceName(), run["BREAKS"])
+        subject = Subject(run["INPUT"], run["PROBABILITY"], zone_rule(run))
+        result = run.perform(make_assessment, subject, reference, run["MATCH"], write_assessment)
+        return {**run.results(), **sinks.write(run, "OUTPUT", result.by_class), **result.numbers}

@@ -19,24 +19,9 @@ from ..frame.text import tr
 from ..io import sinks
 
 if TYPE_CHECKING:
-    from ...core.estimator import Estimator
-    from ...core.validation.comparison import Standing
     from ..frame.run import Run
 
 _BY_DEFAULT = ("auto", "nearest", "multiquadric", "indicatorkriging", "mcrf")
-_COLUMNS = {
-    "rank": int,
-    "method": str,
-    "name": str,
-    "accuracy": float,
-    "low": float,
-    "high": float,
-    "behind": float,
-    "noise": float,
-    "in_noise": bool,
-    "brier": float,
-    "calib_err": float,
-}
 
 
 def method_names() -> dict[str, str]:
@@ -121,39 +106,23 @@ class CompareAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.base.feedback import Recorder
-        from ...core.validation.comparison import rank
-        from ...core.validation.trial import plan_trial
-        from ...jobs.survey.plan import plan_map
-        from ...report.comparison import verdict, write_comparison
+        from ...core.methods import METHODS
+        from ...jobs.compare import Folding, make_ranking
+        from ...jobs.interpolate import seeded
+        from ...report.comparison import write_comparison
         from ..frame import map_inputs
 
-        feedback = Recorder(run.feedback)
-        sinks.check_sinks(run)
-        with run.staging() as staging:
-            records = map_inputs.records(run, feedback.part(0.0, 0.03))
-            plan = plan_map(records, map_inputs.options(run), run.gis, feedback.part(0.03, 0.05))
-            trial = plan_trial(
-                plan.survey.samples,
-                plan.targets(),
-                scheme=run["SCHEME"],
-                folds=run["FOLDS"],
-                seed=run["SEED"],
-                feedback=feedback.part(0.05, 0.1),
-            )
-            standings = rank(_chosen(run), trial, run["THREADS"], feedback.part(0.1, 0.98))
-            feedback.info(verdict(standings))
-            if run["OUTPUT_REPORT"] is not None:
-                path = staging.stage(staging.outputs["OUTPUT_REPORT"])
-                write_comparison(standings, plan.survey, feedback.warnings, path, run.command)
-            rows = [_row(place, standing) for place, standing in enumerate(standings, 1)]
-            title = tr("{} methods ranked").format(run["FIELD"])
-            table = sinks.write_rows(run, "OUTPUT", _COLUMNS, rows, title=title)
-        best = {
-            "BEST_METHOD": standings[0].method.name,
-            "ACCURACY": standings[0].validation.accuracy,
-        }
-        return {**run.results(), **table, **best}
+        ranking = run.perform(
+            make_ranking,
+            map_inputs.records(run),
+            [seeded(METHODS[name](), run["SEED"]) for name in run["METHODS"]],
+            map_inputs.options(run),
+            Folding(run["SCHEME"], run["FOLDS"]),
+            write_comparison,
+        )
+        title = tr("{} methods ranked").format(run["FIELD"])
+        table = sinks.write(run, "OUTPUT", ranking.table, title=title)
+        return {**run.results(), **table, **ranking.best}
 
 
 def _methods() -> Parameter:
@@ -171,27 +140,3 @@ def _methods() -> Parameter:
 
     help = tr("The methods with networks take much longer.")
     return Parameter(definition, help, read, choices=tuple(ids))
-
-
-def _chosen(run: Run) -> list[Estimator]:
-    from ...core.methods import METHODS
-
-    methods = [METHODS[name]() for name in run["METHODS"]]
-    return [
-        method.set_params(seed=run["SEED"]) if "seed" in method.get_params() else method
-        for method in methods
-    ]
-
-
-def _row(place: int, standing: Standing) -> tuple[object, ...]:
-    scores = standing.validation
-    identity = (place, standing.method.name, standing.name)
-    gap = (standing.behind, standing.noise, standing.within_noise)
-    return (
-        *identity,
-        scores.accuracy,
-        *scores.interval,
-        *gap,
-        scores.brier,
-        scores.calibration_error,
-    )

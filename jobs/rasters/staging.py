@@ -55,7 +55,7 @@ class Staging:
         finally:
             for final in list(self._staged):
                 self.abandon(final)
-        if isinstance(error, OSError):
+        if isinstance(error, OSError) and self.outputs:
             folders = ", ".join(sorted({str(path.parent) for path in self.outputs.values()}))
             raise CatfieldError(
                 f"Writing to {folders} failed: {error}. Check that the disk has room and that no "

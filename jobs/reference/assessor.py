@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -82,7 +83,7 @@ class Assessor:
             self._require_same_levels(self.probabilities)
 
     def against_points(
-        self, records: Records, breaks: str | None, feedback: Feedback
+        self, records: Records, breaks: str | Sequence[float] | None, feedback: Feedback
     ) -> Assessment:
         """Compare each point with the cell that it lies in; in 3-D, on the nearest level."""
         grid, gis = self.classes.grid, self.classes.gis
@@ -195,7 +196,7 @@ class Assessor:
 
 
 def _observed(
-    records: Records, breaks: str | None, feedback: Feedback
+    records: Records, breaks: str | Sequence[float] | None, feedback: Feedback
 ) -> tuple[list[str], Integers]:
     """Return the points' labels, and each point's position among them, or -1."""
     if breaks is not None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
-from ...core.base.arrays import Array, Floats
+from ...core.base.arrays import Array, Floats, Integers
 from ...core.base.feedback import Feedback
 
 Transform = tuple[float, float, float, float, float, float]
@@ -102,3 +102,12 @@ class Gis(Protocol):
 
     def create(self, path: Path, spec: RasterSpec) -> AbstractContextManager[RasterWriter]:
         """Create a raster. Leaving the context closes it, finished or not."""
+
+    def trace(self, index: Integers, feedback: Feedback) -> dict[int, list[Floats]]:
+        """Return the closed rings ``(v, 2)`` around each patch that ``index`` numbers.
+
+        The outer ring comes first, and coordinates are the columns and rows of cells' corners.
+        """
+
+    def repaired(self, polygon: bytes) -> bytes:
+        """Return a polygon, as WKB, that is valid and covers the same ground."""

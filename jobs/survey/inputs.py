@@ -30,7 +30,6 @@ class Records:
         ids: each row's feature id, to name it in messages.
         holes: each row's borehole, if the user has named a field for that.
         colours: "#rrggbb" by label as stored, where the layer is styled by class.
-        warnings: those given while reading, for the report to repeat.
     """
 
     field_name: str
@@ -40,7 +39,6 @@ class Records:
     crs: Crs | None
     holes: Sequence[object] | None = None
     colours: Mapping[object, str] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import pytest
 
 from catfield.core import Cancelled
 from catfield.core.base.summary import Table
-from catfield.report import figures, scores
+from catfield.report import figures
 from catfield.report.page import Page
 
 AWKWARD = '<b>&"; --=1+1 粘土'
@@ -32,7 +32,7 @@ def line(figure):
     figure.subplots().plot([0, 1])
 
 
-@pytest.mark.parametrize("module", [figures, scores, sys.modules[Page.__module__]])
+@pytest.mark.parametrize("module", [figures, sys.modules[Page.__module__]])
 def test_the_examples_run(module):
     failed, attempted = doctest.testmod(module)
     assert attempted

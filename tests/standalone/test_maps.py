@@ -15,8 +15,10 @@ from surveys import banded, layer_cake
 
 from catfield.core import CatfieldError, Feedback, Multiquadric, NearestNeighbour, QuantisedKriging
 from catfield.core.base.engine import threads
+from catfield.core.base.feedback import Recorder
 from catfield.core.methods import METHODS
 from catfield.jobs.interpolate import make_map
+from catfield.jobs.job import Job
 from catfield.jobs.rasters.staging import Staging
 from catfield.jobs.survey.covariates import choose_bands, read_bands
 from catfield.jobs.survey.inputs import Covariate, MapOptions
@@ -60,9 +62,9 @@ def test_tile_size_and_threads_change_nothing(name, frame_of, tmp_path):
     found = []
     for size, count in [(None, 1), (37, 3)]:
         paths = {output: tmp_path / f"{output}{size}.tif" for output in RASTERS}
-        with threads(count) as workers:
-            arguments = (StandaloneGis(), Staging(paths), workers, Feedback(), print, size)
-            result = make_map(records, METHODS[name](), options, *arguments)
+        with threads(count) as workers, Staging(paths) as staging:
+            job = Job(StandaloneGis(), staging, workers, Recorder(Feedback()))
+            result = make_map(job, records, METHODS[name](), options, print, tile_size=size)
         found.append([*(read_raster(path).bands for path in paths.values()), result.preview.top])
     for one, other in zip(*found):
         np.testing.assert_array_equal(one, other)
