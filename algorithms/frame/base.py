@@ -25,6 +25,7 @@ ICONS = Path(__file__).parents[2] / "icons"
 
 INTERPOLATE = "interpolate"
 PREPARE = "prepare"
+BOREHOLES = "boreholes"
 VALIDATE = "validate"
 USE = "use"
 
@@ -64,6 +65,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return {
             INTERPOLATE: tr("Interpolate"),
             PREPARE: tr("Prepare and explore"),
+            BOREHOLES: tr("Boreholes and 3-D models"),
             VALIDATE: tr("Validate"),
             USE: tr("Use the map"),
         }[self.GROUP]

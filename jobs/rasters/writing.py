@@ -16,6 +16,7 @@ from ..space.areas import CellAreas
 from ..space.gis import Gis
 from ..space.grid import Grid, tile_side
 from . import sidecars
+from .ground import GroundGrid
 from .layout import Product, standard_products
 from .legend import Legend
 from .staging import Staging, require_geotiffs, style_path, style_taken
@@ -35,7 +36,10 @@ class Written(NamedTuple):
 
 @dataclass(frozen=True)
 class MapWriter:
-    """Writes those of the staging's outputs that are standard products, or among ``extras``."""
+    """Writes those of the staging's outputs that are standard products, or among ``extras``.
+
+    Each raster stores the ``ground`` of a 3-D model that has one.
+    """
 
     gis: Gis
     staging: Staging
@@ -44,6 +48,7 @@ class MapWriter:
     legend: Legend
     rule: ZoneRule
     extras: Mapping[str, Product] = field(default_factory=dict)
+    ground: GroundGrid | None = None
 
     def __post_init__(self) -> None:
         """Refuse what cannot be written, while no time has been spent."""
@@ -66,8 +71,9 @@ class MapWriter:
         size = tile_size or block
         areas = CellAreas(grid, self.gis)
         render = Renderer(source, grid, self.legend, self.rule, tuple(products), areas)
+        ground = self.ground.metadata() if self.ground else {}
         specs = {
-            name: product.spec(grid, self._stored(product).metadata(), block)
+            name: product.spec(grid, {**self._stored(product).metadata(), **ground}, block)
             for name, product in products.items()
         }
         share = 0.85 if any(spec.overviews for spec in specs.values()) else 0.99
