@@ -1,17 +1,21 @@
-"""A tree of bounding boxes, for the one question that scipy's trees cannot answer.
+"""A tree of bounding boxes that finds the nearest samples in a sector, as scipy's trees cannot.
 
 The nearest samples in a quadrant may lie beyond thousands of nearer ones in the others, or there
-may be none. All queries descend together, a level at a time, as arrays of (query, node) pairs.
+may be none. This tree skips every node that lies outside the sector. All queries descend it
+together, a level at a time, as arrays of (query, node) pairs.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..base.arrays import Flags, Floats, Integers
+from ..base.arrays import TINY, Flags, Floats, Integers
+from .boxes import in_sector
 
-_LEVELS_PER_STEP = 2
-_MOST_NODES = 96
+_LEVELS_PER_STEP = 2  # a query descends this many levels of halving at once
+_MOST_NODES = 96  # a query for a run that needs more at one level is given up
+_SIDE_PADDING = 1.01  # keeps a sample's place along its node's side below 1
+_ROUNDING_ALLOWANCE = 1.001  # on a squared distance
 
 
 class BoxTree:
@@ -34,7 +38,7 @@ class BoxTree:
                 axis = (high - low).argmax(axis=1)[node]
                 along = placed[np.arange(count), axis] - low[node, axis]
                 side = (high - low).max(axis=1)[node]
-                order = order[np.argsort(node + along / (1.01 * side + 1e-300))]
+                order = order[np.argsort(node + along / (_SIDE_PADDING * side + TINY))]
         slots = edges[:-1, None] + np.arange(np.diff(edges).max())
         self._leaves = np.where(slots < edges[1:, None], order[np.minimum(slots, count - 1)], -1)
         self._full = count >= leaf_size
@@ -42,13 +46,16 @@ class BoxTree:
     def leaves(
         self, centres: Floats, margins: Floats, slack: Floats, signs: Floats
     ) -> tuple[Integers, Integers, Flags]:
-        """Return queries ``(p,)``, rising, and a leaf's samples ``(p, s)`` for each; -1 pads.
+        """Find the leaves that may hold the nearest samples in a sector, for q queries.
 
-        A query stands for all points within ``margins (d, q)`` of ``centres (d, q)``. Its leaves
-        hold every sample that may be in the sector of ``signs (d, q)`` from one of them, and is no
-        more than ``slack (q,)`` farther from the centre than a whole leaf that surely is.
+        A query stands for all points within ``margins (d, q)`` of ``centres (d, q)``, and asks for
+        the sector of ``signs (d, q)``. A leaf that surely lies in the sector holds enough samples,
+        so its farthest corner bounds the search. A leaf is kept if it may touch the sector and is
+        no more than ``slack (q,)`` beyond that bound.
 
-        Also return flags ``(q,)`` of the queries with slack that were given up as too wide.
+        Returns the query ``(p,)`` of each kept leaf, in rising order, and the leaf's samples
+        ``(p, s)``, padded with -1. The flags ``(q,)`` mark queries that were given up as too wide,
+        which never happens to one without slack.
         """
         bound = np.full(len(slack), np.inf)
         query = np.arange(len(slack))
@@ -59,17 +66,18 @@ class BoxTree:
             node = (node[:, None] * fan + np.arange(fan)).ravel()
             query = np.repeat(query, fan)
             centre, margin, sign = (each.take(query, axis=1) for each in (centres, margins, signs))
-            ends = [(corner.take(node, axis=1) - centre) * sign for corner in (low, high)]
+            lowest, highest = (corner.take(node, axis=1) - centre for corner in (low, high))
+            touches, inside = in_sector(lowest, highest, sign, margin)
+            inside &= self._full
+            ends = lowest * sign, highest * sign
             first, last = np.minimum(*ends), np.maximum(*ends)
-            touches = (last >= -margin).all(axis=0)
-            inside = (first > margin).all(axis=0) & self._full
             nearest, farthest = (np.maximum(first, 0) ** 2).sum(axis=0), (last**2).sum(axis=0)
             asking = query[inside]
             if len(asking):
                 starts = np.flatnonzero(np.diff(asking, prepend=-1))
                 best = np.sqrt(np.minimum.reduceat(farthest[inside], starts))
                 bound[asking[starts]] = np.minimum(bound[asking[starts]], best)
-            keep = touches & (nearest <= (1.001 * (bound + slack) ** 2)[query])
+            keep = touches & (nearest <= (_ROUNDING_ALLOWANCE * (bound + slack) ** 2)[query])
             given_up |= (np.bincount(query[keep], minlength=len(slack)) > _MOST_NODES) & (slack > 0)
             keep &= ~given_up[query]
             query, node = query[keep], node[keep]

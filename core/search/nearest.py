@@ -1,4 +1,10 @@
-"""Shortlists for the nearest n samples, from scipy's tree."""
+"""Shortlists for the nearest n samples, from scipy's tree.
+
+The tree is asked at the centre of each run. A point of the run is at most half the run's diameter
+from there, so its distances differ from the centre's by no more than that. A sample that is more
+than a diameter beyond the centre's n-th nearest can therefore be no point's neighbour, and one that
+is more than a diameter nearer is every point's.
+"""
 
 from __future__ import annotations
 
@@ -8,8 +14,14 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Flags, Floats, Integers
+from .boxes import Boxes
 from .ranking import TIE_MARGIN
-from .shortlist import Shortlist, Space
+from .shortlist import Request, Shortlist, packed
+
+# The tree is first asked for 2n + 12 samples. Where those fall short, it is asked for 4 times as
+# many, if the distance to be covered is at most 1.3 times the distance that they do cover.
+_ASKED_PER_NEIGHBOUR, _SPARE_ASKED = 2, 12
+_GROWTH, _WORTH_RETRYING = 4, 1.3
 
 
 def query(tree: cKDTree, points: Floats, count: int) -> tuple[Floats, Integers]:
@@ -19,32 +31,32 @@ def query(tree: cKDTree, points: Floats, count: int) -> tuple[Floats, Integers]:
 
 
 class NearestFinder:
-    """A ``Finder`` of the ``count`` nearest in each of the ``clouds (n, d)``, a sector to each.
+    """A ``Finder`` of the ``count`` nearest in each of the ``clouds (n, d)``.
 
-    The clouds' samples are numbered on from their ``firsts (q,)``.
+    Each cloud takes the place of a sector. The samples of all clouds are numbered in one sequence,
+    in which ``firsts (q,)`` holds the number of each cloud's first.
     """
 
     def __init__(self, clouds: Sequence[Floats], count: int) -> None:
         sizes = [len(cloud) for cloud in clouds]
         self.firsts = np.cumsum(sizes) - sizes
         axes = np.ascontiguousarray(np.concatenate(clouds).T)
-        self.space = Space(axes, min(count, *sizes), len(clouds))
+        self.request = Request(axes, min(count, *sizes), len(clouds))
         self._trees = [cKDTree(cloud, balanced_tree=False) for cloud in clouds]
         self._largest = max(sizes)
 
-    def __call__(self, centres: Floats, halves: Floats) -> tuple[Shortlist, Flags]:
-        count, sectors = self.space.count, self.space.sectors
-        diameters = np.tile(2 * np.sqrt((halves**2).sum(axis=0)), sectors)
+    def __call__(self, boxes: Boxes) -> tuple[Shortlist, Flags]:
+        count, sectors = self.request.count, self.request.sectors
+        diameters = np.tile(boxes.diameters, sectors)
         single = not diameters.any()
-        asked = count + 1 if single else 2 * count + 12
-        most = 4 * asked
+        asked = count + 1 if single else _ASKED_PER_NEIGHBOUR * count + _SPARE_ASKED
+        most = _GROWTH * asked
         settled, shared = np.zeros(len(diameters), bool), np.zeros(len(diameters), np.intp)
         candidates = np.full((len(diameters), count), -1, np.int32)
         pending = np.arange(len(diameters))
         while len(pending):
             asked = min(asked, self._largest)
-            distance, index = self._query(centres, pending, asked)
-            # Within a run a distance differs from the centre's by half the diameter at most.
+            distance, index = self._query(boxes.centres, pending, asked)
             last, slack = distance[:, count - 1, None], diameters[pending, None]
             within = distance <= (last + slack) * TIE_MARGIN
             enough = ~within[:, -1] | (asked == self._largest)
@@ -55,15 +67,21 @@ class NearestFinder:
             candidates[done, :width] = np.where(within, index, -1)[enough, :width]
             shared[done] = ((distance + slack) * TIE_MARGIN < last)[enough].sum(axis=1)
             settled[done] = True
-            hopeful = single | (asked < most) & ((last + slack)[:, 0] < 1.3 * distance[:, -1])
-            pending = pending[~enough & hopeful]
-            asked *= 4
+            close = (last + slack)[:, 0] < _WORTH_RETRYING * distance[:, -1]
+            retry = single | (asked < most) & close
+            pending = pending[~enough & retry]
+            asked *= _GROWTH
         covered = settled.reshape(sectors, -1).all(axis=0)
         rows = np.tile(covered, sectors)
-        candidates = candidates[rows]
-        sure = np.arange(candidates.shape[1]) < shared[rows, None]
-        shortlist = Shortlist.of(self.space, candidates)
-        return shortlist.divided(sure, (candidates >= 0) & ~sure), covered
+        return self._shortlist(candidates[rows], shared[rows]), covered
+
+    def _shortlist(self, candidates: Integers, shared: Integers) -> Shortlist:
+        """Return the list in which each row's first ``shared (c,)`` ``candidates`` are sure."""
+        count = self.request.count
+        is_sure = np.arange(candidates.shape[1]) < shared[:, None]
+        sure = np.where(is_sure[:, :count], candidates[:, :count], -1)
+        undecided, widths = packed(candidates, (candidates >= 0) & ~is_sure)
+        return Shortlist(self.request, sure, undecided, count - shared, widths)
 
     def _query(self, centres: Floats, rows: Integers, count: int) -> tuple[Floats, Integers]:
         """Return ``query`` for rising rows of a shortlist. Past a cloud's end, distances are ∞."""

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +15,40 @@ from ..base.limits import MAX_NEIGHBOURS
 from . import ranking, runs
 from .nearest import NearestFinder
 from .sectors import SectorFinder
-from .sets import NeighbourSets, random_tags, sets_of_lists, sets_of_runs
+from .sets import NeighbourSets, random_hashes, sets_of_lists, sets_of_runs
 
-_GROUP_FOLDS = 10
-# The runs down to which narrowing pays. It pays less where the sure samples must be ranked too.
-_SHORTEST_FOR_SETS, _SHORTEST_FOR_RANKS = 16, 64
+_GROUP_FOLDS = 10  # groups are left out a tenth at a time, as a search for each would be slow
+_OCTANTS = 8
+
+
+@dataclass(frozen=True)
+class Search:
+    """Which samples are a point's neighbours.
+
+    They are the ``count`` nearest or, with ``sectors``, the ``count`` nearest in each quadrant
+    (in 3-D, each octant).
+    """
+
+    count: int
+    sectors: bool = False
+
+    @classmethod
+    def of(cls, neighbours: int | None, quadrants: bool = False, per_quadrant: int = 1) -> Search:
+        """Return the search that a method's keywords of these names ask for.
+
+        It is by quadrants if ``quadrants`` is set or ``neighbours`` is None. Only a method whose
+        ``neighbours`` has a number as its default needs the first, as a dialog cannot unset that.
+
+        >>> Search.of(10), Search.of(None, per_quadrant=3)
+        (Search(count=10, sectors=False), Search(count=3, sectors=True))
+        """
+        if quadrants or neighbours is None:
+            return cls(per_quadrant, sectors=True)
+        return cls(neighbours)
+
+    def among(self, coords: Floats) -> Neighbourhood:
+        """Prepare this search among the samples at ``coords (n, d)``."""
+        return Neighbourhood(coords, self.count, sectors=self.sectors)
 
 
 class Neighbours(NamedTuple):
@@ -49,9 +80,8 @@ class Neighbourhood:
         self._count = count
         self._sectors = sectors
         self._finder = self._make_finder(spare=0)
-        self.width = count * self._finder.space.sectors if sectors else min(count, len(coords))
+        self.width = count * self._finder.request.sectors if sectors else min(count, len(coords))
         """k, the most neighbours that a point can have."""
-        self._tags = random_tags(len(coords))
 
     def around(self, points: Floats) -> Neighbours:
         """Return the neighbours of ``points (m, d)``."""
@@ -63,17 +93,17 @@ class Neighbourhood:
 
     def sets(self, points: Floats) -> NeighbourSets:
         """Return the neighbours of ``points (m, d)`` as sets, so that work on each is done once."""
-        space = self._finder.space
-        if space.count * space.sectors > self.width:
-            return sets_of_lists(self.around(points).index, self._tags)
-        shortlisted = runs.shortlisted(points, self._finder, _SHORTEST_FOR_SETS)
-        return sets_of_runs(shortlisted, len(points), self._tags)
+        request = self._finder.request
+        if request.count * request.sectors > self.width:
+            return sets_of_lists(self.around(points).index, self._hashes)
+        shortlisted = runs.shortlisted(points, self._finder, runs.SHORTEST_FOR_SETS)
+        return sets_of_runs(shortlisted, len(points), self._hashes)
 
     def of_samples(self, rows: Integers, groups: Integers | None = None) -> Neighbours:
-        """Return the neighbours of the samples ``rows (m,)``, each left out of its own.
+        """Return the neighbours of the samples ``rows (m,)``, none of which is its own neighbour.
 
-        With ``groups (n,)``, such as boreholes, its whole group is left out, and with it a tenth
-        of the others. A lone group is not left out.
+        With ``groups (n,)``, such as boreholes, a sample's whole group is left out, and with it a
+        tenth of the other groups. Where there is only one group, only the sample is left out.
         """
         if groups is not None and np.ptp(groups) > 0:
             folds = np.unique(groups, return_inverse=True)[1] % _GROUP_FOLDS
@@ -84,6 +114,11 @@ class Neighbourhood:
             keys = np.sort(keys, axis=1)[:, :-1]
         keys = np.sort(keys.reshape(-1, len(rows)), axis=0)[: self.width]
         return Neighbours(ranking.indices(keys), ranking.distances(keys))
+
+    @cached_property
+    def _hashes(self) -> Array:
+        """The samples' hashes, which only ``sets`` needs. Any thread would make the same."""
+        return random_hashes(len(self.coords))
 
     def _across_folds(self, rows: Integers, folds: Array) -> Neighbours:
         index = np.full((self.width, len(rows)), -1)
@@ -100,15 +135,15 @@ class Neighbourhood:
         if self._sectors:
             return SectorFinder(self.coords, self._count + spare)
         if self.coords.shape[1] == 3 and 1 < self._count < len(self.coords):
-            return SectorFinder(self.coords, math.ceil(self._count / 8) + spare)
+            return SectorFinder(self.coords, math.ceil(self._count / _OCTANTS) + spare)
         return NearestFinder([self.coords], self._count + spare)
 
 
 def _keys(points: Floats, finder: NearestFinder | SectorFinder) -> Array:
     """Return the keys ``(q, count, m)`` of the neighbours in each sector, nearest first."""
-    shape = (finder.space.sectors, finder.space.count)
+    shape = (finder.request.sectors, finder.request.count)
     keys = np.empty((*shape, runs.padded(len(points))), np.uint64)
-    for some in runs.shortlisted(points, finder, _SHORTEST_FOR_RANKS):
+    for some in runs.shortlisted(points, finder, runs.SHORTEST_FOR_RANKS):
         by_run = keys.reshape(*shape, -1, some.points.shape[1])
         by_run[:, :, some.places] = ranking.rank(some.points, some.shortlist)
     return keys[:, :, : len(points)]

@@ -1,8 +1,12 @@
 """Ranking a few candidate samples for every point of a run, without branching.
 
-A pair of point and sample becomes one 64-bit key: the squared distance, rounded to 28 binary
-places, above the sample's index. Keys order as distances do, and samples that are equally far
+A pair of point and sample becomes one 64-bit key. Its upper 40 bits are the squared distance, a
+float rounded to 28 binary places, and its lower 24 are the sample's index. Keys sort as distances
+do, so a plain minimum finds both the nearest sample and its distance. Samples that are equally far
 but for rounding error are always ordered by index.
+
+In the shapes here and in the rest of the package, there are b runs of r points in d dimensions, and
+q sectors. A batch has c rows of a shortlist, each with w candidates.
 """
 
 from __future__ import annotations
@@ -22,22 +26,26 @@ _INDEX_BITS = 24
 _INDEX_MASK = np.uint64(2**_INDEX_BITS - 1)
 _HALF = np.uint64(2 ** (_INDEX_BITS - 1))
 _KEYS_AT_ONCE = 2**17  # stays in the processor's cache
-_MOST_BY_MINIMA = 32
+_MOST_BY_MINIMA = 32  # up to here, repeated minima are faster than a sort
 
 
 def rank(points: Floats, shortlist: Shortlist) -> Array:
-    """Return the keys ``(q, count, b, r)`` of the neighbours of runs of ``points (d, r, b)``."""
-    space, length = shortlist.space, points.shape[1]
-    found = np.full((space.sectors, space.count, shortlist.runs, length), NO_KEY)
-    for rows, index in shortlist.undivided().batches(_KEYS_AT_ONCE // length):
+    """Return the keys ``(q, count, b, r)`` of the neighbours of runs of ``points (d, r, b)``.
+
+    A sure sample is a neighbour of every point, but its rank differs between them, so it is ranked
+    along with the undecided.
+    """
+    request, length = shortlist.request, points.shape[1]
+    found = np.full((request.sectors, request.count, shortlist.runs, length), NO_KEY)
+    for rows, index in shortlist.all_undecided().batches(_KEYS_AT_ONCE // length):
         sector, run = np.divmod(rows, shortlist.runs)
-        keys = smallest(_keys(points, shortlist, rows, index), min(space.count, len(index)))
+        keys = smallest(_keys(points, shortlist, rows, index), min(request.count, len(index)))
         found[sector, : len(keys), run] = keys.transpose(2, 0, 1)
     return found
 
 
 def first(points: Floats, shortlist: Shortlist) -> Integers:
-    """Return the sample ``(q·b, r)`` that takes the one place at each of ``points (d, r, b)``."""
+    """Return the nearest sample ``(q·b, r)`` to ``points (d, r, b)``, where the count is 1."""
     found = shortlist.sure.repeat(points.shape[1], axis=1)
     for rows, index in shortlist.batches(_KEYS_AT_ONCE // points.shape[1]):
         found[rows] = indices(_keys(points, shortlist, rows, index).min(axis=0)).T
@@ -45,30 +53,31 @@ def first(points: Floats, shortlist: Shortlist) -> Integers:
 
 
 def select(points: Floats, shortlist: Shortlist) -> Iterator[tuple[Integers, Integers, Flags]]:
-    """Fill the vacancies at each of the ``points (d, r, b)`` with the nearest of the contested.
+    """Choose the neighbours that each of ``points (d, r, b)`` misses, from the undecided.
 
-    Yields rows ``(c,)`` of the shortlist, their contested ``(w, c)``, and flags ``(w, r, c)`` of
+    Yields rows ``(c,)`` of the shortlist, their undecided ``(w, c)``, and flags ``(w, r, c)`` of
     those that are chosen.
     """
     for rows, index in shortlist.batches(_KEYS_AT_ONCE // points.shape[1]):
         keys = _keys(points, shortlist, rows, index)
-        vacancies = np.minimum(shortlist.vacancies[rows], len(index))
-        limit = smallest(keys.copy(), vacancies.max())[vacancies - 1, :, np.arange(len(rows))]
+        missing = np.minimum(shortlist.missing[rows], len(index))
+        limit = smallest(keys.copy(), missing.max())[missing - 1, :, np.arange(len(rows))]
         yield rows, index, keys <= np.minimum(limit.T, NO_KEY - np.uint64(1), order="C")
 
 
 def smallest(keys: Array, count: int) -> Array:
-    """Return the ``count`` smallest of ``keys (w, ...)`` in order, spoiling ``keys``."""
+    """Return the ``count`` smallest of ``keys (w, ...)`` in order. ``keys`` is overwritten."""
     if count > _MOST_BY_MINIMA:
         return np.sort(keys, axis=0)[:count]
     found = np.empty((count, *keys.shape[1:]), np.uint64)
     keys.min(axis=0, out=found[0])
     for place in range(1, count):
-        keys += ~found[place - 1]  # less the last minimum and 1, which wraps it round to the top
+        # This subtracts the last minimum and 1, which wraps that key round to the very top.
+        keys += ~found[place - 1]
         keys.min(axis=0, out=found[place])
     for last, step in zip(found, found[1:]):
-        step -= ~last
-        np.maximum(step, last, out=step)  # after NO_KEY, NO_KEY
+        step -= ~last  # add back what was subtracted
+        np.maximum(step, last, out=step)  # only NO_KEY can follow NO_KEY
     return found
 
 
@@ -85,13 +94,13 @@ def distances(keys: Array) -> Floats:
 
 def _keys(points: Floats, shortlist: Shortlist, rows: Integers, index: Integers) -> Array:
     """Return keys ``(w, r, c)`` from ``points (d, r, b)`` to the samples ``index (w, c)``."""
-    space = shortlist.space
+    request = shortlist.request
     sector, run = np.divmod(rows, shortlist.runs)
-    offsets = space.axes.take(index, axis=1)[:, :, None] - points.take(run, axis=2)[:, None]
+    offsets = request.axes.take(index, axis=1)[:, :, None] - points.take(run, axis=2)[:, None]
     outside = None
-    if space.signs is not None:
-        positive = space.signs.take(sector, axis=1)[:, None, None] > 0
-        outside = ((offsets >= -space.tolerance) != positive).any(axis=0)
+    if request.signs is not None:
+        positive = request.signs.take(sector, axis=1)[:, None, None] > 0
+        outside = ((offsets >= -request.tolerance) != positive).any(axis=0)
     offsets *= offsets
     squared = offsets[0]
     for more in offsets[1:]:

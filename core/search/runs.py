@@ -8,22 +8,29 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Flags, Floats, Integers
+from .boxes import Boxes
 from .shortlist import Shortlist
 
 LONGEST = 256
+"""The points in the longest run: one block of cells."""
 PARTS = 4
 """A run splits into this many, down to single points."""
 
-_RUNS_AT_ONCE = 2048
-_LARGEST_SHORTLIST = 2**21  # far from the samples a few runs can have very many contested
+# Narrowing pays down to runs of these lengths. It pays less where every point is ranked anyway.
+SHORTEST_FOR_SETS, SHORTEST_FOR_RANKS = 16, 64
 
-Finder = Callable[[Floats, Floats], "tuple[Shortlist, Flags]"]
-"""From the centres and half sides ``(d, b)`` of runs to a shortlist, and flags ``(b,)`` of the
-runs that it covers. It may leave out those that are spread too widely, but no single point."""
+_RUNS_AT_ONCE = 2048
+_LARGEST_SHORTLIST = 2**21  # far from the samples a few runs can have very many undecided
+
+Finder = Callable[[Boxes], "tuple[Shortlist, Flags]"]
+"""Takes the boxes of b runs, and returns a shortlist and flags ``(b,)`` of the runs that it covers.
+
+It may leave out runs that are spread too widely, which are then split, but never a single point.
+"""
 
 
 class Runs(NamedTuple):
-    """b runs of r ``points (d, r, b)``, and their ``places (b,)`` among all runs of that length."""
+    """Some runs: their ``points (d, r, b)``, and ``places (b,)`` among all of that length."""
 
     points: Floats
     places: Integers
@@ -36,7 +43,7 @@ def padded(count: int) -> int:
 
 
 def shortlisted(points: Floats, find: Finder, shortest: int) -> Iterator[Runs]:
-    """Yield all ``points (m, d)`` in runs. The last point fills the last run.
+    """Yield all ``points (m, d)`` in runs. The last run is padded with the last point.
 
     Shortlists are found for the longest runs that will do, and narrowed for their parts down to
     the length ``shortest``.
@@ -44,12 +51,12 @@ def shortlisted(points: Floats, find: Finder, shortest: int) -> Iterator[Runs]:
     axes = np.empty((points.shape[1], padded(len(points))))
     axes[:, : len(points)], axes[:, len(points) :] = points.T, points[-1:].T
     length = 1 if len(points) < LONGEST else LONGEST
-    boxes, pending = _Boxes(axes, length), np.arange(axes.shape[1] // length)
+    boxes, pending = _RunBoxes(axes, length), np.arange(axes.shape[1] // length)
     while len(pending):
         left = []
         for start in range(0, len(pending), _RUNS_AT_ONCE):
             places = pending[start : start + _RUNS_AT_ONCE]
-            shortlist, covered = find(*boxes.of(length, places))
+            shortlist, covered = find(boxes.of(length, places))
             left.append(places[~covered])
             if covered.any():
                 yield _narrowed(axes, boxes, length, places[covered], shortlist, shortest)
@@ -57,7 +64,7 @@ def shortlisted(points: Floats, find: Finder, shortest: int) -> Iterator[Runs]:
         pending = pending[pending * length < len(points)]
 
 
-class _Boxes:
+class _RunBoxes:
     """The bounding boxes of the runs of every length up to ``longest``."""
 
     def __init__(self, axes: Floats, longest: int) -> None:
@@ -69,20 +76,26 @@ class _Boxes:
             length *= 2
             self._corners[length] = (low, high)
 
-    def of(self, length: int, places: Integers) -> tuple[Floats, Floats]:
-        """Return the centres ``(d, b)`` and half sides ``(d, b)``."""
+    def of(self, length: int, places: Integers) -> Boxes:
+        """Return the boxes of the runs of this ``length`` at ``places (b,)``."""
         low, high = (corner.take(places, axis=1) for corner in self._corners[length])
-        return (low + high) / 2, (high - low) / 2
+        return Boxes((low + high) / 2, (high - low) / 2)
 
 
 def _narrowed(
-    axes: Floats, boxes: _Boxes, length: int, places: Integers, shortlist: Shortlist, shortest: int
+    axes: Floats,
+    boxes: _RunBoxes,
+    length: int,
+    places: Integers,
+    shortlist: Shortlist,
+    shortest: int,
 ) -> Runs:
+    """Split the runs, and narrow their shortlist, until they are as short as is worth while."""
     if length >= shortest:
-        shortlist = shortlist.narrowed(*boxes.of(length, places))
-    while length > shortest and PARTS * shortlist.contested.size <= _LARGEST_SHORTLIST:
+        shortlist = shortlist.narrowed(boxes.of(length, places))
+    while length > shortest and PARTS * shortlist.undecided.size <= _LARGEST_SHORTLIST:
         length, places = length // PARTS, _parts(places)
-        shortlist = shortlist.repeated(PARTS).narrowed(*boxes.of(length, places))
+        shortlist = shortlist.repeated(PARTS).narrowed(boxes.of(length, places))
     points = axes.reshape(len(axes), -1, length).take(places, axis=1)
     return Runs(np.ascontiguousarray(points.swapaxes(1, 2)), places, shortlist)
 

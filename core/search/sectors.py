@@ -1,4 +1,8 @@
-"""Shortlists for the nearest n samples in each quadrant or, in 3-D, each octant."""
+"""Shortlists for the nearest n samples in each quadrant or, in 3-D, each octant.
+
+Among the samples, those nearest a run's centre usually fill every sector, and scipy's tree finds
+them. At the edge of a survey some sectors stay short, and only those are searched in a ``BoxTree``.
+"""
 
 from __future__ import annotations
 
@@ -8,13 +12,16 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Flags, Floats, Integers
+from .boxes import Boxes, in_sector
 from .boxtree import BoxTree
 from .nearest import query
 from .ranking import TIE_MARGIN
-from .shortlist import Shortlist, Space, in_rows
+from .shortlist import Request, Shortlist, in_rows
 
-_WIDEST_RUN = 0.5  # of the distance that the nearest samples cover; wider ones are split
-_ON_AXIS = 2.0**-30  # of the samples' extent
+_WIDEST_RUN = 0.5  # a run wider than this share of the nearest samples' distance is split
+_ON_AXIS = 2.0**-30  # an offset below this share of the samples' extent counts as 0
+_ASKED_PER_NEIGHBOUR, _SPARE_ASKED = 3, 16  # the tree is asked for 3 times the neighbours, and 16
+_SMALLEST_LEAF = 4
 
 
 class SectorFinder:
@@ -27,74 +34,73 @@ class SectorFinder:
         self._signs = np.array(list(itertools.product((1.0, -1.0), repeat=coords.shape[1]))).T
         tolerance = _ON_AXIS * float(np.ptp(coords, axis=0).max())
         axes = np.ascontiguousarray(coords.T)
-        self.space = Space(axes, count, self._signs.shape[1], self._signs, tolerance)
+        self.request = Request(axes, count, self._signs.shape[1], self._signs, tolerance)
         self._tree = cKDTree(coords, balanced_tree=False)
-        self._boxes = BoxTree(coords, max(count, 4))
+        self._box_tree = BoxTree(coords, max(count, _SMALLEST_LEAF))
 
-    def __call__(self, centres: Floats, halves: Floats) -> tuple[Shortlist, Flags]:
-        space = self.space
-        diameters = 2 * np.sqrt((halves**2).sum(axis=0))
-        asked = min(self._tree.n, 3 * space.count * space.sectors + 16)
+    def __call__(self, boxes: Boxes) -> tuple[Shortlist, Flags]:
+        request, centres, diameters = self.request, boxes.centres, boxes.diameters
+        neighbours = request.count * request.sectors
+        asked = min(self._tree.n, _ASKED_PER_NEIGHBOUR * neighbours + _SPARE_ASKED)
         distance, index = query(self._tree, centres.T, asked)
         everything = asked == self._tree.n
         covered = everything | (diameters <= _WIDEST_RUN * distance[:, -1])
         distance, index, diameters = distance[covered], index[covered], diameters[covered]
-        centres, margins = centres[:, covered], halves[:, covered] + 2 * space.tolerance
+        centres, margins = centres[:, covered], request.margins(boxes.halves[:, covered])
 
-        offsets = space.axes.take(index, axis=1) - centres[:, :, None]
-        wanted, reach = self._sift(offsets, distance, margins, diameters)
+        offsets = request.axes.take(index, axis=1) - centres[:, :, None]
+        wanted, reach = self._among_nearest(offsets, distance, margins, diameters)
         far = (distance[:, -1] <= reach) & (not everything)
         wanted[far] = False
         row, place = np.divmod(np.flatnonzero(wanted), asked)
         found, kept = index[row % max(1, len(index)), place], np.ones(len(index), bool)
         if far.any():
             sector, run = np.nonzero(far)
-            boxes = centres[:, run], margins[:, run], diameters[run]
-            which, more, given_up = self._far(*boxes, self._signs[:, sector])
+            short = centres[:, run], margins[:, run], diameters[run]
+            which, more, given_up = self._beyond_nearest(*short, self._signs[:, sector])
             kept[run[given_up]] = False
             row, found = np.append(row, np.flatnonzero(far)[which]), np.append(found, more)
             order = np.argsort(row, kind="stable")
             row, found = row[order], found[order]
         covered[covered] = kept
         candidates = in_rows(row, found.astype(np.int32), far.size)[0]
-        return Shortlist.of(space, candidates[np.tile(kept, space.sectors)]), covered
+        return Shortlist.of(request, candidates[np.tile(kept, request.sectors)]), covered
 
-    def _sift(
+    def _among_nearest(
         self, offsets: Floats, distance: Floats, margins: Floats, diameters: Floats
     ) -> tuple[Flags, Floats]:
         """Flag the samples ``(q, b, w)``, nearest first, that may be neighbours within each run.
 
         Also return the reach ``(q, b)`` from the run's centre beyond which none can be.
         """
-        margin, signs = margins[:, :, None], self._signs[:, :, None, None] > 0
-        above, below = (offsets > margin)[:, None], (offsets < -margin)[:, None]
-        surely = (signs & above | ~signs & below).all(axis=0)
-        surely_not = (signs & below | ~signs & above).any(axis=0)
-        short = (surely.cumsum(axis=2, dtype=np.int16) < self.space.count).sum(axis=2)
+        offsets, signs = offsets[:, None], self._signs[:, :, None, None]
+        possibly, surely = in_sector(offsets, offsets, signs, margins[:, None, :, None])
+        short = (surely.cumsum(axis=2, dtype=np.int16) < self.request.count).sum(axis=2)
         beyond = np.column_stack([distance, np.full(len(distance), np.inf)])
         reach = (beyond[np.arange(len(distance)), short] + diameters) * TIE_MARGIN
-        return ~surely_not & (distance <= reach[:, :, None]), reach
+        return possibly & (distance <= reach[:, :, None]), reach
 
-    def _far(
+    def _beyond_nearest(
         self, centres: Floats, margins: Floats, diameters: Floats, signs: Floats
     ) -> tuple[Integers, Integers, Flags]:
-        """Search sectors whose samples are not among the nearest, as ``BoxTree.leaves`` does.
+        """Search the sectors that the nearest samples do not fill. Each is one query.
 
-        Returns queries and a candidate for each, nearest first, and flags of those given up.
+        Returns pairs of query ``(p,)`` and candidate ``(p,)``, nearest first, and flags of the
+        queries that were given up.
         """
-        count = self.space.count
-        run, leaves, given_up = self._boxes.leaves(centres, margins, diameters, signs)
+        count = self.request.count
+        run, leaves, given_up = self._box_tree.leaves(centres, margins, diameters, signs)
         run, index = np.repeat(run, leaves.shape[1]), leaves.ravel()
-        ahead = self.space.axes.take(index, axis=1) - centres.take(run, axis=1)
-        ahead *= signs.take(run, axis=1)
-        margin = margins.take(run, axis=1)
-        possible = (ahead >= -margin).all(axis=0) & (index >= 0)
-        surely = (ahead > margin).all(axis=0) & possible
-        distance = np.sqrt((ahead**2).sum(axis=0))
+        offsets = self.request.axes.take(index, axis=1) - centres.take(run, axis=1)
+        sign, margin = signs.take(run, axis=1), margins.take(run, axis=1)
+        possibly, surely = in_sector(offsets, offsets, sign, margin)
+        possibly &= index >= 0
+        surely &= possibly
+        distance = np.sqrt((offsets**2).sum(axis=0))
         sure = in_rows(run[surely], distance[surely], len(diameters), np.inf)[0]
         last = np.full(len(diameters), np.inf)
         if sure.shape[1] >= count:
             last = np.partition(sure, count - 1, axis=1)[:, count - 1]
-        wanted = np.flatnonzero(possible & (distance <= ((last + diameters) * TIE_MARGIN)[run]))
+        wanted = np.flatnonzero(possibly & (distance <= ((last + diameters) * TIE_MARGIN)[run]))
         wanted = wanted[np.argsort(distance[wanted])]
         return run[wanted], index[wanted], given_up

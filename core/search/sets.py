@@ -1,7 +1,8 @@
-"""Finding the points that have the same neighbours.
+"""Finding the points that have the same neighbours, so that kriging solves once for them all.
 
-Each sample has a random 64-bit tag, and a set is known by the sum of its members' tags. Two
-different sets in a tile have the same sum about once in 10¹⁰ tiles.
+Each sample has a random 64-bit hash, and a set is known by the sum of its members' hashes. That
+needs no sorting, and the members are listed for only one point of each set. Two different sets in a
+tile have the same sum about once in 10¹⁰ tiles.
 """
 
 from __future__ import annotations
@@ -28,28 +29,28 @@ class NeighbourSets(NamedTuple):
     of_point: Integers
 
 
-def random_tags(count: int) -> Array:
-    """Return a tag for each of ``count`` samples, and a last one of 0 for the index -1."""
-    tags = np.random.default_rng(0).integers(2**64, size=count + 1, dtype=np.uint64)
-    tags[-1] = 0
-    return tags
+def random_hashes(count: int) -> Array:
+    """Return a hash for each of ``count`` samples, and a last one of 0 for the index -1."""
+    hashes = np.random.default_rng(0).integers(2**64, size=count + 1, dtype=np.uint64)
+    hashes[-1] = 0
+    return hashes
 
 
-def sets_of_lists(index: Integers, tags: Array) -> NeighbourSets:
+def sets_of_lists(index: Integers, hashes: Array) -> NeighbourSets:
     """Return the sets of m points whose neighbours are ``index (k, m)``."""
-    examples, of_point = _distinct(tags[index].sum(axis=0))
+    examples, of_point = _distinct(hashes[index].sum(axis=0))
     return NeighbourSets(_falling(index.T[examples]), of_point)
 
 
-def sets_of_runs(all_runs: Iterable[Runs], count: int, tags: Array) -> NeighbourSets:
-    """Return the sets of the ``count`` points in the runs. Only one point of each lists its own."""
+def sets_of_runs(all_runs: Iterable[Runs], count: int, hashes: Array) -> NeighbourSets:
+    """Return the sets of the ``count`` points that the runs hold."""
     sums, choices = np.empty(padded(count), np.uint64), []
     for runs in all_runs:
-        choices.append(_Choice(runs, tags))
+        choices.append(_Choice(runs, hashes))
         sums.reshape(-1, runs.points.shape[1])[runs.places] = choices[-1].sums
     examples, of_point = _distinct(sums[:count])
-    space = choices[0].runs.shortlist.space
-    members = np.empty((len(examples), space.sectors * space.count), np.intp)
+    request = choices[0].runs.shortlist.request
+    members = np.empty((len(examples), request.sectors * request.count), np.intp)
     for choice in choices:
         which, found = choice.members(examples)
         members[which] = found
@@ -57,16 +58,20 @@ def sets_of_runs(all_runs: Iterable[Runs], count: int, tags: Array) -> Neighbour
 
 
 class _Choice:
-    """Which of the contested each point of some runs takes, and the ``sums (b, r)`` of its tags."""
+    """Which of the undecided samples each point of some runs takes as neighbours.
 
-    def __init__(self, runs: Runs, tags: Array) -> None:
+    Attributes:
+        sums: ``(b, r)`` the sum of the hashes of each point's neighbours.
+    """
+
+    def __init__(self, runs: Runs, hashes: Array) -> None:
         self.runs = runs
         shortlist, length = runs.shortlist, runs.points.shape[1]
-        sums = tags[shortlist.sure].sum(axis=1).repeat(length).reshape(-1, length)
+        sums = hashes[shortlist.sure].sum(axis=1).repeat(length).reshape(-1, length)
         self._batches = list(select(runs.points, shortlist))
         self._batch, self._column = np.full((2, len(sums)), -1)
         for batch, (rows, index, chosen) in enumerate(self._batches):
-            sums[rows] += (chosen * tags[index][:, None]).sum(axis=0).T
+            sums[rows] += (chosen * hashes[index][:, None]).sum(axis=0).T
             self._batch[rows], self._column[rows] = batch, np.arange(len(rows))
         self.sums = sums.reshape(-1, shortlist.runs, length).sum(axis=0)
 
@@ -76,7 +81,7 @@ class _Choice:
         place, point = np.divmod(points, self.sums.shape[1])
         run = np.searchsorted(places, place).clip(max=len(places) - 1)
         which = np.flatnonzero(places[run] == place)
-        sectors = shortlist.space.sectors
+        sectors = shortlist.request.sectors
         rows = (run[which, None] + shortlist.runs * np.arange(sectors)).ravel()
         found, point = shortlist.sure.take(rows, axis=0), point[which].repeat(sectors)
         batches = self._batch[rows]
@@ -84,15 +89,16 @@ class _Choice:
             inside = np.flatnonzero(batches == batch)
             part, column = found.take(inside, axis=0), self._column[rows[inside]]
             taken = chosen.reshape(len(index), -1).take(point[inside] * index.shape[1] + column, 1)
-            fill(part, shortlist.vacancies[rows[inside]], index.take(column, axis=1).T, taken.T)
+            fill(part, shortlist.missing[rows[inside]], index.take(column, axis=1).T, taken.T)
             found[inside] = part
-        return which, found.reshape(len(which), sectors * shortlist.space.count)
+        return which, found.reshape(len(which), sectors * shortlist.request.count)
 
 
 def _distinct(sums: Array) -> tuple[Integers, Integers]:
-    """Return a rising position for each value in ``sums (m,)``, and which of those each sum has.
+    """Return one position of each distinct value in ``sums (m,)``, and which one each sum has.
 
-    The sums are random, so their low bits serve as places in a hash table, and nothing is sorted.
+    The positions rise. The sums are random, so their low bits serve as places in a hash table, and
+    nothing is sorted.
     """
     bits = len(sums).bit_length()
     table, own = np.empty(2**bits, np.intp), np.arange(len(sums))

@@ -1,4 +1,8 @@
-"""The neighbours of each point of a path, among the samples and the points visited before it."""
+"""The neighbours of each point of a path, among the samples and the points visited before it.
+
+A tree cannot grow point by point. So one is built for a little more of the path than has been
+visited, and the points that come later than the asking one are dropped from its answers.
+"""
 
 from __future__ import annotations
 
@@ -6,13 +10,15 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Flags, Floats, Integers
-from ..search import Neighbourhood, Neighbours
+from ..search import Neighbours, Search
 from ..search.nearest import query
 
 GROWTH = 1.25
 """A tree may hold this many times the points that were visited before the first that asks it."""
 
+# How many points of the path are asked for. Some of them come later, and are of no use.
 _CANDIDATES_PER_SECTOR = 4
+_CANDIDATES_PER_NEIGHBOUR, _SPARE_CANDIDATES = 1.5, 4
 
 
 def path_tree(path: Floats) -> cKDTree:
@@ -21,19 +27,23 @@ def path_tree(path: Floats) -> cKDTree:
 
 
 class Predecessors:
-    """Searches sites that are, in order, the ``known (n, d)`` ones and then a path.
+    """Searches a list of sites: first the ``known (n, d)`` ones, and then a path, in its order.
 
-    It finds the ``count`` nearest or, if that is None, the nearest in each quadrant or octant.
-    Of the path only the nearest few are candidates, so a sector may stay empty where a far point
-    would have been screened off anyway.
+    A ``search`` by sectors must ask for one neighbour in each. Of the path only the nearest few
+    points are candidates, so a sector may stay empty where a far point would have been screened off
+    anyway.
     """
 
-    def __init__(self, known: Floats, count: int | None) -> None:
+    def __init__(self, known: Floats, search: Search) -> None:
         self.known = len(known)
-        self._sectors = 2 ** known.shape[1] if count is None else 0
-        self._width = count or self._sectors
-        self._candidates = _CANDIDATES_PER_SECTOR * self._sectors or round(1.5 * self._width) + 4
-        self._samples = Neighbourhood(known, count or 1, sectors=count is None)
+        self._by_sector = search.sectors
+        if search.sectors:
+            self._width = 2 ** known.shape[1]
+            self._candidates = _CANDIDATES_PER_SECTOR * self._width
+        else:
+            self._width = search.count
+            self._candidates = round(_CANDIDATES_PER_NEIGHBOUR * search.count) + _SPARE_CANDIDATES
+        self._samples = search.among(known)
         self._sample_tree = cKDTree(known, balanced_tree=False)
 
     def among_known(self, points: Floats) -> Integers:
@@ -69,7 +79,7 @@ class Predecessors:
         self, sites: Floats, points: Floats, index: Integers, distance: Floats, usable: Flags
     ) -> tuple[Integers, Floats]:
         """Return neighbours ``(m, width)`` from candidates ``(m, c)`` that come nearest first."""
-        if self._sectors:
+        if self._by_sector:
             sector = np.zeros(index.shape, np.uint8)
             for axis in range(points.shape[1]):
                 sector += sector + (sites[index, axis] > points[:, axis, None])

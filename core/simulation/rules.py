@@ -12,7 +12,7 @@ from ..continuity.anisotropy import Anisotropy
 from ..methods.kriging.indicator_kriging import IndicatorKriging
 from ..methods.markov.evidence import Evidence, posterior
 from ..methods.markov.mcrf import MCRF
-from ..search import Neighbours
+from ..search import Neighbours, Search
 
 _ENTRIES_AT_ONCE = 2**19
 
@@ -21,7 +21,7 @@ class Rule(Protocol):
     """``neighbours`` is a number of nearest sites, or None for the nearest in each quadrant."""
 
     anisotropy: Anisotropy
-    neighbours: int | None
+    search: Search
 
     def prepare(self, sites: Floats, neighbours: Neighbours) -> Floats:
         """Return a number ``(g, m)`` for each neighbour: all that does not depend on classes."""
@@ -35,7 +35,7 @@ class MarkovRule:
 
     def __init__(self, model: MCRF) -> None:
         self.anisotropy = model.anisotropy_
-        self.neighbours = model.neighbours
+        self.search = model.search
         self._classes = len(model.classes_)
         self._evidence = Evidence(model.transiogram_, np.eye(self._classes))
 
@@ -68,7 +68,7 @@ class KrigingRule:
         self._ordinary = model.kind == "ordinary"
         self._proportions = proportions
         self.anisotropy = self._variogram.anisotropy
-        self.neighbours: int | None = model.neighbours
+        self.search = Search(model.neighbours)
 
     def prepare(self, sites: Floats, neighbours: Neighbours) -> Floats:
         index, distance = neighbours

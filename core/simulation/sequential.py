@@ -82,7 +82,7 @@ class Sequence:
         first, count = known_codes.shape
         codes = np.zeros((len(sites), count), known_codes.dtype)
         codes[:first] = known_codes
-        search = Predecessors(sites[:first], self.rule.neighbours)
+        search = Predecessors(sites[:first], self.rule.search)
 
         coarse = min(len(path), max(_FEWEST_COARSE, len(path) // _FINE_PER_COARSE))
         paths = min(count, _PATHS)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import TINY, Floats
 from ...base.checks import require_choice, require_count, require_positive
 from ...base.feedback import Feedback
 from ...estimator import normalised
 from ...samples import Samples
-from ...search import Neighbourhood
+from ...search import Search
 from ..distance import DistanceEstimator
 from . import Kriging
 
@@ -65,10 +65,8 @@ class Multiquadric(DistanceEstimator):
         require_choice("The kernel", self.kernel, KERNELS)
         require_positive("The kernel's constant", self.constant)
         require_count("The kernel's exponent", self.exponent, -1, 3)
-        if self.neighbours is None:
-            neighbourhood = Neighbourhood(samples.coords, self.per_quadrant, sectors=True)
-        else:
-            neighbourhood = Neighbourhood(samples.coords, self.neighbours)
+        search = Search.of(self.neighbours, per_quadrant=self.per_quadrant)
+        neighbourhood = search.among(samples.coords)
         self.spacing_ = samples.spacing
         basis = _Basis(self.kernel, self.spacing_, self.constant, self.exponent)
         self.kriging_ = Kriging(neighbourhood, basis, definite=basis.definite)
@@ -100,7 +98,7 @@ class _Basis:
         if self.kernel == "cubic":
             return r * r * r
         if self.kernel == "thinplate":
-            return r * r * np.log(np.maximum(r, 1e-300))
+            return r * r * np.log(np.maximum(r, TINY))
         if self.kernel == "gaussian":
             return -np.expm1(-self.constant * r * r)
         power = self.exponent + 0.5
@@ -108,7 +106,7 @@ class _Basis:
 
 
 def _remove_negatives(weights: Floats) -> None:
-    """Lift the weights ``(k, p)`` to 0 or more. Averaged, each is at most 1."""
+    """Add the most negative weight's size to all ``weights (k, p)``, and rescale, in place."""
     lowest = np.minimum(weights.min(axis=0), 0.0)
     weights -= lowest
     weights /= 1 - len(weights) * lowest

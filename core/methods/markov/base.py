@@ -9,7 +9,7 @@ from ...base.feedback import Feedback
 from ...base.summary import Table
 from ...continuity.transiogram import fit_transiogram
 from ...samples import Samples
-from ...search import Neighbourhood, Neighbours
+from ...search import Neighbours, Search
 from ..distance import DistanceEstimator
 from .evidence import Evidence
 
@@ -17,15 +17,19 @@ from .evidence import Evidence
 class MarkovEstimator(DistanceEstimator):
     """Fits ``transiogram_``, ``evidence_`` and ``neighbourhood_``; a subclass combines them.
 
-    The subclass has the options ``model`` and ``range`` of ``fit_transiogram``, and
-    ``neighbours``: a number of nearest samples, or None for the nearest in each quadrant. One
-    whose default is a number also has ``quadrants``, as a dialog cannot unset a default.
+    The subclass has the options ``model`` and ``range`` of ``fit_transiogram``, and ``neighbours``
+    and perhaps ``quadrants`` of ``Search.of``.
     """
 
     neighbours: int | None
     quadrants = False
     model: str
     range: float | None
+
+    @property
+    def search(self) -> Search:
+        """The neighbours that the options ask for."""
+        return Search.of(self.neighbours, self.quadrants)
 
     def describe(self) -> list[Table]:
         rows = list(zip(self.classes_, self.transiogram_.proportions, self.transiogram_.ranges))
@@ -34,7 +38,8 @@ class MarkovEstimator(DistanceEstimator):
         return [*super().describe(), fit]
 
     def _fit_stretched(self, samples: Samples, feedback: Feedback) -> None:
-        self.neighbourhood_ = self._neighbourhood(samples.coords)
+        self._check_options()
+        self.neighbourhood_ = self.search.among(samples.coords)
         self.transiogram_ = fit_transiogram(samples, self.model, self.range, feedback.part(0, 0.5))
         self.evidence_ = Evidence(self.transiogram_, samples.indicators)
         self._train(samples, feedback.part(0.5, 1.0))
@@ -45,10 +50,8 @@ class MarkovEstimator(DistanceEstimator):
             probabilities[part] = self._combine(neighbours).T
         return probabilities
 
-    def _neighbourhood(self, coords: Floats) -> Neighbourhood:
-        if self.quadrants or self.neighbours is None:
-            return Neighbourhood(coords, 1, sectors=True)
-        return Neighbourhood(coords, self.neighbours)
+    def _check_options(self) -> None:
+        """Refuse bad options before anything is fitted."""
 
     def _train(self, samples: Samples, feedback: Feedback) -> None:
         """Learn whatever else the method needs."""

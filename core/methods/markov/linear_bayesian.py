@@ -13,10 +13,10 @@ from ...base.feedback import Feedback
 from ...base.summary import Table
 from ...estimator import normalised
 from ...samples import Samples
-from ...search import Neighbourhood, Neighbours
+from ...search import Neighbours
 from .base import MarkovEstimator
 
-MAX_EXPERTS = 200
+MAX_NEIGHBOURS = 200
 
 _TRAINING_PAIRS = 500_000  # of a sample and a neighbour
 _RIDGE = 1e-10  # settles the weights of neighbours that all say the same
@@ -96,9 +96,8 @@ class LinearBayesian(MarkovEstimator):
         header = ("Class", *ranks, "Bound", "Eq. 7 holds")
         return [*super().describe(), Table("Weights, nearest neighbour first", header, rows, note)]
 
-    def _neighbourhood(self, coords: Floats) -> Neighbourhood:
-        require_count("The number of neighbours", self.neighbours, 1, MAX_EXPERTS)
-        return super()._neighbourhood(coords)
+    def _check_options(self) -> None:
+        require_count("The number of neighbours", self.neighbours, 1, MAX_NEIGHBOURS)
 
     def _train(self, samples: Samples, feedback: Feedback) -> None:
         means, covariances, gains = self._moments(samples, feedback)
@@ -116,10 +115,10 @@ class LinearBayesian(MarkovEstimator):
     def _moments(self, samples: Samples, feedback: Feedback) -> tuple[Floats, Floats, Floats]:
         """Return the opinions' means ``(g, K)``, covariances ``(K, g, g)``, and covariances with
         the indicators ``(K, g)``, over the samples or an even part of them."""
-        experts, classes = self.neighbourhood_.width, len(samples.classes)
-        rows = np.arange(0, len(samples), math.ceil(len(samples) * experts / _TRAINING_PAIRS))
+        ranks, classes = self.neighbourhood_.width, len(samples.classes)
+        rows = np.arange(0, len(samples), math.ceil(len(samples) * ranks / _TRAINING_PAIRS))
         proportions = self.transiogram_.proportions[:, None]
-        sums, products = np.zeros((classes, experts + 1)), np.zeros((classes, *[experts + 1] * 2))
+        sums, products = np.zeros((classes, ranks + 1)), np.zeros((classes, *[ranks + 1] * 2))
         found = self.neighbourhood_.of_samples(rows, samples.groups)
         for part, neighbours in self.evidence_.parts(found):
             feedback.step(part.start / len(rows))

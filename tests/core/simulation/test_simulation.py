@@ -14,7 +14,7 @@ from catfield.core import (
     Multiquadric,
     simulate,
 )
-from catfield.core.search import Neighbourhood
+from catfield.core.search import Neighbourhood, Search
 from catfield.core.simulation import sequential
 from catfield.core.simulation.methods import simulator
 from catfield.core.simulation.path import multigrid_path
@@ -37,7 +37,7 @@ def test_the_path_visits_every_cell_and_spreads_out_first():
 def test_predecessors_are_the_nearest_earlier_sites(count):
     sites = np.random.default_rng(0).uniform(0, 1, (500, 2))
     rows = np.arange(440, 500)
-    search, tree = Predecessors(sites[:60], count), path_tree(sites[60:])
+    search, tree = Predecessors(sites[:60], Search.of(count)), path_tree(sites[60:])
     found = search.of(sites, rows, tree).index.T
     ahead = search.among_known(sites[60:])
     np.testing.assert_array_equal(search.of(sites, rows, tree, ahead).index.T, found)
@@ -54,7 +54,7 @@ def test_predecessors_are_the_nearest_earlier_sites(count):
 def test_a_cell_of_a_grid_has_one_of_the_four_next_to_it_in_each_quadrant():
     cells = np.array([[x, y] for x in range(-2, 3) for y in range(-2, 3) if x or y] + [[0, 0]])
     sites = sequential._untied(cells.astype(float), np.random.default_rng(0))
-    found = Predecessors(sites[:1], None).of(sites, np.array([24]), path_tree(sites[1:]))
+    found = Predecessors(sites[:1], Search.of(None)).of(sites, np.array([24]), path_tree(sites[1:]))
     assert sorted(cells[found.index[:, 0]].tolist()) == [[-1, 0], [0, -1], [0, 1], [1, 0]]
 
 

@@ -1,7 +1,7 @@
-"""The nearest sample of each of several clouds, all in one search.
+"""The nearest sample in each of several point clouds, all in one search.
 
-One search after another would be no slower on one thread, but its many small steps make threads
-queue for Python's lock.
+Neural kriging has a cloud of units for each network. One search after another would be no slower on
+one thread, but its many small steps make threads queue for Python's lock.
 """
 
 from __future__ import annotations
@@ -16,7 +16,6 @@ from . import ranking, runs
 from .nearest import NearestFinder
 
 _CLOUDS_AT_ONCE = 16
-_SHORTEST_RUN = 64
 
 
 class NearestOfEach:
@@ -36,7 +35,7 @@ class NearestOfEach:
         """Yield for each cloud its samples ``(m,)`` that are nearest to ``points (m, d)``."""
         for finder in self._finders:
             index = np.empty((len(finder.firsts), runs.padded(len(points))), np.int32)
-            for some in runs.shortlisted(points, finder, _SHORTEST_RUN):
+            for some in runs.shortlisted(points, finder, runs.SHORTEST_FOR_RANKS):
                 shape = (len(index), -1, some.points.shape[1])
                 found = ranking.first(some.points, some.shortlist)
                 index.reshape(shape)[:, some.places] = found.reshape(shape)
