@@ -18,7 +18,7 @@ import numpy as np
 
 from catfield.core import simulate
 from catfield.core.base.arrays import Array, Floats
-from catfield.core.simulation.methods import simulator
+from catfield.core.methods.simulators import for_simulation
 
 JURA = Path(__file__).parents[1] / "examples" / "jura"
 NAMES = ("mcrf", "indicatorkriging", "neuralkriging")
@@ -69,7 +69,7 @@ def speed(coords: Floats, labels: Array) -> None:
     print(f"  {'gstat':18}16 neighbours", "needs Rscript" if peer is None else f"{peer:6.2f}")
     for name, neighbours in ((NAMES[1], 16), (NAMES[0], 16), (NAMES[0], None), (NAMES[2], None)):
         start = time.process_time()
-        method = simulator(name, neighbours=neighbours)
+        method = for_simulation(name, neighbours=neighbours)
         simulate(method, coords, labels, points, cell_size=size, threads=1)
         spent = time.process_time() - start
         setting = "16 neighbours" if neighbours else "defaults"
@@ -85,7 +85,7 @@ def jura(coords: Floats, labels: Array) -> None:
         print(f"  {name:36}", _percentages(np.mean(rocks[:, None] == classes, axis=0)))
     for name, steering in (*((name, 1) for name in NAMES), (NAMES[0], 0)):
         maps = simulate(
-            simulator(name),
+            for_simulation(name),
             coords,
             labels,
             points,
@@ -108,7 +108,7 @@ def intervals(suite: Path) -> None:
                 test = train.with_name(train.name.replace(".train.", ".test."))
                 points, truth = read(test, "x", "y", "class")
                 samples = read(train, "x", "y", "class")
-                maps = simulate(simulator(NAMES[0]), *samples, points, steering=steering)
+                maps = simulate(for_simulation(NAMES[0]), *samples, points, steering=steering)
                 shares = maps.areas() / len(points)
                 true = np.mean(truth[:, None] == maps.classes, axis=0)
                 low, high = np.percentile(shares, [5, 95], axis=0)

@@ -1,12 +1,12 @@
-"""What every method has in common. A method supplies a fit and probabilities, and no more."""
+"""The interface of every method: a fit, probabilities, and what more it can do."""
 
 from __future__ import annotations
 
 import copy
 import inspect
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,11 @@ from .base.errors import CatfieldError
 from .base.feedback import Feedback
 from .base.summary import Table
 from .samples import Samples, as_covariates, as_ground, as_points
+from .scikit_learn import ScikitLearnHooks, with_sorted_classes
+from .search.blocks import CELLS
+
+if TYPE_CHECKING:
+    from .simulation.simulator import Simulator
 
 Self = TypeVar("Self", bound="Estimator")
 
@@ -22,13 +27,30 @@ _POINTS_AT_ONCE = 65_536
 _PROBABILITIES_AT_ONCE = 2**21
 
 
-class Estimator:
+class ExtraOutput(NamedTuple):
+    """Numbers that a method gives at each point besides the probabilities. They become a raster.
+
+    Attributes:
+        name: one word in lower case. The raster's parameter is OUTPUT_ and this word in capitals.
+        bands: the title of each number.
+        limits: from the samples to the least and greatest value that the first band should show.
+    """
+
+    name: str
+    bands: tuple[str, ...]
+    limits: Callable[[Samples], tuple[float, float]]
+
+
+class Estimator(ScikitLearnHooks):
     """A method, following scikit-learn's conventions.
 
     A subclass stores its options in ``__init__`` under their own names, and implements ``_fit``
     and ``_predict``. Both get centred coordinates, in the user's unit. ``_predict`` is called
     from several threads at once, so it changes nothing, and its answer at a point does not
     depend on the other points. A fitted method can be pickled.
+
+    The class attributes say what more a method can do. Other code reads them, and never asks for
+    a method's class.
     """
 
     name: ClassVar[str]
@@ -36,8 +58,17 @@ class Estimator:
     title: ClassVar[str]
     """The method's name in logs and reports."""
     uses_covariates: ClassVar[bool] = False
+    """Whether it learns from covariates. The others are never given any."""
     uses_ground: ClassVar[bool] = False
     """Whether the ground's height helps it in 3-D. It then implements ``_predict_below``."""
+    cuts_numbers: ClassVar[bool] = False
+    """Whether it needs measured numbers for labels. It then has the option ``breaks``."""
+    extra_outputs: ClassVar[tuple[ExtraOutput, ...]] = ()
+    """What it gives besides probabilities. It then implements ``predict_with_extras``."""
+    simulator: ClassVar[Simulator | None] = None
+    """How it draws realisations, if it can."""
+    is_baseline: ClassVar[bool] = False
+    """Whether it is the method that reports compare every other with."""
 
     def fit(
         self: Self,
@@ -62,7 +93,7 @@ class Estimator:
         """Return the arrays as this method's ``Samples``; ``options`` go to ``from_arrays``."""
         samples = Samples.from_arrays(coords, labels, covariates, **options)
         self.check_covariates(samples.covariates.shape[1])
-        return samples
+        return with_sorted_classes(samples, labels) if self._cloned_by_scikit_learn else samples
 
     def check_covariates(self, count: int) -> None:
         """Refuse covariates that this method would ignore."""
@@ -98,12 +129,18 @@ class Estimator:
         ground = as_ground(ground, points)
         ground = np.full(len(points), np.nan) if ground is None else ground - self.centre_[2]
         count = len(self.classes_)
-        step = min(_POINTS_AT_ONCE, _PROBABILITIES_AT_ONCE // count // 256 * 256)
+        step = min(_POINTS_AT_ONCE, _PROBABILITIES_AT_ONCE // count // CELLS * CELLS)
         parts = [
             self._predict_below(points[part], covariates[part], ground[part])
             for part in (slice(start, start + step) for start in range(0, len(points), step))
         ]
         return parts[0] if len(parts) == 1 else np.concatenate([np.empty((0, count)), *parts])
+
+    def predict_with_extras(
+        self, points: Any, covariates: Any = None, **given: Any
+    ) -> tuple[Floats, dict[str, Floats]]:
+        """Return ``predict_proba``, and the ``extra_outputs`` by name, each as ``(m, bands)``."""
+        return self.predict_proba(points, covariates, **given), {}
 
     def predict(self, points: Any, covariates: Any = None, *, ground: Any = None) -> Array:
         """Return the most probable class ``(m,)`` at ``points (m, d)``; the first, in a tie."""

@@ -15,7 +15,7 @@ from ..core.base.engine import interruptible
 from ..core.base.errors import CatfieldError
 from ..core.base.feedback import Feedback
 from ..core.estimator import Estimator
-from ..core.methods.kriging.quantised_kriging import QuantisedKriging
+from ..core.methods import METHODS
 from ..core.validation.scores import Scores
 from .job import Job
 from .rasters import layout
@@ -103,22 +103,29 @@ def _planned(
     """Refuse what the method cannot do, then clean the samples and lay out the grid."""
     require_count("SEED", options.seed, 0)
     method.check_covariates(len(options.covariates))
-    cut = isinstance(method, QuantisedKriging)
-    if isinstance(method, QuantisedKriging) and options.breaks is None:
-        options = replace(options, breaks=method.breaks)
-    if job.wants(layout.ESTIMATE) and not cut:
-        raise CatfieldError(f"Only quantised kriging writes {layout.ESTIMATE}. Leave it out.")
+    _check_extra_outputs(job, method)
+    cut = method.cuts_numbers
+    if cut and options.breaks is None:
+        options = replace(options, breaks=method.get_params()["breaks"])
     plan = interruptible(partial(plan_map, records, options, job.gis, cut=cut), feedback)
     plan.log_grid(feedback)
     return plan
 
 
+def _check_extra_outputs(job: Job, method: Estimator) -> None:
+    """Refuse an output that only another method writes."""
+    own = {output.name for output in method.extra_outputs}
+    for other in METHODS.values():
+        for output in other.extra_outputs:
+            parameter = layout.extra_parameter(output.name)
+            if output.name not in own and job.wants(parameter):
+                raise CatfieldError(f"Only {other.title.lower()} writes {parameter}. Leave it out.")
+
+
 def _writer(job: Job, plan: Plan, method: Estimator, rule: ZoneRule) -> MapWriter:
     """Return the writer of the rasters. It refuses a bad output before the fit takes any time."""
-    survey, extras = plan.survey, {}
-    if isinstance(method, QuantisedKriging) and survey.samples.values is not None:
-        values = survey.samples.values
-        extras[layout.ESTIMATE] = layout.estimate_product(values.min(), values.max())
+    survey = plan.survey
+    extras = layout.extra_products(method.extra_outputs, survey.samples)
     return MapWriter(
         job.gis, job.staging, plan.domain.grid, survey.field_name, survey.legend, rule, extras
     )

@@ -14,8 +14,8 @@ from ..core.base.arrays import Array, Floats, Integers
 from ..core.base.feedback import Feedback
 from ..core.base.summary import Table
 from ..core.estimator import Estimator
-from ..core.simulation.methods import require_simulator
 from ..core.simulation.realisations import Drawing, Realisations, frequencies, realise
+from ..core.simulation.simulator import require_simulator
 from .features import Features
 from .job import Job
 from .rasters import layout

@@ -77,7 +77,7 @@ def _validated(result: MapResult, feedback: Feedback) -> tuple[Validation, Valid
     samples, targets = result.plan.survey.samples, result.plan.targets()
     trial = plan_trial(samples, targets, seed=result.seed, feedback=feedback.part(0.0, 0.1))
     validation = validate(result.model, trial, result.threads, feedback.part(0.1, 0.9), result.rule)
-    if isinstance(result.model, NearestNeighbour):
+    if result.model.is_baseline:
         return validation, None
     nearest = NearestNeighbour().fit_samples(samples, feedback.part(0.9, 0.92, quiet=True))
     return validation, validate(nearest, trial, result.threads, feedback.part(0.92, 1.0))

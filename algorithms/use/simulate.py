@@ -132,7 +132,7 @@ class SimulateAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.simulation.methods import simulator
+        from ...core.methods.simulators import for_simulation
         from ...core.simulation.realisations import Drawing
         from ...jobs.simulate import make_simulation
         from ...report.simulation import write_simulation_report
@@ -142,7 +142,7 @@ class SimulateAlgorithm(Algorithm):
         result = run.perform(
             make_simulation,
             map_inputs.records(run),
-            simulator(run["METHOD"], run["MODEL"], **options),
+            for_simulation(run["METHOD"], run["MODEL"], **options),
             run.gather(Drawing),
             map_inputs.options(run),
             write_simulation_report,

@@ -18,6 +18,7 @@ class NearestNeighbour(DistanceEstimator):
 
     name = "nearest"
     title = "Nearest neighbour"
+    is_baseline = True
 
     def __init__(
         self, *, azimuth: float = 0.0, ratio: float = 1.0, vertical_ratio: float | None = None

@@ -1,5 +1,7 @@
 """Conditional realisations: maps that honour the samples and are each as likely as the others.
 
-``realisations.realise`` is the place to start reading. ``job.make_simulation`` runs it on a grid
-and writes the files.
+Start at ``realisations.realise``. It settles the cells that hold samples (``conditioning``) and
+asks the method's ``simulator`` to draw the rest. ``sequential``, with its ``path`` and
+``predecessors``, is the cell-by-cell drawing that several methods share. ``reproduction`` measures
+the result. Nothing here knows any one method: each keeps its simulator in its own folder.
 """

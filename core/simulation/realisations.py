@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,21 +15,17 @@ from ..base.errors import CatfieldError
 from ..base.feedback import Feedback
 from ..base.summary import counted
 from ..estimator import Estimator
-from ..methods.markov.mcrf import MCRF
-from ..methods.networks.neural_kriging import NeuralKriging
 from ..samples import Samples, as_points
 from .conditioning import Conditioning, code_type, sample_classes
-from .methods import require_simulator
-from .rules import KrigingRule, MarkovRule, Rule
-from .sequential import Sequence
+from .simulator import MAX_REALISATIONS, Task, require_simulator
 
-MAX_REALISATIONS = 1_000
 MAX_STEERING = 10
 
 _BYTES_PER_COORDINATE = 72  # its copies, and its share of the path and the trees
 _WORKING_BYTES = 200e6
 _FITTING = 0.1  # of the progress
-_POINTS_AT_ONCE = 65_536
+_COPIES_OF_CODES = 3
+_ROUNDING = 1e-9  # of a cell's size or, without one, of the survey's radius
 
 
 @dataclass(frozen=True)
@@ -51,7 +46,7 @@ class Drawing:
     def require_memory(self, samples: Samples, cells: int, feedback: Feedback) -> None:
         """State the memory that so many cells need, and refuse more than the limit."""
         each = _BYTES_PER_COORDINATE * samples.dimensions
-        each += 3 * self.realisations * code_type(samples).itemsize
+        each += _COPIES_OF_CODES * self.realisations * code_type(samples).itemsize
         needed = (_WORKING_BYTES + each * (cells + len(samples))) / 1e9
         job = f"{counted(self.realisations, 'realisation')} of {counted(cells, 'cell')}"
         if needed > self.memory_limit:
@@ -130,6 +125,7 @@ def simulate(
             towards their shares of the samples, from 0, not at all, to 10.
         memory_limit: gigabytes. A job that would need more is refused.
 
+    >>> from catfield.core import MCRF
     >>> maps = simulate(MCRF(), [[0, 0], [9, 0]], ["a", "b"], [[0, 0], [5, 0], [9, 0]])
     >>> maps.codes.shape, maps.frequencies[[0, 2]].tolist()
     ((20, 3), [[1.0, 0.0], [0.0, 1.0]])
@@ -164,8 +160,8 @@ def realise(
     count, seed = drawing.realisations, drawing.seed
     settled = Conditioning.of(samples, points, homes)
     settled.log(feedback)
-    model = _network(method, seed, 0) if isinstance(method, NeuralKriging) else method.clone()
-    model.fit_samples(samples, feedback.part(0.0, _FITTING))
+    simulator = require_simulator(method)
+    model = simulator.fit(method, samples, seed, feedback.part(0.0, _FITTING))
     for table in model.describe():
         feedback.info("\n".join(table.in_unit(unit).lines()))
     feedback = feedback.part(_FITTING, 1.0)
@@ -173,14 +169,10 @@ def realise(
     known_codes = sample_classes(samples, np.append(settled.deciding, settled.outside), count, seed)
     codes = np.empty((count, len(points)), known_codes.dtype)
     free = np.delete(np.arange(len(points)), settled.cells)
-    if isinstance(model, NeuralKriging):
-        draw = partial(_network_map, model, samples, points, seed, feedback.part(0, 0, quiet=True))
-        for number, row in enumerate(workers.map(draw, range(count), count, feedback)):
-            codes[number] = row
-    elif len(free):
+    if len(free):
         known = np.concatenate([points[settled.cells], samples.coords[settled.outside]])
-        sequence = Sequence(_rule(model, samples), samples.proportions, drawing.steering, workers)
-        codes[:, free] = sequence.run(known, known_codes, points[free], seed, feedback).T
+        task = Task(samples, points[free], known, known_codes, seed, drawing.steering, workers)
+        codes[:, free] = simulator.draw(model, task, feedback)
     codes[:, settled.cells] = known_codes[: len(settled.cells)].T
     return Realisations(samples.classes, codes, model)
 
@@ -197,41 +189,11 @@ def frequencies(codes: Integers, classes: int) -> Floats:
 
 def _homes(samples: Samples, points: Floats, cell_size: Any) -> Integers:
     """Return the point ``(n,)`` in whose cell each sample lies, or -1."""
-    sizes = [1e-9 * samples.radius] if cell_size is None else np.ravel(cell_size).tolist()
+    sizes = [_ROUNDING * samples.radius] if cell_size is None else np.ravel(cell_size).tolist()
     for size in sizes:
         require_positive("The cell size", size)
     if len(sizes) not in (1, samples.dimensions):
         raise CatfieldError(f"There are {len(sizes)} cell sizes. Give one, or one for each axis.")
     tree = cKDTree((points - points[0]) / sizes, balanced_tree=False)
     distance, index = tree.query((samples.coords - points[0]) / sizes, p=np.inf)
-    return np.where(distance <= 0.5 + 1e-9, index, -1)
-
-
-def _rule(model: Any, samples: Samples) -> Rule:
-    return MarkovRule(model) if isinstance(model, MCRF) else KrigingRule(model, samples.proportions)
-
-
-def _network(method: NeuralKriging, seed: int, number: int) -> NeuralKriging:
-    return method.clone().set_params(networks=1, seed=int(seed) * MAX_REALISATIONS + number)
-
-
-def _network_map(
-    first: NeuralKriging,
-    samples: Samples,
-    points: Floats,
-    seed: int,
-    feedback: Feedback,
-    number: int,
-) -> Integers:
-    """Return the classes ``(m,)`` that the network of this ``number`` gives."""
-    network = first
-    if number:
-        network = _network(first, seed, number)
-        network.set_params(vertical_ratio=first.anisotropy_.vertical_ratio)
-        network.fit_samples(samples, feedback)
-    codes = np.empty(len(points), code_type(samples))
-    for start in range(0, len(points), _POINTS_AT_ONCE):
-        feedback.step()
-        part = slice(start, start + _POINTS_AT_ONCE)
-        codes[part] = network.predict_proba(points[part]).argmax(axis=1)
-    return codes
+    return np.where(distance <= 0.5 + _ROUNDING, index, -1)

@@ -1,41 +1,87 @@
 """Sequential simulation: each point is drawn given the samples and the points drawn before it.
 
-Realisations that follow one path share their searches and weights. Those do not depend on what
-is drawn, and workers find them ahead. But such realisations are too much alike, so the coarse
-points, which settle where the patches lie, are visited along ten different paths, and only the
-fine ones along one. Points that do not depend on each other form a wave, which is drawn in one
-array operation.
+A site is a sample or a point, and a path is the order in which the points are drawn. Realisations
+that follow one path have the same neighbours and weights at each point, whatever has been drawn, so
+workers find those once and in advance. But such realisations are too much alike. So the first,
+coarse points, which settle where the patches lie, are visited along ten different paths, and only
+the fine points that fill in between them share one.
+
+Points that do not depend on each other form a wave, which is drawn in one array operation.
 """
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..base.arrays import Floats, Integers
+from ..base.arrays import TINY, Floats, Integers
+from ..base.checks import require_count
 from ..base.engine import Workers
 from ..base.feedback import Feedback
+from ..continuity.anisotropy import Anisotropy
+from ..samples import Samples
+from ..search import Neighbours, Search
 from .path import multigrid_path
 from .predecessors import GROWTH, Predecessors, path_tree
-from .rules import Rule
+from .simulator import Simulator, Task
 
-_PATHS = 10
+MAX_NEIGHBOURS = 64
+
+_PATHS = 10  # along which the coarse points are visited
 _FEWEST_COARSE = 2_500
 _FINE_PER_COARSE = 20
-_PRIOR_CELLS = 50  # at the target proportions, so that the first few draws do not steer
-_STRETCH = 4096  # points of the path that a worker plans at a time
-_FIRST_STRETCH = 16
+# Steering starts as if so many cells had the wanted shares, so that the first draws do not steer.
+_PRIOR_CELLS = 50
+_SEGMENT = 4096  # points of the path that a worker plans at a time
+_FIRST_SEGMENT = 16
 _VALUES_AT_ONCE = 2**19
 _TILT = 0.01  # radians
 _SHAKE = 1e-8  # of the extent
 
 
+class Rule(Protocol):
+    """How a method turns the known neighbours of a point into the odds of its classes.
+
+    It has two steps, so that the first can be shared by all realisations that follow one path.
+
+    Attributes:
+        anisotropy: applied to all sites before they are searched.
+        search: which of the known sites are neighbours.
+    """
+
+    anisotropy: Anisotropy
+    search: Search
+
+    def prepare(self, sites: Floats, neighbours: Neighbours) -> Floats:
+        """Return a number ``(g, m)`` for each neighbour: all that does not depend on classes."""
+
+    def scores(self, prepared: Floats, codes: Integers) -> Floats:
+        """Return odds ``(K, m · R)`` given the neighbours' classes ``codes (g, m, R)``."""
+
+
+class SequentialSimulator(Simulator):
+    """Draws cell by cell. A subclass supplies the ``rule``, and its method has ``neighbours``."""
+
+    def rule(self, model: Any, samples: Samples) -> Rule:
+        """Return the rule of a model that was fitted to ``samples``."""
+        raise NotImplementedError
+
+    def check(self, method: Any) -> None:
+        if method.neighbours is not None:
+            require_count("The number of neighbours", method.neighbours, 1, MAX_NEIGHBOURS)
+
+    def draw(self, model: Any, task: Task, feedback: Feedback) -> Integers:
+        rule = self.rule(model, task.samples)
+        sequence = _Sequence(rule, task.samples.proportions, task.steering, task.workers)
+        return sequence.run(task.known, task.known_codes, task.points, task.seed, feedback).T
+
+
 class _Plan(NamedTuple):
-    """A stretch of the path from the site ``start``, with arrays ``(g, m)``, split into waves."""
+    """A segment of the path from the site ``start``, with arrays ``(g, m)``, split into waves."""
 
     start: int
     neighbours: Integers
@@ -45,22 +91,24 @@ class _Plan(NamedTuple):
 
 @dataclass(frozen=True)
 class _Planner:
+    """Finds the neighbours and weights along a segment of the path. Workers call it."""
+
     sites: Floats
     search: Predecessors
     tree: cKDTree
     found: Integers | None
     rule: Rule
 
-    def __call__(self, stretch: range) -> _Plan:
-        rows = np.arange(stretch.start, stretch.stop)
+    def __call__(self, segment: range) -> _Plan:
+        rows = np.arange(segment.start, segment.stop)
         neighbours = self.search.of(self.sites, rows, self.tree, self.found)
-        waves = _waves(neighbours.index - stretch.start)
+        waves = _waves(neighbours.index - segment.start)
         prepared = self.rule.prepare(self.sites, neighbours)
-        return _Plan(stretch.start, neighbours.index, prepared, waves)
+        return _Plan(segment.start, neighbours.index, prepared, waves)
 
 
 @dataclass(frozen=True)
-class Sequence:
+class _Sequence:
     """Draws by a ``rule``, steering towards ``proportions (K,)``.
 
     The odds of each class are multiplied by (its proportion / its share so far) ^ ``steering``.
@@ -87,7 +135,7 @@ class Sequence:
         coarse = min(len(path), max(_FEWEST_COARSE, len(path) // _FINE_PER_COARSE))
         paths = min(count, _PATHS)
         share = coarse / (paths * coarse + len(path) - coarse)
-        pieces = np.array_split(sites[first : first + coarse], math.ceil(coarse / _STRETCH))
+        pieces = np.array_split(sites[first : first + coarse], math.ceil(coarse / _SEGMENT))
         searches = self.workers.map(search.among_known, pieces, len(pieces), feedback.part(0, 0))
         found = np.concatenate(list(searches))
         for number in range(paths):
@@ -114,16 +162,16 @@ class Sequence:
         first, length = search.known, len(sites) - search.known
         tally = _PRIOR_CELLS * self.proportions + self._tally(codes[first : first + done])
         while done < length:
-            end = min(length, max(_FIRST_STRETCH, math.ceil(done * GROWTH)))
+            end = min(length, max(_FIRST_SEGMENT, math.ceil(done * GROWTH)))
             start, stop = first + done, first + end
             before = feedback.part(done / length, done / length)
             (tree,) = self.workers.map(path_tree, [sites[first:stop]], 1, before)
-            stretches = [range(at, min(at + _STRETCH, stop)) for at in range(start, stop, _STRETCH)]
+            segments = [range(at, min(at + _SEGMENT, stop)) for at in range(start, stop, _SEGMENT)]
             planner = _Planner(sites, search, tree, found, self.rule)
             part = feedback.part(done / length, end / length)
-            for plan in self.workers.map(planner, stretches, len(stretches), part):
-                pull = (self.proportions * tally.sum() / np.maximum(tally, 1e-300)) ** self.steering
-                self._draw(plan, codes, pull, rng, feedback)
+            for plan in self.workers.map(planner, segments, len(segments), part):
+                steer = (self.proportions * tally.sum() / np.maximum(tally, TINY)) ** self.steering
+                self._draw(plan, codes, steer, rng, feedback)
                 tally += self._tally(codes[plan.start : plan.start + plan.neighbours.shape[1]])
             done = end
 
@@ -136,19 +184,19 @@ class Sequence:
         self,
         plan: _Plan,
         codes: Integers,
-        pull: Floats,
+        steer: Floats,
         rng: np.random.Generator,
         feedback: Feedback,
     ) -> None:
-        """Fill in the stretch's rows of ``codes (t, R)``, with odds multiplied by ``pull (K,)``."""
+        """Fill in the segment's rows of ``codes (t, R)``, with odds times ``steer (K,)``."""
         count = codes.shape[1]
-        step = max(1, _VALUES_AT_ONCE // (count * (len(pull) + len(plan.neighbours))))
+        step = max(1, _VALUES_AT_ONCE // (count * (len(steer) + len(plan.neighbours))))
         for wave in plan.waves:
             for start in range(0, len(wave), step):
                 feedback.step()
                 rows = wave[start : start + step]
                 odds = self.rule.scores(plan.prepared[:, rows], codes[plan.neighbours[:, rows]])
-                odds *= pull[:, None]
+                odds *= steer[:, None]
                 for above, row in zip(odds, odds[1:]):
                     row += above
                 drawn = (odds[:-1] <= rng.random(odds.shape[1]) * odds[-1]).sum(axis=0)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from ...core.base.errors import CatfieldError
 from ...core.base.limits import MAX_BANDS
+from ...core.estimator import ExtraOutput
+from ...core.samples import Samples
 from ..space.gis import RasterSpec
 from ..space.grid import Grid
 from . import sidecars
@@ -18,7 +20,6 @@ CLASSES = "OUTPUT"
 PROBABILITY = "OUTPUT_PROBABILITY"
 ZONE = "OUTPUT_ZONE"
 UNCERTAINTY = "OUTPUT_UNCERTAINTY"
-ESTIMATE = "OUTPUT_ESTIMATE"
 
 ZONE_NODATA = 255
 
@@ -105,10 +106,19 @@ def standard_products(field_name: str, legend: Legend) -> dict[str, Product]:
     }
 
 
-def estimate_product(low: float, high: float) -> Product:
-    """Return the raster of a kriged number, whose samples run from ``low`` to ``high``."""
-    style = sidecars.ramp_style(low, high, ordered_colours(5))
-    return Product("estimate", ("Estimate", "Kriging variance"), style)
+def extra_parameter(name: str) -> str:
+    """Return the parameter of the raster that holds a method's extra output of this name."""
+    return f"OUTPUT_{name.upper()}"
+
+
+def extra_products(outputs: Iterable[ExtraOutput], samples: Samples) -> dict[str, Product]:
+    """Return the rasters of a method's extra outputs, by the names of their parameters."""
+    return {
+        extra_parameter(name): Product(
+            name, bands, sidecars.ramp_style(*limits(samples), ordered_colours(5))
+        )
+        for name, bands, limits in outputs
+    }
 
 
 def _overview_factors(side: int) -> tuple[int, ...]:

@@ -8,7 +8,6 @@ import numpy as np
 
 from ...core.base.arrays import Array, Floats
 from ...core.estimator import Estimator
-from ...core.methods.kriging.quantised_kriging import QuantisedKriging
 from ...core.search import blocks
 from ..rasters import layout
 from ..space.grid import Tile
@@ -17,7 +16,7 @@ from .plan import Domain
 
 @dataclass(frozen=True)
 class Prediction:
-    """Gives each tile's probabilities and, for quantised kriging, the number behind them."""
+    """Gives each tile's probabilities and the method's extra outputs."""
 
     model: Estimator
     domain: Domain
@@ -43,10 +42,6 @@ class Prediction:
         return bands
 
     def _values(self, points: Floats, covariates: Floats) -> dict[str, Floats]:
-        if isinstance(self.model, QuantisedKriging):
-            estimate = self.model.estimate(points)
-            return {
-                layout.PROBABILITY: self.model.probabilities_of(*estimate),
-                layout.ESTIMATE: np.stack(estimate).T,
-            }
-        return {layout.PROBABILITY: self.model.predict_proba(points, covariates)}
+        probabilities, extras = self.model.predict_with_extras(points, covariates)
+        named = {layout.extra_parameter(name): values for name, values in extras.items()}
+        return {layout.PROBABILITY: probabilities, **named}

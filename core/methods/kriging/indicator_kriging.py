@@ -10,6 +10,7 @@ from ...base.summary import Table, counted
 from ...estimator import normalised
 from ...samples import Samples
 from .kriged import KrigingEstimator
+from .simulation import KrigingSimulator
 
 _FEWEST_FOR_OWN_VARIOGRAM = 10
 
@@ -33,6 +34,7 @@ class IndicatorKriging(KrigingEstimator):
 
     name = "indicatorkriging"
     title = "Indicator kriging"
+    simulator = KrigingSimulator()
 
     def __init__(
         self,

@@ -13,9 +13,26 @@ from ...base.checks import require_number
 from ...base.errors import CatfieldError
 from ...base.feedback import Feedback
 from ...base.summary import Table
-from ...classes import thirds
+from ...classes import cut, thirds
+from ...estimator import ExtraOutput
 from ...samples import Samples
 from .kriged import KrigingEstimator
+
+_LEAST_VARIANCE = 1e-24  # as a share of the sill; at a sample the kriging variance is 0
+_ROUNDING = 1e-9  # as a share of the sill's root
+_NEEDS_NUMBERS = (
+    "Quantised kriging needs measured numbers, to cut at BREAKS. Choose a numeric field, or use "
+    "indicator kriging for classes."
+)
+
+
+def _extremes(samples: Samples) -> tuple[float, float]:
+    if samples.values is None:
+        raise CatfieldError(_NEEDS_NUMBERS)
+    return samples.values.min(), samples.values.max()
+
+
+_ESTIMATE = ExtraOutput("estimate", ("Estimate", "Kriging variance"), _extremes)
 
 
 class QuantisedKriging(KrigingEstimator):
@@ -36,6 +53,8 @@ class QuantisedKriging(KrigingEstimator):
 
     name = "quantisedkriging"
     title = "Quantised kriging"
+    cuts_numbers = True
+    extra_outputs = (_ESTIMATE,)
 
     def __init__(
         self,
@@ -76,11 +95,27 @@ class QuantisedKriging(KrigingEstimator):
 
     def probabilities_of(self, estimate: Floats, variance: Floats) -> Floats:
         """Return the classes' probabilities ``(m, K)`` for the result of ``estimate``."""
-        deviation = np.sqrt(np.maximum(variance, 1e-24 * self.variogram_.sill))
+        deviation = np.sqrt(np.maximum(variance, _LEAST_VARIANCE * self.variogram_.sill))
         # A value on a break belongs above it, also when rounding has put it a little below.
-        nudged = estimate + 1e-9 * self.variogram_.sill**0.5
+        nudged = estimate + _ROUNDING * self.variogram_.sill**0.5
         below = ndtr((np.array(self.breaks_)[:, None] - nudged) / deviation)
         return np.diff(below, axis=0, prepend=0.0, append=1.0).clip(0.0, 1.0).T
+
+    def predict_with_extras(
+        self, points: Any, covariates: Any = None, **given: Any
+    ) -> tuple[Floats, dict[str, Floats]]:
+        estimate = self.estimate(points)
+        return self.probabilities_of(*estimate), {_ESTIMATE.name: np.stack(estimate).T}
+
+    def score(self, points: Any, labels: Any, covariates: Any = None, **given: Any) -> float:
+        """Return the share that ``predict`` gets right, of measured numbers or of their classes."""
+        try:
+            numbers = np.asarray(labels, dtype=np.float64)
+        except (TypeError, ValueError):
+            return super().score(points, labels, covariates, **given)
+        found = self.predict(points, covariates, **given)
+        right = found == self.classes_[cut(numbers, self.breaks_)[1]]
+        return float(np.mean(right & np.isfinite(numbers)))
 
     def describe(self) -> list[Table]:
         rows = self.variogram_.rows(len(self.centre_))
@@ -98,12 +133,6 @@ class QuantisedKriging(KrigingEstimator):
 
     def _predict(self, points: Floats, covariates: Floats) -> Floats:
         return self.probabilities_of(*self._values.estimate_with_variance(points))
-
-
-_NEEDS_NUMBERS = (
-    "Quantised kriging needs measured numbers, to cut at BREAKS. Choose a numeric field, or use "
-    "indicator kriging for classes."
-)
 
 
 def _thirds(labels: Any) -> tuple[float, ...]:

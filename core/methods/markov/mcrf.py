@@ -6,6 +6,7 @@ from ...base.arrays import Floats
 from ...search import Neighbours
 from .base import MarkovEstimator
 from .evidence import posterior
+from .simulation import MarkovSimulator
 
 
 class MCRF(MarkovEstimator):
@@ -30,6 +31,7 @@ class MCRF(MarkovEstimator):
 
     name = "mcrf"
     title = "Markov chain random field"
+    simulator = MarkovSimulator()
 
     def __init__(
         self,

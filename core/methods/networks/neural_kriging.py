@@ -20,6 +20,7 @@ from ...samples import Samples
 from ...search import NearestOfEach
 from ..distance import DistanceEstimator
 from .counterpropagation import Outcome, Training, Units, lifted
+from .simulation import NetworkSimulator
 
 STARTS = ("samples", "random")
 DISTANCES = ("euclidean", "sphere")
@@ -60,6 +61,7 @@ class NeuralKriging(DistanceEstimator):
 
     name = "neuralkriging"
     title = "Neural kriging"
+    simulator = NetworkSimulator()
 
     def __init__(
         self,

@@ -14,12 +14,13 @@ from catfield.core import (
     Multiquadric,
     simulate,
 )
-from catfield.core.search import Neighbourhood, Search
+from catfield.core.methods.kriging.simulation import KrigingRule
+from catfield.core.methods.markov.simulation import MarkovRule
+from catfield.core.methods.simulators import for_simulation
+from catfield.core.search import Search
 from catfield.core.simulation import sequential
-from catfield.core.simulation.methods import simulator
 from catfield.core.simulation.path import multigrid_path
 from catfield.core.simulation.predecessors import Predecessors, path_tree
-from catfield.core.simulation.rules import KrigingRule, MarkovRule
 
 SURVEY = banded(50)
 GRID = np.indices((25, 25)).reshape(2, -1).T * 4.0 + 2
@@ -80,7 +81,7 @@ def test_a_rule_gives_the_probabilities_of_its_method(method, count):
     shares = np.bincount(codes) / len(codes)
     rule = MarkovRule(model) if isinstance(model, MCRF) else KrigingRule(model, shares)
     sites, points = map(rule.anisotropy.apply, (SURVEY.coords, SURVEY.points[:50]))
-    neighbours = Neighbourhood(sites, rule.neighbours).around(points)
+    neighbours = rule.search.among(sites).around(points)
     known = np.repeat(codes[neighbours.index][:, :, None], count, axis=2)
     odds = rule.scores(rule.prepare(sites, neighbours), known)[:, count - 1 :: count]
     expected = model.predict_proba(SURVEY.points[:50])
@@ -98,11 +99,11 @@ def test_two_points_are_drawn_as_the_chain_says():
 @pytest.mark.parametrize("name", NAMES)
 def test_a_seed_repeats_for_any_number_of_threads_and_order_of_rows(name, monkeypatch):
     monkeypatch.setattr(sequential, "_FEWEST_COARSE", 100)
-    monkeypatch.setattr(sequential, "_STRETCH", 40)
+    monkeypatch.setattr(sequential, "_SEGMENT", 40)
 
     def drawn(step=1, **options):
         coords, labels = SURVEY.coords[::step], SURVEY.labels[::step]
-        return simulate(simulator(name), coords, labels, GRID, realisations=3, **options).codes
+        return simulate(for_simulation(name), coords, labels, GRID, realisations=3, **options).codes
 
     codes = drawn(threads=1)
     np.testing.assert_array_equal(drawn(-1, threads=4), codes)
@@ -113,7 +114,9 @@ def test_a_seed_repeats_for_any_number_of_threads_and_order_of_rows(name, monkey
 def test_the_sample_nearest_the_centre_decides_a_cell(name):
     coords = [[0.4, 0], [-0.1, 0.1], [0.3, 0.3], [5, 0], [5, 0], [40, 0]]
     points = [[x, 0] for x in range(8)]
-    maps = simulate(simulator(name), coords, list("abaaca"), points, cell_size=1, realisations=12)
+    maps = simulate(
+        for_simulation(name), coords, list("abaaca"), points, cell_size=1, realisations=12
+    )
     assert set(maps.labels[:, 0]) == {"b"}
     assert set(maps.labels[:, 5]) == {"a", "c"}
 
@@ -130,7 +133,7 @@ def test_the_sample_nearest_the_centre_decides_a_cell(name):
     ],
 )
 def test_awkward_samples_and_points_give_whole_maps(name, coords, labels, points):
-    maps = simulate(simulator(name), coords, list(labels), points, realisations=2)
+    maps = simulate(for_simulation(name), coords, list(labels), points, realisations=2)
     assert maps.labels.shape == (2, len(points))
     np.testing.assert_allclose(maps.frequencies.sum(axis=1), 1)
 
@@ -138,7 +141,7 @@ def test_awkward_samples_and_points_give_whole_maps(name, coords, labels, points
 @pytest.mark.parametrize("name", NAMES)
 def test_layers_are_recovered_from_boreholes(name):
     coords, labels, points, truth = layer_cake(holes=20)
-    maps = simulate(simulator(name), coords, labels, points, realisations=3)
+    maps = simulate(for_simulation(name), coords, labels, points, realisations=3)
     assert np.mean(maps.most_frequent == truth) > 0.8
 
 
@@ -197,4 +200,4 @@ def test_drawing_can_be_cancelled(name):
             return self.done > 0.5
 
     with pytest.raises(Cancelled):
-        simulate(simulator(name), SURVEY.coords, SURVEY.labels, GRID, feedback=StopHalfWay())
+        simulate(for_simulation(name), SURVEY.coords, SURVEY.labels, GRID, feedback=StopHalfWay())
