@@ -122,7 +122,7 @@ class Call:
 
     def _inputs(self) -> list[Path]:
         sources = [self._arguments.get(name) for name in _READ_FROM_FILES]
-        sources += [each.source for each in self._covariates()]
+        sources += [each.file.source for each in self._covariates()]
         return [path for path in map(as_path, sources) if path is not None]
 
     def _command(self) -> str:
@@ -140,7 +140,7 @@ class Call:
         for name, categorical in COVARIATE_KINDS.items():
             sources: Any = self._arguments.get(name.lower()) or []
             for file in map(as_raster, [sources] if as_path(sources) else sources):
-                covariates.append(Covariate(file.source, file.name, categorical))
+                covariates.append(Covariate(file, categorical))
         return covariates
 
 

@@ -5,17 +5,22 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import rasterio
-from rasterio.enums import ColorInterp, Resampling
+import rasterio.shutil
+from rasterio.enums import ColorInterp, MaskFlags, Resampling
 from rasterio.errors import NotGeoreferencedWarning, RasterBlockError, RasterioIOError
+from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
 from ..core import CatfieldError, Feedback
 from ..core.base.arrays import Array, Floats
-from ..jobs.space.gis import Crs, RasterInfo, RasterSpec, Window
+from ..jobs.rasters.class_names import decoded
+from ..jobs.rasters.reading import reader, split_options
+from ..jobs.space.gis import Band, Crs, MapFile, RasterInfo, RasterReader, RasterSpec, Window
 
 # GDAL holds written blocks until its cache, by default a twentieth of all memory, is full. With a
 # small one they are compressed while the workers are still busy.
@@ -23,28 +28,50 @@ _CACHE_FOR_TILES = 2**20
 _CACHE_FOR_OVERVIEWS = 2**27
 
 
-class _Reader:
-    def __init__(self, dataset: rasterio.DatasetReader, crs: Crs | None) -> None:
+class _Dataset:
+    def __init__(self, dataset: rasterio.DatasetReader, crs_of: Callable[[str], Crs]) -> None:
         self._dataset = dataset
+        uses, crs = dataset.colorinterp, dataset.crs or dataset.gcps[1]
+        self.alphas = tuple(band for band, use in enumerate(uses) if use == ColorInterp.alpha)
+        inside = {} if uses else dataset.tags(ns="SUBDATASETS")
+        self.subdatasets = [name for key, name in inside.items() if key.endswith("_NAME")]
         self.info = RasterInfo(
             rows=dataset.height,
             columns=dataset.width,
             transform=dataset.transform.to_gdal(),
-            crs=crs,
+            crs=crs_of(crs.to_wkt()) if crs else None,
             descriptions=tuple(description or "" for description in dataset.descriptions),
             metadata=dataset.tags(),
-            paletted=dataset.colorinterp[0] == ColorInterp.palette,
+            paletted=bool(uses) and uses[0] == ColorInterp.palette,
         )
 
-    def read(self, band: int, window: Window) -> Floats:
-        try:
-            cells = self._dataset.read(band + 1, window=_slices(window), masked=True)
-        except RasterioIOError as error:
-            raise CatfieldError(
-                f"{self._dataset.name} cannot be read: {error}. It may be damaged."
-            ) from error
-        scale, offset = self._dataset.scales[band], self._dataset.offsets[band]
-        return cells.astype(np.float64).filled(np.nan) * scale + offset
+    def band(self, band: int) -> Band:
+        return self._bands[band]
+
+    def cells(self, band: int, window: Window) -> Array:
+        return self._dataset.read(band + 1, window=_slices(window))
+
+    def mask(self, band: int, window: Window) -> Array:
+        return self._dataset.read_masks(band + 1, window=_slices(window))
+
+    def control_points(self) -> Floats:
+        return np.array([(each.col, each.row, each.x, each.y) for each in self._dataset.gcps[0]])
+
+    def has_sensor_model(self) -> bool:
+        return any(self._dataset.tags(ns=domain) for domain in ("RPC", "GEOLOCATION"))
+
+    def as_vrt(self) -> str:
+        with MemoryFile(ext=".vrt") as copy:
+            rasterio.shutil.copy(self._dataset, copy.name, driver="VRT")
+            return decoded(copy.read())
+
+    @cached_property
+    def _bands(self) -> list[Band]:
+        file, plain = self._dataset, ([MaskFlags.all_valid], [MaskFlags.nodata])
+        masked = [
+            each not in plain and MaskFlags.alpha not in each for each in file.mask_flag_enums
+        ]
+        return list(map(Band, file.dtypes, file.nodatavals, file.scales, file.offsets, masked))
 
 
 class _Writer:
@@ -73,14 +100,15 @@ class _Writer:
 
 
 @contextmanager
-def opened(source: str, crs_of: Callable[[str], Crs]) -> Iterator[_Reader]:
+def opened(file: MapFile, crs_of: Callable[[str], Crs]) -> Iterator[RasterReader]:
     """Open a raster for reading. ``crs_of`` turns its WKT into a CRS."""
+    name, options = split_options(file.source)
     try:
-        dataset = rasterio.open(source)
+        dataset = rasterio.open(name, **{key.upper(): text for key, text in options.items()})
     except RasterioIOError as error:
-        raise CatfieldError(f"{source} cannot be read as a raster: {error}") from error
+        raise CatfieldError(f"{name} cannot be read as a raster: {error}") from error
     with dataset:
-        yield _Reader(dataset, crs_of(dataset.crs.to_wkt()) if dataset.crs else None)
+        yield reader(_Dataset(dataset, crs_of), file)
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from shapely.validation import make_valid
 
 from ..core import CatfieldError, Feedback
 from ..core.base.arrays import Floats, Integers
-from ..jobs.space.gis import UNITS, Crs, RasterReader, RasterSpec, RasterWriter
+from ..jobs.space.gis import UNITS, Crs, MapFile, RasterReader, RasterSpec, RasterWriter
 from . import geotiff
 
 
@@ -34,8 +34,8 @@ class StandaloneGis:
             return np.array([transformer.transform(*points[0].tolist())])
         return np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
 
-    def open(self, source: str) -> AbstractContextManager[RasterReader]:
-        return geotiff.opened(source, self.crs)
+    def open(self, file: MapFile) -> AbstractContextManager[RasterReader]:
+        return geotiff.opened(file, self.crs)
 
     def create(self, path: Path, spec: RasterSpec) -> AbstractContextManager[RasterWriter]:
         return geotiff.created(path, spec)

@@ -40,7 +40,7 @@ def options(run: Run) -> MapOptions:
         breaks=run.get("BREAKS"),
         merge_case=run.get("MERGE_CASE", False),
         covariates=[
-            Covariate(file.source, file.name, kind, file.crs)
+            Covariate(file, kind)
             for name, kind in COVARIATE_KINDS.items()
             for file in run.get(name, [])
         ],

@@ -16,40 +16,62 @@ from osgeo import gdal, gdal_array
 
 from ...core import CatfieldError, Feedback
 from ...core.base.arrays import Array, Floats
-from ...jobs.space.gis import Crs, RasterInfo, RasterSpec, Window
+from ...jobs.rasters.class_names import decoded
+from ...jobs.rasters.reading import reader, split_options
+from ...jobs.space.gis import Band, Crs, MapFile, RasterInfo, RasterReader, RasterSpec, Window
 
 _CACHE_FOR_OVERVIEWS = 128 * 2**20
 _cache_lock = threading.Lock()
 
 
-class _Reader:
-    def __init__(self, dataset: gdal.Dataset, crs: Crs | None) -> None:
+class _Dataset:
+    def __init__(self, dataset: gdal.Dataset, crs_of: Callable[[str], Crs | None]) -> None:
         self.dataset = dataset
         bands = [dataset.GetRasterBand(band + 1) for band in range(dataset.RasterCount)]
+        uses = [band.GetColorInterpretation() for band in bands]
+        self.alphas = tuple(band for band, use in enumerate(uses) if use == gdal.GCI_AlphaBand)
+        self.subdatasets = [] if bands else [name for name, _ in dataset.GetSubDatasets()]
         self.info = RasterInfo(
             rows=dataset.RasterYSize,
             columns=dataset.RasterXSize,
             transform=dataset.GetGeoTransform(),
-            crs=crs,
+            crs=crs_of(dataset.GetProjection() or dataset.GetGCPProjection()),
             descriptions=tuple(band.GetDescription() for band in bands),
             metadata=dataset.GetMetadata(),
-            paletted=bands[0].GetColorTable() is not None,
-            class_names=_class_names(bands[0]),
+            paletted=bool(bands) and bands[0].GetColorTable() is not None,
         )
 
-    def read(self, band: int, window: Window) -> Floats:
+    def band(self, band: int) -> Band:
         source = self.dataset.GetRasterBand(band + 1)
-        place = (window.column, window.row, window.columns, window.rows)
-        try:
-            with _raising():
-                cells = source.ReadAsArray(*place).astype(np.float64)
-                if source.GetMaskFlags() != gdal.GMF_ALL_VALID:
-                    cells[source.GetMaskBand().ReadAsArray(*place) == 0] = np.nan
-        except OSError as error:
-            raise CatfieldError(
-                f"{self.dataset.GetDescription()} cannot be read: {error}. It may be damaged."
-            ) from error
-        return cells * (source.GetScale() or 1.0) + (source.GetOffset() or 0.0)
+        flags = source.GetMaskFlags()
+        return Band(
+            dtype=np.dtype(gdal_array.GDALTypeCodeToNumericTypeCode(source.DataType)).name,
+            nodata=source.GetNoDataValue(),
+            scale=source.GetScale() or 1.0,
+            offset=source.GetOffset() or 0.0,
+            masked=flags not in (gdal.GMF_ALL_VALID, gdal.GMF_NODATA)
+            and not flags & gdal.GMF_ALPHA,
+        )
+
+    def cells(self, band: int, window: Window) -> Array:
+        return _read(self.dataset.GetRasterBand(band + 1), window)
+
+    def mask(self, band: int, window: Window) -> Array:
+        return _read(self.dataset.GetRasterBand(band + 1).GetMaskBand(), window)
+
+    def control_points(self) -> Floats:
+        points = self.dataset.GetGCPs()
+        return np.array([(each.GCPPixel, each.GCPLine, each.GCPX, each.GCPY) for each in points])
+
+    def has_sensor_model(self) -> bool:
+        return any(self.dataset.GetMetadata(domain) for domain in ("RPC", "GEOLOCATION"))
+
+    def as_vrt(self) -> str:
+        with suppress(OSError), _raising():
+            copy = gdal.GetDriverByName("VRT").CreateCopy("", self.dataset)
+            text = copy.GetMetadata("xml:VRT")[0]  # as bytes, if it is not UTF-8
+            return decoded(text) if isinstance(text, bytes) else text
+        return ""
 
 
 class _Writer:
@@ -110,22 +132,24 @@ class _Writer:
 
 
 @contextmanager
-def opened(source: str, crs_of: Callable[[str], Crs | None]) -> Iterator[_Reader]:
+def opened(file: MapFile, crs_of: Callable[[str], Crs | None]) -> Iterator[RasterReader]:
     """Open a raster for reading. ``crs_of`` turns its WKT into a CRS."""
+    name, options = split_options(file.source)
     dataset = None
     with suppress(OSError), _raising():
-        dataset = gdal.Open(source)
-    if dataset is None or not dataset.RasterCount:
+        given = [f"{key}={value}" for key, value in options.items()]
+        dataset = gdal.OpenEx(name, gdal.OF_RASTER, open_options=given)
+    if dataset is None or not (dataset.RasterCount or dataset.GetSubDatasets()):
         raise CatfieldError(
-            f"{source} cannot be read as a raster file. If it is a web or database layer, export "
+            f"{name} cannot be read as a raster file. If it is a web or database layer, export "
             "it as a GeoTIFF first."
         )
-    reader = _Reader(dataset, crs_of(dataset.GetProjection()))
+    bare = _Dataset(dataset, crs_of)
     del dataset
     try:
-        yield reader
+        yield reader(bare, file)
     finally:
-        del reader.dataset
+        del bare.dataset
 
 
 @contextmanager
@@ -171,19 +195,6 @@ def _small_cache() -> Iterator[None]:
         yield
 
 
-def _class_names(band: gdal.Band) -> dict[int, str]:
-    table = band.GetDefaultRAT()
-    if table is not None:
-        columns = range(table.GetColumnCount())
-        texts = [column for column in columns if table.GetTypeOfCol(column) == gdal.GFT_String]
-        name = table.GetColOfUsage(gdal.GFU_Name)
-        keys = [table.GetColOfUsage(usage) for usage in (gdal.GFU_MinMax, gdal.GFU_Min)]
-        keys += [column for column in columns if table.GetNameOfCol(column).lower() == "value"]
-        code = next((column for column in keys if column >= 0), -1)
-        if texts:
-            name = name if name >= 0 else texts[0]
-            rows = range(table.GetRowCount())
-            codes = rows if code < 0 else [int(table.GetValueAsDouble(row, code)) for row in rows]
-            names = (table.GetValueAsString(row, name) for row in rows)
-            return {code: name for code, name in zip(codes, names) if name}
-    return {code: name for code, name in enumerate(band.GetCategoryNames() or []) if name}
+def _read(band: gdal.Band, window: Window) -> Array:
+    with _raising():
+        return band.ReadAsArray(window.column, window.row, window.columns, window.rows).view()

@@ -17,7 +17,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContex
 
 from ...core import Feedback
 from ...core.base.arrays import Floats, Integers
-from ...jobs.space.gis import UNITS, Crs, RasterReader, RasterSpec, RasterWriter
+from ...jobs.space.gis import UNITS, Crs, MapFile, RasterReader, RasterSpec, RasterWriter
 from . import geotiff, polygonise
 
 
@@ -47,8 +47,8 @@ class QgisGis:
             gdal.PopErrorHandler()
         return moved
 
-    def open(self, source: str) -> AbstractContextManager[RasterReader]:
-        return geotiff.opened(source, _placed)
+    def open(self, file: MapFile) -> AbstractContextManager[RasterReader]:
+        return geotiff.opened(file, _placed)
 
     def create(self, path: Path, spec: RasterSpec) -> AbstractContextManager[RasterWriter]:
         return geotiff.created(path, spec)

@@ -1,15 +1,17 @@
-"""Handing a raster layer to core as a finished map."""
+"""Handing a raster layer to the jobs, with all that the user has set on it."""
 
 from __future__ import annotations
 
-from qgis.core import QgsPalettedRasterRenderer, QgsRasterLayer
+import math
 
-from ...jobs.rasters.opening import MapFile
+from qgis.core import QgsPalettedRasterRenderer, QgsRasterLayer, QgsRasterRange
+
+from ...jobs.space.gis import MapFile, Nodata, Range
 from .gis import from_qgis
 
 
 def as_map_file(layer: QgsRasterLayer) -> MapFile:
-    """Return a layer's file, with the CRS, class names and colours that QGIS has for it."""
+    """Return a layer's file, with the CRS, class names, colours and nodata that QGIS has for it."""
     renderer = layer.renderer()
     entries = renderer.classes() if isinstance(renderer, QgsPalettedRasterRenderer) else []
     by_code = {int(entry.value): entry for entry in entries if float(entry.value).is_integer()}
@@ -19,4 +21,27 @@ def as_map_file(layer: QgsRasterLayer) -> MapFile:
         from_qgis(layer.crs()),
         {code: entry.label for code, entry in by_code.items()},
         {code: entry.color.name() for code, entry in by_code.items()},
+        _changed_nodata(layer),
+    )
+
+
+def _changed_nodata(layer: QgsRasterLayer) -> dict[int, Nodata]:
+    """Return the nodata that the layer's properties add or switch off, by band from 0."""
+    provider, changed = layer.dataProvider(), {}
+    for band in range(1, layer.bandCount() + 1):
+        off = provider.sourceHasNoDataValue(band) and not provider.useSourceNoDataValue(band)
+        ranges = tuple(map(_range, provider.userNoDataValues(band)))
+        if off or ranges:
+            changed[band - 1] = Nodata(not off, ranges)
+    return changed
+
+
+def _range(values: QgsRasterRange) -> Range:
+    """QGIS writes NaN for an end that is open."""
+    kinds, kind = QgsRasterRange.BoundsType, values.bounds()
+    return Range(
+        -math.inf if math.isnan(values.min()) else values.min(),
+        math.inf if math.isnan(values.max()) else values.max(),
+        kind in (kinds.IncludeMinAndMax, kinds.IncludeMin),
+        kind in (kinds.IncludeMinAndMax, kinds.IncludeMax),
     )

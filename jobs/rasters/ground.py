@@ -12,39 +12,23 @@ import math
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 import numpy as np
 
 from ...core.base.arrays import Floats
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
-from ..space.gis import Crs, Gis, RasterInfo, Window
+from ..space.gis import Crs, Gis, MapFile, RasterInfo, Window
 from ..space.grid import Grid
 from ..space.projection import reproject
 from ..survey.covariates import values_at
+from .opening import open_north_up
 
 _KEY = "CATFIELD_GROUND"
 _MOST_STORED = 2**16  # heights
 _UNKNOWN = 2**16 - 1  # the count of steps that stands for no height
 _STEPS_PER_LEVEL = 200
 _TILE = 512
-
-
-class RasterFile(Protocol):
-    """A raster as a door hands it over, such as a ``MapFile`` or a ``Covariate``."""
-
-    @property
-    def source(self) -> str:
-        """What to open."""
-
-    @property
-    def name(self) -> str:
-        """What messages call it."""
-
-    @property
-    def crs(self) -> Crs | None:
-        """If given, this overrides the file's CRS."""
 
 
 @dataclass(frozen=True)
@@ -72,24 +56,24 @@ class Surface:
     """A raster of heights in ``own_crs``, to be read at points in ``crs``."""
 
     gis: Gis
-    source: str
+    file: MapFile
     own_crs: Crs | None
     crs: Crs | None
 
     @classmethod
-    def of(cls, gis: Gis, file: RasterFile, crs: Crs | None, feedback: Feedback) -> Surface:
+    def of(cls, gis: Gis, file: MapFile, crs: Crs | None, feedback: Feedback) -> Surface:
         """Open the raster. Its first band holds the heights."""
-        with gis.open(file.source) as raster:
-            own_crs, bands = file.crs or raster.info.crs, len(raster.info.descriptions)
+        with gis.open(file) as raster:
+            own_crs, bands = raster.info.crs, len(raster.info.descriptions)
         if own_crs is None and crs is not None:
             feedback.warn(f"The surface {file.name} has no CRS. Taken as {crs.name}.")
         if bands > 1:
             feedback.warn(f"The surface {file.name} has {bands} bands. The first one is used.")
-        return cls(gis, file.source, own_crs or crs, crs)
+        return cls(gis, file, own_crs or crs, crs)
 
     def __call__(self, points: Floats) -> Floats:
         places = reproject(self.gis, points, self.crs, self.own_crs)
-        with self.gis.open(self.source) as raster:
+        with self.gis.open(self.file) as raster:
             return values_at(raster, 0, places, self.own_crs, smooth=True)
 
 
@@ -169,14 +153,14 @@ class GroundGrid:
 
 
 def open_ground(
-    gis: Gis, model: RasterFile, grid: Grid, surface: RasterFile | None, feedback: Feedback
+    gis: Gis, model: MapFile, grid: Grid, surface: MapFile | None, feedback: Feedback
 ) -> Ground:
     """Return the ground of a finished 3-D raster on ``grid``, for points in the grid's CRS.
 
     It is the ``surface``, if there is one. Elsewhere it is the ground that the raster stores or,
     if it stores none, the upper face of each column's first mapped cell.
     """
-    with gis.open(model.source) as raster:
+    with gis.open(model) as raster:
         own = GroundGrid.stored_in(raster.info)
     middle = grid.centres(np.array([grid.rows // 2]), np.array([grid.columns // 2]))
     origin = "the one that the model stores"
@@ -202,11 +186,11 @@ def open_ground(
     return ground
 
 
-def _column_tops(gis: Gis, model: RasterFile, grid: Grid, feedback: Feedback) -> GroundGrid:
+def _column_tops(gis: Gis, model: MapFile, grid: Grid, feedback: Feedback) -> GroundGrid:
     """Return the outer face of the first mapped cell of each column, from the first level on."""
     tops = np.full((grid.rows, grid.columns), np.nan)
     outwards = (grid.levels[0] - grid.levels[1]) / 2 if grid.depth > 1 else 0.0
-    with gis.open(model.source) as raster:
+    with open_north_up(gis, model) as raster:
         bands = len(raster.info.descriptions) // grid.depth
         for window, level in grid.tiles(_TILE) if grid.levels else ():
             feedback.step()

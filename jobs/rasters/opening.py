@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,30 +15,15 @@ from ...core.base.feedback import Feedback
 from ...core.base.limits import MAX_CLASSES
 from ...core.base.summary import listed
 from ...core.labels import clean_label
-from ..space.gis import Crs, Gis, RasterInfo, RasterReader
+from ..space.gis import Gis, MapFile, RasterInfo, RasterReader
 from ..space.grid import Grid, Tile, tile_side
 from .legend import Legend
+from .placing import north_up
+from .reading import examined
 from .scale import Scale, find_scale
 from .stored import Stored, grid_of
 
 _MOST_UNNAMED_CLASSES = 255
-
-
-@dataclass(frozen=True)
-class MapFile:
-    """A raster as a door hands it over.
-
-    Attributes:
-        name: what messages call it.
-        crs: if given, overrides the file's.
-        labels, colours: by code, where the layer is styled by class.
-    """
-
-    source: str
-    name: str
-    crs: Crs | None = None
-    labels: Mapping[int, str] = field(default_factory=dict)
-    colours: Mapping[int, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -52,7 +38,7 @@ class ClassMap:
 
     def read(self, tile: Tile) -> Integers:
         """Return positions in the legend ``(rows, columns)``, and -1 for nodata."""
-        with self.gis.open(self.file.source) as raster:
+        with open_north_up(self.gis, self.file) as raster:
             cells = raster.read(tile.level, tile.window)
         codes = np.array(self.legend.codes, np.float64)
         order = np.argsort(codes)
@@ -75,7 +61,7 @@ class ProbabilityMap:
 
     def read(self, tile: Tile) -> Floats:
         """Return float32 probabilities ``(K, rows, columns)`` that sum to 1, or are all NaN."""
-        with self.gis.open(self.file.source) as raster:
+        with open_north_up(self.gis, self.file) as raster:
             return self.scale.probabilities(_bands(raster, tile, self.scale.bands))
 
     def classes(self, tile: Tile) -> Integers:
@@ -84,9 +70,17 @@ class ProbabilityMap:
         return np.where(np.isnan(top), np.int16(-1), best)
 
 
+@contextmanager
+def open_north_up(gis: Gis, file: MapFile) -> Iterator[RasterReader]:
+    """Open a raster on the cells that its map has, which are north-up whatever the file's are."""
+    with gis.open(file) as raster:
+        yield north_up(raster, file.name)
+
+
 def open_map(gis: Gis, file: MapFile, feedback: Feedback) -> ClassMap | ProbabilityMap:
     """Open classes or probabilities, whichever the raster holds."""
-    with gis.open(file.source) as raster:
+    file = examined(gis, file, feedback)
+    with gis.open(file) as raster:
         stored, bands = Stored.of(raster.info), len(raster.info.descriptions)
     holds_classes = bands == 1 if stored is None else stored.product == "classes"
     return (open_classes if holds_classes else open_probabilities)(gis, file, feedback)
@@ -94,7 +88,8 @@ def open_map(gis: Gis, file: MapFile, feedback: Feedback) -> ClassMap | Probabil
 
 def open_classes(gis: Gis, file: MapFile, feedback: Feedback) -> ClassMap:
     """Open a class raster. It is read once through, to find its classes."""
-    with gis.open(file.source) as raster:
+    file = examined(gis, file, feedback)
+    with open_north_up(gis, file) as raster:
         info = raster.info
         stored = _stored(info, file, "classes")
         bands = len(info.descriptions)
@@ -104,8 +99,8 @@ def open_classes(gis: Gis, file: MapFile, feedback: Feedback) -> ClassMap:
                 f"{file.name} has {bands} bands, and a class raster has one. Pick one with "
                 "“Rearrange bands” or, if they are probabilities, run catfield:uncertainty."
             )
-        grid = _grid(info, file, levels)
-        labels, colours = {**info.class_names}, {}
+        grid = grid_of(info, levels)
+        labels, colours = {} if stored else raster.class_names(), {}
         if stored:
             labels = dict(zip(stored.legend.codes, stored.legend.labels))
             colours = dict(zip(stored.legend.codes, stored.legend.colours))
@@ -121,7 +116,8 @@ def open_classes(gis: Gis, file: MapFile, feedback: Feedback) -> ClassMap:
 
 def open_probabilities(gis: Gis, file: MapFile, feedback: Feedback) -> ProbabilityMap:
     """Open a probability raster. Another program's is read once through, to find its scale."""
-    with gis.open(file.source) as raster:
+    file = examined(gis, file, feedback)
+    with open_north_up(gis, file) as raster:
         info = raster.info
         stored = _stored(info, file, "probability")
         bands = len(info.descriptions)
@@ -132,7 +128,7 @@ def open_probabilities(gis: Gis, file: MapFile, feedback: Feedback) -> Probabili
                 f"{file.name} has {bands:,} bands, and the limit is {MAX_CLASSES:,} classes. "
                 "Choose a raster with a band of probabilities for each class."
             )
-        grid = _grid(info, file, stored.levels if stored else ())
+        grid = grid_of(info, stored.levels if stored else ())
         bands //= grid.depth
         tiles = _scan(raster, grid, bands, feedback)
         cells = grid.rows * grid.columns * grid.depth
@@ -188,10 +184,6 @@ def _bands_match(stored: Stored, info: RasterInfo) -> bool:
     ]
     moved = any(name != label and name in labels for name, label in zip(named, labels))
     return len(named) == len(labels) and not moved
-
-
-def _grid(info: RasterInfo, file: MapFile, levels: tuple[float, ...]) -> Grid:
-    return replace(grid_of(info, levels), crs=file.crs or info.crs)
 
 
 def _bands(raster: RasterReader, tile: Tile, count: int) -> Floats:

@@ -13,8 +13,8 @@ _ZONE_OPACITY = 0.35
 
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # GDAL's codes for a column's type, and for its use.
-_INTEGER, _REAL, _STRING = 0, 1, 2
-_NAME, _VALUE, _RED, _GREEN, _BLUE = 2, 5, 6, 7, 8
+_INTEGER, _REAL, STRING = 0, 1, 2
+NAME, LEAST_VALUE, VALUE, _RED, _GREEN, _BLUE = 2, 3, 5, 6, 7, 8
 
 
 def class_style(legend: Legend, opacity: float = 1.0) -> str:
@@ -55,7 +55,7 @@ def attribute_table(legend: Legend, bands: int, wkt: str | None = None) -> str:
     ``wkt`` is for a CRS that a GeoTIFF cannot hold.
     """
     fits = max(map(abs, legend.codes)) < 2**31
-    columns = [("Value", _INTEGER if fits else _REAL, _VALUE), ("Class", _STRING, _NAME)]
+    columns = [("Value", _INTEGER if fits else _REAL, VALUE), ("Class", STRING, NAME)]
     columns += [("Red", _INTEGER, _RED), ("Green", _INTEGER, _GREEN), ("Blue", _INTEGER, _BLUE)]
     fields = [
         _tag("FieldDefn", *map(_text, ("Name", "Type", "Usage"), column), index=index)

@@ -38,9 +38,47 @@ class Window(NamedTuple):
     columns: int
 
 
+class Range(NamedTuple):
+    """The values from ``low`` to ``high``, either of which may be infinite."""
+
+    low: float
+    high: float
+    with_low: bool = True
+    with_high: bool = True
+
+
+class Nodata(NamedTuple):
+    """Whether a band's own nodata value counts, and which further values the user has added."""
+
+    from_file: bool = True
+    ranges: tuple[Range, ...] = ()
+
+
+@dataclass(frozen=True)
+class MapFile:
+    """Any raster input as a door hands it over, with what the user has set on its layer.
+
+    Attributes:
+        source: a name that GDAL opens, with any open options as QGIS appends them.
+        name: what messages call it.
+        crs: if given, overrides the file's.
+        labels, colours: by code, where the layer is styled by class.
+        nodata: by the file's band, counted from 0, where it is not just the file's.
+        alpha_is_data: read a band that is marked as alpha like any other.
+    """
+
+    source: str
+    name: str
+    crs: Crs | None = None
+    labels: Mapping[int, str] = field(default_factory=dict)
+    colours: Mapping[int, str] = field(default_factory=dict)
+    nodata: Mapping[int, Nodata] = field(default_factory=dict)
+    alpha_is_data: bool = False
+
+
 @dataclass(frozen=True)
 class RasterInfo:
-    """What a raster file says of itself. ``class_names`` come from its attribute table."""
+    """What a raster says of itself. An ``rgba`` one has four bands of bytes, the last a mask."""
 
     rows: int
     columns: int
@@ -49,7 +87,7 @@ class RasterInfo:
     descriptions: tuple[str, ...]
     metadata: Mapping[str, str]
     paletted: bool
-    class_names: Mapping[int, str] = field(default_factory=dict)
+    rgba: bool = False
 
 
 @dataclass(frozen=True)
@@ -69,13 +107,59 @@ class RasterSpec:
     overviews: tuple[int, ...]
 
 
+class Band(NamedTuple):
+    """How a band is stored. A ``masked`` one has a mask other than its nodata or an alpha band."""
+
+    dtype: str
+    nodata: float | None
+    scale: float
+    offset: float
+    masked: bool
+
+
+class Dataset(Protocol):
+    """A bare raster file, from which ``rasters.reading`` makes a ``RasterReader``.
+
+    Bands are counted from 0, and failures are raised as ``OSError``.
+
+    Attributes:
+        alphas: the bands that are marked as alpha.
+        subdatasets: the names of the rasters inside it, if it has no bands itself.
+    """
+
+    info: RasterInfo
+    alphas: tuple[int, ...]
+    subdatasets: list[str]
+
+    def band(self, band: int) -> Band:
+        """Return how a band is stored."""
+
+    def cells(self, band: int, window: Window) -> Array:
+        """Return a band's cells as they are stored."""
+
+    def mask(self, band: int, window: Window) -> Array:
+        """Return GDAL's mask of a band, which is 0 where there is no data."""
+
+    def control_points(self) -> Floats:
+        """Return the column, row, x and y ``(n, 4)`` of each ground control point."""
+
+    def has_sensor_model(self) -> bool:
+        """Tell whether it has RPCs or geolocation arrays."""
+
+    def as_vrt(self) -> str:
+        """Return the XML of a virtual copy, which holds the bands' attribute tables."""
+
+
 class RasterReader(Protocol):
-    """An open raster, for one thread."""
+    """An open raster, for one thread. Its alpha bands are masks, and not among its bands."""
 
     info: RasterInfo
 
     def read(self, band: int, window: Window) -> Floats:
         """Return a band, counted from 0, as float64: scaled, and with NaN for nodata."""
+
+    def class_names(self) -> dict[int, str]:
+        """Return the names by code that the first band's attribute table gives."""
 
 
 class RasterWriter(Protocol):
@@ -97,7 +181,7 @@ class Gis(Protocol):
     def transform(self, points: Floats, source: Crs, target: Crs) -> Floats:
         """Return ``points (m, 2)``, x first, in another CRS; not finite where that fails."""
 
-    def open(self, source: str) -> AbstractContextManager[RasterReader]:
+    def open(self, file: MapFile) -> AbstractContextManager[RasterReader]:
         """Open a raster, or raise ``CatfieldError``."""
 
     def create(self, path: Path, spec: RasterSpec) -> AbstractContextManager[RasterWriter]:

@@ -11,7 +11,8 @@ from ...core.base.arrays import Floats
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted
-from ..space.gis import Crs, Gis, RasterReader, Window
+from ..rasters.reading import examined
+from ..space.gis import Crs, Gis, MapFile, RasterReader, Window
 from ..space.projection import reproject
 from .inputs import Covariate
 
@@ -23,7 +24,7 @@ _MOST_CODES_GUESSED = 30
 class CovariateBand:
     """One column of the covariates."""
 
-    source: str
+    file: MapFile
     band: int
     name: str
     crs: Crs | None
@@ -36,15 +37,16 @@ def choose_bands(
     """Return the rasters' bands, judged by their values at the samples, ``points (n, 2)``."""
     chosen = []
     for covariate in covariates:
-        with gis.open(covariate.source) as raster:
-            info = raster.info
-            own_crs = covariate.crs or info.crs
+        file = examined(gis, covariate.file, feedback)
+        with gis.open(file) as raster:
+            info, own_crs = raster.info, raster.info.crs
+            named = covariate.categorical is None and bool(raster.class_names())
             if own_crs is None and crs is not None:
-                feedback.warn(f"The covariate {covariate.name} has no CRS. Taken as {crs.name}.")
+                feedback.warn(f"The covariate {file.name} has no CRS. Taken as {crs.name}.")
             places = reproject(gis, points, crs, own_crs)
             for band, description in enumerate(info.descriptions):
                 feedback.step()
-                name = covariate.name
+                name = file.name
                 if len(info.descriptions) > 1:
                     name += f" ({description or f'band {band + 1}'})"
                 values = values_at(raster, band, places, own_crs)
@@ -52,13 +54,11 @@ def choose_bands(
                 _report_gaps(name, len(known), len(values), feedback)
                 categorical = covariate.categorical
                 if categorical is None:
-                    categorical = info.paletted or bool(info.class_names) or _look_like_codes(known)
+                    categorical = info.paletted or named or _look_like_codes(known)
                 feedback.info(
                     f"Covariate {name}: {'categorical' if categorical else 'continuous'}."
                 )
-                chosen.append(
-                    CovariateBand(covariate.source, band, name, own_crs or crs, categorical)
-                )
+                chosen.append(CovariateBand(file, band, name, own_crs or crs, categorical))
     return tuple(chosen)
 
 
@@ -67,7 +67,7 @@ def read_bands(gis: Gis, bands: Sequence[CovariateBand], points: Floats, crs: Cr
     values = np.empty((len(points), len(bands)))
     places = {own: reproject(gis, points, crs, own) for own in {band.crs for band in bands}}
     for column, band in enumerate(bands):
-        with gis.open(band.source) as raster:
+        with gis.open(band.file) as raster:
             smooth = not band.categorical
             values[:, column] = values_at(
                 raster, band.band, places[band.crs], band.crs, smooth=smooth

@@ -9,7 +9,7 @@ from ...core.analysis.products import ZoneRule
 from ...core.base.arrays import Floats
 from ...core.base.errors import CatfieldError
 from ...core.base.summary import listed
-from ..space.gis import Crs
+from ..space.gis import Crs, MapFile
 from ..space.shapes import Extent, Mask
 
 COVARIATE_KINDS = {
@@ -43,15 +43,10 @@ class Records:
 
 @dataclass(frozen=True)
 class Covariate:
-    """A raster, each of whose bands is a covariate. A ``categorical`` of None is guessed.
+    """A raster, each of whose bands is a covariate. A ``categorical`` of None is guessed."""
 
-    ``crs``, if given, overrides the file's.
-    """
-
-    source: str
-    name: str
+    file: MapFile
     categorical: bool | None = None
-    crs: Crs | None = None
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from catfield.core.methods import METHODS
 from catfield.jobs.interpolate import make_map
 from catfield.jobs.job import Job
 from catfield.jobs.rasters.staging import Staging
+from catfield.jobs.space.gis import MapFile
 from catfield.jobs.survey.covariates import choose_bands, read_bands
 from catfield.jobs.survey.inputs import Covariate, MapOptions
 from catfield.standalone import interpolate
@@ -146,7 +147,7 @@ def test_covariates_are_interpolated_or_looked_up_and_keep_their_gaps(tmp_path):
     points = np.vstack(
         [CORNER + rng.uniform((301, 1), 1099, (500, 2)), CORNER + np.array([[9, 999], [-5, 5]])]
     )
-    bands = choose_bands(gis, [Covariate(path, "c")], points, crs, Feedback())
+    bands = choose_bands(gis, [Covariate(MapFile(path, "c"))], points, crs, Feedback())
     assert [band.categorical for band in bands] == [False, True]
     found = read_bands(gis, bands, points, crs)
     axis = np.arange(1100) + 0.5
@@ -155,4 +156,4 @@ def test_covariates_are_interpolated_or_looked_up_and_keep_their_gaps(tmp_path):
     np.testing.assert_array_equal(found[:500, 1], read_raster(path).at(points[:500])[1])
     assert np.isnan(found[500:]).all()
     with pytest.raises(CatfieldError, match="no value at any sample"):
-        choose_bands(gis, [Covariate(path, "c")], points + 5000, crs, Feedback())
+        choose_bands(gis, [Covariate(MapFile(path, "c"))], points + 5000, crs, Feedback())
