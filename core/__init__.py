@@ -8,6 +8,7 @@ from .methods.automatic.auto import Auto
 from .methods.kriging.indicator_kriging import IndicatorKriging
 from .methods.kriging.multiquadric import Multiquadric
 from .methods.kriging.quantised_kriging import QuantisedKriging
+from .methods.layers.layers import Layers
 from .methods.markov.linear_bayesian import LinearBayesian
 from .methods.markov.mann import MANN
 from .methods.markov.mcrf import MCRF
@@ -28,6 +29,7 @@ __all__ = [
     "FeedForward",
     "Feedback",
     "IndicatorKriging",
+    "Layers",
     "LinearBayesian",
     "Multiquadric",
     "NearestNeighbour",

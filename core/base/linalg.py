@@ -7,6 +7,7 @@ threads queue. Here the systems lie along the last axis, so each step is one arr
 from __future__ import annotations
 
 import numpy as np
+from scipy.linalg import lapack
 
 from .arrays import Floats
 
@@ -65,6 +66,16 @@ def invert(matrices: Floats, *, definite: bool = True) -> Floats:
         inverse[j + 1 :, j] = inverse[j, j + 1 :] = row
         inverse[j, j] = pivot * pivot + np.einsum("as,as->s", row, column)
     return inverse
+
+
+def invert_large(matrix: Floats) -> tuple[Floats, float]:
+    """Return the inverse and log determinant of one definite ``matrix (n, n)``, which is spoilt."""
+    factor = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)[0]
+    log_determinant = 2 * float(np.log(factor.diagonal()).sum())
+    lower = lapack.dpotri(factor, lower=True, overwrite_c=True)[0]
+    inverse = lower + lower.T
+    inverse.flat[:: len(inverse) + 1] /= 2
+    return inverse, log_determinant
 
 
 def _solve_by_lapack(matrices: Floats, right: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The automatic method and its parts. Start at ``auto``, which runs these steps.
 
 1. ``kernel_fit`` fits one correlation function, the ``kernel``, for the whole survey.
-2. ``partitioned_kriging`` kriges the classes. A ``partition`` divides space into small boxes, and
+2. ``partitioned_kriging`` kriges the classes. Space is divided into small boxes, and
    ``local_kriging`` adapts the anisotropy within each.
 3. ``blend`` adds the votes of a ``forest``, which splits on ``features`` made of position and
    covariates.

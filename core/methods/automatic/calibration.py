@@ -18,8 +18,8 @@ from scipy.optimize import minimize
 
 from ...base.arrays import TINY, Floats, Integers
 from ...base.feedback import Feedback
+from ...base.fixed_shape import in_batches
 from ...samples import Samples
-from .fixed_shape import in_batches
 from .kernel import hold_out_groups
 
 _FLOOR = 0.02  # added to a share before its log is taken

@@ -11,17 +11,15 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 
 from ...base.arrays import Floats, Integers
+from ...base.linalg import invert_large
 from ...samples import Samples
 
 Pairs = tuple[Integers, ...]
 
 MEAN_VARIANCE = 0.2
 """The variance of a class's unknown local share, added to every covariance."""
-
-_JITTER = 1e-6  # as a share of the samples' spread
 
 
 @dataclass(frozen=True)
@@ -83,12 +81,7 @@ def precision(correlations: Floats, noise: Floats, pairs: Pairs) -> tuple[Floats
     """Return the inverse ``(n, n)`` of the samples' covariance, and its log determinant."""
     covariance = correlations + MEAN_VARIANCE
     covariance[pairs] += noise
-    factor = lapack.dpotrf(covariance.T, lower=True, overwrite_a=True)[0]
-    log_determinant = 2 * float(np.log(factor.diagonal()).sum())
-    lower = lapack.dpotri(factor, lower=True, overwrite_c=True)[0]
-    inverse = lower + lower.T
-    inverse.flat[:: len(inverse) + 1] /= 2
-    return inverse, log_determinant
+    return invert_large(covariance)
 
 
 def transform(coords: Floats, matrix: Floats) -> Floats:
@@ -97,12 +90,6 @@ def transform(coords: Floats, matrix: Floats) -> Floats:
     for axis in range(1, len(matrix)):
         result += coords[:, axis, None] * matrix[axis]
     return result
-
-
-def jittered(coords: Floats) -> Floats:
-    """Return ``coords (n, d)`` moved very slightly, so that rounding never settles a tie."""
-    jitter = _JITTER * (coords.std(axis=0).max() or 1.0)
-    return coords + np.random.default_rng(0).uniform(-jitter, jitter, coords.shape)
 
 
 def hold_out_groups(samples: Samples) -> Integers:

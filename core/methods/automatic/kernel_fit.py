@@ -19,7 +19,8 @@ from scipy.spatial.distance import cdist
 from ...base.arrays import Floats, Integers
 from ...base.feedback import Feedback
 from ...samples import Samples
-from .kernel import Kernel, correlation, hold_out_groups, jittered, precision, same_group
+from ...search.partition import jittered
+from .kernel import Kernel, correlation, hold_out_groups, precision, same_group
 
 _BLOCK_SIZE = 512  # samples, at most
 _BLOCKS = 4

@@ -15,8 +15,8 @@ from scipy.linalg import expm
 from scipy.spatial.distance import cdist
 
 from ...base.arrays import Floats, Integers
+from ...base.fixed_shape import in_batches
 from .calibration import as_shares, softmax
-from .fixed_shape import in_batches
 from .kernel import MEAN_VARIANCE, correlation, precision, same_group
 
 _LOG_RATIO = 1.35  # the log of a stretch's anisotropy ratio

@@ -11,10 +11,12 @@ import numpy as np
 from ...base.arrays import Floats, Integers
 from ...base.feedback import Feedback
 from ...samples import Samples
-from .kernel import Kernel, hold_out_groups, jittered, same_group, transform
+from ...search.partition import Partition, jittered
+from .kernel import Kernel, hold_out_groups, same_group, transform
 from .local_kriging import LocalKriging
-from .partition import Partition
 
+_MOST_INSIDE = 100  # a box with more samples is halved
+_MEMBERS = {2: 160, 3: 224}  # the samples that a box is kriged from, in 2-D and in 3-D
 _MOST_HELD_OUT = 8_000
 _FARTHEST = 1e12  # in ranges; this keeps squared distances within float32
 
@@ -39,7 +41,9 @@ class PartitionedKriging:
         self._places = jittered(transform(samples.coords, kernel.axes))
         self._samples = samples
         self._groups = hold_out_groups(samples)
-        self._partition = Partition(self._places, feedback)
+        self._partition = Partition(
+            self._places, _MOST_INSIDE, _MEMBERS[samples.dimensions], feedback
+        )
         self._solved: dict[int, LocalKriging] = {}
 
         boxes = list(self._partition.boxes.items())

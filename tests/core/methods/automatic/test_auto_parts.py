@@ -10,9 +10,9 @@ from surveys import banded
 from catfield.core import Feedback
 from catfield.core.methods.automatic import kernel, kernel_fit, local_kriging
 from catfield.core.methods.automatic.forest import Forest
-from catfield.core.methods.automatic.partition import Partition
 from catfield.core.methods.automatic.partitioned_kriging import PartitionedKriging
 from catfield.core.samples import Samples
+from catfield.core.search.partition import Partition
 
 
 def covariance(a, b):
@@ -90,7 +90,7 @@ def test_a_local_kriging_stays_between_its_stretches(dimensions):
 def test_boxes_cover_all_points_and_hold_their_samples(dimensions):
     rng = np.random.default_rng(4)
     coords = rng.normal(size=(3000, dimensions)) * rng.choice([1e-4, 0.05, 1], size=(3000, 1))
-    partition = Partition(coords, Feedback())
+    partition = Partition(coords, 100, 160, Feedback())
     points = np.vstack([coords, rng.normal(scale=9, size=(500, dimensions))])
     total = np.zeros(len(points))
     for number, rows, weights in partition.covering(points):

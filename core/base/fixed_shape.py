@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...base.arrays import Floats
+from .arrays import Floats
 
 _WIDTH = 64
 _VALUES_AT_ONCE = 2**19  # with fewer, threads spend their time handing Python's lock back and forth

@@ -9,13 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...base.arrays import Flags, Floats, Integers
-from ...base.feedback import Feedback
+from ..base.arrays import Flags, Floats, Integers
+from ..base.feedback import Feedback
 
 _MARGIN = 0.15  # by which a box reaches past each side of its core, as a share of the core's width
 _BORDER = 0.02  # by which the first box reaches past the samples, as a share of their extent
-_MOST_INSIDE = 100  # a box with more samples is halved
-_MEMBERS = {2: 160, 3: 224}  # the samples that a box is kriged from, in 2-D and in 3-D
+_JITTER = 1e-6  # as a share of the samples' spread
 _PROBES = {2: 6, 3: 4}  # along each axis of a box, in 2-D and in 3-D
 _PROBE_NEIGHBOURS = 48
 _THINNING = (1, 6, 36)  # probes search all samples, one in 6 of them, and one in 36
@@ -60,11 +59,13 @@ class Box:
 class Partition:
     """Halves the space round ``coords (n, d)``, which are distinct, until each box holds few.
 
+    A box with more samples than ``most_inside`` is halved, and each has ``size`` members.
+
     Attributes:
         boxes: those that are not halved, by their number. Box i has the halves 2i and 2i + 1.
     """
 
-    def __init__(self, coords: Floats, feedback: Feedback) -> None:
+    def __init__(self, coords: Floats, most_inside: int, size: int, feedback: Feedback) -> None:
         self._coords = coords
         feedback.step()
         self._shuffled = np.random.default_rng(0).permutation(len(coords))
@@ -72,9 +73,9 @@ class Partition:
         self._trees = [cKDTree(coords[self._shuffled[:n]], balanced_tree=False) for n in sizes]
         border = _BORDER * (np.ptp(coords, axis=0).max() or 1.0)
         self._root = Box(coords.min(axis=0) - border, coords.max(axis=0) + border)
-        self._size = _MEMBERS[coords.shape[1]]
+        self._size = size
         self.boxes: dict[int, Box] = {}
-        most = _MOST_INSIDE if len(coords) > self._size else self._size
+        most = most_inside if len(coords) > self._size else self._size
         pending = [(1, self._root, np.arange(len(coords)))]
         while pending:
             feedback.step()
@@ -99,7 +100,8 @@ class Partition:
         near = self._shuffled[self._trees[0].query_ball_point(centre, half.max(), p=np.inf)]
         inside = near[(np.abs(self._coords[near] - centre) <= half).all(axis=1)]
         probes = list(itertools.product(*np.linspace(low, high, _PROBES[len(low)]).T))
-        chosen = np.vstack([tree.query(probes, _PROBE_NEIGHBOURS)[1] for tree in self._trees])
+        count = min(_PROBE_NEIGHBOURS, len(self._coords))
+        chosen = np.vstack([tree.query(probes, count)[1] for tree in self._trees])
         turns = np.append(inside, self._shuffled[chosen.T])
         first_turns = np.sort(np.unique(turns, return_index=True)[1])
         return np.sort(turns[first_turns[: self._size]])
@@ -117,6 +119,12 @@ class Partition:
                 yield number, rows, box.weight(columns[:, rows])
             elif len(rows):
                 pending += _descend(number, box, rows, columns)
+
+
+def jittered(coords: Floats) -> Floats:
+    """Return ``coords (n, d)`` moved very slightly, so that rounding never settles a tie."""
+    jitter = _JITTER * (coords.std(axis=0).max() or 1.0)
+    return coords + np.random.default_rng(0).uniform(-jitter, jitter, coords.shape)
 
 
 def _descend(

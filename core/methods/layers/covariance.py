@@ -1,0 +1,246 @@
+"""How the surfaces of the contacts vary, alone and together, and the fit of that to the picks.
+
+A surface is its usual level, plus a trend, plus relief, plus the error of each log:
+
+    cov(contact i at p, contact j at q) = relief[i, j] ρ(p - q) + Σ trend[f, i, j] f(p) f(q)
+
+The trend's four terms f are 1, x, y and the height of the ground. Each matrix over the contacts has
+a part that they share, and a part that fades with the thickness between them. So a hole that stops
+above a contact still tells of it, and thin units keep their thickness. Little passes across a
+cutting contact. The correlation has a broad part, from rough to smooth, and a fine part:
+
+    ρ(r) = (1 - fine) (1 + smoothness · r) exp(-r) + fine · exp(-10 r)
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import expm
+from scipy.optimize import minimize
+from scipy.spatial.distance import cdist
+from scipy.special import expit
+
+from ...base.arrays import Flags, Floats, Integers
+from ...base.feedback import Feedback
+from ...base.linalg import invert_large
+from .picks import Picks
+
+# Each parameter's prior: a mean and a standard deviation. All are logarithms, but for the
+# stretches and the growth, and two logits. Horizontal lengths are in the survey's radius, and
+# vertical ones in the mean thickness of a unit.
+_PRIOR = {
+    "range": (0.0, 0.7),
+    "stretch along the axes": (0.0, 0.4),
+    "stretch along the diagonals": (0.0, 0.4),
+    "smoothness": (1.0, 1.5),
+    "shared relief": (-0.7, 1.5),
+    "own relief": (-0.7, 1.2),
+    "fading": (1.2, 1.0),
+    "growth with depth": (0.0, 0.5),
+    "sharing across a cut": (-1.0, 1.5),
+    "shared dip": (0.0, 1.5),
+    "own dip": (-1.3, 1.0),
+    "shared following of the ground": (-1.0, 1.2),
+    "own following of the ground": (-1.5, 1.2),
+    "shared error": (-4.0, 0.7),
+    "own error": (-4.0, 0.7),
+    "share of fine relief": (-2.5, 1.5),
+}
+USUAL, _DEVIATION = np.array(list(_PRIOR.values())).T
+"""The parameters before any pick is seen."""
+
+_FINER = 10.0  # the range of the broad relief over that of the fine
+_BOUND = 4.0  # in standard deviations of the prior
+_STEP = 1e-6  # of the finite differences that give the small matrices' slopes
+_DECIMALS = 3  # kept of each parameter, so that the rounding of the coordinates leaves no trace
+_UNKNOWN_LEVEL = 5.0  # the standard deviation of the whole pile's level, in its own thickness
+_LEAST_ERROR = 1e-3  # of the shared relief and dip; this keeps the systems well conditioned
+
+
+class Pile(NamedTuple):
+    """The units' usual ``thickness (J + 1,)``, the contacts that ``cuts (J,)``, and the scales.
+
+    ``radius`` is the survey's, and ``middle`` is the height of the pile's level 0.
+    """
+
+    thickness: Floats
+    cuts: Flags
+    radius: float
+    middle: float = 0.0
+
+    @property
+    def levels(self) -> Floats:
+        """``(J,)`` the usual height of each contact."""
+        depths = np.cumsum(self.thickness[:-1])
+        return self.middle + depths.mean() - depths
+
+
+@dataclass(frozen=True)
+class Covariance:
+    """The module's formula: ``relief (J, J)``, ``trend (4, J, J)`` and a log's ``error (J, J)``.
+
+    ``(x, y) @ axes (2, 2)`` is the space in which r is plain distance.
+    """
+
+    axes: Floats
+    smoothness: float
+    fine: float
+    relief: Floats
+    trend: Floats
+    error: Floats
+
+    @classmethod
+    def of(cls, parameters: Floats, pile: Pile) -> Covariance:
+        """Return the covariance that ``parameters`` describe, in the order of the prior."""
+        log_range, straight, diagonal, smoothness, *_, growth, across = parameters[:9]
+        unit = pile.thickness.mean()
+        shared_relief, own_relief, fading = np.exp(parameters[4:7]) * unit
+        shared_dip, own_dip = np.exp(parameters[9:11]) * unit
+        shared_ground, own_ground = np.exp(parameters[11:13])
+        shared_error, own_error = np.exp(parameters[13:15]) * unit
+        least = _LEAST_ERROR * np.hypot(shared_relief, shared_dip)
+
+        levels = pile.levels - pile.middle
+        series = 2 * np.cumsum(pile.cuts) - pile.cuts  # a cutting contact is a series of its own
+        together = series[:, None] == series
+        shared = np.where(together, 1.0, expit(across))
+        own = together * np.exp(-np.abs(levels[:, None] - levels) / fading)
+        sizes = np.exp(-growth * levels / (levels.std() or 1.0))
+        grown = np.outer(sizes, sizes)
+        steps = np.cumsum(pile.thickness[:-1] ** 2)
+        level = (_UNKNOWN_LEVEL * pile.thickness.sum()) ** 2 + np.minimum.outer(steps, steps)
+        dip = (shared_dip**2 * shared + own_dip**2 * own) * grown / pile.radius**2
+        strain = np.array([[straight, diagonal], [diagonal, -straight]]) / 2
+        return cls(
+            expm(strain) / (np.exp(log_range) * pile.radius),
+            float(expit(smoothness)),
+            float(expit(parameters[15])),
+            (shared_relief**2 * shared + own_relief**2 * own) * grown,
+            np.array([level, dip, dip, shared_ground**2 * shared + own_ground**2 * own]),
+            shared_error**2 + np.diag((own_error * sizes) ** 2 + least**2),
+        )
+
+    def correlation(self, distance: Floats) -> Floats:
+        """Return ρ at each ``distance``, which is measured along the ``axes``."""
+        broad = (1 + self.smoothness * distance) * np.exp(-distance)
+        return (1 - self.fine) * broad + self.fine * np.exp(-_FINER * distance)
+
+    def between(self, places: Floats) -> Floats:
+        """Return ρ ``(s, s)`` between all ``places (s, 3)``."""
+        stretched = places[:, :2] @ self.axes
+        return self.correlation(cdist(stretched, stretched))
+
+
+class Layout:
+    """Some picks, as the covariance sees them. Those of a vertical hole share one place.
+
+    Attributes:
+        places: ``(s, 3)``, all different.
+        place, contact, hole: ``(p,)`` each pick's.
+        terms: ``(4, p)`` the trend's terms there.
+    """
+
+    def __init__(self, picks: Picks) -> None:
+        self.places, place = np.unique(picks.place, axis=0, return_inverse=True)
+        self.place, self.contact, self.hole = place.ravel(), picks.contact, picks.hole
+        self.terms = trend_terms(picks.place)
+        self.same_hole = np.nonzero(self.hole[:, None] == self.hole)
+
+    def across(
+        self, covariance: Covariance, contact: Integers, terms: Floats, rho: Floats
+    ) -> Floats:
+        """Return the covariances ``(q, p)`` of the picks' surfaces with q others.
+
+        The others are of ``contact (q,)``, with ``terms (4, q)``, and ρ is ``rho (q, p)``.
+        """
+        count = len(covariance.relief)
+        loadings = (covariance.trend[:, :, self.contact] * self.terms[:, None]).reshape(
+            4 * count, -1
+        )
+        matrix = covariance.relief[:, self.contact][contact] * rho
+        matrix += _spread(contact, terms, count).T @ loadings
+        return matrix
+
+    def matrix(self, covariance: Covariance, rho: Floats) -> Floats:
+        """Return the covariances ``(p, p)`` of the picks, given ``rho (p, p)`` between them."""
+        matrix = self.across(covariance, self.contact, self.terms, rho)
+        first, second = self.same_hole
+        matrix[first, second] += covariance.error[self.contact[first], self.contact[second]]
+        return matrix
+
+
+def trend_terms(places: Floats) -> Floats:
+    """Return 1, x, y and the ground's height as rows ``(4, m)``, for ``places (m, 3)``."""
+    return np.vstack([np.ones(len(places)), places.T])
+
+
+def as_measurements(picks: Picks, pile: Pile) -> tuple[Floats, Floats]:
+    """Return the heights ``(p,)`` of crossed picks above their usual levels, and variances."""
+    middle = (picks.low + picks.high) / 2 - pile.levels[picks.contact]
+    return middle, (picks.high - picks.low) ** 2 / 12  # that of an even spread between the bounds
+
+
+def fit_parameters(blocks: list[Picks], pile: Pile, feedback: Feedback) -> Floats:
+    """Return the most probable parameters, taking ``blocks`` of crossed picks as independent."""
+    prepared = [(Layout(block), *as_measurements(block, pile)) for block in blocks]
+    calls = 0
+
+    def loss(excess: Floats) -> tuple[float, Floats]:
+        nonlocal calls
+        calls += 1
+        feedback.step(calls / (calls + 10))
+        value, gradient = negative_log_likelihood(USUAL + _DEVIATION * excess, pile, prepared)
+        return value + excess @ excess / 2, gradient * _DEVIATION + excess
+
+    bounds, options = [(-_BOUND, _BOUND)] * len(USUAL), {"ftol": 1e-4, "gtol": 0.2, "maxfun": 40}
+    start = np.zeros(len(USUAL))
+    found = minimize(loss, start, method="L-BFGS-B", jac=True, bounds=bounds, options=options)
+    return (USUAL + _DEVIATION * found.x).round(_DECIMALS)
+
+
+def negative_log_likelihood(
+    parameters: Floats, pile: Pile, blocks: list[tuple[Layout, Floats, Floats]]
+) -> tuple[float, Floats]:
+    """Return the value and gradient for ``blocks`` of picks with their heights and variances."""
+    here = Covariance.of(parameters, pile)
+    stepped = [Covariance.of(parameters + step, pile) for step in _STEP * np.eye(len(parameters))]
+    count, value, rises = len(here.relief), 0.0, np.zeros(len(parameters))
+    for layout, heights, variances in blocks:
+        correlations = here.between(layout.places)
+        rho = correlations[layout.place][:, layout.place]
+        inverse, log_determinant = invert_large(layout.matrix(here, rho) + np.diag(variances))
+        duals = inverse @ heights
+        value += (log_determinant + duals @ heights) / 2
+
+        # The slope by each entry of the covariance, gathered on the small matrices it is made of.
+        slope = (inverse - np.outer(duals, duals)) / 2
+        spread = _spread(layout.contact, layout.terms, count).reshape(4, count, -1)
+        by_trend = spread @ slope @ spread.swapaxes(1, 2)
+        by_relief = spread[0] @ (slope * rho) @ spread[0].T
+        first, second = layout.same_hole
+        by_error = np.bincount(
+            layout.contact[first] * count + layout.contact[second], slope[first, second], count**2
+        )
+        pairs = layout.place[:, None] * len(correlations) + layout.place
+        by_rho = np.bincount(
+            pairs.ravel(), (slope * here.relief[layout.contact][:, layout.contact]).ravel()
+        )
+        for number, other in enumerate(stepped):
+            rises[number] += np.vdot(by_trend, other.trend - here.trend)
+            rises[number] += np.vdot(by_relief, other.relief - here.relief)
+            rises[number] += np.vdot(by_error, other.error - here.error)
+            if (other.smoothness, other.fine, *other.axes.flat) != (
+                here.smoothness,
+                here.fine,
+                *here.axes.flat,
+            ):
+                rises[number] += np.vdot(by_rho, other.between(layout.places) - correlations)
+    return value, rises / _STEP
+
+
+def _spread(contact: Integers, terms: Floats, count: int) -> Floats:
+    """Return ``(4 · count, p)``: each of ``terms (4, p)`` in its contact's row, and else 0."""
+    return (terms[:, None] * (np.arange(count)[:, None] == contact)).reshape(4 * count, -1)

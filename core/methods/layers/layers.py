@@ -1,0 +1,175 @@
+"""The layers method: its options, and what it tells the user."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...base.arrays import Floats, Integers
+from ...base.errors import CatfieldError
+from ...base.feedback import Feedback
+from ...base.summary import Table, counted, listed
+from ...estimator import Estimator
+from ...samples import Samples
+from ..ground import Ground
+from .logs import Logs
+from .stack import Stack
+
+_MOST_HELD_OUT = 8_000  # samples, in whole holes
+_MOST_NAMED = 20  # holes in a warning
+_MOST_LISTED = 50  # runs in the table of those out of order
+_MUCH_DISORDER = 0.15  # of the samples
+
+
+class Layers(Estimator):
+    """Units in stratigraphic order, between contacts that never cross. It needs boreholes.
+
+    All contacts are kriged together. A hole that ends in a unit, or misses one, bounds the
+    contacts that it did not meet, so units pinch out. Runs that break the order are named in a
+    warning, and count only towards how often one unit is logged in the place of another.
+
+    Args:
+        order: the classes from the top down. By default it is found from the holes.
+        cutting: the classes whose base cuts those below, as erosion does. Any other unit rests
+            against older ones that rise through it.
+
+    Attributes:
+        order_: the classes of the samples, from the top down.
+
+    >>> coords = [[x, 0, z] for x in (0, 100) for z in range(8)]
+    >>> model = Layers().fit(coords, 2 * ["rock"] + 6 * ["soil"] + 6 * ["rock"] + 2 * ["soil"])
+    >>> model.order_.tolist(), model.predict([[20, 0, 3.5], [80, 0, 3.5]]).tolist()
+    (['soil', 'rock'], ['soil', 'rock'])
+    """
+
+    name = "layers"
+    title = "Layers"
+    uses_ground = True
+
+    def __init__(self, *, order: Sequence[Any] | None = None, cutting: Sequence[Any] = ()) -> None:
+        self.order = order
+        self.cutting = cutting
+
+    def describe(self) -> list[Table]:
+        tables = [self._units] if self._stack is None else [self._units, _surfaces(self._stack)]
+        return [*tables, self._out_of_order] if self._out_of_order.rows else tables
+
+    def _fit(self, samples: Samples, feedback: Feedback) -> None:
+        if samples.dimensions != 3:
+            raise CatfieldError(
+                "Layers needs boreholes, and these samples have no heights. Give points with x, y "
+                "and z, or choose a method that makes a 2-D map."
+            )
+        self._given = None if self.order is None else self._checked_order(feedback)
+        self._cutting, unknown = self._codes(self.cutting, "CUTTING")
+        if unknown:
+            raise CatfieldError(
+                f"CUTTING names {listed(unknown)}, which no sample has. The classes are "
+                f"{listed(self.classes_.astype(str).tolist(), _MOST_NAMED)}."
+            )
+        logs = self._learn(samples, None, feedback)
+        self._units = self._table_of_units(logs)
+        self._out_of_order = self._report_disorder(samples, logs, feedback)
+
+    def _refit(self, samples: Samples, feedback: Feedback) -> None:
+        """Learn everything but the covariance's parameters, which a fold keeps from the whole."""
+        self._learn(samples, None if self._stack is None else self._stack.parameters, feedback)
+
+    def _learn(self, samples: Samples, parameters: Floats | None, feedback: Feedback) -> Logs:
+        logs = Logs(samples, self._given, feedback)
+        self.order_, self._ground = self.classes_[logs.order], Ground(samples)
+        self._proportions = samples.proportions
+        self._stack: Stack | None = None
+        if len(logs.order) > 1:
+            cuts, rows = np.isin(logs.order[:-1], self._cutting), _to_hold_out(logs.holes)
+            self._stack = Stack(self._ground.under(samples), logs, cuts, parameters, rows, feedback)
+        return logs
+
+    def _predict_below(self, points: Floats, covariates: Floats, ground: Floats) -> Floats:
+        if self._stack is None:
+            return np.tile(self._proportions, (len(points), 1))
+        return self._stack.probabilities(points, self._ground.relief(points, ground)).T
+
+    def _codes(self, labels: Any, option: str) -> tuple[Integers, list[str]]:
+        """Return the positions in ``classes_`` of the known ``labels``, and the unknown ones."""
+        if isinstance(labels, str) or not np.iterable(labels):
+            raise CatfieldError(f"{option} is {labels!r}. Give a list of classes.")
+        known = {str(label): code for code, label in enumerate(self.classes_.tolist())}
+        known |= {label: code for code, label in enumerate(self.classes_.tolist())}
+        found = [(known.get(label, known.get(str(label))), str(label)) for label in labels]
+        codes = np.array([code for code, _ in found if code is not None], np.intp)
+        return codes, [name for code, name in found if code is None]
+
+    def _checked_order(self, feedback: Feedback) -> Integers:
+        codes, unknown = self._codes(self.order, "ORDER")
+        counts, names = np.bincount(codes, minlength=len(self.classes_)), self.classes_.astype(str)
+        strangers = f"ORDER names {listed(unknown)}, which no sample has." if unknown else ""
+        for fault, classes in ("lacks", names[counts == 0]), ("repeats", names[counts > 1]):
+            if len(classes):
+                raise CatfieldError(
+                    f"ORDER {fault} {listed(classes.tolist(), _MOST_NAMED)}. List every class "
+                    f"once, from the top down, or give no order. {strangers}".strip()
+                )
+        if unknown:
+            feedback.warn(f"{strangers} The model is made of the other units.")
+        return codes
+
+    def _table_of_units(self, logs: Logs) -> Table:
+        count, runs = len(logs.order), logs.runs
+        columns: dict[str, Sequence[object]] = {"Unit": self.order_.tolist()}
+        columns["Holes"] = np.bincount(np.unique(runs.hole * count + logs.unit) % count).tolist()
+        note = "The order is " + ("that of most holes." if self.order is None else "as given.")
+        if self._stack is not None:
+            columns["Median thickness logged"] = self._stack.pile.thickness.tolist()
+            columns["Base cuts"] = [*np.where(self._stack.pile.cuts, "yes", "no").tolist(), None]
+            if self._ground.varies:
+                columns["Base follows the ground"] = [*self._stack.following.round(2), None]
+                note += " A base that follows the ground has about 1, and one that ignores it 0."
+        return Table("Units from the top down", list(columns), list(zip(*columns.values())), note)
+
+    def _report_disorder(self, samples: Samples, logs: Logs, feedback: Feedback) -> Table:
+        """Warn of the holes that break the order, and return a table of their runs that do."""
+        runs = logs.runs.take(~logs.kept)
+        firsts = runs.first[np.unique(runs.hole, return_index=True)[1]]
+        if len(firsts):
+            names = [self._hole_name(samples, row) for row in firsts]
+            cure = "Check their logs, and the order."
+            if logs.disorder > _MUCH_DISORDER:
+                cure = "These classes hardly lie in one order: the automatic method needs none."
+            feedback.warn(
+                f"The order of the units is broken in {counted(len(names), 'hole')}: "
+                f"{listed(names, _MOST_NAMED)}. The contacts ignore the "
+                f"{counted(int(runs.size.sum()), 'sample')} out of order "
+                f"({logs.disorder:.1%} of all). {cure}"
+            )
+        heights, shown = samples.coords[:, 2] + self.centre_[2], slice(_MOST_LISTED)
+        rows = [
+            (self._hole_name(samples, first), self.classes_[code], heights[first], heights[last])
+            for code, first, last in zip(runs.code[shown], runs.first[shown], runs.last[shown])
+        ]
+        note = f"These are the first of {len(runs.code):,}." if len(runs.code) > len(rows) else ""
+        return Table("Runs out of order", ("Hole", "Class", "From z", "To z"), rows, note)
+
+    def _hole_name(self, samples: Samples, row: int) -> str:
+        if samples.group_names is not None and samples.groups is not None:
+            return str(samples.group_names[samples.groups[row]])
+        return "({:.10g}, {:.10g})".format(*(samples.coords[row] + self.centre_)[:2])
+
+
+def _to_hold_out(holes: Integers) -> Integers:
+    """Return the rows of all samples or, of too many, those of some ``holes (n,)`` at random."""
+    turns = np.random.default_rng(0).permutation(holes.max() + 1)[holes]
+    return np.sort(np.argsort(turns, kind="stable")[:_MOST_HELD_OUT])
+
+
+def _surfaces(stack: Stack) -> Table:
+    scales = np.linalg.svd(stack.covariance.axes, compute_uv=False)
+    rows = [
+        ("Range", 1 / scales[1]),
+        ("Anisotropy ratio", scales[1] / scales[0]),
+        ("Error of a logged contact", float(np.sqrt(stack.covariance.error.diagonal().mean()))),
+        ("Factor on the doubt, from held-out holes", stack.width),
+    ]
+    return Table("Surfaces of the contacts", ("Quantity", "Value"), rows, has_ranges=True)
