@@ -1,1 +1,5 @@
-"""What follows from probabilities: classes and the zone, patches, and places to sample next."""
+"""What follows from a map's probabilities, whichever method made them.
+
+That is the class, its uncertainty and the zone (``products``), connected bodies of one class
+(``patches``), and where to sample next (``suggestion``).
+"""

@@ -1,4 +1,9 @@
-"""The patches of a class map: finding them, and merging those under a minimum mapping unit."""
+"""The patches of a class map: finding them, and merging those under a minimum mapping unit.
+
+A patch is a connected body of cells of one class. Each row is first cut into runs of one class,
+which are far fewer than the cells. The runs and the borders between them form a graph, and joining
+its neighbours of one class gives the patches. Small patches are then merged on that same graph.
+"""
 
 from __future__ import annotations
 
@@ -106,15 +111,19 @@ def require_size(rows: int, columns: int) -> None:
 
 
 class _Graph(NamedTuple):
-    """Pieces of the map ``(P,)``, and the borders ``(B,)`` between those that are not nodata.
+    """P pieces of the map, and the B borders between those that are not nodata.
 
-    ``turn`` orders pieces of one size. It is scrambled, so that few wait for their neighbours.
+    Attributes:
+        classes, cells, area: ``(P,)`` each piece's class and size.
+        priority: ``(P,)`` which of two pieces of one size is merged first. It is scrambled, as in
+            map order each piece would have to wait for the one before it.
+        one, other, length: ``(B,)`` the pieces on either side of a border, and its cell sides.
     """
 
     classes: Integers
     cells: Integers
     area: Floats
-    turn: Integers
+    priority: Integers
     one: Integers
     other: Integers
     length: Integers
@@ -128,24 +137,25 @@ class _Graph(NamedTuple):
             sparse.csr_matrix(links, (len(self.classes),) * 2), directed=False
         )
         feedback.step()
-        classes, turn = np.empty(count, np.int64), np.empty(count, np.uint32)
+        classes, priority = np.empty(count, np.int64), np.empty(count, np.uint32)
         classes[group] = self.classes
-        turn[group] = self.turn
-        lower = np.flatnonzero(self.turn < turn[group])
-        np.minimum.at(turn, group[lower], self.turn[lower])
+        priority[group] = self.priority
+        lower = np.flatnonzero(self.priority < priority[group])
+        np.minimum.at(priority, group[lower], self.priority[lower])
         feedback.step()
         ends = (group[self.one[~same]], group[self.other[~same]])
         borders = sparse.csr_matrix((self.length[~same], ends), (count, count)).tocoo()
         cells, area = np.bincount(group, self.cells).astype(np.int64), np.bincount(group, self.area)
-        return _Graph(classes, cells, area, turn, borders.row, borders.col, borders.data), group
+        return _Graph(classes, cells, area, priority, borders.row, borders.col, borders.data), group
 
     def changes(self, small: Flags, feedback: Feedback) -> Integers:
-        """Return rows of a patch and its new class, for small ones before all small neighbours.
+        """Return the next merges, as rows of a patch and its new class.
 
-        None of them touch, so changing them together is the same as one at a time.
+        A patch flagged ``small (P,)`` is due when it comes before all its small neighbours. No two
+        such patches touch, so changing them together is the same as one at a time.
         """
         feedback.step()
-        order = self.cells << 32 | self.turn
+        order = self.cells << 32 | self.priority
         both = small[self.one] & small[self.other]
         one, other = self.one[both], self.other[both]
         due = small.copy()
@@ -180,9 +190,9 @@ def _runs(classes: Integers, areas: Floats, feedback: Feedback) -> tuple[Integer
                 "limit for polygons. Clip the map into sheets, or remove its speckle with Sieve."
             )
         reach = slice(max(0, rows.start - 1), rows.stop)
-        turn = (first + rows.start * classes.shape[1]).astype(np.uint32) * _SCRAMBLE
+        priority = (first + rows.start * classes.shape[1]).astype(np.uint32) * _SCRAMBLE
         area = np.add.reduceat(areas[rows].astype(np.float64).ravel(), first)
-        pieces = (stripe.ravel()[first], np.diff(first, append=stripe.size), area, turn)
+        pieces = (stripe.ravel()[first], np.diff(first, append=stripe.size), area, priority)
         parts.append((*pieces, *_borders(index[rows], index[reach])))
     graph = _Graph(*map(np.concatenate, zip(*parts)))
     real = (graph.classes[graph.one] >= 0) & (graph.classes[graph.other] >= 0)

@@ -1,9 +1,12 @@
 """The likelihood of a variogram, and its gradient.
 
-It is Vecchia's approximation: the samples are put in a random order, and each is
-conditioned on its nearest predecessors. Early samples have distant ones and late samples close
-ones, so every scale has its say, and the cost does not grow with the survey. Several columns,
-such as the indicators of all classes, share one correlation and have each their own variance.
+It is Vecchia's approximation. The samples are put in a random order, and the likelihood is the
+product of conditionals: the probability of one sample, the target, given its nearest predecessors.
+Early samples have distant predecessors and late samples close ones, so every scale counts. Only
+some hundreds of conditionals are used, so the cost does not grow with the survey.
+
+Several columns of values, such as the indicators of all classes, share one correlation. Each has
+its own variance.
 """
 
 from __future__ import annotations
@@ -14,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Floats, Integers
+from ..base.arrays import TINY, Floats, Integers
 from ..base.linalg import backward, cholesky, forward
 from ..samples import Samples
 from ..search import Neighbourhood
@@ -22,10 +25,12 @@ from .anisotropy import Anisotropy
 from .variogram import MODELS, Variogram
 
 _CONDITIONALS = 700
+_WITHIN_HOLES = _CONDITIONALS // 3  # further ones in 3-D, which may use the target's own borehole
 _PREDECESSORS = 12
-_FEWEST_HOLES = 5
-_GROWTH = 1.3  # from one generation of samples to the next
-_NUDGE = 1e-6
+_FEWEST_HOLES = 5  # with fewer, samples are taken singly, as in 2-D
+_GROWTH = 1.3  # predecessors are searched anew each time the order has grown by this factor
+_STEP = 1e-6  # of the finite difference that gives the model's slope
+_LEAST_VARIANCE = 1e-12
 
 
 class Misfit(NamedTuple):
@@ -48,11 +53,18 @@ def terms_of(variogram: Variogram) -> Floats:
 
 
 class Likelihood:
-    """The conditionals of a survey. Each is a target, in the last slot, and its predecessors."""
+    """The conditionals of ``values (n, v)`` at the samples, ready to be judged under a variogram.
+
+    Predecessors are the nearest under the vertical ratio of ``shape``.
+
+    Attributes:
+        count: the number of conditionals.
+        effective_count: that times the number of independent columns that the values are worth.
+    """
 
     def __init__(self, samples: Samples, values: Floats, shape: Anisotropy) -> None:
-        upright = Anisotropy(vertical_ratio=shape.vertical_ratio)
-        members = _all_conditionals(upright.apply(samples.coords), samples.groups)
+        vertical_only = Anisotropy(vertical_ratio=shape.vertical_ratio)
+        members = _all_conditionals(vertical_only.apply(samples.coords), samples.groups)
         self.radius = samples.radius
         self._pairs = np.tril_indices(len(members), -1)
         self._present = members[self._pairs[1]] >= 0
@@ -63,9 +75,9 @@ class Likelihood:
         residuals = (values[members] - values.mean(axis=0)) * (members >= 0)[:, :, None]
         self._residuals = np.ascontiguousarray(np.moveaxis(residuals, 2, 1))
         self.count = members.shape[1]
-        # A rare class says little, and would say it loudly on the scale of its own variance.
+        # Columns are weighted by their variance, or a rare class would count as much as any other.
         self._shares = values.var(axis=0) / values.var(axis=0).sum()
-        self.evidence = self.count * max(1.0, 1 / (self._shares**2).sum() - 1)
+        self.effective_count = self.count * max(1.0, 1 / (self._shares**2).sum() - 1)
 
     def at(self, variogram: Variogram, *, free_sill: bool) -> Misfit:
         """Return the misfit; with ``free_sill``, where each column has its best sill."""
@@ -81,18 +93,19 @@ class Likelihood:
         # The last row of the inverse factor turns the values into the target's scaled error.
         row = backward(lower, np.eye(size)[:, -1:, None].repeat(self.count, axis=2))[:, 0]
         errors = np.einsum("ks,kvs->vs", row, self._residuals)
-        variances = (errors**2).mean(axis=1) + 1e-12
+        variances = (errors**2).mean(axis=1) + _LEAST_VARIANCE
         spread = float(np.log(lower[-1, -1]).mean())
 
         def slopes() -> Floats:
-            # A change dK of a conditional's covariances changes the value by pull · dK · row.
+            # A change dK of the covariances changes the value by sensitivity · dK · row.
             weights = self._shares / variances if free_sill else 1 / len(variances)
             by_row = np.einsum("vs,kvs->ks", (errors.T * weights).T, self._residuals)
-            pull = row * (1 + (row * by_row).sum(axis=0)) / 2
-            pull -= backward(lower, forward(lower, by_row[:, None]))[:, 0]
+            sensitivity = row * (1 + (row * by_row).sum(axis=0)) / 2
+            sensitivity -= backward(lower, forward(lower, by_row[:, None]))[:, 0]
             first, second = self._pairs
-            by_pair, by_sill = pull[first] * row[second] + pull[second] * row[first], pull * row
-            steepness = (model(distance * (1 + _NUDGE)) - rise) / (2 * _NUDGE * squared + 1e-300)
+            by_pair = sensitivity[first] * row[second] + sensitivity[second] * row[first]
+            by_sill = sensitivity * row
+            steepness = (model(distance * (1 + _STEP)) - rise) / (2 * _STEP * squared + TINY)
             by_factors = np.zeros(4)
             by_factors[: len(factors)] = np.einsum(
                 "ps,fps->f", by_pair * steepness, self._monomials
@@ -107,16 +120,16 @@ class Likelihood:
 
 
 def _all_conditionals(coords: Floats, groups: Integers | None) -> Integers:
-    """Return samples ``(k + 1, s)``: the predecessors, -1 where too few, and last the target.
+    """Return the conditionals ``(k + 1, s)``: k predecessors, or -1 for none, then the target.
 
-    Samples in a borehole are so alike that they would drown what one hole says of the next, on
-    which a map rests. So in 3-D most targets are conditioned on other holes alone.
+    Samples in one borehole are so alike that they would hide how one hole relates to the next,
+    which is what a map rests on. So in 3-D most targets are conditioned on other holes alone.
     """
     singly = np.arange(len(coords))
     holes = singly if groups is None else np.unique(groups, return_inverse=True)[1]
     if coords.shape[1] == 2 or holes.max() + 1 < _FEWEST_HOLES:
         return _conditionals(coords, singly, _CONDITIONALS)
-    within = _conditionals(coords, singly, _CONDITIONALS // 3)
+    within = _conditionals(coords, singly, _WITHIN_HOLES)
     return np.hstack([within, _conditionals(coords, holes, _CONDITIONALS)])
 
 

@@ -23,13 +23,15 @@ OFF_LATTICE = 1.0137
 _ALL_PAIRS_UP_TO = 2_200  # samples
 _MOST_PAIRS = 1_200_000
 _PAIRS_AT_ONCE = 2**15
-_GROWTH = 4
-_SPACING_FROM = 2_000  # samples
+_GROWTH = 4  # each subset of a large survey has this many times the samples of the last
+_SPACING_FROM = 2_000  # the spacing is measured at no more than this many samples
+_LONGEST_LAG = 1.25  # by default, times the samples' root mean square distance from their centre
+_NARROWEST_LAG = 1e-4  # as a share of the longest
 
 
 @dataclass(frozen=True)
 class Pairs:
-    """Each pair counts once from either end.
+    """Counts of pairs of samples, by lag. Each pair counts once from either end.
 
     Attributes:
         edges: ``(L + 1,)`` bounds of the lags, from 0.
@@ -61,11 +63,11 @@ def lag_edges(coords: Floats, lags: int = LAGS, max_lag: float | None = None) ->
     require_count("The number of lags", lags, 2, MAX_LAGS)
     if max_lag is None:
         spread = coords.var(axis=0) * (np.ptp(coords, axis=0) > 0)
-        max_lag = 1.25 * OFF_LATTICE * math.sqrt(spread.sum()) or 1.0
+        max_lag = _LONGEST_LAG * OFF_LATTICE * math.sqrt(spread.sum()) or 1.0
     require_positive("The longest lag", max_lag)
     some = coords[:: math.ceil(len(coords) / _SPACING_FROM)]
     spacing = np.median(cKDTree(coords, balanced_tree=False).query(some, 2)[0][:, 1])
-    first = min(max(OFF_LATTICE * spacing / max_lag, 1e-4), 1 / lags)
+    first = min(max(OFF_LATTICE * spacing / max_lag, _NARROWEST_LAG), 1 / lags)
     return max_lag * np.linspace(0, 1, lags + 1) ** (-math.log(first) / math.log(lags))
 
 
@@ -94,10 +96,11 @@ def count_pairs_by_direction(
 def _count(
     coords: Floats, indicators: Floats, edges: Floats, directions: int, feedback: Feedback
 ) -> list[Pairs]:
-    """Count a small survey whole; in a large one, each lag among as many samples as it affords.
+    """Count the pairs in so many ``directions``, or in all together if that is 0.
 
-    Ever larger random subsets each recount the lags that, judging by the subset before, will
-    hold no more than a million pairs or so.
+    A small survey is counted whole. A large one has too many pairs at long lags, so it is counted
+    in ever larger random subsets. Each subset recounts only the lags that, judging by the one
+    before, will hold no more than a million pairs or so.
     """
     sectors = directions + (coords.shape[1] == 3) if directions else 1
     classes = indicators.shape[1]
@@ -122,11 +125,11 @@ def _count(
             lag = np.zeros(len(distance), np.uint8)
             for edge in edges[1:lags]:  # several times as fast as a binary search
                 lag += (distance > edge).view(np.uint8)
-            cell = lag.astype(np.intp) * sectors
+            slot = lag.astype(np.intp) * sectors
             if directions:
-                cell += _sector(offsets, directions)
-            distances[:lags] += np.bincount(cell, distance, lags * sectors).reshape(lags, sectors)
-            counts[:lags] += tally(tail, head, cell, lags * sectors).reshape(counts[:lags].shape)
+                slot += _sector(offsets, directions)
+            distances[:lags] += np.bincount(slot, distance, lags * sectors).reshape(lags, sectors)
+            counts[:lags] += tally(tail, head, slot, lags * sectors).reshape(counts[:lags].shape)
         counts[:lags] += counts[:lags].swapaxes(2, 3)
         if size == len(coords):
             break
@@ -147,22 +150,22 @@ def _sector(offsets: Floats, directions: int) -> Integers:
 
 
 def _tallier(indicators: Floats) -> Callable[[Integers, Integers, Integers, int], Floats]:
-    """Return a function from pairs' tails, heads and cells to their counts ``(cells · K, K)``."""
+    """Return a function from pairs' tails, heads and slots to their counts ``(slots · K, K)``."""
     classes, codes = indicators.shape[1], indicators.argmax(axis=1)
 
-    def whole(tail: Integers, head: Integers, cell: Integers, cells: int) -> Floats:
-        place = (cell * classes + codes[tail]) * classes + codes[head]
-        return np.bincount(place, minlength=cells * classes**2).reshape(-1, classes)
+    def whole(tail: Integers, head: Integers, slot: Integers, slots: int) -> Floats:
+        place = (slot * classes + codes[tail]) * classes + codes[head]
+        return np.bincount(place, minlength=slots * classes**2).reshape(-1, classes)
 
     if np.count_nonzero(indicators) == len(indicators):
         return whole
     shares = sparse.csr_matrix(indicators)
 
-    def shared(tail: Integers, head: Integers, cell: Integers, cells: int) -> Floats:
+    def shared(tail: Integers, head: Integers, slot: Integers, slots: int) -> Floats:
         starts = shares[tail]
-        columns = starts.indices + classes * np.repeat(cell, np.diff(starts.indptr))
+        columns = starts.indices + classes * np.repeat(slot, np.diff(starts.indptr))
         starts = sparse.csr_matrix(
-            (starts.data, columns, starts.indptr), shape=(len(tail), cells * classes)
+            (starts.data, columns, starts.indptr), shape=(len(tail), slots * classes)
         )
         return (starts.T @ shares[head]).toarray()
 

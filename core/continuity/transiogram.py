@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Floats, Integers
+from ..base.arrays import TINY, Floats, Integers
 from ..base.checks import require_choice, require_positive
 from ..base.feedback import Feedback
 from ..samples import Samples
@@ -17,9 +17,14 @@ from .pairs import Pairs, count_pairs, lag_edges
 
 MODELS = ("exponential", "interpolated")
 
-_BORROWED_SAMPLES = 10  # a class with this many leans half on itself and half on the pooled fit
-_BORROWED_PAIRS = 30  # a lag with this many leans half on its counts and half on the exponential
+# A class with this many samples rests half on its own pairs and half on those of all classes.
+_BORROWED_SAMPLES = 10
+# A lag with this many pairs rests half on its counts and half on the fitted exponential.
+_BORROWED_PAIRS = 30
 _TRIAL_RANGES = 160
+_LONGEST_RANGE = 20  # times the longest lag
+_DECAY = 3  # exp(−3) is 5%, so 95% of the change is made at the range
+_LEAST_PROBABILITY = 1e-12
 
 
 class Transiogram:
@@ -57,19 +62,19 @@ class Exponential(Transiogram):
     ranges: Floats
 
     def outward(self, codes: Integers, distance: Floats) -> Floats:
-        memory = np.exp((-3 / self.ranges)[codes] * distance)
-        transitions = self.proportions[:, None] * (1 - memory)
-        transitions.ravel()[_places(codes)] += memory
+        correlation = np.exp((-_DECAY / self.ranges)[codes] * distance)
+        transitions = self.proportions[:, None] * (1 - correlation)
+        transitions.ravel()[_places(codes)] += correlation
         return transitions
 
     def inward(self, codes: Integers, distance: Floats) -> Floats:
-        transitions = (-3 / self.ranges)[:, None] * distance
+        transitions = (-_DECAY / self.ranges)[:, None] * distance
         np.exp(transitions, out=transitions)
         own = _places(codes)
-        memory = transitions.ravel()[own]
+        correlation = transitions.ravel()[own]
         np.subtract(1.0, transitions, out=transitions)
         transitions *= self.proportions[codes]
-        transitions.ravel()[own] += memory
+        transitions.ravel()[own] += correlation
         return transitions
 
 
@@ -134,24 +139,26 @@ def _fit_ranges(pairs: Pairs, sizes: Floats) -> Floats:
     reach = pairs.edges[-1]
     if not pairs.counts.any() or proportions.max() == 1:
         return np.full(len(sizes), 2 * reach)
-    trials = np.linspace(np.log(pairs.edges[1] / 2), np.log(20 * reach), _TRIAL_RANGES)
-    lost = -np.expm1(-3 * pairs.lags / np.exp(trials)[:, None])
-    leaving = np.clip(lost[:, :, None] * (1 - proportions), 1e-12, 1 - 1e-12)
+    trials = np.linspace(np.log(pairs.edges[1] / 2), np.log(_LONGEST_RANGE * reach), _TRIAL_RANGES)
+    lost = -np.expm1(-_DECAY * pairs.lags / np.exp(trials)[:, None])
+    leaving = np.clip(
+        lost[:, :, None] * (1 - proportions), _LEAST_PROBABILITY, 1 - _LEAST_PROBABILITY
+    )
     weights = (pairs.edges[1] / pairs.edges[1:, None]) ** 2
     same = np.einsum("lii->li", pairs.counts)
     likelihood = np.einsum("lk,tlk->tk", weights * same, np.log1p(-leaving))
     different = pairs.counts.sum(axis=2) - same
     likelihood += np.einsum("lk,tlk->tk", weights * different, np.log(leaving))
-    # Each class is lent the average sample's likelihood, so one that is rare stays near the pool.
-    lent = likelihood.sum(axis=1, keepdims=True) * _BORROWED_SAMPLES / sizes.sum()
-    return np.exp(_peaks(trials, likelihood + lent))
+    # Each class gets some average samples' likelihood too, so a rare one stays near the rest.
+    pooled = likelihood.sum(axis=1, keepdims=True) * _BORROWED_SAMPLES / sizes.sum()
+    return np.exp(_peaks(trials, likelihood + pooled))
 
 
 def _peaks(trials: Floats, scores: Floats) -> Floats:
     """Return where each column of ``scores (t, K)`` peaks, between the even ``trials (t,)``."""
     best = np.clip(scores.argmax(axis=0), 1, len(trials) - 2)
     before, at, after = (scores[best + step, np.arange(len(best))] for step in (-1, 0, 1))
-    shift = (after - before) / np.maximum(2 * (2 * at - before - after), 1e-9 * np.abs(at) + 1e-300)
+    shift = (after - before) / np.maximum(2 * (2 * at - before - after), 1e-9 * np.abs(at) + TINY)
     return trials[best] + np.clip(shift, -1, 1) * (trials[1] - trials[0])
 
 

@@ -1,4 +1,8 @@
-"""Fitting a variogram, with its anisotropy, by maximum likelihood."""
+"""Fitting a variogram, with its anisotropy, by maximum likelihood.
+
+Whatever the user has set is held fixed. The rest is searched on a log scale, from a first guess
+that is made from the survey's size and variance. A weak prior draws the anisotropy towards none.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +21,9 @@ from .variogram import Variogram
 
 _STRETCH_PRIOR = 1.0  # standard deviation of the log of the anisotropy ratio
 _SMALLEST_NUGGET = 1e-3  # of the sill
-_NUDGE = 1e-6
+_GUESSED_SILL_PER_NUGGET = 10
+_FEWEST_SAMPLES = 4  # with fewer, the first guess is the answer
+_STEP = 1e-6  # of the finite differences that give the variogram's slope by each parameter
 
 
 @dataclass(frozen=True)
@@ -53,8 +59,9 @@ def fit_variogram(samples: Samples, values: Floats, fixed: Fixed, feedback: Feed
     values = values[:, np.ptp(values, axis=0) > 0]
     variance = float(values.var(axis=0).mean()) if values.size else 1.0
     shape = Anisotropy(vertical_ratio=_aspect(samples))
-    guess = fixed.over(Variogram("exponential", samples.radius, variance, variance / 10, shape))
-    if len(samples) < 4 or not values.size or None not in vars(fixed).values():
+    nugget = variance / _GUESSED_SILL_PER_NUGGET
+    guess = fixed.over(Variogram("exponential", samples.radius, variance, nugget, shape))
+    if len(samples) < _FEWEST_SAMPLES or not values.size or None not in vars(fixed).values():
         return guess
     # In 3-D the predecessors depend on the vertical ratio, so they are found a second time.
     rounds = 1 if fixed.vertical_ratio is not None else 2
@@ -81,13 +88,17 @@ def fit_anisotropy(
 def _maximise(
     likelihood: Likelihood, guess: Variogram, fixed: Fixed, feedback: Feedback
 ) -> Variogram:
-    """Search over the logs of the free values, each against its guess."""
+    """Return the most probable variogram, with the values that are ``fixed``, from a ``guess``."""
     free_sill = fixed.partial_sill is None and not fixed.nugget
     free_turn = fixed.azimuth is None and fixed.ratio is None
+    # For each parameter: whether it is free, and the bounds of its change from the guess.
     bounds = {
         "range": (fixed.range is None, (-9.0, 3.0)),
         "partial_sill": (fixed.partial_sill is None and not free_sill, (-7.0, 4.0)),
-        "nugget": (fixed.nugget is None, (math.log(10 * _SMALLEST_NUGGET), 6.0)),
+        "nugget": (
+            fixed.nugget is None,
+            (math.log(_GUESSED_SILL_PER_NUGGET * _SMALLEST_NUGGET), 6.0),
+        ),
         "vertical_ratio": (fixed.vertical_ratio is None, (-7.0, 5.0)),
         "azimuth": (fixed.azimuth is None and not free_turn, (-4.0, 4.0)),
         "ratio": (fixed.ratio is None and not free_turn, (0.0, 3.0)),
@@ -106,12 +117,14 @@ def _maximise(
         shape = Anisotropy(math.degrees(turn) % 180, math.exp(-stretch), vertical)
         reach = likelihood.radius * math.exp(at["range"] + stretch / 2)
         sill = start_sill * math.exp(at["partial_sill"])
-        nugget = (start_sill or guess.sill) / 10 * math.exp(at["nugget"])
+        nugget = (start_sill or guess.sill) / _GUESSED_SILL_PER_NUGGET * math.exp(at["nugget"])
         return fixed.over(Variogram(fixed.model, reach, sill, nugget, shape))
 
     def prior(variogram: Variogram) -> float:
         return (
-            (math.log(variogram.anisotropy.ratio) / _STRETCH_PRIOR) ** 2 / 2 / likelihood.evidence
+            (math.log(variogram.anisotropy.ratio) / _STRETCH_PRIOR) ** 2
+            / 2
+            / likelihood.effective_count
         )
 
     def loss(vector: Floats) -> float:
@@ -128,16 +141,16 @@ def _maximise(
         variogram = variogram_at(vector)
         here = likelihood.at(variogram, free_sill=free_sill)
         slopes, terms = here.slopes(), terms_of(variogram)
-        nudged = [variogram_at(vector + nudge) for nudge in _NUDGE * np.eye(len(vector))]
-        rises = [slopes @ (terms_of(each) - terms) + prior(each) for each in nudged]
-        return here.value + prior(variogram), (np.array(rises) - prior(variogram)) / _NUDGE
+        stepped = [variogram_at(vector + step) for step in _STEP * np.eye(len(vector))]
+        rises = [slopes @ (terms_of(each) - terms) + prior(each) for each in stepped]
+        return here.value + prior(variogram), (np.array(rises) - prior(variogram)) / _STEP
 
     best = np.zeros(len(limits))
     if limits:
-        # A range far too long or short leaves the loss flat, so start from the best of a ladder.
-        ladders = {"range": (-6.0, -4.0, -2.5, -1.0, 0.5), "azimuth": (0.0, 0.8, 1.6, 2.4)}
+        # A range far too long or short leaves the loss flat, so start from the best of a few.
+        trials = {"range": (-6.0, -4.0, -2.5, -1.0, 0.5), "azimuth": (0.0, 0.8, 1.6, 2.4)}
         for place, name in enumerate(limits):
-            starts = [best + step * np.eye(len(best))[place] for step in ladders.get(name, ())]
+            starts = [best + step * np.eye(len(best))[place] for step in trials.get(name, ())]
             best = min(starts, key=loss, default=best)
         options = {"ftol": 1e-6, "gtol": 1e-4, "maxiter": 40}
         best = minimize(

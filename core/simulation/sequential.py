@@ -126,7 +126,7 @@ class _Sequence:
         rng = np.random.default_rng([seed, 1])
         known, points = self.rule.anisotropy.apply(known), self.rule.anisotropy.apply(points)
         path = multigrid_path(points, rng, feedback)
-        sites = _untied(np.concatenate([known, points[path]]), rng)
+        sites = _jittered(np.concatenate([known, points[path]]), rng)
         first, count = known_codes.shape
         codes = np.zeros((len(sites), count), known_codes.dtype)
         codes[:first] = known_codes
@@ -203,7 +203,7 @@ class _Sequence:
                 codes[plan.start + rows] = drawn.reshape(len(rows), count)
 
 
-def _untied(sites: Floats, rng: np.random.Generator) -> Floats:
+def _jittered(sites: Floats, rng: np.random.Generator) -> Floats:
     """Turn and shake the sites a little, because on a grid every tie would fall the same way.
 
     The turn puts the cells to the north, east, south and west in four different quadrants, and

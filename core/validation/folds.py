@@ -1,4 +1,8 @@
-"""What a fold is, and the plain ways to make them. A group of samples is never split."""
+"""What a fold is, and the plain ways to make them.
+
+A fold leaves some samples out of a fit. The prediction at one of those is called a test. A group of
+samples, such as a borehole, is never split between the fit and the tests.
+"""
 
 from __future__ import annotations
 

@@ -5,6 +5,9 @@ al. 2024). Each fold holds out whole blocks of samples, to test the map between 
 single sites, to test it within them. The size of the blocks and the weight of the single sites are
 those that bring the two distributions of distance closest. Labels play no part, and in 3-D only
 the horizontal distance does.
+
+A site is one sample or borehole, or a few that lie very close. A block is the sites around one
+random seed.
 """
 
 from __future__ import annotations
@@ -27,6 +30,13 @@ _FEWEST_BLOCKS = 3
 _MANY_SAMPLES = 1_000  # from here on, ten folds and not twenty, as each fit takes longer
 _ENOUGH_BLOCKS = 10_000  # to know an accuracy within one point
 _WORTHWHILE = 0.9  # larger blocks give less evidence, so they must match this much better
+# Larger blocks are tried until the tests' mean distance is this share of the map's: the first
+# number for single sites, and the second for blocks.
+_FAR_ENOUGH_SINGLY, _FAR_ENOUGH_IN_BLOCKS = 0.9, 1.2
+# Samples in one square form a site. Its side is half the map's distance at this quantile, but at
+# least an 8th of the median distance, and at most a 32nd of the survey's width.
+_NEAR_QUANTILE, _SITES_PER_MEDIAN, _FEWEST_SITES_ACROSS = 0.1, 8, 32
+_LEAST_TESTED = 0.1  # the share of 3-D samples that is tested even if none is at a mapped level
 
 
 class _Layout(NamedTuple):
@@ -61,7 +71,8 @@ def matched_folds(
     layout = singles
     for radius in np.median(map_distance) * np.array(_BLOCK_RADII):
         reach = np.average(layout.distance, weights=layout.weights)
-        if reach >= wanted.mean() * (0.9 if layout is singles else 1.2):
+        enough = _FAR_ENOUGH_SINGLY if layout is singles else _FAR_ENOUGH_IN_BLOCKS
+        if reach >= wanted.mean() * enough:
             break
         block = _cover(places, radius, rng, feedback)
         if block.max() + 1 < _FEWEST_BLOCKS:
@@ -98,7 +109,8 @@ def _sites(coords: Floats, unit: Integers, map_distance: Floats) -> tuple[Intege
     """
     centres = _centres(coords, unit)
     span = np.ptp(centres, axis=0).max()
-    side = min(max(np.quantile(map_distance, 0.1) / 2, np.median(map_distance) / 8), span / 32)
+    near, median = np.quantile(map_distance, _NEAR_QUANTILE), np.median(map_distance)
+    side = min(max(near / 2, median / _SITES_PER_MEDIAN), span / _FEWEST_SITES_ACROSS)
     if side <= span * 1e-9:
         return unit, centres
     column, row = ((centres - centres.min(axis=0)) / side).astype(np.int64).T
@@ -166,4 +178,4 @@ def _sample_weights(
     weights, z = (area / holes)[site], samples.coords[:, 2]
     # Test within the mapped levels, or else as near to them as a tenth of the samples are.
     beyond = np.abs(z - z.clip(targets[:, 2].min(), targets[:, 2].max()))
-    return weights * (beyond <= np.quantile(beyond[weights > 0], 0.1))
+    return weights * (beyond <= np.quantile(beyond[weights > 0], _LEAST_TESTED))

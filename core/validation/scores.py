@@ -162,7 +162,8 @@ def margin(values: Floats, weights: Floats, blocks: Integers) -> float:
 def share_interval(right: Floats, weights: Floats, blocks: Integers) -> tuple[float, float]:
     """Return Wilson's 95% interval for the weighted mean of ``right (m,)``, each from 0 to 1.
 
-    Its number of tests is that of the independent ones which would vary as much as these blocks.
+    Tests in one of the ``blocks (m,)`` may err together. So the interval is that of the number of
+    independent tests whose mean would vary as much.
 
     >>> np.round(share_interval(np.arange(400) < 300, np.ones(400), np.arange(400)), 2)
     array([0.71, 0.79])
@@ -172,9 +173,9 @@ def share_interval(right: Floats, weights: Floats, blocks: Integers) -> tuple[fl
     z = _quantile(tests)
     if variance > 1e-20:
         tests = min(share * (1 - share) / variance, effective_count(weights))
-    pull = z * z / tests
-    half = (pull * share * (1 - share) + pull * pull / 4) ** 0.5
-    low, high = ((share + pull / 2 + side * half) / (1 + pull) for side in (-1, 1))
+    shrinkage = z * z / tests
+    half = (shrinkage * share * (1 - share) + shrinkage * shrinkage / 4) ** 0.5
+    low, high = ((share + shrinkage / 2 + side * half) / (1 + shrinkage) for side in (-1, 1))
     return min(max(low, 0.0), share), max(min(high, 1.0), share)
 
 

@@ -27,7 +27,7 @@ SCHEMES = ("matched", "leave-one-out", "k-fold", "by-group")
 
 MOST_TARGETS = 20_000
 _AGREEING_NEIGHBOURS = 6
-_AFFORDABLE = 0.7  # share of the effective number of tests that matching the spread must leave
+_AFFORDABLE = 0.7  # the spread is matched only if this share of the effective tests is left
 _STIFFNESS = 0.02  # keeps a few tests from taking all the weight where no tilt can match the map
 
 
@@ -57,7 +57,7 @@ class Trial:
     def interval(self, right: Floats) -> tuple[float, float]:
         """Return the 95% interval of the accuracy, given ``right (t,)`` from 0 to 1.
 
-        It holds both with the tilt and without, so it is wider where the tilt had much to mend.
+        It holds both with the tilt and without, so it is wider where the tilt was large.
         """
         untilted = np.concatenate([fold.weights for fold in self.folds])
         lows, highs = zip(
@@ -178,10 +178,10 @@ def _difficulty(samples: Samples, kept: Flags, points: Floats) -> Floats:
         return np.array([quick_tree(collars).query(points[:, :2])[0], points[:, 2]])
     ranks = range(1, min(_AGREEING_NEIGHBOURS, len(rows)) + 1)
     distance, index = quick_tree(plan).query(points, list(ranks))
-    pull = (distance + 1e-9 * samples.radius) ** -2.0
-    pull /= pull.sum(axis=1, keepdims=True)
+    votes = (distance + 1e-9 * samples.radius) ** -2.0
+    votes /= votes.sum(axis=1, keepdims=True)
     codes = samples.codes[rows[index]]
-    agreement = np.einsum("mi,mj,mij->m", pull, pull, codes[:, :, None] == codes[:, None, :])
+    agreement = np.einsum("mi,mj,mij->m", votes, votes, codes[:, :, None] == codes[:, None, :])
     return np.array([distance[:, 0], agreement.round(6)])
 
 
@@ -199,6 +199,7 @@ def _tilted(weights: Floats, excess: Floats) -> Floats:
     spread would put all the weight on a handful, and is left undone.
     """
     means = _raked(weights, excess)
+    # For ranks spread evenly from −½ to ½, as the map's are, 4·rank² has a mean of ⅓.
     spread = _raked(weights, np.vstack([excess, 4 * excess[0] ** 2 - 1 / 3]))
     return spread if effective_count(spread) >= _AFFORDABLE * effective_count(means) else means
 

@@ -1,7 +1,8 @@
-"""Points that share a set of neighbours, in bundles of one size.
+"""Grouping the points that share a set of neighbours into bundles of one size.
 
-A bundle and its set's table make one small matrix product. All products have the same shape, so
-BLAS rounds a point alike in whatever company it comes.
+A bundle times its set's table is one small matrix product, and many of those run in one call. All
+products have the same shape, so BLAS rounds a point's result the same way whichever other points
+are asked for with it. A place for one point in a bundle is called a slot.
 """
 
 from __future__ import annotations
@@ -13,27 +14,31 @@ import numpy as np
 from ...base.arrays import Flags, Floats, Integers
 from ...search import NeighbourSets
 
+_SLOTS, _PER_NEIGHBOURS = 8, 16  # a bundle has 8 slots for every 16 neighbours, and at least 8
+
 
 class Bundles:
-    """The points of the ``wanted (s,)`` sets, set after set. A set's last point fills its bundle.
+    """The points of the ``wanted (s,)`` sets, one set after another.
+
+    A set's last bundle is padded by repeating its last point.
 
     Attributes:
-        members: ``(w, k)`` the wanted sets.
-        size: the slots in a bundle.
-        slots: those in all bundles.
-        points: ``(slots,)`` the point in each.
+        members: ``(w, k)`` the neighbours in each wanted set.
+        size: the number of slots in a bundle.
+        slots: the number of slots in all bundles.
+        points: the point in each slot, and then a spare entry for each set that is not wanted.
     """
 
     def __init__(self, sets: NeighbourSets, wanted: Flags) -> None:
         self.wanted, self.members = wanted, sets.members[wanted]
-        self.size = 8 * max(1, sets.members.shape[1] // 16)
+        self.size = _SLOTS * max(1, sets.members.shape[1] // _PER_NEIGHBOURS)
         counts = np.bincount(sets.of_point)
         bundles = -(-counts // self.size) * wanted
         self._firsts = np.append(0, bundles[wanted].cumsum())
         self._sets = np.arange(len(self.members)).repeat(bundles[wanted])
         self.slots = self.size * len(self._sets)
 
-        # Numbers of 16 bits are sorted by counting.
+        # The smallest type is the fastest, as numpy sorts integers of up to 16 bits by counting.
         order = np.argsort(sets.of_point.astype(np.min_scalar_type(len(counts))), kind="stable")
         ends = counts.cumsum()
         shifts = self.size * (bundles.cumsum() - bundles) - (ends - counts)
@@ -68,7 +73,10 @@ class Bundles:
 
 
 def product(tables: Floats, which: Integers, columns: Floats, out: Floats | None = None) -> Floats:
-    """Return ``(v, p)``: the ``columns (k, p)`` of each bundle times its one of ``(s, v, k)``."""
+    """Multiply each bundle's ``columns (k, p)`` by its own table, and return ``(v, p)``.
+
+    ``which (c,)`` says which of the ``tables (s, v, k)`` each of the c bundles has.
+    """
     out = np.empty((tables.shape[1], columns.shape[1])) if out is None else out
     bundles, results = (a.reshape(len(a), len(which), -1).swapaxes(0, 1) for a in (columns, out))
     np.matmul(tables.take(which, axis=0), bundles, out=results)

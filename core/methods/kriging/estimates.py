@@ -1,4 +1,10 @@
-"""Kriging at points: each takes its lags through the table of its set of neighbours."""
+"""Kriging at many points, with one solve for each distinct set of neighbours.
+
+A set's solution is a small table (see ``tables``). A point's estimate is that table times its
+gammas: the variogram's value from the point to each neighbour, followed by a 1.
+
+In the shapes here there are s sets of k neighbours, v columns of values, and p points in a span.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +18,7 @@ from .bundles import Bundles, product
 from .tables import Semivariance, Tables
 
 _ENTRIES_AT_ONCE = 2**20  # of the tables
-_LAGS_AT_ONCE = 150_000
+_GAMMAS_AT_ONCE = 150_000
 
 
 class Kriging:
@@ -45,7 +51,7 @@ class Kriging:
         which do not count.
         """
         sets = self.neighbourhood.sets(points)
-        bundles = Bundles(sets, self._unsettled(sets.members, values))
+        bundles = Bundles(sets, self._need_solving(sets.members, values))
         found = bundles.results(values.shape[1])
         found[:, bundles.slots :] = values[sets.members[~bundles.wanted, 0]].T
         by_weights = adjust is not None or values.shape[1] > self.neighbourhood.width
@@ -53,13 +59,13 @@ class Kriging:
             known = _known(values, members)
             if not by_weights:
                 table = _by_set(self._tables.of_estimates(members, known))
-                for span, which, lags in spans:
-                    product(table, which, lags, out=found[:, span])
+                for span, which, gammas in spans:
+                    product(table, which, gammas, out=found[:, span])
                 continue
             table = _by_set(self._tables.of_weights(members)[:-1])
             known = _by_set(known.swapaxes(0, 1))
-            for span, which, lags in spans:
-                weights = product(table, which, lags)
+            for span, which, gammas in spans:
+                weights = product(table, which, gammas)
                 if adjust is not None:
                     adjust(weights)
                 product(known, which, weights, out=found[:, span])
@@ -74,15 +80,18 @@ class Kriging:
             weights = self._tables.of_weights(members)
             estimates = np.einsum("kvs,kls->vls", _known(values[:, None], members), weights[:-1])
             table = _by_set(np.concatenate([weights, estimates]))
-            for span, which, lags in spans:
-                rows = product(table, which, lags)
+            for span, which, gammas in spans:
+                rows = product(table, which, gammas)
                 found[0, span] = rows[-1]
-                np.einsum("kp,kp->p", rows[:-1], lags, out=found[1, span])
+                np.einsum("kp,kp->p", rows[:-1], gammas, out=found[1, span])
         estimate, variance = bundles.by_point(found)
         return estimate, np.maximum(variance, 0.0)
 
-    def _unsettled(self, members: Integers, values: Floats) -> Flags:
-        """Flag the sets ``(s,)`` whose weights matter: not ordinary ones where all values agree."""
+    def _need_solving(self, members: Integers, values: Floats) -> Flags:
+        """Flag the sets ``(s,)`` whose weights matter.
+
+        Ordinary weights sum to 1, so where all neighbours have one value, that is the estimate.
+        """
         if self._tables.sill is not None:
             return np.ones(len(members), bool)
         known = values.take(np.where(members < 0, members[:, :1], members), axis=0)
@@ -93,20 +102,20 @@ class Kriging:
     ) -> Iterator[tuple[Integers, Iterator[tuple[slice, Integers, Floats]]]]:
         """Yield some sets' members ``(k, s)``, with the spans of their bundles.
 
-        Each span comes with its bundles' sets ``(c,)`` among those, and its lags ``(k + 1, p)``.
+        Each span comes with its bundles' sets ``(c,)`` among those, and its gammas ``(k + 1, p)``.
         """
         count, axes = self.neighbourhood.width, np.ascontiguousarray(points.T)
         most_sets = max(1, _ENTRIES_AT_ONCE // (count * max(count, columns)))
-        most_points = _LAGS_AT_ONCE // max(count, columns)
+        most_points = _GAMMAS_AT_ONCE // max(count, columns)
 
         def spans(members: Integers, first: int) -> Iterator[tuple[slice, Integers, Floats]]:
             places = self._tables.axes.take(members, axis=1)
             for span, which in bundles.spans(first, members.shape[1], most_points):
                 offsets = places.take(which.repeat(bundles.size), axis=2)
                 offsets -= axes.take(bundles.points[span], axis=1)[:, None]
-                lags = np.empty((count + 1, offsets.shape[2]))
-                lags[:-1], lags[-1] = self._tables.gamma(offsets, lags[:-1]), 1.0
-                yield span, which, lags
+                gammas = np.empty((count + 1, offsets.shape[2]))
+                gammas[:-1], gammas[-1] = self._tables.gamma(offsets, gammas[:-1]), 1.0
+                yield span, which, gammas
 
         for first in range(0, len(bundles.members), most_sets):
             members = np.ascontiguousarray(bundles.members[first : first + most_sets].T)

@@ -9,7 +9,7 @@ from ...base.feedback import Feedback
 from ...base.summary import Table, counted
 from ...estimator import normalised
 from ...samples import Samples
-from .kriged import KrigingEstimator
+from .base import KrigingEstimator
 from .simulation import KrigingSimulator
 
 _FEWEST_FOR_OWN_VARIOGRAM = 10
@@ -63,8 +63,8 @@ class IndicatorKriging(KrigingEstimator):
 
     def describe(self) -> list[Table]:
         rows = []
-        for columns, field in self._fields:
-            settings = dict(field.variogram.rows(len(self.centre_)))
+        for columns, kriged in self._parts:
+            settings = dict(kriged.variogram.rows(len(self.centre_)))
             shared = counted(len(columns), "class", "classes")
             subject = self.classes_[columns[0]] if len(columns) == 1 else shared
             rows.append((subject, *settings.values()))
@@ -75,22 +75,22 @@ class IndicatorKriging(KrigingEstimator):
         alone = self.per_class & (counts >= _FEWEST_FOR_OWN_VARIOGRAM)
         groups = [*np.flatnonzero(alone)[:, None], np.flatnonzero(~alone)]
         groups = [columns for columns in groups if len(columns)]
-        self._fields = []
+        self._parts = []
         for done, columns in enumerate(groups):
             part = feedback.part(done / len(groups), (done + 1) / len(groups))
             # The classes that are too rare for their own variogram take that of all classes.
             values = samples.indicators[:, columns] if alone[columns[0]] else samples.indicators
-            self._fields.append((columns, self._field(samples, values, None, part)))
+            self._parts.append((columns, self._kriged_values(samples, values, None, part)))
         self.variograms_ = [
-            next(field.variogram for columns, field in self._fields if column in columns)
+            next(kriged.variogram for columns, kriged in self._parts if column in columns)
             for column in np.arange(len(counts))
         ]
 
     def _predict(self, points: Floats, covariates: Floats) -> Floats:
-        if len(self._fields) == 1:
-            return normalised(self._fields[0][1].estimate(points))
+        if len(self._parts) == 1:
+            return normalised(self._parts[0][1].estimate(points))
         scores = np.empty((len(points), len(self.classes_)))
-        for columns, field in self._fields:
-            estimates = field.estimate(points)
+        for columns, kriged in self._parts:
+            estimates = kriged.estimate(points)
             scores[:, columns] = estimates if estimates.shape[1] == 1 else estimates[:, columns]
         return normalised(scores)

@@ -16,7 +16,7 @@ from ...base.summary import Table
 from ...classes import cut, thirds
 from ...estimator import ExtraOutput
 from ...samples import Samples
-from .kriged import KrigingEstimator
+from .base import KrigingEstimator
 
 _LEAST_VARIANCE = 1e-24  # as a share of the sill; at a sample the kriging variance is 0
 _ROUNDING = 1e-9  # as a share of the sill's root
@@ -127,7 +127,7 @@ class QuantisedKriging(KrigingEstimator):
         if self.mean is not None:
             require_number("The mean", self.mean)
         mean = None if self.mean is None else np.array([float(self.mean)])
-        self._values = self._field(samples, samples.values[:, None], mean, feedback)
+        self._values = self._kriged_values(samples, samples.values[:, None], mean, feedback)
         self.variogram_ = self._values.variogram
         self.breaks_ = samples.breaks
 

@@ -7,7 +7,7 @@ Both kinds come down to a symmetric system A·w = b, with γ the variogram and x
 
 The ordinary form measures every neighbour against neighbour 0, whose weight is what the others
 leave of 1. That removes the Lagrange multiplier, and A is positive definite. All results are
-linear in the lags (γ_0x, γ_1x, ..., 1), so each set is solved into a small table, and a point
+linear in the gammas (γ_0x, γ_1x, ..., 1), so each set is solved into a small table, and a point
 costs one product with it.
 """
 
@@ -48,7 +48,10 @@ class Tables:
         return table
 
     def of_weights(self, members: Integers) -> Floats:
-        """Return the table ``(k + 1, k + 1, s)`` of the weights, and last of μ = variance − Σwγ."""
+        """Return the table ``(k + 1, k + 1, s)`` of the weights w.
+
+        Its last row gives μ, the kriging variance less Σwγ.
+        """
         matrices, to_first = self._system(members)
         inverse = invert(matrices, definite=self.definite)
         slot, system = np.nonzero(members[len(members) - len(inverse) :] < 0)
@@ -103,7 +106,7 @@ class Tables:
         return matrices, to_first
 
     def gamma(self, offsets: Floats, out: Floats) -> Floats:
-        """Return γ of ``offsets (d, ...)``, spoiling them and ``out (...)``."""
+        """Return γ of ``offsets (d, ...)``, overwriting them and ``out (...)``."""
         offsets *= offsets
         np.add(offsets[0], offsets[1], out=out)
         if len(offsets) == 3:

@@ -1,4 +1,9 @@
-"""What the neighbours of a point say about its class, read from a transiogram."""
+"""What the neighbours of a point say about its class, read from a transiogram.
+
+In the formulas, t_{i,j}(h) is the probability of class j at a distance h from class i. Neighbour g,
+counted from the nearest, has the class cg and lies at the distance h_g. The class k is the one that
+the point might have, and p_k is its share of the samples.
+"""
 
 from __future__ import annotations
 
@@ -6,18 +11,17 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ...base.arrays import Floats, Integers
+from ...base.arrays import TINY, Floats, Integers
 from ...continuity.transiogram import Transiogram
 from ...search import Neighbours
 
-_TINY = 1e-300
 _VALUES_AT_ONCE = 2**19  # stays in the processor's cache
 
 
 class Evidence:
     """Turns neighbours among samples with ``indicators (n, K)`` into transition probabilities.
 
-    A location that several classes share speaks with the mean of their transiograms.
+    A location that several classes share counts with the mean of their transiograms.
     """
 
     def __init__(self, transiogram: Transiogram, indicators: Floats) -> None:
@@ -74,7 +78,7 @@ class Evidence:
 
 def logarithms(probabilities: Floats) -> Floats:
     """Return finite logarithms, in place."""
-    np.maximum(probabilities, _TINY, out=probabilities)
+    np.maximum(probabilities, TINY, out=probabilities)
     return np.log(probabilities, out=probabilities)
 
 

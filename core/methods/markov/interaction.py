@@ -1,7 +1,8 @@
 """MANN's networks: which factor each is fed, and the curve that it learns.
 
-Factors here are ``(g, m)``: P(D_g | A) for the g-th neighbour of m samples, A being the sample's
-own class, and NaN where it has no such neighbour. Neighbour 1 has no network, so there are g − 1.
+A factor is P(D_g | A): the probability of the g-th neighbour's class D_g, given that the sample's
+own class is A. Factors here are ``(g, m)``, for m samples, and NaN where a sample has no such
+neighbour. The nearest neighbour has no network, so there are g − 1 networks.
 """
 
 from __future__ import annotations
@@ -21,8 +22,9 @@ _STEPS = 1_000
 _BATCH = 64
 _LEARNING_RATE = 0.1
 _GAIN = 6.0  # spreads a probability over the bend of a sigmoid
-_ENTRIES = 2**14  # of a table, which is then true to about a ten-thousandth
-_TINY = 1e-12
+_ENTRIES = 2**14  # in the table of a curve, which is then true to about a ten-thousandth
+_LEAST_PROBABILITY = 1e-12
+_STARTING_OUTPUTS = (1e-6, 0.99)  # an untrained network gives its mean target, within these
 
 
 class Noise(NamedTuple):
@@ -39,7 +41,7 @@ class Curves:
         self.network = network
         self.errors = errors
         middles = (np.arange(_ENTRIES + 1) + 0.5) / _ENTRIES
-        self._table = np.log(np.maximum(self(middles[None]), _TINY))
+        self._table = np.log(np.maximum(self(middles[None]), _LEAST_PROBABILITY))
 
     def __call__(self, factors: Floats) -> Floats:
         """Return the outputs ``(N, m)`` for inputs ``(N, m)``, or ``(1, m)`` for all alike."""
@@ -56,7 +58,7 @@ def correlations(factors: Floats) -> Floats:
     found = np.zeros((len(factors), len(factors)))
     counts = np.count_nonzero(~np.isnan(factors), axis=1)
     for count in np.unique(counts[counts > 1]):
-        # Who has a neighbour has the nearer ones too, so ranks of one count share their samples.
+        # A sample with a g-th neighbour has all nearer ones, so equal counts mean equal samples.
         rows = np.flatnonzero(counts == count)
         known = factors[: rows[-1] + 1, ~np.isnan(factors[rows[-1]])]
         ranks = np.array([_standard_ranks(row) for row in known])
@@ -90,9 +92,11 @@ def train(
     given = _as_inputs(np.nan_to_num(factors[inputs]))
     draws = rng.standard_normal(known.shape)
     own = np.nan_to_num(factors[1:])
-    targets = np.clip([own * np.exp(mean + sd * draws) for mean, sd in noises], _TINY, 1.0)
+    targets = np.clip(
+        [own * np.exp(mean + sd * draws) for mean, sd in noises], _LEAST_PROBABILITY, 1.0
+    )
     sizes = np.maximum(known.sum(axis=1), 1)
-    levels = logit(np.clip((targets * known).sum(axis=2) / sizes, 1e-6, 0.99))
+    levels = logit(np.clip((targets * known).sum(axis=2) / sizes, *_STARTING_OUTPUTS))
     network = Network(*(np.tile(part, (len(noises), 1, 1)) for part in start))
     network = network._replace(output_biases=levels.reshape(-1, 1, 1))
     pools, numbers = np.argsort(~known, axis=1, kind="stable"), np.arange(count)[:, None]

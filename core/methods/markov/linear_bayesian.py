@@ -18,7 +18,7 @@ from .base import MarkovEstimator
 
 MAX_NEIGHBOURS = 200
 
-_TRAINING_PAIRS = 500_000  # of a sample and a neighbour
+_TRAINING_PAIRS = 500_000  # at most this many pairs of a sample and a neighbour are used
 _RIDGE = 1e-10  # settles the weights of neighbours that all say the same
 _ROUNDING = 1e-9
 
@@ -113,8 +113,11 @@ class LinearBayesian(MarkovEstimator):
         self._intercepts = proportions - (weights * means).sum(axis=0)
 
     def _moments(self, samples: Samples, feedback: Feedback) -> tuple[Floats, Floats, Floats]:
-        """Return the opinions' means ``(g, K)``, covariances ``(K, g, g)``, and covariances with
-        the indicators ``(K, g)``, over the samples or an even part of them."""
+        """Return what the regression needs, from the samples or an evenly spread part of them.
+
+        That is the opinions' means ``(g, K)``, their covariances with each other ``(K, g, g)``, and
+        their covariances with the indicators ``(K, g)``.
+        """
         ranks, classes = self.neighbourhood_.width, len(samples.classes)
         rows = np.arange(0, len(samples), math.ceil(len(samples) * ranks / _TRAINING_PAIRS))
         proportions = self.transiogram_.proportions[:, None]

@@ -20,7 +20,7 @@ from ...base.arrays import Flags, Floats, Integers
 from ...base.feedback import Feedback
 
 _SEARCHES_AT_ONCE = 2**16
-_LEEWAY = 0.9  # of the distance to a sample's old winner, within which its new unit lies
+_LEEWAY = 0.9  # a new unit lies within this share of the distance to its sample's old winner
 
 
 class Units(NamedTuple):
@@ -76,7 +76,7 @@ class Training:
         self, units: Units, samples: Units, rng: np.random.Generator, feedback: Feedback
     ) -> tuple[Units, Outcome]:
         """Train on ``samples``, which every pass presents in the same random order."""
-        turns = rng.permutation(len(samples.positions))
+        presented = rng.permutation(len(samples.positions))
         passes, longest, started = 0, 1, len(units.positions)
         while True:
             winners = _nearest(units.positions, samples.positions, feedback)
@@ -85,19 +85,18 @@ class Training:
             if error <= self.tolerance or passes >= self.max_passes:
                 break
             if self.grow:
-                outvoted = _outvoted(winners, misfit, samples.outputs)
+                in_conflict = _in_conflict(winners, misfit, samples.outputs)
                 added = self._beside(
-                    samples.take(outvoted), units.positions[winners[outvoted]], rng
+                    samples.take(in_conflict), units.positions[winners[in_conflict]], rng
                 )
-                winners[outvoted] = len(units.positions) + np.arange(outvoted.sum())
+                winners[in_conflict] = len(units.positions) + np.arange(in_conflict.sum())
                 units = units.joined(added)
-                error = math.sqrt(misfit[~outvoted].sum() / samples.outputs.size)
+                error = math.sqrt(misfit[~in_conflict].sum() / samples.outputs.size)
             feedback.step()
             length = min(longest, self._passes_needed(error), self.max_passes - passes)
-            learnt = self.learn(units, samples, winners, turns, length)
-            units = (
-                learnt if passes < self.moving_passes else Units(units.positions, learnt.outputs)
-            )
+            learnt = self.learn(units, samples, winners, presented, length)
+            moving = passes < self.moving_passes
+            units = learnt if moving else Units(units.positions, learnt.outputs)
             passes, longest = passes + length, 2 * longest
         mapped = units.outputs.argmax(axis=1)[winners]
         unhonoured = int(np.sum(samples.outputs[np.arange(len(mapped)), mapped] == 0))
@@ -106,10 +105,15 @@ class Training:
         return units if self.keep_dead else units.take(alive), outcome
 
     def learn(
-        self, units: Units, samples: Units, winners: Integers, turns: Integers, passes: int
+        self, units: Units, samples: Units, winners: Integers, presented: Integers, passes: int
     ) -> Units:
-        """Return the units after so many passes in which ``winners (n,)`` win the samples."""
-        order = np.argsort(winners * len(turns) + turns)
+        """Return the units after so many passes in which ``winners (n,)`` win the samples.
+
+        ``presented (n,)`` is each sample's place in a pass. Every win keeps 1 − rate of a unit's
+        old value, so the result is a weighted mean of its start and its samples, with geometric
+        weights.
+        """
+        order = np.argsort(winners * len(presented) + presented)
         wins = np.bincount(winners, minlength=len(units.positions))
         ends = np.cumsum(wins)
         later = np.repeat(ends, wins) - 1 - np.arange(len(order))  # wins to come in the pass
@@ -125,10 +129,10 @@ class Training:
         positions = self._constrained(moved(units.positions, samples.positions, self.alpha))
         return Units(positions, moved(units.outputs, samples.outputs, self.beta))
 
-    def _beside(self, samples: Units, rivals: Floats, rng: np.random.Generator) -> Units:
-        """Return a unit for each sample, at random, but nearer to it than its rival is."""
-        gaps = np.linalg.norm(rivals - samples.positions, axis=1)
-        offsets = rng.standard_normal(rivals.shape)
+    def _beside(self, samples: Units, old_winners: Floats, rng: np.random.Generator) -> Units:
+        """Return a unit for each sample, at random, but nearer to it than its old winner."""
+        gaps = np.linalg.norm(old_winners - samples.positions, axis=1)
+        offsets = rng.standard_normal(old_winners.shape)
         lengths = _LEEWAY * gaps * np.sqrt(rng.random(len(gaps)))
         offsets *= (lengths / np.linalg.norm(offsets, axis=1))[:, None]
         return Units(self._constrained(samples.positions + offsets), samples.outputs)
@@ -174,7 +178,7 @@ def _misfit(outputs: Floats, indicators: Floats) -> Floats:
     return np.einsum("nk,nk->n", outputs, outputs)
 
 
-def _outvoted(winners: Integers, misfit: Floats, indicators: Floats) -> Flags:
+def _in_conflict(winners: Integers, misfit: Floats, indicators: Floats) -> Flags:
     """Flag the samples that differ in class from the one that their winner fits best."""
     order = np.argsort(winners + misfit / 4, kind="stable")  # a misfit is at most 2
     first = order[np.diff(winners[order], prepend=-1) > 0]

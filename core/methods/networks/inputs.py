@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import TINY, Floats
 from ...samples import Samples
 from ...search import Neighbours
 
 _MOST_CODES = 32  # of a categorical covariate; rarer ones get no input of their own
 _FARTHEST = 3.0  # standard deviations, past which an input stays as it is
-_TOUCHING = 1e-3  # of the mean spacing
+_LEAST_DISTANCE = 1e-3  # added to every distance, as a share of the mean spacing
 _GAIN = 2.0  # on the inputs that say most, the classes and covariates, so that they learn first
 _UNLIKE = 4.0  # a covariate one standard deviation off divides a vote by 1 + this
-_PROPORTIONS = 0.1  # their weight beside the neighbours' vote
+_PROPORTIONS = 0.1  # the weight of the class proportions, where the neighbours' vote has 1
 
 
 class Inputs:
@@ -47,11 +47,11 @@ class Inputs:
     ) -> tuple[Floats, Floats]:
         """Return the inputs ``(m, F)``, and the vote ``(m, K)`` for each class."""
         index = np.ascontiguousarray(neighbours.index.T)
-        distance = np.ascontiguousarray(neighbours.distance.T) / self._spacing + _TOUCHING
+        distance = np.ascontiguousarray(neighbours.distance.T) / self._spacing + _LEAST_DISTANCE
         weights = 1 / (distance * distance)
         for covariate, column in zip(self._covariates, covariates.T):
             weights /= 1 + _UNLIKE * covariate.unlikeness(column[:, None], covariate.known[index])
-        weights /= np.maximum(np.einsum("mg->m", weights), 1e-300)[:, None]
+        weights /= np.maximum(np.einsum("mg->m", weights), TINY)[:, None]
         classes = self._indicators.take(index, axis=0)
         vote = np.einsum("mg,mgk->mk", weights, classes) + _PROPORTIONS * self.proportions
         classes *= _GAIN * np.sqrt(weights)[:, :, None]
@@ -65,6 +65,8 @@ class Inputs:
 
 
 class _Amounts:
+    """Encodes a continuous covariate, given its ``column (n,)`` at the samples."""
+
     def __init__(self, column: Floats) -> None:
         self.known = column
         values = column[~np.isnan(column)]
@@ -87,6 +89,8 @@ class _Amounts:
 
 
 class _Codes:
+    """Encodes a categorical covariate, given its ``column (n,)`` at the samples."""
+
     def __init__(self, column: Floats) -> None:
         self.known = column
         codes, counts = np.unique(column[~np.isnan(column)], return_counts=True)

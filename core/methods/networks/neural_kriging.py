@@ -29,7 +29,8 @@ _PAPERS_ALPHA = {"samples": 0.2, "random": 0.7}
 _NETWORKS = 15
 _NUMBERS_BY_DEFAULT = 2**25  # 270 MB of networks
 _NUMBERS_AT_MOST = 2**29
-_NUMBERS_TO_FIND_A_UNIT = 10
+_NUMBERS_TO_FIND_A_UNIT = 10  # what its position and its share of the search's tree take
+_SPHERE_MARGIN = 1.01  # keeps the farthest corner off the sphere's rim
 
 
 class NeuralKriging(DistanceEstimator):
@@ -183,7 +184,7 @@ class NeuralKriging(DistanceEstimator):
         )
         # The sphere takes in the corners of the samples' extent, and so the default map.
         reach = float(np.linalg.norm(np.abs(samples.coords).max(axis=0)))
-        radius = 1.01 * (reach or 1.0) if sphere else None
+        radius = _SPHERE_MARGIN * (reach or 1.0) if sphere else None
         targets = Units(_placed(samples.coords, radius), samples.indicators)
         networks, outcomes = [], []
         for number, units in enumerate(earlier):

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from ...base.arrays import Floats
+from ...base.arrays import TINY, Floats
 
-_MOMENTUM = 0.9
-_MEMORY = 0.99
+_MOMENTUM = 0.9  # Adam's β₁
+_SQUARES_DECAY = 0.99  # Adam's β₂
 _LEAST_SLOPE = 1e-6  # far above rounding error, which Adam would otherwise scale up to a step
 _PRODUCTS_ON_ONE_THREAD = 2**18  # past this, OpenBLAS starts threads that fight those of the tiles
 
@@ -102,13 +102,13 @@ def descend(
     means = [np.zeros_like(part) for part in network]
     squares = [np.zeros_like(part) for part in network]
     for step, (batch, rate) in enumerate(batches, start=1):
-        size = rate * (1 - _MEMORY**step) ** 0.5 / (1 - _MOMENTUM**step)
+        size = rate * (1 - _SQUARES_DECAY**step) ** 0.5 / (1 - _MOMENTUM**step)
         moved = []
         for part, slope, mean, square in zip(
             network, network.gradient(batch, loss, decay), means, squares
         ):
             mean += (1 - _MOMENTUM) * (slope - mean)
-            square += (1 - _MEMORY) * (slope * slope - square)
+            square += (1 - _SQUARES_DECAY) * (slope * slope - square)
             moved.append(part - size * mean / (np.sqrt(square) + _LEAST_SLOPE))
         network = Network(*moved)
         yield network
@@ -128,7 +128,7 @@ def softmax(scores: Floats) -> Floats:
 def cross_entropy(scores: Floats, targets: Floats) -> tuple[Floats, Floats]:
     """The ``Loss`` of a softmax output, for targets that sum to 1."""
     probabilities = softmax(scores)
-    logs = np.log(np.maximum(probabilities, 1e-300))
+    logs = np.log(np.maximum(probabilities, TINY))
     return -np.einsum("nmk,nmk->nm", targets, logs), probabilities - targets
 
 

@@ -81,7 +81,7 @@ def test_origin_and_unit_do_not_change_the_classes(method, model, scale, shift):
     np.testing.assert_array_equal(best(moved, SURVEY.points * scale + shift), expected)
 
 
-def test_a_point_does_not_depend_on_its_company(model):
+def test_a_point_does_not_depend_on_the_other_points(model):
     together = model.predict_proba(SURVEY.points)
     apart = [model.predict_proba(part) for part in np.split(SURVEY.points, [1, 70, 333])]
     np.testing.assert_allclose(np.vstack(apart), together, atol=1e-9, rtol=0)

@@ -54,7 +54,7 @@ def test_predecessors_are_the_nearest_earlier_sites(count):
 
 def test_a_cell_of_a_grid_has_one_of_the_four_next_to_it_in_each_quadrant():
     cells = np.array([[x, y] for x in range(-2, 3) for y in range(-2, 3) if x or y] + [[0, 0]])
-    sites = sequential._untied(cells.astype(float), np.random.default_rng(0))
+    sites = sequential._jittered(cells.astype(float), np.random.default_rng(0))
     found = Predecessors(sites[:1], Search.of(None)).of(sites, np.array([24]), path_tree(sites[1:]))
     assert sorted(cells[found.index[:, 0]].tolist()) == [[-1, 0], [0, -1], [0, 1], [1, 0]]
 

@@ -22,7 +22,7 @@ KINDS = ("ordinary", "simple")
 
 
 @dataclass(frozen=True)
-class Field:
+class KrigedValues:
     """Columns of values ``(n, v)``, less their ``mean (v,)``, kriged with one variogram."""
 
     variogram: Variogram
@@ -49,9 +49,9 @@ class KrigingEstimator(Estimator):
     kind: str
     neighbours: int
 
-    def _field(
+    def _kriged_values(
         self, samples: Samples, values: Floats, mean: Floats | None, feedback: Feedback
-    ) -> Field:
+    ) -> KrigedValues:
         """Fit ``values (n, v)``. Simple kriging uses ``mean (v,)``, or else the values' own."""
         require_choice("The kind of kriging", self.kind, KINDS)
         require_count("The number of neighbours", self.neighbours, 0, MAX_NEIGHBOURS)
@@ -65,9 +65,9 @@ class KrigingEstimator(Estimator):
         coords = variogram.anisotropy.apply(samples.coords)
         neighbourhood = Neighbourhood(coords, self.neighbours or len(samples))
         if self.kind == "ordinary":
-            return Field(
+            return KrigedValues(
                 variogram, Kriging(neighbourhood, variogram), values, np.zeros(values.shape[1])
             )
         mean = values.mean(axis=0) if mean is None else mean
         kriging = Kriging(neighbourhood, variogram, sill=variogram.sill)
-        return Field(variogram, kriging, values - mean, mean)
+        return KrigedValues(variogram, kriging, values - mean, mean)
