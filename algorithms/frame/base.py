@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -113,23 +115,32 @@ class Algorithm(QgsProcessingAlgorithm):
             ) from error
         from .run import Run
 
-        self._run = Run(self, self._readers, parameters, context)
+        with _in_qgis_terms():
+            self._run = Run(self, self._readers, parameters, context)
         return True
 
     def processAlgorithm(
         self, _: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        from ...core import Cancelled, CatfieldError
-
         run = self._run
         del self._run  # its feature sources hold files open
-        try:
-            with run.started(context, feedback):
-                return self.execute(run)
-        except CatfieldError as error:
-            raise QgsProcessingException(str(error)) from None
-        except Cancelled:
-            raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
-        except MemoryError:
-            message = tr("There is not enough memory. Use fewer THREADS, or map a smaller area.")
-            raise QgsProcessingException(message) from None
+        with _in_qgis_terms(), run.started(context, feedback):
+            return self.execute(run)
+
+
+@contextmanager
+def _in_qgis_terms() -> Iterator[None]:
+    """Raise Catfield's errors as Processing's, and leave no CRS of this thread in QGIS's cache."""
+    from ...core import Cancelled, CatfieldError
+    from ..io import crs_cache
+
+    try:
+        with crs_cache.left_clean():
+            yield
+    except CatfieldError as error:
+        raise QgsProcessingException(str(error)) from None
+    except Cancelled:
+        raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
+    except MemoryError:
+        message = tr("There is not enough memory. Use fewer THREADS, or map a smaller area.")
+        raise QgsProcessingException(message) from None

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
@@ -29,6 +30,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QVariant
 
 from .text import tr
+from .values import read_crs, read_flag, read_integer, read_number
 
 Reader = Callable[[Any, Mapping[str, Any], QgsProcessingContext], Any]
 """Takes a definition, the run's raw values and its context, and returns a plain value."""
@@ -62,7 +64,7 @@ def number(
     """A decimal number; optional if it has no default."""
     kind = QgsProcessingParameterNumber.Type.Double
     definition = QgsProcessingParameterNumber(name, label, kind, default, default is None)
-    return Parameter(_bounded(definition, low, high), help, _read_number, advanced)
+    return Parameter(_bounded(definition, low, high), help, if_set(read_number), advanced)
 
 
 def integer(
@@ -78,7 +80,7 @@ def integer(
     """A whole number; optional if it has no default."""
     kind = QgsProcessingParameterNumber.Type.Integer
     definition = QgsProcessingParameterNumber(name, label, kind, default, default is None)
-    read = if_set(QgsProcessingParameters.parameterAsInt)
+    read = if_set(read_integer)
     return Parameter(_bounded(definition, low, high), help, read, advanced)
 
 
@@ -87,7 +89,7 @@ def flag(
 ) -> Parameter:
     """A tick box."""
     definition = QgsProcessingParameterBoolean(name, label, default)
-    return Parameter(definition, help, QgsProcessingParameters.parameterAsBoolean, advanced)
+    return Parameter(definition, help, read_flag, advanced)
 
 
 def choice(
@@ -112,6 +114,12 @@ def text(name: str, label: str, help: str, *, advanced: bool = True) -> Paramete
         return QgsProcessingParameters.parameterAsString(definition, values, context) or None
 
     return Parameter(QgsProcessingParameterString(name, label, optional=True), help, read, advanced)
+
+
+def crs(name: str, label: str, help: str, *, advanced: bool = False) -> Parameter:
+    """An optional coordinate reference system."""
+    definition = QgsProcessingParameterCrs(name, label, optional=True)
+    return Parameter(definition, help, if_set(read_crs), advanced)
 
 
 def points(name: str, label: str, help: str, *, optional: bool = False) -> Parameter:
@@ -241,6 +249,3 @@ def _path(read: Reader) -> Reader:
         return Path(found).expanduser() if found else None
 
     return read_path
-
-
-_read_number = if_set(QgsProcessingParameters.parameterAsDouble)

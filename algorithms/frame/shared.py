@@ -6,7 +6,6 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsProcessingParameterCrs,
     QgsProcessingParameterExtent,
     QgsProcessingParameters,
 )
@@ -69,13 +68,13 @@ def area() -> list[Parameter]:
             tr("Cells farther than this from every sample, measured horizontally, are nodata."),
             low=0,
         ),
-        Parameter(
-            QgsProcessingParameterCrs("TARGET_CRS", tr("CRS of the rasters"), optional=True),
+        p.crs(
+            "TARGET_CRS",
+            tr("CRS of the rasters"),
             tr(
                 "By default the layer's or, if its distances are not true (degrees, Web "
                 "Mercator), a local projection that the log names."
             ),
-            p.if_set(QgsProcessingParameters.parameterAsCrs),
             advanced=True,
         ),
     ]

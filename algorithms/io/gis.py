@@ -1,7 +1,6 @@
-"""Core's ``Gis``, made of GDAL's coordinate systems and rasters.
+"""The jobs' ``Gis``, made of GDAL's coordinate systems and rasters.
 
-QGIS's own CRS objects stay off Catfield's threads: one that is first made on a thread that then
-ends is left broken in QGIS's cache, until QGIS is closed.
+It uses none of QGIS's own CRS objects, which are not safe on threads that end: see ``crs_cache``.
 """
 
 from __future__ import annotations
@@ -18,7 +17,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContex
 from ...core import Feedback
 from ...core.base.arrays import Floats, Integers
 from ...jobs.space.gis import UNITS, Crs, MapFile, RasterReader, RasterSpec, RasterWriter
-from . import geotiff, polygonise
+from . import crs_cache, geotiff, polygonise
 
 
 class QgisGis:
@@ -78,14 +77,15 @@ def geometry_of(wkb: bytes) -> QgsGeometry:
 
 
 def from_qgis(system: QgsCoordinateReferenceSystem) -> Crs | None:
-    """Return a QGIS CRS as core's, or None if it is not valid."""
-    variant = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL
-    return _placed(system.toWkt(variant)) if system.isValid() else None
+    """Return a QGIS CRS as the jobs' own, or None if it is not valid."""
+    if not system.isValid() or system.description().lower().startswith("undefined"):
+        return None
+    return _placed(crs_cache.wkt_of(system))
 
 
 def to_qgis(crs: Crs | None) -> QgsCoordinateReferenceSystem:
-    """Return core's CRS as a QGIS one, which is invalid for None."""
-    return QgsCoordinateReferenceSystem.fromWkt(crs.wkt) if crs else QgsCoordinateReferenceSystem()
+    """Return the jobs' CRS as a QGIS one, which is invalid for None."""
+    return crs_cache.from_wkt(crs.wkt) if crs else QgsCoordinateReferenceSystem()
 
 
 def _placed(wkt: str) -> Crs | None:

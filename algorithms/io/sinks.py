@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
+    QgsDataProvider,
     QgsFeature,
     QgsFeatureRenderer,
     QgsFeatureSink,
@@ -21,6 +23,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameters,
     QgsProcessingUtils,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QMetaType, QVariant
@@ -185,6 +188,8 @@ def _write_layer(
     )
     if output is None:
         raise CatfieldError(f"{definition.name()} cannot be created. Choose another destination.")
+    if destination.in_memory and not crs.isValid():
+        output = _without_crs(run.context.getMapLayer(source))
     for features in batches:
         if not destination.in_memory:
             for feature in features:
@@ -197,6 +202,18 @@ def _write_layer(
     if not output.flushBuffer():
         raise CatfieldError(f"Writing {definition.name()} failed: {output.lastError()}.")
     return source
+
+
+def _without_crs(layer: QgsVectorLayer) -> QgsFeatureSink:
+    """Return the sink of an empty memory layer, after taking away its CRS.
+
+    QGIS 3.22 puts one in WGS 84 unless its address says that it has none.
+    """
+    if layer.crs().isValid():
+        address = re.sub(r"crs=[^&]*&?", "", layer.source(), count=1).replace("?", "?crs=&", 1)
+        layer.setDataSource(address, layer.name(), "memory", QgsDataProvider.ProviderOptions())
+        layer.setCrs(QgsCoordinateReferenceSystem())
+    return layer.dataProvider()
 
 
 def _prepare_loading(

@@ -1,0 +1,168 @@
+"""Every algorithm as the desktop runs it: in the background, each fed the loaded results before."""
+
+import numpy as np
+import pytest
+from as_desktop import run_as_desktop
+from in_qgis import Log
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsMapLayer,
+    QgsProcessingException,
+    QgsProcessingModelAlgorithm,
+    QgsProject,
+    QgsRasterLayer,
+)
+from surveys import JURA, ROOT
+
+from catfield.algorithms.frame.interpolator import Interpolator
+from catfield.algorithms.io.gis import from_qgis
+from catfield.algorithms.provider import ALGORITHMS
+
+INTERPOLATORS = [each.ID for each in ALGORITHMS if each.GROUP == Interpolator.GROUP]
+OWN_PROJECTION = "PROJ:+proj=laea +lat_0=47 +lon_0=7 +x_0=400000 +y_0=5200000 +datum=WGS84"
+PLOT = (43, 58)
+
+
+@pytest.fixture(autouse=True)
+def nothing_cached():
+    """The fault shows only for a CRS that the main thread has not made before."""
+    QgsCoordinateReferenceSystem.invalidateCache()
+
+
+@pytest.fixture
+def table(tmp_path):
+    """Forty samples on a plot of 43 × 58 m, at (10, 20) of a local grid unless moved."""
+
+    def write(left=10, bottom=20):
+        places = np.vstack([[0, 0], PLOT, np.random.default_rng(0).uniform(0, PLOT, (38, 2))])
+        rows = [f"{x + left},{y + bottom},{'clay' if x < 20 else 'sand'},{y}" for x, y in places]
+        (tmp_path / "plot.csv").write_text("\n".join(["x,y,Rock,Grade", *rows]))
+        return str(tmp_path / "plot.csv")
+
+    return write
+
+
+class Session:
+    """Runs algorithms, and checks that every layer that they load has the ``crs``, whole."""
+
+    def __init__(self, crs):
+        self.crs, self.ran = crs, set()
+
+    def __call__(self, name, **parameters):
+        results = run_as_desktop(name, **parameters)
+        self.ran.add(name)
+        for layer in QgsProject.instance().mapLayers().values():
+            assert layer.isValid()
+            if layer.isSpatial() and self.crs is None:
+                assert from_qgis(layer.crs()) is None, layer.name()
+            elif layer.isSpatial():
+                assert self.crs in layer.crs().toWkt(), layer.name()
+        return results
+
+
+def test_every_algorithm(table):
+    run = Session("UTM zone 33N")
+    samples = run("readtable", INPUT=table(500_000, 5_200_000), CRS="EPSG:32633")["OUTPUT"]
+    given = {"INPUT": samples, "FIELD": "Rock"}
+    for name in INTERPOLATORS:
+        field = "Grade" if name == "quantisedkriging" else "Rock"
+        made = run(name, INPUT=samples, FIELD=field, CELL_SIZE=1)
+        assert (made["OUTPUT"].width(), made["OUTPUT"].height()) == PLOT
+        assert made["OUTPUT"].renderer().type() == "paletted"
+    made = run("auto", **given, CELL_SIZE=1)
+    classes, probabilities = made["OUTPUT"], made["OUTPUT_PROBABILITY"]
+    assert made["ACCURACY"] > 0.8
+
+    polygons = run("polygons", INPUT=classes, PROBABILITY=probabilities)["OUTPUT"]
+    assert sum(each["area"] for each in polygons.getFeatures()) == pytest.approx(43 * 58)
+    masked = run("nearest", **given, CELL_SIZE=1, MASK=polygons)["OUTPUT"]
+    assert masked.extent() == classes.extent()
+    sites = run("suggestsamples", INPUT=probabilities, SAMPLES=samples, COUNT=3)["OUTPUT"]
+    assert sites.featureCount() == 3 and classes.extent().contains(sites.extent())
+    again = run("uncertainty", INPUT=probabilities)["OUTPUT"]
+    assert run("assess", INPUT=again, REFERENCE=classes)["ACCURACY"] == 1
+    assert run("assess", INPUT=classes, POINTS=samples, FIELD="Rock")["COUNT"] == 40
+    assert run("simulate", **given, CELL_SIZE=1)["OUTPUT_REALISATIONS"].bandCount() == 20
+    assert run("compare", **given, METHODS=[1, 2])["OUTPUT"].featureCount() == 2
+    assert run("transiograms", **given)["OUTPUT_TABLE"].featureCount() > 0
+    assert run.ran == {each.ID for each in ALGORITHMS if each.GROUP != "boreholes"}
+
+
+@pytest.mark.parametrize("ending", [None, ".gpkg", ".shp"])
+@pytest.mark.parametrize(
+    ("crs", "in_wkt", "corner"),
+    [
+        (None, None, (10, 20)),
+        (None, None, (500_000, 5_200_000)),
+        ("EPSG:25832", "UTM zone 32N", (500_000, 5_200_000)),
+        (OWN_PROJECTION, "Lambert", (400_000, 5_200_000)),
+    ],
+)
+def test_a_crs_or_the_lack_of_one_lasts_through_every_step(
+    table, tmp_path, ending, crs, in_wkt, corner
+):
+    def output(name):
+        return {"OUTPUT": tmp_path / f"{name}{ending}"} if ending else {}
+
+    run = Session(in_wkt)
+    samples = run("readtable", INPUT=table(*corner), CRS=crs, **output("samples"))["OUTPUT"]
+    made = run("multiquadric", INPUT=samples, FIELD="Rock", CELL_SIZE=1)
+    polygons = run("polygons", INPUT=made["OUTPUT"], **output("polygons"))["OUTPUT"]
+    probabilities = made["OUTPUT_PROBABILITY"]
+    sites = run("suggestsamples", INPUT=probabilities, SAMPLES=samples, **output("sites"))["OUTPUT"]
+    assert polygons.extent().contains(sites.extent())
+    again = run("nearest", INPUT=samples, FIELD="Rock", CELL_SIZE=1, MASK=polygons)["OUTPUT"]
+    assert (again.width(), again.height()) == PLOT
+
+
+def test_samples_in_degrees_map_the_same_twice(tmp_path):
+    saved = {"INPUT": str(JURA / "samples.csv"), "OUTPUT": tmp_path / "samples.gpkg"}
+    samples = run_as_desktop("readtable", **saved)["OUTPUT"]
+    for _ in range(2):
+        classes = run_as_desktop("nearest", INPUT=samples, FIELD="Rock", CELL_SIZE=50)["OUTPUT"]
+        assert (classes.width(), classes.height()) == (88, 103)
+        assert "UTM zone 32N" in classes.crs().toWkt()
+
+
+def test_a_crs_that_another_algorithm_has_emptied_is_restored(table):
+    points = {"INPUT": table(500_000, 5_200_000), "XFIELD": "x", "YFIELD": "y"}
+    samples = run_as_desktop("native:createpointslayerfromtable", **points, TARGET_CRS="EPSG:32634")
+    classes = run_as_desktop("nearest", INPUT=samples["OUTPUT"], FIELD="Rock")["OUTPUT"]
+    assert "UTM zone 34N" in classes.crs().toWkt()
+    assert "UTM zone 34N" in run_as_desktop("polygons", INPUT=classes)["OUTPUT"].crs().toWkt()
+
+
+@pytest.mark.parametrize("corner", [(10, 20), (500_000, 5_200_000)])
+def test_the_example_model_takes_a_table_without_a_crs(table, corner):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(ROOT / "examples" / "table_to_polygons.model3"))
+    results = run_as_desktop(model, table=table(*corner), class_field="Rock", cell_size=1)
+    layers = [each for each in results.values() if isinstance(each, QgsMapLayer)]
+    polygons = next(each for each in layers if not isinstance(each, QgsRasterLayer))
+    assert not polygons.crs().isValid()
+    assert (polygons.extent().width(), polygons.extent().height()) == PLOT
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cure"),
+    [
+        ("CELL_SIZE", "37,5", "Write it with a decimal point: 37.5"),
+        ("CELL_SIZE", "1,000", "Give the number alone"),
+        ("MAX_DISTANCE", "50 m", "Give the number alone"),
+        ("THREADS", "two", "Give the number alone"),
+        ("CONVEX_HULL", "nein", "Give true or false"),
+        ("TARGET_CRS", "EPSG:999999", "Give a known CRS"),
+    ],
+)
+def test_text_that_qgis_would_misread_is_refused(table, name, text, cure):
+    samples = run_as_desktop("readtable", INPUT=table(500_000, 0), CRS="EPSG:32632")["OUTPUT"]
+    with pytest.raises(QgsProcessingException, match=f"{name} is “{text}”.*{cure}"):
+        run_as_desktop("nearest", INPUT=samples, FIELD="Rock", **{name: text})
+
+
+def test_numbers_and_flags_may_be_text(table):
+    samples, log = run_as_desktop("readtable", INPUT=table())["OUTPUT"], Log()
+    typed = {"CELL_SIZE": " 0.5 ", "CONVEX_HULL": "no", "THREADS": "2"}
+    classes = run_as_desktop("nearest", log, INPUT=samples, FIELD="Rock", **typed)["OUTPUT"]
+    assert classes.width() == 86
+    assert not classes.dataProvider().block(1, classes.extent(), 86, 116).isNoData(0, 0)
