@@ -40,6 +40,7 @@ _AS_GIVEN = (
     "level_step",
     "seed",
 )
+_NUMBERS = ("float", "int", "float | None", "int | None")
 _READ_FROM_FILES = ("input", "mask", "probability", "points", "reference", "samples")
 
 
@@ -58,6 +59,7 @@ class Call:
     def __init__(self, function: Callable[..., Any], arguments: dict[str, Any]) -> None:
         self._function = function
         self._arguments = {name: value for name, value in arguments.items() if value is not None}
+        self._require_numbers()
         self.feedback = Recorder(arguments["feedback"] or Feedback())
         self._staging = Staging(self._outputs(), self._inputs())
 
@@ -115,6 +117,13 @@ class Call:
             zone=self.zone(),
             **{name: given[name] for name in _AS_GIVEN if name in given},
         )
+
+    def _require_numbers(self) -> None:
+        """Refuse text where a number belongs, as when it comes straight from a command line."""
+        for name, parameter in inspect.signature(self._function).parameters.items():
+            value = self._arguments.get(name)
+            if isinstance(value, str) and parameter.annotation in _NUMBERS:
+                raise CatfieldError(f"{name} is the text {value!r}. Give a number.")
 
     def _outputs(self) -> dict[str, Path]:
         given = self._arguments

@@ -54,3 +54,41 @@ def test_simulation_knows_no_method():
     found = {name[:2] for path in ROOT.glob("core/simulation/*.py") for name in modules(path)}
     assert ("core", "estimator") in found
     assert ("core", "methods") not in found
+
+
+PACKAGES = sorted(path.parent for part in ALLOWED for path in (ROOT / part).rglob("__init__.py"))
+FILES_AND_PATHS = {"pathlib", "shutil", "tempfile", "glob", "io", "zipfile", "sqlite3", "csv"}
+
+
+def identifiers(path):
+    """Return the words in the names that a file defines or uses, in lower case."""
+    nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+    names = (getattr(node, key, None) for node in nodes for key in ("id", "arg", "attr", "name"))
+    return {word for name in names if name for word in name.lower().split("_")}
+
+
+def test_core_knows_no_path_file_or_crs():
+    for path in (ROOT / "core").rglob("*.py"):
+        assert not imported(path) & FILES_AND_PATHS, path
+        assert not identifiers(path) & {"crs", "wkt", "epsg", "gis", "open", "filename"}, path
+    assert {"crs", "gis"} <= identifiers(ROOT / "jobs" / "space" / "projection.py")
+
+
+@pytest.mark.parametrize(("part", "package"), [("core", "base"), ("jobs", "space")])
+def test_the_foundations_import_nothing_above_them(part, package):
+    found = {name[:2] for path in (ROOT / part / package).rglob("*.py") for name in modules(path)}
+    assert {name[1] for name in found if name[0] == part} == {package}
+
+
+@pytest.mark.parametrize("folder", PACKAGES, ids=lambda path: str(path.relative_to(ROOT)))
+def test_a_package_is_small_says_what_it_holds_and_is_installed(folder):
+    assert len(list(folder.glob("*.py"))) <= 22
+    assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text(encoding="utf-8")))
+    name = ".".join(("catfield", *folder.relative_to(ROOT).parts))
+    assert f'"{name}"' in (ROOT / "pyproject.toml").read_text(encoding="utf-8")
+
+
+def test_the_tests_folders_mirror_the_sources():
+    folders = {path.parent.relative_to(ROOT / "tests") for path in ROOT.glob("tests/**/test_*.py")}
+    assert len(folders) > 10
+    assert [folder for folder in folders if not (ROOT / folder).is_dir()] == []
