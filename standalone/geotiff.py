@@ -29,6 +29,8 @@ _CACHE_FOR_OVERVIEWS = 2**27
 
 
 class _Dataset:
+    gdal_version: str = rasterio.__gdal_version__
+
     def __init__(self, dataset: rasterio.DatasetReader, crs_of: Callable[[str], Crs]) -> None:
         self._dataset = dataset
         uses, crs = dataset.colorinterp, dataset.crs or dataset.gcps[1]

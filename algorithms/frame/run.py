@@ -28,6 +28,7 @@ from ...jobs.rasters.staging import Staging
 from ..io.gis import QgisGis
 from ..io.layers import category_colours
 from ..io.map_files import as_map_file
+from ..io.replaced import refresh_layers
 from ..io.styling import Stack, style_from_file
 from .parameters import Reader, source_layer
 from .threads import on_own_thread
@@ -99,6 +100,7 @@ class Run:
         with self.staging, threads(self.get("THREADS")) as workers:
             self._job = Job(self.gis, self.staging, workers, self.feedback, self.command)
             yield
+        refresh_layers(self.staging.outputs.values())
 
     def perform(
         self, function: Callable[..., Result], *arguments: Any, end: float = _WORKED

@@ -25,6 +25,8 @@ _cache_lock = threading.Lock()
 
 
 class _Dataset:
+    gdal_version: str = gdal.VersionInfo("RELEASE_NAME")
+
     def __init__(self, dataset: gdal.Dataset, crs_of: Callable[[str], Crs | None]) -> None:
         self.dataset = dataset
         bands = [dataset.GetRasterBand(band + 1) for band in range(dataset.RasterCount)]

@@ -85,17 +85,9 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
         self, layer: QgsMapLayer, context: QgsProcessingContext, _: QgsProcessingFeedback
     ) -> None:
         for each in QgsProject.instance().mapLayers().values():
-            if each.source() == layer.source():
-                _read_again(each)
+            if each.source() == layer.source() and not isinstance(each, QgsRasterLayer):
+                each.reload()  # it still reads the file that was replaced; see also ``replaced``
+                each.triggerRepaint()
         for step in self._steps:
             step(layer)
         layer.triggerRepaint()
-
-
-def _read_again(layer: QgsMapLayer) -> None:
-    """A layer that was loaded before its file was replaced still reads the old one."""
-    if isinstance(layer, QgsRasterLayer):
-        layer.setDataSource(layer.source(), layer.name(), layer.providerType())
-    else:
-        layer.reload()
-    layer.triggerRepaint()

@@ -1,7 +1,8 @@
 """The names that another program gave a raster's classes.
 
-They stand in an attribute table or a list of categories, which GDAL reads from the file or its
-``.aux.xml``, or else in the ``.vat.dbf`` that ArcGIS writes beside it.
+They stand in the ``.vat.dbf`` that ArcGIS writes beside it, which only newer GDAL reads, and then
+without its encoding. Or they stand in an attribute table or a list of categories, which GDAL reads
+from the file or its ``.aux.xml``.
 """
 
 from __future__ import annotations
@@ -40,8 +41,8 @@ def class_names(vrt: str, band: int, path: str) -> dict[int, str]:
     columns = [_Column(name, int(kind) == sidecars.STRING, int(use)) for name, kind, use in fields]
     categories = enumerate(texts["CategoryNames", "Category"])
     return (
-        _named(columns, rows)
-        or _named(*_dbf(path))
+        _named(*_dbf(path))
+        or _named(columns, rows)
         or {code: name for code, name in categories if name}
     )
 

@@ -22,6 +22,7 @@ NOT_PLACED = (0.0, 1.0, 0.0, 0.0, 0.0, 1.0)
 """The geotransform that GDAL reports for a raster that has none."""
 
 _FEWEST_FOR_A_CURVE = 6  # control points: with fewer GDAL fits a plane, and else a quadratic
+_FIRST_WITH_PERSPECTIVE = (3, 11)  # from this version GDAL fits one to four or five points
 _STEPS_ALONG_AN_EDGE = 20
 
 
@@ -32,7 +33,11 @@ def placed(raster: RasterReader, dataset: Dataset, name: str) -> RasterReader:
     points = dataset.control_points()
     if len(points):
         cells, places = points[:, :2], points[:, 2:]
-        return _resampled(raster, _fitted(cells, places, name), _fitted(places, cells, name))
+        mappings = _fitted(cells, places, name), _fitted(places, cells, name)
+        version = tuple(map(int, dataset.gdal_version.split(".")[:2]))
+        if 3 < len(points) < _FEWEST_FOR_A_CURVE and version >= _FIRST_WITH_PERSPECTIVE:
+            mappings = _perspective(cells, places) or mappings
+        return _resampled(raster, *mappings)
     if dataset.has_sensor_model():
         raise CatfieldError(
             f"{name} is placed by a sensor's model (RPCs or geolocation arrays), and has no grid "
@@ -122,3 +127,33 @@ def _fitted(source: Floats, target: Floats, name: str) -> Mapping2D:
         f"The control points of {name} are fewer than three, or lie on one line, so they do not "
         "place it. Add more in the Georeferencer."
     )
+
+
+def _perspective(cells: Floats, places: Floats) -> tuple[Mapping2D, Mapping2D] | None:
+    """Return the homography from ``cells`` to ``places`` and its inverse, if they settle one."""
+
+    def lifted(points: Floats) -> Floats:
+        return np.column_stack([points, np.ones(len(points))])
+
+    def to_unit_square(points: Floats) -> Floats:
+        low, span = points.min(axis=0), np.ptp(points, axis=0)
+        return np.vstack([np.diag([*1 / span, 0])[:2], [*-low / span, 1]])
+
+    def by(matrix: Floats) -> Mapping2D:
+        def moved(points: Floats) -> Floats:
+            seen = lifted(points) @ matrix
+            return seen[:, :2] / seen[:, 2:]
+
+        return moved
+
+    before, after = to_unit_square(cells), to_unit_square(places)
+    source, target = lifted(cells) @ before, by(after)(places)
+    # Each coordinate is (a·u + b·v + c) / (g·u + h·v + 1), which is linear once multiplied out.
+    divisors = -target.T.reshape(-1, 1) * np.tile(source[:, :2], (2, 1))
+    terms = np.hstack([np.kron(np.eye(2), source), divisors])
+    weights, _, rank, _ = np.linalg.lstsq(terms, target.T.ravel(), rcond=1e-9)
+    fitted = np.append(weights, 1).reshape(3, 3).T
+    if rank < len(weights) or (source @ fitted[:, 2]).min() <= 1e-6:
+        return None
+    matrix = before @ fitted @ np.linalg.inv(after)
+    return by(matrix), by(np.linalg.inv(matrix))

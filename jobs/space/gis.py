@@ -125,11 +125,13 @@ class Dataset(Protocol):
     Attributes:
         alphas: the bands that are marked as alpha.
         subdatasets: the names of the rasters inside it, if it has no bands itself.
+        gdal_version: that of the library that opened it, such as "3.6.2".
     """
 
     info: RasterInfo
     alphas: tuple[int, ...]
     subdatasets: list[str]
+    gdal_version: str
 
     def band(self, band: int) -> Band:
         """Return how a band is stored."""

@@ -13,6 +13,7 @@ import processing
 import qgis.utils
 from qgis.core import QgsApplication, QgsProcessingOutputLayerDefinition, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.PyQt.QtWidgets import QCheckBox
 
 FOLDER = Path(os.environ["CATFIELD_DESKTOP_TEST"])
 
@@ -33,9 +34,12 @@ def legend():
     ]
 
 
-def click_run(name, values):
+def click_run(name, values, load=True):
     dialog = processing.createAlgorithmDialog(f"catfield:{name}", values)
     dialog.show()
+    for box in [] if load else dialog.findChildren(QCheckBox):
+        if box.text().startswith("Open output file"):
+            box.setChecked(False)
     dialog.runButton().click()
     wait_until(dialog.runButton().isEnabled)
     dialog.close()
@@ -44,6 +48,22 @@ def click_run(name, values):
 def algorithm_count():
     provider = QgsApplication.processingRegistry().providerById("catfield")
     return len(provider.algorithms()) if provider else 0
+
+
+def table_after_running_again(samples, load):
+    """Map onto a raster whose statistics QGIS has, remove its layers, and return its table."""
+    path, project = str(FOLDER / f"again_{load}.tif"), QgsProject.instance()
+    skipped = {"INPUT": samples, "OUTPUT_ZONE": "", "OUTPUT_PROBABILITY": ""}
+    first = QgsProcessingOutputLayerDefinition(path, project)
+    click_run("nearest", {**skipped, "FIELD": "Rock", "OUTPUT": first})
+    (old,) = (each for each in project.mapLayers().values() if each.source() == path)
+    old.dataProvider().bandStatistics(1)
+    second = QgsProcessingOutputLayerDefinition(path, project if load else None)
+    values = {**skipped, "FIELD": "Set", "OUTPUT": second}
+    click_run("nearest", values, load)
+    ids = [key for key, each in project.mapLayers().items() if each.source() == path]
+    project.removeMapLayers(ids)
+    return Path(f"{path}.aux.xml").read_text()
 
 
 def walk_through():
@@ -57,6 +77,7 @@ def walk_through():
     zone = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
     click_run("polygons", {"INPUT": probabilities, "OUTPUT_ZONE": zone})
     seen["layers"] = [node.name() for node in QgsProject.instance().layerTreeRoot().findLayers()]
+    seen["tables"] = [table_after_running_again(samples, load) for load in (True, False)]
 
     seen["algorithms"] = [algorithm_count()]
     qgis.utils.unloadPlugin("catfield")

@@ -42,6 +42,9 @@ def test_dialog_run_and_styled_layers(tmp_path):
     assert classes == ["Rock classes", "paletted", rocks]
     assert probabilities[:2] == ["Rock probabilities", "singlebandpseudocolor"]
     assert seen["layers"][:3] == ["Rock zone polygons", "Rock polygons", "Rock uncertainty zone"]
+    for table in seen["tables"]:
+        assert "validation" in table
+        assert "Argovian" not in table
     assert not seen["core at start"]
     assert seen["algorithms"] == [len(ALGORITHMS), 0, len(ALGORITHMS)]
     assert "OUTPUT" in seen["after reloading"]

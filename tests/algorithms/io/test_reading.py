@@ -137,7 +137,7 @@ def test_a_reference_is_not_counted_where_it_is_transparent(written, tmp_path):
     assert run("assess", INPUT=mapped, REFERENCE=reference)["ACCURACY"] == 1
 
 
-@pytest.mark.parametrize("shares", [SHARES * 100, SHARES * 255, 255 * (SHARES == SHARES.max(0))])
+@pytest.mark.parametrize("shares", [SHARES * 100, SHARES * 255, 255 * (SHARES.max(0) == SHARES)])
 def test_the_fourth_of_four_classes_in_bytes_is_no_mask_though_gdal_calls_it_alpha(
     door, written, shares
 ):
