@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from .boreholes.borehole_model import BoreholeModelAlgorithm
 from .frame.base import ICONS
 from .frame.text import tr
 from .interpolate.auto import AutoAlgorithm
@@ -39,6 +40,7 @@ ALGORITHMS = (
     FeedForwardAlgorithm,
     TransiogramsAlgorithm,
     ReadTableAlgorithm,
+    BoreholeModelAlgorithm,
     CompareAlgorithm,
     AssessAlgorithm,
     UncertaintyAlgorithm,

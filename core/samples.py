@@ -27,6 +27,8 @@ class Samples:
         groups: ``(n,)`` numbers of samples that belong together, such as a borehole, or None.
         values: ``(n,)`` the numbers that ``breaks`` cut into the classes, or None.
         ground: ``(n,)`` the height of the ground above each 3-D sample, NaN where unknown; or None.
+        ground_is_estimated: whether the ground is known only at the samples, so that validation
+            must withhold a test's ground along with its class.
         group_names: the label that the user gave each number in ``groups``, or None.
     """
 
@@ -40,6 +42,7 @@ class Samples:
     breaks: tuple[float, ...] = ()
     ground: Floats | None = None
     group_names: Array | None = None
+    ground_is_estimated: bool = False
 
     @classmethod
     def from_arrays(

@@ -20,11 +20,12 @@ from ..core.validation.scores import Scores
 from .job import Job
 from .rasters import layout
 from .rasters.tiles import Preview
-from .rasters.writing import MapWriter
 from .reporting import REPORT, Reporter, try_report
+from .survey.honouring import HonouredCells
 from .survey.inputs import MapOptions, Records
 from .survey.plan import Plan, plan_map
 from .survey.prediction import Prediction
+from .survey.shares import log_volumes, warn_of_lost_classes
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class MapResult:
         outputs: the files written, by the names of their parameters.
         threads: how many threads the user allows for further work, such as validation.
         seed: for the folds of that validation.
+        honours_samples: whether the cells that hold samples show them, and not the method.
         accuracy: the expected share of the map that is right, if a report measured it.
         interval: its 95% interval.
     """
@@ -50,6 +52,7 @@ class MapResult:
     outputs: dict[str, Path]
     threads: int
     seed: int
+    honours_samples: bool = False
     accuracy: float | None = None
     interval: tuple[float, float] | None = None
 
@@ -68,11 +71,15 @@ def make_map(
     mapping = job.feedback.part(0.0, end)
 
     plan = _planned(job, records, method, options, mapping.part(0.0, 0.05))
-    writer = _writer(job, plan, method, options.zone)
+    extras = layout.extra_products(method.extra_outputs, plan.survey.samples)
+    writer = plan.writer(job, options.zone, extras)
     model = _fitted(method, plan, mapping.part(0.05, 0.25))
-    tiles = Prediction(model, plan.domain)
+    honoured = _honoured(plan, mapping.part(0.25, 0.25)) if options.honour_samples else None
+    tiles = Prediction(model, plan.domain, honoured)
     tally, preview = writer.write(tiles, job.workers, mapping.part(0.25, 1.0), tile_size)
     job.feedback.info(f"The uncertainty zone covers {tally.zone_share:.0%} of the map.")
+    log_volumes(plan, tally, job.feedback)
+    warn_of_lost_classes(plan, tally, job.feedback)
 
     result = MapResult(
         plan=plan,
@@ -84,6 +91,7 @@ def make_map(
         outputs=job.staging.outputs,
         threads=job.workers.count,
         seed=options.seed,
+        honours_samples=options.honour_samples,
     )
     scores = try_report(job, reporter, result, job.feedback.part(end, 1.0))
     job.feedback.step(1.0)
@@ -122,13 +130,10 @@ def _check_extra_outputs(job: Job, method: Estimator) -> None:
                 raise CatfieldError(f"Only {other.title.lower()} writes {parameter}. Leave it out.")
 
 
-def _writer(job: Job, plan: Plan, method: Estimator, rule: ZoneRule) -> MapWriter:
-    """Return the writer of the rasters. It refuses a bad output before the fit takes any time."""
-    survey = plan.survey
-    extras = layout.extra_products(method.extra_outputs, survey.samples)
-    return MapWriter(
-        job.gis, job.staging, plan.domain.grid, survey.field_name, survey.legend, rule, extras
-    )
+def _honoured(plan: Plan, feedback: Feedback) -> HonouredCells:
+    cells = interruptible(partial(HonouredCells.of, plan.survey.samples, plan.domain), feedback)
+    feedback.info("The cells that hold samples, or that a hole passes through, show what was seen.")
+    return cells
 
 
 def _fitted(method: Estimator, plan: Plan, feedback: Feedback) -> Estimator:

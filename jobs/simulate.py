@@ -26,6 +26,7 @@ from .space.grid import Tile
 from .survey.cells import Cells
 from .survey.inputs import MapOptions, Records
 from .survey.plan import Plan, plan_map
+from .survey.shares import VolumeScale, warn_of_lost_classes
 
 REALISATIONS = "OUTPUT_REALISATIONS"
 
@@ -49,7 +50,7 @@ class SimulationResult:
 
     Attributes:
         areas: ``(R, K)`` in square metres or, without a CRS, in square map units; in 3-D, summed
-            over the levels.
+            over the levels, with the cells at the ground counted in part.
         outputs: the files written, by the names of their parameters.
     """
 
@@ -75,19 +76,20 @@ class SimulationResult:
 
     @property
     def area_table(self) -> Table:
-        """The same, for a reader."""
-        grid = self.plan.domain.grid
-        unit = "m²" if grid.crs else "square map units"
-        title = f"Areas ({unit}{', summed over the levels' if grid.levels else ''})"
+        """The same, for a reader: in 3-D, as volumes."""
+        scale = VolumeScale.of(self.plan)
+        title = f"Areas ({'m²' if self.plan.domain.grid.crs else 'square map units'})"
         header = ("Class", "Mean", "5%", "95%", "Share of the map", "Share of the samples")
         rows = [
-            (label, mean, low, high, f"{share:.1%}", f"{sampled:.1%}")
-            for label, _, mean, low, high, share, sampled in self.area_rows
+            (label, *(scale.texts(areas) if scale else areas), f"{share:.1%}", f"{sampled:.1%}")
+            for label, _, *areas, share, sampled in self.area_rows
         ]
         note = (
             "The intervals show how the realisations differ. They take the fitted model and the "
             "samples' shares as true, so the real uncertainty is greater."
         )
+        if scale is not None:
+            title, note = f"Volumes ({scale.unit})", f"{note} {scale.note}"
         return Table(title, header, rows, note)
 
 
@@ -110,14 +112,16 @@ def make_simulation(
     writer = _writer(job, plan, drawing, options)
 
     cells = Cells.of(plan.domain, feedback.part(0.05, 0.08))
-    homes = cells.homes(survey.samples.coords, options.level_step or 0.0)
+    homes = cells.homes(survey.samples.coords)
     part = feedback.part(0.08, 0.7)
     drawn = realise(
         method, survey.samples, cells.points, homes, drawing, workers, part, survey.unit
     )
     areas = drawn.areas(cells.areas, feedback)
-    _warn_of_noise(cells, drawn.codes[0], feedback)
-    writer.write(_Tiles(cells, drawn.codes, survey.legend), workers, feedback.part(0.7, 0.85))
+    _warn_of_noise(cells, drawn.codes[0], plan.focus.level, feedback)
+    tiles = _Tiles(cells, drawn.codes, survey.legend)
+    tally, _ = writer.write(tiles, workers, feedback.part(0.7, 0.85))
+    warn_of_lost_classes(plan, tally, feedback)
 
     result = SimulationResult(
         plan=plan,
@@ -135,17 +139,15 @@ def make_simulation(
 
 def _writer(job: Job, plan: Plan, drawing: Drawing, options: MapOptions) -> MapWriter:
     """Return the writer of the usual rasters, and of one with a band for each realisation."""
-    survey, grid = plan.survey, plan.domain.grid
     bands = tuple(f"Realisation {number + 1}" for number in range(drawing.realisations))
-    extras = {REALISATIONS: layout.Product.of_classes("realisations", bands, survey.legend)}
-    return MapWriter(
-        job.gis, job.staging, grid, survey.field_name, survey.legend, options.zone, extras
-    )
+    product = layout.Product.of_classes("realisations", bands, plan.survey.legend)
+    return plan.writer(job, options.zone, {REALISATIONS: product})
 
 
-def _warn_of_noise(cells: Cells, codes: Integers, feedback: Feedback) -> None:
-    """Warn if cells side by side differ almost as often as any two cells of ``codes (m,)``."""
-    west, east = cells.numbers[:, :-1], cells.numbers[:, 1:]
+def _warn_of_noise(cells: Cells, codes: Integers, level: int, feedback: Feedback) -> None:
+    """Warn if neighbours on a level differ almost as often as any two cells of ``codes (m,)``."""
+    numbers = cells.numbers[level, cells.columns]
+    west, east = numbers[:, :-1], numbers[:, 1:]
     both = (west >= 0) & (east >= 0)
     west, east = codes[west[both]], codes[east[both]]
     if len(west) < _FEWEST_TO_JUDGE:

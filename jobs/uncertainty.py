@@ -13,6 +13,7 @@ from ..core.base.summary import Table
 from .features import Features
 from .job import Job
 from .rasters import layout
+from .rasters.ground import stored_ground
 from .rasters.opening import MapFile, ProbabilityMap, open_probabilities
 from .rasters.writing import MapWriter
 
@@ -52,7 +53,10 @@ class UncertaintyResult:
 def make_uncertainty(job: Job, file: MapFile, rule: ZoneRule) -> UncertaintyResult:
     """Write the rasters that an interpolator would have, from the probabilities in a file."""
     raster = open_probabilities(job.gis, file, job.feedback.part(0.0, 0.2))
-    writer = MapWriter(job.gis, job.staging, raster.grid, raster.field_name, raster.legend, rule)
+    about = (raster.grid, raster.field_name, raster.legend, rule)
+    writer = MapWriter(
+        job.gis, job.staging, *about, ground=stored_ground(job.gis, file, raster.grid)
+    )
     tally, _ = writer.write(
         lambda tile: {layout.PROBABILITY: raster.read(tile)},
         job.workers,

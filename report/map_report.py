@@ -16,6 +16,7 @@ from ..core.validation.trial import plan_trial
 from ..jobs.interpolate import MapResult
 from ..jobs.reporting import between, percent
 from ..jobs.survey.plan import levels_meet_samples
+from ..jobs.survey.shares import VolumeScale
 from . import cautions
 from .maps import add_maps
 from .page import Page, signature
@@ -25,6 +26,10 @@ FEWEST_TO_VALIDATE = 5
 """Locations or, in 3-D, boreholes."""
 
 _AREA_UNITS = (("km²", 1e6), ("ha", 1e4), ("m²", 1.0))
+_HONOURED = (
+    "They show what was seen in them, and not the method's estimate. The stated accuracy takes no "
+    "credit for that: it is the method's, at samples that were left out."
+)
 
 
 def write_map_report(
@@ -147,17 +152,21 @@ def _areas(result: MapResult) -> Table:
             unit, size = next(fitting, _AREA_UNITS[-1])
         decimals = max(0, 4 - int(np.floor(np.log10(tally.total_area / size))))
         columns[f"Area ({unit})"] = [f"{area / size:,.{decimals}f}" for area in tally.area]
+    scale = VolumeScale.of(result.plan)
+    if scale is not None:
+        columns[f"Volume ({scale.unit})"] = scale.texts(tally.area)
+        columns["Expected volume"] = scale.texts(tally.expected_area)
     columns["Share of map"] = [percent(area / tally.total_area, 1) for area in tally.area]
     columns["Expected share"] = [percent(share, 1) for share in tally.proportions]
     doubtful = tally.zone_area / np.where(tally.area > 0, tally.area, np.nan)
     columns["In the zone"] = [percent(share) for share in doubtful]
     return Table(
-        "Class shares over all levels" if grid.levels else "Class areas",
+        "Class volumes" if scale else "Class shares" if grid.levels else "Class areas",
         list(columns),
         list(zip(*columns.values())),
         "A map of the most probable class understates scattered classes. The expected share is "
         "the class's mean probability, which does not. In the zone: how much of the class's "
-        "mapped area is in doubt.",
+        f"mapped area is in doubt. {scale.note if scale else ''}".strip(),
     )
 
 
@@ -172,6 +181,10 @@ def _settings(result: MapResult) -> Table:
     ]
     if grid.levels:
         rows.append(("Levels", f"{grid.depth:,}, from {grid.levels[0]:g} to {grid.levels[-1]:g}"))
+    if result.plan.ground_origin:
+        rows.append(("Ground", f"It is {result.plan.ground_origin}. Cells above it are nodata."))
+    if result.honours_samples:
+        rows.append(("Cells with samples", _HONOURED))
     for band in survey.covariates:
         kind = "categorical" if band.categorical else "continuous"
         rows.append(("Covariate", f"{band.name} ({kind})"))

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..core.analysis.products import ZoneRule, most_probable
+from ..core.analysis.products import ZoneRule
 from ..core.base.arrays import Array, Floats
 from ..core.validation.trial import starts_vertical
 from ..jobs.interpolate import MapResult
 from ..jobs.reference.pairing import placed_on
 from ..jobs.reporting import percent
-from ..jobs.space.gis import Window
 from .figures import INK
 from .map_frame import coloured, map_axes, map_size, show
 from .page import Page
@@ -20,13 +19,12 @@ from .page import Page
 _MOST_DOTS = 5_000
 _DOUBTFUL, _SURE = ("#3d1a00", "#c2610a", "#fbd3a0"), ("#eaf2f8", "#5b9bd0")
 _STEPS = 200
-_SECTION_SHAPE = (80, 240)  # at most this many levels and columns
 
 
 def add_maps(page: Page, result: MapResult) -> None:
     """Add the pictures, with the legend between them."""
     grid, legend, preview = result.plan.domain.grid, result.plan.survey.legend, result.preview
-    level = f" at Z = {grid.levels[preview.level]:g}, the middle level" if grid.levels else ""
+    level = f" at Z = {grid.levels[preview.level]:g}" if grid.levels else ""
     dots, codes = _dots(result)
     marks = "boreholes" if grid.levels else "samples, in their own class's colour"
     if len(dots) == _MOST_DOTS:
@@ -71,29 +69,20 @@ def _ramp(rule: ZoneRule) -> Any:
 
 
 def _add_section(page: Page, result: MapResult) -> None:
-    domain, colours = result.plan.domain, result.plan.survey.legend.colours
-    grid, row = domain.grid, domain.grid.rows // 2
-    levels, columns = (
-        np.linspace(0, count - 1, min(count, most)).round().astype(int)
-        for count, most in zip((grid.depth, grid.columns), _SECTION_SHAPE)
-    )
-    centres = grid.centres(np.full(len(columns), row), columns)
+    grid, colours = result.plan.domain.grid, result.plan.survey.legend.colours
+    best, stride = result.preview.section, result.preview.stride
 
     def draw(figure: Any) -> None:
-        points, covariates = domain.points(centres)
-        points = np.tile(points, (len(levels), 1))
-        points[:, 2] = np.repeat(np.array(grid.levels)[levels], len(columns))
-        probabilities = result.model.predict_proba(points, np.tile(covariates, (len(levels), 1)))
-        best = most_probable(probabilities.T.astype(np.float32))[0].reshape(len(levels), -1)
-        best[:, ~domain.mapped(Window(row, 0, 1, grid.columns))[0, columns]] = -1
         half = (grid.levels[1] - grid.levels[0]) / 2
-        edges = (grid.left, grid.extent.right, grid.levels[-1] + half, grid.levels[0] - half)
+        right = grid.left + best.shape[1] * stride * grid.cell_width
+        edges = (grid.left, right, grid.levels[-1] + half, grid.levels[0] - half)
         axes = figure.subplots()
         axes.imshow(coloured(best, colours), extent=edges, aspect="auto", interpolation="nearest")
         axes.ticklabel_format(style="plain", useOffset=False)
         axes.set_ylabel("Z")
 
-    caption = f"A section from west to east at y = {centres[0, 1]:.7g}. Z is not to scale."
+    y = grid.top - (result.preview.row + 0.5) * grid.cell_height
+    caption = f"A section from west to east at y = {y:.7g}. Z is not to scale."
     page.figure(draw, caption, (8.1, 3.0))
 
 

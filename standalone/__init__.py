@@ -3,7 +3,7 @@
 The keywords are the QGIS algorithms' parameters in lower case.
 """
 
-from .interpolation import interpolate
+from .interpolation import borehole_model, interpolate
 from .simulation import simulate
 from .structure import transiograms
 from .tables import read_table
@@ -12,6 +12,7 @@ from .validation import assess, compare
 
 __all__ = [
     "assess",
+    "borehole_model",
     "compare",
     "interpolate",
     "polygons",

@@ -39,9 +39,10 @@ _AS_GIVEN = (
     "level_bottom",
     "level_step",
     "seed",
+    "honour_samples",
 )
 _NUMBERS = ("float", "int", "float | None", "int | None")
-_READ_FROM_FILES = ("input", "mask", "probability", "points", "reference", "samples")
+_READ_FROM_FILES = ("input", "mask", "probability", "points", "reference", "samples", "surface")
 
 
 class Result(SimpleNamespace):
@@ -88,11 +89,18 @@ class Call:
         """Return the method, or ``default`` if none was given."""
         return as_method(self._arguments.get("method", default))
 
-    def records(self, keyword: str = "input") -> Records:
-        """Read the points of a keyword."""
+    def records(self, keyword: str = "input", *, boreholes: bool = False) -> Records:
+        """Read the points of a keyword. ``boreholes`` is as in ``MapOptions``."""
         get, reading = self._arguments.get, self.feedback.part(0.0, 0.0)
         fields = get("field"), get("z_field"), get("hole_field")
-        return read_records(get(keyword), *fields, get("layer"), reading)
+        return read_records(
+            get(keyword),
+            *fields,
+            get("layer"),
+            reading,
+            depth_field=get("depth_field"),
+            usual_fields=boreholes or "surface" in self._arguments,
+        )
 
     def mask(self) -> Mask | None:
         """Read the polygons of the mask."""
@@ -106,7 +114,7 @@ class Call:
             given.get("zone_variance", ZoneRule.variance),
         )
 
-    def options(self) -> MapOptions:
+    def options(self, *, boreholes: bool = False) -> MapOptions:
         """Read everything else that shapes the map."""
         given = self._arguments
         return MapOptions(
@@ -115,6 +123,8 @@ class Call:
             covariates=self._covariates(),
             target_crs=as_crs(given.get("target_crs")),
             zone=self.zone(),
+            surface=as_raster(given["surface"]) if "surface" in given else None,
+            boreholes=boreholes,
             **{name: given[name] for name in _AS_GIVEN if name in given},
         )
 

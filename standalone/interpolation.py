@@ -1,4 +1,4 @@
-"""``interpolate``: the interpolators' algorithm as a function."""
+"""``interpolate`` and ``borehole_model``: the interpolators' algorithms as functions."""
 
 from __future__ import annotations
 
@@ -38,6 +38,8 @@ def interpolate(
     level_step: float | None = None,
     z_field: str | None = None,
     hole_field: str | None = None,
+    surface: PathLike | None = None,
+    honour_samples: bool = False,
     threads: int | None = None,
     client: Any = None,
     feedback: Feedback | None = None,
@@ -71,3 +73,51 @@ def interpolate(
     with call.job() as job:
         method = seeded(call.method(Auto()), seed)
         return make_map(job, call.records(), method, call.options(), write_map_report)
+
+
+def borehole_model(
+    input: Any,
+    field: str,
+    *,
+    method: Estimator | None = None,
+    layer: str | None = None,
+    surface: PathLike | None = None,
+    cell_size: float | None = None,
+    level_step: float | None = None,
+    level_top: float | None = None,
+    level_bottom: float | None = None,
+    honour_samples: bool = True,
+    z_field: str | None = None,
+    hole_field: str | None = None,
+    depth_field: str | None = None,
+    extent: Sequence[float] | None = None,
+    mask: Any = None,
+    convex_hull: bool = False,
+    max_distance: float | None = None,
+    target_crs: Any = None,
+    breaks: Sequence[float] | str | None = None,
+    merge_case: bool = False,
+    covariates: Sequence[PathLike] = (),
+    categorical_covariates: Sequence[PathLike] = (),
+    continuous_covariates: Sequence[PathLike] = (),
+    zone_probability: float = ZoneRule.probability,
+    zone_variance: float = ZoneRule.variance,
+    seed: int | None = None,
+    threads: int | None = None,
+    client: Any = None,
+    feedback: Feedback | None = None,
+    output: Output = None,
+    output_probability: Output = None,
+    output_zone: Output = None,
+    output_uncertainty: Output = None,
+    output_report: Output = None,
+) -> MapResult:
+    """Make a 3-D model of the classes in ``field``, as ``catfield:boreholemodel`` does.
+
+    The levels, the cell size, the holes and the ground are found from the points unless they are
+    given. The keywords and the result are as for ``interpolate``, and any ``method`` will do.
+    """
+    call = Call(borehole_model, locals())
+    with call.job() as job:
+        records, options = call.records(boreholes=True), call.options(boreholes=True)
+        return make_map(job, records, seeded(call.method(Auto()), seed), options, write_map_report)

@@ -15,6 +15,7 @@ from shapely.validation import make_valid
 
 from ..core import CatfieldError, Feedback
 from ..jobs.space.shapes import Mask
+from ..jobs.survey.collars import HoleFields
 from ..jobs.survey.inputs import Records, no_geometry, no_such_field, not_points
 from ..jobs.survey.labels import numbers
 from ..jobs.tables.files import TABLE_SUFFIXES
@@ -35,10 +36,14 @@ def read_records(
     hole_field: str | None = None,
     layer: str | None = None,
     feedback: Feedback | None = None,
+    *,
+    depth_field: str | None = None,
+    usual_fields: bool = False,
 ) -> Records:
     """Return a row for each point of a table, vector file or frame, and each feature without one.
 
     A feature's id is its place in the frame's index: for a file, its number counted from 0.
+    With ``usual_fields``, the fields of holes and depths are found by name if they are not given.
     """
     path = as_path(source)
     if path is not None and path.suffix.lower() in TABLE_SUFFIXES:
@@ -58,8 +63,11 @@ def read_records(
     if z_field:
         coords[:, 2] = numbers(column(z_field), ids, f"The Z field {z_field}")
     labels = column(field) if field else [None] * len(ids)
-    holes = column(hole_field) if hole_field else None
-    return Records(field or "", coords, labels, ids, as_crs(crs), holes)
+    fields = HoleFields(hole_field, depth_field)
+    if usual_fields:
+        fields = fields.or_usual(list(map(str, table.columns)), feedback or Feedback())
+    holes, depths = (column(name) if name else None for name in fields)
+    return Records(field or "", coords, labels, ids, as_crs(crs), holes, depths=depths)
 
 
 def read_mask(source: Any) -> Mask:

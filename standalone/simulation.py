@@ -11,7 +11,7 @@ from ..core.estimator import Estimator
 from ..core.simulation.realisations import Drawing
 from ..jobs.simulate import SimulationResult, make_simulation
 from ..report.simulation import write_simulation_report
-from .call import Call, Output
+from .call import Call, Output, PathLike
 
 
 def simulate(
@@ -37,6 +37,7 @@ def simulate(
     level_step: float | None = None,
     z_field: str | None = None,
     hole_field: str | None = None,
+    surface: PathLike | None = None,
     zone_probability: float = ZoneRule.probability,
     zone_variance: float = ZoneRule.variance,
     threads: int | None = None,

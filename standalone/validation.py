@@ -84,6 +84,7 @@ def compare(
     level_step: float | None = None,
     z_field: str | None = None,
     hole_field: str | None = None,
+    surface: PathLike | None = None,
     scheme: str = "matched",
     folds: int | None = None,
     seed: int | None = None,

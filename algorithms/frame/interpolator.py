@@ -18,12 +18,15 @@ if TYPE_CHECKING:
 
 
 class Interpolator(Algorithm):
-    """``ID`` is the method's name in ``core.methods.METHODS``."""
+    """``METHOD``, or else ``ID``, is the method's name in ``core.methods.METHODS``."""
 
     GROUP = INTERPOLATE
+    METHOD: ClassVar[str] = ""
     COVARIATES: ClassVar[bool] = False
     CUTS_NUMBERS: ClassVar[bool] = False
     REPORT_BY_DEFAULT: ClassVar[bool] = False
+    HONOURS_BY_DEFAULT: ClassVar[bool] = False
+    OF_BOREHOLES: ClassVar[bool] = False
 
     def options(self) -> list[Parameter]:
         """Return the method's own parameters: its keywords, in upper case, with its defaults.
@@ -48,6 +51,7 @@ class Interpolator(Algorithm):
             *shared.area(),
             *shared.zone(),
             *shared.depth(),
+            shared.honouring(self.HONOURS_BY_DEFAULT),
             shared.seed(),
             shared.threads(),
             *shared.map_outputs(),
@@ -73,7 +77,7 @@ class Interpolator(Algorithm):
         """Return the method, with the options of this run."""
         from ...core.methods import METHODS
 
-        method = METHODS[self.ID]()
+        method = METHODS[self.METHOD or self.ID]()
         names = {option.name for option in self.options()} | {"SEED"}
         keywords = {
             name: run[name.upper()] for name in method.get_params() if name.upper() in names
@@ -85,7 +89,8 @@ class Interpolator(Algorithm):
         from ...report.map_report import write_map_report
         from . import map_inputs
 
-        records, options = map_inputs.records(run), map_inputs.options(run)
+        records = map_inputs.records(run, boreholes=self.OF_BOREHOLES)
+        options = map_inputs.options(run, boreholes=self.OF_BOREHOLES)
         result = run.perform(make_map, records, self.method(run), options, write_map_report)
         titles = shared.map_titles(run["FIELD"])
         titles["OUTPUT_ESTIMATE"] = tr("{} estimate").format(run["FIELD"])

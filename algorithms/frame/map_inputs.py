@@ -4,25 +4,30 @@ from __future__ import annotations
 
 from ...core.analysis.products import ZoneRule
 from ...jobs.space.shapes import Extent
+from ...jobs.survey.collars import HoleFields
 from ...jobs.survey.inputs import COVARIATE_KINDS, Covariate, MapOptions, Records
 from ..io.gis import from_qgis
 from ..io.layers import read_mask, read_records
 from .run import Run
 
 
-def records(run: Run) -> Records:
-    """Read the samples."""
+def records(run: Run, *, boreholes: bool = False) -> Records:
+    """Read the samples. ``boreholes`` is as in ``MapOptions``."""
+    fields = HoleFields(run.get("HOLE_FIELD"), run.get("DEPTH_FIELD"))
+    if boreholes or run.get("SURFACE"):
+        fields = fields.or_usual(run["INPUT"].fields().names(), run.feedback)
     return read_records(
         run["INPUT"],
         run["FIELD"],
         run.reading,
         z_field=run.get("Z_FIELD"),
-        hole_field=run.get("HOLE_FIELD"),
+        hole_field=fields.hole,
+        depth_field=fields.depth,
         colours=run.colours,
     )
 
 
-def options(run: Run) -> MapOptions:
+def options(run: Run, *, boreholes: bool = False) -> MapOptions:
     """Read everything else that shapes the map."""
     extent = None
     if run.get("EXTENT") is not None:
@@ -50,6 +55,9 @@ def options(run: Run) -> MapOptions:
         level_step=run.get("LEVEL_STEP"),
         zone=zone_rule(run),
         seed=run.get("SEED", 0),
+        surface=run.get("SURFACE"),
+        honour_samples=run.get("HONOUR_SAMPLES", False),
+        boreholes=boreholes,
     )
 
 

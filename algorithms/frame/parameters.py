@@ -85,10 +85,16 @@ def integer(
 
 
 def flag(
-    name: str, label: str, help: str, default: bool = False, *, advanced: bool = True
+    name: str,
+    label: str,
+    help: str,
+    default: bool = False,
+    *,
+    advanced: bool = True,
+    optional: bool = False,
 ) -> Parameter:
-    """A tick box."""
-    definition = QgsProcessingParameterBoolean(name, label, default)
+    """A tick box. One that is added to a released algorithm must be ``optional``."""
+    definition = QgsProcessingParameterBoolean(name, label, default, optional)
     return Parameter(definition, help, read_flag, advanced)
 
 

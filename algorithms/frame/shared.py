@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
@@ -160,7 +161,29 @@ def depth() -> list[Parameter]:
             optional=True,
             advanced=True,
         ),
+        replace(
+            p.raster(
+                "SURFACE",
+                tr("3-D: ground surface"),
+                tr(
+                    "A raster of heights in the unit of Z, in any CRS and resolution. Cells above "
+                    "it are nodata."
+                ),
+                optional=True,
+            ),
+            advanced=True,
+        ),
     ]
+
+
+def honouring(default: bool) -> Parameter:
+    """``HONOUR_SAMPLES``."""
+    help = tr(
+        "A cell that holds samples, or that a borehole passes through, shows what was seen there, "
+        "and each class's probability is its share of that. The stated accuracy does not change."
+    )
+    label = tr("Cells with samples show their class")
+    return p.flag("HONOUR_SAMPLES", label, help, default, optional=True)
 
 
 def anisotropy(*, fitted: bool = False) -> list[Parameter]:

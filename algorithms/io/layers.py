@@ -37,6 +37,7 @@ def read_records(
     *,
     z_field: str | None = None,
     hole_field: str | None = None,
+    depth_field: str | None = None,
     colours: Mapping[object, str] | None = None,
 ) -> Records:
     """Return a row for each point, and for each feature without one.
@@ -46,7 +47,7 @@ def read_records(
     kind = QgsWkbTypes.geometryType(source.wkbType())
     if kind == QgsWkbTypes.GeometryType.NullGeometry:
         raise no_geometry()
-    names = [name for name in (field, z_field, hole_field) if name]
+    names = [name for name in (field, z_field, hole_field, depth_field) if name]
     indices = [_index_of(source, name) for name in names]
     coords, ids = array("d"), []
     columns: list[list[object]] = [[] for _ in names]
@@ -67,6 +68,7 @@ def read_records(
         ids=ids,
         crs=from_qgis(source.sourceCrs()),
         holes=values[hole_field] if hole_field else None,
+        depths=values[depth_field] if depth_field else None,
         colours=colours or {},
     )
 

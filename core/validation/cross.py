@@ -114,7 +114,8 @@ def _predict_folds(
     def predict(fold: Fold) -> Floats:
         refitted = model.refit(samples.take(kept_rows(samples, fold)), worker)
         tests = samples.take(fold.tested)
-        return refitted.predict_proba(tests.coords, tests.covariates, ground=tests.ground)
+        ground = None if samples.ground_is_estimated else tests.ground
+        return refitted.predict_proba(tests.coords, tests.covariates, ground=ground)
 
     with engine.threads(1 if samples.indicators.size > _LARGE else threads) as workers:
         try:

@@ -89,14 +89,14 @@ class GroundGrid:
     smooth: bool = True
 
     @classmethod
-    def sampled(cls, grid: Grid, height_at: Callable[[Floats], Floats]) -> GroundGrid:
-        """Take the heights at a model's own cells, or on a coarser grid if those are too many."""
-        thinning = max(1.0, math.sqrt(grid.rows * grid.columns / _MOST_STORED))
-        rows = min(_MOST_STORED, max(1, int(grid.rows / thinning)))
-        columns = min(grid.columns, _MOST_STORED // rows)
-        width = grid.cell_width * (grid.columns / columns)
-        height = grid.cell_height * (grid.rows / rows)
-        coarse = replace(grid, cell_width=width, cell_height=height, rows=rows, columns=columns)
+    def sampled(
+        cls, grid: Grid, height_at: Callable[[Floats], Floats], most: int = _MOST_STORED
+    ) -> GroundGrid:
+        """Take the heights at a model's own columns, or on a coarser grid of the ``most`` cells."""
+        thinning = max(1.0, math.sqrt(grid.rows * grid.columns / most))
+        rows = min(most, max(1, int(grid.rows / thinning)))
+        columns = min(grid.columns, most // rows)
+        coarse = grid if thinning == 1 else grid.resampled(rows, columns)
         heights = height_at(coarse.window_centres(Window(0, 0, rows, columns)))
         return cls(coarse, heights.reshape(rows, columns))
 
@@ -120,6 +120,8 @@ class GroundGrid:
 
     def metadata(self) -> dict[str, str]:
         """Return the item to write: the heights in whole steps, as compressed differences."""
+        if self.heights.size > _MOST_STORED:
+            return self.sampled(self.grid, self).metadata()
         grid, known = self.grid, np.isfinite(self.heights)
         if not known.any():
             return {}
@@ -160,12 +162,8 @@ def open_ground(
     It is the ``surface``, if there is one. Elsewhere it is the ground that the raster stores or,
     if it stores none, the upper face of each column's first mapped cell.
     """
-    with gis.open(model) as raster:
-        own = GroundGrid.stored_in(raster.info)
-    middle = grid.centres(np.array([grid.rows // 2]), np.array([grid.columns // 2]))
-    origin = "the one that the model stores"
-    # Metadata outlives a reprojection, after which the stored grid lies somewhere else.
-    if own is None or own.grid.cells_at(middle)[0][0] < 0:
+    own, origin = stored_ground(gis, model, grid), "the one that the model stores"
+    if own is None:
         own, origin = _column_tops(gis, model, grid, feedback), "the top of the model's cells"
     ground = Ground((own,), origin)
     if surface is not None:
@@ -184,6 +182,17 @@ def open_ground(
         ground = Ground((given, own), f"the surface {surface.name}")
     feedback.info(f"The ground is {ground.origin}.")
     return ground
+
+
+def stored_ground(gis: Gis, model: MapFile, grid: Grid) -> GroundGrid | None:
+    """Return the ground that a 3-D raster on ``grid`` stores, if it has one that lies there."""
+    with gis.open(model) as raster:
+        own = GroundGrid.stored_in(raster.info)
+    middle = grid.centres(np.array([grid.rows // 2]), np.array([grid.columns // 2]))
+    # Metadata outlives a reprojection, after which the stored grid lies somewhere else.
+    if own is None or not grid.levels or own.grid.cells_at(middle)[0][0] < 0:
+        return None
+    return replace(own, grid=replace(own.grid, levels=grid.levels))
 
 
 def _column_tops(gis: Gis, model: MapFile, grid: Grid, feedback: Feedback) -> GroundGrid:

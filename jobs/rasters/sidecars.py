@@ -49,6 +49,11 @@ def ramp_style(low: float, high: float, colours: Sequence[str]) -> str:
     )
 
 
+def on_band(style: str, band: int) -> str:
+    """Return one of these styles for another band, counted from 1."""
+    return style.replace('<rasterrenderer band="1"', f'<rasterrenderer band="{band}"', 1)
+
+
 def attribute_table(legend: Legend, bands: int, wkt: str | None = None) -> str:
     """Return a ``.aux.xml`` with each class's code, name and colour, for each band.
 

@@ -1,11 +1,11 @@
-"""Turning one tile's probabilities into its piece of every raster, and of the map's summary."""
+"""Turning a stack of tiles' probabilities into their piece of every raster and summary."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, Union, runtime_checkable
 
 import numpy as np
 
@@ -13,54 +13,78 @@ from ...core.analysis import products
 from ...core.analysis.products import Tally, ZoneRule
 from ...core.base.arrays import Array, Floats
 from ..space.areas import CellAreas
-from ..space.grid import Grid, Tile
+from ..space.grid import Grid, Stack, Tile
 from . import layout
+from .ground import GroundGrid
 from .legend import Legend
-
-Source = Callable[[Tile], dict[str, Array]]
-"""Gives a tile's bands ``(b, rows, columns)`` by the name of their output.
-
-``layout.PROBABILITY`` is always there: float32, NaN where nothing is mapped.
-"""
 
 _PREVIEW_SIDE = 800
 
 
+@runtime_checkable
+class StackSource(Protocol):
+    """A source that gains from making several levels at once."""
+
+    def stacked(self, stack: Stack) -> dict[str, Array]:
+        """Return the bands ``(b, levels, rows, columns)`` by the name of their output."""
+
+
+Source = Union[Callable[[Tile], dict[str, Array]], StackSource]
+"""Gives a tile's bands ``(b, rows, columns)`` by the name of their output, or a stack's.
+
+``layout.PROBABILITY`` is always there: float32, NaN where nothing is mapped.
+"""
+
+
+class Focus(NamedTuple):
+    """The level that pictures and styles show, and the row along which a section is drawn."""
+
+    level: int
+    row: int
+
+
 class Preview(NamedTuple):
-    """The map's middle level, thinned to a picture: arrays ``(h, w)`` of every ``stride``-th cell.
+    """One level of the map, thinned to a picture: arrays ``(h, w)`` of every ``stride``-th cell.
 
     ``best`` holds positions in the legend, and -1 for nodata; ``top`` is NaN there.
+    ``section (levels, w)`` holds such positions along one ``row``.
     """
 
     best: Array
     top: Floats
     zone: Array
+    section: Array
     stride: int
     level: int
+    row: int
 
     @classmethod
-    def blank(cls, grid: Grid) -> Preview:
+    def blank(cls, grid: Grid, focus: Focus) -> Preview:
         """Return a preview of the grid with nothing mapped yet."""
         stride = preview_stride(grid)
         shape = (math.ceil(grid.rows / stride), math.ceil(grid.columns / stride))
-        top = np.full(shape, np.nan, np.float32)
-        return cls(
-            np.full(shape, -1, np.int16), top, np.zeros(shape, bool), stride, grid.depth // 2
-        )
+        best, top = np.full(shape, -1, np.int16), np.full(shape, np.nan, np.float32)
+        section = np.full((grid.depth, shape[1]), -1, np.int16)
+        row = focus.row // stride * stride
+        return cls(best, top, np.zeros(shape, bool), section, stride, focus.level, row)
 
     def paste(self, rendered: Rendered) -> None:
-        """Take in a tile's piece, if it is on this level."""
-        if rendered.tile.level == self.level:
-            window = rendered.tile.window
-            row, column = -(-window.row // self.stride), -(-window.column // self.stride)
+        """Take in the parts of a stack that are on this level, and on this row."""
+        window, levels = rendered.stack
+        row, column = -(-window.row // self.stride), -(-window.column // self.stride)
+        _, rows, columns = rendered.thinned[0].shape
+        across = slice(column, column + columns)
+        if self.level in levels:
             for whole, piece in zip((self.best, self.top, self.zone), rendered.thinned):
-                whole[row : row + piece.shape[0], column : column + piece.shape[1]] = piece
+                whole[row : row + rows, across] = piece[self.level - levels.start]
+        if 0 <= (within := self.row // self.stride - row) < rows:
+            self.section[levels.start : levels.stop, across] = rendered.thinned[0][:, within]
 
 
 class Rendered(NamedTuple):
-    """A tile's bands by output, its tally, and its piece of the preview's three arrays."""
+    """A stack's bands by output, in the file's order, its tally, and its thinned cells."""
 
-    tile: Tile
+    stack: Stack
     bands: dict[str, Array]
     tally: Tally
     thinned: tuple[Array, ...]
@@ -68,7 +92,10 @@ class Rendered(NamedTuple):
 
 @dataclass(frozen=True)
 class Renderer:
-    """The whole work on one tile, as a worker does it. ``wanted`` names the outputs to make."""
+    """The whole work on one stack, as a worker does it. ``wanted`` names the outputs to make.
+
+    In the tally, a cell just under the ``ground`` counts for as much as reaches up to it.
+    """
 
     source: Source
     grid: Grid
@@ -76,9 +103,10 @@ class Renderer:
     rule: ZoneRule
     wanted: Collection[str]
     areas: CellAreas
+    ground: GroundGrid | None = None
 
-    def __call__(self, tile: Tile) -> Rendered:
-        bands = self.source(tile)
+    def __call__(self, stack: Stack) -> Rendered:
+        bands = self._read(stack)
         probabilities = bands[layout.PROBABILITY]
         best, top = products.most_probable(probabilities)
         zone, empty = self.rule.contains(top), np.isnan(top)
@@ -93,17 +121,33 @@ class Renderer:
             bands[layout.UNCERTAINTY] = np.stack(doubts)
 
         mapped = ~empty.ravel() if empty.any() else slice(None)
-        areas = self.areas.even or self.areas.at(self.grid.window_centres(tile.window))[mapped]
         tally = Tally.of(
             probabilities.reshape(len(probabilities), -1)[:, mapped],
             best.ravel()[mapped],
             zone.ravel()[mapped],
-            areas,
+            (self.ground is None and self.areas.even) or self._weights(stack)[mapped],
         )
-        stride = preview_stride(self.grid)
-        row, column = -tile.window.row % stride, -tile.window.column % stride
-        thinned = tuple(array[row::stride, column::stride].copy() for array in (best, top, zone))
-        return Rendered(tile, {name: bands[name] for name in self.wanted}, tally, thinned)
+        window, stride = stack.window, preview_stride(self.grid)
+        row, column = -window.row % stride, -window.column % stride
+        thinned = tuple(each[:, row::stride, column::stride].copy() for each in (best, top, zone))
+        shape = (-1, window.rows, window.columns)
+        written = {name: bands[name].swapaxes(0, 1).reshape(shape) for name in self.wanted}
+        return Rendered(stack, written, tally, thinned)
+
+    def _read(self, stack: Stack) -> dict[str, Array]:
+        if isinstance(self.source, StackSource):
+            return self.source.stacked(stack)
+        tiles = [self.source(Tile(stack.window, level)) for level in stack.levels]
+        return {name: np.stack([tile[name] for tile in tiles], axis=1) for name in tiles[0]}
+
+    def _weights(self, stack: Stack) -> Floats:
+        """Return the areas of all the stack's cells, times their heights in steps."""
+        centres, levels = self.grid.window_centres(stack.window), np.array(stack.levels)[:, None]
+        heights = np.ones(levels.shape)
+        if self.ground is not None:
+            # A ground that was read from a file is rounded, and may pass just under a mapped cell.
+            heights = self.grid.underground(self.ground(centres), levels).clip(0.5)
+        return (self.areas.at(centres) * heights).ravel()
 
 
 def preview_stride(grid: Grid) -> int:

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from ...core.analysis.products import Tally, ZoneRule
 from ...core.base.engine import Workers
 from ...core.base.errors import CatfieldError
@@ -21,13 +23,16 @@ from .layout import Product, standard_products
 from .legend import Legend
 from .staging import Staging, require_geotiffs, style_path, style_taken
 from .stored import Stored
-from .tiles import Preview, Renderer, Source
+from .tiles import Focus, Preview, Renderer, Source
+
+_SIDE_IN_3D = 64  # small, so that a stack holds many levels of each column
 
 
 class Written(NamedTuple):
     """The sums over a written map, and a picture of it.
 
-    Areas are in square metres or, without a CRS, in square map units; in 3-D, over all levels.
+    Areas are in square metres or, without a CRS, in square map units; in 3-D, over all levels,
+    with the cells at the ground counted in part.
     """
 
     tally: Tally
@@ -38,7 +43,8 @@ class Written(NamedTuple):
 class MapWriter:
     """Writes those of the staging's outputs that are standard products, or among ``extras``.
 
-    Each raster stores the ``ground`` of a 3-D model that has one.
+    Each raster stores the ``ground`` of a 3-D model that has one. Its top level is mostly air,
+    so its styles open on the level of the ``focus``.
     """
 
     gis: Gis
@@ -49,6 +55,7 @@ class MapWriter:
     rule: ZoneRule
     extras: Mapping[str, Product] = field(default_factory=dict)
     ground: GroundGrid | None = None
+    focus: Focus | None = None
 
     def __post_init__(self) -> None:
         """Refuse what cannot be written, while no time has been spent."""
@@ -67,27 +74,27 @@ class MapWriter:
                 f"up to {rule.probability:g}, set ZONE_VARIANCE to 0."
             )
         bands = max([len(self.legend), *(len(product.bands) for product in products.values())])
-        block = tile_side(bands)
+        block = _SIDE_IN_3D if grid.depth > 1 else tile_side(bands)
         size = tile_size or block
         areas = CellAreas(grid, self.gis)
-        render = Renderer(source, grid, self.legend, self.rule, tuple(products), areas)
+        render = Renderer(source, grid, self.legend, self.rule, tuple(products), areas, self.ground)
         ground = self.ground.metadata() if self.ground else {}
         specs = {
             name: product.spec(grid, {**self._stored(product).metadata(), **ground}, block)
             for name, product in products.items()
         }
         share = 0.85 if any(spec.overviews for spec in specs.values()) else 0.99
-        preview, tally = Preview.blank(grid), None
+        preview, tally = Preview.blank(grid, self._focus), None
         with ExitStack() as stack:
             files = {
                 name: stack.enter_context(self.gis.create(self._staged(name), spec))
                 for name, spec in specs.items()
             }
-            part = feedback.part(0.0, share)
-            tiles = workers.map(render, grid.tiles(size), grid.tile_count(size), part)
-            for rendered in stack.enter_context(closing(tiles)):
+            stacks = workers.map(render, *grid.stacks(size, bands), feedback.part(0.0, share))
+            for rendered in stack.enter_context(closing(stacks)):
+                window, levels = rendered.stack
                 for name, piece in rendered.bands.items():
-                    files[name].write(rendered.tile.level * len(piece), rendered.tile.window, piece)
+                    files[name].write(levels.start * len(products[name].bands), window, piece)
                 tally = rendered.tally if tally is None else tally + rendered.tally
                 preview.paste(rendered)
             if tally is None or not tally.cells.any():
@@ -108,6 +115,15 @@ class MapWriter:
         known = {**standard_products(self.field_name, self.legend), **self.extras}
         return {name: product for name, product in known.items() if name in self.staging.outputs}
 
+    @property
+    def _focus(self) -> Focus:
+        """The focus that was given, or else the highest level that is mostly under the ground."""
+        grid, level = self.grid, self.grid.depth // 2
+        if self.ground is not None:
+            heights = grid.underground(np.nanmedian(self.ground.heights), np.arange(grid.depth))
+            level = int((heights >= 1).argmax())
+        return self.focus or Focus(level, grid.rows // 2)
+
     def _stored(self, product: Product) -> Stored:
         return Stored(product.name, self.field_name, self.legend, self.grid.levels)
 
@@ -118,7 +134,10 @@ class MapWriter:
         """Write the style and the attribute table. The raster is worth keeping without them."""
         path, texts = self.staging.outputs[name], {}
         if self.staging.may_style(path):
-            texts[style_path(path)] = product.style
+            level = 0 if self.ground is None else self._focus.level
+            texts[style_path(path)] = sidecars.on_band(
+                product.style, level * len(product.bands) + 1
+            )
         else:
             feedback.warn(style_taken(path))
         # GDAL makes its own .aux.xml only for a CRS that a GeoTIFF cannot hold.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,8 @@ from .shapes import Extent
 _CELLS_BY_DEFAULT = 500  # along the longer side
 _SMALLEST_TILE = 64
 _VALUES_PER_TILE = 2**21
+_CELLS_PER_STACK = 2**17
+_ON_THE_GROUND = 1e-6  # in steps: a centre no higher above it than this is on it
 
 
 class Tile(NamedTuple):
@@ -26,6 +28,18 @@ class Tile(NamedTuple):
 
     window: Window
     level: int = 0
+
+
+class Stack(NamedTuple):
+    """A window on several levels in a row, which are made together."""
+
+    window: Window
+    levels: range
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """The numbers of levels, rows and columns."""
+        return len(self.levels), self.window.rows, self.window.columns
 
 
 @dataclass(frozen=True)
@@ -94,6 +108,33 @@ class Grid:
         """The number of levels: 1 for a 2-D map."""
         return max(1, len(self.levels))
 
+    def resampled(self, rows: int, columns: int) -> Grid:
+        """Return a grid over the same extent, with other numbers of rows and columns."""
+        width = self.cell_width * self.columns / columns
+        height = self.cell_height * self.rows / rows
+        return replace(self, cell_width=width, cell_height=height, rows=rows, columns=columns)
+
+    def nearest_levels(self, z: Floats) -> Integers:
+        """Return the level ``(m,)`` nearest to each finite ``z (m,)``."""
+        step = self.levels[1] - self.levels[0] if self.depth > 1 else np.inf
+        return np.rint((z - self.levels[0]) / step).clip(0, self.depth - 1).astype(np.intp)
+
+    def underground(self, ground: Floats, levels: Integers) -> Floats:
+        """Return the heights, in steps, of cells on ``levels`` under ``ground``. The two broadcast.
+
+        A cell whose centre is above the ground has none. The first cell below reaches exactly to
+        the ground, so it has from 0.5 to 1.5, and the others have 1.
+
+        >>> grid = Grid(0, 0, 1, 1, 1, 1, levels=(30.0, 20.0, 10.0))
+        >>> grid.underground(np.array([[27.0], [21.0]]), np.arange(3))
+        array([[0. , 1.2, 1. ],
+               [0. , 0.6, 1. ]])
+        """
+        step = abs(self.levels[1] - self.levels[0]) if self.depth > 1 else 1.0
+        depth = (np.where(np.isnan(ground), np.inf, ground) - np.array(self.levels)[levels]) / step
+        topmost = (depth < 1 - _ON_THE_GROUND) & (self.depth > 1)
+        return np.where(depth < -_ON_THE_GROUND, 0.0, np.where(topmost, depth + 0.5, 1.0))
+
     def centres(self, rows: Integers, columns: Integers) -> Floats:
         """Return the centres ``(m, 2)`` of the cells at ``rows (m,)`` and ``columns (m,)``."""
         x = self.left + (columns + 0.5) * self.cell_width
@@ -123,10 +164,28 @@ class Grid:
     def tiles(self, size: int) -> Iterator[Tile]:
         """Yield square tiles, cut short at the edges: level by level, row by row."""
         for level in range(self.depth):
-            for row in range(0, self.rows, size):
-                for column in range(0, self.columns, size):
-                    rows, columns = min(size, self.rows - row), min(size, self.columns - column)
-                    yield Tile(Window(row, column, rows, columns), level)
+            for window in self.windows(size):
+                yield Tile(window, level)
+
+    def windows(self, size: int) -> Iterator[Window]:
+        """Yield the windows of one level's tiles."""
+        for row in range(0, self.rows, size):
+            for column in range(0, self.columns, size):
+                rows, columns = min(size, self.rows - row), min(size, self.columns - column)
+                yield Window(row, column, rows, columns)
+
+    def stacks(self, size: int, bands: int) -> tuple[Iterator[Stack], int]:
+        """Return the tiles in stacks as deep as memory allows for ``bands``, and their number."""
+        cells = min(size, self.rows) * min(size, self.columns)
+        deepest = max(1, min(_CELLS_PER_STACK, _VALUES_PER_TILE // bands) // cells)
+        count = math.ceil(self.depth / deepest)
+        ends = [self.depth * part // count for part in range(count + 1)]
+        stacks = (
+            Stack(window, range(first, last))
+            for window in self.windows(size)
+            for first, last in zip(ends, ends[1:])
+        )
+        return stacks, self.tile_count(size) // self.depth * count
 
     def tile_count(self, size: int) -> int:
         """Return how many tiles ``tiles`` yields."""

@@ -49,6 +49,12 @@ class Survey:
         """The unit of distances; empty without a CRS."""
         return self.crs.unit if self.crs else ""
 
+    @property
+    def z_metres(self) -> float:
+        """The length of Z's unit, taken to be that of a projected layer, and otherwise a metre."""
+        crs = self.layer_crs
+        return crs.metres if crs is not None and not crs.geographic else 1.0
+
 
 def clean_survey(
     records: Records,

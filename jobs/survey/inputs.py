@@ -30,6 +30,7 @@ class Records:
         ids: each row's feature id, to name it in messages.
         holes: each row's borehole, if the user has named a field for that.
         colours: "#rrggbb" by label as stored, where the layer is styled by class.
+        depths: each row's depth along its borehole, as stored, if a field has that.
     """
 
     field_name: str
@@ -39,6 +40,7 @@ class Records:
     crs: Crs | None
     holes: Sequence[object] | None = None
     colours: Mapping[object, str] = field(default_factory=dict)
+    depths: Sequence[object] | None = None
 
 
 @dataclass(frozen=True)
@@ -50,8 +52,19 @@ class Covariate:
 
 
 @dataclass(frozen=True)
+class GroupTable:
+    """A table that gives labels their groups. Its first row may hold the columns' names."""
+
+    name: str
+    rows: Sequence[Sequence[object]]
+
+
+@dataclass(frozen=True)
 class MapOptions:
-    """The parameters that all interpolators share; docs/reference.md explains them."""
+    """The parameters that all interpolators share; docs/reference.md explains them.
+
+    A model of ``boreholes`` is 3-D and ends at the ground, whether or not any option says where.
+    """
 
     extent: Extent | None = None
     cell_size: float | None = None
@@ -67,6 +80,11 @@ class MapOptions:
     level_step: float | None = None
     zone: ZoneRule = field(default_factory=ZoneRule)
     seed: int = 0
+    surface: MapFile | None = None
+    honour_samples: bool = False
+    boreholes: bool = False
+    groups: GroupTable | None = None
+    gather_rare: int | None = None
 
 
 def no_geometry() -> CatfieldError:

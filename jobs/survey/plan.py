@@ -1,104 +1,50 @@
-"""Where the map is: its grid, which of its cells are mapped, and how they meet the samples."""
+"""All that is decided before a method is fitted: the samples, the grid and the ground."""
 
 from __future__ import annotations
 
-import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.base.arrays import Flags, Floats
+from ...core.analysis.products import ZoneRule
+from ...core.base.arrays import Floats
 from ...core.base.checks import require_positive
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted
 from ...core.search import Neighbourhood
-from ...core.search.blocks import block_order
 from ...core.validation.trial import MOST_TARGETS
+from ..job import Job
+from ..rasters.ground import Surface
+from ..rasters.layout import Product
+from ..rasters.tiles import Focus
+from ..rasters.writing import MapWriter
 from ..space.gis import Crs, Gis, Window
 from ..space.grid import Grid, levels_between
 from ..space.outline import Outline, bounds, corners, reproject_rings
 from ..space.projection import reproject
 from ..space.shapes import Extent
 from .cleaning import Survey, clean_survey
-from .covariates import CovariateBand, read_bands
+from .collars import with_heights
+from .domain import Domain
 from .inputs import MapOptions, Records
+from .levels import default_cell_size, model_levels
+from .terrain import Terrain, find_terrain, note_samples_above
 
 _VAST = 100
 
 
 @dataclass(frozen=True)
-class Domain:
-    """The mapped cells of a grid, as a method sees them. Workers get this, and no samples.
-
-    Attributes:
-        crs: the CRS that the method works in.
-        outlines: a mapped cell is inside all of these.
-        reach: a search of the samples' positions, and the greatest distance to map from them.
-    """
-
-    grid: Grid
-    gis: Gis
-    crs: Crs | None
-    outlines: tuple[Outline, ...] = ()
-    reach: tuple[Neighbourhood, float] | None = None
-    covariates: tuple[CovariateBand, ...] = ()
-
-    def mapped(self, window: Window) -> Flags:
-        """Flag the cells ``(rows, columns)`` of a window that are not nodata, on every level."""
-        flags = np.ones((window.rows, window.columns), bool)
-        for outline in self.outlines:
-            flags &= outline.covers(self.grid, window)
-        if (self.reach is not None or self.crs != self.grid.crs) and flags.any():
-            order = block_order(window.rows, window.columns)
-            centres = self.grid.centres(order.rows + window.row, order.columns + window.column)
-            near = self._near(centres)
-            flags &= near[order.position]
-        return flags
-
-    def points(self, centres: Floats, level: int = 0) -> tuple[Floats, Floats]:
-        """Return cell ``centres (m, 2)`` as the method's points ``(m, d)`` and covariates."""
-        points = self._working(centres)[0]
-        covariates = read_bands(self.gis, self.covariates, points, self.crs)
-        if self.grid.levels:
-            points = np.column_stack([points, np.full(len(points), self.grid.levels[level])])
-        return points, covariates
-
-    def targets(self, count: int = 4000) -> Floats:
-        """Return up to ``count`` points ``(m, d)``, spread evenly over the mapped cells."""
-        grid, rng = self.grid, np.random.default_rng(0)
-        stride = max(1, math.ceil(math.sqrt(grid.rows * grid.columns / (64 * count))))
-        rows, columns = math.ceil(grid.rows / stride), math.ceil(grid.columns / stride)
-        width = grid.cell_width * grid.columns / columns
-        height = grid.cell_height * grid.rows / rows
-        coarse = replace(grid, cell_width=width, cell_height=height, rows=rows, columns=columns)
-        row, column = np.nonzero(replace(self, grid=coarse).mapped(Window(0, 0, rows, columns)))
-        cells = len(row) * grid.depth
-        level, cell = np.divmod(rng.choice(cells, min(count, cells), replace=False), len(row) or 1)
-        points = self._working(coarse.centres(row[cell], column[cell]))[0]
-        return np.column_stack([points, np.array(grid.levels)[level]]) if grid.levels else points
-
-    def _near(self, centres: Floats) -> Flags:
-        points, near = self._working(centres)
-        if self.reach is not None:
-            near &= self.reach[0].around(points).distance[0] <= self.reach[1] * (1 + 1e-8)
-        return near
-
-    def _working(self, centres: Floats) -> tuple[Floats, Flags]:
-        """Return the centres in the method's CRS, and flags of those that have a place there."""
-        if self.crs == self.grid.crs:
-            return centres, np.ones(len(centres), bool)
-        points = reproject(self.gis, centres, self.grid.crs, self.crs)
-        placed = np.isfinite(points).all(axis=1)
-        return np.where(placed[:, None], points, 0.0), placed
-
-
-@dataclass(frozen=True)
 class Plan:
-    """All that is decided before a method is fitted."""
+    """The clean samples, and the cells to map from them.
+
+    ``ground_origin`` ends the sentence "The ground is …", if the domain has one.
+    """
 
     survey: Survey
     domain: Domain
+    ground_origin: str = ""
 
     def targets(self) -> Floats:
         """Return points ``(m, d)`` that stand for the map in validation.
@@ -106,13 +52,34 @@ class Plan:
         They are spread over the mapped cells, or over the whole grid if none of those is found.
         """
         points = self.domain.targets(MOST_TARGETS)
-        return points if len(points) else replace(self.domain, outlines=(), reach=None).targets()
+        unbounded = replace(self.domain, outlines=(), reach=None, ground=None)
+        return points if len(points) else unbounded.targets()
+
+    @property
+    def focus(self) -> Focus:
+        """Where to look at the map: in its middle or, under a ground, in that of the samples."""
+        grid = self.domain.grid
+        if self.domain.ground is not None:
+            rows, _, levels = self.domain.cells_at(self.survey.samples.coords)
+            if (rows >= 0).any():
+                rows, levels = np.sort(rows[rows >= 0]), np.sort(levels[rows >= 0])
+                return Focus(int(levels[len(levels) // 2]), int(rows[len(rows) // 2]))
+        return Focus(grid.depth // 2, grid.rows // 2)
+
+    def writer(self, job: Job, rule: ZoneRule, extras: Mapping[str, Product]) -> MapWriter:
+        """Return the writer of the rasters. It refuses a bad output before any time is spent."""
+        survey, domain = self.survey, self.domain
+        about = (domain.grid, survey.field_name, survey.legend, rule, extras)
+        return MapWriter(job.gis, job.staging, *about, domain.ground, self.focus)
 
     def log_grid(self, feedback: Feedback) -> None:
         """Say what the rasters will be."""
         grid = self.domain.grid
         where = f" {grid.crs.unit}, in {grid.crs.name}" if grid.crs else ""
         levels = f", on {counted(grid.depth, 'level')}" if grid.levels else ""
+        if grid.depth > 1:
+            first, last, step = grid.levels[0], grid.levels[-1], self.domain.level_step
+            levels += f" from {first:g} to {last:g} in steps of {step:g}"
         feedback.info(
             f"Grid: {grid.columns} × {grid.rows} cells of {grid.cell_width:g}{where}{levels}."
         )
@@ -122,10 +89,49 @@ def plan_map(
     records: Records, options: MapOptions, gis: Gis, feedback: Feedback, *, cut: bool = False
 ) -> Plan:
     """Clean the samples and lay out the grid. ``cut`` is as for ``clean_survey``."""
-    levels = levels_between(options.level_top, options.level_bottom, options.level_step)
-    survey = clean_survey(records, options, gis, feedback, dimensions=3 if levels else 2, cut=cut)
-    coords, crs = survey.samples.coords, survey.map_crs
-    places = reproject(gis, coords[:, :2], survey.crs, crs)
+    levels: tuple[float, ...] = ()
+    step, surface = options.level_step or 0.0, None
+    if not options.boreholes:
+        levels = levels_between(options.level_top, options.level_bottom, options.level_step)
+    dimensions = 3 if levels or options.boreholes else 2
+    if options.surface is not None:
+        if dimensions == 2:
+            raise CatfieldError(
+                "SURFACE is the ground of a 3-D map, and this map is 2-D. Set the three levels, or "
+                "clear SURFACE. A raster that should help to predict goes in COVARIATES."
+            )
+        surface = Surface.of(gis, options.surface, records.crs, feedback)
+    if options.boreholes:
+        records = with_heights(records, surface, feedback)
+    survey = clean_survey(records, options, gis, feedback, dimensions=dimensions, cut=cut)
+    samples, cell_size = survey.samples, options.cell_size
+
+    extent, outlines = _area(survey, options, gis, feedback)
+    reach = None
+    if options.max_distance is not None:
+        require_positive("MAX_DISTANCE", options.max_distance)
+        reach = (Neighbourhood(samples.coords[:, :2], 1), options.max_distance)
+    if options.boreholes and cell_size is None:
+        cell_size = default_cell_size(extent, samples, options)
+    grid = Grid.covering(extent, cell_size, levels)
+    domain = Domain(grid, gis, survey.crs, outlines, reach, survey.covariates, step)
+
+    terrain = None
+    if options.boreholes or surface is not None:
+        terrain = find_terrain(records, survey, grid, surface, gis, feedback)
+    if options.boreholes:
+        levels, step = model_levels(samples, options, _ceiling(domain, terrain, samples.coords))
+        domain = replace(domain, grid=Grid.covering(extent, cell_size, levels), level_step=step)
+    _check_grid(domain.grid, samples.coords, feedback)
+    return Plan(survey, domain) if terrain is None else _grounded(survey, domain, terrain, feedback)
+
+
+def _area(
+    survey: Survey, options: MapOptions, gis: Gis, feedback: Feedback
+) -> tuple[Extent, tuple[Outline, ...]]:
+    """Return the map's extent, and the outlines that its cells must be inside."""
+    crs = survey.map_crs
+    places = reproject(gis, survey.samples.coords[:, :2], survey.crs, crs)
     places = places[np.isfinite(places).all(axis=1)]
     if not len(places):
         raise CatfieldError("The samples are outside the reach of TARGET_CRS. Choose another.")
@@ -144,14 +150,35 @@ def plan_map(
         _require_near("The extent", extent, sampled, feedback)
     if options.convex_hull:
         outlines.append(Outline.hull(places))
-    reach = None
-    if options.max_distance is not None:
-        require_positive("MAX_DISTANCE", options.max_distance)
-        reach = (Neighbourhood(coords[:, :2], 1), options.max_distance)
+    return extent, tuple(outlines)
 
-    grid = Grid.covering(extent, options.cell_size, levels)
-    _check_grid(grid, coords, feedback)
-    return Plan(survey, Domain(grid, gis, survey.crs, tuple(outlines), reach, survey.covariates))
+
+def _ceiling(domain: Domain, terrain: Terrain | None, coords: Floats) -> float:
+    """Return the highest ground over the mapped columns or, without any, the highest sample."""
+    if terrain is not None:
+        grid, heights = terrain.on_grid.grid, terrain.on_grid.heights
+        mapped = replace(domain, grid=grid).mapped(Window(0, 0, grid.rows, grid.columns))
+        if (known := mapped & np.isfinite(heights)).any():
+            return float(heights[known].max())
+    return float(coords[:, 2].max())
+
+
+def _grounded(survey: Survey, domain: Domain, terrain: Terrain, feedback: Feedback) -> Plan:
+    """Return the plan of a model that ends at the ground, or refuse one that is all in the air."""
+    levels, ground = domain.grid.levels, terrain.on_grid
+    highest = np.nanmax(ground.heights)
+    if not domain.grid.underground(highest, np.arange(len(levels))).any():
+        raise CatfieldError(
+            f"The lowest level, {min(levels):g}, is above the ground, which reaches {highest:g}. "
+            "Check that the levels, the points' Z and SURFACE are all heights, in one unit."
+        )
+    samples = replace(
+        survey.samples, ground=terrain.over_samples, ground_is_estimated=terrain.from_collars
+    )
+    ground = replace(ground, grid=replace(ground.grid, levels=levels))
+    domain = replace(domain, ground=ground)
+    note_samples_above(samples, domain, feedback)
+    return Plan(replace(survey, samples=samples), domain, terrain.origin)
 
 
 def _placed_extent(extent: Extent, sampled: Extent, layer_crs: Crs | None, gis: Gis) -> Extent:

@@ -10,19 +10,31 @@ from ...core.base.arrays import Array, Floats
 from ...core.estimator import Estimator
 from ...core.search import blocks
 from ..rasters import layout
-from ..space.grid import Tile
-from .plan import Domain
+from ..space.grid import Stack
+from .domain import Domain
+from .honouring import HonouredCells
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """Gives each tile's probabilities and the method's extra outputs."""
+    """Gives each stack's probabilities and the method's extra outputs.
+
+    In the ``honoured`` cells, what the samples show takes the place of the probabilities.
+    """
 
     model: Estimator
     domain: Domain
+    honoured: HonouredCells | None = None
 
-    def __call__(self, tile: Tile) -> dict[str, Array]:
-        window = tile.window
+    def stacked(self, stack: Stack) -> dict[str, Array]:
+        """Return the bands ``(b, levels, rows, columns)`` by the name of their output."""
+        bands = self._in_3d(stack) if self.domain.grid.levels else self._in_2d(stack)
+        if self.honoured is not None:
+            self.honoured.impose(bands[layout.PROBABILITY], stack)
+        return bands
+
+    def _in_2d(self, stack: Stack) -> dict[str, Array]:
+        window = stack.window
         mapped = self.domain.mapped(window)
         rows, columns, position = blocks.block_order(window.rows, window.columns)
         whole = mapped.all()
@@ -34,14 +46,49 @@ class Prediction:
             rows, columns, position = rows[kept], columns[kept], (np.cumsum(kept) - 1)[position]
         centres = self.domain.grid.centres(rows + window.row, columns + window.column)
         bands = {}
-        for name, values in self._values(*self.domain.points(centres, tile.level)).items():
+        for name, values in self._values(*self.domain.points(centres)).items():
             by_band = np.ascontiguousarray(values.T, dtype=np.float32)
-            bands[name] = by_band.take(position, axis=1)
+            bands[name] = by_band.take(position, axis=1)[:, None]
             if not whole:
-                bands[name][:, ~mapped] = np.nan
+                bands[name][:, 0, ~mapped] = np.nan
         return bands
 
-    def _values(self, points: Floats, covariates: Floats) -> dict[str, Floats]:
-        probabilities, extras = self.model.predict_with_extras(points, covariates)
+    def _in_3d(self, stack: Stack) -> dict[str, Array]:
+        """Predict only the mapped cells, all in one call, with each block's levels together."""
+        domain, grid, window = self.domain, self.domain.grid, stack.window
+        rows, columns, position = blocks.block_order(window.rows, window.columns)
+        centres = grid.centres(rows + window.row, columns + window.column)
+        wanted = np.zeros((len(stack.levels), len(rows)), bool)
+        wanted[:, position[domain.mapped(window)]] = True
+        heights = None if domain.ground is None else domain.ground(centres)
+        if heights is not None:
+            wanted &= grid.underground(heights, np.array(stack.levels)[:, None]) > 0
+
+        # The search is quickest on whole blocks, so those go first and stay in step with its runs.
+        by_block = wanted.reshape(len(wanted), -1, blocks.CELLS).swapaxes(0, 1)
+        whole = by_block.all(axis=2, keepdims=True)
+        parts = [np.flatnonzero(flags) for flags in (by_block & whole, by_block & ~whole)]
+        block, level, within = np.unravel_index(np.concatenate(parts), by_block.shape)
+        cell = block * blocks.CELLS + within
+
+        places, covariates = domain.points(centres)
+        points = np.column_stack([places[cell], np.array(grid.levels)[level + stack.levels.start]])
+        ground = None if heights is None else heights[cell]
+        bands = {}
+        for name, values in self._values(points, covariates[cell], ground).items():
+            bands[name] = np.full((values.shape[1], *stack.shape), np.nan, np.float32)
+            bands[name][:, level, rows[cell], columns[cell]] = values.T
+        return bands
+
+    def _values(
+        self, points: Floats, covariates: Floats, ground: Floats | None = None
+    ) -> dict[str, Floats]:
+        """Return the values ``(m, b)`` of each output at ``points (m, d)``; m may be 0."""
+        probabilities = np.empty((0, len(self.model.classes_)))
+        extras = {each.name: np.empty((0, len(each.bands))) for each in self.model.extra_outputs}
+        if len(points):
+            probabilities, extras = self.model.predict_with_extras(
+                points, covariates, ground=ground
+            )
         named = {layout.extra_parameter(name): values for name, values in extras.items()}
         return {layout.PROBABILITY: probabilities, **named}

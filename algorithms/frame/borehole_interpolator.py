@@ -1,0 +1,102 @@
+"""The algorithm around a method that makes 3-D models of boreholes."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from . import parameters as p
+from . import shared
+from .base import BOREHOLES
+from .interpolator import Interpolator
+from .parameters import Parameter
+from .text import tr
+
+_IN_VIEW = ("INPUT", "FIELD", "SURFACE", "CELL_SIZE", "LEVEL_STEP", "MASK")
+
+
+class BoreholeInterpolator(Interpolator):
+    """An interpolator that is always 3-D, finds its own levels and holes, and ends at the ground.
+
+    Six inputs are in view, besides those of the method's ``options`` that are not advanced.
+    """
+
+    GROUP = BOREHOLES
+    OF_BOREHOLES = True
+    REPORT_BY_DEFAULT = True
+
+    def tags(self) -> list[str]:
+        own = tr("borehole,drillhole,well,3-D,3D,voxel,block model,ground model,volume")
+        return [*super().tags(), *own.split(",")]
+
+    def declare(self) -> list[Parameter]:
+        declared = {parameter.name: parameter for parameter in super().declare()}
+        for name, (label, help) in _wording().items():
+            declared[name].definition.setDescription(label)
+            declared[name] = replace(declared[name], help=help)
+        first = [replace(declared.pop(name), advanced=False) for name in _IN_VIEW]
+        own = [declared.pop(option.name) for option in self.options()]
+        names = ["LEVEL_TOP", "LEVEL_BOTTOM", "HONOUR_SAMPLES", "Z_FIELD", "HOLE_FIELD"]
+        advanced = [*map(declared.pop, names), _depth_field()]
+        for each in declared.values():
+            advanced.append(replace(each, advanced=not each.definition.isDestination()))
+        return [*first[:2], *own, *first[2:], *advanced]
+
+
+def _depth_field() -> Parameter:
+    return p.field(
+        "DEPTH_FIELD",
+        tr("Field with the depth along the hole"),
+        tr(
+            "It leads up to each hole's collar, and gives a height to points that have none. By "
+            "default the field “depth”, if there is one."
+        ),
+        optional=True,
+        advanced=True,
+    )
+
+
+def _wording() -> dict[str, tuple[str, str]]:
+    """Return the label and the help of the shared parameters that mean something more here."""
+    return {
+        "INPUT": (
+            tr("Points down the boreholes"),
+            tr("3-D points that carry a class, such as those of “Read borehole logs”."),
+        ),
+        "SURFACE": (
+            tr("Ground surface (else from the collars)"),
+            tr(
+                "A raster of heights in the unit of Z, in any CRS and resolution. Cells above it "
+                "are nodata. Without it the ground is interpolated from the holes' collars."
+            ),
+        ),
+        "CELL_SIZE": (
+            shared.area()[0].definition.description(),
+            tr(
+                "The cells' width, in the unit of the output. By default a round size that gives "
+                "about a million cells, or fewer."
+            ),
+        ),
+        "LEVEL_STEP": (
+            tr("Cell height (unit of Z)"),
+            tr(
+                "The step between levels, each of which is a band. By default a round step that "
+                "suits the logs, and gives about 20 to 120 levels."
+            ),
+        ),
+        "LEVEL_TOP": (
+            tr("Top level (unit of Z)"),
+            tr("The height of the first band. By default just under the highest ground."),
+        ),
+        "LEVEL_BOTTOM": (
+            tr("Bottom level (unit of Z)"),
+            tr("The height at which the levels end. By default that of the lowest sample."),
+        ),
+        "Z_FIELD": (tr("Field with the height"), tr("By default the points' own Z.")),
+        "HOLE_FIELD": (
+            tr("Field that names the borehole"),
+            tr(
+                "By default the field “hole”, if there is one. Otherwise points at one position "
+                "are a hole, which is wrong for inclined holes."
+            ),
+        ),
+    }
