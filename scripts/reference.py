@@ -9,7 +9,7 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingParameterDefinition
 
-from catfield.algorithms.frame.interpolator import Interpolator
+from catfield.algorithms.frame.base import INTERPOLATE
 from catfield.algorithms.provider import ALGORITHMS
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
@@ -20,7 +20,7 @@ _HEADER = "| Parameter | Type | Default | In the dialog | Meaning |\n|---|---|--
 def page() -> str:
     """Return the page's text."""
     algorithms = [each().create() for each in ALGORITHMS]
-    interpolators = [each for each in algorithms if isinstance(each, Interpolator)]
+    interpolators = [each for each in algorithms if each.groupId() == INTERPOLATE]
     uses = Counter(row for each in interpolators for row in _rows(each).values())
     common = {
         name: row

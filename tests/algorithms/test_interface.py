@@ -77,5 +77,6 @@ def test_the_toolboxs_search_finds_the_automatic_method(word):
     toolbox.setFilterString(word)
     rows = (toolbox.index(row, 0) for row in range(toolbox.rowCount()))
     provider = next(row for row in rows if row.data() == "Catfield")
-    first_group = toolbox.index(0, 0, provider)
-    assert toolbox.index(0, 0, first_group).data() == created("auto").displayName()
+    groups = (toolbox.index(row, 0, provider) for row in range(toolbox.rowCount(provider)))
+    group = next(each for each in groups if each.data() == "Interpolate")
+    assert toolbox.index(0, 0, group).data() == created("auto").displayName()
