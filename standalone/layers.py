@@ -18,7 +18,7 @@ from ..jobs.space.shapes import Mask
 from ..jobs.survey.collars import HoleFields
 from ..jobs.survey.inputs import Records, no_geometry, no_such_field, not_points
 from ..jobs.survey.labels import numbers
-from ..jobs.tables.files import TABLE_SUFFIXES
+from ..jobs.tables.formats.files import TABLE_SUFFIXES
 from .gis import as_crs
 from .tables import read_table
 from .vector_files import Points, read_frame, read_single_points

@@ -13,7 +13,8 @@ import pandas
 from ..core import Feedback
 from ..jobs.tables.options import TableOptions
 from ..jobs.tables.points import read_points
-from .gis import as_crs
+from .gis import StandaloneGis, as_crs
+from .vector_files import read_xls
 
 
 def read_table(
@@ -36,8 +37,11 @@ def read_table(
     collar_field: str | int | None = None,
     step: float | None = None,
     feedback: Feedback | None = None,
+    depth_unit: str | None = None,
+    hemispheres: str | None = None,
+    axis_order: str | None = None,
 ) -> geopandas.GeoDataFrame:
-    """Return the samples in a CSV, TSV, GSLIB, XLSX or ODS file as points.
+    """Return the samples in a CSV, TSV, GSLIB, Excel, ODS, GPX or KML file as points.
 
     The keywords are the parameters of ``catfield:readtable``, in lower case, and what is None is
     guessed. Columns, sheets and rows count from 1. Those that differ:
@@ -47,6 +51,8 @@ def read_table(
         decimal: "." or ",".
         heights: "auto", "depth" for Z as minus the depth, or "none" for points in 2-D.
         feedback: takes the guesses and warnings. By default they go to the ``catfield`` logger.
+        depth_unit: "m", "cm", "mm", "ft" or "in".
+        axis_order: "xy" or "yx", for two coordinates in one cell.
     """
     options = TableOptions(
         crs=as_crs(crs),
@@ -65,8 +71,12 @@ def read_table(
         to_field=to_field,
         collar_field=collar_field,
         step=step,
+        depth_unit=depth_unit,
+        hemispheres=hemispheres,
+        axis_order=axis_order,
     )
-    table = read_points(Path(input).expanduser(), options, feedback or Feedback())
+    path = Path(input).expanduser()
+    table = read_points(path, options, StandaloneGis(), feedback or Feedback(), read_xls)
     frame = pandas.DataFrame({name: column.values for name, column in table.columns.items()})
     for name, column in table.columns.items():
         if column.kind is int:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,10 +15,18 @@ import pandas
 from ..core import CatfieldError
 from ..core.base.arrays import Floats
 from ..core.base.summary import listed
+from ..jobs.tables.formats.xls import GDAL_OPTIONS
 
 _WITH_FIONA = not hasattr(geopandas, "list_layers")
 if _WITH_FIONA:
     import fiona
+
+_DOMAIN = """
+    SELECT value, codes.description
+    FROM gpkg_data_columns JOIN gpkg_data_column_constraints AS codes USING (constraint_name)
+    WHERE constraint_type = 'enum'
+    AND lower(table_name) = lower(?) AND lower(column_name) = lower(?)
+"""
 
 
 class Points(NamedTuple):
@@ -50,11 +59,47 @@ def read_single_points(path: Path, layer: str | None) -> Points | None:
         return Points(np.array(coords, float).reshape(-1, 3), table, features.crs_wkt or None)
 
 
+def domain_names(path: Path, layer: str | None, field: str) -> dict[object, str]:
+    """Return the name of each code, if a GeoPackage gives the field a coded domain."""
+    if path.suffix.lower() != ".gpkg":
+        return {}
+    try:
+        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as database:
+            rows = database.execute(_DOMAIN, (_chosen(path, layer), field)).fetchall()
+    except sqlite3.Error:  # most have no tables of domains
+        return {}
+    return {code: name for code, name in rows if name}
+
+
+def read_xls(path: Path) -> dict[str, list[list[object]]] | None:
+    """Return an old Excel workbook's rows by sheet, through fiona's GDAL or pandas, or None."""
+    for read in (_xls_by_fiona, _xls_by_pandas)[not _WITH_FIONA :]:
+        with suppress(Exception):  # each lacks its driver, or refuses a file, in its own way
+            return read(path)
+    return None
+
+
+def _xls_by_fiona(path: Path) -> dict[str, list[list[object]]]:
+    sheets = {}
+    with fiona.Env(**GDAL_OPTIONS):
+        for name in fiona.listlayers(path):
+            with fiona.open(path, layer=name, allow_unsupported_drivers=True) as rows:
+                sheets[name] = [list(row["properties"].values()) for row in rows]
+    return sheets
+
+
+def _xls_by_pandas(path: Path) -> dict[str, list[list[object]]]:
+    sheets = pandas.read_excel(path, sheet_name=None, header=None, dtype=object, na_filter=False)
+    return {name: sheet.to_numpy().tolist() for name, sheet in sheets.items()}
+
+
 def _chosen(path: Path, layer: str | None) -> str | None:
     if layer:
         return layer
     names = fiona.listlayers(path) if _WITH_FIONA else geopandas.list_layers(path)["name"]
     names = [name for name in names if name != "layer_styles"]  # QGIS keeps its styles there
+    if path.suffix.lower() == ".gpx" and len(geopandas.read_file(path, layer="waypoints")):
+        return "waypoints"  # GDAL lists the layers of routes and tracks even where there are none
     if len(names) > 1:
         raise CatfieldError(
             f"{path.name} has several layers: {listed(names, 20)}. Name the samples' as layer=, "

@@ -3,6 +3,8 @@
 from catfield.core import Feedback
 from catfield.jobs.tables.options import TableOptions
 from catfield.jobs.tables.points import read_points
+from catfield.standalone.gis import StandaloneGis
+from catfield.standalone.vector_files import read_xls
 
 
 class Read(Feedback):
@@ -10,7 +12,7 @@ class Read(Feedback):
 
     def __init__(self, path, **options):
         self.infos, self.warnings = "", ""
-        self.table = read_points(path, TableOptions(**options), self)
+        self.table = read_points(path, TableOptions(**options), StandaloneGis(), self, read_xls)
         self.points = self.table.coords.tolist()
         self.names = list(self.table.columns)
 

@@ -28,7 +28,9 @@ if TYPE_CHECKING:
 
 _ROWS_AT_ONCE = 256
 _WKB = {2: (struct.Struct("<BI2d"), 1), 3: (struct.Struct("<BI3d"), 1001)}
-_PATTERNS = "*.csv *.tsv *.txt *.dat *.xyz *.gslib *.eas *.xlsx *.xlsm *.ods"
+_PATTERNS = (
+    "*.csv *.tsv *.txt *.dat *.xyz *.gslib *.eas *.xlsx *.xlsm *.xls *.ods *.gpx *.kml *.kmz"
+)
 
 
 class ReadTableAlgorithm(Algorithm):
@@ -43,7 +45,8 @@ class ReadTableAlgorithm(Algorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Turns a CSV, TSV, GSLIB, XLSX or ODS table into points, ready for an interpolator.\n"
+            "Turns a CSV, TSV, GSLIB, Excel, ODS, GPX or KML file into points, ready for an "
+            "interpolator.\n"
             "It finds the encoding, the separator, the decimal mark, the header below any titles, "
             "and the coordinate columns. The log gives each guess, and each has a parameter that "
             "overrides it. Where the table could mean two things, the run stops and says which "
@@ -62,8 +65,8 @@ class ReadTableAlgorithm(Algorithm):
             p.Parameter(
                 QgsProcessingParameterCrs("CRS", tr("CRS of the coordinates"), optional=True),
                 tr(
-                    "What the table's coordinates are in; nothing is reprojected. By default "
-                    "WGS 84 for longitude and latitude, and otherwise none."
+                    "What the table's coordinates are in; other zones are moved into it. By "
+                    "default WGS 84 for longitude and latitude, and otherwise none."
                 ),
                 p.if_set(_read_crs),
             ),
@@ -90,6 +93,7 @@ class ReadTableAlgorithm(Algorithm):
             ),
             *_format(),
             *_depths(),
+            *_notation(),
             sinks.sink(
                 "OUTPUT", tr("Samples"), tr("Points with all the table's columns."), sinks.POINTS
             ),
@@ -99,11 +103,14 @@ class ReadTableAlgorithm(Algorithm):
         from ...jobs.tables.options import TableOptions
         from ...jobs.tables.points import read_points
         from ..io.gis import from_qgis
+        from ..io.old_excel import read_xls
 
         values = {option.name: run[option.name.upper()] for option in fields(TableOptions)}
         values["crs"] = None if run["CRS"] is None else from_qgis(run["CRS"])
         options, path = TableOptions(**values), Path(run["INPUT"]).expanduser()
-        table = run.perform(lambda job: read_points(path, options, job.feedback), end=0.3)
+        table = run.perform(
+            lambda job: read_points(path, options, job.gis, job.feedback, read_xls), end=0.3
+        )
         flat = table.coords.shape[1] == 2
         return sinks.write_rows(
             run,
@@ -177,6 +184,51 @@ def _format() -> list[p.Parameter]:
     ]
 
 
+def _notation() -> list[p.Parameter]:
+    units = {
+        None: tr("Find it"),
+        "m": tr("Metres"),
+        "cm": tr("Centimetres"),
+        "mm": tr("Millimetres"),
+        "ft": tr("Feet"),
+        "in": tr("Inches"),
+    }
+    orders = {
+        None: tr("Find it"),
+        "xy": tr("Longitude or easting first"),
+        "yx": tr("Latitude or northing first"),
+    }
+    parameters = [
+        p.choice(
+            "DEPTH_UNIT",
+            tr("Boreholes: unit of the depths"),
+            tr(
+                "Depths are converted to the unit of the collar's height: the one in its name, "
+                "else the CRS's, else metres. By default the depths' names or cells tell."
+            ),
+            units,
+        ),
+        p.text(
+            "HEMISPHERES",
+            tr("Hemispheres of degrees without a sign"),
+            tr(
+                "N or S, E or W, or both, as in SW. It also settles a letter such as O, which is "
+                "west in Spanish and east in German."
+            ),
+        ),
+        p.choice(
+            "AXIS_ORDER",
+            tr("Order of two coordinates in one cell"),
+            tr("By default the column's name, or the notation, tells."),
+            orders,
+        ),
+    ]
+    for parameter in parameters:
+        definition = parameter.definition
+        definition.setFlags(definition.flags() | definition.Flag.FlagOptional)
+    return parameters
+
+
 def _depths() -> list[p.Parameter]:
     return [
         p.choice(
@@ -197,12 +249,15 @@ def _depths() -> list[p.Parameter]:
         p.text(
             "FROM_FIELD",
             tr("Boreholes: column of the depth from"),
-            tr("The top of each interval. By default one named like From or Top depth."),
+            tr("The top of each interval. By default one named like From or Top."),
         ),
         p.text(
             "TO_FIELD",
             tr("Boreholes: column of the depth to"),
-            tr("The base of each interval. By default one named like To or Bottom depth."),
+            tr(
+                "The base of each interval. By default one named like To or Base. Without a "
+                "depth from, each interval begins at the base above it."
+            ),
         ),
         p.text(
             "COLLAR_FIELD",

@@ -19,6 +19,7 @@ from ..rasters.legend import Legend
 from ..space.gis import Crs, Gis
 from ..space.outline import bounds, corners, reproject_rings
 from ..space.projection import is_distorted, local_crs, reproject
+from ..space.usage import check_area
 from .covariates import CovariateBand, choose_bands, read_bands
 from .inputs import MapOptions, Records
 from .labels import class_labels, numbers, parse_breaks
@@ -156,6 +157,7 @@ def _place(
     """Drop strays, and return the CRS to work in, that of the rasters, and the kept points."""
     source, target = rows.records.crs, options.target_crs
     check_units(rows.points, [rows.records.ids[row] for row in rows.kept], source, feedback)
+    check_area(gis, rows.points, source, "use “Swap X and Y coordinates”", feedback)
     stray = find_strays(rows.points, source)
     if stray.any():
         stray[stray] = ~_asked_for(options, source, gis)(rows.points[stray])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ...core.base.limits import MAX_CLASSES
 from ...core.base.summary import counted, listed
 from ...core.classes import checked_breaks
 from ...core.labels import NUMBER, clean_label, in_order, is_integer
+from .twins import warn_of_slips
 
 
 def class_labels(
@@ -45,7 +46,26 @@ def class_labels(
             totals[label] += counts[value]
     _refuse_measurements(field, totals)
     merged = _case_twins(totals, merge_case, feedback)
+    for label, commonest in merged.items():
+        if label != commonest:
+            totals[commonest] += totals.pop(label)
+    warn_of_slips(totals, feedback)
     return {value: label and merged.get(label, label) for value, label in label_of.items()}
+
+
+def code_names(labels: Sequence[str], names: Mapping[object, str]) -> list[str]:
+    """Return a distinct name for each label, if all are integer codes and ``names`` has some.
+
+    >>> code_names(["1", "2", "3", "4"], {1: "clay", "2": "sand", 3.0: "sand"})
+    ['clay', 'sand (2)', 'sand (3)', '4']
+    """
+    if not all(map(is_integer, labels)):
+        return list(labels)
+    known = {clean_label(code): clean_label(name) for code, name in names.items()}
+    named = [known.get(label) or label for label in labels]
+    named = [label if NUMBER.fullmatch(name) else name for label, name in zip(labels, named)]
+    counts = Counter(named)
+    return [f"{name} ({label})" if counts[name] > 1 else name for label, name in zip(labels, named)]
 
 
 def numbers(values: Sequence[object], ids: Sequence[object], what: str) -> Floats:

@@ -34,6 +34,17 @@ class Body:
     numbers: Integers
     separator: str | None
 
+    def add(self, name: str, cells: list[str]) -> int:
+        """Append a column that is made from others, and return its place."""
+        taken, free, copy = {own.casefold() for own in self.names}, name, 1
+        while free in taken:
+            copy += 1
+            free = f"{name}_{copy}"
+        self.names.append(free)
+        self.header.append(name)
+        self.columns.append(cells)
+        return len(self.columns) - 1
+
     def has_digits(self, column: int, feedback: Feedback) -> Flags:
         """Flag the rows ``(n,)`` whose cell in a column could be a number."""
         cells, flags = self.columns[column], np.ones(len(self.numbers), bool)

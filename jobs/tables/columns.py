@@ -21,6 +21,7 @@ from .names import require_column
 from .notation import MARKS, NUMBER, fitting_marks, is_number, plain
 from .options import TableOptions, words
 from .sheet import ROWS_BETWEEN_CHECKS, Stored
+from .units import unit_in_name, without_unit
 
 _NO_VALUE = re.compile(
     r"na|n/a|n\.a\.?|nan|<na>|none|null|nil|nd|n\.d\.?|nodata|missing|\\n|-+|[–—?.*]"
@@ -68,15 +69,32 @@ class Typist:
         self._numbers: dict[int, Floats] = {}
         self._blanked: dict[int, Counter[str]] = {}
         self._marks_used: set[str] = set()
+        self._units: dict[int, str] = {}
 
     def is_numeric(self, column: int) -> bool:
         """Tell whether a column has numbers, and nothing else but missing values."""
         return bool(self._readings[column].marks)
 
+    def is_length(self, column: int) -> bool:
+        """Tell whether a column is numeric, once a unit that its cells share is taken off."""
+        if not self.is_numeric(column) and (found := without_unit(self._body.columns[column])):
+            cells, unit = found
+            if (reading := self._judge(cells)).marks:
+                self._body.columns[column], self._readings[column] = cells, reading
+                self._units[column] = unit
+                name = self._body.names[column]
+                self._feedback.info(f"Took {unit or 'the letters'} off the numbers in {name}.")
+        return self.is_numeric(column)
+
+    def unit(self, column: int) -> str | None:
+        """Return the unit of length that a column's cells or its name give."""
+        self.is_length(column)
+        return self._units.get(column) or unit_in_name(self._body.header[column])
+
     def numbers(self, column: int, role: str, *, degrees: bool = False) -> Floats:
         """Return a column ``(n,)`` that has to be numbers, with NaN where they are missing."""
         if column not in self._numbers:
-            if not self.is_numeric(column):
+            if not self.is_length(column):
                 raise self._not_numbers(column, role)
             mark = self._mark(column, degrees)
             if mark is None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 
 import numpy as np
@@ -9,67 +10,82 @@ import numpy as np
 from ...core.base.arrays import Floats
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
+from .angles import is_nmea, join_parts, read_angles
 from .body import Body
 from .columns import Typist
-from .header import column_names
+from .hemispheres import signed
+from .holes import BOREHOLE_READER, names_intervals
 from .names import (
     DEGREES,
     INITIALS,
     LETTERS,
-    WKT,
     Pair,
     axis_of,
     coordinate_pairs,
-    matching,
     name_words,
     require_column,
 )
-from .notation import angle
+from .notation import rough_number
 from .options import TableOptions
-from .sheet import ROWS_BETWEEN_CHECKS, quoted
+from .packed import find_packed, split_packed
+from .sheet import quoted
+from .units import METRES
 
 WGS84 = "EPSG:4326"
 
-_POINT = re.compile(r"POINT ?Z? ?\( ?(\S+) (\S+?)(?: (\S+?))? ?\)", re.IGNORECASE)
 _OTHER_DATUM = re.compile(
     r"\b(nad|ed|agd|gda|sad|osgb|etrs|sirgas|gcj|bd|cgcs|jgd"
     r"|nzgd|dhdn|tokyo|pulkovo|epsg(?! 4326))\b"
 )
-_SIDES = ("EW", "NS")
-_NEGATIVE = ({"w", "west"}, {"s", "south"})
+_ROWS_JUDGED = 1000
 
 
 def choose_pair(body: Body, options: TableOptions, feedback: Feedback) -> Pair:
-    """Return the columns of x and y. Points written as WKT get columns of their own."""
-    if options.x_field is not None:
-        x = require_column(body.names, options.x_field, "X_FIELD")
-        y = require_column(body.names, options.y_field, "Y_FIELD")
-        if x == y:
-            raise CatfieldError(f"X_FIELD and Y_FIELD are both {body.names[x]}. Give two columns.")
-        axes = [(axis_of(body.header[at]) or ())[:2] for at in (x, y)]
-        return Pair(x, y, DEGREES if axes == [(DEGREES, 0), (DEGREES, 1)] else LETTERS)
-    pairs = coordinate_pairs(body.header) or _from_wkt(body, feedback)
-    if not pairs:
-        raise CatfieldError(
-            f"No columns are named as coordinates among {quoted(body.names, 30)}. Give their names "
-            "or numbers as X_FIELD and Y_FIELD. If these are not the table's columns, set "
-            "HEADER_ROW, SEPARATOR or SHEET."
-        )
-    wants_degrees = options.crs is None or options.crs.geographic
+    """Return the columns of x and y, or refuse a table that has none."""
+    pair = find_pair(body, options, feedback)
+    if pair is not None:
+        return pair
+    hint = "If these are not the table's columns, set HEADER_ROW, SEPARATOR or SHEET."
+    if names_intervals(body.header):
+        hint = f"If this is a log whose collars are in another table, use {BOREHOLE_READER}."
+    raise CatfieldError(
+        f"No columns are named as coordinates among {quoted(body.names, 30)}. Give their names "
+        f"or numbers as X_FIELD and Y_FIELD. {hint}"
+    )
 
-    def rank(pair: Pair) -> tuple[bool, bool, bool, int]:
+
+def find_pair(body: Body, options: TableOptions, feedback: Feedback) -> Pair | None:
+    """Return the columns of x and y. Those that share a cell, or take several, are added."""
+    if options.x_field is not None:
+        return _given_pair(body, options, feedback)
+    pairs = coordinate_pairs(body.header)
+    planar = options.crs is not None and not options.crs.geographic
+    if not (planar and pairs) and (joined := join_parts(body, feedback)):
+        parts = {*joined.parts[0], *joined.parts[1]}
+        pairs = [pair for pair in pairs if not parts & {pair.x, pair.y}] + [joined]
+    filled = {
+        pair: (body.has_digits(pair.x, feedback) & body.has_digits(pair.y, feedback)).sum()
+        for pair in (pairs if pairs[1:] else ())
+    }
+    if not any(_can_be_position(body, pair) for pair in pairs) and (packed := find_packed(body)):
+        others = f" For {body.names[packed[1]]}, set X_FIELD and Y_FIELD." if packed[1:] else ""
+        (feedback.warn if others else feedback.info)(
+            f"Coordinates: both in {body.names[packed[0]]}.{others}"
+        )
+        return split_packed(body, packed[0], options, feedback)
+    if not pairs:
+        return None
+
+    def rank(pair: Pair) -> tuple[bool, bool, bool, bool, int]:
         sparse = filled[pair] < 0.9 * max(filled.values())
-        unwanted = (pair.kind == DEGREES) != wants_degrees
-        return sparse, unwanted, pair.kind == INITIALS, len(pair.qualifiers)
+        unwanted = (pair.kind == DEGREES) == planar
+        unfit = not _can_be_position(body, pair)
+        return unfit, sparse, unwanted, pair.kind == INITIALS, len(pair.qualifiers)
 
     def spell(pair: Pair) -> str:
         return f"{body.names[pair.x]} and {body.names[pair.y]}"
 
     if len(pairs) > 1:
-        filled = {
-            pair: (body.has_digits(pair.x, feedback) & body.has_digits(pair.y, feedback)).sum()
-            for pair in pairs
-        }
         pairs.sort(key=rank)
         if rank(pairs[0]) == rank(pairs[1]) and not _same_values(body, pairs[0], pairs[1]):
             raise CatfieldError(
@@ -85,15 +101,23 @@ def read_pair(
     body: Body, pair: Pair, typist: Typist, options: TableOptions, feedback: Feedback
 ) -> tuple[Floats, bool]:
     """Return x and y ``(n, 2)``, NaN where missing, and whether they are written as degrees."""
-    columns, degrees = [], pair.kind == DEGREES
+    geographic = options.crs is not None and options.crs.geographic
+    degrees = pair.kind == DEGREES
+    nmea = (geographic or (degrees and options.crs is None)) and is_nmea(body, pair)
+    read = []
     for axis, (at, role) in enumerate(((pair.x, "X_FIELD"), (pair.y, "Y_FIELD"))):
-        values = None if typist.is_numeric(at) else _angles(body, at, axis, typist, feedback)
-        degrees |= values is not None
-        if values is None:
-            small = degrees or (options.crs is not None and options.crs.geographic)
-            values = typist.numbers(at, role, degrees=small)
-        columns.append(_signed(body, at, axis, values, feedback) if degrees else values)
-    return np.column_stack(columns), degrees
+        plain = typist.is_numeric(at) and not nmea
+        angles = None if plain else read_angles(body, at, axis, typist, nmea, feedback)
+        degrees |= angles is not None
+        read.append(angles or (typist.numbers(at, role, degrees=degrees or geographic), []))
+    columns = [
+        signed(body, pair, axis, values, sides, options, feedback)
+        if (degrees or geographic) and not (np.abs(values) > 360).all()
+        else values
+        for axis, (values, sides) in enumerate(read)
+    ]
+    xy = np.column_stack(columns)
+    return xy if degrees else _in_unit_of_crs(xy, pair, typist, options, feedback), degrees
 
 
 def default_crs(
@@ -122,9 +146,13 @@ def default_crs(
         feedback.info(f"CRS: WGS 84 ({WGS84}), as these are degrees. For another datum, set CRS.")
         return WGS84
     hint = f" If they are longitude and latitude in WGS 84, that is {WGS84}."
+    if degrees and projected:
+        hint = " If they are ddmmss, put blanks between the degrees, minutes and seconds."
+    elif beyond.any() or datum:
+        hint = ""
     feedback.warn(
         f"The table does not say which CRS {x} and {y} are in, so the points have none and will "
-        f"not line up with other layers. Set CRS.{'' if beyond.any() or datum else hint}"
+        f"not line up with other layers. Set CRS.{hint}"
     )
     return None
 
@@ -134,64 +162,44 @@ def _same_values(body: Body, one: Pair, other: Pair) -> bool:
     return columns[one.x] == columns[other.x] and columns[one.y] == columns[other.y]
 
 
-def _from_wkt(body: Body, feedback: Feedback) -> list[Pair]:
-    for at in matching(WKT, body.header):
-        found = []
-        for row, cell in enumerate(body.columns[at]):
-            if row % ROWS_BETWEEN_CHECKS == 0:
-                feedback.step()
-            found.append(match.groups("") if (match := _POINT.fullmatch(cell)) else ("", "", ""))
-        parts = [list(part) for part in zip(*found) if any(part)]
-        if parts:
-            first = len(body.columns)
-            added = ["point_x", "point_y", "point_z"][: len(parts)]
-            body.columns += parts
-            body.header += added
-            body.names += column_names([*body.names, *added], 0, feedback)[first:]
-            return [Pair(first, first + 1, LETTERS)]
-    return []
-
-
-def _angles(body: Body, at: int, axis: int, typist: Typist, feedback: Feedback) -> Floats | None:
-    """Read degrees, minutes and seconds; return None if the column is not written so."""
-    cells, name = body.columns[at], body.names[at]
-    marked = (
-        c for c in cells[:1000] if re.search("[°º˚:NSEWnsew ]", c) and not typist.is_missing(c)
+def _in_unit_of_crs(
+    xy: Floats, pair: Pair, typist: Typist, options: TableOptions, feedback: Feedback
+) -> Floats:
+    """Convert coordinates whose names or cells give another unit than their CRS has."""
+    crs, unit = options.crs, typist.unit(pair.x)
+    if crs is None or crs.geographic or unit is None or unit != typist.unit(pair.y):
+        return xy
+    factor = METRES[unit] / crs.metres
+    if abs(factor - 1) < 1e-3:  # the US survey foot is written "ft" too
+        return xy
+    feedback.warn(
+        f"The coordinates are in {unit}, and were converted to {crs.unit}, the unit of {crs.name}."
     )
-    example = next((cell for cell in marked if angle(cell) is not None), None)
-    if example is None:
-        return None
-    values = np.full(len(cells), np.nan)
-    for row, cell in enumerate(cells):
-        if row % 4096 == 0:
-            feedback.step()
-        if not typist.is_missing(cell):
-            if (value := angle(cell, _SIDES[axis])) is None:
-                raise CatfieldError(
-                    f"{name} holds angles, but row {body.numbers[row]} has “{cell}”, which is no "
-                    f"{('longitude', 'latitude')[axis]}. Correct it, or check X_FIELD and Y_FIELD."
-                )
-            values[row] = value
-    feedback.info(f"{name} holds angles: “{example}” was read as {angle(example):.8g}°.")
-    return values
+    return xy * factor
 
 
-def _signed(body: Body, at: int, axis: int, values: Floats, feedback: Feedback) -> Floats:
-    """Heed a hemisphere in the column's name or in the next column, and refuse split angles."""
-    name, after = body.names[at], body.columns[at + 1 : at + 2]
-    minutes = {"min", "mins", "minutes"} & set(name_words("".join(body.header[at + 1 : at + 2])))
-    if minutes and (np.nan_to_num(values) % 1 == 0).all():
-        raise CatfieldError(
-            f"{name} has whole degrees, and {body.names[at + 1]} their minutes. Join them into one "
-            "column of decimal degrees."
-        )
-    negative = np.full(len(values), bool(_NEGATIVE[axis] & set(name_words(name))))
-    if {"e", "n", "east", "north"} & set(name_words(name)):  # as in "Latitude (N/S)"
-        negative[:] = False
-    if after and any(after[0]) and all(cell.upper() in _SIDES[axis] for cell in after[0]):
-        negative = np.array([cell.lower() in _NEGATIVE[axis] for cell in after[0]])
-    if not negative.any() or (values < 0).any():
-        return values
-    side = ("west", "south")[axis]
-    feedback.warn(f"{name} is marked as {side} but has no minus signs, so they were added.")
-    return np.where(negative, -values, values)
+def _given_pair(body: Body, options: TableOptions, feedback: Feedback) -> Pair:
+    x = require_column(body.names, options.x_field, "X_FIELD")
+    y = require_column(body.names, options.y_field, "Y_FIELD")
+    if x == y:
+        if x in find_packed(body, named=x):
+            return split_packed(body, x, options, feedback)
+        raise CatfieldError(f"X_FIELD and Y_FIELD are both {body.names[x]}. Give two columns.")
+    if joined := join_parts(body, feedback, (x, y)):
+        return joined
+    axes = [(axis_of(body.header[at]) or ())[:2] for at in (x, y)]
+    return Pair(x, y, DEGREES if axes == [(DEGREES, 0), (DEGREES, 1)] else LETTERS)
+
+
+def _can_be_position(body: Body, pair: Pair) -> bool:
+    """Tell coordinates from columns that share their names: text, row numbers or lengths."""
+    for at, limit in ((pair.x, 360), (pair.y, 90)):
+        cells = filter(None, body.columns[at])
+        values = np.array(list(map(rough_number, itertools.islice(cells, _ROWS_JUDGED))))
+        values = values[np.isfinite(values)]
+        counts = len(values) > 2 and values[0] in (0, 1) and (np.diff(values) == 1).all()
+        if not len(values) or counts:
+            return False
+        if pair.kind == DEGREES and np.median(np.abs(values)) > limit:
+            return is_nmea(body, pair)
+    return True

@@ -13,6 +13,7 @@ from .names import coordinate_pairs
 from .notation import angle, is_number
 from .options import TableOptions
 from .sheet import Sheet, quoted
+from .units import without_unit
 
 _ROWS_JUDGED = 300
 _RESERVED = ("geometry",)  # a GeoDataFrame's own
@@ -87,7 +88,10 @@ def _tidy(name: str) -> str:
 
 
 def _is_position(cell: str) -> bool:
-    return is_number(cell) or angle(cell) is not None
+    if is_number(cell) or without_unit([cell]) is not None:
+        return True
+    found = angle(cell)
+    return found is not None and (len(found[1]) < 2 or not cell[0].isalpha())
 
 
 def _named_columns(row: Sequence[str], options: TableOptions) -> list[tuple[int, int]]:

@@ -13,55 +13,50 @@ from .sheet import quoted
 
 DEGREES, COMPASS, LETTERS, INITIALS = range(4)  # the kinds of name; the first to fit a name wins
 
+DEGREE_NAMES = (
+    "lon|long|lng|longitude|longitud|longitudine|lange|laenge|langengrad|lengtegraad|długosc"
+    "|bujur|boylam|долгота|经度|経度|經度",
+    "lat|latitude|latitud|latitudine|breite|breitengrad|breedtegraad|szerokosc|lintang|enlem"
+    "|широта|纬度|緯度",
+)
 _AXES = (
+    DEGREE_NAMES,
     (
-        "lon|long|lng|longitude|longitud|longitudine|lange|laenge|langengrad|долгота|经度|経度",
-        "lat|latitude|latitud|latitudine|breite|breitengrad|широта|纬度|緯度",
-    ),
-    (
-        "east|eastings?|este|leste|est|ost|ostwert|rechts|rechtswert|rw",
-        "north|northings?|norte|nord|nordwert|hoch|hochwert|hw",
+        "east|eastings?|este|leste|est|ost|ostwert|rechts|rechtswert|rw|nate",
+        "north|northings?|norte|nord|nordwert|hoch|hochwert|hw|natn",
     ),
     ("x|х", "y|у"),  # Latin and Cyrillic
     ("e", "n"),
 )
 _FILLER = (
     "coord|coords|coordinates?|coordenadas?|coordonnees?|koord|koordinate|loc|location|pos|position"
+    "|collar|pt"
     "|utm|mga|gps|point|wgs|decimal|dec|dd|deg|degrees?|m|metres?|meters?|km|ft|feet|in"
 )
 _AXIS_WORDS = [[re.compile(f"(?:{_FILLER})?(?:{a})(?:{_FILLER})?") for a in two] for two in _AXES]
+_MOST_UNLIKE = 4  # pairs, of names that share no further words
 _IS_FILLER = re.compile(f"{_FILLER}|w|west|s|south")
 _NO_POSITION = re.compile("err|error|acc|accuracy|precision|sd|std|sigma|offset|min|max|sec|dir")
-
-_LENGTH = "(?:in)?(?:m|ft|cm|feet|metres?|meters?)?(?:asl|amsl|msl|ahd|aod|bgl|bgs)?"
-_DEPTH = "(?:depth|dep|tiefe|teufe|prof|profondeur|profundidade?)"
-_UP = "z|zloc|zcoord|coordz|pointz|utmz|elev|elevation|alt|altitude|altitud|rl|cota|hohe|hoehe"
-
-
-def _interval_end(alone: str, with_depth: str) -> re.Pattern[str]:
-    either = f"(?:{alone}|{with_depth})"
-    return re.compile(f"(?:m?(?:{alone})|{_DEPTH}{either}|{either}{_DEPTH}){_LENGTH}")
-
-
-HEIGHT = re.compile(f"(?:{_UP}){_LENGTH}")
-DEPTH = re.compile(f"{_DEPTH}{_LENGTH}")
-COLLAR = re.compile(
-    f"(?:(?:collar|ground|surface|ref)(?:{_UP}|height|level)|(?:{_UP})?collar|gok){_LENGTH}"
-)
-FROM = _interval_end("from|von|desde|de", "top|upper|start")
-TO = _interval_end("to|bis|hasta|ate|a", "bottom|bot|base|lower|end")
-DIP = re.compile("(?:hole|collar)?(?:dip|inclination|incl)(?:deg)?")
-WKT = re.compile("wkt|wktgeom|geom|geometry[0-9]?|thegeom")
 
 
 @dataclass(frozen=True)
 class Pair:
-    """The columns of x and y. ``qualifiers`` are the further words that their names share."""
+    """The columns of x and y.
+
+    Attributes:
+        qualifiers: the further words that their names share.
+        parts: for each, the columns of degrees and minutes that it was joined from.
+    """
 
     x: int
     y: int
     kind: int
     qualifiers: frozenset[str] = frozenset()
+    parts: tuple[tuple[int, ...], tuple[int, ...]] = ((), ())
+
+    def sources(self, axis: int) -> tuple[int, ...]:
+        """Return the table's own columns behind x (axis 0) or y (axis 1)."""
+        return self.parts[axis] or ((self.x, self.y)[axis],)
 
 
 def name_words(name: str) -> list[str]:
@@ -110,8 +105,8 @@ def coordinate_pairs(names: Sequence[str]) -> list[Pair]:
     for kind in range(len(_AXES)):
         xs, ys = ([(a[0], a[3]) for a in axes if a[1:3] == (kind, axis)] for axis in (0, 1))
         alike = [Pair(x, y, kind, own) for x, own in xs for y, other in ys if own == other]
-        if not alike and len(xs) == len(ys) == 1 and kind in (DEGREES, COMPASS):
-            alike = [Pair(xs[0][0], ys[0][0], kind, xs[0][1] | ys[0][1])]
+        if not alike and len(xs) * len(ys) <= _MOST_UNLIKE and kind in (DEGREES, COMPASS):
+            alike = [Pair(x, y, kind, own | other) for x, own in xs for y, other in ys]
         pairs += alike
     return pairs
 

@@ -28,16 +28,31 @@ _TO_PLAIN = {
     ",": str.maketrans({**_SIGNS, ".": None, ",": "."}),
 }
 _PART = r"([0-9]{1,3}(?:[.,][0-9]+)?)"
+_SIDE = r"((?:[^\W\d_º]\.? ?){0,10}?)"
+_MINUTES = rf"(?: ?[°º˚*D:度] ?|[- ]){_PART}"
+_SECONDS = rf"(?: ?['′’´`M:分] ?|[- ]){_PART} ?(?:[\"″”“秒]|['′’´`]{{2}})?"
 _ANGLE = re.compile(
-    rf"([NSEW]?) ?([-+{_MINUS}]?){_PART}"
-    rf"(?:(?: ?[°º˚D:] ?| ){_PART}(?:(?: ?['′’´M:] ?| ){_PART} ?(?:[\"″”]|'')?| ?['′’´])?| ?[°º˚])?"
-    r" ?([NSEW]?)"
+    rf"{_SIDE} ?([-+{_MINUS}]?){_PART}"
+    rf"(?:{_MINUTES}(?:{_SECONDS}| ?['′’´`分])?| ?[°º˚度])? ?{_SIDE}",
+    re.IGNORECASE,
 )
+_DEGREES = re.compile(r" ?deg(?:rees?)?\b\.?", re.IGNORECASE)
+_FIRST_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
 
 
 def is_number(cell: str) -> bool:
     """Tell whether a cell is a number with either decimal mark."""
     return any(pattern.fullmatch(cell) for pattern in NUMBER.values())
+
+
+def rough_number(cell: str) -> float:
+    """Return the first number in a cell, or NaN: enough to judge a column by, but not to read it.
+
+    >>> rough_number("2,5 m"), rough_number("N 47°08'"), rough_number("NA")
+    (2.5, 47.0, nan)
+    """
+    match = _FIRST_NUMBER.search(cell)
+    return float(match[0].replace(",", ".") if match else "nan")
 
 
 def fitting_marks(cells: Sequence[str], marks: Iterable[str]) -> set[str]:
@@ -65,21 +80,21 @@ def plain(text: str, mark: str) -> str:
     return text.translate(_TO_PLAIN[mark])
 
 
-def angle(cell: str, sides: str = "NSEW") -> float | None:
-    """Return degrees, or None if the cell is no angle. ``sides`` are the letters it may carry.
+def angle(cell: str) -> tuple[float, str] | None:
+    """Return degrees and the word beside them, as yet unheeded; or None if the cell is no angle.
 
-    >>> angle("47°30'36\\"S"), angle("W 6 15.0"), angle("6,5°"), angle("47°61'"), angle("5N", "EW")
-    (-47.51, -6.25, 6.5, None, None)
+    >>> angle("47°30'36\\"S"), angle("W 6 15.0"), angle("-6,5°"), angle("47°61'")
+    ((47.51, 'S'), (6.25, 'W'), (-6.5, ''), None)
     """
-    match = _ANGLE.fullmatch(" ".join(cell.upper().split()))
+    match = _ANGLE.fullmatch(_DEGREES.sub("°", " ".join(cell.split())))
     if match is None:
         return None
     before, sign, *written, after = match.groups()
     parts = [float(part.replace(",", ".")) for part in written if part]
-    side = before + after
-    if len(side) > 1 or side not in sides or (side and sign):
+    side = (before + after).strip()
+    if (before and after) or (side and sign):
         return None
     if any(part >= 60 for part in parts[1:]) or not all(map(float.is_integer, parts[:-1])):
         return None
     degrees = sum(part / 60**place for place, part in enumerate(parts))
-    return -degrees if side in ("S", "W") or sign not in ("", "+") else degrees
+    return degrees if sign in ("", "+") else -degrees, side

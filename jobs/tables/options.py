@@ -11,6 +11,8 @@ from ...core.base.errors import CatfieldError
 from ..space.gis import Crs
 
 HEIGHTS = ("auto", "depth", "none")
+DEPTH_UNITS = ("m", "cm", "mm", "ft", "in")
+AXIS_ORDERS = ("xy", "yx")
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,9 @@ class TableOptions:
     to_field: str | int | None = None
     collar_field: str | int | None = None
     step: float | None = None
+    depth_unit: str | None = None
+    hemispheres: str | None = None
+    axis_order: str | None = None
 
     def __post_init__(self) -> None:
         require_choice("HEIGHTS", self.heights, HEIGHTS)
@@ -42,12 +47,24 @@ class TableOptions:
             require_count("HEADER_ROW", self.header_row, 0)
         if self.step is not None:
             require_number("STEP", self.step, 0)
-        for names, one, other in (
-            ("X_FIELD and Y_FIELD", self.x_field, self.y_field),
-            ("FROM_FIELD and TO_FIELD", self.from_field, self.to_field),
-        ):
-            if (one is None) != (other is None):
-                raise CatfieldError(f"Only one of {names} is set. Give both, or neither.")
+        if self.depth_unit is not None:
+            require_choice("DEPTH_UNIT", self.depth_unit, DEPTH_UNITS)
+        if self.axis_order is not None:
+            require_choice("AXIS_ORDER", self.axis_order, AXIS_ORDERS)
+        if not re.fullmatch("[NS]?[EW]?|[EW][NS]", self._sides()):
+            raise CatfieldError(
+                f"HEMISPHERES is “{self.hemispheres}”. Give N or S, E or W, or both, as in SW."
+            )
+        if (self.x_field is None) != (self.y_field is None):
+            raise CatfieldError("Only one of X_FIELD and Y_FIELD is set. Give both, or neither.")
+
+    def side(self, axis: int) -> int:
+        """Return the sign that ``hemispheres`` gives longitude (axis 0) or latitude, or else 0."""
+        plus, minus = ("EW", "NS")[axis]
+        return (plus in self._sides()) - (minus in self._sides())
+
+    def _sides(self) -> str:
+        return re.sub(r"[\s,;]", "", str(self.hemispheres or "")).upper()
 
 
 def words(value: str | Sequence[object] | None) -> list[str]:

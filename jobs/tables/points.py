@@ -10,12 +10,19 @@ import numpy as np
 from ...core.base.arrays import Floats
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted
-from .body import read_body
-from .columns import Column, Typist
+from ..space.gis import Gis
+from ..space.usage import check_area
+from .columns import Column
 from .coordinates import choose_pair, default_crs, read_pair
-from .files import read_sheet
-from .heights import cut, read_heights
+from .formats.files import read_sheet
+from .formats.xls import XlsReader
+from .heights import read_heights
+from .holes import fill_down, split_ranges
+from .intervals import cut
+from .names import matching
 from .options import TableOptions
+from .table import named_columns, typed_by, without_numbers
+from .zones import ZONE_COLUMN, into_one_zone, split_zone_off
 
 
 @dataclass(frozen=True)
@@ -30,34 +37,40 @@ class PointTable:
     default_crs: str | None
 
 
-def read_points(path: Path, options: TableOptions, feedback: Feedback) -> PointTable:
+def read_points(
+    path: Path,
+    options: TableOptions,
+    gis: Gis,
+    feedback: Feedback,
+    read_xls: XlsReader | None = None,
+) -> PointTable:
     """Return a table's rows as points, and its borehole intervals as strings of points."""
-    sheet = read_sheet(path, options, feedback.part(0, 0.5))
-    body = read_body(sheet, options, feedback.part(0.5, 0.6))
+    sheet = read_sheet(path, options, feedback.part(0, 0.5), read_xls)
+    body = named_columns(sheet, options, feedback.part(0.5, 0.6))
     del sheet
     pair = choose_pair(body, options, feedback)
-    # Units, notes and totals go first, or they would turn columns of numbers into text.
-    body.drop_remarks(feedback)
-    unplaced = f"without numbers in {body.names[pair.x]} and {body.names[pair.y]}"
+    keys = (pair.x, pair.y)
+    split_zone_off(body, pair.x)
+    split_ranges(body)
+    fill_down(body, [*keys, *matching(ZONE_COLUMN, body.header)], options, feedback)
     cure = "If they are samples, fill in their coordinates, or check X_FIELD and Y_FIELD."
-    placed = body.has_digits(pair.x, feedback) & body.has_digits(pair.y, feedback)
-    body.drop(~placed | body.repeats_header(pair.x), unplaced, cure, feedback)
-
-    typist = Typist(body, options, (pair.x, pair.y), feedback.part(0.6, 1))
+    typist = typed_by(body, keys, cure, options, feedback.part(0.6, 1))
     xy, degrees = read_pair(body, pair, typist, options, feedback)
-    heights = read_heights(body, typist, options, feedback)
+    heights = read_heights(body, typist, xy, pair.qualifiers, options, feedback)
     columns = typist.columns()
 
     kept = np.isfinite(xy).all(axis=1)
-    body.drop(~kept, unplaced, cure, feedback)
+    body.drop(~kept, without_numbers(body, keys), cure, feedback)
     if heights is not None:
         known = np.isfinite(heights.top) & np.isfinite(heights.bottom)
         cure = "Fill them in, or set HEIGHTS: depth needs no collar, and none gives 2-D points."
         body.drop(~known[kept], f"without a value in {heights.needs}", cure, feedback)
         kept &= known
     rows = np.flatnonzero(kept)
-    coords = xy[rows]
+    coords = into_one_zone(body, xy[rows], options.crs, gis, feedback)
     crs = default_crs(body, pair, coords, degrees, options, feedback)
+    swap = f"set X_FIELD to {body.names[pair.y]} and Y_FIELD to {body.names[pair.x]}"
+    check_area(gis, coords, options.crs, swap, feedback)
     if heights is not None:
         heights = replace(heights, top=heights.top[rows], bottom=heights.bottom[rows])
         within, z = cut(heights, options.step, feedback)

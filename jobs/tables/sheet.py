@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ...core.base.summary import listed
 
@@ -44,6 +45,14 @@ class Sheet:
         if any(row):
             self.rows.append(row)
             self.numbers.append(number)
+
+
+class Listed(NamedTuple):
+    """A sheet of a file, and a function that reads it. One not ``visible`` must be asked for."""
+
+    name: str
+    visible: bool
+    read: Callable[[], Sheet]
 
 
 def name_rows(numbers: Iterable[int]) -> str:

@@ -7,29 +7,18 @@ import io
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from table_reading import Read
 
 from catfield.core import Cancelled, CatfieldError, Feedback
 from catfield.jobs.space.gis import Crs
 from catfield.jobs.tables.notation import MARKS, NUMBER, fitting_marks
 from catfield.jobs.tables.options import TableOptions
 from catfield.jobs.tables.points import read_points
+from catfield.standalone.gis import StandaloneGis
 
 UTM = Crs("", "UTM 32N", False, "m", 1.0)
 WGS84 = Crs("", "WGS 84", True, "deg", 111_319.0)
 CLEAN = "x,y,Rock\n1200.5,5300.25,Grès\n1300,5400.5,Clay\n"
 POINTS = [[1200.5, 5300.25], [1300, 5400.5]]
-
-
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("tables") / "table.csv"
-
-    def read(content, **options):
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return Read(path, **options)
-
-    return read
 
 
 @pytest.mark.parametrize(
@@ -127,7 +116,6 @@ def test_a_stray_byte_does_not_spoil_utf8(read):
         ("x,y\n500000,5000000\n", {"crs": WGS84}, "no longitude and latitude"),
         ("lon,lat\n6,47\n", {"crs": UTM}, "are degrees, but CRS is UTM 32N"),
         ("lon,lat\n47°N,6°E\n", {}, "no longitude"),
-        ("lat deg,lat min,lon deg,lon min\n47,8,6,51\n", {}, "Join them"),
         (CLEAN, {"x_field": "east", "y_field": "y"}, "X_FIELD is “east”"),
         (CLEAN, {"x_field": "x"}, "Give both"),
         (CLEAN, {"x_field": "x", "y_field": "Rock"}, "No row is left"),
@@ -139,7 +127,7 @@ def test_a_stray_byte_does_not_spoil_utf8(read):
         (CLEAN, {"step": 1}, "no intervals were found"),
         ("x,y,from,to\n1,2,0,1\n1,2,1,2\n1,2,5,3\n", {}, "Row 4 runs from 5 to 3"),
         ("x,y,from,to\n1,2,0,100\n", {"step": 1e-9}, "100,000,000,000 points"),
-        ("x,y,from_ft,to_ft,elev_m\n1,2,0,1,9\n", {}, "different units"),
+        ("x,y,from_ft,to_m,elev_m\n1,2,0,1,9\n", {}, "different units"),
     ],
 )
 def test_what_cannot_be_told_is_refused_with_its_cause(read, content, options, message):
@@ -366,4 +354,4 @@ def test_reading_can_be_cancelled(tmp_path):
 
     (tmp_path / "a.csv").write_text(CLEAN, encoding="utf-8")
     with pytest.raises(Cancelled):
-        read_points(tmp_path / "a.csv", TableOptions(), Stop())
+        read_points(tmp_path / "a.csv", TableOptions(), StandaloneGis(), Stop())

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import zipfile
-from collections.abc import Callable
 from functools import partial
 
-from ...core.base.feedback import Feedback
+from ....core.base.feedback import Feedback
+from ..sheet import Listed, Sheet, Stored
 from .archive import MAX_COLUMNS, MAX_SHEET_CELLS, Walker, too_large, walk
-from .sheet import Sheet, Stored
 
 CONTENT = "content.xml"
 
@@ -18,14 +17,12 @@ _BLANKS = {"s": " ", "tab": "\t", "line-break": "\n", "p": "\n"}
 _MOST_BLANKS = 1000
 
 
-def ods_sheets(
-    archive: zipfile.ZipFile, feedback: Feedback
-) -> list[tuple[str, bool, Callable[[], Sheet]]]:
-    """Return each sheet's name, whether it is visible, and a function that gives it."""
+def ods_sheets(archive: zipfile.ZipFile, feedback: Feedback) -> list[Listed]:
+    """List the spreadsheet's sheets."""
     tables = _Tables()
     walk(archive, CONTENT, tables, feedback)
     return [
-        (name, visible, partial(tables.sheets.__getitem__, index))
+        Listed(name, visible, partial(tables.sheets.__getitem__, index))
         for index, (name, visible) in enumerate(tables.names)
     ]
 

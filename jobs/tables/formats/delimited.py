@@ -9,17 +9,20 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from ...core.base.errors import CatfieldError
-from ...core.base.feedback import Feedback
-from .header import header_by_names
-from .notation import is_number
-from .options import TableOptions
-from .sheet import ROWS_BETWEEN_CHECKS, Sheet
+from ....core.base.errors import CatfieldError
+from ....core.base.feedback import Feedback
+from ..header import header_by_names
+from ..notation import is_number
+from ..options import TableOptions
+from ..packed import is_packed
+from ..sheet import ROWS_BETWEEN_CHECKS, Sheet
+from .r_tables import name_row_names, without_bare_na
 
 # Where two fit as well, the first wins: a comma may be a decimal mark, and a blank anything.
 _SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)  # Excel's own first line
 _LINES_JUDGED = 400
+_ROWS_UNPACKED = 20
 _CHARACTERS_JUDGED = 1_000_000
 
 
@@ -38,11 +41,14 @@ def split_text(text: str, options: TableOptions, feedback: Feedback) -> Sheet:
         separator = _chosen(declared[1]) if declared else best
         name = {sign: name for name, sign in _SEPARATORS.items()}.get(separator, separator)
         feedback.info(f"Separator: {name}.")
+    text = without_bare_na(text, head, separator, feedback)
     sheet = Sheet(separator=separator)
     for number, row in _rows(_lines(text), separator):
         if len(sheet.rows) % ROWS_BETWEEN_CHECKS == 0:
             feedback.step(min(1.0, number * sum(map(len, head)) / len(head) / len(text)))
         sheet.add(number, row)
+    if options.header_row in (None, 1):
+        name_row_names(sheet, head, feedback)
     return sheet
 
 
@@ -105,7 +111,20 @@ def _fitness(head: list[str], separator: str, options: TableOptions) -> tuple[in
     numeric = sum(sum(map(is_number, row)) >= 2 for row in sheet.rows)
     found = header_by_names(sheet.rows, options)
     share = count / len(sheet.rows) if width > 1 else 0.0
-    return 0 if found is None else 1 + found[1], 2 * numeric >= count, min(share, 0.6)
+    shown = 0 if found is None else 1 + 2 * found[1]
+    if shown < 2 and _has_packed_positions(sheet, width):
+        shown = 2
+    return shown, 2 * numeric >= count, min(share, 0.6)
+
+
+def _has_packed_positions(sheet: Sheet, width: int) -> bool:
+    """Tell whether a header stands above cells that each hold a whole position."""
+    rows = [row for row in sheet.rows[:_ROWS_UNPACKED] if len(row) == width]
+    if not rows or any(is_number(cell) or is_packed(cell) for cell in rows[0]):
+        return False
+    if width == 1 and re.search(r"[\s,;|]", rows[0][0]):
+        return False
+    return any(any(map(is_packed, row, rows[0])) for row in rows[1:])
 
 
 def _gslib_names(head: list[str]) -> list[str]:

@@ -7,49 +7,79 @@ import datetime
 import posixpath
 import re
 import zipfile
-from collections.abc import Callable
 from functools import partial
+from urllib.parse import unquote
 
-from ...core.base.feedback import Feedback
+from ....core.base.feedback import Feedback
+from ..sheet import Listed, Sheet, Stored
 from .archive import MAX_COLUMNS, MAX_SHEET_CELLS, Walker, elements, too_large, walk
-from .sheet import Sheet, Stored
 
-WORKBOOK = "xl/workbook.xml"
-
+_USUAL_WORKBOOK = "xl/workbook.xml"
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}  # built in
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|General', re.IGNORECASE)
 _ESCAPE = re.compile("_x((?!D[89A-F])[0-9A-F]{4})_", re.IGNORECASE)
 _DIGITS = "0123456789"
 
 
-def xlsx_sheets(
-    archive: zipfile.ZipFile, feedback: Feedback
-) -> list[tuple[str, bool, Callable[[], Sheet]]]:
-    """Return each sheet's name, whether it is visible, and a function that reads it."""
-    targets, kinds = {}, {}
-    for tag, link in elements(archive, "xl/_rels/workbook.xml.rels", feedback):
-        if tag == "Relationship":
-            part = posixpath.normpath(posixpath.join("/xl", link["Target"])).lstrip("/")
-            targets[link["Id"]] = kinds[link["Type"].rpartition("/")[2]] = part
+def workbook_part(archive: zipfile.ZipFile, feedback: Feedback) -> str | None:
+    """Return the part that lists the sheets, or None if the archive is no XLSX."""
+    main = [part for _, kind, part in _links(archive, "", feedback) if kind == "officedocument"]
+    for part in filter(None, [*main, _member(archive, _USUAL_WORKBOOK)]):
+        if part.lower().endswith(".bin"):
+            return None
+        if any(tag == "workbook" for tag, _ in elements(archive, part, feedback)[:1]):
+            return part
+    return None
+
+
+def xlsx_sheets(archive: zipfile.ZipFile, workbook: str, feedback: Feedback) -> list[Listed]:
+    """List the workbook's sheets."""
+    links = _links(archive, workbook, feedback)
+    targets = {link: part for link, _, part in links}
+    kinds = {kind: part for _, kind, part in links}
     strings = _Strings()
-    if kinds.get("sharedStrings") in archive.namelist():
-        walk(archive, kinds["sharedStrings"], strings, feedback.part(0, 0))
-    styled = kinds.get("styles") in archive.namelist()
-    dates = _date_styles(elements(archive, kinds["styles"], feedback)) if styled else set()
-    book = elements(archive, WORKBOOK, feedback)
+    if "sharedstrings" in kinds:
+        walk(archive, kinds["sharedstrings"], strings, feedback.part(0, 0))
+    styles = elements(archive, kinds["styles"], feedback) if "styles" in kinds else []
+    dates = _date_styles(styles)
+    book = elements(archive, workbook, feedback)
     from_1904 = any(attributes.get("date1904") in ("1", "true") for _, attributes in book)
     epoch = datetime.datetime(1904, 1, 1) if from_1904 else datetime.datetime(1899, 12, 30)
 
-    def read(part: str) -> Sheet:
+    def read(link: str) -> Sheet:
         cells = _Cells(strings.found, dates, epoch)
-        walk(archive, part, cells, feedback)
+        walk(archive, targets[link], cells, feedback)
         return cells.sheet
 
     return [
-        (own["name"], own.get("state", "visible") == "visible", partial(read, targets[own["id"]]))
+        Listed(own["name"], own.get("state", "visible") == "visible", partial(read, own["id"]))
         for tag, own in book
         if tag == "sheet"
     ]
+
+
+def _key(name: str) -> str:
+    """Writers differ in a part's letter case, its slashes and its escapes, and Excel takes all."""
+    return posixpath.normpath("/" + unquote(name).replace("\\", "/")).lstrip("/").casefold()
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> str | None:
+    return next((own for own in archive.namelist() if _key(own) == _key(name)), None)
+
+
+def _links(archive: zipfile.ZipFile, source: str, feedback: Feedback) -> list[tuple[str, str, str]]:
+    """Return the id, kind and part of each relationship of a part or, for "", of the package."""
+    folder, name = posixpath.split(_key(source))
+    listing = _member(archive, f"{folder}/_rels/{name}.rels")
+    members = {_key(own): own for own in archive.namelist()}
+    links = []
+    for tag, link in elements(archive, listing, feedback) if listing else ():
+        if tag == "Relationship":
+            target = link["Target"].replace("\\", "/")
+            part = members.get(_key(posixpath.join(folder, target))) or members.get(_key(target))
+            if part:
+                links.append((link["Id"], link["Type"].rpartition("/")[2].lower(), part))
+    return links
 
 
 def _date_styles(styles: list[tuple[str, dict[str, str]]]) -> set[str]:

@@ -9,9 +9,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from ...core.base.errors import CatfieldError
-from ...core.base.feedback import Feedback
-from .sheet import quoted
+from ....core.base.errors import CatfieldError
+from ....core.base.feedback import Feedback
+from ..sheet import quoted
 
 _MARKS = (  # UTF-32's begins with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -1,12 +1,13 @@
-"""Streaming the XML inside a spreadsheet's ZIP, without trusting its sizes or its entities."""
+"""Streaming XML, as inside a spreadsheet's ZIP, without trusting its sizes or its entities."""
 
 from __future__ import annotations
 
 import zipfile
+from typing import IO
 from xml.parsers import expat
 
-from ...core.base.errors import CatfieldError
-from ...core.base.feedback import Feedback
+from ....core.base.errors import CatfieldError
+from ....core.base.feedback import Feedback
 
 MAX_SHEET_CELLS = 100_000_000
 MAX_COLUMNS = 16_384  # as in Excel and LibreOffice
@@ -32,6 +33,12 @@ def walk(archive: zipfile.ZipFile, part: str, walker: Walker, feedback: Feedback
     size = archive.getinfo(part).file_size
     if size > _MAX_BYTES:
         raise too_large()
+    with archive.open(part) as stream:
+        walk_stream(stream, walker, feedback, size)
+
+
+def walk_stream(stream: IO[bytes], walker: Walker, feedback: Feedback, size: int = 0) -> None:
+    """Pass XML through a walker. With its ``size`` in bytes, progress is shown."""
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         # The first of two with one name wins: ODS repeats value-type in an extension.
@@ -48,11 +55,12 @@ def walk(archive: zipfile.ZipFile, part: str, walker: Walker, feedback: Feedback
     parser.EndElementHandler = lambda tag: walker.end(tag.rpartition(":")[2])
     parser.CharacterDataHandler = walker.text
     done = 0
-    with archive.open(part) as stream:
-        while chunk := stream.read(_BYTES_AT_ONCE):
-            feedback.step(done / size)
-            parser.Parse(chunk, False)
-            done += len(chunk)
+    while chunk := stream.read(_BYTES_AT_ONCE):
+        feedback.step(done / size if size else None)
+        parser.Parse(chunk, False)
+        done += len(chunk)
+        if done > _MAX_BYTES:
+            raise too_large()
     parser.Parse(b"", True)
 
 
