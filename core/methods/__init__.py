@@ -1,4 +1,8 @@
-"""The methods, one to a file, and the list of them."""
+"""The methods, in a folder for each family, and the list of them.
+
+A method makes probabilities, and says through ``Estimator`` what more it can do. All that only one
+family needs lies in that family's folder, and no code outside it tests for a method's class.
+"""
 
 from __future__ import annotations
 

@@ -36,6 +36,6 @@ def in_sector(low: Floats, high: Floats, signs: Floats, margin: Floats) -> tuple
     >>> in_sector(offsets, offsets, np.ones((2, 1)), np.ones((2, 1)))
     (array([ True,  True, False]), array([ True, False, False]))
     """
-    above, below, positive = low > margin, high < -margin, signs > 0
-    excluded = (positive & below | ~positive & above).any(axis=0)
-    return ~excluded, (positive & above | ~positive & below).all(axis=0)
+    above, below = low > margin, high < -margin
+    swap = (above ^ below) & (signs < 0)  # along a negative axis the two change places
+    return ~(below ^ swap).any(axis=0), (above ^ swap).all(axis=0)

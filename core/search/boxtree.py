@@ -69,8 +69,9 @@ class BoxTree:
             lowest, highest = (corner.take(node, axis=1) - centre for corner in (low, high))
             touches, inside = in_sector(lowest, highest, sign, margin)
             inside &= self._full
-            ends = lowest * sign, highest * sign
-            first, last = np.minimum(*ends), np.maximum(*ends)
+            lowest *= sign
+            highest *= sign
+            first, last = np.minimum(lowest, highest), np.maximum(lowest, highest, out=highest)
             nearest, farthest = (np.maximum(first, 0) ** 2).sum(axis=0), (last**2).sum(axis=0)
             asking = query[inside]
             if len(asking):

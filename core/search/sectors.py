@@ -96,7 +96,7 @@ class SectorFinder:
         possibly, surely = in_sector(offsets, offsets, sign, margin)
         possibly &= index >= 0
         surely &= possibly
-        distance = np.sqrt((offsets**2).sum(axis=0))
+        distance = np.sqrt(np.square(offsets, out=offsets).sum(axis=0))
         sure = in_rows(run[surely], distance[surely], len(diameters), np.inf)[0]
         last = np.full(len(diameters), np.inf)
         if sure.shape[1] >= count:
