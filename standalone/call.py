@@ -16,13 +16,14 @@ from ..core.base import engine
 from ..core.base.feedback import Recorder
 from ..core.estimator import Estimator
 from ..jobs.features import Features
+from ..jobs.files.places import absolute
 from ..jobs.job import Job
 from ..jobs.rasters.opening import MapFile
 from ..jobs.rasters.staging import Staging
 from ..jobs.space.shapes import Extent, Mask
 from ..jobs.survey.inputs import COVARIATE_KINDS, Covariate, MapOptions, Records
 from .cluster import cluster
-from .frames import frame_of, write_frame
+from .frames import frame_of, write_features
 from .gis import StandaloneGis, as_crs
 from .layers import as_path, read_mask, read_records
 
@@ -74,10 +75,9 @@ class Call:
 
     def table(self, output: str, features: Features) -> Any:
         """Return a job's rows as a frame, and write them if the keyword ``output`` names a file."""
-        frame = frame_of(features)
         if output in self._arguments:
-            write_frame(frame, output.upper(), self._staging, self.feedback)
-        return frame
+            write_features(features, output.upper(), self._staging, self.feedback)
+        return frame_of(features)
 
     def result(self, numbers: Mapping[str, Any] | None = None, **more: Any) -> Result:
         """Return the files and the warnings, with the algorithm's ``numbers`` in lower case."""
@@ -175,7 +175,7 @@ def as_raster(source: Any) -> MapFile:
     path = as_path(source)
     if path is None:
         raise CatfieldError(f"A {type(source).__name__} is no raster. Give the path of a file.")
-    return MapFile(str(path.resolve() if path.exists() else source), path.stem)
+    return MapFile(str(absolute(path) if path.exists() else source), path.stem)
 
 
 def _extent(edges: Any) -> Extent:

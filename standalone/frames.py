@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-import shutil
+import csv
+import warnings
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import geopandas
@@ -10,42 +13,130 @@ import pandas
 
 from ..core import CatfieldError, Feedback
 from ..jobs.features import Features
-from ..jobs.rasters.staging import Staging
+from ..jobs.files.formats import (
+    CSV,
+    FORMATS,
+    GEOPACKAGE,
+    Format,
+    fitted_names,
+    fitted_rows,
+    free_name,
+    main_part,
+    plain_rows,
+    require_all_rows,
+)
+from ..jobs.files.sqlite import copy_database, definitions
+from ..jobs.rasters.staging import Staging, writing
 
-_DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON", ".csv": "CSV"}
+_WITH_FIONA = not hasattr(geopandas, "list_layers")
+if _WITH_FIONA:
+    import fiona
+else:
+    import pyogrio
+
+_ENDINGS = (".gpkg", ".shp", ".geojson", ".json", ".csv")
 _TYPES = {str: object, int: "Int64", float: "float64", bool: "boolean"}
 
 
 def frame_of(features: Features) -> Any:
     """Return a DataFrame or, if the rows have geometry, a GeoDataFrame."""
-    columns = {}
-    for place, (name, kind) in enumerate(features.columns.items()):
-        values = (row[place] for row in features.rows)
-        plain = [None if value is None or value != value else kind(value) for value in values]
-        columns[name] = pandas.Series(plain, dtype=_TYPES[kind])
-    table = pandas.DataFrame(columns)
+    rows = list(plain_rows(features.columns.values(), features.rows))
+    table = pandas.DataFrame(
+        {
+            name: pandas.Series([row[place] for row in rows], dtype=_TYPES[kind])
+            for place, (name, kind) in enumerate(features.columns.items())
+        }
+    )
     if features.kind is None:
         return table
-    shapes = geopandas.GeoSeries.from_wkb(list(features.geometries))
-    return geopandas.GeoDataFrame(table, geometry=shapes, crs=features.crs and features.crs.wkt)
+    geometry = free_name("geometry", features.columns)
+    table[geometry] = geopandas.GeoSeries.from_wkb(list(features.geometries))
+    return geopandas.GeoDataFrame(table, geometry=geometry, crs=features.crs and features.crs.wkt)
 
 
-def write_frame(frame: Any, name: str, staging: Staging, feedback: Feedback) -> None:
-    """Stage a frame as the output ``name``, in the format of its file's ending."""
+def format_of(name: str, path: Path) -> Format:
+    """Return the format of the output ``name``, or refuse its file's ending."""
+    if path.suffix.lower() not in _ENDINGS:
+        raise CatfieldError(f"{name} is “{path.name}”. End the name in {', '.join(_ENDINGS)}.")
+    return FORMATS[path.suffix.lower()]
+
+
+def write_features(features: Features, name: str, staging: Staging, feedback: Feedback) -> None:
+    """Stage rows as the output ``name``. In a GeoPackage only the layer of its name is replaced."""
     path = staging.outputs[name]
-    driver = _DRIVERS.get(path.suffix.lower())
-    if driver is None:
-        raise CatfieldError(f"{name} is “{path.name}”. End the name in {', '.join(_DRIVERS)}.")
-    if driver == "CSV":
-        frame.to_csv(staging.stage(path), index=False, encoding="utf-8-sig")
-        return
+    format = format_of(name, path)
+    features = _fitted(features, format, path, feedback)
+    with writing(path):
+        draft = staging.draft(path)
+        in_place = format is GEOPACKAGE and bool(definitions(path))
+        if in_place:
+            copy_database(path, draft)
+        if format is CSV:
+            _write_csv(features, draft)
+        else:
+            _write_layer(features, format, draft)
+        if in_place:
+            staging.change(path, lambda _: _put_back(draft, path), name)
+        else:
+            staging.adopt(path)
+
+
+def _fitted(features: Features, format: Format, path: Path, feedback: Feedback) -> Features:
+    if features.kind is not None:
+        format = replace(format, reserved=("wkt",) if format is CSV else ("geometry",))
+    names = fitted_names(format, list(features.columns), feedback)
+    types = features.columns.values()
+    rows = fitted_rows(format, plain_rows(types, features.rows), path.name, feedback)
+    return replace(features, columns=dict(zip(names, types)), rows=list(rows))
+
+
+def _write_csv(features: Features, path: Path) -> None:
+    """Write as GDAL does in QGIS: the geometry first, as WKT, and truth as 1 or 0."""
+    header = list(features.columns)
+    rows = [[int(v) if isinstance(v, bool) else v for v in row] for row in features.rows]
+    if features.kind is not None:
+        shapes = geopandas.GeoSeries.from_wkb(list(features.geometries))
+        header = ["WKT", *header]
+        rows = [[shape and shape.wkt, *row] for shape, row in zip(shapes, rows)]
+    with path.open("w", encoding="utf-8-sig", newline="") as file:  # Excel needs the mark
+        csv.writer(file).writerows([header, *rows])
+
+
+def _write_layer(features: Features, format: Format, path: Path) -> None:
+    frame, options = frame_of(features), {}
+    if format is GEOPACKAGE:
+        options["FID"] = free_name("fid", features.columns)
+        options["GEOMETRY_NAME"] = free_name("geom", features.columns)
+    crs = frame.crs if features.kind else None
+    if format.driver == "GeoJSON" and crs is not None and crs.to_epsg(100) is None:
+        frame = frame.to_crs(4326)  # it can name only an EPSG code
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "'crs' was not provided|.* an empty DataFrame")
+            found = (_by_fiona if _WITH_FIONA else _by_pyogrio)(frame, path, format.driver, options)
+    except Exception as error:  # fiona and pyogrio each have their own
+        raise OSError(str(error)) from error
+    require_all_rows(path, found, len(frame))
+
+
+def _by_fiona(frame: Any, path: Path, driver: str, options: dict[str, str]) -> int:
+    """Write a frame, and return how many rows the file then has."""
+    schema = None
     if not isinstance(frame, geopandas.GeoDataFrame):
         frame = geopandas.GeoDataFrame(frame, geometry=[None] * len(frame))
-    folder = staging.stage(path).with_suffix(".folder")
-    folder.mkdir()
-    try:
-        frame.to_file(folder / path.name, driver=driver)
-        for part in folder.iterdir():
-            part.replace(staging.stage(path.with_name(part.name)))
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
+        schema = {**geopandas.io.file.infer_schema(frame), "geometry": "None"}
+    layer = None if driver == "GeoJSON" else path.stem
+    frame.to_file(path, driver, schema, index=False, layer=layer, encoding="utf-8", **options)
+    with fiona.open(main_part(path), layer=layer) as written:
+        return len(written)
+
+
+def _by_pyogrio(frame: Any, path: Path, driver: str, options: dict[str, str]) -> int:
+    """Write a frame, and return how many rows the file then has."""
+    pyogrio.write_dataframe(frame, path, layer=path.stem, driver=driver, layer_options=options)
+    return pyogrio.read_info(main_part(path), layer=path.stem, force_feature_count=True)["features"]
+
+
+def _put_back(draft: Path, path: Path) -> None:
+    with writing(path):
+        copy_database(draft, path)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import logging
 import sqlite3
+import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -15,6 +17,7 @@ import pandas
 from ..core import CatfieldError
 from ..core.base.arrays import Floats
 from ..core.base.summary import listed
+from ..jobs.files.sources import cut_short
 from ..jobs.tables.formats.xls import GDAL_OPTIONS
 
 _WITH_FIONA = not hasattr(geopandas, "list_layers")
@@ -110,9 +113,29 @@ def _chosen(path: Path, layer: str | None) -> str | None:
 
 @contextmanager
 def _reading(path: Path) -> Iterator[None]:
+    """Fiona only logs GDAL's errors, and ends a broken read as if it were whole."""
+    errors, log = _Errors(), logging.getLogger("fiona")
+    log.addHandler(errors)
     try:
         yield
     except CatfieldError:
         raise
     except Exception as error:  # fiona and pyogrio each have their own
         raise CatfieldError(f"{path} cannot be read as a layer: {error}") from error
+    finally:
+        log.removeHandler(errors)
+    if errors.messages:
+        raise cut_short(path.name, errors.messages[0])
+
+
+class _Errors(logging.Handler):
+    """Keeps the errors that are logged on the thread that made it."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.ERROR)
+        self.messages: list[str] = []
+        self._thread = threading.get_ident()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread == self._thread:
+            self.messages.append(record.getMessage())

@@ -22,6 +22,14 @@ spec.loader.exec_module(sys.modules["catfield"])
 
 
 @pytest.fixture(scope="session")
+def qgis_app():
+    """Replaces pytest-qgis's, whose teardown crashes while a traceback still holds a layer."""
+    from qgis.core import QgsApplication
+
+    return QgsApplication.instance()
+
+
+@pytest.fixture(scope="session")
 def jura():
     """The 359 samples and the 5,957 cells of the geological map."""
     from surveys import read_jura

@@ -9,7 +9,7 @@ from surveys import ROOT
 CORE = {"core", "numpy", "scipy"}
 JOBS = CORE | {"jobs"}
 REPORT = JOBS | {"report", "matplotlib"}
-GEOPANDAS = {"geopandas", "pandas", "shapely", "pyproj", "fiona"}
+GEOPANDAS = {"geopandas", "pandas", "shapely", "pyproj", "fiona", "pyogrio"}
 ALLOWED = {
     "core": CORE,
     "jobs": JOBS,

@@ -10,13 +10,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from qgis.core import (
-    QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
-    QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterFile,
-    QgsProviderRegistry,
     QgsRasterLayer,
 )
 
@@ -26,6 +22,7 @@ from ...core.base.feedback import Recorder
 from ...jobs.job import Job
 from ...jobs.rasters.staging import Staging
 from ..io.gis import QgisGis
+from ..io.inputs import Inputs
 from ..io.layers import category_colours
 from ..io.map_files import as_map_file
 from ..io.replaced import refresh_layers
@@ -46,8 +43,7 @@ class Run:
         colours: the class colours of ``INPUT``, if it is styled by ``FIELD``.
         stack: the layers that will load into the project.
         command: a line of Python that repeats the run.
-        inputs: the files that the run reads.
-        input_layers: the vector files among them, each with its layer's name if one was given.
+        inputs: the files and tables that the run reads.
         feedback: the log, the progress bar and the cancel button.
         reading, writing: its parts for reading the layers before the job, and for writing the
             tables after it.
@@ -67,12 +63,11 @@ class Run:
         self._definitions = {name: algorithm.parameterDefinition(name) for name in readers}
         self._readers = readers
         self._values: dict[str, Any] = {}
-        self.inputs: list[Path] = []
-        self.input_layers: list[tuple[Path, str | None]] = []
+        self.inputs = Inputs()
         for name, definition in self._definitions.items():
             if not definition.isDestination():
                 self._values[name] = readers[name](definition, raw, context)
-                self._note_input(name, definition, context)
+                self.inputs.note(definition, raw.get(name), self._values[name], context)
                 self._values[name] = _detached(self._values[name])
         styled = source_layer(raw["INPUT"], context) if "INPUT" in raw and "FIELD" in raw else None
         self.colours = {} if styled is None else category_colours(styled, self["FIELD"])
@@ -85,17 +80,16 @@ class Run:
 
         Leaving without an error moves the job's files into place.
         """
-        from ..io.vector_clashes import require_free
+        from ..io.vectors.clashes import require_free
 
         self.context = context
-        self._log = _ProcessingFeedback(feedback)
-        self.feedback = Recorder(self._log)
+        self.feedback = Recorder(_ProcessingFeedback(feedback))
         self.reading = self.feedback.part(0.0, _READ)
         self.writing: Feedback = self.feedback
         for name, definition in self._definitions.items():
             if definition.isDestination():
                 self._values[name] = self._readers[name](definition, self.raw, context)
-        self.staging = Staging(self._paths(), self.inputs)
+        self.staging = Staging(self._paths(), [each.address for each in self.inputs.sources])
         require_free(self)
         with self.staging, threads(self.get("THREADS")) as workers:
             self._job = Job(self.gis, self.staging, workers, self.feedback, self.command)
@@ -114,10 +108,6 @@ class Run:
             lambda feedback: function(self._job.reporting_to(feedback), *arguments),
             self.feedback.part(_READ, end),
         )
-
-    def past_cancelling(self) -> None:
-        """Note that an output is in place, so that the run must now go on to write the others."""
-        self._log.cancellable = False
 
     def __getitem__(self, name: str) -> Any:
         return self._values[name]
@@ -149,22 +139,6 @@ class Run:
         outputs = (name for name, each in self._definitions.items() if each.isDestination())
         return {name: self[name] for name in outputs if isinstance(self[name], Path)}
 
-    def _note_input(self, name: str, definition: Any, context: QgsProcessingContext) -> None:
-        value = self._values[name]
-        if value is not None and isinstance(definition, QgsProcessingParameterFeatureSource):
-            value = source_layer(self.raw[name], context)
-        elif value and isinstance(definition, QgsProcessingParameterFile):
-            self.inputs.append(Path(value))
-        for layer in value if isinstance(value, list) else [value]:
-            if isinstance(layer, QgsMapLayer):
-                parts = QgsProviderRegistry.instance().decodeUri(
-                    layer.providerType(), layer.source()
-                )
-                if parts.get("path"):
-                    self.inputs.append(Path(parts["path"]))
-                    if layer.providerType() == "ogr":
-                        self.input_layers.append((self.inputs[-1], parts.get("layerName") or None))
-
 
 def _detached(value: Any) -> Any:
     """Return raster layers as plain ``MapFile``, as the user may remove one during the run."""
@@ -176,7 +150,6 @@ def _detached(value: Any) -> Any:
 class _ProcessingFeedback(Feedback):
     def __init__(self, feedback: QgsProcessingFeedback) -> None:
         self._feedback = feedback
-        self.cancellable = True
 
     def info(self, message: str) -> None:
         for line in message.splitlines():
@@ -189,7 +162,7 @@ class _ProcessingFeedback(Feedback):
         self._feedback.setProgress(100 * fraction)
 
     def cancelled(self) -> bool:
-        return self.cancellable and self._feedback.isCanceled()
+        return self._feedback.isCanceled()
 
 
 def _without_passwords(command: str) -> str:

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsFeature,
-    QgsFeatureRequest,
     QgsGeometry,
     QgsPoint,
     QgsProcessingFeatureSource,
@@ -25,8 +24,8 @@ from ...jobs.space.shapes import Mask
 from ...jobs.survey.inputs import Records, no_geometry, no_such_field, not_points
 from ...jobs.survey.labels import numbers
 from .gis import from_qgis
+from .reading import all_features
 
-_FEATURES_BETWEEN_CHECKS = 4096
 _PLAIN = (str, int, float, bool, type(None))
 
 
@@ -51,7 +50,7 @@ def read_records(
     indices = [_index_of(source, name) for name in names]
     coords, ids = array("d"), []
     columns: list[list[object]] = [[] for _ in names]
-    for feature in _features(source, indices, feedback):
+    for feature in all_features(source, indices, feedback):
         for point in _points(feature):
             coords.extend(point)
             ids.append(feature.id())
@@ -78,7 +77,7 @@ def read_mask(source: QgsProcessingFeatureSource | None, feedback: Feedback) -> 
     if source is None:
         return None
     parts, repaired = [], 0
-    for feature in _features(source, [], feedback):
+    for feature in all_features(source, [], feedback):
         geometry = feature.geometry()
         geometry.convertToStraightSegment()
         if not geometry.isEmpty() and not geometry.isGeosValid():
@@ -111,18 +110,6 @@ def _index_of(source: QgsProcessingFeatureSource, name: str) -> int:
     if index < 0:
         raise no_such_field(name, source.fields().names())
     return index
-
-
-def _features(
-    source: QgsProcessingFeatureSource, indices: list[int], feedback: Feedback
-) -> Iterator[QgsFeature]:
-    request = QgsFeatureRequest().setSubsetOfAttributes(indices)
-    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    total = max(1, source.featureCount())
-    for done, feature in enumerate(source.getFeatures(request, unchecked)):
-        if done % _FEATURES_BETWEEN_CHECKS == 0:
-            feedback.step(min(1.0, done / total))
-        yield feature
 
 
 def _points(feature: QgsFeature) -> list[tuple[float, float, float]]:

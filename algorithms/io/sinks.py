@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-import itertools
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
-    Qgis,
     QgsCoordinateReferenceSystem,
     QgsDataProvider,
-    QgsFeature,
     QgsFeatureRenderer,
     QgsFeatureSink,
-    QgsField,
-    QgsFields,
     QgsGeometry,
     QgsMapLayer,
     QgsProcessing,
@@ -26,29 +21,20 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QMetaType, QVariant
 
 from ..frame.parameters import Parameter
-from .destinations import Destination, read_destination
+from .vectors.destinations import Destination, read_destination
 
 if TYPE_CHECKING:
-    from ...core import Feedback
     from ...jobs.features import Features
     from ...jobs.space.gis import Crs
     from ..frame.run import Run
+    from .vectors.content import Content
 
 TABLE = QgsProcessing.SourceType.TypeVector
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
-
-_ROWS_AT_ONCE = 256
-_FIELD_TYPES = {
-    str: QMetaType.Type.QString,
-    int: QMetaType.Type.LongLong,
-    float: QMetaType.Type.Double,
-    bool: QMetaType.Type.Bool,
-}
 
 
 def sink(
@@ -107,7 +93,8 @@ def write_rows(
 ) -> dict[str, str]:
     """Write the output ``name``, and return its entry for the results: none if it was skipped.
 
-    A file replaces an earlier one only once it is whole. A layer loads above those written before.
+    Files and tables take their places together, when the whole run has succeeded, so the source
+    cannot be opened before then. A layer loads above those written before.
 
     Args:
         columns: ``str``, ``int``, ``float`` or ``bool`` by name.
@@ -117,90 +104,47 @@ def write_rows(
         title: the layer's name, unless the user chose one.
         count: how many rows there are, for the progress.
     """
+    from ...jobs.files.formats import plain_rows
     from .gis import to_qgis
-    from .vector_files import write_file
-    from .vector_formats import Layout
+    from .vectors import files, postgis, providers
+    from .vectors.content import Content
 
     destination: Destination | None = run[name]
     if destination is None:
         return {}
-    fields = QgsFields()
-    for column, type_ in columns.items():
-        if not fields.append(_field(column, type_)):
-            raise ValueError(f"{name} has two columns called {column}.")
-    batches = _batches(list(columns.values()), rows, geometries, count, run.writing)
-    if destination.path is None:
-        source = _write_layer(run, destination, fields, kind, to_qgis(crs), batches)
+    rows = plain_rows(columns.values(), rows)
+    content = Content(columns, rows, geometries, kind, to_qgis(crs), renderer, count, run.writing)
+    if destination.provider == "memory":
+        source = _write_in_memory(run, destination, content)
+    elif destination.appends:
+        source = providers.append(run, destination, content)
+    elif destination.path is not None:
+        source = files.write_file(run, destination, destination.path, content)
+    elif destination.provider == "postgres":
+        source = postgis.write_table(run.staging, destination, content)
     else:
-        layout = Layout(fields, kind, to_qgis(crs), renderer)
-        source = write_file(run, destination, layout, batches)
-    run.past_cancelling()
-    _prepare_loading(run, destination, source, title, renderer)
+        source = providers.export(run, destination, content)
+    if not source.lower().endswith(".sql"):  # a script for PostgreSQL, which is no layer
+        _prepare_loading(run, destination, source, title, renderer)
     return {name: source}
 
 
-def _field(name: str, type_: type) -> QgsField:
-    kind = _FIELD_TYPES[type_]
-    if Qgis.QGIS_VERSION_INT < 33800:  # and so never on Qt 6
-        kind = QVariant.Type(kind)  # noqa: QGS402
-    return QgsField(name, kind)
-
-
-def _batches(
-    types: list[type],
-    rows: Iterable[Sequence[Any]],
-    geometries: Iterable[QgsGeometry | None] | None,
-    count: int,
-    feedback: Feedback,
-) -> Iterator[list[QgsFeature]]:
-    pairs = zip(rows, itertools.repeat(None) if geometries is None else geometries)
-    done = 0
-    while batch := list(itertools.islice(pairs, _ROWS_AT_ONCE)):
-        feedback.step(min(1.0, done / count) if count else None)
-        features = [QgsFeature() for _ in batch]
-        for feature, (row, geometry) in zip(features, batch):
-            feature.setAttributes(
-                [None if v is None or v != v else type_(v) for type_, v in zip(types, row)]
-            )
-            if geometry is not None:
-                feature.setGeometry(geometry)
-        done += len(batch)
-        yield features
-    feedback.step()
-
-
-def _write_layer(
-    run: Run,
-    destination: Destination,
-    fields: QgsFields,
-    kind: Any,
-    crs: QgsCoordinateReferenceSystem,
-    batches: Iterable[list[QgsFeature]],
-) -> str:
-    """Leave memory layers, databases and appending to QGIS's own sink."""
+def _write_in_memory(run: Run, destination: Destination, content: Content) -> str:
     from ...core import CatfieldError
 
-    if not destination.in_memory:
-        batches = list(batches)  # so that a cancel comes before the earlier table is touched
-    definition = destination.definition
+    name, values = destination.name, {destination.name: destination.value}
     output, source = QgsProcessingParameters.parameterAsSink(
-        definition, {definition.name(): destination.value}, fields, kind, crs, run.context
+        destination.definition, values, content.fields(), content.kind, content.crs, run.context
     )
     if output is None:
-        raise CatfieldError(f"{definition.name()} cannot be created. Choose another destination.")
-    if destination.in_memory and not crs.isValid():
+        raise CatfieldError(f"{name} cannot be created. Choose another destination.")
+    if not content.crs.isValid():
         output = _without_crs(run.context.getMapLayer(source))
-    for features in batches:
-        if not destination.in_memory:
-            for feature in features:
-                feature.setFields(fields, False)  # appending maps the values by name
+    for features in content.features():
         if not output.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
             raise CatfieldError(
-                f"Writing {definition.name()} failed: {output.lastError()}. Choose another "
-                "destination."
+                f"Writing {name} failed: {output.lastError()}. Choose another destination."
             )
-    if not output.flushBuffer():
-        raise CatfieldError(f"Writing {definition.name()} failed: {output.lastError()}.")
     return source
 
 

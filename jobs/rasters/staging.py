@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import glob
 import secrets
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+import shutil
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
+from typing import Any
 
 from ...core.base.errors import CatfieldError
+from ..files.formats import parts_of
+from ..files.places import absolute, same_file, would_overwrite
+from ..files.sources import Source, sources_behind
 
 GEOTIFF_SUFFIXES = (".tif", ".tiff")
 
@@ -21,32 +26,41 @@ class Staging:
 
     Args:
         outputs: each output's path, by the name of its parameter.
-        inputs: the files that the run reads, which no output may be.
+        inputs: the files, or GDAL's addresses, that the run reads. No output may be one of them,
+            or a file behind one.
+
+    Attributes:
+        cleanup: takes what must be cleared away at the end, whether the run fails or not.
     """
 
-    def __init__(self, outputs: Mapping[str, Path], inputs: Iterable[Path] = ()) -> None:
-        self.outputs = {name: path.expanduser().resolve() for name, path in outputs.items()}
-        self._inputs = [path.resolve() for path in inputs]
+    def __init__(self, outputs: Mapping[str, Path], inputs: Iterable[Path | str] = ()) -> None:
+        self.outputs = {name: absolute(path) for name, path in outputs.items()}
+        self.cleanup = ExitStack()
+        sources = sources_behind(Source(str(each)) for each in inputs)
+        self._inputs = [Path(source.address) for source in sources if source.is_on_disk()]
         self._staged: dict[Path, Path] = {}
+        self._folders: dict[Path, Path] = {}
+        self._stale: list[Path] = []
+        self._changes: dict[Hashable, tuple[Callable[[list[Any]], object], list[Any]]] = {}
         self._token = secrets.token_hex(4)
 
     def __enter__(self) -> Staging:
         """Refuse paths that clash or cannot be written, before any work is done."""
         taken = {"an input": self._inputs}
         for name, path in self.outputs.items():
-            own = [path, style_path(path)] if _is_raster(path) else [path]
+            own = [path, style_path(path)] if _is_raster(path) else parts_of(path)
             for other, paths in taken.items():
-                if set(own[1:]) & set(paths) or any(_same(path, theirs) for theirs in paths):
-                    raise CatfieldError(
-                        f"{name} would overwrite {other}: {path}. Give it a name of its own."
-                    )
+                for file in own:
+                    if any(same_file(file, theirs) for theirs in paths):
+                        raise would_overwrite(name, other, path if _is_raster(path) else file)
             taken[name] = own
-            self._require_writable(name, path)
+            self.require_writable(name, path)
         return self
 
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
     ) -> None:
+        places = {str(path.parent) for path in (*self.outputs.values(), *self._staged)}
         try:
             if error is None:
                 self._commit()
@@ -55,17 +69,40 @@ class Staging:
         finally:
             for final in list(self._staged):
                 self.abandon(final)
-        if isinstance(error, OSError) and self.outputs:
-            folders = ", ".join(sorted({str(path.parent) for path in self.outputs.values()}))
-            raise CatfieldError(
-                f"Writing to {folders} failed: {error}. Check that the disk has room and that no "
-                "other program has the files open."
-            ) from error
+            self._changes.clear()  # they may hold a database open
+            self.cleanup.close()
+        if isinstance(error, OSError) and places:
+            raise _failed(f"to {', '.join(sorted(places))}", error) from error
 
     def stage(self, final: Path) -> Path:
         """Return the temporary name under which to write an output, or a file beside one."""
-        name = f"{final.name[:100]}.{self._token}{len(self._staged)}.part"
-        return self._staged.setdefault(final, final.with_name(name))
+        return self._staged.setdefault(final, self._temporary(final, len(self._staged)))
+
+    def draft(self, final: Path) -> Path:
+        """Return a path with the name of ``final``, in a temporary folder beside it.
+
+        It is for formats that name their other parts, or their layer, after the file.
+        """
+        if final not in self._folders:
+            folder = final.with_name(f"catfield-{self._token}{len(self._folders)}.part")
+            # Not by tempfile: on Windows, files from its folders stay closed to other users.
+            folder.mkdir()
+            self.cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
+            self._folders[final] = folder
+        return self._folders[final] / final.name
+
+    def adopt(self, final: Path) -> None:
+        """Stage all the parts of a draft, and have the earlier file's other parts removed."""
+        for part in self.draft(final).parent.iterdir():
+            self._staged[final.with_name(part.name)] = part
+        self._stale += parts_of(final)
+
+    def change(self, database: Hashable, make: Callable[[list[Any]], object], change: Any) -> None:
+        """Put off a change to a database until all outputs are whole.
+
+        ``make`` then gets all the changes to that database, to make them in one transaction.
+        """
+        self._changes.setdefault(database, (make, []))[1].append(change)
 
     def abandon(self, final: Path) -> None:
         """Give up one file, and keep the others."""
@@ -81,14 +118,17 @@ class Staging:
         It may not if that file is there and is another layer's: one of the other kind, raster or
         vector, or an input's.
         """
+        if style_path(path) in self._staged:
+            return False
         if not style_path(path).is_file():
             return True
         for_raster = is_raster_style(style_path(path))
-        of_input = any(style_path(source) == style_path(path) for source in self._inputs)
+        of_input = any(same_file(style_path(each), style_path(path)) for each in self._inputs)
         return for_raster == _is_raster(path) and (path.exists() or not of_input)
 
-    def _require_writable(self, name: str, path: Path) -> None:
-        if path.is_dir():
+    def require_writable(self, name: str, path: Path) -> None:
+        """Refuse a path at which the output ``name`` cannot be written."""
+        if path.is_dir() and not (path / "gdb").is_file():  # a file geodatabase is a folder
             raise CatfieldError(f"{name} is a folder: {path}. Give a file name.")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -109,19 +149,41 @@ class Staging:
                     "project, and close it in other programs, or give another name."
                 ) from error
 
+    def _temporary(self, final: Path, mark: object) -> Path:
+        return final.with_name(f"{final.name[:100]}.{self._token}{mark}.part")
+
     def _commit(self) -> None:
-        for final in self._staged:
-            if final.exists():
-                final.replace(final)  # one that was opened meanwhile stops all, before any is moved
-        for final in sorted(self._staged, key=lambda path: not _is_raster(path)):
-            stale = []
-            if _is_raster(final):
-                stale = [final.with_name(final.name + end) for end in _STALE_AFTER_OVERWRITING]
-                stale += [style_path(final)] if self.may_style(final) else []
-            self._staged[final].replace(final)
-            for path in stale:
-                if path.is_file():
-                    path.unlink()
+        stale = list(self._stale)
+        for final in filter(_is_raster, self._staged):
+            stale += [final.with_name(final.name + end) for end in _STALE_AFTER_OVERWRITING]
+            stale += [style_path(final)] if self.may_style(final) else []
+        old = [path for path in dict.fromkeys([*self._staged, *stale]) if path.is_file()]
+        for path in old:
+            path.replace(path)  # one that was opened meanwhile stops all, before any is moved
+        for make, changes in self._changes.values():
+            make(changes)
+        with ExitStack() as undo:
+            aside = {path: self._temporary(path, f"old{n}") for n, path in enumerate(old)}
+            for path, kept in aside.items():
+                if path.exists():  # where case is ignored, two of the names may be one file
+                    path.replace(kept)
+                    undo.callback(kept.replace, path)
+            for final, staged in self._staged.items():
+                staged.replace(final)
+                undo.callback(final.replace, staged)
+            undo.pop_all()
+        for kept in aside.values():
+            with suppress(OSError):
+                kept.unlink()
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn an ``OSError`` into an error that names the file and the usual cures."""
+    try:
+        yield
+    except OSError as error:
+        raise _failed(str(path), error) from error
 
 
 def style_path(raster: Path) -> Path:
@@ -156,5 +218,8 @@ def _is_raster(path: Path) -> bool:
     return path.suffix.lower() in GEOTIFF_SUFFIXES
 
 
-def _same(one: Path, other: Path) -> bool:
-    return one == other or (one.exists() and other.exists() and one.samefile(other))
+def _failed(what: str, error: OSError) -> CatfieldError:
+    return CatfieldError(
+        f"Writing {what} failed: {error}. Check that the disk has room and that no other program "
+        "has the files open."
+    )

@@ -1,15 +1,9 @@
 """Real QGIS, with the provider registered. Without QGIS these tests fail; they do not skip."""
 
 import pytest
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsProject
 
 from catfield.plugin import CatfieldPlugin
-
-
-@pytest.fixture(scope="session")
-def qgis_app():
-    """Replaces pytest-qgis's, whose teardown crashes after a failed test."""
-    return QgsApplication.instance()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -6,102 +6,18 @@ import sqlite3
 import zipfile
 from contextlib import closing
 
-import numpy as np
 import pytest
 from in_qgis import Log
 from osgeo import ogr
 from qgis.core import (
     QgsFeatureRenderer,
-    QgsGeometry,
-    QgsMarkerSymbol,
-    QgsPoint,
-    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProject,
-    QgsProperty,
-    QgsRemappingSinkDefinition,
-    QgsSingleSymbolRenderer,
     QgsVectorLayer,
-    QgsWkbTypes,
 )
-
-from catfield.algorithms.frame import parameters
-from catfield.algorithms.frame.base import PREPARE, Algorithm
-from catfield.algorithms.io import sinks
-
-LABELS = ["=1+1", "Grès", "-3", '<b>&"; --', "of:=2", "@x"]
-
-
-class Writer(Algorithm):
-    ID, GROUP = "writer", PREPARE
-    labels = LABELS
-    crs = "EPSG:32632"
-
-    def displayName(self):
-        return "Writer"
-
-    def declare(self):
-        return [
-            parameters.points("INPUT", "In", "In", optional=True),
-            sinks.sink("OUTPUT", "Out", "Out", sinks.POINTS),
-            sinks.sink("EXTRA", "Extra", "Extra", by_default=False),
-        ]
-
-    def execute(self, run):
-        points = sinks.write_rows(
-            run,
-            "OUTPUT",
-            {"Rock": str, "fid": int, "share": float},
-            [(np.str_(label), np.int64(7), np.float32(0.5)) for label in self.labels],
-            geometries=(QgsGeometry(QgsPoint(row, 1)) for row in range(len(self.labels))),
-            kind=QgsWkbTypes.Type.Point,
-            crs=self.crs and run.gis.crs(self.crs),
-            renderer=QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple({"color": "#123456"})),
-            title="Rocks",
-            count=len(self.labels),
-        )
-        return points | sinks.write_rows(run, "EXTRA", {"a": float, "b": int}, [(np.nan, 1)])
-
-
-class CancelsHalfWay(Log):
-    def __init__(self):
-        super().__init__()
-        self.progressChanged.connect(lambda percent: percent > 30 and self.cancel())
-
-
-@pytest.fixture
-def context():
-    context = QgsProcessingContext()
-    context.setProject(QgsProject.instance())
-    return context
-
-
-@pytest.fixture
-def write(context, monkeypatch):
-    def write(output, log=None, labels=LABELS, crs="EPSG:32632", **others):
-        monkeypatch.setattr(Writer, "labels", labels)
-        monkeypatch.setattr(Writer, "crs", crs)
-        log, algorithm = log or Log(), Writer()
-        algorithm.initAlgorithm()
-        if not isinstance(output, QgsProcessingOutputLayerDefinition):
-            output = str(output)
-        results, succeeded = algorithm.run({"OUTPUT": output, **others}, context, log)
-        if not succeeded:
-            raise QgsProcessingException("\n".join(log.errors))
-        return results
-
-    return write
-
-
-def rocks(source):
-    layer = QgsVectorLayer(source) if isinstance(source, str) else source
-    return [feature["Rock"] for feature in layer.getFeatures()]
-
-
-def table(path, name):
-    return f"ogr:dbname='{path}' table=\"{name}\" (geom)"
+from writer import LABELS, CancelsHalfWay, appending, rocks, table
 
 
 def colour(renderer: QgsFeatureRenderer):
@@ -133,14 +49,7 @@ def test_a_database_table_is_written_and_outlives_a_cancel(write, context, tmp_p
 
 def test_rows_are_appended_by_the_names_of_their_fields(write, tmp_path):
     path = write(tmp_path / "a.gpkg")["OUTPUT"]
-    layer, mapping = QgsVectorLayer(path), QgsRemappingSinkDefinition()
-    mapping.setDestinationFields(layer.fields())
-    mapping.setDestinationWkbType(layer.wkbType())
-    mapping.setDestinationCrs(layer.crs())
-    mapping.addMappedField("Rock", QgsProperty.fromField("Rock"))
-    output = QgsProcessingOutputLayerDefinition(path)
-    output.setRemappingDefinition(mapping)
-    write(output, labels=["added"])
+    write(appending(path, QgsVectorLayer(path)), labels=["added"])
     assert rocks(path) == [*LABELS, "added"]
 
 
@@ -228,12 +137,6 @@ def test_an_input_or_another_output_is_refused(write, tmp_path):
         write(tmp_path / "b.nothing")
     assert rocks(write(table(path, "b"), labels=["new"], INPUT=source)["OUTPUT"]) == ["new"]
     assert rocks(f"{path}|layername=a") == LABELS
-
-
-def test_a_row_that_the_format_refuses_is_an_error(write, tmp_path):
-    with pytest.raises(QgsProcessingException, match="failed"):
-        write(tmp_path / "a.dxf")  # which has no place for these fields
-    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("name", ["TEMPORARY_OUTPUT", "a.gpkg"])

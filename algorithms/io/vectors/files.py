@@ -1,0 +1,94 @@
+"""Writing a vector file as a draft beside its place, which it takes when the run has succeeded."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsMapLayer, QgsMemoryProviderUtils, QgsVectorFileWriter
+
+from ....core import Feedback
+from ....jobs.files.formats import POSTGRESQL, SQLITE, Format, main_part, require_all_rows
+from ....jobs.files.sqlite import definitions
+from ....jobs.rasters.staging import style_path, style_taken, writing
+from ...frame.run import Run
+from .containers import layer_names, replace_layers, row_counts
+from .content import Content
+from .destinations import Destination
+from .drivers import format_of, native_path, options_for, suited
+
+
+def write_file(run: Run, destination: Destination, path: Path, content: Content) -> str:
+    """Stage the content, and return the source by which QGIS will open it."""
+    layer, staging = destination.layer or path.stem, run.staging
+    with writing(path):
+        format = format_of(destination, path)
+        held = layer_names(format, path) if format.keeps_layers else []
+        draft = staging.draft(path)
+        held += layer_names(format, draft)  # from this run's other outputs
+        shared = any(other.casefold() != layer.casefold() for other in held)
+        content = suited(format, content, path)
+        spatialite = destination.provider == "spatialite" and format is SQLITE
+        options = options_for(format, layer, content, spatialite and not path.exists())
+        _write(run, draft, format, options, content)
+        if format.keeps_layers and (path.is_dir() or definitions(path)):
+            staging.change(path, partial(replace_layers, path, draft), layer)
+        else:
+            staging.adopt(path)
+        if shared:  # QGIS would give a style file to every layer
+            run.feedback.info(f"Wrote the layer {layer} of {path.name}, and kept its other layers.")
+        elif content.renderer is not None and staging.may_style(path):
+            _save_style(content, style_path(draft), run.feedback)
+            if style_path(draft).exists():
+                style_path(draft).replace(staging.stage(style_path(path)))
+        elif content.renderer is not None:
+            run.feedback.warn(style_taken(path))
+    unlisted = format is SQLITE and not content.is_spatial
+    named = format.keeps_layers and (shared or destination.layer or unlisted)
+    return f"{path}|layername={layer}" if named else str(path)
+
+
+def _write(run: Run, path: Path, format: Format, options: Any, content: Content) -> None:
+    native = native_path(options.driverName, path)
+    if path.exists():  # with the layer of another output
+        path.replace(native)
+        actions = QgsVectorFileWriter.ActionOnExistingFile
+        options.actionOnExistingFile = actions.CreateOrOverwriteLayer
+    fields, transforms = content.fields(format.text_bytes), run.context.transformContext()
+    writer = QgsVectorFileWriter.create(
+        str(native), fields, content.kind, content.crs, transforms, options
+    )
+    written = 0
+    try:
+        for features in [] if writer.hasError() else content.features():
+            if not writer.addFeatures(features):
+                raise OSError(writer.errorMessage())
+            written += len(features)
+        if writer.hasError():
+            raise OSError(writer.errorMessage())
+    finally:
+        del writer  # closes the file
+    if native.exists() and not format.parts:
+        native.replace(path)
+    if format is POSTGRESQL:  # which GDAL writes but does not read
+        _require_commit(path)
+    else:
+        counts = row_counts(main_part(path), options.layerName if format.keeps_layers else None)
+        require_all_rows(path, sum(counts.values()), written)
+
+
+def _require_commit(dump: Path) -> None:
+    with dump.open("rb") as file:
+        file.seek(max(0, dump.stat().st_size - 16))
+        if file.read().split()[-1:] not in ([b"COMMIT;"], [b"END;"]):
+            raise OSError("its end did not arrive")
+
+
+def _save_style(content: Content, path: Path, feedback: Feedback) -> None:
+    fields = content.fields()
+    layer = QgsMemoryProviderUtils.createMemoryLayer("", fields, content.kind, content.crs)
+    layer.setRenderer(content.renderer and content.renderer.clone())
+    message, saved = layer.saveNamedStyle(str(path), QgsMapLayer.StyleCategory.Symbology)
+    if not saved:
+        feedback.warn(f"The style was not saved: {message}")

@@ -1,0 +1,72 @@
+"""Looking into GeoPackages and other SQLite files. A locked one raises ``OSError``."""
+
+from __future__ import annotations
+
+import re
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+_HOUSEKEEPING = re.compile(
+    r"(?i)(gpkg|rtree|sqlite)_.*|geometry_columns|spatial_ref_sys|layer_styles"
+)
+
+
+def definitions(path: Path) -> dict[str, str]:
+    """Return the SQL that made each table and view, by name: none if the file is no database."""
+    if not path.is_file():
+        return {}
+    query = "SELECT name, coalesce(sql, '') FROM sqlite_master WHERE type IN ('table', 'view')"
+    try:
+        with closing(sqlite3.connect(path, timeout=1)) as database:
+            return dict(database.execute(query))
+    except sqlite3.OperationalError as error:
+        raise OSError(str(error)) from None
+    except sqlite3.DatabaseError as error:
+        if "not a database" in str(error):
+            return {}
+        raise OSError(str(error)) from None  # damaged, but its other tables may yet be rescued
+
+
+def table_names(path: Path) -> list[str]:
+    """Return the user's tables, views and rasters."""
+    return [name for name in definitions(path) if not _HOUSEKEEPING.fullmatch(name)]
+
+
+def tables_behind(path: Path, layer: str | None, query: str = "") -> list[str]:
+    """Return the tables that a layer and its ``query`` may read, also through views.
+
+    A table counts if the SQL holds its name. Without a ``layer``, all count.
+    """
+    known = definitions(path)
+    if layer is None:
+        return list(known)
+    found = [layer]
+    texts = [layer, query]
+    for text in texts:  # which grows
+        for name in [name for name in known if mentions(text, name)]:
+            found.append(name)
+            made_by = known.pop(name)
+            if re.match(r"(?i)CREATE\s+VIEW", made_by):
+                texts.append(made_by)
+    return found
+
+
+def copy_database(source: Path, target: Path) -> None:
+    """Make ``target`` a copy, in one transaction, even while other programs have either open."""
+
+    def refuse_to_wait(status: int, *_: int) -> None:
+        if status in (5, 6):  # SQLITE_BUSY and SQLITE_LOCKED, on which Python would try for ever
+            raise OSError("database is locked")
+
+    try:
+        with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(target)) as new:
+            old.backup(new, progress=refuse_to_wait)
+    except sqlite3.Error as error:
+        raise OSError(str(error)) from None
+
+
+def mentions(sql: str, name: str) -> bool:
+    """Tell whether SQL holds a name as a word."""
+    spellings = "|".join(re.escape(each) for each in (name, name.replace('"', '""')))
+    return re.search(rf"(?i)(?<!\w)({spellings})(?!\w)", sql) is not None
