@@ -26,6 +26,7 @@ from ..jobs.space.gis import Band, Crs, MapFile, RasterInfo, RasterReader, Raste
 # small one they are compressed while the workers are still busy.
 _CACHE_FOR_TILES = 2**20
 _CACHE_FOR_OVERVIEWS = 2**27
+_CELLS_AHEAD = 2**21
 
 
 class _Dataset:
@@ -33,6 +34,8 @@ class _Dataset:
 
     def __init__(self, dataset: rasterio.DatasetReader, crs_of: Callable[[str], Crs]) -> None:
         self._dataset = dataset
+        self._alike = len(set(dataset.dtypes)) == 1
+        self._ahead: tuple[Window | None, int, Array] = None, 0, np.empty(0)
         uses, crs = dataset.colorinterp, dataset.crs or dataset.gcps[1]
         self.alphas = tuple(band for band, use in enumerate(uses) if use == ColorInterp.alpha)
         inside = {} if uses else dataset.tags(ns="SUBDATASETS")
@@ -51,7 +54,19 @@ class _Dataset:
         return self._bands[band]
 
     def cells(self, band: int, window: Window) -> Array:
-        return self._dataset.read(band + 1, window=_slices(window))
+        """Read ever further ahead while the bands of one window are asked for in turn.
+
+        Each of rasterio's reads looks at all the file's bands, and a 3-D model has thousands.
+        """
+        last, first, held = self._ahead
+        if window != last or not first <= band < first + len(held):
+            in_turn = window == last and band == first + len(held) and self._alike
+            most = _CELLS_AHEAD // max(1, window.rows * window.columns)
+            count = max(1, min(2 * len(held) * in_turn, most, len(self.info.descriptions) - band))
+            numbers = list(range(band + 1, band + 1 + count))
+            first, held = band, self._dataset.read(numbers, window=_slices(window))
+            self._ahead = window, first, held
+        return held[band - first]
 
     def mask(self, band: int, window: Window) -> Array:
         return self._dataset.read_masks(band + 1, window=_slices(window))
