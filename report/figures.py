@@ -1,4 +1,4 @@
-"""Plots as PNG pictures. matplotlib is imported on first use, and none of its settings change.
+"""Plots as pictures and pages. matplotlib is imported on first use, and no setting stays changed.
 
 A plot is a function that draws on an empty ``matplotlib.figure.Figure``. Nothing here touches
 pyplot, which QGIS and other plugins share.
@@ -9,7 +9,9 @@ from __future__ import annotations
 import io
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any, Callable
 
 Draw = Callable[[Any], None]
@@ -20,6 +22,11 @@ DOTS_PER_INCH = 150
 
 _ONE_AT_A_TIME = threading.Lock()  # matplotlib's fonts are shared between threads
 
+# matplotlib has no other way to keep text as text than these settings, which all of QGIS shares.
+_REAL_TEXT = {"svg.fonttype": "none", "pdf.fonttype": 42, "text.usetex": False}
+_PRINT_DOTS_PER_INCH = 250
+_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {"Software": None}}
+
 
 def render(draw: Draw, size: tuple[float, float]) -> bytes:
     """Return what ``draw`` puts on a figure of ``size`` inches (width, height), as a PNG."""
@@ -27,8 +34,7 @@ def render(draw: Draw, size: tuple[float, float]) -> bytes:
     from matplotlib.figure import Figure
 
     picture = io.BytesIO()
-    with _ONE_AT_A_TIME, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with _drawing():
         figure = Figure(size, DOTS_PER_INCH, facecolor="white", constrained_layout=True)
         canvas = FigureCanvasAgg(figure)
         draw(figure)
@@ -36,6 +42,26 @@ def render(draw: Draw, size: tuple[float, float]) -> bytes:
             _tidy(axes)
         canvas.print_png(picture, metadata={"Software": None})
     return picture.getvalue()
+
+
+def save_pages(
+    pages: Sequence[Draw], size: tuple[float, float], paths: Sequence[Path], format: str
+) -> None:
+    """Write pages of ``size`` inches: as "pdf" all to one path, as "svg" or "png" one to each."""
+    from matplotlib import rc_context
+    from matplotlib.backends.backend_pdf import PdfPages
+    from matplotlib.figure import Figure
+
+    with _drawing(), rc_context(_REAL_TEXT), ExitStack() as stack:
+        targets = [stack.enter_context(path.open("wb")) for path in paths]
+        options: dict[str, Any] = {"metadata": _UNDATED[format]}
+        if format == "pdf":
+            targets = [stack.enter_context(PdfPages(targets[0], **options))] * len(pages)
+            options = {}
+        for draw, target in zip(pages, targets):
+            figure = Figure(size, _PRINT_DOTS_PER_INCH, facecolor="white")
+            draw(figure)
+            figure.savefig(target, format=format, dpi="figure", facecolor="white", **options)
 
 
 def plain(label: object, longest: int = 40) -> str:
@@ -56,6 +82,13 @@ def legend(owner: Any, handles: Sequence[Any], labels: Sequence[object], **optio
     box = owner.legend(handles, ["?"] * len(handles), **options)
     for text, label in zip(box.get_texts(), labels):
         text.set_text(plain(label))
+
+
+@contextmanager
+def _drawing() -> Iterator[None]:
+    with _ONE_AT_A_TIME, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
 
 
 def _tidy(axes: Any) -> None:

@@ -69,7 +69,7 @@ class _Dataset:
         return any(self.dataset.GetMetadata(domain) for domain in ("RPC", "GEOLOCATION"))
 
     def as_vrt(self) -> str:
-        with suppress(OSError), _raising():
+        with suppress(OSError), raising():
             copy = gdal.GetDriverByName("VRT").CreateCopy("", self.dataset)
             text = copy.GetMetadata("xml:VRT")[0]  # as bytes, if it is not UTF-8
             return decoded(text) if isinstance(text, bytes) else text
@@ -82,7 +82,7 @@ class _Writer:
         kind = gdal_array.NumericTypeCodeToGDALTypeCode(np.dtype(spec.dtype).type)
         options = [f"{key}={value}" for key, value in spec.options.items()]
         shape = (spec.columns, spec.rows, len(spec.descriptions))
-        with _raising():
+        with raising():
             self._dataset = gdal.GetDriverByName("GTiff").Create(str(path), *shape, kind, options)
             self._dataset.SetGeoTransform(spec.transform)
             self._dataset.SetMetadata(dict(spec.metadata))
@@ -99,7 +99,7 @@ class _Writer:
                 band.SetColorTable(table)
 
     def write(self, first_band: int, window: Window, bands: Array) -> None:
-        with _raising():
+        with raising():
             for index, cells in enumerate(bands, first_band + 1):
                 band = self._dataset.GetRasterBand(index)
                 band.WriteArray(cells, window.column, window.row)
@@ -112,14 +112,14 @@ class _Writer:
 
         try:
             if self._overviews:
-                with _small_cache(), _raising():
+                with _small_cache(), raising():
                     self._dataset.BuildOverviews("NEAREST", self._overviews, keep_going)
         finally:
             feedback.step()
         self.close()
 
     def close(self) -> None:
-        with _raising():
+        with raising():
             if self._dataset is not None:
                 dataset, self._dataset = self._dataset, None
                 if not hasattr(dataset, "Close"):  # before GDAL 3.8 it closes with its last name
@@ -138,7 +138,7 @@ def opened(file: MapFile, crs_of: Callable[[str], Crs | None]) -> Iterator[Raste
     """Open a raster for reading. ``crs_of`` turns its WKT into a CRS."""
     name, options = split_options(file.source)
     dataset = None
-    with suppress(OSError), _raising():
+    with suppress(OSError), raising():
         given = [f"{key}={value}" for key, value in options.items()]
         dataset = gdal.OpenEx(name, gdal.OF_RASTER, open_options=given)
     if dataset is None or not (dataset.RasterCount or dataset.GetSubDatasets()):
@@ -166,7 +166,7 @@ def created(path: Path, spec: RasterSpec) -> Iterator[_Writer]:
 
 
 @contextmanager
-def _raising() -> Iterator[None]:
+def raising() -> Iterator[None]:
     """Raise GDAL's failures on this thread as ``OSError``, also those that no call returns."""
     failures: list[str] = []
 
@@ -198,5 +198,5 @@ def _small_cache() -> Iterator[None]:
 
 
 def _read(band: gdal.Band, window: Window) -> Array:
-    with _raising():
+    with raising():
         return band.ReadAsArray(window.column, window.row, window.columns, window.rows).view()

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsExpression,
     QgsFeatureRenderer,
     QgsFillSymbol,
     QgsFontMarkerSymbolLayer,
     QgsMarkerSymbol,
     QgsProperty,
     QgsRendererCategory,
+    QgsRuleBasedRenderer,
     QgsSingleSymbolRenderer,
     QgsSymbolLayer,
 )
@@ -27,6 +31,23 @@ def coloured(legend: Legend) -> QgsFeatureRenderer:
         for label, colour in zip(legend.labels, legend.colours)
     ]
     return QgsCategorizedSymbolRenderer("class", categories)
+
+
+def coloured_by_line(legend: Legend, lines: Sequence[str]) -> QgsFeatureRenderer:
+    """Return the fills of sections. Several lie on one another, so only the first starts ticked."""
+    if len(lines) == 1:
+        return coloured(legend)
+    root = QgsRuleBasedRenderer.Rule(None)
+    for name in lines:
+        own = QgsExpression.createFieldEqualityExpression("line", name)
+        group = QgsRuleBasedRenderer.Rule(None, filterExp=own, label=name)
+        for category in coloured(legend).categories():
+            same = QgsExpression.createFieldEqualityExpression("class", category.value())
+            fill = category.symbol().clone()
+            group.appendChild(QgsRuleBasedRenderer.Rule(fill, 0, 0, same, category.label()))
+        group.setActive(name == lines[0])
+        root.appendChild(group)
+    return QgsRuleBasedRenderer(root)
 
 
 def hatched() -> QgsFeatureRenderer:

@@ -35,11 +35,13 @@ _TILE = 512
 class Ground:
     """The ground's height, from the first of ``sources`` that knows it at each point.
 
-    ``origin`` ends the sentence "The ground is …".
+    ``origin`` ends the sentence "The ground is …". A ground that is not ``known`` is merely the top
+    of the model's cells.
     """
 
     sources: tuple[Callable[[Floats], Floats], ...]
     origin: str
+    known: bool = True
 
     def at(self, points: Floats) -> Floats:
         """Return the heights ``(m,)`` at ``points (m, 2)``, and NaN where none is known."""
@@ -163,9 +165,10 @@ def open_ground(
     if it stores none, the upper face of each column's first mapped cell.
     """
     own, origin = stored_ground(gis, model, grid), "the one that the model stores"
+    known = own is not None
     if own is None:
         own, origin = _column_tops(gis, model, grid, feedback), "the top of the model's cells"
-    ground = Ground((own,), origin)
+    ground = Ground((own,), origin, known)
     if surface is not None:
         given = Surface.of(gis, surface, grid.crs, feedback)
         gaps = np.isnan(GroundGrid.sampled(grid, given).heights)
