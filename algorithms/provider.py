@@ -6,6 +6,8 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .boreholes.borehole_model import BoreholeModelAlgorithm
+from .boreholes.slice import SliceAlgorithm
+from .boreholes.thickness import ThicknessAlgorithm
 from .frame.base import ICONS
 from .frame.text import tr
 from .interpolate.auto import AutoAlgorithm
@@ -41,6 +43,8 @@ ALGORITHMS = (
     TransiogramsAlgorithm,
     ReadTableAlgorithm,
     BoreholeModelAlgorithm,
+    SliceAlgorithm,
+    ThicknessAlgorithm,
     CompareAlgorithm,
     AssessAlgorithm,
     UncertaintyAlgorithm,

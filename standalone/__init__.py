@@ -4,6 +4,7 @@ The keywords are the QGIS algorithms' parameters in lower case.
 """
 
 from .interpolation import borehole_model, interpolate
+from .models import slice, thickness
 from .simulation import simulate
 from .structure import transiograms
 from .tables import read_table
@@ -18,7 +19,9 @@ __all__ = [
     "polygons",
     "read_table",
     "simulate",
+    "slice",
     "suggest_samples",
+    "thickness",
     "transiograms",
     "uncertainty",
 ]

@@ -179,10 +179,12 @@ def rasters(name: str, label: str, help: str, *, advanced: bool = False) -> Para
     return Parameter(definition, help, read, advanced)
 
 
-def raster_output(name: str, label: str, help: str, *, by_default: bool = True) -> Parameter:
-    """A GeoTIFF that can be skipped, read as a path."""
+def raster_output(
+    name: str, label: str, help: str, *, by_default: bool = True, optional: bool = True
+) -> Parameter:
+    """A GeoTIFF, read as a path. An ``optional`` one can be skipped."""
     default = QgsProcessing.TEMPORARY_OUTPUT if by_default else None
-    definition = QgsProcessingParameterRasterDestination(name, label, default, True, by_default)
+    definition = QgsProcessingParameterRasterDestination(name, label, default, optional, by_default)
     return Parameter(definition, help, _path(QgsProcessingParameters.parameterAsOutputLayer))
 
 

@@ -176,6 +176,15 @@ def depth() -> list[Parameter]:
     ]
 
 
+def model_surface() -> Parameter:
+    """``SURFACE``, for an algorithm that uses a finished model."""
+    help = tr(
+        "A raster of heights in the unit of Z. By default the ground that the model stores or, "
+        "without one, the top of its cells. It turns a model in depths into heights."
+    )
+    return replace(p.raster("SURFACE", tr("Ground surface"), help, optional=True), advanced=True)
+
+
 def honouring(default: bool) -> Parameter:
     """``HONOUR_SAMPLES``."""
     help = tr(

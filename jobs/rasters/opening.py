@@ -39,11 +39,7 @@ class ClassMap:
     def read(self, tile: Tile) -> Integers:
         """Return positions in the legend ``(rows, columns)``, and -1 for nodata."""
         with open_north_up(self.gis, self.file) as raster:
-            cells = raster.read(tile.level, tile.window)
-        codes = np.array(self.legend.codes, np.float64)
-        order = np.argsort(codes)
-        found = order[np.searchsorted(codes[order], cells).clip(0, len(codes) - 1)]
-        return np.where(codes[found] == cells, found, -1).astype(np.int16)
+            return positions_of(raster.read(tile.level, tile.window), self.legend)
 
     classes = read
 
@@ -159,6 +155,14 @@ def matching_bands(classes: ClassMap | ProbabilityMap, probabilities: Probabilit
         f"{names} have different classes: no band is named {listed(missing)}. Give two rasters of "
         "the same run, or the probabilities alone as INPUT."
     )
+
+
+def positions_of(cells: Floats, legend: Legend) -> Integers:
+    """Return the position in the legend of each code in ``cells``, and -1 for any other value."""
+    codes = np.array(legend.codes, np.float64)
+    order = np.argsort(codes)
+    found = order[np.searchsorted(codes[order], cells).clip(0, len(codes) - 1)]
+    return np.where(codes[found] == cells, found, -1).astype(np.int16)
 
 
 def side_to_read(bands: int) -> int:

@@ -35,7 +35,7 @@ def ramp_style(low: float, high: float, colours: Sequence[str]) -> str:
     """Return a style that runs band 1 through ``colours``, from ``low`` to ``high``."""
     values = [low + (high - low) * step / (len(colours) - 1) for step in range(len(colours))]
     items = [
-        _tag("item", value=value, label=f"{value:.3g}", color=colour, alpha=255)
+        _tag("item", value=value, label=f"{value:.6g}", color=colour, alpha=255)
         for value, colour in zip(values, colours)
     ]
     ends = {"minimumValue": low, "maximumValue": high}

@@ -1,0 +1,131 @@
+"""``catfield:thickness``."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingOutputNumber
+
+from ..frame import parameters as p
+from ..frame import shared
+from ..frame.base import BOREHOLES, Algorithm
+from ..frame.parameters import Parameter
+from ..frame.text import tr
+from ..io import sinks
+
+if TYPE_CHECKING:
+    from ..frame.run import Run
+
+
+class ThicknessAlgorithm(Algorithm):
+    ID = "thickness"
+    GROUP = BOREHOLES
+
+    def displayName(self) -> str:
+        return tr("Thickness, top, base and volume")
+
+    def keywords(self) -> str:
+        return tr("isopach,isochore,depth to bedrock,rockhead,overburden,horizon,contact,resource")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Measures chosen classes of a 3-D model: their vertical thickness, their top and their "
+            "base, and their volumes in cubic metres. For the depth to bedrock, choose the bedrock "
+            "and tick the box for depths.\n"
+            "Probabilities give the expected thickness, and a top and a base that are finer than "
+            "the levels. Realisations add bands for 5% and 95%. A class raster gives whole cells, "
+            "and loses units that are thin or in doubt."
+        )
+
+    def declare(self) -> list[Parameter]:
+        units = {None: tr("As the CRS's, or metres"), "metres": tr("Metres"), "feet": tr("Feet")}
+        return [
+            p.raster(
+                "INPUT",
+                tr("3-D model: probabilities, classes or realisations"),
+                tr("Probabilities give the finest result."),
+            ),
+            p.text(
+                "CLASSES",
+                tr("Classes (with ; between them)"),
+                tr(
+                    "Labels as in the legend, such as Sand; Gravel. They are measured as one unit. "
+                    "Leave it empty for the volumes of all classes."
+                ),
+                advanced=False,
+            ),
+            p.flag(
+                "AS_DEPTHS",
+                tr("Top and base as depths below the ground"),
+                tr("Otherwise they are heights."),
+                advanced=False,
+            ),
+            p.polygons(
+                "MASK",
+                tr("Measure only inside these polygons"),
+                tr("In the volumes, a cell on the outline counts for its part that is inside."),
+            ),
+            p.number(
+                "UPPER_LIMIT",
+                tr("Measure only below this height"),
+                tr("In the unit of Z. Cells are cut there, for the rasters and for the volumes."),
+                advanced=False,
+            ),
+            p.number(
+                "LOWER_LIMIT",
+                tr("Measure only above this height"),
+                tr("Such as the floor of a pit. In the unit of Z."),
+                advanced=False,
+            ),
+            shared.model_surface(),
+            p.choice(
+                "Z_UNIT",
+                tr("Unit of Z"),
+                tr("It turns volumes into cubic metres. The rasters stay in the unit of Z."),
+                units,
+            ),
+            p.number(
+                "LEVEL_STEP",
+                tr("Thickness of a model with one level"),
+                tr("Such a model does not store it. By default 1, with a warning."),
+                low=0,
+            ),
+            shared.threads(),
+            p.raster_output(
+                "OUTPUT",
+                tr("Thickness"),
+                tr("In the unit of Z, and 0 where the classes are absent."),
+            ),
+            p.raster_output(
+                "OUTPUT_TOP", tr("Top"), tr("Their highest point. Nodata where they are absent.")
+            ),
+            p.raster_output(
+                "OUTPUT_BASE", tr("Base"), tr("Their lowest point. Nodata where they are absent.")
+            ),
+            sinks.sink(
+                "OUTPUT_TABLE",
+                tr("Volumes"),
+                tr("Each class's volume in cubic metres, its share and its mean thickness."),
+                optional=True,
+            ),
+        ]
+
+    def outputs(self) -> list[Any]:
+        return [QgsProcessingOutputNumber("VOLUME", tr("Volume of the chosen classes (m³)"))]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ...jobs.thickness import ThicknessOptions, make_thickness
+        from ..io.layers import read_mask
+
+        options = replace(run.gather(ThicknessOptions), mask=read_mask(run["MASK"], run.reading))
+        made = run.perform(make_thickness, run["INPUT"], options)
+        title = tr("{} volumes").format(made.title)
+        table = sinks.write(run, "OUTPUT_TABLE", made.volumes, title=title)
+        titles = {
+            "OUTPUT": tr("{} thickness"),
+            "OUTPUT_TOP": tr("{} top (depth)") if made.as_depths else tr("{} top"),
+            "OUTPUT_BASE": tr("{} base (depth)") if made.as_depths else tr("{} base"),
+        }
+        results = run.results({name: text.format(made.title) for name, text in titles.items()})
+        return {**results, **table, **made.numbers}
