@@ -21,7 +21,7 @@ from ..jobs.survey.labels import numbers
 from ..jobs.tables.formats.files import TABLE_SUFFIXES
 from .gis import as_crs
 from .tables import read_table
-from .vector_files import Points, read_frame, read_single_points
+from .vector_files import Points, domain_names, read_frame, read_single_points
 
 
 def as_path(value: Any) -> Path | None:
@@ -45,11 +45,12 @@ def read_records(
     A feature's id is its place in the frame's index: for a file, its number counted from 0.
     With ``usual_fields``, the fields of holes and depths are found by name if they are not given.
     """
-    path = as_path(source)
+    path, names = as_path(source), {}
     if path is not None and path.suffix.lower() in TABLE_SUFFIXES:
         source = read_table(path, sheet=layer, feedback=feedback)
     elif path is not None:
         source = read_single_points(path, layer) or read_frame(path, layer)
+        names = domain_names(path, layer, field) if field else {}
     coords, table, crs = source if isinstance(source, Points) else _points(source)
     ids = table.index.tolist()
 
@@ -67,7 +68,7 @@ def read_records(
     if usual_fields:
         fields = fields.or_usual(list(map(str, table.columns)), feedback or Feedback())
     holes, depths = (column(name) if name else None for name in fields)
-    return Records(field or "", coords, labels, ids, as_crs(crs), holes, depths=depths)
+    return Records(field or "", coords, labels, ids, as_crs(crs), holes, depths=depths, names=names)
 
 
 def read_mask(source: Any) -> Mask:

@@ -23,7 +23,7 @@ def records(run: Run, *, boreholes: bool = False) -> Records:
         z_field=run.get("Z_FIELD"),
         hole_field=fields.hole,
         depth_field=fields.depth,
-        colours=run.colours,
+        notes=run.notes,
     )
 
 

@@ -23,7 +23,7 @@ from ...jobs.job import Job
 from ...jobs.rasters.staging import Staging
 from ..io.gis import QgisGis
 from ..io.inputs import Inputs
-from ..io.layers import category_colours
+from ..io.layers import LayerNotes
 from ..io.map_files import as_map_file
 from ..io.replaced import refresh_layers
 from ..io.styling import Stack, style_from_file
@@ -40,7 +40,7 @@ class Run:
 
     Attributes:
         raw: the values as QGIS gave them, for ``parameterAsSink`` and its kin.
-        colours: the class colours of ``INPUT``, if it is styled by ``FIELD``.
+        notes: what the layer that has ``FIELD`` knows of its classes and its file.
         stack: the layers that will load into the project.
         command: a line of Python that repeats the run.
         inputs: the files and tables that the run reads.
@@ -69,8 +69,9 @@ class Run:
                 self._values[name] = readers[name](definition, raw, context)
                 self.inputs.note(definition, raw.get(name), self._values[name], context)
                 self._values[name] = _detached(self._values[name])
-        styled = source_layer(raw["INPUT"], context) if "INPUT" in raw and "FIELD" in raw else None
-        self.colours = {} if styled is None else category_colours(styled, self["FIELD"])
+        points = raw.get("POINTS" if "POINTS" in readers else "INPUT")
+        layer = source_layer(points, context) if points and self.get("FIELD") else None
+        self.notes = None if layer is None else LayerNotes.of(layer, self["FIELD"])
 
     @contextmanager
     def started(

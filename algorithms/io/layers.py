@@ -3,23 +3,29 @@
 from __future__ import annotations
 
 import math
+import re
 from array import array
 from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from qgis.core import (
+    Qgis,
     QgsCategorizedSymbolRenderer,
     QgsFeature,
     QgsGeometry,
     QgsPoint,
     QgsProcessingFeatureSource,
+    QgsProviderRegistry,
     QgsVectorLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
 
 from ...core import Feedback
+from ...core.base.summary import listed
 from ...jobs.space.shapes import Mask
 from ...jobs.survey.inputs import Records, no_geometry, no_such_field, not_points
 from ...jobs.survey.labels import numbers
@@ -27,6 +33,38 @@ from .gis import from_qgis
 from .reading import all_features
 
 _PLAIN = (str, int, float, bool, type(None))
+
+
+@dataclass(frozen=True)
+class LayerNotes:
+    """What a layer knows and its features do not. It is noted before the run leaves QGIS's thread.
+
+    Attributes:
+        colours, names: those of each value, if the layer is categorised on the class field.
+        unread: the other layers of points in its file, which the user may think are included.
+    """
+
+    colours: Mapping[object, str]
+    names: Mapping[object, str]
+    unread: tuple[str, ...]
+
+    @classmethod
+    def of(cls, layer: QgsVectorLayer, field: str) -> LayerNotes:
+        """Take notes of a layer, whose classes are in ``field``."""
+        colours: dict[object, str] = {}
+        names: dict[object, str] = {}
+        renderer = layer.renderer()
+        if (
+            isinstance(renderer, QgsCategorizedSymbolRenderer)
+            and renderer.classAttribute().strip('"').casefold() == field.casefold()
+        ):
+            for category in renderer.categories():
+                value = category.value()
+                merged = _plain(value if isinstance(value, list) else [value])
+                colours |= dict.fromkeys(merged, category.symbol().color().name())
+                if re.search(r"[^\W\d]", category.label()):  # by default it repeats the values
+                    names |= dict.fromkeys(merged, category.label())
+        return cls(colours, names, _unread_layers(layer))
 
 
 def read_records(
@@ -37,7 +75,7 @@ def read_records(
     z_field: str | None = None,
     hole_field: str | None = None,
     depth_field: str | None = None,
-    colours: Mapping[object, str] | None = None,
+    notes: LayerNotes | None = None,
 ) -> Records:
     """Return a row for each point, and for each feature without one.
 
@@ -48,6 +86,13 @@ def read_records(
         raise no_geometry()
     names = [name for name in (field, z_field, hole_field, depth_field) if name]
     indices = [_index_of(source, name) for name in names]
+    notes = notes or LayerNotes({}, {}, ())
+    if notes.unread:
+        feedback.warn(
+            f"Only one layer or folder of the file is read. It has more points in: "
+            f"{listed(notes.unread, 10)}. To use them too, merge the layers first; “Read a table "
+            "of samples” reads all the folders of a KML file."
+        )
     coords, ids = array("d"), []
     columns: list[list[object]] = [[] for _ in names]
     for feature in all_features(source, indices, feedback):
@@ -68,7 +113,8 @@ def read_records(
         crs=from_qgis(source.sourceCrs()),
         holes=values[hole_field] if hole_field else None,
         depths=values[depth_field] if depth_field else None,
-        colours=colours or {},
+        colours=notes.colours,
+        names={**_value_map(source, indices[0]), **notes.names} if field else {},
     )
 
 
@@ -91,18 +137,35 @@ def read_mask(source: QgsProcessingFeatureSource | None, feedback: Feedback) -> 
     return Mask(rings, from_qgis(source.sourceCrs()), repaired)
 
 
-def category_colours(layer: QgsVectorLayer, field: str) -> dict[object, str]:
-    """Return the colour of each value, if the layer is categorised on the field."""
-    renderer = layer.renderer()
-    if not isinstance(renderer, QgsCategorizedSymbolRenderer):
-        return {}
-    if renderer.classAttribute().strip('"').casefold() != field.casefold():
-        return {}
-    colours: dict[object, str] = {}
-    for category in renderer.categories():
-        merged = category.value() if isinstance(category.value(), list) else [category.value()]
-        colours |= dict.fromkeys(_plain(merged), category.symbol().color().name())
-    return colours
+def _value_map(source: QgsProcessingFeatureSource, index: int) -> dict[object, str]:
+    """Return the name of each value in a field's value map, which a coded domain also becomes."""
+    widget = source.fields().at(index).editorWidgetSetup()
+    entries = widget.config().get("map") if widget.type() == "ValueMap" else None
+    groups = entries if isinstance(entries, list) else [entries or {}]
+    return {code: name for group in groups for name, code in zip(group, _plain([*group.values()]))}
+
+
+def _unread_layers(layer: QgsVectorLayer) -> tuple[str, ...]:
+    """Return a file's other layers of points, if none was named or they are a KML's folders."""
+    if layer.providerType() != "ogr":
+        return ()
+    registry = QgsProviderRegistry.instance()
+    parts = registry.decodeUri("ogr", layer.source())
+    path, name, number = parts.get("path") or "", parts.get("layerName"), parts.get("layerId")
+    chosen = bool(name) or isinstance(number, int)
+    if (chosen and not path.lower().endswith((".kml", ".kmz"))) or not Path(path).is_file():
+        return ()
+    possible = (QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.UnknownGeometry)
+    flags = Qgis.SublayerQueryFlags(Qgis.SublayerQueryFlag.CountFeatures)
+    layers = registry.providerMetadata("ogr").querySublayers(path, flags)
+    own = name or next((one.name() for one in layers if one.layerNumber() == (number or 0)), "")
+    return tuple(
+        other.name()
+        for other in layers
+        if other.name() != own
+        and other.featureCount()
+        and QgsWkbTypes.geometryType(other.wkbType()) in possible
+    )
 
 
 def _index_of(source: QgsProcessingFeatureSource, name: str) -> int:

@@ -127,7 +127,9 @@ class AssessAlgorithm(Algorithm):
         points, reference = run["POINTS"], run["REFERENCE"]
         require_one_reference(points, run["FIELD"], reference)
         if points is not None:
-            records = read_records(points, run["FIELD"], run.reading, z_field=run["Z_FIELD"])
+            records = read_records(
+                points, run["FIELD"], run.reading, z_field=run["Z_FIELD"], notes=run.notes
+            )
             reference = ReferencePoints(records, points.sourceName(), run["BREAKS"])
         subject = Subject(run["INPUT"], run["PROBABILITY"], zone_rule(run))
         result = run.perform(make_assessment, subject, reference, run["MATCH"], write_assessment)

@@ -24,7 +24,7 @@ from ..space.areas import CellAreas
 from ..space.gis import Crs
 from ..space.grid import Grid, Tile
 from ..survey.inputs import Records
-from ..survey.labels import class_labels, numbers, parse_breaks
+from ..survey.labels import class_labels, code_names, numbers, parse_breaks
 from .pairing import MATCHES, Pairing, placed_on, read_at
 
 
@@ -88,7 +88,10 @@ class Assessor:
         """Compare each point with the cell that it lies in; in 3-D, on the nearest level."""
         grid, gis = self.classes.grid, self.classes.gis
         labels, codes = _observed(records, breaks, feedback)
-        pairing = Pairing.of(self.classes.legend, labels, labels, self.match, feedback)
+        names = code_names(labels, records.names)
+        if not set(self.classes.legend.labels) & (set(names) - set(labels)):
+            names = labels  # the map knows its classes only by their codes
+        pairing = Pairing.of(self.classes.legend, names, labels, self.match, feedback)
         self._check_crs(records.crs, "The points", feedback)
         points = placed_on(grid, records.coords[:, :2], records.crs, gis)
         levels = _nearest_levels(grid, records.coords[:, 2], feedback)

@@ -22,7 +22,7 @@ from ..space.projection import is_distorted, local_crs, reproject
 from ..space.usage import check_area
 from .covariates import CovariateBand, choose_bands, read_bands
 from .inputs import MapOptions, Records
-from .labels import class_labels, numbers, parse_breaks
+from .labels import class_labels, code_names, numbers, parse_breaks
 from .strays import check_units, find_strays
 
 
@@ -100,6 +100,7 @@ def clean_survey(
         colours = {clean_label(value) or "": colour for value, colour in records.colours.items()}
         colours |= {label_of[v] or "": c for v, c in records.colours.items() if v in label_of}
         legend = Legend.of([labels[code] for code in samples.classes], colours)
+        legend = replace(legend, labels=tuple(code_names(legend.labels, records.names)))
     _describe(samples, coords, records.coords[rows.kept, 2], legend, feedback)
 
     bands = choose_bands(

@@ -31,6 +31,7 @@ class Records:
         holes: each row's borehole, if the user has named a field for that.
         colours: "#rrggbb" by label as stored, where the layer is styled by class.
         depths: each row's depth along its borehole, as stored, if a field has that.
+        names: what each code stands for, from a coded domain, a value map or the layer's style.
     """
 
     field_name: str
@@ -41,6 +42,7 @@ class Records:
     holes: Sequence[object] | None = None
     colours: Mapping[object, str] = field(default_factory=dict)
     depths: Sequence[object] | None = None
+    names: Mapping[object, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
