@@ -75,8 +75,8 @@ def domain_names(path: Path, layer: str | None, field: str) -> dict[object, str]
 
 
 def read_xls(path: Path) -> dict[str, list[list[object]]] | None:
-    """Return an old Excel workbook's rows by sheet, through fiona's GDAL or pandas, or None."""
-    for read in (_xls_by_fiona, _xls_by_pandas)[not _WITH_FIONA :]:
+    """Return an old Excel workbook's rows by sheet, through GDAL or pandas, or None."""
+    for read in (_xls_by_fiona if _WITH_FIONA else _xls_by_pyogrio, _xls_by_pandas):
         with suppress(Exception):  # each lacks its driver, or refuses a file, in its own way
             return read(path)
     return None
@@ -89,6 +89,21 @@ def _xls_by_fiona(path: Path) -> dict[str, list[list[object]]]:
             with fiona.open(path, layer=name, allow_unsupported_drivers=True) as rows:
                 sheets[name] = [list(row["properties"].values()) for row in rows]
     return sheets
+
+
+def _xls_by_pyogrio(path: Path) -> dict[str, list[list[object]]]:
+    import pyogrio
+
+    before = {name: pyogrio.get_gdal_config_option(name) for name in GDAL_OPTIONS}
+    pyogrio.set_gdal_config_options(GDAL_OPTIONS)
+    try:
+        sheets = {
+            name: pyogrio.read_dataframe(path, layer=name, read_geometry=False)
+            for name, _ in pyogrio.list_layers(path)
+        }
+    finally:
+        pyogrio.set_gdal_config_options(before)
+    return {name: sheet.fillna("").to_numpy().tolist() for name, sheet in sheets.items()}
 
 
 def _xls_by_pandas(path: Path) -> dict[str, list[list[object]]]:
