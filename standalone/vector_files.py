@@ -17,7 +17,7 @@ import pandas
 from ..core import CatfieldError
 from ..core.base.arrays import Floats
 from ..core.base.summary import listed
-from ..jobs.files.sources import cut_short
+from ..jobs.files.sources import cut_short, require_whole_shapefile
 from ..jobs.tables.formats.xls import GDAL_OPTIONS
 
 _WITH_FIONA = not hasattr(geopandas, "list_layers")
@@ -129,6 +129,7 @@ def _chosen(path: Path, layer: str | None) -> str | None:
 @contextmanager
 def _reading(path: Path) -> Iterator[None]:
     """Fiona only logs GDAL's errors, and ends a broken read as if it were whole."""
+    require_whole_shapefile(path)  # of which pyogrio says nothing
     errors, log = _Errors(), logging.getLogger("fiona")
     log.addHandler(errors)
     try:

@@ -53,6 +53,11 @@ def all_features(
         raise cut_short(source.sourceName(), (errors + logged)[0])
     if logged:
         feedback.warn(f"While reading {source.sourceName()}, QGIS reported: {logged[0]}")
+    elif done < promised:
+        feedback.warn(
+            f"{source.sourceName()} should have {promised:,} features, but gave {done:,}. Unless "
+            "its count is an estimate, or includes deleted ones, the layer is not whole."
+        )
 
 
 @contextmanager

@@ -6,6 +6,7 @@ import html
 import itertools
 import os
 import re
+import struct
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +21,7 @@ _VRT = re.compile(r"<(VRTDataset|OGRVRTDataSource)\b")
 _VRT_SOURCE = re.compile(r"(?is)<(SourceFilename|SourceDataset|SrcDataSource)\b[^>]*>(.*?)</\1\s*>")
 _VRT_LAYER = re.compile(r"(?is)<OGRVRTLayer\b(.*?)</OGRVRTLayer\s*>")
 _HEAD = 4096  # bytes, within which a VRT says what it is
+_SHX_HEAD = 100  # bytes
 
 
 class Source(NamedTuple):
@@ -56,6 +58,17 @@ def cut_short(layer: str, cause: str) -> CatfieldError:
         f"Only a part of {layer} could be read: {' '.join(cause.split()).rstrip('.')}. Check that "
         "the file is whole, or that the database answers, and run again."
     )
+
+
+def require_whole_shapefile(path: Path) -> None:
+    """Refuse a shapefile that ends before the last shape in its index does."""
+    index = path.with_suffix(".SHX" if path.suffix.isupper() else ".shx")
+    if path.suffix.lower() == ".shp" and path.is_file() and index.is_file():
+        entries = index.read_bytes()[_SHX_HEAD:]
+        if entries:
+            start, length = struct.unpack(">II", entries[-8:].rjust(8))  # in words of two bytes
+            if 2 * (start + length) > path.stat().st_size:
+                raise cut_short(path.name, "it ends before its last shape")
 
 
 def _directly_behind(source: Source) -> Iterator[Source]:

@@ -36,13 +36,13 @@ def table_names(path: Path) -> list[str]:
 def tables_behind(path: Path, layer: str | None, query: str = "") -> list[str]:
     """Return the tables that a layer and its ``query`` may read, also through views.
 
-    A table counts if the SQL holds its name. Without a ``layer``, all count.
+    A table counts if the SQL holds its name. If neither names one, all count.
     """
     known = definitions(path)
-    if layer is None:
+    if layer is None and not query.lstrip().upper().startswith("SELECT"):
         return list(known)
-    found = [layer]
-    texts = [layer, query]
+    found = [layer] if layer else []
+    texts = [*found, query]
     for text in texts:  # which grows
         for name in [name for name in known if mentions(text, name)]:
             found.append(name)

@@ -29,6 +29,7 @@ _UNFIT = {
     ".dxf": "DXF has no place for the columns",
     ".000": "S-57 holds only the objects of nautical charts",
     ".txt": "QGIS takes that for Geoconcept, and cannot read it back",
+    ".zip": "Catfield writes no archives",
     ".xml": "that ending stands for several formats",
     **dict.fromkeys((".ili", ".itf", ".xtf"), "INTERLIS needs a model of the data"),
 }
@@ -58,7 +59,7 @@ def format_of(destination: Destination, path: Path) -> Format:
         cause = "that is a format that QGIS cannot write"
     elif format.driver == "GPX" and holds not in (types.TypeVectorPoint, types.TypeVectorLine):
         cause = "GPX holds only points and lines"
-    elif format.driver in ("FlatGeobuf", "Geoconcept") and holds == types.TypeVector:
+    elif format.driver in ("FlatGeobuf", "Geoconcept", "KML") and holds == types.TypeVector:
         cause = f"{format.title} holds no rows without geometry"
     else:
         return format

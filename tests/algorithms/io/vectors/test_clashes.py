@@ -131,7 +131,7 @@ def test_a_damaged_file_is_not_mapped_in_part(write, tmp_path, part):
     name = part.replace("dbf", "shp")
     source = write(tmp_path / name, labels=["a", "b"] * 1500)["OUTPUT"]
     whole = (tmp_path / part).read_bytes()
-    damaged = whole[: len(whole) * 2 // 3]
+    damaged = whole[: len(whole) * 2 // 3 - 13]
     if part == "a.gpkg":  # one page of rows is lost, as SQLite does not open a file that is short
         page = whole.rindex(struct.pack("<2d", 2000, 1)) // 4096 * 4096
         damaged = whole[:page] + bytes(4096) + whole[page + 4096 :]

@@ -2,6 +2,7 @@
 
 import sqlite3
 from contextlib import closing
+from xml.etree import ElementTree
 
 import pytest
 from in_qgis import Log
@@ -14,8 +15,8 @@ from qgis.core import (
 )
 from writer import LABELS, contents, rocks, table
 
-UNFIT = {"000", "dgn", "dxf", "ili", "itf", "txt", "xml", "xtf"}
-NO_TABLES = {"fgb", "gpx", "gxt"}
+UNFIT = {"000", "dgn", "dxf", "gpkg.zip", "ili", "itf", "txt", "xml", "xtf"}
+NO_TABLES = {"fgb", "gpx", "gxt", "kml"}
 WORDS = ["Sand", "Grès", "a & <b>"]
 
 
@@ -34,6 +35,10 @@ def test_each_format_works_twice_or_is_refused_with_its_cause(write, tmp_path, e
     assert not list(tmp_path.glob("*.part"))
     if ending == "sql":
         assert "'a & <b>'" in path.read_text(encoding="utf-8")
+        return
+    if ending == "kml":  # whose columns GDAL reads only if it was built with libkml
+        found = ElementTree.parse(path).iterfind(".//{*}SimpleData[@name='Rock']")
+        assert [each.text for each in found] == WORDS
         return
     layer = QgsVectorLayer(source)
     (name,) = [name for name in layer.fields().names() if name in ("Rock", "ogr_Rock")]
@@ -116,7 +121,8 @@ def test_a_file_that_would_lose_layers_is_refused(write, tmp_path, driver):
             layer.CreateField(ogr.FieldDefn("name"))
         feature = ogr.Feature(layer.GetLayerDefn())
         feature.SetField("name", "kept")
-        feature.SetGeometry(shape)
+        if driver not in ("XLSX", "ODS"):
+            feature.SetGeometry(shape)
         layer.CreateFeature(feature)
     del feature, layer, dataset
     before = contents(tmp_path)

@@ -199,4 +199,6 @@ def test_an_estimated_count_and_a_notice_are_no_failure(db):
         log, source = Log(), layer(db, f'"work"."{name}"', "estimatedmetadata=true")
         run("nearest", log, INPUT=source, FIELD="Rock", CELL_SIZE=20, OUTPUT_REPORT=None)
         assert "300 samples" in " ".join(log.infos)
-        assert not [warning for warning in log.warnings if "reading" in warning]
+        doubted = any("should have 5,000 features, but gave 300" in each for each in log.warnings)
+        assert doubted or name == "shown"
+        assert not any("reported" in each for each in log.warnings)
