@@ -9,6 +9,7 @@ from typing import Any
 import geopandas
 import numpy as np
 import pandas
+import shapely
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 from shapely.validation import make_valid
@@ -95,8 +96,10 @@ def _points(frame: Any) -> Points:
         raise no_geometry()
     shapes, table = frame.geometry, pandas.DataFrame(frame).drop(columns=frame.geometry.name)
     if len(frame) and (shapes.geom_type == "Point").all() and not shapes.is_empty.any():
-        z = shapes.z if shapes.has_z.any() else np.full(len(frame), np.nan)
-        return Points(np.column_stack([shapes.x, shapes.y, z]), table, frame.crs)
+        if hasattr(shapely, "get_coordinates"):  # from shapely 2
+            return Points(shapely.get_coordinates(shapes.values, include_z=True), table, frame.crs)
+        xyz = [(*point.coords[0], np.nan)[:3] for point in shapes.values.data]
+        return Points(np.array(xyz), table, frame.crs)
     coords, rows = [], []
     for row, shape in enumerate(shapes):
         parts = [] if shape is None or shape.is_empty else getattr(shape, "geoms", [shape])

@@ -64,11 +64,8 @@ class Prediction:
         if heights is not None:
             wanted &= grid.underground(heights, np.array(stack.levels)[:, None]) > 0
 
-        # The search is quickest on whole blocks, so those go first and stay in step with its runs.
         by_block = wanted.reshape(len(wanted), -1, blocks.CELLS).swapaxes(0, 1)
-        whole = by_block.all(axis=2, keepdims=True)
-        parts = [np.flatnonzero(flags) for flags in (by_block & whole, by_block & ~whole)]
-        block, level, within = np.unravel_index(np.concatenate(parts), by_block.shape)
+        block, level, within = np.nonzero(by_block)
         cell = block * blocks.CELLS + within
 
         places, covariates = domain.points(centres)
