@@ -17,6 +17,8 @@ from .formats import parts_of
 _WRAPPER = re.compile(
     r"(?i)[/\\]vsisubfile[/\\][\d_]+,|[/\\]vsi\w+[/\\]|(vrt|file|zip|tar|gzip):/+"
 )
+_REMOTE = re.compile(r"(?i)\b(?!vrt|file|zip|tar|gzip)[a-z][a-z0-9]+://")
+_SQLITE_ENDINGS = (".gpkg", ".sqlite", ".sqlite3", ".db", ".db3", ".spatialite", ".mbtiles")
 _VRT = re.compile(r"<(VRTDataset|OGRVRTDataSource)\b")
 _VRT_SOURCE = re.compile(r"(?is)<(SourceFilename|SourceDataset|SrcDataSource)\b[^>]*>(.*?)</\1\s*>")
 _VRT_LAYER = re.compile(r"(?is)<OGRVRTLayer\b(.*?)</OGRVRTLayer\s*>")
@@ -94,16 +96,21 @@ def _files_in(address: str, folder: Path) -> Iterator[Path]:
     if os.path.exists(folder / address):  # noqa: PTH110, as Path raises on a name that is too long
         yield (folder / address).resolve()
         return
+    if _REMOTE.search(address):  # Windows would take //host/a.tif for a share, and call the host
+        return
     pieces = re.sub(r'["{}]', "", _WRAPPER.sub(":", re.split(r"[|?!]", address)[0])).split(":")
     for first, last in itertools.combinations(range(len(pieces) + 1), 2):
         text = ":".join(pieces[first:last])
-        for path in (folder / text, Path(os.sep + text)) if text else ():
+        rooted = Path(os.sep + text.lstrip("/\\"))  # a wrapper may have taken the first slash
+        for path in (folder / text, rooted) if text else ():
             for each in (path, *path.parents):  # what follows an archive's name is inside it
                 if os.path.isfile(each):  # noqa: PTH113
                     yield each.resolve()
 
 
 def _vrt_text(path: Path) -> str:
+    if path.suffix.lower() in _SQLITE_ENDINGS:  # closing one would drop QGIS's locks on it
+        return ""
     try:
         with path.open("rb") as file:
             head = file.read(_HEAD)

@@ -2,6 +2,7 @@
 
 import postgres
 import pytest
+from as_desktop import run_as_desktop
 from in_qgis import Log, run
 from qgis.core import QgsProcessingException, QgsProcessingUtils, QgsProject, QgsVectorLayer
 from writer import LABELS, CancelsHalfWay, appending, rocks
@@ -107,6 +108,21 @@ def test_a_table_behind_the_input_is_refused(db, write, tmp_path, kind):
     assert (count(db), count(db, '"Samples"')) == (5000, len(LABELS))
 
 
+def test_in_the_desktop_suggestions_load_from_a_table_of_their_own(db):
+    db.sql("DELETE FROM samples WHERE id % 167 > 0")
+    samples = QgsProject.instance().addMapLayer(layer(db, '"work"."samples"'))
+    made = run_as_desktop(
+        "multiquadric", INPUT=samples, FIELD="Rock", CELL_SIZE=2, OUTPUT_REPORT=None
+    )
+    given = {"INPUT": made["OUTPUT_PROBABILITY"], "SAMPLES": samples}
+    with pytest.raises(QgsProcessingException, match="would overwrite an input"):
+        run_as_desktop("suggestsamples", **given, OUTPUT=output(db, "samples"))
+    for wanted in (2, 1):  # the second run replaces a table that is loaded
+        found = run_as_desktop("suggestsamples", **given, COUNT=wanted, OUTPUT=output(db, "sites"))
+        assert [site["rank"] for site in found["OUTPUT"].getFeatures()] == [1, 2][:wanted]
+    assert (found["OUTPUT"].crs().authid(), count(db)) == ("EPSG:32632", 29)
+
+
 def test_two_outputs_are_not_one_table(db, write):
     other = output(db, '"work"."new"', "").replace("127.0.0.1", "localhost")
     with pytest.raises(QgsProcessingException, match=r"would overwrite (EXTRA|OUTPUT)"):
@@ -187,7 +203,7 @@ def test_a_read_that_fails_half_way_is_an_error(db, fault, estimated):
         SELECT id, geom, CASE WHEN {fault} THEN 'c' ELSE "Rock" END AS "Rock" FROM samples""")
     source = layer(db, '"work"."shown"', f"checkPrimaryKeyUnicity='0' {estimated}")
     with pytest.raises(QgsProcessingException, match="Only a part of samples could be read"):
-        run("nearest", INPUT=source, FIELD="Rock", CELL_SIZE=20)
+        run_as_desktop("nearest", INPUT=source, FIELD="Rock", CELL_SIZE=20)
 
 
 def test_an_estimated_count_and_a_notice_are_no_failure(db):
