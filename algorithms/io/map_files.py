@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 
 from qgis.core import QgsPalettedRasterRenderer, QgsRasterLayer, QgsRasterRange
 
@@ -17,7 +18,7 @@ def as_map_file(layer: QgsRasterLayer) -> MapFile:
     by_code = {int(entry.value): entry for entry in entries if float(entry.value).is_integer()}
     return MapFile(
         layer.source(),
-        layer.name(),
+        layer.name() or Path(layer.source()).stem,
         from_qgis(layer.crs()),
         {code: entry.label for code, entry in by_code.items()},
         {code: entry.color.name() for code, entry in by_code.items()},

@@ -12,9 +12,11 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
-from qgis.core import QgsPalettedRasterRenderer, QgsProject, QgsProviderRegistry, QgsRasterLayer
+from qgis.core import QgsPalettedRasterRenderer, QgsProject, QgsRasterLayer
 from qgis.PyQt.QtCore import QCoreApplication, QObject, pyqtSignal, pyqtSlot
 
+from ...jobs.files.sources import Source, sources_behind
+from ...jobs.rasters.reading import split_options
 from ...jobs.rasters.staging import GEOTIFF_SUFFIXES, is_raster_style, style_path
 
 
@@ -37,8 +39,9 @@ class _MainThread(QObject):
     def refresh(self, tables: Mapping[Path, bytes | None]) -> None:
         loaded = QgsProject.instance().mapLayers().values()
         rasters = [each for each in loaded if isinstance(each, QgsRasterLayer) and each.isValid()]
+        behind = [(each, _files_behind(each)) for each in rasters if each.providerType() == "gdal"]
         for path, table in tables.items():
-            layers = [layer for layer in rasters if _file_of(layer) == path]
+            layers = [layer for layer, files in behind if path in files]
             for layer in layers:
                 layer.dataProvider().reloadData()
             if layers:
@@ -59,8 +62,9 @@ def _read_again(layer: QgsRasterLayer, path: Path) -> None:
     """Take the new size and bands. The user's style stays, unless it would misname the classes."""
     before = _classes(layer)
     layer.setDataSource(layer.source(), layer.name(), layer.providerType())
-    style = style_path(path)
-    if before and is_raster_style(style) and before != _classes(QgsRasterLayer(str(path))):
+    style, is_own = style_path(path), Path(split_options(layer.source())[0]).resolve() == path
+    named = before and is_own and is_raster_style(style)
+    if named and before != _classes(QgsRasterLayer(str(path))):
         layer.loadNamedStyle(str(style))
     layer.triggerRepaint()
 
@@ -72,11 +76,10 @@ def _classes(layer: QgsRasterLayer) -> dict[float, str] | None:
     return {entry.value: entry.label for entry in renderer.classes()}
 
 
-def _file_of(layer: QgsRasterLayer) -> Path | None:
-    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    with suppress(OSError, ValueError, KeyError):
-        return Path(parts["path"]).resolve()
-    return None
+def _files_behind(layer: QgsRasterLayer) -> set[Path]:
+    """Return the file of a layer and, for a virtual raster, those that it reads."""
+    sources = sources_behind([Source(layer.source())])
+    return {Path(each.address).resolve() for each in sources if each.is_on_disk()}
 
 
 def _table_of(raster: Path) -> Path:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from in_qgis import point_layer, run
+from osgeo import gdal
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProject, QgsRasterLayer
 from surveys import banded
 
@@ -56,3 +57,12 @@ def test_the_users_colours_stay_while_the_classes_do(tmp_path):
     layer.renderer().setOpacity(0.4)
     make(tmp_path, OLD)
     assert layer.renderer().opacity() == 0.4
+
+
+def test_a_virtual_raster_over_the_file_does_not_bring_them_back_either(tmp_path):
+    make(tmp_path, OLD)
+    gdal.BuildVRT(str(tmp_path / "over.vrt"), [str(tmp_path / "a.tif")]).FlushCache()
+    load(tmp_path / "over.vrt")
+    make(tmp_path, NEW)
+    QgsProject.instance().clear()
+    assert "Old" not in (tmp_path / "a.tif.aux.xml").read_text()
