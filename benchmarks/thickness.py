@@ -5,6 +5,9 @@
 Each site is a square kilometre with four units between known surfaces. Vertical holes at random
 places are logged every half metre down to a height of 0. The borehole model runs with its defaults
 and the true terrain as its surface. Errors are over all the model's columns, in levels.
+
+For comparison, each unit's true thickness and top at the holes are also contoured with a thin-plate
+spline, as one would without a 3-D model. That shows how much the holes can tell.
 """
 
 from __future__ import annotations
@@ -13,17 +16,21 @@ import argparse
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import geopandas
 import numpy as np
 import rasterio
 from rasterio.transform import from_origin
+from scipy.interpolate import RBFInterpolator
 
 from catfield import standalone
-from catfield.core.methods import METHODS
+from catfield.core import Auto, Layers
+from catfield.jobs.space.gis import Window
 
 UNITS = ("Clay", "Sand", "Till", "Rock")
 SITES = ("dipping", "folded", "channel")
+METHODS = {"auto": Auto, "layers": Layers}
 
 _SIDE, _CORNER, _CRS = 1000.0, np.array([500_000.0, 5_200_000.0]), "EPSG:32632"
 _LOGGED_EVERY = 0.5
@@ -73,22 +80,51 @@ def write_terrain(site: str, path: Path) -> None:
         raster.write(heights, 1)
 
 
-def errors(site: str, model: Path, step: float, folder: Path) -> Iterator[tuple[np.ndarray, ...]]:
-    """Yield each unit's errors: of thickness and of top in levels, and of volume in percent."""
-    paths = {"output": folder / "thickness.tif", "output_top": folder / "top.tif"}
-    for number, unit in enumerate(UNITS):
-        volume = standalone.thickness(model, unit, lower_limit=0, **paths).volume
-        with rasterio.open(paths["output"]) as raster, rasterio.open(paths["output_top"]) as tops:
-            thickness, top = raster.read(1), tops.read(1)
-            rows, columns = np.indices(thickness.shape) + 0.5
-            true = surfaces(site, *raster.transform * (columns, rows))[number : number + 2]
-            area = raster.res[0] * raster.res[1]
-        true_thickness = true[0] - true[1]
-        both = (true_thickness > 0) & np.isfinite(top) & (number > 0)  # the first top is the ground
+class Maps(NamedTuple):
+    """A unit's thickness and top ``(m,)`` at the model's columns, and its volume."""
+
+    thickness: np.ndarray
+    top: np.ndarray
+    volume: float
+
+
+def measured(model: Path, folder: Path) -> Iterator[Maps]:
+    """Yield what Catfield finds for each unit."""
+    paths = folder / "thickness.tif", folder / "top.tif"
+    for unit in UNITS:
+        made = standalone.thickness(
+            model, unit, lower_limit=0, output=paths[0], output_top=paths[1]
+        )
+        with rasterio.open(paths[0]) as thickness, rasterio.open(paths[1]) as top:
+            yield Maps(thickness.read(1).ravel(), top.read(1).ravel(), made.volume)
+
+
+def contoured(site: str, holes: np.ndarray, centres: np.ndarray, area: float) -> Iterator[Maps]:
+    """Yield each unit between splines through the true contacts at ``holes (h, 2)``."""
+    known = surfaces(site, *holes.T)
+    heights = RBFInterpolator(holes - _CORNER, known.T)(centres - _CORNER).T
+    return between(np.minimum.accumulate(heights), area)
+
+
+def between(heights: np.ndarray, area: float) -> Iterator[Maps]:
+    """Yield the units between surfaces ``(5, m)``, on cells of this ``area``."""
+    for top, base in zip(heights, heights[1:]):
+        yield Maps(top - base, np.where(top > base, top, np.nan), area * (top - base).sum())
+
+
+def errors(
+    found: Iterator[Maps], truth: list[Maps], step: float
+) -> Iterator[tuple[np.ndarray, ...]]:
+    """Yield each unit's errors: of thickness and of top in levels, and of volume in percent.
+
+    Tops count where both have the unit. The first unit's is the ground, and does not count.
+    """
+    for own, true in zip(found, truth):
+        top = np.abs(own.top - true.top) / step
         yield (
-            np.abs(thickness - true_thickness).ravel() / step,
-            np.abs(top - true[0])[both] / step,
-            np.array([100 * (volume / (area * true_thickness.sum()) - 1)]),
+            np.abs(own.thickness - true.thickness) / step,
+            top[np.isfinite(top) & (true is not truth[0])],
+            np.array([100 * (own.volume / true.volume - 1)]),
         )
 
 
@@ -104,7 +140,7 @@ def summary(found: list[tuple[np.ndarray, ...]]) -> str:
 
 
 def main() -> None:
-    """Print the errors on each site, from the probabilities and from the classes."""
+    """Print the errors on each site, from the probabilities, the classes and the spline."""
     parser = argparse.ArgumentParser(description="Measure thickness on made-up sites.")
     parser.add_argument("--sites", nargs="+", choices=SITES, default=list(SITES))
     parser.add_argument("--holes", type=int, default=40)
@@ -118,10 +154,13 @@ def main() -> None:
         models = {name: folder / f"{name}.tif" for name in ("probabilities", "classes")}
         for site in arguments.sites:
             write_terrain(site, folder / "terrain.tif")
-            found: dict[str, list[tuple[np.ndarray, ...]]] = {name: [] for name in models}
+            found: dict[str, list[tuple[np.ndarray, ...]]] = {
+                name: [] for name in (*models, "spline")
+            }
             for seed in range(arguments.seeds):
+                points = drill(site, arguments.holes, seed)
                 made = standalone.borehole_model(
-                    drill(site, arguments.holes, seed),
+                    points,
                     "unit",
                     method=METHODS[arguments.method](),
                     surface=folder / "terrain.tif",
@@ -129,9 +168,14 @@ def main() -> None:
                     output=models["classes"],
                     output_probability=models["probabilities"],
                 )
-                step = made.plan.domain.level_step
+                grid, step = made.plan.domain.grid, made.plan.domain.level_step
+                centres = grid.window_centres(Window(0, 0, grid.rows, grid.columns))
+                area = grid.cell_width * grid.cell_height
+                truth = list(between(surfaces(site, *centres.T), area))
+                holes = np.unique(np.column_stack([points.geometry.x, points.geometry.y]), axis=0)
+                found["spline"] += errors(contoured(site, holes, centres, area), truth, step)
                 for name, path in models.items():
-                    found[name] += errors(site, path, step, folder)
+                    found[name] += errors(measured(path, folder), truth, step)
             for name, each in found.items():
                 print(f"{site}, levels of {step:g} m, {name}: {summary(each)}", flush=True)
 
