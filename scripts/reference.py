@@ -1,4 +1,4 @@
-"""Write docs/reference.md from the provider: .venv/bin/python scripts/reference.py."""
+"""Write docs/reference.md from the provider. ``scripts/record`` runs this."""
 
 from __future__ import annotations
 

@@ -18,6 +18,7 @@ from ..jobs.files.formats import (
     FORMATS,
     GEOPACKAGE,
     Format,
+    allow_no_crs,
     fitted_names,
     fitted_rows,
     free_name,
@@ -83,6 +84,8 @@ def write_features(features: Features, name: str, staging: Staging, feedback: Fe
 
 def _fitted(features: Features, format: Format, path: Path, feedback: Feedback) -> Features:
     if features.kind is not None:
+        if features.crs is None:
+            allow_no_crs(format, path.name, feedback)
         format = replace(format, reserved=("wkt",) if format is CSV else ("geometry",))
     names = fitted_names(format, list(features.columns), feedback)
     types = features.columns.values()

@@ -9,9 +9,12 @@ import textwrap
 import geopandas
 import numpy as np
 import pytest
+from as_desktop import run_as_desktop
 from geotiffs import JURA_EXTENT, read_raster
 from processes import run_python
 from surveys import JURA, ROOT
+
+from catfield.standalone import interpolate, read_table
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -19,6 +22,10 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 def examples(page, language):
     blocks = re.findall(rf"(?ms)^ *```{language}\n(.*?)^ *```", page.read_text(encoding="utf-8"))
     return "\n".join(map(textwrap.dedent, blocks))
+
+
+ARCHITECTURE = ROOT / "docs" / "architecture.md"
+WITHOUT_QGIS = [page for page in PAGES if page != ARCHITECTURE and examples(page, "python")]
 
 
 @pytest.fixture
@@ -43,7 +50,18 @@ def shell(tmp_path_factory):
     return run
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if examples(p, "python")], ids=lambda p: p.name)
+def test_the_architecture_pages_method_and_job_work(qgis_processing, tmp_path):
+    made = {}
+    exec(examples(ARCHITECTURE, "python"), made)
+    samples, path = read_table(JURA / "samples.csv"), tmp_path / "rock.tif"
+    interpolate(samples, "Rock", method=made["Vote"](), cell_size=100, output=path)
+    expected = np.bincount(read_raster(path).bands.ravel())[1:].tolist()
+    assert made["count"](path).table["cells"].tolist() == expected
+    table = run_as_desktop(made["CountAlgorithm"]().create(), INPUT=str(path))["OUTPUT"]
+    assert [row["cells"] for row in table.getFeatures()] == expected
+
+
+@pytest.mark.parametrize("page", WITHOUT_QGIS, ids=lambda page: page.name)
 def test_python_examples(page, clone):
     scripting = examples(ROOT / "docs" / "scripting.md", "python")
     start = scripting[scripting.index("import numpy") : scripting.index("print(model")]

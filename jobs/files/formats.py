@@ -114,6 +114,21 @@ def free_name(name: str, taken: Collection[str]) -> str:
     return name
 
 
+def allow_no_crs(format: Format, file: str, feedback: Feedback) -> None:
+    """Refuse geometry without a CRS, or warn, where the format would call it degrees."""
+    cure = "Give the input its CRS, or write a GeoPackage."
+    if format.in_degrees:
+        raise CatfieldError(
+            f"{file} would be {format.title}, which holds only longitude and latitude, but "
+            f"the layer has no CRS. {cure}"
+        )
+    if format is _GEOJSON:
+        feedback.warn(
+            f"The layer has no CRS, which GeoJSON cannot say: programs will take the coordinates "
+            f"in {file} for longitude and latitude. {cure}"
+        )
+
+
 def fitted_names(format: Format, names: Sequence[str], feedback: Feedback) -> list[str]:
     """Return names that the format keeps apart, and warn of those that had to change.
 

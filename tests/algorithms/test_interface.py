@@ -3,19 +3,15 @@
 ``released.json`` lists the public names. It may grow; nothing in it may change or go.
 """
 
-import inspect
 import json
-from pathlib import Path
 
 import pytest
 from qgis.core import QgsApplication, QgsProcessingParameterDefinition
 
-import catfield.core
-import catfield.standalone
 from catfield.algorithms.provider import ALGORITHMS
 from catfield.scripts import reference
+from catfield.scripts.public_names import RELEASED, broken, interface
 
-RELEASED = Path(__file__).with_name("released.json")
 IDS = [algorithm.ID for algorithm in ALGORITHMS]
 FLAG = QgsProcessingParameterDefinition.Flag
 
@@ -24,33 +20,21 @@ def created(name):
     return QgsApplication.processingRegistry().createAlgorithmById(f"catfield:{name}")
 
 
-def interface():
-    """Return each public name, with what must stay true of it."""
-    found = {}
-    for name in IDS:
-        algorithm = created(name)
-        declared = {parameter.name: parameter for parameter in algorithm.declare()}
-        parameters = algorithm.parameterDefinitions()
-        found[f"catfield:{name}"] = {
-            "parameters": " ".join(f"{each.name()}:{each.type()}" for each in parameters),
-            "outputs": " ".join(output.name() for output in algorithm.outputDefinitions()),
-            **{
-                f"choices of {each.name()}": " ".join(map(str, declared[each.name()].choices))
-                for each in parameters
-                if each.type() == "enum"
-            },
-        }
-    for module in (catfield.core, catfield.standalone):
-        for name in module.__all__:
-            public = getattr(module, name)
-            is_error = isinstance(public, type) and issubclass(public, Exception)
-            keywords = [] if is_error else inspect.signature(public).parameters
-            found[f"{module.__name__}.{name}"] = {"keywords": " ".join(keywords)}
-    return found
-
-
 def test_no_public_name_has_changed_and_every_new_one_is_listed():
     assert interface() == json.loads(RELEASED.read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize(
+    ("now", "count"),
+    [
+        ({"a": {"keywords": "x z y", "choices of x": "p q r"}, "b": {}}, 0),
+        ({"a": {"keywords": "x", "choices of x": "p q"}}, 1),
+        ({"a": {"keywords": "x y", "choices of x": "r p q"}}, 1),
+        ({}, 2),
+    ],
+)
+def test_names_can_only_be_added_to_the_list(now, count):
+    assert len(broken({"a": {"keywords": "x y", "choices of x": "p q"}}, now)) == count
 
 
 def test_the_reference_page_is_current():

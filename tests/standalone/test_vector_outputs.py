@@ -9,6 +9,7 @@ import pytest
 
 from catfield import standalone
 from catfield.core import CatfieldError, Feedback
+from catfield.core.base.feedback import Recorder
 from catfield.jobs.features import Features, point_wkb
 from catfield.jobs.rasters.staging import Staging
 from catfield.standalone.frames import write_features
@@ -53,6 +54,14 @@ def test_no_column_is_lost_and_a_table_needs_no_geometry(tmp_path, name):
     assert frame.drop(columns="geometry").iloc[0].tolist() == ["砂岩", *range(6)]
     assert frame.crs.to_epsg() == 32632
     assert len(geopandas.read_file(tmp_path / f"t{name}".replace("shp", "dbf"))) == 2
+
+
+@pytest.mark.parametrize(("name", "count"), [("a.geojson", 1), ("a.gpkg", 0)])
+def test_a_format_that_cannot_say_that_there_is_no_crs_is_warned_of(tmp_path, name, count):
+    log = Recorder(Feedback())
+    with Staging({"OUTPUT": tmp_path / name}) as staging:
+        write_features(points(["a"], crs=None), "OUTPUT", staging, log)
+    assert ["longitude and latitude" in each for each in log.warnings] == [True] * count
 
 
 def test_a_geopackage_keeps_its_other_layers_while_it_is_open(tmp_path):

@@ -17,6 +17,7 @@ from ....jobs.files.formats import (
     POSTGRESQL,
     SQLITE,
     Format,
+    allow_no_crs,
     free_name,
 )
 from ....jobs.files.sqlite import definitions
@@ -80,11 +81,8 @@ def suited(format: Format, content: Content, path: Path) -> Content:
     """Return the content fitted to a format, having said what the format would lose."""
     if format.driver in ("XLSX", "ODS") and content.is_spatial:
         content.feedback.warn("A spreadsheet holds no geometry. For that, write a GeoPackage.")
-    if format.in_degrees and content.is_spatial and not content.crs.isValid():
-        raise CatfieldError(
-            f"{path.name} would be {format.title}, which holds only longitude and latitude, but "
-            "the layer has no CRS. Give the input its CRS, or write a GeoPackage."
-        )
+    if content.is_spatial and not content.crs.isValid():
+        allow_no_crs(format, path.name, content.feedback)
     if format is CSV and content.is_spatial:
         format = replace(format, reserved=("wkt",))
     return content.fitted(format, path.name)
