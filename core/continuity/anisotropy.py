@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,11 +19,13 @@ class Anisotropy:
         azimuth: direction of greatest continuity, in degrees clockwise from north.
         ratio: the range across that direction over the range along it, at most 1.
         vertical_ratio: the vertical range over the range along that direction.
+        assumed: the names of the values that a fit had to assume, as the samples could not tell.
     """
 
     azimuth: float = 0.0
     ratio: float = 1.0
     vertical_ratio: float = 1.0
+    assumed: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         require_number("The azimuth", self.azimuth)
@@ -46,6 +48,12 @@ class Anisotropy:
             stretched[..., 1] = east * sin + north * cos
         stretched[..., 2:] /= self.vertical_ratio
         return stretched
+
+    @property
+    def note(self) -> str:
+        """The remark under a ``Table`` of its ``rows``."""
+        names = " and ".join(self.assumed)
+        return f"Assumed, as the holes cannot tell: {names}." if names else ""
 
     def rows(self, dimensions: int) -> list[tuple[str, float]]:
         """Return the values that apply in so many dimensions, named for a ``Table``."""

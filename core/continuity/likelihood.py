@@ -36,12 +36,14 @@ _LEAST_VARIANCE = 1e-12
 class Misfit(NamedTuple):
     """The mean negative log likelihood, and the best factor on the sill.
 
-    ``slopes()`` gives the derivatives of ``value`` by the variogram's ``terms_of``.
+    ``slopes()`` gives the derivatives of ``value`` by the variogram's ``terms_of``, and
+    ``each (s,)`` holds the terms whose mean is the value.
     """
 
     value: float
     scale: float
     slopes: Callable[[], Floats]
+    each: Floats
 
 
 def terms_of(variogram: Variogram) -> Floats:
@@ -75,6 +77,7 @@ class Likelihood:
         residuals = (values[members] - values.mean(axis=0)) * (members >= 0)[:, :, None]
         self._residuals = np.ascontiguousarray(np.moveaxis(residuals, 2, 1))
         self.count = members.shape[1]
+        self.targets = members[-1]
         # Columns are weighted by their variance, or a rare class would count as much as any other.
         self._shares = values.var(axis=0) / values.var(axis=0).sum()
         self.effective_count = self.count * max(1.0, 1 / (self._shares**2).sum() - 1)
@@ -113,10 +116,13 @@ class Likelihood:
             by_sills = by_sill.sum() + (by_pair * (1 - rise)).sum(), by_sill.sum()
             return np.append(by_sills, -variogram.partial_sill * by_factors) / self.count
 
+        each = np.log(lower[-1, -1])
         if not free_sill:
-            return Misfit(spread + float(variances.mean()) / 2, 1.0, slopes)
+            each += (errors**2).mean(axis=0) / 2
+            return Misfit(spread + float(variances.mean()) / 2, 1.0, slopes, each)
+        each += self._shares @ (errors.T**2 / variances + np.log(variances) - 1).T / 2
         value = spread + float(self._shares @ np.log(variances)) / 2
-        return Misfit(value, float(variances.mean()), slopes)
+        return Misfit(value, float(variances.mean()), slopes, each)
 
 
 def _all_conditionals(coords: Floats, groups: Integers | None) -> Integers:

@@ -2,6 +2,7 @@
 
 Whatever the user has set is held fixed. The rest is searched on a log scale, from a first guess
 that is made from the survey's size and variance. A weak prior draws the anisotropy towards none.
+Where boreholes cannot tell the anisotropy, ``assumptions`` stand in for it.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from scipy.optimize import minimize
 from ..base.arrays import Floats
 from ..base.feedback import Feedback
 from ..samples import Samples
+from . import assumptions
 from .anisotropy import Anisotropy
 from .likelihood import Likelihood, terms_of
 from .variogram import Variogram
@@ -37,6 +39,11 @@ class Fixed:
     azimuth: float | None = None
     ratio: float | None = None
     vertical_ratio: float | None = None
+
+    @property
+    def free_sill(self) -> bool:
+        """Whether each column may have the sill that suits it best."""
+        return self.partial_sill is None and not self.nugget
 
     def over(self, variogram: Variogram) -> Variogram:
         """Return ``variogram`` with the values that are set in place of its own."""
@@ -63,12 +70,34 @@ def fit_variogram(samples: Samples, values: Floats, fixed: Fixed, feedback: Feed
     guess = fixed.over(Variogram("exponential", samples.radius, variance, nugget, shape))
     if len(samples) < _FEWEST_SAMPLES or not values.size or None not in vars(fixed).values():
         return guess
+    holes = assumptions.holes_of(samples)
+    searching = feedback.part(0, 1 if holes is None else 0.6)
     # In 3-D the predecessors depend on the vertical ratio, so they are found a second time.
     rounds = 1 if fixed.vertical_ratio is not None else 2
     for done in range(rounds):
-        part = feedback.part(done / rounds, (done + 1) / rounds)
-        guess = _maximise(Likelihood(samples, values, guess.anisotropy), guess, fixed, part)
-    return guess
+        likelihood = Likelihood(samples, values, guess.anisotropy)
+        guess = _maximise(
+            likelihood, guess, fixed, searching.part(done / rounds, (done + 1) / rounds)
+        )
+    if holes is None:
+        return guess
+
+    assumed = []
+    if fixed.ratio is None:
+        level = replace(fixed, ratio=1.0, azimuth=fixed.azimuth or 0.0)
+        plain = _maximise(likelihood, level.over(guess), level, feedback.part(0.6, 0.8))
+        worse, better = (likelihood.at(fit, free_sill=fixed.free_sill) for fit in (plain, guess))
+        if not assumptions.clear_gain(worse.each - better.each, holes[likelihood.targets]):
+            feedback.info(assumptions.NO_DIRECTION)
+            fixed, guess, assumed = level, plain, ["the anisotropy ratio"]
+    free_width = fixed.vertical_ratio is None and fixed.range is None
+    if free_width and assumptions.width_is_unseen(guess, samples, holes):
+        feedback.info(assumptions.NO_WIDTH)
+        fixed = replace(fixed, vertical_ratio=assumptions.USUAL_VERTICAL_RATIO)
+        likelihood = Likelihood(samples, values, fixed.over(guess).anisotropy)
+        guess = _maximise(likelihood, fixed.over(guess), fixed, feedback.part(0.8, 1))
+        assumed.append("the vertical ratio")
+    return replace(guess, anisotropy=replace(guess.anisotropy, assumed=tuple(assumed)))
 
 
 def fit_anisotropy(
@@ -89,7 +118,7 @@ def _maximise(
     likelihood: Likelihood, guess: Variogram, fixed: Fixed, feedback: Feedback
 ) -> Variogram:
     """Return the most probable variogram, with the values that are ``fixed``, from a ``guess``."""
-    free_sill = fixed.partial_sill is None and not fixed.nugget
+    free_sill = fixed.free_sill
     free_turn = fixed.azimuth is None and fixed.ratio is None
     # For each parameter: whether it is free, and the bounds of its change from the guess.
     bounds = {

@@ -27,7 +27,8 @@ class DistanceEstimator(Estimator):
     def describe(self) -> list[Table]:
         if self.anisotropy_ == Anisotropy():
             return []
-        return [Table("Anisotropy", ("Setting", "Value"), self.anisotropy_.rows(len(self.centre_)))]
+        rows = self.anisotropy_.rows(len(self.centre_))
+        return [Table("Anisotropy", ("Setting", "Value"), rows, self.anisotropy_.note)]
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
         share = 0.3 if samples.dimensions == 3 else 0.0

@@ -62,13 +62,15 @@ class IndicatorKriging(KrigingEstimator):
         self.vertical_ratio = vertical_ratio
 
     def describe(self) -> list[Table]:
-        rows = []
+        rows, notes = [], []
         for columns, kriged in self._parts:
             settings = dict(kriged.variogram.rows(len(self.centre_)))
             shared = counted(len(columns), "class", "classes")
             subject = self.classes_[columns[0]] if len(columns) == 1 else shared
             rows.append((subject, *settings.values()))
-        return [Table("Variogram", ("For", *settings), rows, has_ranges=True)]
+            if note := kriged.variogram.anisotropy.note:
+                notes.append(note if len(self._parts) == 1 else f"{subject}: {note}")
+        return [Table("Variogram", ("For", *settings), rows, " ".join(notes), has_ranges=True)]
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
         counts = samples.indicators.sum(axis=0)

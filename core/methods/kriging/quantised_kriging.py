@@ -119,7 +119,8 @@ class QuantisedKriging(KrigingEstimator):
 
     def describe(self) -> list[Table]:
         rows = self.variogram_.rows(len(self.centre_))
-        return [Table("Variogram", ("Setting", "Value"), rows, has_ranges=True)]
+        note = self.variogram_.anisotropy.note
+        return [Table("Variogram", ("Setting", "Value"), rows, note, has_ranges=True)]
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
         if samples.values is None:
