@@ -58,8 +58,11 @@ class Site(NamedTuple):
     beyond: Logs
 
 
-def make_site(kind: str, seed: int, holes: int | None = None) -> Site:
-    """Return a site of one of the ``KINDS``, with so many ``holes``: by default 20 to 120."""
+def make_site(kind: str, seed: int, holes: int | None = None, steps: int = 60) -> Site:
+    """Return a site of one of the ``KINDS``, with so many ``holes``: by default 20 to 120.
+
+    The deepest hole has about so many ``steps`` between its samples.
+    """
     rng = np.random.default_rng([seed, list(KINDS).index(kind)])
     geology = KINDS[kind](rng)
     count = holes or int(np.exp(rng.uniform(np.log(20), np.log(120))))
@@ -70,21 +73,23 @@ def make_site(kind: str, seed: int, holes: int | None = None) -> Site:
     outside = rng.uniform([_WIDTH, 0], [1.4 * _WIDTH, _WIDTH], (_TEST_HOLES, 2))
     inclined = rng.choice([0.0, 0.0, 0.3])
     places = collars[:count], collars[count:], outside
-    return Site(geology, *(_drill(geology, each, inclined, rng) for each in places))
+    return Site(geology, *(_drill(geology, each, inclined, steps, rng) for each in places))
 
 
-def _drill(geology: Geology, collars: Floats, inclined: float, rng: np.random.Generator) -> Logs:
-    step = geology.depth / 60
+def _drill(
+    geology: Geology, collars: Floats, inclined: float, steps: int, rng: np.random.Generator
+) -> Logs:
+    step = geology.depth / steps
     parts = []
     for hole, (collar, top) in enumerate(zip(collars, geology.ground(collars))):
         along = np.arange(step / 2, geology.depth * rng.uniform(0.3, 1), step)
         lean = rng.normal(0, 0.3, 2) * (rng.random() < inclined)
         coords = np.append(collar, top) + along[:, None] * np.append(lean, -1)
-        misjudged = rng.normal(0, step / 2) * (10 if rng.random() < 0.02 else 1)
+        misjudged = rng.normal(0, geology.depth / 120) * (10 if rng.random() < 0.02 else 1)
         units = geology.units(coords + np.array([0, 0, misjudged]))
         logged = rng.random(len(along)) > 0.02
         if rng.random() < 0.1:  # no recovery
-            logged[rng.integers(len(along)) :][:8] = False
+            logged[rng.integers(len(along)) :][: steps // 7] = False
         logged[0] = True
         parts.append((coords[logged], _misread(units, geology, rng)[logged], hole))
     coords = np.vstack([part[0] for part in parts])

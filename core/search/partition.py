@@ -15,7 +15,7 @@ from ..base.feedback import Feedback
 _MARGIN = 0.15  # by which a box reaches past each side of its core, as a share of the core's width
 _BORDER = 0.02  # by which the first box reaches past the samples, as a share of their extent
 _JITTER = 1e-6  # as a share of the samples' spread
-_PROBES = {2: 6, 3: 4}  # along each axis of a box, in 2-D and in 3-D
+_PROBES = {2: 6, 3: 3}  # along each axis of a box, in 2-D and in 3-D
 _PROBE_NEIGHBOURS = 48
 _THINNING = (1, 6, 36)  # probes search all samples, one in 6 of them, and one in 36
 

@@ -4,7 +4,7 @@
 2. ``partitioned_kriging`` kriges the classes. Space is divided into small boxes, and
    ``local_kriging`` adapts the anisotropy within each.
 3. ``blend`` adds the votes of a ``forest``, which splits on ``features`` made of position and
-   covariates.
+   covariates. With boreholes it also adds the model of the ``layers`` package.
 4. ``calibration`` turns the blend into probabilities.
 
 Steps 2 and 3 also predict samples that they have held out, and later steps learn from those.

@@ -7,26 +7,36 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, Integers
 from ...base.checks import require_count
 from ...base.feedback import Feedback
 from ...base.summary import Table, counted
 from ...estimator import Estimator
 from ...samples import Samples
+from ..ground import Ground
+from ..layers.description import table_of_units
+from ..layers.logs import Logs
+from ..layers.stack import MOST_UNITS, Stack
 from .blend import Blend
 from .features import complete
+from .kernel import transform
 from .kernel_fit import fit_kernel
 from .partitioned_kriging import PartitionedKriging
+from .spacing import needed_rows
 
 _FEWEST_COMPLETE = 10  # with fewer samples that have every covariate, covariates are not used
 _SAME_PLACE = 1e-9  # a point within this share of the survey's radius of a sample is on it
+# Layers in order are tried with at least so many holes, if at most this share breaks the order.
+_FEWEST_HOLES, _MOST_DISORDER = 3, 0.35
+_FLAT, _DRAPED = 0.25, 0.75  # beds that follow less of the ground's relief, and more
 
 
 class Auto(Estimator):
     """The most accurate method here, and the one with nothing to tune.
 
     It kriges the classes under an anisotropy that may turn across the map, blends in a forest,
-    which also sees any covariates, and calibrates the result on samples that it held out.
+    which also sees any covariates, and calibrates the result on samples that it held out. With
+    boreholes it learns whether beds follow the ground, and blends in layers in order too.
 
     Args:
         seed: for the forest, and for the choice of samples to learn from in a large survey.
@@ -39,21 +49,38 @@ class Auto(Estimator):
     name = "auto"
     title = "Automatic"
     uses_covariates = True
+    uses_ground = True
 
     def __init__(self, *, seed: int = 0) -> None:
         self.seed = seed
 
     def describe(self) -> list[Table]:
         rows = self.kernel_.rows()
-        rows.append(("Weight of the forest on position", self._position_blend.weight))
+        if len(self.centre_) == 2:
+            rows.append(("Weight of the forest on position", self._position_blend.weight))
         if self._covariate_blend is not None:
             rows.append(("Weight of the forest with covariates", self._covariate_blend.weight))
         note = "The anisotropy is that of the whole survey. Each part of the map adjusts it."
-        return [Table("Fitted model", ("Quantity", "Value"), rows, note, has_ranges=True)]
+        if len(self.centre_) == 3:
+            rows.append(("Weight of the layers in order", self._position_blend.layers_weight))
+            note = self._lie_of_beds()
+        if self._ground.varies:
+            rows.append(("Share of the ground's relief that beds follow", self.kernel_.following))
+        model = Table("Fitted model", ("Quantity", "Value"), rows, note, has_ranges=True)
+        return [model] if self._stack is None else [model, self._units]
+
+    def _lie_of_beds(self) -> str:
+        if not self._ground.varies:
+            return "The ground is level or not given, so beds are taken to lie flat, or to dip."
+        if self.kernel_.following < _FLAT:
+            return "The beds lie flat, or dip: they do not follow the ground."
+        return f"The beds {'' if self.kernel_.following > _DRAPED else 'partly '}follow the ground."
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
         require_count("The seed", self.seed, 0)
-        self.kernel_ = fit_kernel(samples, np.random.default_rng(self.seed), feedback.part(0, 0.4))
+        rng = np.random.default_rng(self.seed)
+        self._stack_parameters: Floats | None = None
+        self.kernel_ = fit_kernel(Ground(samples).under(samples), rng, feedback.part(0, 0.4))
         self._refit(samples, feedback.part(0.4, 1))
         if samples.covariates.size and self._covariate_blend is None:
             known = counted(int(complete(samples.covariates).sum()), "sample")
@@ -63,7 +90,7 @@ class Auto(Estimator):
             )
 
     def _refit(self, samples: Samples, feedback: Feedback) -> None:
-        """Learn everything but the kernel, which a validation fold keeps from the full fit."""
+        """Learn everything but the covariances, which a validation fold keeps from the full fit."""
         rng = np.random.default_rng(self.seed)
         self._present = np.flatnonzero(samples.proportions)
         if len(self._present) < len(samples.classes):
@@ -77,22 +104,53 @@ class Auto(Estimator):
         feedback.step()
         self._same_place = _SAME_PLACE * samples.radius
 
-        self._kriging = PartitionedKriging(samples, self.kernel_, rng, feedback.part(0, 0.4))
-        position_only = replace(samples, covariates=samples.covariates[:, :0], categorical=())
-        self._position_blend = Blend(position_only, self._kriging, rng, feedback.part(0.4, 0.6))
+        self._ground = Ground(samples)
+        samples = self._ground.under(samples)
+        flat = replace(
+            samples, coords=self.kernel_.flattened(samples.coords, np.asarray(samples.ground))
+        )
+        rows = needed_rows(flat, transform(flat.coords, self.kernel_.axes))
+        flat = flat if len(rows) == len(flat) else flat.take(rows)
+        self._kriging = PartitionedKriging(flat, self.kernel_, rng, feedback.part(0, 0.35))
+        self._stack = self._fit_layers(samples, rows[self._kriging.rows], feedback.part(0.35, 0.45))
+        models = self._kriging, None if self._stack is None else self._stack.held_out
+        position_only = replace(flat, covariates=flat.covariates[:, :0], categorical=())
+        self._position_blend = Blend(position_only, *models, rng, feedback.part(0.45, 0.6))
         self._covariate_blend = None
-        if samples.covariates.size and complete(samples.covariates).sum() >= _FEWEST_COMPLETE:
-            self._covariate_blend = Blend(samples, self._kriging, rng, feedback.part(0.6, 1))
+        if flat.covariates.size and complete(flat.covariates).sum() >= _FEWEST_COMPLETE:
+            self._covariate_blend = Blend(flat, *models, rng, feedback.part(0.6, 1))
+        blends = self._position_blend, self._covariate_blend
+        if not any(blend.layers_weight for blend in blends if blend is not None):
+            self._stack = None
 
-    def _predict(self, points: Floats, covariates: Floats) -> Floats:
-        kriged = self._kriging.estimate(points)
+    def _fit_layers(self, samples: Samples, rows: Integers, feedback: Feedback) -> Stack | None:
+        """Return the layers' model, if the samples are in holes that mostly keep to one order."""
+        if samples.dimensions == 2 or len(samples.classes) > MOST_UNITS:
+            return None
+        logs = Logs(samples, None, feedback)
+        holes = logs.holes.max() + 1
+        if holes < _FEWEST_HOLES or logs.kept.sum() == holes or logs.disorder > _MOST_DISORDER:
+            return None
+        cuts = np.zeros(len(logs.order) - 1, bool)
+        stack = Stack(samples, logs, cuts, self._stack_parameters, rows, feedback)
+        self._stack_parameters = stack.parameters
+        note = f"{logs.disorder:.1%} of the samples break this order."
+        self._units = table_of_units(samples.classes, logs, stack, note)
+        return stack
+
+    def _predict_below(self, points: Floats, covariates: Floats, ground: Floats) -> Floats:
+        relief = self._ground.relief(points, ground)
+        flat = self.kernel_.flattened(points, relief)
+        kriged = self._kriging.estimate(flat)
+        layered = None if self._stack is None else self._stack.probabilities(points, relief)
         found = np.empty(kriged.shape)
         # A point whose covariates are unusable falls back on the blend that sees position alone.
         blends = (self._covariate_blend, covariates), (self._position_blend, covariates[:, :0])
         pending = np.ones(len(points), dtype=bool)
         for blend, given in blends:
             if blend is not None and (rows := pending & blend.usable(given)).any():
-                found[:, rows] = blend.probabilities(points[rows], given[rows], kriged[:, rows])
+                estimates = kriged[:, rows], None if layered is None else layered[:, rows]
+                found[:, rows] = blend.probabilities(flat[rows], given[rows], *estimates)
                 pending &= ~rows
         distance, nearest = self._tree.query(points, distance_upper_bound=self._same_place)
         on_sample = np.isfinite(distance)

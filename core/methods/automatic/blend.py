@@ -5,6 +5,9 @@ straight contacts across the gaps between clusters, where kriging draws round bl
 
 Both models predict samples that they were not fitted to. The forest's weight is the one that makes
 the blend of those predictions best, drawn towards a prior weight where there are few samples.
+
+In 3-D a model of layers in order is weighed against that blend in the same way. It does there what
+the forest does on position alone, so a forest is grown only for covariates.
 """
 
 from __future__ import annotations
@@ -37,6 +40,8 @@ _COVARIATES = _Settings(trees=64, features=128, candidates=48, prior_weight=0.65
 # The prior weight counts as much as samples whose squared differences between the forest and the
 # kriging add up to this.
 _PRIOR_STRENGTH = 50.0
+_LAYERS_PRIOR = 0.5, 3.0  # the layers' prior weight, and its strength
+_LEAST_LAYERS_WEIGHT = 0.05  # with less, they are not worth their time
 _MOST_TRAINING_SAMPLES = 20_000
 _POINTS_AT_ONCE = 8192
 
@@ -44,17 +49,66 @@ _POINTS_AT_ONCE = 8192
 class Blend:
     """Grows a forest on the samples that lack no covariate, and blends it with ``kriging``.
 
+    ``layered (K, h)``, if given, holds the layers' probabilities where the kriging held out.
+
     Attributes:
         weight: the forest's part of the blend, from 0 to 1.
+        layers_weight: the part that the layers then take, from 0 to 1.
     """
 
     def __init__(
         self,
         samples: Samples,
         kriging: PartitionedKriging,
+        layered: Floats | None,
         rng: np.random.Generator,
         feedback: Feedback,
     ) -> None:
+        self._features: ObliqueFeatures | None = None
+        self.weight = self.layers_weight = 0.0
+        known, estimates = np.ones(len(kriging.rows), bool), kriging.held_out
+        if samples.covariates.size or samples.dimensions == 2:
+            known, estimates = self._add_forest(samples, kriging, rng, feedback)
+        rows = kriging.rows[known]
+        if layered is not None:
+            # Samples down one borehole are not independent, so its n samples count as √n.
+            groups = hold_out_groups(samples)
+            root = np.bincount(groups)[groups[rows]] ** -0.25
+            change, error = layered[:, known] - estimates, samples.indicators[rows].T - estimates
+            weight = _weight(change * root, error * root, *_LAYERS_PRIOR)
+            self.layers_weight = weight if weight >= _LEAST_LAYERS_WEIGHT else 0.0
+            estimates = estimates + self.layers_weight * change
+        self._calibration = Calibration(estimates, samples, rows, feedback)
+
+    def usable(self, covariates: Floats) -> Flags:
+        """Flag the rows of ``covariates (m, c)`` that the forest can predict from."""
+        if self._features is None:
+            return np.ones(len(covariates), bool)
+        return self._features.usable(covariates)
+
+    def probabilities(
+        self, points: Floats, covariates: Floats, kriged: Floats, layered: Floats | None
+    ) -> Floats:
+        """Return ``(K, m)`` at ``points (m, d)`` with usable covariates.
+
+        ``kriged`` and ``layered`` are the other models' ``(K, m)`` there.
+        """
+        estimates = kriged
+        if self._features is not None and self.weight:
+            votes = self._votes(self._features, points, covariates)
+            estimates = kriged + self.weight * (votes - kriged)
+        if layered is not None:
+            estimates = estimates + self.layers_weight * (layered - estimates)
+        return self._calibration.probabilities(estimates)
+
+    def _add_forest(
+        self,
+        samples: Samples,
+        kriging: PartitionedKriging,
+        rng: np.random.Generator,
+        feedback: Feedback,
+    ) -> tuple[Flags, Floats]:
+        """Grow and weigh the forest. Return which held-out samples it can use, and their blend."""
         settings = _COVARIATES if samples.covariates.size else _POSITION
         training_rows = _training_rows(complete(samples.covariates), hold_out_groups(samples), rng)
         training = samples.take(training_rows)
@@ -76,27 +130,26 @@ class Blend:
             :, np.searchsorted(training_rows, rows[trained_on])
         ]
         unseen = rows[~trained_on]
-        votes[:, ~trained_on] = self._votes(samples.coords[unseen], samples.covariates[unseen])
+        votes[:, ~trained_on] = self._votes(
+            self._features, samples.coords[unseen], samples.covariates[unseen]
+        )
 
-        # Least squares of the kriging's errors on the forest's changes, drawn towards the prior.
-        change, error = votes - kriged, samples.indicators[rows].T - kriged
-        gain = np.vdot(change, error) + _PRIOR_STRENGTH * settings.prior_weight
-        self.weight = float(np.clip(gain / (np.vdot(change, change) + _PRIOR_STRENGTH), 0, 1))
-        self._calibration = Calibration(kriged + self.weight * change, samples, rows, feedback)
+        truth = samples.indicators[rows].T
+        self.weight = _weight(
+            votes - kriged, truth - kriged, settings.prior_weight, _PRIOR_STRENGTH
+        )
+        return known, kriged + self.weight * (votes - kriged)
 
-    def usable(self, covariates: Floats) -> Flags:
-        """Flag the rows of ``covariates (m, c)`` that the forest can predict from."""
-        return self._features.usable(covariates)
-
-    def probabilities(self, points: Floats, covariates: Floats, kriged: Floats) -> Floats:
-        """Return ``(K, m)`` at ``points (m, d)`` with usable covariates, from ``kriged (K, m)``."""
-        change = self._votes(points, covariates) - kriged
-        return self._calibration.probabilities(kriged + self.weight * change)
-
-    def _votes(self, points: Floats, covariates: Floats) -> Floats:
+    def _votes(self, features: ObliqueFeatures, points: Floats, covariates: Floats) -> Floats:
         cuts = range(_POINTS_AT_ONCE, len(points), _POINTS_AT_ONCE)
         parts = zip(np.split(points, cuts), np.split(covariates, cuts))
-        return np.hstack([self._forest.votes(self._features.at(*part)) for part in parts])
+        return np.hstack([self._forest.votes(features.at(*part)) for part in parts])
+
+
+def _weight(change: Floats, error: Floats, prior: float, strength: float) -> float:
+    """Return how much of a ``change`` best mends an ``error``, drawn towards the ``prior``."""
+    gain = np.vdot(change, error) + strength * prior
+    return float(np.clip(gain / (np.vdot(change, change) + strength), 0, 1))
 
 
 def _training_rows(usable: Flags, groups: Integers, rng: np.random.Generator) -> Integers:

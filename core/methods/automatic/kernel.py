@@ -33,12 +33,21 @@ class Kernel:
             next hole, and the habits of whoever logged it. Without this part, such runs of one
             class would pass for a short horizontal range.
         hole_range: its range down the hole.
+        following: how far beds rise where the ground is higher by 1: from 0, flat, to 1. The axes
+            apply to coordinates that are ``flattened`` by it.
     """
 
     axes: Floats
     nugget: float
     hole_variance: float = 0.0
     hole_range: float = 1.0
+    following: float = 0.0
+
+    def flattened(self, coords: Floats, relief: Floats) -> Floats:
+        """Return ``coords (m, d)`` less what the beds follow of the ground's ``relief (m,)``."""
+        if not self.following:
+            return coords
+        return np.column_stack([coords[:, :2], coords[:, 2] - self.following * relief])
 
     def noise(self, coords: Floats, pairs: Pairs) -> Floats:
         """Return the covariance ``(p,)`` of what cannot be mapped, for pairs in one borehole."""

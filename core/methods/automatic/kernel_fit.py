@@ -21,8 +21,9 @@ from ...base.feedback import Feedback
 from ...samples import Samples
 from ...search.partition import jittered
 from .kernel import Kernel, correlation, hold_out_groups, precision, same_group
+from .spacing import vertical_step
 
-_BLOCK_SIZE = 512  # samples, at most
+_BLOCK_SIZE = {2: 512, 3: 360}  # samples at most, in 2-D and in 3-D
 _BLOCKS = 4
 _PER_BOREHOLE = 8  # thinning leaves a borehole about this many samples, or more
 _FILL = 0.9  # the share of the blocks' room that thinning aims to fill
@@ -30,6 +31,9 @@ _STEP = 1e-7  # of the finite differences that give the kernel's slope by each p
 _LEAST_DISTANCE = 1e-9  # keeps a slope finite where two samples coincide
 _DECIMALS = 3  # kept of each parameter, so that the rounding of the coordinates leaves no trace
 _FLAT_PARAMETERS = 4  # the first rows of the prior, which are all that 2-D needs
+_VERTICAL = 4  # the row of the vertical range
+_FEWEST_STEPS = 2.0  # that range spans at least so many steps between the samples of a hole
+_LEVEL_PARAMETERS = 9  # and those that 3-D needs under level or unknown ground
 
 # A row for each parameter: the mean and standard deviation of its prior, and its bounds. Lengths
 # are in units of the spread of a block of samples.
@@ -44,6 +48,7 @@ _PRIOR = np.array(
         (0.0, 2.0, -50.0, 50.0),  # dip to the north
         (-2.0, 2.2, -9.0, 4.0),  # log variance of what is peculiar to a borehole
         (1.0, 1.6, -5.0, 8.0),  # log of 1 / its range down the hole
+        (0.5, 0.5, 0.0, 1.0),  # how far beds follow the ground
     ]
 )
 # The classes' indicators are not independent. Together they count as this many variables.
@@ -51,7 +56,10 @@ _LIKELIHOOD_WEIGHT = 1.5
 
 
 class Block(NamedTuple):
-    """Samples that are taken as independent of all others: ``(n, d)``, ``(n, v)``, ``(n,)``."""
+    """Samples that are taken as independent of all others: ``(n, d)``, ``(n, v)``, ``(n,)``.
+
+    Where beds may follow the ground, its relief is a fourth coordinate.
+    """
 
     coords: Floats
     values: Floats
@@ -59,17 +67,30 @@ class Block(NamedTuple):
 
 
 def fit_kernel(samples: Samples, rng: np.random.Generator, feedback: Feedback) -> Kernel:
-    """Return the most probable kernel, taking the indicators as Gaussian in a few blocks."""
+    """Return the most probable kernel, taking the indicators as Gaussian in a few blocks.
+
+    The samples' ``ground``, if they have one, has no gaps.
+    """
     rows = _blocks(samples, rng, feedback)
     offsets = [samples.coords[block] - samples.coords[block].mean(axis=0) for block in rows]
     units = _units(np.vstack(offsets))
     groups = hold_out_groups(samples)
+    count = _FLAT_PARAMETERS if samples.dimensions == 2 else _LEVEL_PARAMETERS
+    offsets = [offset / units for offset in offsets]
+    if samples.ground is not None and np.ptp(samples.ground):
+        count = len(_PRIOR)
+        reliefs = (samples.ground[block] / units[2] for block in rows)
+        offsets = [np.column_stack(pair) for pair in zip(offsets, reliefs)]
     blocks = [
-        Block(offset / units, _residuals(samples.indicators[block]), groups[block])
+        Block(offset, _residuals(samples.indicators[block]), groups[block])
         for offset, block in zip(offsets, rows)
     ]
-    prior = _PRIOR[:_FLAT_PARAMETERS] if samples.dimensions == 2 else _PRIOR
-    mean, deviation, lowest, highest = prior.T
+    mean, deviation, lowest, highest = _PRIOR[:count].T.copy()
+    if step := vertical_step(samples):
+        # A log is continuous, but holes that agree level by level would deny it.
+        shortest = math.log(units[2] / (_FEWEST_STEPS * step))
+        highest[_VERTICAL] = np.clip(shortest, lowest[_VERTICAL], highest[_VERTICAL])
+        mean[_VERTICAL] = min(mean[_VERTICAL], highest[_VERTICAL])
     calls = 0
 
     def loss(parameters: Floats) -> tuple[float, Floats]:
@@ -87,7 +108,9 @@ def fit_kernel(samples: Samples, rng: np.random.Generator, feedback: Feedback) -
     if any(np.ptp(block.values, axis=0).any() for block in blocks):
         bounds = list(zip(lowest, highest))
         options = {"ftol": 1e-6, "gtol": 0.05, "maxfun": 10 * len(mean)}
-        best = minimize(loss, mean, method="L-BFGS-B", jac=True, bounds=bounds, options=options).x
+        if count == len(_PRIOR):  # halfway between flat and draped beds the loss may have no slope
+            best = min((np.append(mean[:-1], end) for end in (0, 1)), key=lambda at: loss(at)[0])
+        best = minimize(loss, best, method="L-BFGS-B", jac=True, bounds=bounds, options=options).x
     kernel = _kernel(best.round(_DECIMALS))
     return replace(
         kernel, axes=kernel.axes / units[:, None], hole_range=kernel.hole_range * units[-1]
@@ -98,23 +121,25 @@ def negative_log_likelihood(parameters: Floats, blocks: list[Block]) -> tuple[fl
     """Return the negative log likelihood, with the best sill, and its gradient."""
     kernel = _kernel(parameters)
     stepped = [_kernel(parameters + step) for step in _STEP * np.eye(len(parameters))]
-    axes_slopes = np.array([other.axes - kernel.axes for other in stepped]) / _STEP
+    axes, *others = (_all_axes(each, blocks[0].coords.shape[1]) for each in (kernel, *stepped))
+    axes_slopes = (np.array(others) - axes) / _STEP
     count = sum(len(block.coords) for block in blocks)
     # The two terms of the likelihood: log determinant and sum of squares.
     terms, gradients = np.zeros(2), np.zeros((2, len(parameters)))
     for coords, values, groups in blocks:
-        places = coords @ kernel.axes
+        places = coords @ axes
         distance = cdist(places, places)
         correlations = correlation(distance.copy())
         pairs = same_group(groups)
-        noise = kernel.noise(coords, pairs)
+        noise = kernel.noise(coords[:, :3], pairs)
         inverse, log_determinant = precision(correlations, noise, pairs)
         weights = inverse @ values
         terms += log_determinant, (weights * values).sum()
 
         slope = -2 * correlations / (distance * (1 + distance) + _LEAST_DISTANCE)  # dρ/dr, over r
         np.fill_diagonal(slope, 0.0)
-        noise_slopes = np.array([other.noise(coords, pairs) - noise for other in stepped]) / _STEP
+        stepped_noise = np.array([other.noise(coords[:, :3], pairs) for other in stepped])
+        noise_slopes = (stepped_noise - noise) / _STEP
         for gradient, by_covariance in zip(gradients, (inverse, -weights @ weights.T)):
             by_distance = by_covariance * slope
             by_places = 2 * (by_distance.sum(axis=1)[:, None] * places - by_distance @ places)
@@ -125,16 +150,22 @@ def negative_log_likelihood(parameters: Floats, blocks: list[Block]) -> tuple[fl
 
 
 def _kernel(parameters: Floats) -> Kernel:
-    """Return the kernel that the rows of ``_PRIOR`` describe: four in 2-D, all in 3-D."""
+    """Return the kernel that the rows of ``_PRIOR`` describe: as many as are given."""
     nugget, scale = np.exp(parameters[:2])
     straight, diagonal = parameters[2:4] / 2
     flat = scale * expm(np.array([[straight, diagonal], [diagonal, -straight]]))
     if len(parameters) == _FLAT_PARAMETERS:
         return Kernel(flat, nugget)
-    vertical, east, north, hole_variance, hole_scale = parameters[4:]
+    vertical, east, north, hole_variance, hole_scale = parameters[4:_LEVEL_PARAMETERS]
     vertical_axis = math.exp(vertical) * np.array([east, north, 1.0])
     axes = np.column_stack([np.vstack([flat, np.zeros(2)]), vertical_axis])
-    return Kernel(axes, nugget, math.exp(hole_variance), math.exp(-hole_scale))
+    following = float(parameters[-1]) if len(parameters) > _LEVEL_PARAMETERS else 0.0
+    return Kernel(axes, nugget, math.exp(hole_variance), math.exp(-hole_scale), following)
+
+
+def _all_axes(kernel: Kernel, columns: int) -> Floats:
+    """Return the kernel's axes for so many ``columns``, of which a fourth is the relief."""
+    return np.vstack([kernel.axes, -kernel.following * kernel.axes[-1]])[:columns]
 
 
 def _units(coords: Floats) -> Floats:
@@ -157,7 +188,7 @@ def _blocks(samples: Samples, rng: np.random.Generator, feedback: Feedback) -> l
     """Return the rows of a few compact blocks, by preference with more than one class."""
     coords = jittered(samples.coords / _units(samples.coords))
     blocks = [_thinned(samples, rng)]
-    while len(blocks[-1]) > _BLOCK_SIZE:
+    while len(blocks[-1]) > _BLOCK_SIZE[samples.dimensions]:
         feedback.step()
         halves = []
         for rows in blocks:
@@ -174,5 +205,5 @@ def _thinned(samples: Samples, rng: np.random.Generator) -> Integers:
     if samples.groups is None or samples.dimensions == 2:
         return np.arange(len(samples))
     _, hole, sizes = np.unique(samples.groups, return_inverse=True, return_counts=True)
-    quota = max(_PER_BOREHOLE, _FILL * _BLOCKS * _BLOCK_SIZE / len(sizes))
+    quota = max(_PER_BOREHOLE, _FILL * _BLOCKS * _BLOCK_SIZE[3] / len(sizes))
     return np.flatnonzero(rng.random(len(samples)) * sizes[hole] < quota)

@@ -4,6 +4,8 @@ The survey's kernel is stretched in several directions, and the box is kriged un
 Each sample is also predicted from the others, which shows how well each stretch does at that place.
 A point then takes a weighted mean of the krigings, favouring the stretches that did well at the
 samples near it. So the direction of continuity can turn with a fold or a channel.
+
+Boreholes are too few to choose among stretches, so in 3-D the kernel is used as it is.
 """
 
 from __future__ import annotations
@@ -14,7 +16,7 @@ import numpy as np
 from scipy.linalg import expm
 from scipy.spatial.distance import cdist
 
-from ...base.arrays import Floats, Integers
+from ...base.arrays import Flags, Floats, Integers
 from ...base.fixed_shape import in_batches
 from .calibration import as_shares, softmax
 from .kernel import MEAN_VARIANCE, correlation, precision, same_group
@@ -28,67 +30,64 @@ _REACH, _NEIGHBOUR = 0.45, 24
 _MOST_REACHES = 30  # distances are capped here, as arithmetic on still smaller floats is slow
 
 
-def _stretches(dimensions: int) -> Floats:
-    """Return the S stretches as matrices ``(S, d, d)``.
-
-    In 2-D there are six, 30° apart. In 3-D there are three of those, and four that tilt the layers.
-    """
+def _stretches() -> Floats:
+    """Return six stretches of the plane, 30° apart, as matrices ``(6, 2, 2)``."""
     turns = np.arange(6) * np.pi / 3
-    strains = [[[np.cos(a), np.sin(a), 0], [np.sin(a), -np.cos(a), 0], [0, 0, 0]] for a in turns]
-    if dimensions == 3:
-        tilts = [(1, 0), (0, 1), (-1, 0), (0, -1)]
-        strains = strains[::2] + [[[0, 0, x], [0, 0, y], [x, y, 0]] for x, y in tilts]
-    return np.array([expm(_LOG_RATIO / 2 * s[:dimensions, :dimensions]) for s in np.array(strains)])
+    strains = np.array([[[np.cos(a), np.sin(a)], [np.sin(a), -np.cos(a)]] for a in turns])
+    return np.array([expm(_LOG_RATIO / 2 * strain) for strain in strains])
 
 
-STRETCHES = {dimensions: _stretches(dimensions) for dimensions in (2, 3)}
+STRETCHES = {2: _stretches(), 3: np.eye(3)[None]}
 
 
 class LocalKriging:
     """Kriges ``indicators (n, K)`` at ``places (n, d)``: coordinates times the kernel's axes.
 
     Samples that share one of ``groups (n,)`` are held out together. ``noise (p,)`` is what
-    ``Kernel.noise`` gives for the pairs that ``same_group`` lists.
+    ``Kernel.noise`` gives for the pairs that ``same_group`` lists. ``owned (n,)`` flags the
+    samples that lie in the box itself.
 
     Attributes:
         classes: ``(k,)`` the columns of the classes that occur here.
-        held_out: ``(k, n)`` the estimates at each sample, made without its group.
+        held_out: ``(k, o)`` the estimates at each owned sample, made without its group.
     """
 
-    def __init__(self, places: Floats, indicators: Floats, groups: Integers, noise: Floats) -> None:
+    def __init__(
+        self, places: Floats, indicators: Floats, groups: Integers, noise: Floats, owned: Flags
+    ) -> None:
         self.classes = np.flatnonzero(indicators.any(axis=0))
         values = indicators[:, self.classes].T
-        self.held_out = values
-        self._uniform = not np.ptp(values, axis=1).any()
-        if self._uniform:
+        self.held_out = values[:, owned]
+        self._uniform = None if np.ptp(values, axis=1).any() else values[:, :1]
+        if self._uniform is not None:
             return
         self._centre = places.mean(axis=0)
         places = places - self._centre
         stretches = STRETCHES[places.shape[1]]
-        duals, means, held_out = krige(places @ stretches, values, groups, noise)
+        tested = groups[owned] if len(stretches) == 1 else groups
+        duals, means, held_out = krige(places @ stretches, values, groups, noise, tested)
+        self._duals, self._means = (np.ascontiguousarray(a, np.float32) for a in (duals, means))
+        if len(stretches) == 1:
+            self.held_out, self._expansion = held_out[0][:, owned], _expansion(places, stretches)
+            return
 
-        scores = _SHARPNESS * np.log(
-            (as_shares(held_out) * values).sum(axis=1) + _PROBABILITY_FLOOR
-        )
+        right = (as_shares(held_out) * values).sum(axis=1)
+        scores = _SHARPNESS * np.log(right + _PROBABILITY_FLOOR)
         scores -= scores.mean(axis=0)
         apart = groups[:, None] != groups
-        # Errors down one borehole are not independent, so its n samples count as √n.
-        scores /= np.sqrt((~apart).sum(axis=0))
         distance = cdist(places, places)
         reach = _REACH * np.sort(distance)[:, min(_NEIGHBOUR, len(places) - 1)].mean()
         stretch_weights = softmax(scores @ (np.exp(-distance / reach) * apart))
-        self.held_out = (held_out * stretch_weights[:, None]).sum(axis=0)
+        self.held_out = (held_out * stretch_weights[:, None]).sum(axis=0)[:, owned]
 
         metrics = np.array([*(stretches @ stretches), np.eye(places.shape[1]) / reach**2])
         self._expansion = _expansion(places, metrics)
-        self._duals, self._means, self._scores = (
-            np.ascontiguousarray(array, dtype=np.float32) for array in (duals, means, scores)
-        )
+        self._scores = np.ascontiguousarray(scores, np.float32)
 
     def estimate(self, places: Floats) -> Floats:
         """Return the kriged indicators ``(k, m)`` at ``places (m, d)``."""
-        if self._uniform:
-            return self.held_out[:, :1].repeat(len(places), axis=1)
+        if self._uniform is not None:
+            return self._uniform.repeat(len(places), axis=1)
         monomials = _monomials((places - self._centre).T)
         return in_batches(self._weighted_mean, monomials, self._expansion[..., 0].size)
 
@@ -97,6 +96,8 @@ class LocalKriging:
         # a last one, in reaches, for the influence of the samples' scores.
         distance = (self._expansion @ monomials[:, None]).astype(np.float32)
         np.sqrt(np.abs(distance, out=distance), out=distance)
+        if len(self._duals) == 1:
+            return self._duals @ correlation(distance[:, 0]) + self._means
         nearness = np.exp(-np.minimum(distance[:, -1], _MOST_REACHES))
         stretch_weights = softmax(self._scores @ nearness)
         estimates = self._duals @ correlation(distance[:, :-1]) + self._means
@@ -104,13 +105,14 @@ class LocalKriging:
 
 
 def krige(
-    places: Floats, values: Floats, groups: Integers, noise: Floats
+    places: Floats, values: Floats, groups: Integers, noise: Floats, tested: Integers
 ) -> tuple[Floats, Floats, Floats]:
     """Krige ``values (k, n)`` at the ``places (S, n, d)`` of each stretch.
 
     Returns the dual weights ``(S, k, n)``, the means ``(S, k, 1)`` and the held-out estimates
     ``(S, k, n)``. An estimate is the mean plus the dual weights times the point's correlations with
-    the samples. The held-out estimates follow from the same inverse, with no further solve.
+    the samples. The held-out estimates follow from the same inverse, with no further solve. They
+    are valid only in the groups that ``tested`` lists.
     """
     pairs = same_group(groups)
     inverse = np.array([precision(correlation(cdist(p, p)), noise, pairs)[0] for p in places])
@@ -118,7 +120,7 @@ def krige(
     duals = (values - even) @ inverse
     errors = duals / inverse.diagonal(axis1=1, axis2=2)[:, None]
     names, sizes = np.unique(groups, return_counts=True)
-    for name in names[sizes > 1]:
+    for name in np.intersect1d(names[sizes > 1], tested):
         rows = np.flatnonzero(groups == name)
         errors[..., rows] = duals[..., rows] @ np.linalg.inv(inverse[:, rows[:, None], rows])
     return duals, even + MEAN_VARIANCE * duals.sum(axis=2, keepdims=True), values - errors

@@ -8,15 +8,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...base.arrays import Floats, Integers
+from ...base.arrays import Flags, Floats, Integers
 from ...base.feedback import Feedback
 from ...samples import Samples
 from ...search.partition import Partition, jittered
 from .kernel import Kernel, hold_out_groups, same_group, transform
 from .local_kriging import LocalKriging
 
-_MOST_INSIDE = 100  # a box with more samples is halved
-_MEMBERS = {2: 160, 3: 224}  # the samples that a box is kriged from, in 2-D and in 3-D
+_MOST_INSIDE = {2: 100, 3: 130}  # a box with more samples is halved
+_MEMBERS = {2: 160, 3: 176}  # the samples that a box is kriged from, in 2-D and in 3-D
 _MOST_HELD_OUT = 8_000
 _FARTHEST = 1e12  # in ranges; this keeps squared distances within float32
 
@@ -42,7 +42,7 @@ class PartitionedKriging:
         self._samples = samples
         self._groups = hold_out_groups(samples)
         self._partition = Partition(
-            self._places, _MOST_INSIDE, _MEMBERS[samples.dimensions], feedback
+            self._places, _MOST_INSIDE[samples.dimensions], _MEMBERS[samples.dimensions], feedback
         )
         self._solved: dict[int, LocalKriging] = {}
 
@@ -54,10 +54,10 @@ class PartitionedKriging:
                 break
             feedback.step(done / wanted)
             members = self._partition.members(number)
-            local = self._solved[number] = self._solve(members)
             owned = box.owns(self._places[members])
+            local = self._solved[number] = self._solve(members, owned)
             estimates = np.zeros((len(samples.classes), owned.sum()))
-            estimates[local.classes] = local.held_out[:, owned]
+            estimates[local.classes] = local.held_out
             rows.append(members[owned])
             held_out.append(estimates)
             done += len(rows[-1])
@@ -74,7 +74,10 @@ class PartitionedKriging:
             total[rows] += weights
         return estimates / total
 
-    def _solve(self, rows: Integers) -> LocalKriging:
+    def _solve(self, rows: Integers, owned: Flags | None = None) -> LocalKriging:
+        owned = np.zeros(len(rows), bool) if owned is None else owned
         groups = self._groups[rows]
         noise = self.kernel.noise(self._samples.coords[rows], same_group(groups))
-        return LocalKriging(self._places[rows], self._samples.indicators[rows], groups, noise)
+        return LocalKriging(
+            self._places[rows], self._samples.indicators[rows], groups, noise, owned
+        )

@@ -4,6 +4,6 @@
 2. ``picks`` turns the rest into bounds on the height of each contact.
 3. ``covariance`` fits how the contacts vary, alone and together.
 4. ``surfaces`` kriges them, in boxes that are each ``local_surfaces``. Bounds on one side only go
-   through ``inequalities``.
+   through ``inequalities``, and ``columns`` keeps the result from one level to the next.
 5. ``stack`` holds steps 2 to 4, and turns the surfaces into calibrated probabilities.
 """

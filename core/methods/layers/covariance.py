@@ -49,8 +49,9 @@ _PRIOR = {
     "own error": (-4.0, 0.7),
     "share of fine relief": (-2.5, 1.5),
 }
-USUAL, _DEVIATION = np.array(list(_PRIOR.values())).T
-"""The parameters before any pick is seen."""
+# Then each unit between two contacts has one: the log of a factor on the fading across it. It is
+# large for a unit whose thickness changes much, as under an unconformity.
+_UNEVENNESS = (0.0, 1.0)
 
 _FINER = 10.0  # the range of the broad relief over that of the fine
 _BOUND = 4.0  # in standard deviations of the prior
@@ -107,7 +108,8 @@ class Covariance:
         series = 2 * np.cumsum(pile.cuts) - pile.cuts  # a cutting contact is a series of its own
         together = series[:, None] == series
         shared = np.where(together, 1.0, expit(across))
-        own = together * np.exp(-np.abs(levels[:, None] - levels) / fading)
+        apart = np.append(0, np.cumsum(pile.thickness[1:-1] * np.exp(parameters[len(_PRIOR) :])))
+        own = together * np.exp(-np.abs(apart[:, None] - apart) / fading)
         sizes = np.exp(-growth * levels / (levels.std() or 1.0))
         grown = np.outer(sizes, sizes)
         steps = np.cumsum(pile.thickness[:-1] ** 2)
@@ -183,22 +185,29 @@ def as_measurements(picks: Picks, pile: Pile) -> tuple[Floats, Floats]:
     return middle, (picks.high - picks.low) ** 2 / 12  # that of an even spread between the bounds
 
 
+def prior(pile: Pile) -> Floats:
+    """Return the means and the standard deviations ``(2, v)`` of the parameters."""
+    return np.array([*_PRIOR.values(), *[_UNEVENNESS] * (len(pile.cuts) - 1)]).T
+
+
 def fit_parameters(blocks: list[Picks], pile: Pile, feedback: Feedback) -> Floats:
     """Return the most probable parameters, taking ``blocks`` of crossed picks as independent."""
     prepared = [(Layout(block), *as_measurements(block, pile)) for block in blocks]
-    calls = 0
+    (usual, deviation), calls = prior(pile), 0
+    # The search ends on a relative change, which must not depend on the unit of height.
+    by_unit = sum(len(block.hole) for block in blocks) * np.log(pile.thickness.mean())
 
     def loss(excess: Floats) -> tuple[float, Floats]:
         nonlocal calls
         calls += 1
         feedback.step(calls / (calls + 10))
-        value, gradient = negative_log_likelihood(USUAL + _DEVIATION * excess, pile, prepared)
-        return value + excess @ excess / 2, gradient * _DEVIATION + excess
+        value, gradient = negative_log_likelihood(usual + deviation * excess, pile, prepared)
+        return value - by_unit + excess @ excess / 2, gradient * deviation + excess
 
-    bounds, options = [(-_BOUND, _BOUND)] * len(USUAL), {"ftol": 1e-4, "gtol": 0.2, "maxfun": 40}
-    start = np.zeros(len(USUAL))
+    bounds, options = [(-_BOUND, _BOUND)] * len(usual), {"ftol": 1e-3, "gtol": 0.5, "maxfun": 25}
+    start = np.zeros(len(usual))
     found = minimize(loss, start, method="L-BFGS-B", jac=True, bounds=bounds, options=options)
-    return (USUAL + _DEVIATION * found.x).round(_DECIMALS)
+    return (usual + deviation * found.x).round(_DECIMALS)
 
 
 def negative_log_likelihood(

@@ -14,8 +14,9 @@ from ...base.summary import Table, counted, listed
 from ...estimator import Estimator
 from ...samples import Samples
 from ..ground import Ground
+from .description import table_of_surfaces, table_of_units
 from .logs import Logs
-from .stack import Stack
+from .stack import MOST_UNITS, Stack
 
 _MOST_HELD_OUT = 8_000  # samples, in whole holes
 _MOST_NAMED = 20  # holes in a warning
@@ -53,7 +54,9 @@ class Layers(Estimator):
         self.cutting = cutting
 
     def describe(self) -> list[Table]:
-        tables = [self._units] if self._stack is None else [self._units, _surfaces(self._stack)]
+        tables = (
+            [self._units] if self._stack is None else [self._units, table_of_surfaces(self._stack)]
+        )
         return [*tables, self._out_of_order] if self._out_of_order.rows else tables
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
@@ -61,6 +64,11 @@ class Layers(Estimator):
             raise CatfieldError(
                 "Layers needs boreholes, and these samples have no heights. Give points with x, y "
                 "and z, or choose a method that makes a 2-D map."
+            )
+        if len(self.classes_) > MOST_UNITS:
+            raise CatfieldError(
+                f"There are {len(self.classes_):,} classes, and Layers takes at most {MOST_UNITS} "
+                "units. Merge them with GROUPS, or choose the automatic method."
             )
         self._given = None if self.order is None else self._checked_order(feedback)
         self._cutting, unknown = self._codes(self.cutting, "CUTTING")
@@ -70,7 +78,8 @@ class Layers(Estimator):
                 f"{listed(self.classes_.astype(str).tolist(), _MOST_NAMED)}."
             )
         logs = self._learn(samples, None, feedback)
-        self._units = self._table_of_units(logs)
+        note = "The order is " + ("that of most holes." if self.order is None else "as given.")
+        self._units = table_of_units(self.classes_, logs, self._stack, note)
         self._out_of_order = self._report_disorder(samples, logs, feedback)
 
     def _refit(self, samples: Samples, feedback: Feedback) -> None:
@@ -116,19 +125,6 @@ class Layers(Estimator):
             feedback.warn(f"{strangers} The model is made of the other units.")
         return codes
 
-    def _table_of_units(self, logs: Logs) -> Table:
-        count, runs = len(logs.order), logs.runs
-        columns: dict[str, Sequence[object]] = {"Unit": self.order_.tolist()}
-        columns["Holes"] = np.bincount(np.unique(runs.hole * count + logs.unit) % count).tolist()
-        note = "The order is " + ("that of most holes." if self.order is None else "as given.")
-        if self._stack is not None:
-            columns["Median thickness logged"] = self._stack.pile.thickness.tolist()
-            columns["Base cuts"] = [*np.where(self._stack.pile.cuts, "yes", "no").tolist(), None]
-            if self._ground.varies:
-                columns["Base follows the ground"] = [*self._stack.following.round(2), None]
-                note += " A base that follows the ground has about 1, and one that ignores it 0."
-        return Table("Units from the top down", list(columns), list(zip(*columns.values())), note)
-
     def _report_disorder(self, samples: Samples, logs: Logs, feedback: Feedback) -> Table:
         """Warn of the holes that break the order, and return a table of their runs that do."""
         runs = logs.runs.take(~logs.kept)
@@ -162,14 +158,3 @@ def _to_hold_out(holes: Integers) -> Integers:
     """Return the rows of all samples or, of too many, those of some ``holes (n,)`` at random."""
     turns = np.random.default_rng(0).permutation(holes.max() + 1)[holes]
     return np.sort(np.argsort(turns, kind="stable")[:_MOST_HELD_OUT])
-
-
-def _surfaces(stack: Stack) -> Table:
-    scales = np.linalg.svd(stack.covariance.axes, compute_uv=False)
-    rows = [
-        ("Range", 1 / scales[1]),
-        ("Anisotropy ratio", scales[1] / scales[0]),
-        ("Error of a logged contact", float(np.sqrt(stack.covariance.error.diagonal().mean()))),
-        ("Factor on the doubt, from held-out holes", stack.width),
-    ]
-    return Table("Surfaces of the contacts", ("Quantity", "Value"), rows, has_ranges=True)

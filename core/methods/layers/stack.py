@@ -15,10 +15,13 @@ from ...base.arrays import Flags, Floats, Integers
 from ...base.feedback import Feedback
 from ...base.fixed_shape import in_batches
 from ...samples import Samples
-from .covariance import Covariance, Pile, fit_parameters
+from .covariance import Covariance, Pile, fit_parameters, prior
 from .logs import Logs
 from .picks import Picks, find_picks, usual_thickness
 from .surfaces import Surfaces
+
+MOST_UNITS = 100
+"""The time of a fit grows with the cube of the number of units."""
 
 _LOGISTIC = 1.7  # the slope at which the logistic curve is closest to the normal distribution's
 # Held-out holes choose a factor on the standard deviations, and a share of the probability that
@@ -35,7 +38,7 @@ class Stack:
 
     Args:
         cuts: ``(J,)`` which contacts cut those below.
-        parameters: the covariance's, or None to fit them.
+        parameters: the covariance's, to be fitted if they are None or for other units.
         rows: ``(h,)`` the samples to hold out.
 
     Attributes:
@@ -63,7 +66,7 @@ class Stack:
 
         collars = np.column_stack([np.bincount(holes, axis) / sizes for axis in places.T[:2]])
         self._surfaces = Surfaces(picks, collars, self.pile, feedback)
-        if parameters is None:
+        if parameters is None or len(parameters) != len(prior(self.pile)[0]):
             parameters = fit_parameters(self._surfaces.blocks(), self.pile, feedback.part(0, 0.5))
         self.parameters, self.covariance = parameters, Covariance.of(parameters, self.pile)
         solving = feedback.part(0.5, 1)

@@ -10,16 +10,17 @@ import numpy as np
 from ...base.arrays import Floats, Integers
 from ...base.feedback import Feedback
 from ...search.partition import Partition, jittered
+from .columns import ColumnStore
 from .covariance import Covariance, Pile
 from .local_surfaces import LocalSurfaces
 from .picks import Picks
 
 _WIDEST_WINDOW = 16  # contacts that are kriged together
 _MOST_PICKS = 1000  # in one kriging of a small survey
-_MOST_HOLES, _FEWEST_HOLES = 128, 40  # in one kriging; a large survey has the fewest
+_MOST_HOLES, _FEWEST_HOLES = 96, 40  # in one kriging; a large survey has the fewest
 _LARGE_SURVEY = 1000  # holes
-_INSIDE = 0.5  # the share of a box's holes that may lie within it
-_FITTED_PICKS, _BLOCK_PICKS = 900, 450  # to fit the covariance: in all, and in one block
+_INSIDE = 0.6  # the share of a box's holes that may lie within it
+_FITTED_PICKS, _BLOCK_PICKS = 700, 350  # to fit the covariance: in all, and in one block
 
 
 class Surfaces:
@@ -37,6 +38,7 @@ class Surfaces:
         size = _FEWEST_HOLES if len(collars) > _LARGE_SURVEY else size
         self._partition = Partition(self._collars, int(_INSIDE * size), size, feedback)
         self._solved: dict[int, list[LocalSurfaces]] = {}
+        self._store = ColumnStore(2 * count)
 
     def blocks(self) -> list[Picks]:
         """Return a few compact blocks of crossed picks, spread over the survey and the column."""
@@ -76,12 +78,15 @@ class Surfaces:
 
     def at(self, places: Floats) -> Floats:
         """Return the surfaces' heights and their variances ``(2, J, m)`` at ``places (m, 3)``."""
+        return self._store.get(places, self._krige).reshape(2, -1, len(places))
+
+    def _krige(self, places: Floats) -> Floats:
         found, total = np.zeros((2, len(self._pile.cuts), len(places))), np.zeros(len(places))
         for number, rows, weights in self._partition.covering(places[:, :2]):
             solved = self._solved.get(number) or self._solve(number, places[:0], rows[:0])
             found[..., rows] += np.hstack([local.at(places[rows]) for local in solved]) * weights
             total[rows] += weights
-        return found / total
+        return (found / total).reshape(-1, len(places))
 
     def _solve(self, number: int, tests: Floats, holes: Integers) -> list[LocalSurfaces]:
         solved = []

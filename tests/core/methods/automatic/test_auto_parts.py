@@ -63,7 +63,7 @@ def test_held_out_estimates_equal_kriging_without_the_group(size):
     places, values = rng.normal(size=(40, 3)), np.eye(3)[:, rng.integers(3, size=40)]
     groups = np.arange(40) // size
     noise = 0.1 * np.equal(*kernel.same_group(groups))
-    held_out = local_kriging.krige(places[None], values, groups, noise)[2][0]
+    held_out = local_kriging.krige(places[None], values, groups, noise, groups)[2][0]
     for out in groups == np.unique(groups)[:, None]:
         expected = plain_kriging(places[~out], values[:, ~out], 0.1, places[out])
         np.testing.assert_allclose(held_out[:, out], expected, atol=1e-10)
@@ -74,9 +74,8 @@ def test_a_local_kriging_stays_between_its_stretches(dimensions):
     rng = np.random.default_rng(3)
     places, points = rng.normal(size=(50, dimensions)), rng.normal(size=(200, dimensions))
     values = np.eye(3)[:, rng.integers(3, size=50)]
-    found = local_kriging.LocalKriging(places, values.T, np.arange(50), np.full(50, 0.1)).estimate(
-        points
-    )
+    groups, noise, owned = np.arange(50), np.full(50, 0.1), np.ones(50, bool)
+    found = local_kriging.LocalKriging(places, values.T, groups, noise, owned).estimate(points)
     stretches = [
         plain_kriging(places @ v, values, 0.1, points @ v)
         for v in local_kriging.STRETCHES[dimensions]

@@ -15,6 +15,7 @@ from catfield.core.methods.layers.picks import Picks, find_picks
 from catfield.core.samples import Samples
 
 PILE = cov.Pile(np.array([3.0, 5, 2, 8, 4]), np.array([False, True, False, False]), 40.0)
+USUAL = cov.prior(PILE)[0]
 
 
 def logs_of(columns, order=None):
@@ -94,13 +95,13 @@ def test_the_likelihood_and_its_gradient():
         matrix += np.diag(variances)
         return (np.linalg.slogdet(matrix)[1] + heights @ np.linalg.solve(matrix, heights)) / 2
 
-    value, gradient = cov.negative_log_likelihood(cov.USUAL + 0.2, PILE, blocks)
-    assert value == pytest.approx(plain(cov.USUAL + 0.2))
-    np.testing.assert_allclose(gradient, approx_fprime(cov.USUAL + 0.2, plain, 1e-4), atol=0.01)
+    value, gradient = cov.negative_log_likelihood(USUAL + 0.2, PILE, blocks)
+    assert value == pytest.approx(plain(USUAL + 0.2))
+    np.testing.assert_allclose(gradient, approx_fprime(USUAL + 0.2, plain, 1e-4), atol=0.01)
 
 
 def test_surfaces_and_held_out_holes_match_plain_kriging():
-    picks, covariance = random_picks(1), cov.Covariance.of(cov.USUAL, PILE)
+    picks, covariance = random_picks(1), cov.Covariance.of(USUAL, PILE)
     local = LocalSurfaces(picks, np.arange(4), PILE, covariance, picks.place[:1], picks.hole[:1])
     without = plain_kriging(covariance, picks.take(picks.hole != picks.hole[0]), picks.place[0])
     np.testing.assert_allclose(local.held_out[..., 0], without, rtol=1e-6)
