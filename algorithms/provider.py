@@ -6,6 +6,8 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .boreholes.borehole_model import BoreholeModelAlgorithm
+from .boreholes.export_model import ExportModelAlgorithm
+from .boreholes.section import SectionAlgorithm
 from .boreholes.slice import SliceAlgorithm
 from .boreholes.thickness import ThicknessAlgorithm
 from .frame.base import ICONS
@@ -43,8 +45,10 @@ ALGORITHMS = (
     TransiogramsAlgorithm,
     ReadTableAlgorithm,
     BoreholeModelAlgorithm,
+    SectionAlgorithm,
     SliceAlgorithm,
     ThicknessAlgorithm,
+    ExportModelAlgorithm,
     CompareAlgorithm,
     AssessAlgorithm,
     UncertaintyAlgorithm,

@@ -3,8 +3,10 @@
 The keywords are the QGIS algorithms' parameters in lower case.
 """
 
+from .export import export_model
 from .interpolation import borehole_model, interpolate
 from .models import slice, thickness
+from .sections import section
 from .simulation import simulate
 from .structure import transiograms
 from .tables import read_table
@@ -15,9 +17,11 @@ __all__ = [
     "assess",
     "borehole_model",
     "compare",
+    "export_model",
     "interpolate",
     "polygons",
     "read_table",
+    "section",
     "simulate",
     "slice",
     "suggest_samples",

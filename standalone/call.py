@@ -43,7 +43,17 @@ _AS_GIVEN = (
     "honour_samples",
 )
 _NUMBERS = ("float", "int", "float | None", "int | None")
-_READ_FROM_FILES = ("input", "mask", "probability", "points", "reference", "samples", "surface")
+_READ_FROM_FILES = (
+    "conductivities",
+    "lines",
+    "input",
+    "mask",
+    "probability",
+    "points",
+    "reference",
+    "samples",
+    "surface",
+)
 
 
 class Result(SimpleNamespace):

@@ -128,11 +128,18 @@ def crs(name: str, label: str, help: str, *, advanced: bool = False) -> Paramete
     return Parameter(definition, help, if_set(read_crs), advanced)
 
 
+def features(
+    name: str, label: str, help: str, kinds: list[Any], *, optional: bool = False
+) -> Parameter:
+    """A layer of one of these ``kinds``, or its selected features, read as a feature source."""
+    definition = QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional)
+    return Parameter(definition, help, _or_fail(QgsProcessingParameters.parameterAsSource))
+
+
 def points(name: str, label: str, help: str, *, optional: bool = False) -> Parameter:
     """A point layer, or its selected features, read as a feature source."""
     kinds = [QgsProcessing.SourceType.TypeVectorPoint]
-    definition = QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional)
-    return Parameter(definition, help, _or_fail(QgsProcessingParameters.parameterAsSource))
+    return features(name, label, help, kinds, optional=optional)
 
 
 def polygons(name: str, label: str, help: str, *, advanced: bool = False) -> Parameter:
@@ -188,14 +195,26 @@ def raster_output(
     return Parameter(definition, help, _path(QgsProcessingParameters.parameterAsOutputLayer))
 
 
-def report_output(name: str, label: str, help: str, *, by_default: bool = True) -> Parameter:
-    """An HTML page that can be skipped, read as a path."""
+def file_output(
+    name: str,
+    label: str,
+    help: str,
+    formats: list[str],
+    *,
+    by_default: bool = True,
+    optional: bool = True,
+) -> Parameter:
+    """A file in one of the dialog's ``formats``, read as a path. A temporary one has the first."""
     default = QgsProcessing.TEMPORARY_OUTPUT if by_default else None
-    pages = tr("HTML files (*.html)")
     definition = QgsProcessingParameterFileDestination(
-        name, label, pages, default, True, by_default
+        name, label, ";;".join(formats), default, optional, by_default
     )
     return Parameter(definition, help, _path(QgsProcessingParameters.parameterAsFileOutput))
+
+
+def report_output(name: str, label: str, help: str, *, by_default: bool = True) -> Parameter:
+    """An HTML page that can be skipped, read as a path."""
+    return file_output(name, label, help, [tr("HTML files (*.html)")], by_default=by_default)
 
 
 def if_set(read: Reader) -> Reader:

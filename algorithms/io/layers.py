@@ -60,7 +60,7 @@ class LayerNotes:
         ):
             for category in renderer.categories():
                 value = category.value()
-                merged = _plain(value if isinstance(value, list) else [value])
+                merged = plain_values(value if isinstance(value, list) else [value])
                 colours |= dict.fromkeys(merged, category.symbol().color().name())
                 if re.search(r"[^\W\d]", category.label()):  # by default it repeats the values
                     names |= dict.fromkeys(merged, category.label())
@@ -101,7 +101,7 @@ def read_records(
             ids.append(feature.id())
             for column, index in zip(columns, indices):
                 column.append(feature[index])
-    values = {name: _plain(column) for name, column in zip(names, columns)}
+    values = {name: plain_values(column) for name, column in zip(names, columns)}
     xyz = np.array(coords).reshape(-1, 3)
     if z_field:
         xyz[:, 2] = numbers(values[z_field], ids, f"The Z field {z_field}")
@@ -116,6 +116,13 @@ def read_records(
         colours=notes.colours,
         names={**_value_map(source, indices[0]), **notes.names} if field else {},
     )
+
+
+def read_columns(source: QgsProcessingFeatureSource, feedback: Feedback) -> dict[str, list[object]]:
+    """Return a table's values by the names of its fields."""
+    names = source.fields().names()
+    rows = [row.attributes() for row in all_features(source, list(range(len(names))), feedback)]
+    return {name: plain_values([row[index] for row in rows]) for index, name in enumerate(names)}
 
 
 def read_mask(source: QgsProcessingFeatureSource | None, feedback: Feedback) -> Mask | None:
@@ -142,7 +149,9 @@ def _value_map(source: QgsProcessingFeatureSource, index: int) -> dict[object, s
     widget = source.fields().at(index).editorWidgetSetup()
     entries = widget.config().get("map") if widget.type() == "ValueMap" else None
     groups = entries if isinstance(entries, list) else [entries or {}]
-    return {code: name for group in groups for name, code in zip(group, _plain([*group.values()]))}
+    return {
+        code: name for group in groups for name, code in zip(group, plain_values([*group.values()]))
+    }
 
 
 def _unread_layers(layer: QgsVectorLayer) -> tuple[str, ...]:
@@ -197,7 +206,8 @@ def _polygons(geometry: QgsGeometry) -> list[QgsGeometry]:
     return [geometry] if geometry.type() == QgsWkbTypes.GeometryType.PolygonGeometry else []
 
 
-def _plain(values: list[Any]) -> list[object]:
+def plain_values(values: list[Any]) -> list[object]:
+    """Return attributes as Python's own types, with None for NULL."""
     return [value if isinstance(value, _PLAIN) else _from_qt(value) for value in values]
 
 

@@ -1,0 +1,87 @@
+"""``catfield:exportmodel``."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ..frame import parameters as p
+from ..frame.base import BOREHOLES, Algorithm
+from ..frame.parameters import Parameter
+from ..frame.text import tr
+from ..io import sinks
+
+if TYPE_CHECKING:
+    from ..frame.run import Run
+
+
+class ExportModelAlgorithm(Algorithm):
+    ID = "exportmodel"
+    GROUP = BOREHOLES
+
+    def displayName(self) -> str:
+        return tr("Export a 3-D model")
+
+    def keywords(self) -> str:
+        return tr("vtk,paraview,block model,voxel,csv,gslib,netcdf,modflow,groundwater,flopy")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Writes a 3-D model for another program. The ending of the file's name chooses the "
+            "format: .vti or .vtk for ParaView, .csv for a block model, .gslib for a GSLIB grid, "
+            "and .nc for CF NetCDF. Each holds the classes with their names and, if you give "
+            "them, the probabilities.\n"
+            "For MODFLOW 6, .dis writes the grid with IDOMAIN, a zone for each cell's class and, "
+            "from a table, the conductivities. The ending .nam adds the files that make these a "
+            "simulation, which then needs your boundary conditions."
+        )
+
+    def declare(self) -> list[Parameter]:
+        formats = [
+            tr("VTK image data (*.vti)"),
+            tr("Legacy VTK (*.vtk)"),
+            tr("CSV block model (*.csv)"),
+            tr("GSLIB grid (*.gslib *.dat *.out)"),
+            tr("CF NetCDF (*.nc)"),
+            tr("MODFLOW 6 grid and arrays (*.dis)"),
+            tr("MODFLOW 6 simulation (*.nam)"),
+        ]
+        return [
+            p.raster(
+                "INPUT",
+                tr("3-D model: classes or probabilities"),
+                tr("From probabilities, each voxel gets its most probable class."),
+            ),
+            p.raster(
+                "PROBABILITY",
+                tr("Probabilities that go with the classes"),
+                tr("Of the same run. They are exported beside the classes, except to MODFLOW."),
+                optional=True,
+            ),
+            p.features(
+                "CONDUCTIVITIES",
+                tr("MODFLOW: table of conductivities"),
+                tr(
+                    "A row for each class: its label, a column k and, if it differs, the vertical "
+                    "conductivity as kv. The numbers are written as they are."
+                ),
+                [sinks.TABLE],
+                optional=True,
+            ),
+            p.file_output(
+                "OUTPUT",
+                tr("Exported model"),
+                tr("Its ending chooses the format. MODFLOW's other files are written beside it."),
+                formats,
+                optional=False,
+            ),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ...jobs.export_model import make_export
+        from ..io.layers import read_columns
+        from ..io.netcdf import write_netcdf
+
+        source = run["CONDUCTIVITIES"]
+        table = None if source is None else read_columns(source, run.reading)
+        run.perform(make_export, run["INPUT"], run["PROBABILITY"], table, write_netcdf, end=1.0)
+        return run.results()

@@ -1,0 +1,180 @@
+"""``catfield:section``."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from ..frame import parameters as p
+from ..frame import shared
+from ..frame.base import BOREHOLES, Algorithm
+from ..frame.parameters import Parameter
+from ..frame.text import tr
+from ..io import sinks
+
+if TYPE_CHECKING:
+    from ...jobs.survey.inputs import Records
+    from ..frame.run import Run
+
+
+class SectionAlgorithm(Algorithm):
+    ID = "section"
+    GROUP = BOREHOLES
+
+    def displayName(self) -> str:
+        return tr("Cross-sections and forecast logs")
+
+    def keywords(self) -> str:
+        return tr("section,profile,transect,fence,borehole,log,virtual,prognosis,figure,pdf")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Cuts a 3-D model along each line, bends included, and draws a page for a report: the "
+            "classes with smooth contacts, the ground, the boreholes nearby as logs, and hatching "
+            "where the model is in doubt. The same section comes as polygons in distance and "
+            "height, for editing.\n"
+            "A point in place of a line gives a forecast log: each class's probability by depth.\n"
+            "Give the probabilities if you have them. They place the contacts between the levels, "
+            "and classes alone cannot show doubt."
+        )
+
+    def declare(self) -> list[Parameter]:
+        return [*self._inputs(), *self._advanced(), *shared.zone(), *self._outputs()]
+
+    def _inputs(self) -> list[Parameter]:
+        return [
+            p.raster(
+                "INPUT",
+                tr("3-D model: probabilities or classes"),
+                tr("Probabilities give finer contacts, and show where the model is in doubt."),
+            ),
+            p.features(
+                "LINES",
+                tr("Lines, or points for forecast logs"),
+                tr(
+                    "In any CRS. Each gets a page, on which a line runs from its start on the left."
+                ),
+                [sinks.LINES, sinks.POINTS],
+            ),
+            p.points(
+                "SAMPLES",
+                tr("Boreholes to draw"),
+                tr("The 3-D points down the holes, as the model was made from."),
+                optional=True,
+            ),
+            p.number(
+                "CORRIDOR",
+                tr("Draw boreholes within (map units)"),
+                tr(
+                    "The distance on each side of the line, in metres if the model is in degrees. "
+                    "By default a round twentieth of the line's length."
+                ),
+                low=0,
+                advanced=False,
+            ),
+            p.number(
+                "EXAGGERATION",
+                tr("Vertical exaggeration"),
+                tr("By default the largest round one that fits the page. The polygons have none."),
+                low=0,
+                advanced=False,
+            ),
+        ]
+
+    def _advanced(self) -> list[Parameter]:
+        def field(name: str, label: str, help: str, parent: str = "SAMPLES") -> Parameter:
+            return p.field(name, label, help, parent=parent, optional=True, advanced=True)
+
+        rasters = [
+            p.raster(
+                "PROBABILITY",
+                tr("Probabilities that go with a class raster"),
+                tr("Of the same run. The section then has the class raster's colours."),
+                optional=True,
+            ),
+            p.raster(
+                "SURFACE",
+                tr("Ground surface"),
+                tr("A raster of heights. By default the model's own ground, or else its top."),
+                optional=True,
+            ),
+        ]
+        return [
+            *(replace(each, advanced=True) for each in rasters),
+            field(
+                "NAME_FIELD",
+                tr("Field of the lines' names"),
+                tr("By default name, line, section or label. Without one they are A, B, C."),
+                "LINES",
+            ),
+            field(
+                "FIELD",
+                tr("Boreholes: class field"),
+                tr("By default the field that the model was made from."),
+            ),
+            field(
+                "HOLE_FIELD",
+                tr("Boreholes: field of their names"),
+                tr("By default hole. Without one, the points at each x and y are a hole."),
+            ),
+            field("Z_FIELD", tr("Boreholes: Z field"), tr("By default the points' own Z.")),
+        ]
+
+    def _outputs(self) -> list[Parameter]:
+        return [
+            sinks.sink(
+                "OUTPUT",
+                tr("Section polygons"),
+                tr("In distance and height, without a CRS: line, class, code and area."),
+                sinks.POLYGONS,
+                optional=True,
+            ),
+            p.file_output(
+                "OUTPUT_FIGURE",
+                tr("Figure"),
+                tr(
+                    "A PDF has a page for each line. As SVG or PNG the further lines get files "
+                    "beside this one, whose names end in _2, _3 and so on."
+                ),
+                [tr("PDF files (*.pdf)"), tr("SVG files (*.svg)"), tr("PNG files (*.png)")],
+            ),
+            sinks.sink(
+                "OUTPUT_TABLE",
+                tr("Forecast logs"),
+                tr("For each point, level and class: line, z, depth, class and probability."),
+                by_default=False,
+            ),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ...jobs.section import SectionOptions, make_sections
+        from ...report.sections.sheet import write_sheets
+        from ..frame.map_inputs import zone_rule
+        from ..io.lines import read_lines
+        from ..io.symbols import coloured_by_line
+
+        lines = read_lines(run["LINES"], run["NAME_FIELD"], run.reading)
+        options = SectionOptions(
+            run["PROBABILITY"], run["SURFACE"], run["CORRIDOR"], run["EXAGGERATION"], zone_rule(run)
+        )
+        found, _ = run.perform(
+            make_sections, run["INPUT"], lines, _samples(run), options, write_sheets
+        )
+        style = coloured_by_line(found.legend, [each.line.name for each in found.sections])
+        title = tr("{} sections").format(found.field_name)
+        results = sinks.write(run, "OUTPUT_TABLE", found.forecasts)
+        return results | sinks.write(run, "OUTPUT", found.polygons, style, title) | run.results()
+
+
+def _samples(run: Run) -> Records | None:
+    from ...jobs.section import modelled_field
+    from ...jobs.sections.logs import sample_fields
+    from ..io.layers import read_records
+
+    source = run["SAMPLES"]
+    if source is None:
+        return None
+    modelled = modelled_field(run.gis, run["INPUT"])
+    chosen = run["FIELD"], run["HOLE_FIELD"]
+    field, holes = sample_fields(source.fields().names(), modelled, *chosen, run.feedback)
+    return read_records(source, field, run.reading, z_field=run["Z_FIELD"], hole_field=holes)

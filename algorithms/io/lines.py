@@ -1,0 +1,33 @@
+"""Reading the lines of sections from a QGIS layer."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import QgsFeature, QgsProcessingFeatureSource, QgsWkbTypes
+
+from ...core import Feedback
+from ...core.base.arrays import Floats
+from ...jobs.sections.lines import Lines, name_field, not_lines
+from .gis import from_qgis
+from .layers import plain_values
+from .reading import all_features
+
+
+def read_lines(source: QgsProcessingFeatureSource, field: str | None, feedback: Feedback) -> Lines:
+    """Return a layer's lines or points, with their names from ``field`` or else a usual one."""
+    field = name_field(source.fields().names(), field)
+    indices = [source.fields().lookupField(field)] if field else []
+    shapes, names = [], []
+    for feature in all_features(source, indices, feedback):
+        shapes.append(_parts(feature))
+        names.append(feature[indices[0]] if field else None)
+    return Lines(shapes, plain_values(names), from_qgis(source.sourceCrs()))
+
+
+def _parts(feature: QgsFeature) -> list[Floats]:
+    geometry = feature.geometry()
+    geometry.convertToStraightSegment()
+    parts = [] if geometry.isEmpty() else geometry.asGeometryCollection()
+    if any(part.type() == QgsWkbTypes.GeometryType.PolygonGeometry for part in parts):
+        raise not_lines(feature.id(), "Polygon")
+    return [np.array([(point.x(), point.y()) for point in part.vertices()]) for part in parts]

@@ -1,0 +1,132 @@
+"""The key to a section: its classes from the top down, and the lines that it uses."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...jobs.reporting import percent
+from ...jobs.sections.cutting import Section
+from ...jobs.sections.logs import UNMODELLED
+from ..figures import INK, plain
+from .frame import TEXT_SIZE, size_in_points
+from .logs import text_widths
+from .plot import BEND, CONTACT, GROUND, HATCH, HATCH_SPACING
+
+# All lengths are in points, at full size.
+_SWATCH = (18.0, 8.5)
+_ROW, _BESIDE_SWATCH, _BETWEEN_COLUMNS = 13.0, 5.0, 14.0
+_LONGEST_LABEL = 48  # characters
+_SHRINKING = 0.93
+_FAINTEST = 0.01  # a class that is never more probable than this is not in a forecast's key
+
+Swatch = Callable[[Any, float, float, float, float], None]
+"""Draws a sign on axes, in the box with this left, bottom, width and height."""
+
+
+def classes_shown(section: Section) -> list[int]:
+    """Return the positions in the legend of the classes on a section, as they lie on one another.
+
+    The next one is always that which least often lies under any of the rest. Heights would not do,
+    as a bed that is only found up the dip is higher than those above it.
+    """
+    curtain, count = section.curtain, len(section.legend)
+    columns = [*np.where(curtain.in_ground, curtain.classes, -1).T]
+    columns += [log.hole.classes for log in section.logs]
+    above, shown = np.zeros((count, count)), np.zeros(count, bool)
+    for column in columns:
+        met, first = np.unique(column[column >= 0], return_index=True)
+        above[np.ix_(met, met)] += first[:, None] < first
+        shown[met] = True
+    if section.line.is_point and curtain.probabilities is not None:
+        shares = np.nan_to_num(curtain.probabilities[:, :, 0])
+        shown |= shares.max(axis=1) > _FAINTEST
+        likeliest = shares.argmax(axis=1)
+        above += 0.5 * (likeliest[:, None] < likeliest)
+    rest, ordered = np.flatnonzero(shown).tolist(), []
+    while rest:
+        among = above[np.ix_(rest, rest)]
+        under, over = among.sum(axis=0), among.sum(axis=1)
+        ordered.append(rest.pop(int((under / (under + over + 1)).argmin())))
+    return ordered
+
+
+def draw_key(axes: Any, section: Section) -> None:
+    """Fill axes with the key, in columns. It shrinks until it fits."""
+    width, height = size_in_points(axes)
+    axes.set(xlim=(0, width), ylim=(-height, 0))
+    axes.set_axis_off()
+    legend = section.legend
+    classes: list[tuple[str, Swatch]] = [
+        (plain(legend.labels[k], _LONGEST_LABEL), partial(_box, colour=legend.colours[k]))
+        for k in classes_shown(section)
+    ]
+    if any((log.hole.classes == UNMODELLED).any() for log in section.logs):
+        classes.append(("Logged, but not in the model", partial(_box, colour="white")))
+    groups = [classes, _signs(section)]
+    lengths = {text: text_widths([text], TEXT_SIZE)[0] for group in groups for text, _ in group}
+
+    size = 1 / _SHRINKING
+    needed = math.inf
+    while needed > width:
+        size *= _SHRINKING
+        columns = [each for group in groups for each in _columns(group, height / (_ROW * size))]
+        beside = _SWATCH[0] + _BESIDE_SWATCH + _BETWEEN_COLUMNS
+        widths = [size * (beside + max(lengths[text] for text, _ in each)) for each in columns]
+        needed = sum(widths)
+    for left, column in zip(np.cumsum([0, *widths]), columns):
+        for row, (text, swatch) in enumerate(column):
+            middle = -(row + 0.5) * _ROW * size
+            swatch(axes, left, middle - size * _SWATCH[1] / 2, *(size * each for each in _SWATCH))
+            style = {"fontsize": TEXT_SIZE * size, "color": INK, "va": "center_baseline"}
+            axes.text(left + size * (_SWATCH[0] + _BESIDE_SWATCH), middle, text, **style)
+
+
+def _columns(entries: list[Any], most_rows: float) -> list[list[Any]]:
+    """Cut entries into as few columns as will hold them, about equally long."""
+    count = math.ceil(len(entries) / max(1, int(most_rows)))
+    rows = math.ceil(len(entries) / count) if count else 1
+    return [entries[start : start + rows] for start in range(0, len(entries), rows)]
+
+
+def _signs(section: Section) -> list[tuple[str, Swatch]]:
+    signs: list[tuple[str, Swatch]] = []
+    if section.doubt:
+        limit = percent(min(section.rule.probability, section.rule.ceiling))
+        signs.append((f"In doubt: no class reaches {limit}", _hatched))
+    if np.isfinite(section.curtain.ground).any():
+        signs.append(
+            ("Ground" if section.has_ground else "Top of the model", partial(_line, style=GROUND))
+        )
+    if not section.line.is_point:
+        signs.append(("Modelled contact", partial(_line, style=CONTACT)))
+        signs += [("Bend in the line", partial(_line, style=BEND))] * bool(len(section.line.bends))
+        signs += [("Borehole, with its offset from the line", _log)] * bool(section.logs)
+    return signs
+
+
+def _box(axes: Any, left: float, bottom: float, width: float, height: float, colour: str) -> Any:
+    from matplotlib.patches import Rectangle
+
+    style = {"facecolor": colour, "edgecolor": INK, "linewidth": 0.4, "clip_on": False}
+    return axes.add_artist(Rectangle((left, bottom), width, height, **style))
+
+
+def _hatched(axes: Any, left: float, bottom: float, width: float, height: float) -> None:
+    box = _box(axes, left, bottom, width, height, "white")
+    for start in np.arange(left - height, left + width, HATCH_SPACING * np.sqrt(2)):
+        axes.plot([start, start + height], [bottom, bottom + height], **HATCH)[0].set_clip_path(box)
+
+
+def _line(axes: Any, left: float, bottom: float, width: float, height: float, style: Any) -> None:
+    axes.plot([left, left + width], [bottom + height / 2] * 2, solid_capstyle="butt", **style)
+
+
+def _log(axes: Any, left: float, bottom: float, width: float, height: float) -> None:
+    for half, colour in enumerate(("#8a949e", "#d9dee3")):
+        piece = (left + 0.36 * width, bottom + half * height / 2, 0.28 * width, height / 2)
+        _box(axes, *piece, colour)

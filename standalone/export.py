@@ -1,0 +1,50 @@
+"""``export_model``: the algorithm ``exportmodel`` as a function."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas
+
+from ..core import CatfieldError, Feedback
+from ..jobs.export.conductivities import Columns, read_columns
+from ..jobs.export_model import make_export
+from ..jobs.tables.formats.files import TABLE_SUFFIXES
+from .call import Call, PathLike, Result, as_raster
+from .layers import as_path
+from .netcdf import write_netcdf
+from .vector_files import read_frame
+
+
+def export_model(
+    input: PathLike,
+    *,
+    probability: PathLike | None = None,
+    conductivities: Any = None,
+    feedback: Feedback | None = None,
+    output: PathLike,
+) -> Result:
+    """Write a 3-D model in the format of ``output``'s suffix, as ``catfield:exportmodel`` does.
+
+    ``conductivities`` is a table's file, a DataFrame, or a mapping from each label to its
+    conductivity. The result has the paths of all the ``files`` written, as MODFLOW has several.
+    """
+    call = Call(export_model, locals())
+    other = None if probability is None else as_raster(probability)
+    with call.job() as job:
+        table = None if conductivities is None else _columns(conductivities, call.feedback)
+        return call.result(files=make_export(job, as_raster(input), other, table, write_netcdf))
+
+
+def _columns(source: Any, feedback: Feedback) -> Columns:
+    if isinstance(source, (Mapping, pandas.Series)):
+        return {"class": list(source.keys()), "k": [value for _, value in source.items()]}
+    path = as_path(source)
+    if path is not None and path.suffix.lower() in TABLE_SUFFIXES:
+        return read_columns(path, feedback.part(0.0, 0.0))
+    table = source if path is None else read_frame(path)
+    if not isinstance(table, pandas.DataFrame):
+        raise CatfieldError("conductivities is no table. Give a file, a DataFrame or a mapping.")
+    plain = pandas.DataFrame(table).astype(object).where(table.notna(), None)
+    return {str(name): column.tolist() for name, column in plain.items()}

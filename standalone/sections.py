@@ -1,0 +1,72 @@
+"""``section``: the algorithm ``section`` as a function."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..core import Feedback
+from ..core.analysis.products import ZoneRule
+from ..jobs.section import SectionOptions, make_sections, modelled_field
+from ..jobs.sections.logs import sample_fields
+from ..jobs.tables.formats.files import TABLE_SUFFIXES
+from ..report.sections.sheet import write_sheets
+from .call import Call, Output, PathLike, Result, as_raster
+from .layers import as_path, read_records
+from .lines import read_lines
+from .tables import read_table
+from .vector_files import read_frame
+
+
+def section(
+    input: PathLike,
+    lines: Any,
+    *,
+    samples: Any = None,
+    corridor: float | None = None,
+    exaggeration: float | None = None,
+    probability: PathLike | None = None,
+    surface: PathLike | None = None,
+    name_field: str | None = None,
+    field: str | None = None,
+    hole_field: str | None = None,
+    z_field: str | None = None,
+    layer: str | None = None,
+    zone_probability: float = ZoneRule.probability,
+    zone_variance: float = ZoneRule.variance,
+    feedback: Feedback | None = None,
+    output: Output = None,
+    output_figure: Output = None,
+    output_table: Output = None,
+) -> Result:
+    """Cut a 3-D model along lines, or forecast the logs at points, as ``catfield:section`` does.
+
+    ``lines`` is a file, a GeoDataFrame, or shapely shapes in the model's CRS. ``samples`` and
+    ``layer`` are as for ``interpolate``. The result has the GeoDataFrame ``polygons``, the
+    ``table`` of forecast logs, and the paths of the ``figures``.
+    """
+    call = Call(section, locals())
+    model = as_raster(input)
+    other, ground = (None if each is None else as_raster(each) for each in (probability, surface))
+    options = SectionOptions(other, ground, corridor, exaggeration, call.zone())
+    with call.job() as job:
+        records = None
+        if samples is not None:
+            frame = _samples(samples, layer, call.feedback.part(0.0, 0.0))
+            fields = [str(name) for name in getattr(frame, "columns", ())]
+            modelled = modelled_field(job.gis, model)
+            field, hole_field = sample_fields(fields, modelled, field, hole_field, call.feedback)
+            records = read_records(frame, field, z_field, hole_field)
+        drawn = read_lines(lines, name_field)
+        found, figures = make_sections(job, model, drawn, records, options, write_sheets)
+        return call.result(
+            polygons=call.table("output", found.polygons),
+            table=call.table("output_table", found.forecasts),
+            figures=figures,
+        )
+
+
+def _samples(source: Any, layer: str | None, feedback: Feedback) -> Any:
+    path = as_path(source)
+    if path is not None and path.suffix.lower() in TABLE_SUFFIXES:
+        return read_table(path, sheet=layer, feedback=feedback)
+    return source if path is None else read_frame(path, layer)
