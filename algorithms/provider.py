@@ -7,6 +7,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from .boreholes.borehole_model import BoreholeModelAlgorithm
 from .boreholes.export_model import ExportModelAlgorithm
+from .boreholes.read_boreholes import ReadBoreholesAlgorithm
 from .boreholes.section import SectionAlgorithm
 from .boreholes.slice import SliceAlgorithm
 from .boreholes.thickness import ThicknessAlgorithm
@@ -44,6 +45,7 @@ ALGORITHMS = (
     FeedForwardAlgorithm,
     TransiogramsAlgorithm,
     ReadTableAlgorithm,
+    ReadBoreholesAlgorithm,
     BoreholeModelAlgorithm,
     SectionAlgorithm,
     SliceAlgorithm,

@@ -3,6 +3,7 @@
 The keywords are the QGIS algorithms' parameters in lower case.
 """
 
+from .boreholes import read_boreholes
 from .export import export_model
 from .interpolation import borehole_model, interpolate
 from .models import slice, thickness
@@ -20,6 +21,7 @@ __all__ = [
     "export_model",
     "interpolate",
     "polygons",
+    "read_boreholes",
     "read_table",
     "section",
     "simulate",

@@ -53,6 +53,8 @@ _READ_FROM_FILES = (
     "reference",
     "samples",
     "surface",
+    "collars",
+    "surveys",
 )
 
 

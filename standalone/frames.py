@@ -12,7 +12,7 @@ import geopandas
 import pandas
 
 from ..core import CatfieldError, Feedback
-from ..jobs.features import Features
+from ..jobs.features import ColumnRows, Features
 from ..jobs.files.formats import (
     CSV,
     FORMATS,
@@ -41,11 +41,15 @@ _TYPES = {str: object, int: "Int64", float: "float64", bool: "boolean"}
 
 def frame_of(features: Features) -> Any:
     """Return a DataFrame or, if the rows have geometry, a GeoDataFrame."""
-    rows = list(plain_rows(features.columns.values(), features.rows))
+    if isinstance(features.rows, ColumnRows):
+        columns: Any = features.rows.columns
+    else:
+        rows = list(plain_rows(features.columns.values(), features.rows))
+        columns = ([row[place] for row in rows] for place in range(len(features.columns)))
     table = pandas.DataFrame(
         {
-            name: pandas.Series([row[place] for row in rows], dtype=_TYPES[kind])
-            for place, (name, kind) in enumerate(features.columns.items())
+            name: pandas.Series(values, dtype=_TYPES[kind])
+            for (name, kind), values in zip(features.columns.items(), columns)
         }
     )
     if features.kind is None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -36,10 +37,12 @@ class Inputs:
 
     def note(self, definition: Any, raw: Any, value: Any, context: QgsProcessingContext) -> None:
         """Note a parameter, given its value as QGIS gave it and as it was read."""
-        if value is not None and isinstance(definition, QgsProcessingParameterFeatureSource):
-            value = source_layer(raw, context)
-        elif value and isinstance(definition, QgsProcessingParameterFile):
+        if isinstance(value, Path) or (
+            value and isinstance(definition, QgsProcessingParameterFile)
+        ):
             self.sources.append(Source(str(value)))
+        elif value is not None and isinstance(definition, QgsProcessingParameterFeatureSource):
+            value = source_layer(raw, context)
         for layer in value if isinstance(value, list) else [value]:
             self._note_layer(layer, context.project() or QgsProject.instance())
 

@@ -96,7 +96,7 @@ def read_records(
     coords, ids = array("d"), []
     columns: list[list[object]] = [[] for _ in names]
     for feature in all_features(source, indices, feedback):
-        for point in _points(feature):
+        for point in points_of(feature):
             coords.extend(point)
             ids.append(feature.id())
             for column, index in zip(columns, indices):
@@ -184,7 +184,8 @@ def _index_of(source: QgsProcessingFeatureSource, name: str) -> int:
     return index
 
 
-def _points(feature: QgsFeature) -> list[tuple[float, float, float]]:
+def points_of(feature: QgsFeature) -> list[tuple[float, float, float]]:
+    """Return a feature's points, with NaN for what it lacks, or refuse another geometry."""
     geometry = feature.geometry()
     shape = geometry.constGet()
     if isinstance(shape, QgsPoint):

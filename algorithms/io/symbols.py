@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsExpression,
     QgsFeatureRenderer,
+    QgsFeatureRequest,
     QgsFillSymbol,
     QgsFontMarkerSymbolLayer,
+    QgsLineSymbol,
     QgsMarkerSymbol,
     QgsProperty,
     QgsRendererCategory,
     QgsRuleBasedRenderer,
     QgsSingleSymbolRenderer,
+    QgsSymbol,
     QgsSymbolLayer,
 )
 from qgis.PyQt.QtGui import QColor, QFont
 
 from ...jobs.rasters.legend import Legend
 from ...jobs.rasters.palette import INK
+from ..frame.text import tr
 
 
 def coloured(legend: Legend) -> QgsFeatureRenderer:
@@ -48,6 +52,33 @@ def coloured_by_line(legend: Legend, lines: Sequence[str]) -> QgsFeatureRenderer
         group.setActive(name == lines[0])
         root.appendChild(group)
     return QgsRuleBasedRenderer(root)
+
+
+def dots(field: str, legend: Legend) -> QgsFeatureRenderer:
+    """Return discs in the legend's colours. In a borehole the shallowest is drawn on top."""
+    disc = {"name": "circle", "size": "2.4", "outline_color": INK, "outline_width": "0.15"}
+    return _shallowest_on_top(field, legend, lambda c: QgsMarkerSymbol.createSimple(disc | c))
+
+
+def strokes(field: str, legend: Legend) -> QgsFeatureRenderer:
+    """Return lines in the legend's colours, likewise."""
+    line = {"width": "1", "capstyle": "flat"}
+    return _shallowest_on_top(field, legend, lambda c: QgsLineSymbol.createSimple(line | c))
+
+
+def _shallowest_on_top(
+    field: str, legend: Legend, symbol: Callable[[dict[str, str]], QgsSymbol]
+) -> QgsFeatureRenderer:
+    categories = [
+        QgsRendererCategory(label, symbol({"color": colour}), label)
+        for label, colour in zip(legend.labels, legend.colours)
+    ]
+    categories.append(QgsRendererCategory("", symbol({"color": "#ffffff"}), tr("no class")))
+    renderer = QgsCategorizedSymbolRenderer(field, categories)
+    lowest_first = QgsFeatureRequest.OrderByClause("z(start_point($geometry))")
+    renderer.setOrderBy(QgsFeatureRequest.OrderBy([lowest_first]))
+    renderer.setOrderByEnabled(True)
+    return renderer
 
 
 def hatched() -> QgsFeatureRenderer:

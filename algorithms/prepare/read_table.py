@@ -10,14 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsGeometry,
-    QgsProcessingException,
-    QgsProcessingParameterCrs,
     QgsProcessingParameterFile,
     QgsProcessingParameters,
     QgsWkbTypes,
 )
 
 from ..frame import parameters as p
+from ..frame import table_parameters
 from ..frame.base import PREPARE, Algorithm
 from ..frame.text import tr
 from ..io import sinks
@@ -62,13 +61,11 @@ class ReadTableAlgorithm(Algorithm):
                 tr("A text file or spreadsheet with a row for each sample or borehole interval."),
                 QgsProcessingParameters.parameterAsFile,
             ),
-            p.Parameter(
-                QgsProcessingParameterCrs("CRS", tr("CRS of the coordinates"), optional=True),
+            table_parameters.crs(
                 tr(
                     "What the table's coordinates are in; other zones are moved into it. By "
                     "default WGS 84 for longitude and latitude, and otherwise none."
-                ),
-                p.if_set(_read_crs),
+                )
             ),
             p.text(
                 "X_FIELD",
@@ -82,18 +79,22 @@ class ReadTableAlgorithm(Algorithm):
                 tr("Its name, or its number from 1. By default it is found by its name."),
                 advanced=False,
             ),
+            table_parameters.missing(advanced=False),
             p.text(
-                "MISSING",
-                tr("Words that mean “no value”"),
-                tr(
-                    "Such as: NA, None, -999. Among numbers the usual words always count as "
-                    "missing; among text only these do, since “None” can be a class."
-                ),
-                advanced=False,
+                "SHEET",
+                tr("Sheet"),
+                tr("Its name, or its number from 1. By default the first that has coordinates."),
             ),
-            *_format(),
+            *table_parameters.file_format(),
             *_depths(),
-            *_notation(),
+            table_parameters.depth_unit(
+                tr("Boreholes: unit of the depths"),
+                tr(
+                    "Depths are converted to the unit of the collar's height: the one in its name, "
+                    "else the CRS's, else metres. By default the depths' names or cells tell."
+                ),
+            ),
+            *table_parameters.notation(),
             sinks.sink(
                 "OUTPUT", tr("Samples"), tr("Points with all the table's columns."), sinks.POINTS
             ),
@@ -137,96 +138,6 @@ def _point(coords: list[float]) -> QgsGeometry:
     geometry = QgsGeometry()
     geometry.fromWkb(layout.pack(1, kind, *coords))
     return geometry
-
-
-def _read_crs(definition: Any, values: Any, context: Any) -> Any:
-    crs = QgsProcessingParameters.parameterAsCrs(definition, values, context)
-    if not crs.isValid() and isinstance(values["CRS"], str):
-        message = tr("CRS is “{}”, which is not known. Give one such as EPSG:32632.")
-        raise QgsProcessingException(message.format(values["CRS"]))
-    return crs
-
-
-def _format() -> list[p.Parameter]:
-    return [
-        p.text(
-            "SHEET",
-            tr("Sheet"),
-            tr("Its name, or its number from 1. By default the first that has coordinates."),
-        ),
-        p.integer(
-            "HEADER_ROW",
-            tr("Row of the column names"),
-            tr("Counted from 1, as a spreadsheet shows it; 0 if there is none."),
-            low=0,
-        ),
-        p.text(
-            "SEPARATOR",
-            tr("Separator"),
-            tr("One character, or: comma, semicolon, tab, bar, space."),
-        ),
-        p.choice(
-            "DECIMAL",
-            tr("Decimal mark"),
-            tr("The other mark, a blank or an apostrophe may set off thousands."),
-            {None: tr("Find it"), ".": tr("Point: 1,234.5"), ",": tr("Comma: 1.234,5")},
-        ),
-        p.text(
-            "ENCODING",
-            tr("Encoding"),
-            tr("Such as utf-8, windows-1250, windows-1251, latin-1, gbk or shift-jis."),
-        ),
-        p.text(
-            "TEXT_FIELDS",
-            tr("Columns to keep as text"),
-            tr("Names with commas between, for codes such as 2.10 that only look like numbers."),
-        ),
-    ]
-
-
-def _notation() -> list[p.Parameter]:
-    units = {
-        None: tr("Find it"),
-        "m": tr("Metres"),
-        "cm": tr("Centimetres"),
-        "mm": tr("Millimetres"),
-        "ft": tr("Feet"),
-        "in": tr("Inches"),
-    }
-    orders = {
-        None: tr("Find it"),
-        "xy": tr("Longitude or easting first"),
-        "yx": tr("Latitude or northing first"),
-    }
-    parameters = [
-        p.choice(
-            "DEPTH_UNIT",
-            tr("Boreholes: unit of the depths"),
-            tr(
-                "Depths are converted to the unit of the collar's height: the one in its name, "
-                "else the CRS's, else metres. By default the depths' names or cells tell."
-            ),
-            units,
-        ),
-        p.text(
-            "HEMISPHERES",
-            tr("Hemispheres of degrees without a sign"),
-            tr(
-                "N or S, E or W, or both, as in SW. It also settles a letter such as O, which is "
-                "west in Spanish and east in German."
-            ),
-        ),
-        p.choice(
-            "AXIS_ORDER",
-            tr("Order of two coordinates in one cell"),
-            tr("By default the column's name, or the notation, tells."),
-            orders,
-        ),
-    ]
-    for parameter in parameters:
-        definition = parameter.definition
-        definition.setFlags(definition.flags() | definition.Flag.FlagOptional)
-    return parameters
 
 
 def _depths() -> list[p.Parameter]:

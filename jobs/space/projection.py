@@ -49,7 +49,7 @@ def is_distorted(gis: Gis, points: Floats, crs: Crs | None) -> bool:
     """Tell whether lengths in ``crs`` are untrue at ``points (m, 2)``, as in Web Mercator."""
     if crs is None or crs.geographic:
         return crs is not None
-    east, north = _ground_steps(gis, _spread(points), crs, 1 / crs.metres, 1 / crs.metres)
+    east, north = ground_steps(gis, _spread(points), crs, 1 / crs.metres, 1 / crs.metres)
     known = np.isfinite(east + north).all(axis=1)
     east, north = east[known], north[known]
     area = np.linalg.norm(np.cross(east, north), axis=1)
@@ -60,7 +60,7 @@ def is_distorted(gis: Gis, points: Floats, crs: Crs | None) -> bool:
 
 def ground_areas(gis: Gis, centres: Floats, crs: Crs, width: float, height: float) -> Floats:
     """Return the true areas ``(m,)``, in square metres, of cells at ``centres (m, 2)``."""
-    east, north = _ground_steps(gis, centres, crs, width / 64, height / 64)
+    east, north = ground_steps(gis, centres, crs, width / 64, height / 64)
     return np.nan_to_num(np.linalg.norm(np.cross(east, north), axis=1)) * 64**2
 
 
@@ -73,9 +73,7 @@ def on_earth(degrees: Floats) -> Floats:
     return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), height])
 
 
-def _ground_steps(
-    gis: Gis, points: Floats, crs: Crs, dx: float, dy: float
-) -> tuple[Floats, Floats]:
+def ground_steps(gis: Gis, points: Floats, crs: Crs, dx: float, dy: float) -> tuple[Floats, Floats]:
     """Return the moves in space ``(m, 3)`` that a step along x, and one along y, make."""
     moved = points + np.array([[0.0, 0.0], [dx, 0.0], [0.0, dy]])[:, None]
     degrees = reproject(gis, moved.reshape(-1, 2), crs, gis.crs("EPSG:4326"))

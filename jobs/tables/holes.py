@@ -104,11 +104,17 @@ def interval_columns(header: Sequence[str]) -> list[tuple[int, int]]:
 
 def base_columns(header: Sequence[str]) -> list[int]:
     """Return the columns that are named as the depth of an interval's base, even on their own."""
-    return [
-        at
-        for at in matching(_INTERVALS[3][1], header)
-        if len(header[at]) >= _SHORTEST_LONE_NAME or header[at].casefold() in ("to", "bis")
-    ]
+    return [at for at in matching(_INTERVALS[3][1], header) if _stands_alone(header[at])]
+
+
+def lone_ends(header: Sequence[str], end: int) -> list[int]:
+    """Return the columns named as an interval's top (``end`` 0) or base (1), the likeliest first.
+
+    >>> lone_ends(["top_elev", "a", "Top"], 0), lone_ends(["top_elev", "a", "Top"], 1)
+    ([2, 0], [])
+    """
+    named = dict.fromkeys(at for pair in _INTERVALS for at in matching(pair[end], header))
+    return [at for at in named if _stands_alone(header[at])]
 
 
 def names_intervals(row: Sequence[str]) -> bool:
@@ -194,6 +200,10 @@ def fill_down(body: Body, place: Sequence[int], options: TableOptions, feedback:
             f"Filled {listed(filled)} down into {counted(len(rows), 'row')}, where the depths "
             "carry on from the row above."
         )
+
+
+def _stands_alone(name: str) -> bool:
+    return len(name) >= _SHORTEST_LONE_NAME or name.casefold() in ("to", "bis", "top", "von")
 
 
 def _continuing_rows(

@@ -150,7 +150,7 @@ def cut(heights: Heights, step: float | None, feedback: Feedback) -> tuple[Integ
         return np.arange(len(heights.top)), heights.top
     drops = heights.top - heights.bottom
     lengths = drops / heights.scale
-    step = _round_step(lengths) if step is None else step
+    step = round_step(lengths) if step is None else step
     with np.errstate(over="ignore"):
         parts = np.maximum(1, np.ceil(lengths / step - 1e-9)) if step else np.ones(len(lengths))
     if parts.sum() > MAX_SAMPLES:
@@ -167,7 +167,7 @@ def cut(heights: Heights, step: float | None, feedback: Feedback) -> tuple[Integ
     return rows, heights.top[rows] - (place + 0.5) * (drops / parts)[rows]
 
 
-def _round_step(lengths: Floats) -> float:
+def round_step(lengths: Floats) -> float:
     """Return 1, 2 or 5 times a power of ten, just under the usual interval's length."""
     lengths = lengths[lengths > 0]
     if not len(lengths):

@@ -81,14 +81,14 @@ def read_sheet(
     return sheet
 
 
-def named_sheet(sheets: Sequence[Listed], wanted: str | int) -> Listed:
+def named_sheet(sheets: Sequence[Listed], wanted: str | int, option: str = "SHEET") -> Listed:
     """Return the sheet that has a name, in any case, or else that number from 1."""
     names = [sheet.name for sheet in sheets]
     keys = [name.strip().casefold() for name in names]
     keys += [str(number) for number in range(1, len(names) + 1)]
     if (key := str(wanted).strip().casefold()) not in keys:
         raise CatfieldError(
-            f"There is no sheet “{wanted}”. Set SHEET to one of: {quoted(names, 30)}."
+            f"There is no sheet “{wanted}”. Set {option} to one of: {quoted(names, 30)}."
         )
     return sheets[keys.index(key) % len(names)]
 

@@ -1,0 +1,252 @@
+"""``catfield:readboreholes``."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..frame import parameters as p
+from ..frame import table_parameters
+from ..frame.base import BOREHOLES, Algorithm
+from ..frame.text import tr
+from ..io import sinks, tables
+
+if TYPE_CHECKING:
+    from ..frame.run import Run
+
+
+class ReadBoreholesAlgorithm(Algorithm):
+    ID = "readboreholes"
+    GROUP = BOREHOLES
+
+    def displayName(self) -> str:
+        return tr("Read borehole logs")
+
+    def keywords(self) -> str:
+        return tr("import,ags,drillhole,well,collar,survey,desurvey,interval,tops,excel,csv,3d")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Turns borehole logs into 3-D points for a model, and a 3-D line for each interval.\n"
+            "It reads one table, tables of collars, intervals and surveys, a workbook with those "
+            "sheets or with a sheet for each hole, and AGS 4 and AGS 3 files. Each table may be a "
+            "file as it was saved, or a layer. Inclined holes are placed by minimum curvature.\n"
+            "The log gives each guess, and each has a parameter that overrides it. It also names "
+            "every overlap, gap and hole that does not match, and says which field most likely "
+            "holds the class. The limits are 300 MB a file, 2 million rows a table and 10 million "
+            "points."
+        )
+
+    def declare(self) -> list[p.Parameter]:
+        return [
+            tables.table(
+                "INPUT",
+                tr("Logs (table, workbook or AGS file)"),
+                tr("The intervals. A workbook or an AGS file also gives its collars and surveys."),
+            ),
+            tables.table(
+                "COLLARS",
+                tr("Collars, if they are in another table"),
+                tr("A row for each hole, with its name and coordinates; or a layer of points."),
+                optional=True,
+            ),
+            tables.table(
+                "SURVEYS",
+                tr("Surveys of inclined holes"),
+                tr("A row for each station, with its hole, depth, dip and azimuth."),
+                optional=True,
+            ),
+            p.raster(
+                "SURFACE",
+                tr("Ground surface"),
+                tr("It gives a height to collars without one, and those far from it are named."),
+                optional=True,
+            ),
+            table_parameters.crs(
+                tr(
+                    "What the collars' coordinates are in. By default the layer's or the AGS "
+                    "file's own, or WGS 84 for longitude and latitude. Collars with a CRS of their "
+                    "own are reprojected to this one."
+                )
+            ),
+            p.number(
+                "STEP",
+                tr("Greatest spacing of points (unit of the logs' depths)"),
+                tr(
+                    "Each interval is cut into equal parts, with a point in the middle of each; 0 "
+                    "gives one point an interval. By default a round length near the usual "
+                    "interval's."
+                ),
+                low=0,
+                advanced=False,
+            ),
+            *_logs(),
+            *_collars(),
+            *_surveys(),
+            *_sheets(),
+            *table_parameters.file_format(),
+            table_parameters.missing(advanced=True),
+            *table_parameters.notation(),
+            sinks.sink(
+                "OUTPUT",
+                tr("Borehole points"),
+                tr("3-D points with hole, depth (along the hole) and the logs' columns."),
+                sinks.POINTS,
+            ),
+            sinks.sink(
+                "OUTPUT_TRACES",
+                tr("Borehole traces"),
+                tr(
+                    "A 3-D line for each interval, for the 3-D view and for inclined holes in plan."
+                ),
+                sinks.LINES,
+                optional=True,
+            ),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ...jobs.boreholes.options import BoreholeOptions
+        from ...jobs.read_boreholes import Sources, read_boreholes
+        from ..io.gis import from_qgis
+        from ..io.old_excel import read_xls
+        from ..io.symbols import dots, strokes
+
+        crs = None if run["CRS"] is None else from_qgis(run["CRS"])
+        options = replace(run.gather(BoreholeOptions), crs=crs)
+        logs = tables.as_source(run["INPUT"], run.reading)
+        collars, surveys = (
+            None if run[name] is None else tables.as_source(run[name], run.reading)
+            for name in ("COLLARS", "SURVEYS")
+        )
+        sources = Sources(logs, collars, surveys, run["SURFACE"], read_xls)
+        found = run.perform(
+            read_boreholes, sources, options, run["OUTPUT_TRACES"] is not None, end=0.4
+        )
+        name = logs.stem if isinstance(logs, Path) else logs.name
+        del logs, collars, surveys, sources
+        results, writing = {}, run.writing
+        if found.traces is not None:
+            run.writing = writing.part(0.0, 0.4)
+            style = strokes(found.field, found.legend) if found.field and found.legend else None
+            title = tr("{} traces").format(name)
+            results = sinks.write(run, "OUTPUT_TRACES", found.traces, style, title)
+            run.writing = writing.part(0.4, 1.0)
+        style = dots(found.field, found.legend) if found.field and found.legend else None
+        return results | sinks.write(
+            run, "OUTPUT", found.points, style, tr("{} points").format(name)
+        )
+
+
+def _logs() -> list[p.Parameter]:
+    return [
+        p.text(
+            "HOLE_FIELD",
+            tr("Column of the hole's name"),
+            tr(
+                "Its name, or its number from 1. Where the tables call it differently, give each "
+                "name, with commas between. By default it is found by its name and its values."
+            ),
+        ),
+        p.text(
+            "FROM_FIELD",
+            tr("Logs: column of the tops"),
+            tr("Without bases, each interval ends at the next top, or at the total depth."),
+        ),
+        p.text(
+            "TO_FIELD",
+            tr("Logs: column of the bases"),
+            tr("Without tops, each interval begins at the base above it, or at the collar."),
+        ),
+        p.text(
+            "FORMATION_FIELDS",
+            tr("Logs: a column for each formation"),
+            tr("For a table with a row for each hole: their names, with commas between."),
+        ),
+        p.text(
+            "Z_FIELD",
+            tr("Logs: column of each sample's own height"),
+            tr("For rows that are points already, and not intervals."),
+        ),
+        p.choice(
+            "DEPTHS",
+            tr("Logs: what the tops and bases are"),
+            tr("By default their names tell, or else whether they rise or fall down the holes."),
+            {None: tr("Find it"), "depths": tr("Depths along the hole"), "heights": tr("Heights")},
+        ),
+        table_parameters.depth_unit(
+            tr("Logs: unit of the depths"),
+            tr(
+                "By default their names or cells tell. Z and depth come out in the unit of the CRS."
+            ),
+        ),
+    ]
+
+
+def _collars() -> list[p.Parameter]:
+    by_name = tr("Its name, or its number from 1. By default it is found by its name.")
+    return [
+        p.text("X_FIELD", tr("Collars: column of easting or longitude"), by_name),
+        p.text("Y_FIELD", tr("Collars: column of northing or latitude"), by_name),
+        p.text(
+            "COLLAR_FIELD",
+            tr("Collars: column of the height"),
+            tr("By default a point's Z, or one named like Collar, RL or Elevation."),
+        ),
+        p.choice(
+            "HEIGHT_UNIT",
+            tr("Collars: unit of the height"),
+            tr("By default the one in the column's name, or else that of the CRS."),
+            {None: tr("Find it"), "m": tr("Metres"), "ft": tr("Feet")},
+        ),
+        p.flag(
+            "DRAPE",
+            tr("Collars: take every height from the ground surface"),
+            tr("For collars whose own heights are on another datum, or cannot be trusted."),
+        ),
+        p.text(
+            "TOTAL_DEPTH_FIELD",
+            tr("Collars: column of the total depth"),
+            tr("It ends a log of tops alone. By default one named like Total depth, TD or EOH."),
+        ),
+    ]
+
+
+def _surveys() -> list[p.Parameter]:
+    where = tr(
+        "In the surveys or, without any, beside the collars. By default it is found by name."
+    )
+    return [
+        p.text(
+            "SURVEY_DEPTH_FIELD",
+            tr("Surveys: column of the depth"),
+            tr("By default one named like Depth, At or MD."),
+        ),
+        p.text("DIP_FIELD", tr("Surveys: column of the dip"), where),
+        p.text("AZIMUTH_FIELD", tr("Surveys: column of the azimuth"), where),
+        p.choice(
+            "DIPS",
+            tr("Surveys: how dips are counted"),
+            tr("By default in the way by which most holes start downwards."),
+            {
+                None: tr("Find it"),
+                "negative": tr("Down is −90"),
+                "positive": tr("Down is +90"),
+                "down": tr("Down, whatever the sign"),
+                "from_vertical": tr("Down is 0"),
+            },
+        ),
+    ]
+
+
+def _sheets() -> list[p.Parameter]:
+    by_header = tr("Its name, or its number from 1. By default its columns tell.")
+    return [
+        p.text(
+            "SHEET",
+            tr("Sheet of the logs"),
+            tr("{} In an AGS file it is the group, by default GEOL.").format(by_header),
+        ),
+        p.text("COLLAR_SHEET", tr("Sheet of the collars"), by_header),
+        p.text("SURVEY_SHEET", tr("Sheet of the surveys"), by_header),
+    ]

@@ -1,0 +1,135 @@
+"""The usual names of the columns of collars and surveys, and the row that holds a table's names."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from ..tables import holes
+from ..tables.names import axis_of, matching, name_words
+from ..tables.notation import is_number
+from ..tables.units import UNIT_IN_NAME
+
+_OF_ANGLE = (
+    "(?:hole|collar|loca|horn|hdia|survey|dh|start|planned|true|grid|utm|mga|nat|mag|local)?"
+)
+_DEGREES = "(?:in)?(?:deg|degrees?|grad)?"
+
+HOLE = re.compile(f"{holes.HOLE.pattern}|uwi|api(?:no|number)?|wellbore(?:id|name)?|pointid")
+LABEL = re.compile("id|name|nr|no|nummer|number|code|point|location(?:id|name)?|nom|nombre|nome")
+TOTAL_DEPTH = re.compile(
+    "(?:(?:total|tot|max|maximum|final|hole|well|bore|drilled|eoh|end)(?:depth|dep|length|md)"
+    "|(?:depth|length)(?:total|max|final|drilled)|td|eoh|endofhole|(?:loca|hole)fdep|endteufe"
+    f"|einddiepte|(?:prof|profondeur|profundidade?)(?:totale?|finale?)){UNIT_IN_NAME}"
+)
+LENGTH = re.compile(f"(?:length|len){UNIT_IN_NAME}")
+THICKNESS = re.compile(
+    "(?:layer|bed|unit)?(?:thickness|thick|thk|machtigkeit|maechtigkeit|epaisseur|espesor"
+    f"|espessura|spessore|dikte|мощность){UNIT_IN_NAME}"
+)
+KELLY = re.compile(f"(?:r?kb|kellybushing|datum|wellhead)(?:elev|elevation)?{UNIT_IN_NAME}")
+LEVEL = re.compile(f"(?:level|height|ngf|(?:top|start)ofhole){UNIT_IN_NAME}")
+STATION = re.compile(
+    f"(?:at|distance|dist|(?:survey|measured|station|downhole)(?:depth|at)){UNIT_IN_NAME}"
+)
+AZIMUTH = re.compile(
+    f"{_OF_ANGLE}(?:azimuth?|azimute|azim?|azm|az|brg|bearing|ornt|orientation|trend|direction"
+    f"|rumbo|richtung|азимут){_OF_ANGLE}{_DEGREES}"
+)
+DIP = re.compile(
+    f"{_OF_ANGLE}(?:dip|plunge|inclination|inclinacion|inclinacao|inclinaison|incl?|deviation|devi?"
+    f"|zenith|drift|pendage|buzamiento|mergulho|neigung|угол)(?:angle)?{_OF_ANGLE}{_DEGREES}"
+)
+FROM_HORIZONTAL = re.compile(".*(?:dip|plunge|pendage|buzamiento|mergulho|hornincl|holeincl).*")
+CLASS = re.compile(
+    ".*(?:lith|lito|rock|roca|rocha|roche|gestein|formation|geol|class|soil|boden|facies|strat"
+    "|material|textur|uscs|unit|horizon|legend|grondsoort).*"
+)
+PROSE = re.compile(".*(?:desc|remark|comment|note|beschreib|bemerk|colou?r).*")
+
+_HEIGHT_WORDS = re.compile(
+    "elev.*|alt|altitude?|rl|z|level|height|hohe|hoehe|cota|m?a?[ms]sl|m?aod"
+)
+_DATUMS = re.compile("m?(?:asl|ahd|od|nn|nhn|nap|ngf)")
+_DEPTH_WORDS = re.compile(".*(?:depth|tiefe|teufe|diepte).*|prof.*|md|m?bg[ls]")
+_ROWS_JUDGED = 60
+_ROWS_TO_DATA = 3
+
+
+def says_height(name: str) -> bool:
+    """Tell whether a column's name marks its values as heights.
+
+    >>> says_height("TopElev"), says_height("Top (m AOD)"), says_height("Depth below ground level")
+    (True, True, False)
+    """
+    marked = any(_HEIGHT_WORDS.fullmatch(w) or _DATUMS.fullmatch(w) for w in name_words(name))
+    return marked and not says_depth(name)
+
+
+def says_depth(name: str) -> bool:
+    """Tell whether a column's name marks its values as depths."""
+    return any(map(_DEPTH_WORDS.fullmatch, name_words(name)))
+
+
+def top_columns(header: Sequence[str]) -> list[int]:
+    """Return the columns that are named as the top of an interval, depths before heights."""
+    return holes.lone_ends(header, 0)
+
+
+def base_columns(header: Sequence[str]) -> list[int]:
+    """Return the columns that are named as the base of an interval, depths before heights."""
+    return holes.lone_ends(header, 1)
+
+
+def depth_columns(header: Sequence[str]) -> list[int]:
+    """Return the columns that are named as a place down a hole, or as a length of it."""
+    named = matching(holes.DEPTH, header) + matching(STATION, header) + matching(THICKNESS, header)
+    return top_columns(header) + base_columns(header) + named
+
+
+def ground_columns(header: Sequence[str], qualifiers: frozenset[str] = frozenset()) -> list[int]:
+    """Return the columns that may be a collar's height, the likeliest first.
+
+    Depths in a well count from the kelly bushing, so that comes before the ground.
+    """
+    named = matching(KELLY, header) + holes.collar_columns(header, qualifiers)
+    return list(dict.fromkeys(named + matching(LEVEL, header)))
+
+
+def is_of_collar(name: str) -> bool:
+    """Tell whether a name is that of a hole's name, position, height, length or direction."""
+    patterns = (HOLE, TOTAL_DEPTH, AZIMUTH, DIP)
+    named = any(matching(pattern, [name]) for pattern in patterns)
+    return named or bool(ground_columns([name])) or axis_of(name) is not None
+
+
+def header_index(rows: Sequence[Sequence[str]]) -> int | None:
+    """Return the row that names the most columns of a borehole table, with numbers under it.
+
+    A row that names depths is preferred, as a hole's collar may stand in the rows above its log.
+
+    >>> header_index([["Hole", "East", "North"], ["B1", "5", "7"], ["Top", "Rock"], ["0", "Clay"]])
+    2
+    """
+    best, found = (False, 1.0), None
+    for index, row in enumerate(rows[:_ROWS_JUDGED]):
+        if 2 * sum(map(is_number, row)) >= sum(map(bool, row)):
+            continue
+        under = rows[index + 1 : index + 1 + _ROWS_TO_DATA]
+        deep, placed = (
+            {
+                at
+                for at in columns
+                if any(_begins_with_number(cells[at : at + 1]) for cells in under)
+            }
+            for columns in (depth_columns(row), range(len(row)))
+        )
+        named = sum(map(is_of_collar, row)) + len(deep) + 0.5 * bool(matching(CLASS, row))
+        long = len(holes.interval_columns(row)) > 0 or not any(map(axis_of, row))
+        if placed and (rank := (bool(deep) and long, named)) > best and named > 1:
+            best, found = rank, index
+    return found
+
+
+def _begins_with_number(cells: Sequence[str]) -> bool:
+    return any(re.match(r"[-+−]?[.,]?\d", cell) for cell in cells)

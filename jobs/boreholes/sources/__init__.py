@@ -1,0 +1,1 @@
+"""From files and layers to tables: AGS files, and the sheets of workbooks."""

@@ -1,0 +1,128 @@
+"""``read_boreholes``: the algorithm ``readboreholes`` as a function."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from typing import Any
+
+import geopandas
+import numpy as np
+import pandas
+
+from ..core import CatfieldError, Feedback
+from ..jobs import read_boreholes as job_of
+from ..jobs.boreholes.options import BoreholeOptions, require_few_rows
+from ..jobs.boreholes.sources.files import is_table_file
+from ..jobs.boreholes.table import Layer, Source
+from .call import Call, Output, PathLike, Result, as_raster
+from .gis import as_crs
+from .layers import as_path
+from .vector_files import read_frame, read_xls
+
+
+def read_boreholes(
+    input: Any,
+    *,
+    collars: Any = None,
+    surveys: Any = None,
+    surface: PathLike | None = None,
+    crs: Any = None,
+    step: float | None = None,
+    hole_field: str | int | Sequence[str] | None = None,
+    from_field: str | int | None = None,
+    to_field: str | int | None = None,
+    formation_fields: str | Sequence[object] | None = None,
+    z_field: str | int | None = None,
+    depths: str | None = None,
+    depth_unit: str | None = None,
+    x_field: str | int | None = None,
+    y_field: str | int | None = None,
+    collar_field: str | int | None = None,
+    height_unit: str | None = None,
+    drape: bool = False,
+    total_depth_field: str | int | None = None,
+    survey_depth_field: str | int | None = None,
+    dip_field: str | int | None = None,
+    azimuth_field: str | int | None = None,
+    dips: str | None = None,
+    sheet: str | int | None = None,
+    collar_sheet: str | int | None = None,
+    survey_sheet: str | int | None = None,
+    header_row: int | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    text_fields: str | Sequence[object] | None = None,
+    missing: str | Sequence[object] | None = None,
+    hemispheres: str | None = None,
+    axis_order: str | None = None,
+    with_traces: bool = True,
+    feedback: Feedback | None = None,
+    output: Output = None,
+    output_traces: Output = None,
+) -> Result:
+    """Turn borehole logs into 3-D points and lines, as ``catfield:readboreholes`` does.
+
+    The result has the GeoDataFrames ``points`` and ``traces``, and ``field``, the column that most
+    likely holds the class. The keywords are the algorithm's parameters in lower case, and what is
+    None is guessed. Those that differ:
+
+    Args:
+        input, collars, surveys: a table, workbook, AGS file or vector file, or a frame.
+        crs: anything that pyproj understands, such as "EPSG:32632".
+        depths: "depths" or "heights".
+        depth_unit: "m", "cm", "mm", "ft" or "in".
+        height_unit: "m" or "ft".
+        dips: "negative" or "positive" for the sign of down, "down" for either, or "from_vertical".
+        with_traces: False leaves ``traces`` None, unless ``output_traces`` is given.
+    """
+    given = dict(locals())
+    call = Call(read_boreholes, given)
+    chosen = {option.name: given[option.name] for option in fields(BoreholeOptions)}
+    options = replace(BoreholeOptions(**chosen), crs=as_crs(crs))
+    sources = job_of.Sources(
+        _as_source(input, "input", sheet),
+        None if collars is None else _as_source(collars, "collars", collar_sheet),
+        None if surveys is None else _as_source(surveys, "surveys", survey_sheet),
+        None if surface is None else as_raster(surface),
+        read_xls,
+    )
+    with call.job() as job:
+        wanted = with_traces or output_traces is not None
+        found = job_of.read_boreholes(job, sources, options, wanted)
+        traces = found.traces and call.table("output_traces", found.traces)
+        points = call.table("output", found.points)
+        return call.result(points=points, traces=traces, field=found.field)
+
+
+def _as_source(value: Any, name: str, layer: str | int | None) -> Source:
+    """Return a file that the job reads itself, or else the rows of a frame or a vector file."""
+    if (path := as_path(value)) is not None:
+        if is_table_file(path) or not path.exists():
+            return path
+        name, value = path.name, read_frame(path, None if layer is None else str(layer))
+    if not isinstance(value, pandas.DataFrame):
+        raise CatfieldError(f"{name} is a {type(value).__name__}. Give a file's path, or a frame.")
+    require_few_rows(len(value), name)
+    if any(own is not None and own not in value.columns for own in value.index.names):
+        value = value.reset_index()
+    shapes = next((own for _, own in value.items() if own.dtype.name == "geometry"), None)
+    columns = {
+        str(own): column.astype(object).where(column.notna(), None).tolist()
+        for own, column in value.items()
+        if column.dtype.name != "geometry"
+    }
+    if shapes is None:
+        return Layer(name, columns)
+    shapes = value.geometry if isinstance(value, geopandas.GeoDataFrame) else shapes
+    coords = np.array([_first_point(shape) for shape in shapes]).reshape(-1, 3)
+    if np.isnan(coords).all():
+        return Layer(name, columns)
+    return Layer(name, columns, coords, as_crs(shapes.values.crs))
+
+
+def _first_point(shape: Any) -> tuple[float, ...]:
+    if shape is None or shape.is_empty or not shape.geom_type.endswith("Point"):
+        return (np.nan,) * 3
+    return (*getattr(shape, "geoms", [shape])[0].coords[0], np.nan)[:3]
