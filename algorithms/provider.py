@@ -7,6 +7,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from .boreholes.borehole_model import BoreholeModelAlgorithm
 from .boreholes.export_model import ExportModelAlgorithm
+from .boreholes.layers import LayersAlgorithm
 from .boreholes.read_boreholes import ReadBoreholesAlgorithm
 from .boreholes.section import SectionAlgorithm
 from .boreholes.slice import SliceAlgorithm
@@ -47,6 +48,7 @@ ALGORITHMS = (
     ReadTableAlgorithm,
     ReadBoreholesAlgorithm,
     BoreholeModelAlgorithm,
+    LayersAlgorithm,
     SectionAlgorithm,
     SliceAlgorithm,
     ThicknessAlgorithm,

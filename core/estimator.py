@@ -61,6 +61,8 @@ class Estimator(ScikitLearnHooks):
     """Whether it learns from covariates. The others are never given any."""
     uses_ground: ClassVar[bool] = False
     """Whether the ground's height helps it in 3-D. It then implements ``_predict_below``."""
+    needs_boreholes: ClassVar[bool] = False
+    """Whether it works only in 3-D."""
     cuts_numbers: ClassVar[bool] = False
     """Whether it needs measured numbers for labels. It then has the option ``breaks``."""
     extra_outputs: ClassVar[tuple[ExtraOutput, ...]] = ()

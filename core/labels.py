@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 
 import numpy as np
@@ -37,6 +37,40 @@ def clean_label(value: object) -> str | None:
     if isinstance(value, bytes):
         value = value.decode("utf-8", "backslashreplace")
     return _BLANKS.sub("", unicodedata.normalize("NFC", str(value))) or None
+
+
+def find_labels(
+    names: str | Iterable[object], labels: Sequence[str], aliases: Sequence[str] = ()
+) -> tuple[list[int], list[str]]:
+    """Return the positions among ``labels`` of the ``names``, and the names that are unknown.
+
+    The names are a list, or text with semicolons or line ends between them. One that is no label
+    may differ from one in case, or be its entry in ``aliases``.
+
+    >>> find_labels("sand; Clay; silty; peat;", ["Clay; silty", "Sand"])
+    ([1, 0], ['peat'])
+    """
+    folded = [label.casefold() for label in labels]
+
+    def position(name: str) -> int | None:
+        for known, wanted in (labels, name), (folded, name.casefold()), (aliases, name):
+            if known.count(wanted) == 1:
+                return known.index(wanted)
+        return None
+
+    is_text, found, unknown = isinstance(names, str), [], []
+    parts = re.split("[;\n]", names) if isinstance(names, str) else list(names)
+    longest = 1 + max((label.count(";") for label in labels), default=0) if is_text else 1
+    while parts:
+        for count in range(min(longest, len(parts)), 0, -1):  # a label may hold semicolons
+            name = clean_label(";".join(map(str, parts[:count])) if is_text else parts[0]) or ""
+            if (at := position(name)) is not None:
+                found.append(at)
+                break
+        if at is None and name:
+            unknown.append(name)
+        del parts[:count]
+    return found, unknown
 
 
 def is_integer(label: str) -> bool:

@@ -37,6 +37,7 @@ def method_names() -> dict[str, str]:
         "mann": tr("Multiple neural networks (MANN)"),
         "neuralkriging": tr("Neural kriging"),
         "feedforward": tr("Feed-forward network"),
+        "layers": tr("Layers in order (needs boreholes)"),
     }
 
 

@@ -11,6 +11,7 @@ from .automatic.auto import Auto
 from .kriging.indicator_kriging import IndicatorKriging
 from .kriging.multiquadric import Multiquadric
 from .kriging.quantised_kriging import QuantisedKriging
+from .layers.layers import Layers
 from .markov.linear_bayesian import LinearBayesian
 from .markov.mann import MANN
 from .markov.mcrf import MCRF
@@ -29,6 +30,7 @@ _IN_ORDER: tuple[type[Estimator], ...] = (
     NeuralKriging,
     FeedForward,
     MANN,
+    Layers,
 )
 
 METHODS = {method.name: method for method in _IN_ORDER}

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.base.errors import CatfieldError
-from ...core.labels import clean_label
+from ...core.labels import find_labels
 from ..rasters.legend import Legend
 
 
@@ -19,28 +19,11 @@ def chosen_classes(classes: str | Sequence[object] | None, legend: Legend) -> li
     >>> chosen_classes("sand; Clay; silty;3", Legend.of(["Clay; silty", "Sand", "Till"]))
     [1, 0, 2]
     """
-    labels = legend.labels
-    spellings = [labels, [label.casefold() for label in labels], list(map(str, legend.codes))]
-
-    def position(text: object) -> int | None:
-        name = clean_label(text) or ""
-        for known, wanted in zip(spellings, (name, name.casefold(), name)):
-            if known.count(wanted) == 1:
-                return known.index(wanted)
-        return None
-
-    is_text, found = isinstance(classes, str), []
-    parts = classes.split(";") if isinstance(classes, str) else np.ravel(classes).tolist()
-    while parts:
-        for count in range(len(parts) if is_text else 1, 0, -1):  # a label may hold semicolons
-            at = position(";".join(parts[:count]) if is_text else parts[0])
-            if at is not None:
-                found.append(at)
-                break
-        if at is None and clean_label(parts[0]):
-            raise CatfieldError(
-                f"The model has no class “{clean_label(parts[0])}”. Set CLASSES to some of these, "
-                f"with semicolons between them: {'; '.join(labels)}."
-            )
-        del parts[:count]
-    return list(dict.fromkeys(found)) or list(range(len(labels)))
+    names = classes if isinstance(classes, str) else np.ravel(np.array(classes, object))
+    found, unknown = find_labels(names, legend.labels, list(map(str, legend.codes)))
+    if unknown:
+        raise CatfieldError(
+            f"The model has no class “{unknown[0]}”. Set CLASSES to some of these, "
+            f"with semicolons between them: {'; '.join(legend.labels)}."
+        )
+    return list(dict.fromkeys(found)) or list(range(len(legend.labels)))

@@ -55,7 +55,7 @@ def test_each_cell_holds_what_follows_from_the_method_at_its_centre(frame, tmp_p
     np.testing.assert_allclose(result.tally.area, np.bincount(classes.bands.ravel())[1:] * 3.3**2)
 
 
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("name", [name for name in METHODS if not METHODS[name].needs_boreholes])
 def test_tile_size_and_threads_change_nothing(name, frame_of, tmp_path):
     labels = SURVEY.coords[:, 1] if name == "quantisedkriging" else SURVEY.labels
     records = read_records(frame_of(PLACED, labels), "Rock", None, None)

@@ -23,7 +23,7 @@ def table_of_units(classes: Array, logs: Logs, stack: Stack | None, note: str) -
             columns["Base cuts"] = [*np.where(stack.pile.cuts, "yes", "no").tolist(), None]
         if stack.following.any():
             columns["Base follows the ground"] = [*stack.following.round(2) + 0.0, None]
-            note += " A base that follows the ground has about 1, and one that ignores it 0."
+            note = f"A base that follows the ground has about 1, and one that ignores it 0. {note}"
     return Table("Units from the top down", list(columns), list(zip(*columns.values())), note)
 
 

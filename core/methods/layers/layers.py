@@ -12,6 +12,7 @@ from ...base.errors import CatfieldError
 from ...base.feedback import Feedback
 from ...base.summary import Table, counted, listed
 from ...estimator import Estimator
+from ...labels import clean_label, find_labels
 from ...samples import Samples
 from ..ground import Ground
 from .description import table_of_surfaces, table_of_units
@@ -32,7 +33,8 @@ class Layers(Estimator):
     warning, and count only towards how often one unit is logged in the place of another.
 
     Args:
-        order: the classes from the top down. By default it is found from the holes.
+        order: the classes from the top down, as a list or with semicolons between them. By
+            default it is found from the holes.
         cutting: the classes whose base cuts those below, as erosion does. Any other unit rests
             against older ones that rise through it.
 
@@ -48,8 +50,11 @@ class Layers(Estimator):
     name = "layers"
     title = "Layers"
     uses_ground = True
+    needs_boreholes = True
 
-    def __init__(self, *, order: Sequence[Any] | None = None, cutting: Sequence[Any] = ()) -> None:
+    def __init__(
+        self, *, order: Sequence[Any] | None = None, cutting: Sequence[Any] | None = None
+    ) -> None:
         self.order = order
         self.cutting = cutting
 
@@ -78,7 +83,9 @@ class Layers(Estimator):
                 f"{listed(self.classes_.astype(str).tolist(), _MOST_NAMED)}."
             )
         logs = self._learn(samples, None, feedback)
-        note = "The order is " + ("that of most holes." if self.order is None else "as given.")
+        note = "The order is as given."
+        if self.order is None:
+            note = f"The order is that of most holes. As ORDER: {'; '.join(map(str, self.order_))}"
         self._units = table_of_units(self.classes_, logs, self._stack, note)
         self._out_of_order = self._report_disorder(samples, logs, feedback)
 
@@ -103,13 +110,15 @@ class Layers(Estimator):
 
     def _codes(self, labels: Any, option: str) -> tuple[Integers, list[str]]:
         """Return the positions in ``classes_`` of the known ``labels``, and the unknown ones."""
-        if isinstance(labels, str) or not np.iterable(labels):
+        if labels is None:
+            labels = ()
+        if not np.iterable(labels):
             raise CatfieldError(f"{option} is {labels!r}. Give a list of classes.")
-        known = {str(label): code for code, label in enumerate(self.classes_.tolist())}
-        known |= {label: code for code, label in enumerate(self.classes_.tolist())}
-        found = [(known.get(label, known.get(str(label))), str(label)) for label in labels]
-        codes = np.array([code for code, _ in found if code is not None], np.intp)
-        return codes, [name for code, name in found if code is None]
+        known = [clean_label(label) or "" for label in self.classes_.tolist()]
+        codes, unknown = find_labels(labels, known)
+        if isinstance(labels, str) and unknown and ";" not in labels:
+            codes, unknown = find_labels(labels.replace(",", ";"), known)
+        return np.array(codes, np.intp), unknown
 
     def _checked_order(self, feedback: Feedback) -> Integers:
         codes, unknown = self._codes(self.order, "ORDER")
@@ -119,7 +128,8 @@ class Layers(Estimator):
             if len(classes):
                 raise CatfieldError(
                     f"ORDER {fault} {listed(classes.tolist(), _MOST_NAMED)}. List every class "
-                    f"once, from the top down, or give no order. {strangers}".strip()
+                    "once, from the top down and with semicolons between them, or give no order. "
+                    f"{strangers}".strip()
                 )
         if unknown:
             feedback.warn(f"{strangers} The model is made of the other units.")

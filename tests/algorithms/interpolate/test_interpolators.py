@@ -30,7 +30,7 @@ SURVEY = banded()
 PLACED = SURVEY.coords * 10 + (500_000, 5_200_000)
 RASTERS = ("OUTPUT", "OUTPUT_PROBABILITY", "OUTPUT_ZONE", "OUTPUT_UNCERTAINTY")
 NUMBERS = ("ACCURACY", "ACCURACY_LOW", "ACCURACY_HIGH")
-INTERPOLATORS = [each.ID for each in ALGORITHMS if issubclass(each, Interpolator)]
+INTERPOLATORS = [each.ID for each in ALGORITHMS if each.GROUP == Interpolator.GROUP]
 
 
 def legend_of(path):
@@ -40,7 +40,8 @@ def legend_of(path):
 
 
 def test_every_method_has_an_algorithm():
-    assert sorted(INTERPOLATORS) == sorted(METHODS)
+    offered = {each.METHOD or each.ID for each in ALGORITHMS if issubclass(each, Interpolator)}
+    assert offered == set(METHODS)
 
 
 def test_jura_on_its_own_grid(jura):
@@ -75,7 +76,7 @@ def test_with_defaults_each_algorithm_writes_what_its_method_does_standalone(nam
     np.testing.assert_array_equal(found, read_raster(tmp_path / "p.tif").bands)
 
 
-@pytest.mark.parametrize("name", INTERPOLATORS)
+@pytest.mark.parametrize("name", METHODS)
 def test_options_are_the_methods_keywords_with_its_defaults(name):
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"catfield:{name}")
     defaults = METHODS[name]().get_params()

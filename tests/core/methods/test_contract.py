@@ -47,9 +47,9 @@ def assert_valid(model, points):
     np.testing.assert_allclose(probabilities.sum(axis=1), 1, atol=1e-6)
 
 
-@pytest.fixture(scope="module", params=METHODS.values(), ids=METHODS)
+@pytest.fixture(scope="module", params=[n for n in METHODS if not METHODS[n].needs_boreholes])
 def method(request):
-    return request.param
+    return METHODS[request.param]
 
 
 @pytest.fixture(scope="module")
@@ -107,6 +107,7 @@ def test_a_fold_may_lack_a_class(model):
     np.testing.assert_array_equal(model.predict_proba(SURVEY.points), before)
 
 
+@pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
 def test_layers_are_recovered_from_boreholes(method):
     coords, labels, points, truth = layer_cake()
     model = fitted(method, coords, labels)

@@ -120,15 +120,21 @@ def test_numbers_name_classes_as_numbers_or_as_text():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"order": ["d", "c", "B", "a"]}, "ORDER lacks b.*names B"),
+        ({"order": ["d", "c", "x", "a"]}, "ORDER lacks b.*names x"),
         ({"order": list("dcbab")}, "ORDER repeats b"),
-        ({"order": "dcba"}, "Give a list"),
+        ({"order": "dcba"}, "with semicolons.*names dcba"),
+        ({"order": 4}, "Give a list"),
         ({"cutting": ["till"]}, "CUTTING names till.*a, b, c, d"),
     ],
 )
 def test_bad_options_are_refused(options, message):
     with pytest.raises(CatfieldError, match=message):
         Layers(**options).fit(COORDS, LABELS)
+
+
+@pytest.mark.parametrize("order", ["d; c; b; a;", "D, c,B, a", "d\r\nc\r\nb\r\na", tuple("dcba")])
+def test_an_order_may_be_typed_or_pasted(order):
+    assert Layers(order=order).fit(COORDS[:60], LABELS[:60]).order_.tolist() == list("dcba")
 
 
 def test_a_map_is_refused():
