@@ -18,7 +18,7 @@ from .export.modflow import write_modflow
 from .export.netcdf import NetCdfWriter
 from .export.vtk import write_legacy, write_vti
 from .job import Job
-from .rasters.voxels import Voxels
+from .models.voxels import Voxels
 from .space.gis import MapFile
 
 OUTPUT = "OUTPUT"
@@ -77,7 +77,7 @@ def _explain_axes(blocks: Blocks, keeps_own_axes: bool) -> None:
         feedback.warn("The model has one level, whose thickness is unknown. It is written as 1.")
     if keeps_own_axes:
         return
-    if model.has_depths:
+    if blocks.vertical.in_depths:
         feedback.info("The model's levels are depths. This format's z points up, so it is −depth.")
     if crs and crs.geographic:
         feedback.warn(

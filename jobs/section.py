@@ -19,10 +19,10 @@ from ..core.base.feedback import Feedback
 from ..core.base.summary import counted, listed
 from .features import Features, polygon_wkb
 from .job import Job
-from .rasters.ground import open_ground
+from .models.vertical import Vertical
+from .models.voxels import Voxels
 from .rasters.legend import Legend
 from .rasters.stored import Stored
-from .rasters.voxels import Voxels
 from .sections.cutting import Section, Site
 from .sections.lines import Lines, placed_lines
 from .sections.logs import holes_of
@@ -61,7 +61,7 @@ class Sections:
     @property
     def field_name(self) -> str:
         """The field that was modelled."""
-        return self.site.model.classes.field_name
+        return self.site.field_name
 
     @property
     def legend(self) -> Legend:
@@ -140,9 +140,11 @@ def _open_site(job: Job, file: MapFile, samples: Records | None, options: Sectio
     if model.probabilities is None:
         feedback.info("For finer contacts, and to show the doubt, give the model's probabilities.")
     plane = Plane.of(gis, model.grid, feedback)
-    ground = open_ground(gis, file, model.grid, options.surface, feedback.part(0.1, 0.2))
-    holes = [] if samples is None else holes_of(samples, model, plane, feedback)
-    return Site(model, plane, ground, holes, options.rule)
+    vertical = Vertical.of(model.classes, options.surface, None, feedback.part(0.1, 0.2))
+    if vertical.in_depths and vertical.levels[0] > 0:
+        feedback.warn(f"The levels run {vertical.span()}. Those above a depth of 0 are left out.")
+    holes = [] if samples is None else holes_of(samples, model.legend, vertical, plane, feedback)
+    return Site(model.field_name, model, vertical, plane, holes, options.rule)
 
 
 def _on_the_model(sections: list[Section], file: MapFile, feedback: Feedback) -> list[Section]:
@@ -196,7 +198,7 @@ def _forecasts(sections: list[Section]) -> Features:
     for section in sections:
         curtain, labels = section.curtain, section.legend.labels
         for level in np.flatnonzero(curtain.in_ground[:, 0]) if section.line.is_point else ():
-            height = curtain.heights[level]
+            height = curtain.heights[level, 0]
             z = 0.0 - height if section.has_depths else height
             place = (section.line.name, z, round(curtain.ground[0] - height, 9))
             if curtain.probabilities is None:

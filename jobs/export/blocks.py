@@ -13,7 +13,8 @@ import numpy as np
 from ...core.base.arrays import Array, Floats, Integers
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
-from ..rasters.voxels import Voxels
+from ..models.vertical import Vertical
+from ..models.voxels import Voxels
 from ..space.gis import Window
 from ..space.grid import Tile
 
@@ -44,6 +45,11 @@ class Blocks:
     feedback: Feedback
 
     @property
+    def vertical(self) -> Vertical:
+        """The levels as heights, in which a depth is negative."""
+        return Vertical.of_levels(self.model.grid.levels)
+
+    @property
     def counts(self) -> tuple[int, int, int]:
         """The number of voxels along x, y and z."""
         grid = self.model.grid
@@ -52,13 +58,13 @@ class Blocks:
     @property
     def sizes(self) -> tuple[float, float, float]:
         """A voxel's size along x, y and z."""
-        return self.model.grid.cell_width, self.model.grid.cell_height, self.model.level_step
+        return self.model.grid.cell_width, self.model.grid.cell_height, self.vertical.step
 
     @property
     def corner(self) -> tuple[float, float, float]:
         """The outer corner at the west, the south and the bottom."""
         extent = self.model.grid.extent
-        return extent.left, extent.bottom, self.model.heights[-1] - self.model.level_step / 2
+        return extent.left, extent.bottom, self.vertical.faces[1]
 
     @property
     def centres(self) -> list[Floats]:

@@ -21,7 +21,7 @@ def as_netcdf(blocks: Blocks) -> NetCdf:
     crs = model.grid.crs
     placed = {"grid_mapping": "crs"} if crs else {}
     key: Attributes = {
-        "long_name": model.classes.field_name,
+        "long_name": model.field_name,
         "flag_values": codes[:-1],
         "flag_meanings": " ".join(blocks.words),
         "flag_colors": " ".join(legend.colours),
@@ -34,7 +34,7 @@ def as_netcdf(blocks: Blocks) -> NetCdf:
         variables.append(Variable(name, _AXES, "float32", described, None, np.nan))
     if crs:
         variables.append(Variable("crs", (), "int32", grid_mapping(crs), np.array(0, np.int32)))
-    about = {"Conventions": "CF-1.8", "title": f"Model of {model.classes.field_name}"}
+    about = {"Conventions": "CF-1.8", "title": f"Model of {model.field_name}"}
     sizes = dict(zip(_AXES, blocks.counts[::-1]))
     return NetCdf(sizes, {**about, "source": "Catfield"}, variables, _slabs(blocks))
 
@@ -48,7 +48,7 @@ def _coordinates(blocks: Blocks) -> list[Variable]:
     if crs and crs.geographic:
         east = {"standard_name": "longitude", "units": "degrees_east"}
         north = {"standard_name": "latitude", "units": "degrees_north"}
-    name, direction = ("depth", "down") if model.has_depths else ("height", "up")
+    name, direction = ("depth", "down") if blocks.vertical.in_depths else ("height", "up")
     vertical = {"long_name": name, "positive": direction, **length}
     axes = zip(_AXES, (vertical, north, east), (np.sort(model.grid.levels), y, x))
     return [
@@ -67,5 +67,5 @@ def _length_unit(crs: Crs) -> str:
 def _slabs(blocks: Blocks) -> Iterator[Slab]:
     codes, last = blocks.code_table(), blocks.model.grid.depth - 1
     for strip in blocks.strips(rising=True):
-        level = last - strip.level if blocks.model.has_depths else strip.level
+        level = last - strip.level if blocks.vertical.in_depths else strip.level
         yield Slab(level, strip.row, [codes[strip.classes], *strip.probabilities])

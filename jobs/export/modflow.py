@@ -116,7 +116,8 @@ def _write_layered(blocks: Blocks, arrays: Sequence[tuple[BinaryIO, str, Sequenc
 
 def _grid(blocks: Blocks) -> str:
     (columns, rows, layers), (width, height, thickness) = blocks.counts, blocks.sizes
-    (left, bottom, _), heights, crs = blocks.corner, blocks.model.heights, blocks.model.grid.crs
+    (left, bottom, _), crs = blocks.corner, blocks.model.grid.crs
+    heights = np.array(blocks.vertical.levels)
     options = [f"XORIGIN {number_text(left)}", f"YORIGIN {number_text(bottom)}"]
     if crs and crs.unit in _LENGTH_UNITS:
         options.append(f"LENGTH_UNITS {_LENGTH_UNITS[crs.unit]}")
@@ -147,7 +148,7 @@ def _simulation(blocks: Blocks, paths: Mapping[str, Path], output: Path) -> dict
     start, time, solver = (own.with_suffix(ending) for ending in (".ic", ".tdis", ".ims"))
     packages = {"DIS6": paths["dis"], "IC6": start, "NPF6": paths.get("npf")}
     listing = [f"{kind} {_named(path)}" for kind, path in packages.items() if path]
-    top = number_text(blocks.model.heights[0] + blocks.model.level_step / 2)
+    top = number_text(blocks.vertical.faces[0])
     simulation = output if output != own else own.with_name(_SIMULATION)
     return {
         own: _block("OPTIONS", "SAVE_FLOWS") + _block("PACKAGES", *listing),

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.base.arrays import Floats
+from ...core.base.arrays import Floats, Integers
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ..rasters.ground import GroundGrid
@@ -72,18 +72,23 @@ class ModelRaster:
         about = stored.product, stored.field_name, legend, bands, scale
         return cls(gis, file, grid, *about, GroundGrid.stored_in(info))
 
-    def read(self, window: Window, levels: range, band: int | None = None) -> Iterator[Floats]:
-        """Yield the bands ``(b, n)`` of a window's cells on each level, or just one ``band``."""
-        count = len(self.bands)
+    def read(
+        self, window: Window, levels: range, band: int | None = None, cells: Integers | None = None
+    ) -> Iterator[Floats]:
+        """Yield the bands ``(b, n)`` of a window on each level, or just one ``band``.
+
+        ``cells (n,)`` picks some of the window's cells, which are numbered row by row.
+        """
+        count, picked = len(self.bands), slice(None) if cells is None else cells
         bands = range(count) if band is None else [band]
         at_once = max(1, _BANDS_PER_OPENING // len(bands))
         for start in range(0, len(levels), at_once):
             with open_north_up(self.gis, self.file) as raster:
                 for level in levels[start : start + at_once]:
-                    cells = np.stack(
-                        [raster.read(level * count + b, window).ravel() for b in bands]
+                    values = np.stack(
+                        [raster.read(level * count + b, window).ravel()[picked] for b in bands]
                     )
-                    yield cells if self.scale is None else self.scale.probabilities(cells)
+                    yield values if self.scale is None else self.scale.probabilities(values)
 
 
 def not_a_model(file: MapFile) -> CatfieldError:

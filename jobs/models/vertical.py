@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,6 +28,7 @@ class Vertical:
         levels: the heights of the cells' centres, from the top down.
         ground_at, datum_at: give heights ``(n,)`` at points ``(n, 2)``.
         rough: the ground was stored on fewer cells than the model has.
+        has_ground: the ground is the real one, and not merely the top of the model's cells.
     """
 
     levels: tuple[float, ...]
@@ -36,6 +37,16 @@ class Vertical:
     ground_at: Callable[[Floats], Floats] | None = None
     datum_at: Callable[[Floats], Floats] | None = None
     rough: bool = False
+    has_ground: bool = False
+
+    @classmethod
+    def of_levels(cls, levels: tuple[float, ...], step: float | None = None) -> Vertical:
+        """Place a grid's levels, without a ground. One level is ``step`` thick, or else 1."""
+        if len(levels) > 1:
+            step = abs(levels[-1] - levels[0]) / (len(levels) - 1)
+        in_depths = levels[-1] > levels[0]
+        heights = tuple(0.0 - z for z in levels) if in_depths else levels
+        return cls(heights, step or 1.0, in_depths, has_ground=in_depths)
 
     @classmethod
     def of(
@@ -45,20 +56,19 @@ class Vertical:
         grid, levels = model.grid, model.grid.levels
         if step is not None:
             require_positive("LEVEL_STEP", step)
-        if len(levels) > 1:
-            if step is not None:
+            if len(levels) > 1:
                 feedback.warn("LEVEL_STEP is only for a model of one level, and is not used.")
-            step = abs(levels[-1] - levels[0]) / (len(levels) - 1)
-        if levels[-1] > levels[0]:
+        bare = cls.of_levels(levels, step)
+        if bare.in_depths:
             feedback.info("The levels rise, so they are depths under the ground.")
             datum = None if surface is None else _datum(model, surface, feedback)
-            return cls(tuple(-z for z in levels), step or 1.0, True, datum_at=datum)
+            return replace(bare, datum_at=datum)
         if len(levels) == 1 and surface is None and model.ground is None:
-            return cls(levels, step or 1.0, False)
+            return bare
         ground = open_ground(model.gis, model.file, grid, surface, feedback)
         own = model.ground if surface is None else None
         rough = own is not None and own.grid.cell_width > grid.cell_width * (1 + 1e-9)
-        return cls(levels, step or 1.0, False, ground.at, rough=rough)
+        return replace(bare, ground_at=ground.at, rough=rough, has_ground=ground.known)
 
     @property
     def has_heights(self) -> bool:
@@ -77,9 +87,13 @@ class Vertical:
 
     def descent(self, centres: Floats) -> Descent:
         """Start down the columns at ``centres (n, 2)``."""
+        return Descent(self.ground(centres), self.step, rough=self.rough)
+
+    def ground(self, centres: Floats) -> Floats:
+        """Return the ground's height ``(n,)`` within the columns, and NaN where it is unknown."""
         if self.ground_at is None:
-            return Descent(np.full(len(centres), 0.0 if self.in_depths else np.nan), self.step)
-        return Descent(self.ground_at(centres), self.step, rough=self.rough)
+            return np.full(len(centres), 0.0 if self.in_depths else np.nan)
+        return self.ground_at(centres)
 
     def datum(self, centres: Floats) -> Floats:
         """Return what to add ``(n,)`` to the heights within columns, to get true heights."""

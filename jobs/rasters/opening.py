@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
@@ -141,7 +142,15 @@ def open_probabilities(gis: Gis, file: MapFile, feedback: Feedback) -> Probabili
     return ProbabilityMap(gis, file, grid, file.name, legend, scale)
 
 
-def matching_bands(classes: ClassMap | ProbabilityMap, probabilities: ProbabilityMap) -> list[int]:
+class _Classified(Protocol):
+    @property
+    def file(self) -> MapFile: ...
+
+    @property
+    def legend(self) -> Legend: ...
+
+
+def matching_bands(classes: _Classified, probabilities: _Classified) -> list[int]:
     """Return the band of each class: by name or, where either file has no names, by number."""
     names = f"{classes.file.name} and {probabilities.file.name}"
     own, theirs = classes.legend, probabilities.legend

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from ...core.analysis.contacts import OUTSIDE, Body, trace_bodies
 from ...core.analysis.products import ZoneRule, most_probable
 from ...core.base.arrays import Flags, Floats, Integers
 from ...core.base.feedback import Feedback
-from ..rasters.ground import Ground
-from ..rasters.voxels import Voxels
+from ..models.vertical import Vertical
+from ..rasters.legend import Legend
 from ..space.grid import Grid
 from .lines import Line
 from .plane import Plane
@@ -20,15 +21,31 @@ from .plane import Plane
 _FEWEST_STATIONS, _MOST_STATIONS = 60, 4000
 
 
+class Model(Protocol):
+    """What a section is cut from: a model's files, or its miniature for the report."""
+
+    @property
+    def grid(self) -> Grid:
+        """The cells and the levels."""
+
+    @property
+    def legend(self) -> Legend:
+        """The classes."""
+
+    def columns(
+        self, rows: Integers, columns: Integers, feedback: Feedback
+    ) -> tuple[Integers, Floats | None]:
+        """Return the classes ``(levels, m)`` under some cells, and any probabilities."""
+
+
 @dataclass(frozen=True)
 class Curtain:
     """The model at its levels, under stations in the middles of equal stretches of a line.
 
-    Heights are as in ``Voxels.heights``: a depth is negative.
-
     Attributes:
         spacing: the length of a stretch. A point has one stretch, as long as a cell.
-        heights: ``(levels,)`` from the top down, ``step`` apart.
+        levels: ``(levels,)`` their heights within a column, from the top down, ``step`` apart.
+        datum: ``(stations,)`` what each column is lifted by, if the model hangs from a surface.
         ground: ``(stations,)`` its height, and NaN where it is unknown.
         classes: ``(levels, stations)`` positions in the legend, or ``OUTSIDE``.
         scores: ``(K, levels, stations)`` what places the contacts between the classes.
@@ -36,8 +53,9 @@ class Curtain:
     """
 
     spacing: float
-    heights: Floats
+    levels: Floats
     step: float
+    datum: Floats
     ground: Floats
     classes: Integers
     scores: Floats
@@ -49,9 +67,14 @@ class Curtain:
         return (np.arange(len(self.ground)) + 0.5) * self.spacing
 
     @property
+    def heights(self) -> Floats:
+        """The heights ``(levels, stations)`` of the voxels' middles. A depth is negative."""
+        return self.levels[:, None] + self.datum
+
+    @property
     def in_ground(self) -> Flags:
         """Where ``(levels, stations)`` there is a class, and it is not above the ground."""
-        return (self.classes != OUTSIDE) & ~(self.heights[:, None] > self.ground)
+        return (self.classes != OUTSIDE) & ~(self.heights > self.ground)
 
     def bodies(self) -> list[Body]:
         """Return the polygons of the classes, in distance and height."""
@@ -67,16 +90,21 @@ class Curtain:
         return [body for body in self._traced(zone, np.stack([top, limit])) if body.position]
 
     def _traced(self, classes: Integers, scores: Floats) -> list[Body]:
-        roof = (self.heights[0] - self.ground) / self.step
-        scale, origin = (self.spacing, -self.step), (self.spacing / 2, self.heights[0])
+        roof = (self.levels[0] + self.datum - self.ground) / self.step
         return [
-            Body(position, [(ring * scale + origin)[::-1] for ring in rings])
+            Body(position, [self._placed(ring[::-1]) for ring in rings])
             for position, rings in trace_bodies(classes, scores, roof)
         ]
 
+    def _placed(self, ring: Floats) -> Floats:
+        """Turn stations and levels into distances and heights."""
+        distances = (ring[:, 0] + 0.5) * self.spacing
+        datum = np.interp(distances, self.distances, self.datum)
+        return np.column_stack([distances, self.levels[0] - ring[:, 1] * self.step + datum])
+
 
 def hang_curtain(
-    model: Voxels, ground: Ground, plane: Plane, line: Line, feedback: Feedback
+    model: Model, vertical: Vertical, plane: Plane, line: Line, feedback: Feedback
 ) -> Curtain:
     """Read the model under a line, interpolating between the four nearest columns of voxels."""
     count, spacing = 1, plane.cell_size
@@ -84,35 +112,43 @@ def hang_curtain(
         count = int(np.clip(math.ceil(line.length / spacing), _FEWEST_STATIONS, _MOST_STATIONS))
         spacing = line.length / count
     places = plane.on_grid(line.at((np.arange(count) + 0.5) * spacing))
-    inside = np.flatnonzero(model.grid.cells_at(places)[0] >= 0)
-    shape = (len(model.legend), model.grid.depth, count)
-    scores, surface = np.full(shape, np.nan, np.float32), np.full(count, np.nan)
-    probabilities = None if model.probabilities is None else scores.copy()
-
+    datum, ground = vertical.datum(places), np.full(count, np.nan)
+    inside = np.flatnonzero((model.grid.cells_at(places)[0] >= 0) & np.isfinite(datum))
+    scores = np.full((len(model.legend), model.grid.depth, count), np.nan, np.float32)
+    probabilities = None
     if len(inside):
-        cells, corners, weights = _around(model.grid, places[inside])
-        piece = model.columns(*cells, feedback)
-        surface[inside] = model.upwards * ground.at(places[inside])
-        in_air = model.heights[:, None] > model.upwards * ground.at(model.grid.centres(*cells))
-        source = _source_levels(piece.classes, in_air)
-        own = np.take_along_axis(piece.classes, source, axis=0)
-        if probabilities is not None and piece.probabilities is not None:
-            bands = np.take_along_axis(piece.probabilities, source[None], axis=1)
-            mapped = (own >= 0) & np.isfinite(bands[0])
-            probabilities[:, :, inside] = _blended(bands, mapped, corners, weights)
-        # A class raster that was edited, or decided otherwise, keeps its own classes.
-        if probabilities is not None and (bands.argmax(axis=0) == own)[own >= 0].all():
-            scores = probabilities
-        else:
-            indicators = own == np.arange(len(model.legend))[:, None, None]
-            scores[:, :, inside] = _blended(indicators, own >= 0, corners, weights)
-
+        datum = np.interp(np.arange(count), inside, datum[inside])
+        ground[inside] = vertical.ground(places[inside]) + datum[inside]
+        scores[:, :, inside], shares = _under(model, vertical, places[inside], feedback)
+        if shares is not None:
+            probabilities = scores.copy()
+            probabilities[:, :, inside] = shares
     best, top = most_probable(scores)
     classes = np.where(np.isnan(top), OUTSIDE, best)
-    surface[(classes == OUTSIDE).all(axis=0)] = np.nan
-    return Curtain(
-        spacing, model.heights, model.level_step, surface, classes, scores, probabilities
-    )
+    ground[(classes == OUTSIDE).all(axis=0)] = np.nan
+    levels = np.array(vertical.levels)
+    return Curtain(spacing, levels, vertical.step, datum, ground, classes, scores, probabilities)
+
+
+def _under(
+    model: Model, vertical: Vertical, places: Floats, feedback: Feedback
+) -> tuple[Floats, Floats | None]:
+    """Return the scores ``(K, levels, m)`` under places on the model, and any probabilities."""
+    cells, corners, weights = _around(model.grid, places)
+    classes, bands = model.columns(*cells, feedback)
+    in_air = np.array(vertical.levels)[:, None] > vertical.ground(model.grid.centres(*cells))
+    source = _source_levels(classes, in_air)
+    classes, probabilities = np.take_along_axis(classes, source, axis=0), None
+    mapped = classes >= 0
+    if bands is not None:
+        bands = np.take_along_axis(bands, source[None], axis=1)
+        probabilities = _blended(bands, mapped & np.isfinite(bands[0]), corners, weights)
+        # A class raster that was edited, or decided otherwise, keeps its own classes.
+        own = np.take_along_axis(bands, classes[None], axis=0)[0]
+        if (own == bands.max(axis=0))[mapped].all():
+            return probabilities, probabilities
+    indicators = classes == np.arange(len(model.legend))[:, None, None]
+    return _blended(indicators, mapped, corners, weights), probabilities
 
 
 def _around(grid: Grid, places: Floats) -> tuple[tuple[Integers, Integers], Integers, Floats]:

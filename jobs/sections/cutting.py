@@ -8,11 +8,10 @@ from dataclasses import dataclass
 from ...core.analysis.contacts import Body
 from ...core.analysis.products import ZoneRule
 from ...core.base.feedback import Feedback
-from ..rasters.ground import Ground
+from ..models.vertical import Vertical
 from ..rasters.legend import Legend
-from ..rasters.voxels import Voxels
 from ..space.grid import round_size
-from .curtain import Curtain, hang_curtain
+from .curtain import Curtain, Model, hang_curtain
 from .lines import Line
 from .logs import Hole, Log, logs_beside
 from .plane import Plane
@@ -50,9 +49,10 @@ class Section:
 class Site:
     """A model with its ground and its boreholes, through which to cut sections."""
 
-    model: Voxels
+    field_name: str
+    model: Model
+    vertical: Vertical
     plane: Plane
-    ground: Ground
     holes: Sequence[Hole]
     rule: ZoneRule
 
@@ -66,7 +66,7 @@ class Site:
             corners = self.plane.outline
             length = line.length or 2 * Line("", corners[[0, 2]]).length
             corridor = round_size(_CORRIDOR_SHARE * length)
-        curtain = hang_curtain(self.model, self.ground, self.plane, line, feedback)
+        curtain = hang_curtain(self.model, self.vertical, self.plane, line, feedback)
         return Section(
             line=line,
             curtain=curtain,
@@ -76,7 +76,7 @@ class Site:
             corridor=corridor,
             legend=self.model.legend,
             rule=self.rule,
-            has_depths=self.model.has_depths,
-            has_ground=self.ground.known,
+            has_depths=not self.vertical.has_heights,
+            has_ground=self.vertical.has_ground,
             unit=self.plane.unit,
         )

@@ -12,8 +12,8 @@ from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted, listed
 from ...core.labels import clean_label, is_integer
+from ..models.vertical import Vertical
 from ..rasters.legend import Legend
-from ..rasters.voxels import Voxels
 from ..space.projection import reproject
 from ..survey.collars import HoleFields
 from ..survey.inputs import Records, no_such_field
@@ -67,13 +67,20 @@ def sample_fields(
     return found, HoleFields(hole_field, "none needed").or_usual(fields, feedback).hole
 
 
-def holes_of(records: Records, model: Voxels, plane: Plane, feedback: Feedback) -> list[Hole]:
-    """Gather samples into holes: by their names, or else by their x and y."""
+def holes_of(
+    records: Records, legend: Legend, vertical: Vertical, plane: Plane, feedback: Feedback
+) -> list[Hole]:
+    """Gather samples into holes: by their names, or else by their x and y.
+
+    Their Z is of the model's own kind, and so a depth if its levels are.
+    """
     if records.crs is None and plane.crs is not None:
         feedback.warn("SAMPLES has no CRS, and is taken to be in the model's.")
-    places = reproject(plane.gis, records.coords[:, :2], records.crs or model.grid.crs, plane.crs)
-    points = np.column_stack([places, model.upwards * records.coords[:, 2]])
-    if len(points) and np.isnan(points[:, 2]).all():
+    places = reproject(plane.gis, records.coords[:, :2], records.crs or plane.grid.crs, plane.crs)
+    z = records.coords[:, 2]
+    heights = vertical.datum(plane.on_grid(places)) - z if vertical.in_depths else z
+    points = np.column_stack([places, heights])
+    if len(z) and np.isnan(z).all():
         raise CatfieldError(
             "SAMPLES has no Z, so its logs cannot be drawn. Give the 3-D points that the model was "
             "made from, or name the field of their heights as Z_FIELD."
@@ -81,14 +88,14 @@ def holes_of(records: Records, model: Voxels, plane: Plane, feedback: Feedback) 
     placed = np.isfinite(points).all(axis=1)
     if not placed.all():
         feedback.warn(f"Left out {counted(int((~placed).sum()), 'sample')} without x, y or Z.")
-    classes = _positions(records, model.legend, feedback)
+    classes = _positions(records, legend, feedback)
     stored = records.holes if records.holes is not None else [None] * len(points)
     name_of = {value: clean_label(value) for value in set(stored)}
     rows: dict[object, list[int]] = {}
     for row, place in zip(np.flatnonzero(placed).tolist(), records.coords[placed, :2].tolist()):
         rows.setdefault(name_of[stored[row]] or tuple(place), []).append(row)
     return [
-        _hole(key if isinstance(key, str) else "", points[own], classes[own], model.level_step)
+        hole_through(key if isinstance(key, str) else "", points[own], classes[own], vertical.step)
         for key, own in rows.items()
     ]
 
@@ -138,8 +145,11 @@ def _positions(records: Records, legend: Legend, feedback: Feedback) -> Integers
     return np.array([positions[value] for value in records.labels], np.intp)
 
 
-def _hole(name: str, points: Floats, classes: Integers, lone_step: float) -> Hole:
-    """Let each sample reach halfway to the next, and leave a long gap between them unlogged."""
+def hole_through(name: str, points: Floats, classes: Integers, lone_step: float) -> Hole:
+    """Return the hole through ``points (n, 3)``. Each reaches halfway to the next.
+
+    A long gap between them is unlogged, and a single point stands for ``lone_step``.
+    """
     top = points[points[:, 2].argmax()]
     downwards = points[np.linalg.norm(points - top, axis=1).argmax()] - top
     _, order = np.unique((points - top) @ downwards, return_index=True)

@@ -85,7 +85,7 @@ def _draw_shares(axes: Any, section: Section) -> None:
     outline = np.concatenate([body.rings[0][:, 1] for body in section.bodies])
     levels = np.flatnonzero(curtain.in_ground[:, 0])
     levels = np.arange(levels[0], levels[-1] + 1)
-    heights = [outline.max(), *curtain.heights[levels], outline.min()]
+    heights = [outline.max(), *curtain.heights[levels, 0], outline.min()]
     shares = np.pad(100 * curtain.probabilities[:, levels, 0], ((0, 0), (1, 1)), mode="edge")
     weights = np.nan_to_num(shares)
     depth = weights @ np.arange(len(heights)) / weights.sum(axis=1).clip(1e-9)

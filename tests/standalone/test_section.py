@@ -160,6 +160,18 @@ def test_the_polygons_end_at_the_ground(model, dem, tmp_path):
             assert top_at(polygons, distance) == pytest.approx(ground, abs=0.03)
 
 
+def test_a_model_in_depths_hangs_from_a_surface(dem, tmp_path):
+    model, along = layered(tmp_path, depths=True), line((100, 300), (900, 300))
+    polygons = section(model.probability_path, along, surface=dem).polygons
+    for distance in (50, 400, 750):
+        ground, (upper, lower) = slope(100 + distance), contacts(LEFT + 100 + distance, TOP - 300)
+        assert top_at(polygons, distance) == pytest.approx(ground, abs=0.01)
+        expected = (ground - 40 + lower, ground - 40 + upper)
+        assert extent_at(polygons, "Sand", distance) == pytest.approx(expected, abs=0.1)
+    table = section(model.probability_path, Point(LEFT + 500, TOP - 300), surface=dem).table
+    np.testing.assert_allclose(table["z"] + table["depth"], slope(500))
+
+
 def test_a_point_gives_each_class_its_probability_by_depth(model):
     result = section(model.probability_path, Point(model.x[7], model.y[3]))
     table = result.table.pivot(index="depth", columns="class", values="probability")
