@@ -53,7 +53,8 @@ def read_points(path: Path) -> Points:
     with path.open(newline="", encoding="utf-8") as file:
         header, *rows = csv.reader(file)
     table = np.array(rows)
-    covariates = table[:, [name.startswith("cov_") for name in header]].astype(float)
+    cells = table[:, [name.startswith("cov_") for name in header]]
+    covariates = np.where(cells == "", "nan", cells).astype(float)
     coords = table[:, [header.index("x"), header.index("y")]].astype(float)
     return Points(coords, table[:, header.index("class")], covariates)
 
