@@ -59,6 +59,8 @@ class Estimator(ScikitLearnHooks):
     """The method's name in logs and reports."""
     uses_covariates: ClassVar[bool] = False
     """Whether it learns from covariates. The others are never given any."""
+    falls_back_on_position: ClassVar[bool] = False
+    """Whether, where no covariate is known, it gives just what a fit without any would."""
     uses_ground: ClassVar[bool] = False
     """Whether the ground's height helps it in 3-D. It then implements ``_predict_below``."""
     needs_boreholes: ClassVar[bool] = False
@@ -155,6 +157,10 @@ class Estimator(ScikitLearnHooks):
     ) -> float:
         """Return the share of ``labels`` that ``predict`` gets right."""
         return float(np.mean(self.predict(points, covariates, ground=ground) == np.asarray(labels)))
+
+    def used_covariates(self) -> tuple[int, ...]:
+        """Return the covariates' columns that predictions depend on; best first, if it can tell."""
+        return tuple(range(self.covariate_count_))
 
     def describe(self) -> list[Table]:
         """Return what the fit found, for the log and the report."""

@@ -13,16 +13,24 @@ from ...samples import Samples
 from .kernel import Kernel, transform
 
 _COVARIATE_WEIGHT = 1.5  # a covariate's typical weight in a feature, where position's is 1
-_COVARIATES_PER_FEATURE = 2  # on average
+_COVARIATES_PER_FEATURE = 2  # on average, at most
 _HIGHEST_CHANCE = 0.6  # that a given covariate is in a feature, however few there are
 _LEAST_SPREAD = 1e-6  # along any direction, as a share of the survey's radius
 
 
 class ObliqueFeatures:
-    """Draws ``count`` features, and scales them to ``samples`` that lack no covariate."""
+    """Draws ``count`` features, and scales them to ``samples`` that lack no covariate.
+
+    A covariate enters them the more often, the higher its entry in ``weights (c,)``, up to 1.
+    """
 
     def __init__(
-        self, samples: Samples, kernel: Kernel, count: int, rng: np.random.Generator
+        self,
+        samples: Samples,
+        weights: Floats,
+        kernel: Kernel,
+        count: int,
+        rng: np.random.Generator,
     ) -> None:
         directions = kernel.axes @ rng.normal(size=(samples.dimensions, count))
         least = np.linalg.norm(directions, axis=0) * samples.radius * _LEAST_SPREAD
@@ -30,14 +38,15 @@ class ObliqueFeatures:
 
         columns = samples.covariates.shape[1]
         loadings = _COVARIATE_WEIGHT * rng.lognormal(size=count) * rng.normal(size=(columns, count))
-        chance = min(_HIGHEST_CHANCE, _COVARIATES_PER_FEATURE / max(columns, 1))
-        loadings *= rng.random(loadings.shape) < chance
+        chances = weights * min(_HIGHEST_CHANCE, _COVARIATES_PER_FEATURE / max(weights.sum(), 1))
+        loadings *= rng.random(loadings.shape) < chances[:, None]
 
         self._continuous = ~np.array(samples.categorical, dtype=bool)
         amounts = samples.covariates[:, self._continuous]
         self._low, self._high = amounts.min(axis=0), amounts.max(axis=0)
         deviations = np.where(self._high > self._low, amounts.std(axis=0), np.inf)
-        self._matrix = np.vstack([directions, loadings[self._continuous] / deviations[:, None]])
+        self._directions = directions
+        self._loadings = loadings[self._continuous] / deviations[:, None]
 
         self._tables = []
         for column in np.flatnonzero(samples.categorical):
@@ -55,7 +64,10 @@ class ObliqueFeatures:
     def at(self, points: Floats, covariates: Floats) -> Floats:
         """Return the features ``(f, m)`` at ``points (m, d)``, whose covariates are usable."""
         amounts = np.clip(covariates[:, self._continuous], self._low, self._high) - self._low
-        features = transform(self._matrix.T, np.vstack([points.T, amounts.T]).copy())
+        features = transform(self._directions.T, points.T.copy())
+        for loadings, amount in zip(self._loadings, amounts.T.copy()):
+            for feature in np.flatnonzero(loadings):
+                features[feature] += loadings[feature] * amount
         for column, codes, table in self._tables:
             features += table[np.searchsorted(codes, covariates[:, column])].T
         return np.ascontiguousarray(features)

@@ -1,0 +1,54 @@
+"""The covariates as the blend sees them: those that pass screening, with their gaps filled."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...base.arrays import Floats
+from ...base.feedback import Feedback
+from ...samples import Samples
+from .gaps import GapFiller
+from .partitioned_kriging import PartitionedKriging
+from .screening import FEWEST_KNOWN, screen
+
+
+class Selection:
+    """Screens the covariates of ``samples``, given a ``kriging`` of the same samples.
+
+    Attributes:
+        columns: ``(k,)`` the covariates that are kept, best first; there may be none.
+        weights: ``(k,)`` how much is to be made of each, from 0 to 1.
+    """
+
+    def __init__(self, samples: Samples, kriging: PartitionedKriging, feedback: Feedback) -> None:
+        self.columns, self.weights = np.empty(0, np.intp), np.empty(0)
+        if samples.covariates.size:
+            self.columns, self.weights = screen(samples, kriging, feedback)
+        self._categorical = tuple(samples.categorical[column] for column in self.columns)
+        self._filler = None
+        if len(self.columns):
+            kept = samples.covariates[:, self.columns]
+            self._filler = GapFiller(
+                replace(samples, covariates=kept, categorical=self._categorical)
+            )
+
+    def at(self, points: Floats, covariates: Floats) -> Floats:
+        """Return ``(m, k)`` from all ``covariates (m, c)``. A row is whole, or else all NaN."""
+        kept = covariates[:, self.columns]
+        return kept if self._filler is None else self._filler.filled(points, kept)
+
+    def of(self, samples: Samples) -> Samples:
+        """Return the samples with the selected covariates in place of their own."""
+        covariates = self.at(samples.coords, samples.covariates)
+        return replace(samples, covariates=covariates, categorical=self._categorical)
+
+
+def warn_if_too_sparse(samples: Samples, feedback: Feedback) -> None:
+    """Warn if there are covariates, and none is known at enough samples to be screened."""
+    if samples.covariates.size and np.isfinite(samples.covariates).sum(axis=0).max() < FEWEST_KNOWN:
+        feedback.warn(
+            f"No covariate is known at the {FEWEST_KNOWN} samples that are needed, so the map uses "
+            "position alone. Check that the covariates cover the samples."
+        )
