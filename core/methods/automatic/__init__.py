@@ -6,6 +6,9 @@
 3. ``blend`` adds the votes of a ``forest``, which splits on ``features`` made of position and
    covariates. With boreholes it also adds the model of the ``layers`` package.
 4. ``calibration`` turns the blend into probabilities.
+5. With covariates, ``selection`` keeps those that pass ``screening`` and fills their ``gaps``.
+   ``covariate_blend`` repeats steps 3 and 4 with them, adds a ``trend``, and weighs the result
+   against that of position alone.
 
 Steps 2 and 3 also predict samples that they have held out, and later steps learn from those.
 """

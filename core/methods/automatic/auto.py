@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ...base.arrays import Floats, Integers
 from ...base.checks import require_count
 from ...base.feedback import Feedback
-from ...base.summary import Table, counted
+from ...base.summary import Table
 from ...estimator import Estimator
 from ...samples import Samples
 from ..ground import Ground
@@ -18,13 +18,13 @@ from ..layers.description import table_of_units
 from ..layers.logs import Logs
 from ..layers.stack import MOST_UNITS, Stack
 from .blend import Blend
-from .features import complete
+from .covariate_blend import CovariateBlend
 from .kernel import transform
 from .kernel_fit import fit_kernel
 from .partitioned_kriging import PartitionedKriging
+from .selection import Selection, warn_if_too_sparse
 from .spacing import needed_rows
 
-_FEWEST_COMPLETE = 10  # with fewer samples that have every covariate, covariates are not used
 _SAME_PLACE = 1e-9  # a point within this share of the survey's radius of a sample is on it
 # Layers in order are tried with at least so many holes, if at most this share breaks the order.
 _FEWEST_HOLES, _MOST_DISORDER = 3, 0.35
@@ -35,8 +35,9 @@ class Auto(Estimator):
     """The most accurate method here, and the one with nothing to tune.
 
     It kriges the classes under an anisotropy that may turn across the map, blends in a forest,
-    which also sees any covariates, and calibrates the result on samples that it held out. With
-    boreholes it learns whether beds follow the ground, and blends in layers in order too.
+    which also sees the covariates that pass screening, and calibrates the result on samples that
+    it held out. With boreholes it learns whether beds follow the ground, and blends in layers in
+    order too.
 
     Args:
         seed: for the forest, and for the choice of samples to learn from in a large survey.
@@ -49,17 +50,23 @@ class Auto(Estimator):
     name = "auto"
     title = "Automatic"
     uses_covariates = True
+    falls_back_on_position = True
     uses_ground = True
 
     def __init__(self, *, seed: int = 0) -> None:
         self.seed = seed
+
+    def used_covariates(self) -> tuple[int, ...]:
+        return tuple(self._selection.columns.tolist())
 
     def describe(self) -> list[Table]:
         rows = self.kernel_.rows()
         if len(self.centre_) == 2:
             rows.append(("Weight of the forest on position", self._position_blend.weight))
         if self._covariate_blend is not None:
-            rows.append(("Weight of the forest with covariates", self._covariate_blend.weight))
+            forest = self._covariate_blend.blend.weight
+            rows.append(("Weight of the forest with covariates", forest))
+            rows.append(("Weight of the covariates against position", self._covariate_blend.weight))
         note = "The anisotropy is that of the whole survey. Each part of the map adjusts it."
         if len(self.centre_) == 3:
             rows.append(("Weight of the layers in order", self._position_blend.layers_weight))
@@ -82,12 +89,7 @@ class Auto(Estimator):
         self._stack_parameters: Floats | None = None
         self.kernel_ = fit_kernel(Ground(samples).under(samples), rng, feedback.part(0, 0.4))
         self._refit(samples, feedback.part(0.4, 1))
-        if samples.covariates.size and self._covariate_blend is None:
-            known = counted(int(complete(samples.covariates).sum()), "sample")
-            feedback.warn(
-                f"The covariates are all known at {known}, and {_FEWEST_COMPLETE} are needed, so "
-                "the map uses position alone. Leave out any covariate that misses the samples."
-            )
+        warn_if_too_sparse(samples, feedback)
 
     def _refit(self, samples: Samples, feedback: Feedback) -> None:
         """Learn everything but the covariances, which a validation fold keeps from the full fit."""
@@ -116,11 +118,14 @@ class Auto(Estimator):
         models = self._kriging, None if self._stack is None else self._stack.held_out
         position_only = replace(flat, covariates=flat.covariates[:, :0], categorical=())
         self._position_blend = Blend(position_only, *models, rng, feedback.part(0.45, 0.6))
-        self._covariate_blend = None
-        if flat.covariates.size and complete(flat.covariates).sum() >= _FEWEST_COMPLETE:
-            self._covariate_blend = Blend(flat, *models, rng, feedback.part(0.6, 1))
-        blends = self._position_blend, self._covariate_blend
-        if not any(blend.layers_weight for blend in blends if blend is not None):
+        self._selection = Selection(flat, self._kriging, feedback.part(0.6, 0.65))
+        self._covariate_blend, blends = None, [self._position_blend]
+        if len(self._selection.columns):
+            self._covariate_blend = CovariateBlend(
+                flat, self._selection, self._position_blend, *models, rng, feedback.part(0.65, 1)
+            )
+            blends.append(self._covariate_blend.blend)
+        if not any(blend.layers_weight for blend in blends):
             self._stack = None
 
     def _fit_layers(self, samples: Samples, rows: Integers, feedback: Feedback) -> Stack | None:
@@ -143,15 +148,9 @@ class Auto(Estimator):
         flat = self.kernel_.flattened(points, relief)
         kriged = self._kriging.estimate(flat)
         layered = None if self._stack is None else self._stack.probabilities(points, relief)
-        found = np.empty(kriged.shape)
-        # A point whose covariates are unusable falls back on the blend that sees position alone.
-        blends = (self._covariate_blend, covariates), (self._position_blend, covariates[:, :0])
-        pending = np.ones(len(points), dtype=bool)
-        for blend, given in blends:
-            if blend is not None and (rows := pending & blend.usable(given)).any():
-                estimates = kriged[:, rows], None if layered is None else layered[:, rows]
-                found[:, rows] = blend.probabilities(flat[rows], given[rows], *estimates)
-                pending &= ~rows
+        found = self._position_blend.probabilities(flat, covariates[:, :0], kriged, layered)
+        if self._covariate_blend is not None:
+            self._covariate_blend.improve(found, flat, covariates, kriged, layered)
         distance, nearest = self._tree.query(points, distance_upper_bound=self._same_place)
         on_sample = np.isfinite(distance)
         found[:, on_sample] = self._samples.indicators[nearest[on_sample]].T

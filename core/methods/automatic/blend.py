@@ -50,10 +50,13 @@ class Blend:
     """Grows a forest on the samples that lack no covariate, and blends it with ``kriging``.
 
     ``layered (K, h)``, if given, holds the layers' probabilities where the kriging held out.
+    ``emphasis (c,)`` says how much the forest is to make of each covariate, up to 1.
 
     Attributes:
         weight: the forest's part of the blend, from 0 to 1.
         layers_weight: the part that the layers then take, from 0 to 1.
+        tested: ``(h,)`` which of the samples that the kriging held out have usable covariates.
+        held_out: ``(K, t)`` the probabilities at those.
     """
 
     def __init__(
@@ -63,7 +66,9 @@ class Blend:
         layered: Floats | None,
         rng: np.random.Generator,
         feedback: Feedback,
+        emphasis: Floats | None = None,
     ) -> None:
+        self._emphasis = np.ones(samples.covariates.shape[1]) if emphasis is None else emphasis
         self._features: ObliqueFeatures | None = None
         self.weight = self.layers_weight = 0.0
         known, estimates = np.ones(len(kriging.rows), bool), kriging.held_out
@@ -75,10 +80,11 @@ class Blend:
             groups = hold_out_groups(samples)
             root = np.bincount(groups)[groups[rows]] ** -0.25
             change, error = layered[:, known] - estimates, samples.indicators[rows].T - estimates
-            weight = _weight(change * root, error * root, *_LAYERS_PRIOR)
+            weight = best_weight(change * root, error * root, *_LAYERS_PRIOR)
             self.layers_weight = weight if weight >= _LEAST_LAYERS_WEIGHT else 0.0
             estimates = estimates + self.layers_weight * change
         self._calibration = Calibration(estimates, samples, rows, feedback)
+        self.tested, self.held_out = known, self._calibration.probabilities(estimates)
 
     def usable(self, covariates: Floats) -> Flags:
         """Flag the rows of ``covariates (m, c)`` that the forest can predict from."""
@@ -112,7 +118,9 @@ class Blend:
         settings = _COVARIATES if samples.covariates.size else _POSITION
         training_rows = _training_rows(complete(samples.covariates), hold_out_groups(samples), rng)
         training = samples.take(training_rows)
-        self._features = ObliqueFeatures(training, kriging.kernel, settings.features, rng)
+        self._features = ObliqueFeatures(
+            training, self._emphasis, kriging.kernel, settings.features, rng
+        )
         self._forest = Forest(settings.trees, settings.candidates).fit(
             self._features.at(training.coords, training.covariates),
             training.indicators,
@@ -135,7 +143,7 @@ class Blend:
         )
 
         truth = samples.indicators[rows].T
-        self.weight = _weight(
+        self.weight = best_weight(
             votes - kriged, truth - kriged, settings.prior_weight, _PRIOR_STRENGTH
         )
         return known, kriged + self.weight * (votes - kriged)
@@ -146,7 +154,7 @@ class Blend:
         return np.hstack([self._forest.votes(features.at(*part)) for part in parts])
 
 
-def _weight(change: Floats, error: Floats, prior: float, strength: float) -> float:
+def best_weight(change: Floats, error: Floats, prior: float, strength: float) -> float:
     """Return how much of a ``change`` best mends an ``error``, drawn towards the ``prior``."""
     gain = np.vdot(change, error) + strength * prior
     return float(np.clip(gain / (np.vdot(change, change) + strength), 0, 1))

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...base.arrays import TINY, Floats, Integers
+from ...base.arrays import TINY, Flags, Floats, Integers
 from ...samples import Samples
 
 _NEIGHBOURS = 8
@@ -20,11 +20,11 @@ class GapFiller:
     """Learns from ``samples``, among which each covariate is known somewhere."""
 
     def __init__(self, samples: Samples) -> None:
-        # Covariates do not vary with depth, so one sample speaks for its whole vertical line.
+        # A raster does not vary with depth, so one sample speaks for its whole vertical line.
         first = np.unique(samples.coords[:, :2], axis=0, return_index=True)[1]
         places, self._values = samples.coords[first, :2], samples.covariates[first]
         self._codes = {
-            column: np.unique(self._values[:, column])
+            column: np.unique(samples.covariates[:, column])
             for column in np.flatnonzero(samples.categorical).tolist()
         }
         patterns: dict[bytes, list[int]] = {}
@@ -37,19 +37,21 @@ class GapFiller:
             if len(rows):
                 self._donors.append((columns, rows, cKDTree(places[rows])))
 
-    def filled(self, points: Floats, covariates: Floats) -> Floats:
-        """Return ``covariates (m, c)`` at ``points (m, d)``, with NaN only where all are unknown.
-
-        A code that no sample has counts as unknown. It is filled with the nearest sample's code,
-        and an amount with a weighted mean of the nearest samples' amounts.
-        """
-        values = covariates.copy()
+    def gaps(self, covariates: Floats) -> Flags:
+        """Flag what is unknown in ``covariates (m, c)``: NaN, and codes that no sample has."""
+        gaps = np.isnan(covariates)
         for column, codes in self._codes.items():
-            values[~np.isin(values[:, column], codes), column] = np.nan
-        gaps = np.isnan(values)
-        if not gaps.any():
-            return values
-        gaps &= ~gaps.all(axis=1, keepdims=True)
+            gaps[:, column] = ~np.isin(covariates[:, column], codes)
+        return gaps
+
+    def filled(self, points: Floats, covariates: Floats, gaps: Flags) -> Floats:
+        """Return ``covariates (m, c)`` at ``points (m, d)``, with NaN only where all are ``gaps``.
+
+        A code is filled with the nearest sample's, and an amount with a weighted mean of the
+        nearest samples' amounts.
+        """
+        values = np.where(gaps, np.nan, covariates)
+        gaps = gaps & ~gaps.all(axis=1, keepdims=True)
         for columns, donors, tree in self._donors:
             rows = np.flatnonzero(gaps[:, columns].any(axis=1))
             if not len(rows):

@@ -37,6 +37,7 @@ _USELESS = 0.1, 2.08  # the mean and deviation of the tests' sum over made-up, u
 _USEFUL = 3.0, 2.0  # those of the score that is expected of a useful covariate
 _PRIOR_COUNTS = 2, 1  # the useful and useless covariates that are imagined beside those given
 _LEAST_BELIEF = 0.4  # a covariate is kept if it is useful with this probability
+_MOST_KEPT = 64
 _FULL_SCORE = 5.0  # a covariate with a lower score is given less weight
 
 
@@ -54,7 +55,7 @@ def screen(samples: Samples, kriging: PartitionedKriging, feedback: Feedback) ->
     belief = _belief(scores[columns])
     weights = belief * (np.maximum(scores[columns], 1) / _FULL_SCORE) ** 2
     order = np.argsort(-weights, kind="stable")
-    order = order[belief[order] > _LEAST_BELIEF]
+    order = order[belief[order] > _LEAST_BELIEF][:_MOST_KEPT]
     return Screening(columns[order], weights[order] / weights.max(initial=1.0))
 
 

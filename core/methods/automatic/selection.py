@@ -34,14 +34,24 @@ class Selection:
                 replace(samples, covariates=kept, categorical=self._categorical)
             )
 
-    def at(self, points: Floats, covariates: Floats) -> Floats:
-        """Return ``(m, k)`` from all ``covariates (m, c)``. A row is whole, or else all NaN."""
-        kept = covariates[:, self.columns]
-        return kept if self._filler is None else self._filler.filled(points, kept)
+    def at(self, points: Floats, covariates: Floats) -> tuple[Floats, Floats]:
+        """Return the kept ones ``(m, k)`` of ``covariates (m, c)``, with their gaps filled.
+
+        Also returns the share ``(m,)`` of their weight that was known. Where it is 0, all are NaN.
+        """
+        values, known = covariates[:, self.columns], np.ones(len(points))
+        if self._filler is None:
+            return values, known
+        gaps = self._filler.gaps(values)
+        if gaps.any():
+            for weight, unknown in zip(self.weights / self.weights.sum(), gaps.T):
+                known -= weight * unknown
+            values = self._filler.filled(points, values, gaps)
+        return values, known.clip(0)
 
     def of(self, samples: Samples) -> Samples:
         """Return the samples with the selected covariates in place of their own."""
-        covariates = self.at(samples.coords, samples.covariates)
+        covariates = self.at(samples.coords, samples.covariates)[0]
         return replace(samples, covariates=covariates, categorical=self._categorical)
 
 
