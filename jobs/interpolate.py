@@ -95,6 +95,7 @@ def make_map(
     )
     scores = try_report(job, reporter, result, job.feedback.part(end, 1.0))
     job.feedback.step(1.0)
+    result = replace(result, warnings=job.warnings)
     return replace(result, accuracy=scores.accuracy, interval=scores.interval) if scores else result
 
 

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
+
+from ..core.base.feedback import Feedback
 
 from ..core.base.summary import cell_text, counted, listed
 from ..core.samples import Samples
@@ -15,6 +19,13 @@ _FEWEST_OF_A_CLASS = 5
 _CLUSTERED = 1.5  # the map's distance to a sample over the samples' own; 1 if they are random
 _MATCHED = (0.42, 0.58)  # of ``Trial.remoteness``
 _MOST_BEYOND_THE_TESTS = 0.1
+
+
+def logged(concerns: Sequence[str], feedback: Feedback) -> list[str]:
+    """Warn of a report's own concerns in the log too, and return them as the log words them."""
+    for concern in concerns:
+        feedback.warn(concern)
+    return [feedback.worded(concern) for concern in concerns]
 
 
 def rare_classes(samples: Samples) -> list[str]:

@@ -25,7 +25,8 @@ def write_comparison(result: Ranking, path: Path, feedback: Feedback, command: s
     counts = counted(len(survey.samples), "sample"), counted(len(survey.legend), "class", "classes")
     page = Page(f"Methods compared on “{survey.field_name}”", signature(*counts))
     page.lead(result.verdict)
-    page.warnings([*warnings, *cautions.no_structure(best), *cautions.layout(best.trial, unit)])
+    concerns = [*cautions.no_structure(best), *cautions.layout(best.trial, unit)]
+    page.warnings([*warnings, *cautions.logged(concerns, feedback)])
 
     page.heading("The ranking")
     page.table(_ranking(standings), marked=[(0, 2)])

@@ -58,7 +58,8 @@ def write_map_report(
         concerns = []
     feedback.info(verdict)
     page.lead(verdict)
-    page.warnings([*result.warnings, *concerns, *cautions.rare_classes(survey.samples)])
+    concerns += cautions.rare_classes(survey.samples)
+    page.warnings([*result.warnings, *cautions.logged(concerns, feedback)])
 
     page.heading("The map")
     add_maps(page, result)
@@ -188,5 +189,5 @@ def _settings(result: MapResult) -> Table:
     for band in survey.covariates:
         kind = "categorical" if band.categorical else "continuous"
         rows.append(("Covariate", f"{band.name} ({kind})"))
-    zone = f"Probability under {rule.probability:g}, and variance at least {rule.variance:g}"
+    zone = f"Where the mapped class has a probability {rule.limit}"
     return Table("Settings", ("Setting", "Value"), [*rows, ("Uncertainty zone", zone)])

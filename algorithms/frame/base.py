@@ -17,11 +17,13 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
+from .manual import help_url
 from .parameters import Parameter
 from .text import tr
 
 if TYPE_CHECKING:
     from .run import Run
+    from .wording import Wording
 
 ICONS = Path(__file__).parents[2] / "icons"
 
@@ -82,6 +84,14 @@ class Algorithm(QgsProcessingAlgorithm):
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
 
+    def helpUrl(self) -> str:
+        return help_url(self.ID)
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        from .dialog import open_dialog
+
+        return open_dialog(self, parent)
+
     def createInstance(self) -> Algorithm:
         return type(self)()
 
@@ -99,7 +109,7 @@ class Algorithm(QgsProcessingAlgorithm):
             self.addOutput(output)
 
     def prepareAlgorithm(
-        self, parameters: dict[str, Any], context: QgsProcessingContext, _: QgsProcessingFeedback
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
         """Read the parameters here: the only place where the project's layers may be touched."""
         try:
@@ -114,8 +124,10 @@ class Algorithm(QgsProcessingAlgorithm):
                 ).format(error)
             ) from error
         from .run import Run
+        from .wording import wording
 
-        with _in_qgis_terms():
+        self._words = wording(self, feedback)
+        with _in_qgis_terms(self._words):
             self._run = Run(self, self._readers, parameters, context)
         return True
 
@@ -124,12 +136,12 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         run = self._run
         del self._run  # its feature sources hold files open
-        with _in_qgis_terms(), run.started(context, feedback):
+        with _in_qgis_terms(self._words), run.started(context, feedback, self._words):
             return self.execute(run)
 
 
 @contextmanager
-def _in_qgis_terms() -> Iterator[None]:
+def _in_qgis_terms(words: Wording) -> Iterator[None]:
     """Raise Catfield's errors as Processing's, and leave no CRS of this thread in QGIS's cache."""
     from ...core import Cancelled, CatfieldError
     from ..io import crs_cache
@@ -137,10 +149,10 @@ def _in_qgis_terms() -> Iterator[None]:
     try:
         with crs_cache.left_clean():
             yield
-    except CatfieldError as error:
-        raise QgsProcessingException(str(error)) from None
+    except (CatfieldError, QgsProcessingException) as error:
+        raise QgsProcessingException(words(str(error))) from None
     except Cancelled:
         raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
     except MemoryError:
-        message = tr("There is not enough memory. Use fewer THREADS, or map a smaller area.")
-        raise QgsProcessingException(message) from None
+        message = tr("There is not enough memory. Use fewer `THREADS`, or map a smaller area.")
+        raise QgsProcessingException(words(message)) from None

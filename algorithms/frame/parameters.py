@@ -45,6 +45,7 @@ class Parameter:
     read: Reader
     advanced: bool = False
     choices: tuple[Any, ...] = ()  # what the positions of an enum stand for
+    products: tuple[str, ...] = ()  # which of Catfield's rasters the dialog offers, best first
 
     @property
     def name(self) -> str:
@@ -165,10 +166,13 @@ def field(
     return Parameter(definition, help, if_set(QgsProcessingParameters.parameterAsString), advanced)
 
 
-def raster(name: str, label: str, help: str, *, optional: bool = False) -> Parameter:
-    """A raster layer, which a run gets as a ``MapFile``."""
+def raster(
+    name: str, label: str, help: str, *, optional: bool = False, products: tuple[str, ...] = ()
+) -> Parameter:
+    """A raster layer, which a run gets as a ``MapFile``. ``products`` are as ``product_of``'s."""
     definition = QgsProcessingParameterRasterLayer(name, label, optional=optional)
-    return Parameter(definition, help, _or_fail(QgsProcessingParameters.parameterAsRasterLayer))
+    read = _or_fail(QgsProcessingParameters.parameterAsRasterLayer)
+    return Parameter(definition, help, read, products=products)
 
 
 def rasters(name: str, label: str, help: str, *, advanced: bool = False) -> Parameter:

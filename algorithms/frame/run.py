@@ -27,6 +27,8 @@ from ..io.layers import LayerNotes
 from ..io.map_files import as_map_file
 from ..io.replaced import refresh_layers
 from ..io.styling import Stack, style_from_file
+from .command import repeating
+from .wording import Wording
 from .parameters import Reader, source_layer
 from .threads import on_own_thread
 
@@ -59,7 +61,7 @@ class Run:
         self.raw = raw
         self.gis = QgisGis(context.transformContext())
         self.stack = Stack()
-        self.command = _without_passwords(algorithm.asPythonCommand(raw, context))
+        self.command = repeating(algorithm, raw, context)
         self._definitions = {name: algorithm.parameterDefinition(name) for name in readers}
         self._readers = readers
         self._values: dict[str, Any] = {}
@@ -75,7 +77,7 @@ class Run:
 
     @contextmanager
     def started(
-        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback, words: Wording
     ) -> Iterator[None]:
         """Take over the thread's context and feedback, and refuse outputs that cannot be written.
 
@@ -84,7 +86,7 @@ class Run:
         from ..io.vectors.clashes import require_free
 
         self.context = context
-        self.feedback = Recorder(_ProcessingFeedback(feedback))
+        self.feedback = Recorder(_ProcessingFeedback(feedback, words))
         self.reading = self.feedback.part(0.0, _READ)
         self.writing: Feedback = self.feedback
         for name, definition in self._definitions.items():
@@ -149,8 +151,9 @@ def _detached(value: Any) -> Any:
 
 
 class _ProcessingFeedback(Feedback):
-    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+    def __init__(self, feedback: QgsProcessingFeedback, words: Wording) -> None:
         self._feedback = feedback
+        self._words = words
 
     def info(self, message: str) -> None:
         for line in message.splitlines():
@@ -165,7 +168,5 @@ class _ProcessingFeedback(Feedback):
     def cancelled(self) -> bool:
         return self._feedback.isCanceled()
 
-
-def _without_passwords(command: str) -> str:
-    """A database layer's address can hold its password, and reports are passed around."""
-    return re.sub(r"(?i)\b(password|pwd)=(\\?'.*?'(?=[ ,}'])|[^\s;&']+)", r"\1=…", command)
+    def worded(self, message: str) -> str:
+        return self._words(message)

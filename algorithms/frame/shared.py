@@ -223,30 +223,29 @@ def anisotropy(*, fitted: bool = False) -> list[Parameter]:
 
 
 def zone(*, advanced: bool = True) -> list[Parameter]:
-    """The thresholds of the uncertainty zone."""
-    return [
-        p.number(
-            "ZONE_PROBABILITY",
-            tr("Uncertain where the probability is under"),
-            tr("A cell is in the uncertainty zone if its class is less probable than this."),
-            0.6,
-            low=0,
-            high=1,
-            advanced=advanced,
+    """The thresholds of the uncertainty zone. In the dialog the first alone decides."""
+    variance = p.number(
+        "ZONE_VARIANCE",
+        tr("Uncertain only where the variance is at least"),
+        tr(
+            "The zone also needs the variance p(1 − p) to reach this, with p at least 0.5. At 0.2 "
+            "no cell surer than 0.72 is in the zone. The dialog starts with 0, which sets no limit."
         ),
-        p.number(
-            "ZONE_VARIANCE",
-            tr("… and the variance is at least"),
-            tr(
-                "The zone also needs the variance p(1 − p) to reach this, with p at least 0.5. "
-                "At 0.2 no cell surer than 0.72 is in the zone."
-            ),
-            0.2,
-            low=0,
-            high=0.25,
-            advanced=advanced,
-        ),
-    ]
+        0.2,
+        low=0,
+        high=0.25,
+    )
+    variance.definition.setGuiDefaultValueOverride(0.0)
+    probability = p.number(
+        "ZONE_PROBABILITY",
+        tr("Uncertain where the probability is under"),
+        tr("A cell is in the uncertainty zone if its class is less probable than this."),
+        0.6,
+        low=0,
+        high=1,
+        advanced=advanced,
+    )
+    return [probability, variance]
 
 
 def seed() -> Parameter:

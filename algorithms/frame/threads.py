@@ -51,3 +51,6 @@ class _Courier(Feedback):
 
     def cancelled(self) -> bool:
         return self.dismissed or self._target.cancelled()
+
+    def worded(self, message: str) -> str:
+        return self._target.worded(message)

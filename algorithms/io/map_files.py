@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from pathlib import Path
 
-from qgis.core import QgsPalettedRasterRenderer, QgsRasterLayer, QgsRasterRange
+from qgis.core import QgsCoordinateTransformContext, QgsPalettedRasterRenderer, QgsRasterLayer, QgsRasterRange
 
 from ...jobs.space.gis import MapFile, Nodata, Range
-from .gis import from_qgis
+from .gis import QgisGis, from_qgis
+from ...core import CatfieldError
+from ...jobs.rasters.stored import Stored
 
 
 def as_map_file(layer: QgsRasterLayer) -> MapFile:
@@ -24,6 +26,18 @@ def as_map_file(layer: QgsRasterLayer) -> MapFile:
         {code: entry.color.name() for code, entry in by_code.items()},
         _changed_nodata(layer),
     )
+
+
+def product_of(layer: QgsRasterLayer) -> str | None:
+    """Return which of Catfield's rasters a layer is, such as "classes" or "3-D probability"."""
+    if layer.providerType() != "gdal" or not Path(layer.source()).is_file():
+        return None
+    try:
+        with QgisGis(QgsCoordinateTransformContext()).open(as_map_file(layer)) as raster:
+            stored = Stored.of(raster.info)
+    except CatfieldError:
+        return None
+    return stored and ("3-D " if stored.levels else "") + stored.product
 
 
 def _changed_nodata(layer: QgsRasterLayer) -> dict[int, Nodata]:

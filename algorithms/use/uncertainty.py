@@ -85,5 +85,5 @@ class UncertaintyAlgorithm(Algorithm):
         result = run.perform(make_uncertainty, run["INPUT"], rule)
         title = tr("{} proportions").format(result.field_name)
         table = sinks.write(run, "OUTPUT_TABLE", result.proportions, title=title)
-        titles = shared.map_titles(result.field_name, f"p < {rule.probability:g}")
+        titles = shared.map_titles(result.field_name, rule.limit)
         return {**run.results(titles), **table, **result.numbers}

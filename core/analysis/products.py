@@ -36,6 +36,15 @@ class ZoneRule:
         """The probability above which the variance threshold keeps a cell out of the zone."""
         return float(0.5 + (0.25 - self.variance) ** 0.5)
 
+    @property
+    def limit(self) -> str:
+        """The zone in a few characters, whichever threshold decides it.
+
+        >>> ZoneRule(0.9).limit, ZoneRule(0.9, variance=0).limit
+        ('p < 0.724', 'p < 0.9')
+        """
+        return f"p < {self.probability:g}" if self.probability <= self.ceiling else f"p < {self.ceiling:.3g}"
+
     def contains(self, top: Floats) -> Flags:
         """Flag where the probability ``top`` of the mapped class puts a cell in the zone."""
         top = top.astype(np.float32, copy=False)  # as stored, so a rerun from the file agrees

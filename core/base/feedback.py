@@ -1,10 +1,16 @@
-"""How long work reports to whoever started it, and learns that it should stop."""
+"""How long work reports to whoever started it, and learns that it should stop.
+
+A message names a parameter in backticks, as in "Give `BREAKS`." A dialog shows its label instead.
+"""
 
 from __future__ import annotations
 
 import logging
+import re
 
 from .errors import Cancelled
+
+PARAMETER = re.compile(r"`([A-Z][A-Z0-9_]*)`")
 
 _LOG = logging.getLogger("catfield")
 
@@ -14,11 +20,11 @@ class Feedback:
 
     def info(self, message: str) -> None:
         """Record a fact about the run."""
-        _LOG.info("%s", message)
+        _LOG.info("%s", self.worded(message))
 
     def warn(self, message: str) -> None:
         """Record something that the user should look into."""
-        _LOG.warning("%s", message)
+        _LOG.warning("%s", self.worded(message))
 
     def progress(self, fraction: float) -> None:
         """Show that this share of the work, from 0 to 1, is done."""
@@ -26,6 +32,10 @@ class Feedback:
     def cancelled(self) -> bool:
         """Tell whether the user has asked to stop."""
         return False
+
+    def worded(self, message: str) -> str:
+        """Return a message with its parameters named as its reader knows them."""
+        return PARAMETER.sub(r"\1", message)
 
     def step(self, fraction: float | None = None) -> None:
         """Raise ``Cancelled`` if asked to stop, else show the progress, if given."""
@@ -60,14 +70,20 @@ class _Part(Feedback):
     def cancelled(self) -> bool:
         return self._whole.cancelled()
 
+    def worded(self, message: str) -> str:
+        return self._whole.worded(message)
+
 
 class Recorder(_Part):
-    """Passes everything on, and keeps the warnings for a report."""
+    """Passes everything on in its reader's words, and keeps the warnings for a report."""
 
     def __init__(self, whole: Feedback) -> None:
         super().__init__(whole, 0.0, 1.0, quiet=False)
         self.warnings: list[str] = []
 
+    def info(self, message: str) -> None:
+        super().info(self.worded(message))
+
     def warn(self, message: str) -> None:
-        self.warnings.append(message)
-        super().warn(message)
+        self.warnings.append(self.worded(message))
+        super().warn(self.warnings[-1])

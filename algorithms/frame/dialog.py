@@ -1,0 +1,65 @@
+"""Processing's own dialog, with a likely class field and a fitting raster chosen beforehand.
+
+Left to itself it offers a layer's first field, and the top raster, which is the uncertainty zone.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProject, QgsRasterLayer
+
+from .parameters import Parameter, source_layer
+
+
+def open_dialog(algorithm: Any, parent: Any) -> Any:
+    """Return the dialog, or None to leave it to a QGIS whose Processing is built otherwise."""
+    try:
+        from processing.gui.AlgorithmDialog import AlgorithmDialog
+    except ImportError:
+        return None
+    dialog = AlgorithmDialog(algorithm, parent=parent)
+    widgets = getattr(dialog.mainWidget(), "wrappers", {})
+    with suppress(ImportError):  # of scipy, which the run explains
+        for parameter in algorithm.declare():
+            if parameter.name in widgets:
+                _preselect(parameter, widgets)
+    return dialog
+
+
+def _preselect(parameter: Parameter, widgets: dict[str, Any]) -> None:
+    widget = widgets[parameter.name]
+    if parameter.products:
+        layer = _fitting_raster(parameter.products)
+        if layer is not None:
+            widget.setParameterValue(layer.id(), _context())
+    elif parameter.name == "FIELD" and parameter.definition.type() == "field":
+        layers = widgets[parameter.definition.parentLayerParameterName()]
+        layers.widgetValueHasChanged.connect(partial(_choose_field, widget))
+        _choose_field(widget, layers)
+
+
+def _choose_field(widget: Any, layers: Any) -> None:
+    from ..io.class_field import likely_class_field
+
+    context, value = _context(), layers.parameterValue()
+    layer = source_layer(value, context) if value else None
+    if layer is not None and (name := likely_class_field(layer)):
+        widget.setParameterValue(name, context)
+
+
+def _fitting_raster(products: tuple[str, ...]) -> QgsMapLayer | None:
+    """Return the topmost raster of the first of ``products`` that the project has."""
+    from ..io.map_files import product_of
+
+    layers = [node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers()]
+    found = [(product_of(each), each) for each in layers if isinstance(each, QgsRasterLayer)]
+    return next((layer for wanted in products for kind, layer in found if kind == wanted), None)
+
+
+def _context() -> QgsProcessingContext:
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    return context

@@ -1,0 +1,39 @@
+"""The page of the manual that each dialog's Help button opens."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+_ROOT = Path(__file__).parents[2]
+
+PAGES = {
+    "auto": "methods/automatic",
+    "nearest": "choosing",
+    "multiquadric": "methods/multiquadric",
+    "indicatorkriging": "methods/kriging",
+    "quantisedkriging": "methods/kriging",
+    "mcrf": "methods/markov",
+    "linearbayesian": "methods/markov",
+    "mann": "methods/markov",
+    "neuralkriging": "methods/networks",
+    "feedforward": "methods/networks",
+    "transiograms": "methods/markov",
+    "readtable": "tables",
+    "boreholemodel": "boreholes",
+    "slice": "models",
+    "thickness": "models",
+    "compare": "validation",
+    "assess": "validation",
+    "uncertainty": "using-the-map",
+    "simulate": "simulation",
+    "polygons": "using-the-map",
+    "suggestsamples": "using-the-map",
+}
+"""By the algorithm's id. One that is not listed opens the reference."""
+
+
+def help_url(algorithm: str) -> str:
+    """Return the page of the site in the ZIP or, in a clone, its Markdown source."""
+    page = PAGES.get(algorithm, "reference")
+    built = _ROOT / "manual" / f"{page}.html"
+    return (built if built.exists() else _ROOT / "docs" / f"{page}.md").absolute().as_uri()
