@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.base.feedback import Feedback
-
 from ..core.base.summary import cell_text, counted, listed
 from ..core.samples import Samples
 from ..core.validation.cross import Validation
@@ -64,7 +63,8 @@ def layout(trial: Trial, unit: str) -> list[str]:
     if trial.remoteness < _MATCHED[0] or beyond > _MOST_BEYOND_THE_TESTS:
         warnings.append(
             "Part of the map is farther from the samples than the tests were, so its accuracy "
-            "is probably lower than stated. Limit it with MASK, CONVEX_HULL or MAX_DISTANCE."
+            "is probably lower than stated. Limit it with `MASK`, `CONVEX_HULL` or "
+            "`MAX_DISTANCE`."
         )
     elif trial.remoteness > _MATCHED[1]:
         warnings.append(

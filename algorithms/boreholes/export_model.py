@@ -50,6 +50,7 @@ class ExportModelAlgorithm(Algorithm):
                 "INPUT",
                 tr("3-D model: classes or probabilities"),
                 tr("From probabilities, each voxel gets its most probable class."),
+                products=("3-D classes", "3-D probability"),
             ),
             p.raster(
                 "PROBABILITY",

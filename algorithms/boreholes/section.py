@@ -47,6 +47,7 @@ class SectionAlgorithm(Algorithm):
                 "INPUT",
                 tr("3-D model: probabilities or classes"),
                 tr("Probabilities give finer contacts, and show where the model is in doubt."),
+                products=p.MODELS,
             ),
             p.features(
                 "LINES",

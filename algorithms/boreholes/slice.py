@@ -38,6 +38,7 @@ class SliceAlgorithm(Algorithm):
                 "INPUT",
                 tr("3-D model: classes, probabilities or realisations"),
                 tr("Any raster of a 3-D run, or the realisations of a 2-D one."),
+                products=p.MODELS,
             ),
             p.number(
                 "LEVEL",

@@ -45,6 +45,7 @@ class ThicknessAlgorithm(Algorithm):
                 "INPUT",
                 tr("3-D model: probabilities, classes or realisations"),
                 tr("Probabilities give the finest result."),
+                products=p.MODELS,
             ),
             p.text(
                 "CLASSES",

@@ -109,7 +109,10 @@ class Algorithm(QgsProcessingAlgorithm):
             self.addOutput(output)
 
     def prepareAlgorithm(
-        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
     ) -> bool:
         """Read the parameters here: the only place where the project's layers may be touched."""
         try:

@@ -51,13 +51,9 @@ def _layer_of(value: Any, context: QgsProcessingContext) -> QgsMapLayer | None:
     if isinstance(source, QgsProperty):
         value = source.staticValue()
     if isinstance(value, str):
-        return QgsProcessingUtils.mapLayerFromString(value, context, False) or _opened(value, context)
+        may_open = _in_temp(value)  # a model's own files are in no project
+        return QgsProcessingUtils.mapLayerFromString(value, context, may_open)
     return value if isinstance(value, QgsMapLayer) else None
-
-
-def _opened(source: str, context: QgsProcessingContext) -> QgsMapLayer | None:
-    """Return a model's own temporary file, which is in no project, as a layer."""
-    return QgsProcessingUtils.mapLayerFromString(source, context) if _in_temp(source) else None
 
 
 def _only_selected(value: Any) -> bool:

@@ -35,6 +35,9 @@ from .values import read_crs, read_flag, read_integer, read_number
 Reader = Callable[[Any, Mapping[str, Any], QgsProcessingContext], Any]
 """Takes a definition, the run's raw values and its context, and returns a plain value."""
 
+CLASS_MAPS = ("classes", "probability", "3-D classes", "3-D probability")
+MODELS = ("3-D probability", "3-D classes", "3-D realisations")
+
 
 @dataclass(frozen=True)
 class Parameter:

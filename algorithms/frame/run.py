@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
@@ -28,9 +27,9 @@ from ..io.map_files import as_map_file
 from ..io.replaced import refresh_layers
 from ..io.styling import Stack, style_from_file
 from .command import repeating
-from .wording import Wording
 from .parameters import Reader, source_layer
 from .threads import on_own_thread
+from .wording import Wording
 
 Result = TypeVar("Result")
 

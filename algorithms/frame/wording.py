@@ -38,8 +38,9 @@ def _labels(algorithm: QgsProcessingAlgorithm) -> dict[str, str]:
     others = provider.algorithms() if provider else []
     labels = {p.name(): _label(p) for other in others for p in other.parameterDefinitions()}
     for own in algorithm.parameterDefinitions():
-        hidden = own.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced
-        labels[own.name()] = tr("{} (under Advanced)").format(_label(own)) if hidden else _label(own)
+        labels[own.name()] = _label(own)
+        if own.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced:
+            labels[own.name()] += " " + tr("(under Advanced)")
     return labels
 
 

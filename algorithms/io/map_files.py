@@ -5,12 +5,17 @@ from __future__ import annotations
 import math
 from pathlib import Path
 
-from qgis.core import QgsCoordinateTransformContext, QgsPalettedRasterRenderer, QgsRasterLayer, QgsRasterRange
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsPalettedRasterRenderer,
+    QgsRasterLayer,
+    QgsRasterRange,
+)
 
-from ...jobs.space.gis import MapFile, Nodata, Range
-from .gis import QgisGis, from_qgis
 from ...core import CatfieldError
 from ...jobs.rasters.stored import Stored
+from ...jobs.space.gis import MapFile, Nodata, Range
+from .gis import QgisGis, from_qgis
 
 
 def as_map_file(layer: QgsRasterLayer) -> MapFile:
@@ -37,7 +42,7 @@ def product_of(layer: QgsRasterLayer) -> str | None:
             stored = Stored.of(raster.info)
     except CatfieldError:
         return None
-    return stored and ("3-D " if stored.levels else "") + stored.product
+    return None if stored is None else ("3-D " if stored.levels else "") + stored.product
 
 
 def _changed_nodata(layer: QgsRasterLayer) -> dict[int, Nodata]:

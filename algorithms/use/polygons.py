@@ -43,6 +43,7 @@ class PolygonsAlgorithm(Algorithm):
                 tr(
                     "A class raster, or probabilities with a band for each class, from any program."
                 ),
+                products=p.CLASS_MAPS,
             ),
             p.raster(
                 "PROBABILITY",

@@ -39,6 +39,7 @@ class SuggestSamplesAlgorithm(Algorithm):
                 "INPUT",
                 tr("Probabilities"),
                 tr("The map so far, with a band for each class, from Catfield or another program."),
+                products=("probability",),
             ),
             p.points(
                 "SAMPLES",

@@ -49,6 +49,7 @@ class UncertaintyAlgorithm(Algorithm):
                     "A band for each class, from Catfield or another program: as fractions, "
                     "percentages, bytes or votes. The bands' descriptions name the classes."
                 ),
+                products=("probability", "3-D probability"),
             ),
             *shared.zone(advanced=False),
             shared.threads(),

@@ -43,6 +43,7 @@ class AssessAlgorithm(Algorithm):
                 "INPUT",
                 tr("Map to assess"),
                 tr("A class raster, or probabilities with a band for each class."),
+                products=p.CLASS_MAPS,
             ),
             p.raster(
                 "PROBABILITY",

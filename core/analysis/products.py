@@ -43,7 +43,7 @@ class ZoneRule:
         >>> ZoneRule(0.9).limit, ZoneRule(0.9, variance=0).limit
         ('p < 0.724', 'p < 0.9')
         """
-        return f"p < {self.probability:g}" if self.probability <= self.ceiling else f"p < {self.ceiling:.3g}"
+        return f"p < {min(self.probability, round(self.ceiling, 3)):g}"
 
     def contains(self, top: Floats) -> Flags:
         """Flag where the probability ``top`` of the mapped class puts a cell in the zone."""

@@ -231,7 +231,7 @@ def _span(extent: Extent) -> str:
 
 def _check_grid(grid: Grid, coords: Floats, feedback: Feedback) -> None:
     if grid.rows * grid.columns == 1 and np.ptp(coords[:, :2], axis=0).any():
-        feedback.warn("One cell covers the whole map. CELL_SIZE is in the rasters' unit: lower it.")
+        feedback.warn("One cell covers the whole map. Lower `CELL_SIZE`, in the rasters' unit.")
     if not levels_meet_samples(grid, coords):
         feedback.warn(
             f"The levels miss the samples' Z, which runs from {coords[:, 2].min():g} to "

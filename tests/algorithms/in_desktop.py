@@ -13,7 +13,7 @@ import processing
 import qgis.utils
 from qgis.core import QgsApplication, QgsProcessingOutputLayerDefinition, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QEventLoop, QTimer
-from qgis.PyQt.QtWidgets import QCheckBox
+from qgis.PyQt.QtWidgets import QCheckBox, QTextEdit
 
 FOLDER = Path(os.environ["CATFIELD_DESKTOP_TEST"])
 
@@ -42,7 +42,17 @@ def click_run(name, values, load=True):
             box.setChecked(False)
     dialog.runButton().click()
     wait_until(dialog.runButton().isEnabled)
+    log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
     dialog.close()
+    return log
+
+
+def offered(name, parameter):
+    dialog = processing.createAlgorithmDialog(f"catfield:{name}")
+    value = dialog.mainWidget().wrappers[parameter].parameterValue()
+    dialog.close()
+    layer = QgsProject.instance().mapLayer(str(value))
+    return layer.name() if layer else value
 
 
 def algorithm_count():
@@ -73,6 +83,9 @@ def walk_through():
     values = {"INPUT": samples, "FIELD": "Rock"}
     click_run("multiquadric", values)
     seen["legend"] = legend()
+    asked = [("auto", "FIELD"), ("auto", "ZONE_VARIANCE"), ("polygons", "INPUT")]
+    seen["offered"] = [offered(*each) for each in [*asked, ("suggestsamples", "INPUT")]]
+    seen["log"] = click_run("nearest", {**values, "CELL_SIZE": 99_999}, load=False)
     (probabilities,) = QgsProject.instance().mapLayersByName("Rock probabilities")
     zone = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
     click_run("polygons", {"INPUT": probabilities, "OUTPUT_ZONE": zone})

@@ -42,6 +42,8 @@ def test_dialog_run_and_styled_layers(tmp_path):
     assert classes == ["Rock classes", "paletted", rocks]
     assert probabilities[:2] == ["Rock probabilities", "singlebandpseudocolor"]
     assert seen["layers"][:3] == ["Rock zone polygons", "Rock polygons", "Rock uncertainty zone"]
+    assert seen["offered"] == ["Rock", 0, classes[0], probabilities[0]]
+    assert "Lower “Cell size”" in seen["log"]
     for table in seen["tables"]:
         assert "validation" in table
         assert "Argovian" not in table
