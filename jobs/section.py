@@ -45,6 +45,8 @@ class SectionOptions:
     surface: MapFile | None
     corridor: float | None
     exaggeration: float | None
+    upper_limit: float | None
+    lower_limit: float | None
     rule: ZoneRule
 
 
@@ -144,11 +146,22 @@ def _open_site(job: Job, file: MapFile, samples: Records | None, options: Sectio
     if vertical.in_depths and vertical.levels[0] > 0:
         feedback.warn(f"The levels run {vertical.span()}. Those above a depth of 0 are left out.")
     holes = [] if samples is None else holes_of(samples, model.legend, vertical, plane, feedback)
-    return Site(model.field_name, model, vertical, plane, holes, options.rule)
+    upper, lower = options.upper_limit, options.lower_limit
+    vertical.check_limits(upper, lower)
+    view = (
+        -np.inf if lower is None else lower * vertical.upwards,
+        np.inf if upper is None else upper * vertical.upwards,
+    )
+    return Site(model.field_name, model, vertical, plane, holes, options.rule, view)
 
 
 def _on_the_model(sections: list[Section], file: MapFile, feedback: Feedback) -> list[Section]:
-    missed = [section.line.name for section in sections if not section.bodies]
+    missed = [section.line.name for section in sections if not section.shown.any()]
+    if len(missed) == len(sections) and any(section.bodies for section in sections):
+        raise CatfieldError(
+            f"Along LINES, {file.name} has no level between UPPER_LIMIT and LOWER_LIMIT. Move "
+            "them apart, or clear them."
+        )
     if len(missed) == len(sections):
         raise CatfieldError(
             f"No line or point of LINES is on a mapped part of {file.name}. Draw one across the "
@@ -156,7 +169,7 @@ def _on_the_model(sections: list[Section], file: MapFile, feedback: Feedback) ->
         )
     if missed:
         feedback.warn(f"Skipped what does not touch the model: {listed(missed, 20)}.")
-    return [section for section in sections if section.bodies]
+    return [section for section in sections if section.shown.any()]
 
 
 def _log(section: Section, with_samples: bool, feedback: Feedback) -> None:

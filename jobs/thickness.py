@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.base.arrays import Floats
-from ..core.base.checks import require_choice, require_number
+from ..core.base.checks import require_choice
 from ..core.base.errors import CatfieldError
 from ..core.base.feedback import Feedback
 from ..core.base.summary import Table, listed
@@ -131,24 +131,13 @@ def _measurer(job: Job, file: MapFile, options: ThicknessOptions) -> Measurer:
     if not vertical.has_heights:
         feedback.info("Top, base and limits are depths. Give a SURFACE to have them as heights.")
     limits = options.upper_limit, options.lower_limit
-    _check_limits(*limits, vertical)
+    vertical.check_limits(*limits)
     outline = None
     if options.mask is not None:
         outline = Outline.of_mask(options.mask, model.grid.crs, job.gis, feedback)
     as_depths = options.as_depths or not vertical.has_heights
     areas = CellAreas(model.grid, job.gis)
     return Measurer(model, vertical, chosen, as_depths, limits, outline, areas)
-
-
-def _check_limits(upper: float | None, lower: float | None, vertical: Vertical) -> None:
-    for name, limit in (("UPPER_LIMIT", upper), ("LOWER_LIMIT", lower)):
-        if limit is not None:
-            require_number(name, limit)
-    if upper is not None and lower is not None and (upper - lower) * vertical.upwards <= 0:
-        raise CatfieldError(
-            f"UPPER_LIMIT, {upper:g}, is not above LOWER_LIMIT, {lower:g}. Give two "
-            f"{'heights' if vertical.has_heights else 'depths'}, the upper one first."
-        )
 
 
 def _z_unit(model: ModelRaster, given: str | None, feedback: Feedback) -> tuple[float, str]:

@@ -24,6 +24,8 @@ def section(
     samples: Any = None,
     corridor: float | None = None,
     exaggeration: float | None = None,
+    upper_limit: float | None = None,
+    lower_limit: float | None = None,
     probability: PathLike | None = None,
     surface: PathLike | None = None,
     name_field: str | None = None,
@@ -47,7 +49,9 @@ def section(
     call = Call(section, locals())
     model = as_raster(input)
     other, ground = (None if each is None else as_raster(each) for each in (probability, surface))
-    options = SectionOptions(other, ground, corridor, exaggeration, call.zone())
+    options = SectionOptions(
+        other, ground, corridor, exaggeration, upper_limit, lower_limit, call.zone()
+    )
     with call.job() as job:
         records = None
         if samples is not None:

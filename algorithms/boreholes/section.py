@@ -86,22 +86,25 @@ class SectionAlgorithm(Algorithm):
         def field(name: str, label: str, help: str, parent: str = "SAMPLES") -> Parameter:
             return p.field(name, label, help, parent=parent, optional=True, advanced=True)
 
-        rasters = [
-            p.raster(
-                "PROBABILITY",
-                tr("Probabilities that go with a class raster"),
-                tr("Of the same run. The section then has the class raster's colours."),
-                optional=True,
-            ),
-            p.raster(
-                "SURFACE",
-                tr("Ground surface"),
-                tr("A raster of heights. By default the model's own ground, or else its top."),
-                optional=True,
-            ),
-        ]
+        probability = p.raster(
+            "PROBABILITY",
+            tr("Probabilities that go with a class raster"),
+            tr("Of the same run. The section then has the class raster's colours."),
+            optional=True,
+        )
         return [
-            *(replace(each, advanced=True) for each in rasters),
+            p.number(
+                "UPPER_LIMIT",
+                tr("Draw only below this height"),
+                tr("In the unit of Z. It crops the figure, and the polygons stay whole."),
+            ),
+            p.number(
+                "LOWER_LIMIT",
+                tr("Draw only above this height"),
+                tr("For the shallow ground of a model that a few holes have made deep."),
+            ),
+            replace(probability, advanced=True),
+            shared.model_surface(),
             field(
                 "NAME_FIELD",
                 tr("Field of the lines' names"),
@@ -156,7 +159,13 @@ class SectionAlgorithm(Algorithm):
 
         lines = read_lines(run["LINES"], run["NAME_FIELD"], run.reading)
         options = SectionOptions(
-            run["PROBABILITY"], run["SURFACE"], run["CORRIDOR"], run["EXAGGERATION"], zone_rule(run)
+            probability=run["PROBABILITY"],
+            surface=run["SURFACE"],
+            corridor=run["CORRIDOR"],
+            exaggeration=run["EXAGGERATION"],
+            upper_limit=run["UPPER_LIMIT"],
+            lower_limit=run["LOWER_LIMIT"],
+            rule=zone_rule(run),
         )
         found, _ = run.perform(
             make_sections, run["INPUT"], lines, _samples(run), options, write_sheets

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.analysis.columns import Descent
 from ...core.base.arrays import Floats
-from ...core.base.checks import require_positive
+from ...core.base.checks import require_number, require_positive
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ..rasters.ground import GroundGrid, Surface, open_ground
@@ -102,6 +102,17 @@ class Vertical:
     def within_columns(self, z: float, datum: Floats) -> Floats:
         """Return the user's ``z`` as a height ``(n,)`` within each column."""
         return z * self.upwards - datum
+
+    def check_limits(self, upper: float | None, lower: float | None) -> None:
+        """Refuse an ``UPPER_LIMIT`` that is not above the ``LOWER_LIMIT``."""
+        for name, limit in (("UPPER_LIMIT", upper), ("LOWER_LIMIT", lower)):
+            if limit is not None:
+                require_number(name, limit)
+        if upper is not None and lower is not None and (upper - lower) * self.upwards <= 0:
+            raise CatfieldError(
+                f"UPPER_LIMIT, {upper:g}, is not above LOWER_LIMIT, {lower:g}. Give two "
+                f"{'heights' if self.has_heights else 'depths'}, the upper one first."
+            )
 
     def span(self) -> str:
         """Return the end of the sentence "Its levels run …"."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -19,19 +20,14 @@ from .frame import (
     style_axes,
     with_unit,
 )
-from .logs import draw_logs, offset_text
+from .key import classes_shown
+from .logs import draw_logs, offset_text, short_name, spread
 from .plot import GROUND, draw_classes
 
-MOST_LOGS = 4
-
+_COLUMN_SHARE = 0.17  # of its axes
 _LOG_WIDTH = 14  # points
-_LONGEST_NAME = 12  # characters
-_LABEL_HEIGHT = TEXT_SIZE + 1  # points
-
-
-def with_nearest_logs(section: Section) -> Section:
-    """Return the forecast with only the logs that it shows."""
-    return replace(section, logs=section.logs[:MOST_LOGS])
+_LONGEST_NAME, _LONGEST_CLASS = 12, 18  # characters
+_LABEL_HEIGHT = TEXT_SIZE + 2  # points
 
 
 def draw_forecast(column: Any, shares: Any, beside: Any, section: Section) -> None:
@@ -41,7 +37,7 @@ def draw_forecast(column: Any, shares: Any, beside: Any, section: Section) -> No
         height_axis(axes, section, span)
     _draw_column(column, section, span)
     if np.isfinite(ground):
-        column.axhline(ground, xmax=1 / 3, zorder=3, **GROUND)
+        column.axhline(ground, xmax=_COLUMN_SHARE, zorder=3, **GROUND)
         top = "ground" if section.has_ground else "model's top"
         below = (lambda height: ground - height,) * 2
         depths = beside.secondary_yaxis("right", functions=below)
@@ -56,18 +52,29 @@ def draw_forecast(column: Any, shares: Any, beside: Any, section: Section) -> No
 
 
 def _draw_column(axes: Any, section: Section, span: Span) -> None:
-    """Draw the column in the left third of the axes, and name the beds that have room."""
-    width = section.curtain.spacing
-    axes.set(xlim=(0, 3 * width), xticks=[])
-    _heading(axes, "Most probable class")
+    """Draw the column on the left, and give the name and the depths of as many beds as fit."""
+    curtain = section.curtain
+    width, room = curtain.spacing, size_in_points(axes)[1]
+    axes.set(xlim=(0, width / _COLUMN_SHARE), xticks=[])
+    _heading(axes, "Most probable class, and its depths")
     draw_classes(axes, section)
-    points_per_unit = size_in_points(axes)[1] / span.height
-    for position, (ring, *_) in section.bodies:
-        low, high = ring[:, 1].min(), ring[:, 1].max()
-        if (high - low) * points_per_unit >= _LABEL_HEIGHT:
-            name = plain(section.legend.labels[position], 20)
-            style = {"fontsize": TEXT_SIZE, "color": INK, "verticalalignment": "center"}
-            axes.text(1.1 * width, (low + high) / 2, name, **style)
+    beds = [(*np.sort(rings[0][:, 1])[[0, -1]], position) for position, rings in section.bodies]
+    beds = [bed for bed in beds if bed[1] > span.bottom and bed[0] < span.top]
+    thickest = sorted(beds, key=lambda bed: bed[0] - bed[1])[: int(room / _LABEL_HEIGHT / 1.5)]
+    beds = sorted(thickest)
+    middles = np.array([np.clip(bed[:2], span.bottom, span.top).mean() for bed in beds])
+    scale, sizes = room / span.height, np.full(len(beds), _LABEL_HEIGHT)
+    places = spread((middles - span.bottom) * scale, sizes, room) / scale + span.bottom
+    ground = curtain.ground[0]
+    decimals = max(0, math.ceil(-math.log10(curtain.step / 4)))
+    style = {"fontsize": TEXT_SIZE, "verticalalignment": "center_baseline"}
+    for (low, high, position), middle, place in zip(beds, middles, places):
+        axes.plot([width, 1.2 * width], [middle, place], color=MUTED, linewidth=0.4)
+        name = plain(section.legend.labels[position], _LONGEST_CLASS)
+        axes.text(1.25 * width, place, name, color=INK, **style)
+        top, base = (f"{max(0.0, ground - end):,.{decimals}f}" for end in (high, low))
+        depths = f"{top}–{base}" if low > curtain.heights[-1, 0] else f"from {top}"
+        axes.text(0.98 * width / _COLUMN_SHARE, place, depths, color=MUTED, ha="right", **style)
 
 
 def _draw_shares(axes: Any, section: Section) -> None:
@@ -87,10 +94,8 @@ def _draw_shares(axes: Any, section: Section) -> None:
     levels = np.arange(levels[0], levels[-1] + 1)
     heights = [outline.max(), *curtain.heights[levels, 0], outline.min()]
     shares = np.pad(100 * curtain.probabilities[:, levels, 0], ((0, 0), (1, 1)), mode="edge")
-    weights = np.nan_to_num(shares)
-    depth = weights @ np.arange(len(heights)) / weights.sum(axis=1).clip(1e-9)
     left = np.zeros(len(heights))
-    for position in np.argsort(depth, kind="stable"):
+    for position in dict.fromkeys([*classes_shown(section), *range(len(shares))]):
         right, colour = left + shares[position], section.legend.colours[position]
         axes.fill_betweenx(heights, left, right, facecolor=colour, edgecolor=colour, linewidth=0.2)
         left = right
@@ -103,7 +108,7 @@ def _draw_neighbours(axes: Any, section: Section) -> None:
     axes.set(xlim=(-0.5, max(1, len(logs)) - 0.5), xticks=range(len(logs)))
     _heading(axes, "Nearest boreholes" if logs else "No boreholes shown")
     labels = [
-        f"{plain(log.hole.name, _LONGEST_NAME)}\n"
+        f"{short_name(log.hole.name, _LONGEST_NAME)}\n"
         + offset_text(log, section.unit, section.corridor, "here").replace(" to ", " to\n")
         for log in logs
     ]

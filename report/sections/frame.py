@@ -13,9 +13,8 @@ from ..figures import INK
 POINTS_PER_INCH = 72
 TEXT_SIZE, SMALL_SIZE = 8.0, 6.8
 
-_ROUND_EXAGGERATIONS = (1, 2, 3, 4, 5)  # times a power of ten
-_ROUND_LARGE_EXAGGERATIONS = (15, 25, 75)
-_ROUND_SCALES = (1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 7.5, 8, 9, 10)
+_ROUND_EXAGGERATIONS = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)  # times a power of ten
+_ROUND_SCALES = (1, 1.25, 1.5, 1.75, 2, 2.25, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 7.5, 8, 9, 10)
 _SIDE_ROOM, _HEAD_ROOM, _FOOT_ROOM = 0.015, 0.06, 0.02  # as shares of what is drawn
 _LOG_ROOM = 0.25  # of the model's height: how far beyond it the frame follows logs and the ground
 
@@ -30,18 +29,19 @@ class Span(NamedTuple):
 
     @classmethod
     def of(cls, section: Section) -> Span:
-        """Return the span of the bodies, widened for the logs and the ground."""
+        """Return the span of the bodies, widened for the logs and the ground, within the view."""
         heights = np.concatenate([body.rings[0][:, 1] for body in section.bodies])
         low, high = heights.min(), heights.max()
         more = np.concatenate([section.curtain.ground, *(log.path[:, 1] for log in section.logs)])
         room = _LOG_ROOM * (high - low)
         heights = np.append(heights, more[np.isfinite(more)].clip(low - room, high + room))
-        low, high, length = heights.min(), heights.max(), section.line.length
+        (floor, ceiling), length = section.view, section.line.length
+        low, high = max(floor, heights.min()), min(ceiling, heights.max())
         return cls(
             -_SIDE_ROOM * length,
             (1 + _SIDE_ROOM) * length,
-            float(low - _FOOT_ROOM * (high - low)),
-            float(high + _HEAD_ROOM * (high - low)),
+            float(max(floor, low - _FOOT_ROOM * (high - low))),
+            float(min(ceiling, high + _HEAD_ROOM * (high - low))),
         )
 
     @property
@@ -60,7 +60,6 @@ def round_exaggeration(span: Span, width: float, height: float) -> float:
     fitting = max(1.0, (height / span.height) / (width / span.width))
     power = 10 ** math.floor(math.log10(fitting))
     choices = [each * power for each in _ROUND_EXAGGERATIONS]
-    choices += [each * power // 10 for each in _ROUND_LARGE_EXAGGERATIONS if power >= 10]
     return float(max(each for each in choices if each <= fitting))
 
 

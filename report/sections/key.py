@@ -35,15 +35,18 @@ def classes_shown(section: Section) -> list[int]:
     as a bed that is only found up the dip is higher than those above it.
     """
     curtain, count = section.curtain, len(section.legend)
-    columns = [*np.where(curtain.in_ground, curtain.classes, -1).T]
-    columns += [log.hole.classes for log in section.logs]
+    floor, ceiling = section.view
+    columns = [*np.where(section.shown, curtain.classes, -1).T]
+    for log in section.logs:
+        in_view = (log.path[:-1, 1] > floor) & (log.path[1:, 1] < ceiling)
+        columns.append(log.hole.classes[in_view])
     above, shown = np.zeros((count, count)), np.zeros(count, bool)
     for column in columns:
         met, first = np.unique(column[column >= 0], return_index=True)
         above[np.ix_(met, met)] += first[:, None] < first
         shown[met] = True
     if section.line.is_point and curtain.probabilities is not None:
-        shares = np.nan_to_num(curtain.probabilities[:, :, 0])
+        shares = np.nan_to_num(curtain.probabilities[:, section.shown[:, 0], 0])
         shown |= shares.max(axis=1) > _FAINTEST
         likeliest = shares.argmax(axis=1)
         above += 0.5 * (likeliest[:, None] < likeliest)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,14 +22,40 @@ _CASING, _HALO = 0.55, 0.6  # on each side of a log
 _LEADER = 11  # between the frame and the labels
 _UPRIGHT_LABEL = SMALL_SIZE + 2.5  # the room that a label takes when it is turned
 _BETWEEN_LABELS = 5
-_FARTHEST_LEVEL = 60
-_LONGEST_NAME = 24  # characters
+_LINE = SMALL_SIZE + 1.5
+_FARTHEST_LABEL = 60
+_FARTHEST_NUDGE = 8.5  # 3 mm
+_LONGEST_NAME = 22  # characters
 _ON_THE_LINE = 1e-3  # of the corridor
 
 
 def log_width(count: int, axes_width: float) -> float:
     """Return a width at which so many logs leave most of the section visible."""
     return float(np.clip(0.2 * axes_width / max(1, count), _NARROWEST, _WIDEST))
+
+
+def with_logs_apart(section: Section, span: Span, axes_width: float) -> Section:
+    """Return the section with logs that would hide each other moved a little, to stand abreast."""
+    logs, scale = section.logs, axes_width / span.width
+    tops = np.array([log.path[0, 0] - span.left for log in logs]) * scale
+    order, moves = np.argsort(tops, kind="stable"), np.zeros(len(logs))
+    sizes = np.full(len(logs), log_width(len(logs), axes_width) + 2 * _CASING + _HALO)
+    if sizes.sum() <= axes_width:
+        moves[order] = spread(tops[order], sizes, axes_width) - tops[order]
+    moves = moves.clip(-_FARTHEST_NUDGE, _FARTHEST_NUDGE) / scale
+    moved = [replace(log, path=log.path + np.array([move, 0])) for log, move in zip(logs, moves)]
+    return replace(section, logs=moved)
+
+
+def short_name(name: str, longest: int) -> str:
+    """Return a hole's name for a label. A long one loses its middle, as its end tells it apart.
+
+    >>> short_name("ARC/2015/DP-WS03", 12)
+    'ARC/2…P-WS03'
+    """
+    if len(name) > longest:
+        name = f"{name[: (longest - 1) // 2]}…{name[-(longest // 2) :]}"
+    return plain(name, longest)
 
 
 def draw_logs(axes: Any, logs: Sequence[Log], legend: Legend, width: float) -> None:
@@ -83,7 +110,8 @@ class _Labels(NamedTuple):
     Attributes:
         tops: ``(n, 2)`` where the logs start, as shares of the frame.
         places: ``(n,)`` the labels' middles, in points from its left side.
-        level: whether they are written level, in two lines, or else upright.
+        level: whether they are written level, or else upright.
+        stacked: whether the offset has a line of its own, or else follows the name.
     """
 
     names: list[str]
@@ -91,31 +119,37 @@ class _Labels(NamedTuple):
     tops: Floats
     places: Floats
     level: bool
+    stacked: bool
 
     @classmethod
     def of(cls, section: Section, span: Span, width: float) -> _Labels:
         logs = sorted(section.logs[: labels_that_fit(width)], key=lambda log: log.path[0, 0])
-        names = [plain(log.hole.name, _LONGEST_NAME) for log in logs]
+        names = [short_name(log.hole.name, _LONGEST_NAME) for log in logs]
         offsets = [offset_text(log, section.unit, section.corridor) for log in logs]
         tops = np.reshape([log.path[0] for log in logs], (-1, 2)) - (span.left, span.bottom)
         tops = (tops / (span.width, span.height)).clip(0, 1)
         wanted = tops[:, 0] * width
 
-        # Level labels read best. They are turned when they would stand far from their logs.
-        sizes = np.maximum(text_widths(names), text_widths(offsets)) + _BETWEEN_LABELS
-        places = spread(wanted, sizes, width)
-        level = bool(sizes.sum() <= width and (np.abs(places - wanted) <= _FARTHEST_LEVEL).all())
-        if not level:
-            places = spread(wanted, np.full(len(logs), _UPRIGHT_LABEL), width)
-        return cls(names, offsets, tops, places, level)
+        # Level labels read best, and upright ones in two lines leave the section more of the page.
+        # Each gives way to the next when it would stand far from its logs.
+        lengths = np.maximum(text_widths(names), text_widths(offsets))
+        for level, sizes in ((True, lengths), (False, np.full(len(logs), 2 * _LINE))):
+            places = spread(wanted, sizes + _BETWEEN_LABELS, width)
+            fits = (sizes + _BETWEEN_LABELS).sum() <= width
+            if fits and (np.abs(places - wanted) <= _FARTHEST_LABEL).all():
+                return cls(names, offsets, tops, places, level, True)
+        places = spread(wanted, np.full(len(logs), _UPRIGHT_LABEL), width)
+        return cls(names, offsets, tops, places, False, False)
 
 
 def label_room(section: Section, axes_width: float) -> float:
     """Return the height that the labels need above axes of this width."""
-    labels = _Labels.of(section, Span.of(section), axes_width)
+    span = Span.of(section)
+    labels = _Labels.of(with_logs_apart(section, span, axes_width), span, axes_width)
     if labels.level:
         return _LEADER + 3 * SMALL_SIZE
-    lengths = text_widths(labels.names) + text_widths(labels.offsets)
+    together = np.maximum if labels.stacked else np.add
+    lengths = together(text_widths(labels.names), text_widths(labels.offsets))
     return _LEADER + 2 * _BETWEEN_LABELS + float(lengths.max())
 
 
@@ -124,9 +158,9 @@ def label_logs(axes: Any, section: Section, span: Span) -> None:
     from matplotlib.collections import LineCollection
 
     width, height = size_in_points(axes)
-    names, offsets, tops, places, level = _Labels.of(section, span, width)
+    names, offsets, tops, places, level, stacked = _Labels.of(section, span, width)
     for place, name, offset in zip(places / width, names, offsets):
-        _label(axes, place, name, offset, level)
+        _label(axes, place, name, offset, level, stacked)
     rise = (1 + 2 / height, 1 + (_LEADER - 2) / height, 1 + _LEADER / height)
     leaders = [
         [top, (top[0], rise[0]), (place, rise[1]), (place, rise[2])]
@@ -161,7 +195,7 @@ def text_widths(texts: Sequence[str], size: float = SMALL_SIZE) -> Floats:
     return np.array([measure(text, font, False)[0] if text else 0.0 for text in texts])
 
 
-def _label(axes: Any, place: float, name: str, offset: str, level: bool) -> None:
+def _label(axes: Any, place: float, name: str, offset: str, level: bool, stacked: bool) -> None:
     style = {
         "xycoords": "axes fraction",
         "textcoords": "offset points",
@@ -172,8 +206,10 @@ def _label(axes: Any, place: float, name: str, offset: str, level: bool) -> None
     }
     start = _LEADER + 1.5
     if level:
-        rises = (start + SMALL_SIZE + 1.5, start)
+        shifts = [(0.0, start + _LINE), (0.0, start)]
+    elif stacked and name:
+        shifts = [(-_LINE / 2, start), (_LINE / 2, start)]
     else:
-        rises = (start, start + text_widths([name])[0] + _BETWEEN_LABELS * bool(name))
-    for text, rise, colour in zip((name, offset), rises, (INK, MUTED)):
-        axes.annotate(text, (place, 1), (0, rise), color=colour, **style)
+        shifts = [(0, start), (0, start + text_widths([name])[0] + _BETWEEN_LABELS * bool(name))]
+    for text, shift, colour in zip((name, offset), shifts, (INK, MUTED)):
+        axes.annotate(text, (place, 1), shift, color=colour, **style)

@@ -19,9 +19,9 @@ from .frame import (
     size_in_points,
     with_unit,
 )
-from .logs import draw_logs, label_logs, log_width
+from .logs import draw_logs, label_logs, log_width, with_logs_apart
 
-CONTACT = {"color": INK, "linewidth": 0.3}
+CONTACT = {"color": INK, "linewidth": 0.4}
 GROUND = {"color": INK, "linewidth": 1.2}
 BEND = {"color": INK, "linewidth": 0.6, "linestyle": (0, (7, 2.5, 1, 2.5))}
 HATCH = {"color": INK, "linewidth": 0.3, "alpha": 0.7}
@@ -51,6 +51,7 @@ def draw_section(axes: Any, section: Section, exaggeration: float | None = None)
     draw_classes(axes, section)
     _draw_ground(axes, section)
     _draw_bends(axes, section, width / span.width)
+    section = with_logs_apart(section, span, width)
     draw_logs(axes, section.logs, section.legend, log_width(len(section.logs), width))
     label_logs(axes, section, span)
     _mark_ends(axes, section)
@@ -58,14 +59,14 @@ def draw_section(axes: Any, section: Section, exaggeration: float | None = None)
 
 
 def draw_classes(axes: Any, section: Section) -> None:
-    """Fill the polygons in their colours, and hatch the uncertainty zone."""
+    """Fill the polygons in their colours, hatch the uncertainty zone, and draw the contacts."""
     for position, colour in enumerate(section.legend.colours):
         if own := [body for body in section.bodies if body.position == position]:
-            outline = {"edgecolor": CONTACT["color"], "linewidth": CONTACT["linewidth"]}
-            axes.add_artist(_patch(own, facecolor=colour, joinstyle="round", **outline))
+            axes.add_artist(_patch(own, facecolor=colour, linewidth=0))
     if section.doubt:
         zone = _patch(section.doubt, transform=axes.transData)
         _hatching(axes, *size_in_points(axes)).set_clip_path(zone)
+    axes.add_artist(_patch(section.bodies, fill=False, joinstyle="round", zorder=2.5, **CONTACT))
 
 
 def _hatching(axes: Any, width: float, height: float) -> Any:

@@ -12,7 +12,7 @@ from ...core.base.summary import counted
 from ...jobs.section import Sections
 from ...jobs.sections.cutting import Section
 from ..figures import FAINT, INK, MUTED, plain, save_pages
-from .forecast import draw_forecast, with_nearest_logs
+from .forecast import draw_forecast
 from .frame import (
     POINTS_PER_INCH,
     SMALL_SIZE,
@@ -33,10 +33,10 @@ Box = tuple[float, float, float, float]
 _METRES_PER_INCH = 0.0254
 _PAGE = (0.297 / _METRES_PER_INCH, 0.210 / _METRES_PER_INCH)
 _MARGIN = 0.45
-_PLOT: Box = (1.15, 2.72, 9.55, 4.6)  # with the labels above the frame
+_PLOT: Box = (1.1, 2.7, 9.65, 4.7)  # with the labels above the frame
 _KEY: Box = (_MARGIN, 0.72, 8.3, 1.2)
 _LOCATION: Box = (_PAGE[0] - _MARGIN - 2.2, _MARGIN, 2.2, 1.62)
-_FORECAST: list[Box] = [(1.15, 2.8, 2.0, 4.1), (3.35, 2.8, 4.2, 4.1), (7.75, 2.8, 2.8, 4.1)]
+_FORECAST: list[Box] = [(1.15, 2.8, 2.9, 4.1), (4.25, 2.8, 3.4, 4.1), (7.85, 2.8, 2.8, 4.1)]
 _TITLE, _SUBTITLE, _RULE, _KEY_TITLE, _NOTES = 7.68, 7.46, 2.18, 1.97, _MARGIN
 
 
@@ -55,7 +55,6 @@ def draw_sheet(figure: Any, found: Sections, section: Section, feedback: Feedbac
     """Draw the whole page of one of the sections."""
     others = [each.line for each in found.sections if each is not section]
     if section.line.is_point:
-        section = with_nearest_logs(section)
         column, shares, beside = (_axes(figure, box) for box in _FORECAST)
         draw_forecast(column, shares, beside, section)
         title, facts = f"Forecast log {section.line.name}", [_place(found, section, 0)]
@@ -128,7 +127,9 @@ def _notes(found: Sections, section: Section) -> str:
         start, end = (_place(found, section, vertex) for vertex in (0, -1))
         where = f"From {start} to {end}. {where}"
     doubt = "" if section.curtain.probabilities is not None else " Its doubt is not shown."
-    return f"This is a model, interpolated between the samples.{doubt}\n{where}"
+    logs = " Logs are projected onto the line, and moved up to 3 mm if they would overlap."
+    logs = logs if section.logs and not section.line.is_point else ""
+    return f"This is a model, interpolated between the samples.{doubt}{logs}\n{where}"
 
 
 def _place(found: Sections, section: Section, vertex: int) -> str:

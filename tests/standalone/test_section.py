@@ -199,6 +199,8 @@ def test_bad_input_is_refused_and_nothing_is_written(model, tmp_path):
         "SAMPLES has no Z": {"samples": flat},
         "SAMPLES needs a FIELD": {"samples": samples.rename(columns={"Rock": "lith"})},
         "EXAGGERATION is 0": {"exaggeration": 0},
+        "is not above LOWER_LIMIT": {"upper_limit": 5, "lower_limit": 9},
+        "no level between UPPER_LIMIT": {"lower_limit": 90},
         "CORRIDOR is -1": {"corridor": -1},
         r"one of \.pdf, \.svg, \.png": {"output_figure": out / "a.jpg"},
     }.items():

@@ -108,7 +108,7 @@ def test_a_png_is_fit_for_print(model, tmp_path):
     section(model.classes_path, Point(LEFT + 9, TOP - 9), output_figure=tmp_path / "log.png")
     pixels = imread(tmp_path / "log.png")
     assert pixels.shape[1] > 2500
-    assert np.isclose(pixels[::9, ::9, :3], to_rgb(COLOURS[1])).all(axis=2).mean() > 0.01
+    assert np.isclose(pixels[::9, ::9, :3], to_rgb(COLOURS[1])).all(axis=2).mean() > 0.005
 
 
 def test_the_stated_scale_and_exaggeration_are_those_on_the_paper(cut):
@@ -162,6 +162,30 @@ def test_logs_stand_where_their_holes_are(cut):
     assert offset_text(log, "m", 50) == "30 m W to 50 m E"
 
 
+def test_logs_that_would_hide_each_other_stand_side_by_side(cut):
+    samples = logs_through_layers({"Near": (320, 305), "Behind": (320, 330)})
+    samples.loc[samples["hole"] == "Behind", "Rock"] = "Clay"
+    figure = page(cut(samples=samples))
+    row = np.vstack([colour_at(figure, distance, 4) for distance in (290, 300, 310)])
+    assert np.isclose(row, to_rgb(COLOURS[0]), atol=0.01).all(axis=1).any()
+
+
+def test_limits_crop_the_figure_and_its_key_but_not_the_polygons(cut):
+    found = cut(lower_limit=20, upper_limit=38)
+    assert page(found).axes[0].get_ylim() == (20, 38)
+    assert classes_shown(found.sections[0]) == [0, 1]
+    assert len(found.polygons.rows) == 3
+
+
+def test_a_forecast_gives_the_depths_of_its_beds_and_the_nearest_holes_however_far(cut):
+    collars = {f"H{n}": (900, 100 * n) for n in range(1, 6)}
+    found = cut(Point(LEFT + 100, TOP - 100), samples=logs_through_layers(collars))
+    assert [log.hole.name for log in found.sections[0].logs] == ["H1", "H2", "H3", "H4"]
+    upper, lower = (40 - height for height in contacts(LEFT + 100, TOP - 100))
+    texts = [text.get_text() for text in page(found).axes[0].texts]
+    assert texts[2:4] == ["Sand", f"{upper:.1f}–{lower:.1f}"]
+
+
 def test_holes_outside_a_bend_and_beyond_the_ends(cut):
     collars = {"Wedge": (625, 330), "Start": (20, 310), "Before": (-10, 300)}
     logs = cut(samples=logs_through_layers(collars)).sections[0].logs
@@ -187,5 +211,8 @@ def test_the_key_lists_the_classes_as_they_lie(cut, model, tmp_path):
 def test_a_section_draws_on_any_axes(cut):
     figure = Figure((6, 2.5), constrained_layout=True)
     axes = figure.subplots()
-    assert draw_section(axes, cut().sections[0]) == axes.get_aspect() == 5
-    assert len([each for each in axes.get_children() if type(each).__name__ == "PathPatch"]) == 3
+    assert draw_section(axes, cut().sections[0]) == axes.get_aspect() == 8
+    patches = [each for each in axes.get_children() if type(each).__name__ == "PathPatch"]
+    assert [each.get_facecolor()[:3] for each in patches if each.get_fill()] == [
+        to_rgb(colour) for colour in COLOURS[:3]
+    ]
