@@ -75,7 +75,7 @@ def make_map(
     writer = plan.writer(job, options.zone, extras)
     model = _fitted(method, plan, mapping.part(0.05, 0.25))
     honoured = _honoured(plan, mapping.part(0.25, 0.25)) if options.honour_samples else None
-    tiles = Prediction(model, plan.domain, honoured)
+    tiles = Prediction(model, plan.domain.reading_only(model.used_covariates()), honoured)
     tally, preview = writer.write(tiles, job.workers, mapping.part(0.25, 1.0), tile_size)
     job.feedback.info(f"The uncertainty zone covers {tally.zone_share:.0%} of the map.")
     log_volumes(plan, tally, job.feedback)

@@ -18,6 +18,7 @@ from ..jobs.reporting import between, percent
 from ..jobs.survey.plan import levels_meet_samples
 from ..jobs.survey.shares import VolumeScale
 from . import cautions
+from .covariates import CovariateAccount
 from .maps import add_maps
 from .page import Page, signature
 from .scores import add_calibration, add_confusion
@@ -41,12 +42,12 @@ def write_map_report(
     """
     survey = result.plan.survey
     page = Page(f"Map of “{survey.field_name}”", _subtitle(result))
-    validation = None
+    validation, covariates = None, CovariateAccount(result)
     if not levels_meet_samples(result.plan.domain.grid, survey.samples.coords):
         verdict = "The accuracy of this map is unknown: no sample lies between its levels."
         concerns = []
     elif units(survey.samples).max() + 1 >= FEWEST_TO_VALIDATE:
-        validation, nearest = _validated(result, feedback.part(0.0, 0.9))
+        validation, nearest = _validated(result, covariates.hidden, feedback.part(0.0, 0.85))
         verdict = _verdict(validation, nearest)
         concerns = _concerns(result, validation, nearest)
     else:
@@ -58,6 +59,7 @@ def write_map_report(
         concerns = []
     feedback.info(verdict)
     page.lead(verdict)
+    concerns += covariates.measure(validation, feedback.part(0.85, 0.9))
     concerns += cautions.rare_classes(survey.samples)
     page.warnings([*result.warnings, *cautions.logged(concerns, feedback)])
 
@@ -65,6 +67,7 @@ def write_map_report(
     add_maps(page, result)
     feedback.step(0.96)
     page.table(_areas(result), colours=survey.legend.colours)
+    covariates.add_to(page)
     if validation is not None and len(survey.legend) > 1:
         _add_validation(page, result, validation)
     feedback.step(0.99)
@@ -78,11 +81,15 @@ def write_map_report(
     return validation
 
 
-def _validated(result: MapResult, feedback: Feedback) -> tuple[Validation, Validation | None]:
+def _validated(
+    result: MapResult, hidden: Sequence[Sequence[int]], feedback: Feedback
+) -> tuple[Validation, Validation | None]:
     """Put the method, and nearest neighbour if it is another, through the same folds."""
     samples, targets = result.plan.survey.samples, result.plan.targets()
     trial = plan_trial(samples, targets, seed=result.seed, feedback=feedback.part(0.0, 0.1))
-    validation = validate(result.model, trial, result.threads, feedback.part(0.1, 0.9), result.rule)
+    validation = validate(
+        result.model, trial, result.threads, feedback.part(0.1, 0.9), result.rule, hidden
+    )
     if result.model.is_baseline:
         return validation, None
     nearest = NearestNeighbour().fit_samples(samples, feedback.part(0.9, 0.92, quiet=True))
@@ -172,7 +179,7 @@ def _areas(result: MapResult) -> Table:
 
 
 def _settings(result: MapResult) -> Table:
-    survey, grid, rule = result.plan.survey, result.plan.domain.grid, result.rule
+    grid, rule = result.plan.domain.grid, result.rule
     unit = f" {grid.crs.unit}" if grid.crs else ""
     rows = [
         ("Method", result.model.title),
@@ -186,8 +193,5 @@ def _settings(result: MapResult) -> Table:
         rows.append(("Ground", f"It is {result.plan.ground_origin}. Cells above it are nodata."))
     if result.honours_samples:
         rows.append(("Cells with samples", _HONOURED))
-    for band in survey.covariates:
-        kind = "categorical" if band.categorical else "continuous"
-        rows.append(("Covariate", f"{band.name} ({kind})"))
     zone = f"Where the mapped class has a probability {rule.limit}"
     return Table("Settings", ("Setting", "Value"), [*rows, ("Uncertainty zone", zone)])

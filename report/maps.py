@@ -25,7 +25,7 @@ def add_maps(page: Page, result: MapResult) -> None:
     """Add the pictures, with the legend between them."""
     grid, legend, preview = result.plan.domain.grid, result.plan.survey.legend, result.preview
     level = f" at Z = {grid.levels[preview.level]:g}" if grid.levels else ""
-    dots, codes = _dots(result)
+    dots, codes = sample_dots(result)
     marks = "boreholes" if grid.levels else "samples, in their own class's colour"
     if len(dots) == _MOST_DOTS:
         marks = f"{_MOST_DOTS:,} of the {marks}"
@@ -86,7 +86,7 @@ def _add_section(page: Page, result: MapResult) -> None:
     page.figure(draw, caption, (8.1, 3.0))
 
 
-def _dots(result: MapResult) -> tuple[Floats, Array]:
+def sample_dots(result: MapResult) -> tuple[Floats, Array]:
     """Return the samples' places ``(m, 2)`` on the map, and their classes ``(m,)``."""
     survey, domain = result.plan.survey, result.plan.domain
     rows = np.flatnonzero(starts_vertical(survey.samples.coords))

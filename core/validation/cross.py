@@ -28,11 +28,13 @@ class Validation(Scores):
         trial: the folds, and each test's sample and weight.
         probabilities: ``(t, K)`` what each test's fold predicted for it.
         right: ``(t,)`` 1 where that was the observed class; a share, where several were observed.
+        without: such probabilities for each set of covariates that ``validate`` was to hide.
     """
 
     trial: Trial = field(repr=False)
     probabilities: Floats = field(repr=False)
     right: Floats = field(repr=False)
+    without: tuple[Floats, ...] = field(default=(), repr=False)
 
     @property
     def majority(self) -> tuple[object, float]:
@@ -92,9 +94,14 @@ def validate(
     threads: int | None,
     feedback: Feedback,
     rule: ZoneRule | None = None,
+    hidden: Sequence[Sequence[int]] = (),
 ) -> Validation:
-    """Put a ``model`` that was fitted to all of the trial's samples through its folds."""
-    probabilities = np.concatenate(_predict_folds(model, trial, threads, feedback))
+    """Put a ``model`` that was fitted to all of the trial's samples through its folds.
+
+    Each test is predicted again for each set of ``hidden`` columns, with those covariates unknown.
+    """
+    folds = _predict_folds(model, trial, hidden, threads, feedback)
+    probabilities, *without = np.concatenate(folds, axis=1)
     observed = trial.samples.indicators[trial.rows]
     mapped = most_probable(probabilities.T.astype(np.float32))[0]  # ties fall as in the rasters
     # Where several classes were observed at one location, each takes its share of the test.
@@ -103,11 +110,17 @@ def validate(
     sums = Sums.of(observed.shape[1], code, mapped[test], weights, probabilities[test], rule)
     right = observed[np.arange(len(mapped)), mapped]
     interval = trial.interval(right)
-    return Validation(trial.samples.classes, sums, interval, trial, probabilities, right)
+    return Validation(
+        trial.samples.classes, sums, interval, trial, probabilities, right, tuple(without)
+    )
 
 
 def _predict_folds(
-    model: Estimator, trial: Trial, threads: int | None, feedback: Feedback
+    model: Estimator,
+    trial: Trial,
+    hidden: Sequence[Sequence[int]],
+    threads: int | None,
+    feedback: Feedback,
 ) -> list[Floats]:
     samples, worker = trial.samples, _Worker()
 
@@ -115,7 +128,17 @@ def _predict_folds(
         refitted = model.refit(samples.take(kept_rows(samples, fold)), worker)
         tests = samples.take(fold.tested)
         ground = None if samples.ground_is_estimated else tests.ground
-        return refitted.predict_proba(tests.coords, tests.covariates, ground=ground)
+        # All in one call, as a large survey's boxes are solved anew for each.
+        times = 1 + len(hidden)
+        covariates = np.tile(tests.covariates, (times, 1, 1))
+        for copy, columns in zip(covariates[1:], hidden):
+            copy[:, list(columns)] = np.nan
+        found = refitted.predict_proba(
+            np.tile(tests.coords, (times, 1)),
+            np.concatenate(covariates),
+            ground=None if ground is None else np.tile(ground, times),
+        )
+        return found.reshape(times, len(tests), found.shape[1])
 
     with engine.threads(1 if samples.indicators.size > _LARGE else threads) as workers:
         try:

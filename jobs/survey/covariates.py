@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -20,15 +21,43 @@ _BLOCK = 1024  # cells along the side of the largest window that is read
 _MOST_CODES_GUESSED = 30
 
 
+class Column(Protocol):
+    """One column of the covariates. Worker threads, or with Dask worker processes, read it too."""
+
+    @property
+    def name(self) -> str:
+        """What the log and the report call it."""
+
+    @property
+    def group(self) -> str:
+        """The title that it shares with others made from the same input, or nothing."""
+
+    @property
+    def crs(self) -> Crs | None:
+        """The CRS of the places that it is asked about."""
+
+    @property
+    def categorical(self) -> bool:
+        """Whether its values are codes, and not amounts."""
+
+    def at(self, gis: Gis, places: Floats) -> Floats:
+        """Return its values ``(m,)`` at ``places (m, 2)``; NaN where it has none."""
+
+
 @dataclass(frozen=True)
 class CovariateBand:
-    """One column of the covariates."""
+    """A raster's band, as a ``Column``."""
 
     file: MapFile
     band: int
     name: str
     crs: Crs | None
     categorical: bool
+    group: str = ""
+
+    def at(self, gis: Gis, places: Floats) -> Floats:
+        with gis.open(self.file) as raster:
+            return values_at(raster, self.band, places, self.crs, smooth=not self.categorical)
 
 
 def choose_bands(
@@ -51,7 +80,7 @@ def choose_bands(
                     name += f" ({description or f'band {band + 1}'})"
                 values = values_at(raster, band, places, own_crs)
                 known = values[np.isfinite(values)]
-                _report_gaps(name, len(known), len(values), feedback)
+                report_gaps(name, len(known), len(values), feedback)
                 categorical = covariate.categorical
                 if categorical is None:
                     categorical = info.paletted or named or _look_like_codes(known)
@@ -62,17 +91,17 @@ def choose_bands(
     return tuple(chosen)
 
 
-def read_bands(gis: Gis, bands: Sequence[CovariateBand], points: Floats, crs: Crs | None) -> Floats:
+def read_bands(
+    gis: Gis, columns: Sequence[Column | None], points: Floats, crs: Crs | None
+) -> Floats:
     """Return the covariates ``(m, c)`` at ``points (m, 2)``, NaN where they have none."""
-    values = np.empty((len(points), len(bands)))
-    places = {own: reproject(gis, points, crs, own) for own in {band.crs for band in bands}}
-    for column, band in enumerate(bands):
-        with gis.open(band.file) as raster:
-            smooth = not band.categorical
-            values[:, column] = values_at(
-                raster, band.band, places[band.crs], band.crs, smooth=smooth
-            )
-    return values
+    values = np.full((len(columns), len(points)), np.nan)
+    systems = {column.crs for column in columns if column is not None}
+    places = {own: reproject(gis, points, crs, own) for own in systems}
+    for row, column in zip(values, columns):
+        if column is not None:
+            row[:] = column.at(gis, places[column.crs])
+    return values.T
 
 
 def values_at(
@@ -132,7 +161,7 @@ def _look_like_codes(values: Floats) -> bool:
     return few and bool((distinct == np.round(distinct)).all())
 
 
-def _report_gaps(name: str, known: int, count: int, feedback: Feedback) -> None:
+def report_gaps(name: str, known: int, count: int, feedback: Feedback) -> None:
     if known == 0:
         raise CatfieldError(
             f"The covariate {name} has no value at any sample. Check its CRS and extent against "
@@ -141,5 +170,5 @@ def _report_gaps(name: str, known: int, count: int, feedback: Feedback) -> None:
     if known < count:
         feedback.warn(
             f"The covariate {name} has no value at {counted(count - known, 'sample')}, which "
-            "count by their position alone."
+            "count without it."
         )

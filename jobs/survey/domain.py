@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..space.gis import Crs, Gis, Window
 from ..space.grid import Grid
 from ..space.outline import Outline
 from ..space.projection import reproject
-from .covariates import CovariateBand, read_bands
+from .covariates import Column, read_bands
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Domain:
         crs: the CRS that the method works in.
         outlines: a mapped cell is inside all of these.
         reach: a search of the samples' positions, and the greatest distance to map from them.
+        covariates: None for one that is not worth reading, and is given as unknown.
         level_step: the cells' height in 3-D; 0 for a single level that was given none.
         ground: in 3-D, a cell whose centre is above this is not mapped.
     """
@@ -35,7 +37,7 @@ class Domain:
     crs: Crs | None
     outlines: tuple[Outline, ...] = ()
     reach: tuple[Neighbourhood, float] | None = None
-    covariates: tuple[CovariateBand, ...] = ()
+    covariates: tuple[Column | None, ...] = ()
     level_step: float = 0.0
     ground: GroundGrid | None = None
 
@@ -55,6 +57,11 @@ class Domain:
         """Return cell ``centres (m, 2)`` in the method's CRS, and their covariates ``(m, c)``."""
         points = self._working(centres)[0]
         return points, read_bands(self.gis, self.covariates, points, self.crs)
+
+    def reading_only(self, columns: Sequence[int]) -> Domain:
+        """Return the domain with all its other covariates unknown, which saves reading them."""
+        kept = (each if at in columns else None for at, each in enumerate(self.covariates))
+        return replace(self, covariates=tuple(kept))
 
     def cells_at(self, coords: Floats) -> tuple[Integers, Integers, Integers]:
         """Return the row, column and level ``(n,)`` that hold the method's ``coords (n, d)``.
