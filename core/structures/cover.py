@@ -1,0 +1,46 @@
+"""Classes that lie across the faults, such as young cover.
+
+The method is fitted twice. Without the faults it says where the cover is. With them, and without
+the cover's samples, it says what lies at the surface elsewhere.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..base.arrays import Flags, Floats
+from ..samples import Samples
+
+_LEAST_SHARE = 1e-12
+
+
+def exempt_classes(samples: Samples) -> Flags:
+    """Flag the classes ``(K,)`` that lie across the samples' faults."""
+    if samples.faults is None:
+        return np.zeros(len(samples.classes), bool)
+    return samples.faults.given.exempt_among(samples.classes)
+
+
+def split(samples: Samples) -> tuple[Samples, Samples | None]:
+    """Return the samples for the method itself, and those for the cover if there is any."""
+    exempt = exempt_classes(samples)
+    if not samples.indicators[:, exempt].any():
+        return samples, None
+    unfaulted, beneath = replace(samples, faults=None), samples.indicators * ~exempt
+    if not (rows := beneath.any(axis=1)).any():
+        return unfaulted, None
+    shares = beneath[rows] / beneath[rows].sum(axis=1, keepdims=True)
+    return replace(samples.take(rows), indicators=shares), unfaulted
+
+
+def covered(beneath: Floats, unfaulted: Floats, exempt: Flags) -> Floats:
+    """Lay the ``exempt (K,)`` classes of ``unfaulted (m, K)`` over the others ``beneath (m, K)``.
+
+    >>> covered(np.array([[0, 1.0, 0]]), np.array([[0.25, 0.25, 0.5]]), np.arange(3) == 0).round(6)
+    array([[0.25, 0.75, 0.  ]])
+    """
+    beneath = np.ascontiguousarray((beneath + _LEAST_SHARE) * ~exempt)
+    bare = np.ascontiguousarray(unfaulted * ~exempt).sum(axis=1, keepdims=True)
+    return np.where(exempt, unfaulted, beneath * (bare / beneath.sum(axis=1, keepdims=True)))
