@@ -30,7 +30,9 @@ def wandering_lines(count: int, rng: np.random.Generator, vertices: int = 20) ->
     """Return lines in the unit square that bend a little, and are 0.1 to 0.6 long."""
     lines = []
     for _ in range(count):
-        heading = rng.uniform(0, 2 * np.pi) + np.cumsum(rng.normal(0, 0.45, vertices)) / vertices**0.5
+        heading = (
+            rng.uniform(0, 2 * np.pi) + np.cumsum(rng.normal(0, 0.45, vertices)) / vertices**0.5
+        )
         steps = np.column_stack([np.cos(heading), np.sin(heading)]) * rng.uniform(0.1, 0.6)
         line = np.cumsum(steps / vertices, axis=0)
         lines.append(line - line.mean(axis=0) + rng.random(2))
@@ -68,7 +70,9 @@ def made_up(seed: int, side: int = 300) -> FaultedMap:
 
     seen = rng.choice(np.flatnonzero(classes < PLUTON), rng.integers(30, 150))
     east, north = down[:, seen] / 8 + rng.normal(0, 0.2, (2, len(seen)))
-    strike, dip = np.degrees([np.arctan2(east, north) - np.pi / 2, np.arctan(np.hypot(east, north))])
+    strike, dip = np.degrees(
+        [np.arctan2(east, north) - np.pi / 2, np.arctan(np.hypot(east, north))]
+    )
     return FaultedMap(coords, classes, faults, np.column_stack([coords[seen], strike % 360, dip]))
 
 

@@ -16,6 +16,7 @@ from .methods.nearest import NearestNeighbour
 from .methods.networks.feed_forward import FeedForward
 from .methods.networks.neural_kriging import NeuralKriging
 from .simulation.realisations import simulate
+from .structures.faults import Faults
 from .validation.assessment import assess
 from .validation.comparison import compare
 from .validation.cross import cross_validate
@@ -26,6 +27,7 @@ __all__ = [
     "Auto",
     "Cancelled",
     "CatfieldError",
+    "Faults",
     "FeedForward",
     "Feedback",
     "IndicatorKriging",

@@ -17,6 +17,7 @@ from .base.summary import Table
 from .samples import Samples, as_covariates, as_ground, as_points
 from .scikit_learn import ScikitLearnHooks, with_sorted_classes
 from .search.blocks import CELLS
+from .structures import cover
 
 if TYPE_CHECKING:
     from .simulation.simulator import Simulator
@@ -63,6 +64,10 @@ class Estimator(ScikitLearnHooks):
     """Whether, where no covariate is known, it gives just what a fit without any would."""
     uses_ground: ClassVar[bool] = False
     """Whether the ground's height helps it in 3-D. It then implements ``_predict_below``."""
+    uses_faults: ClassVar[bool] = False
+    """Whether its contacts can jump across the samples' ``faults``. The others never see any."""
+    uses_bedding: ClassVar[bool] = False
+    """Whether the samples' ``bedding`` steers it. The others never see any."""
     needs_boreholes: ClassVar[bool] = False
     """Whether it works only in 3-D."""
     cuts_numbers: ClassVar[bool] = False
@@ -74,6 +79,8 @@ class Estimator(ScikitLearnHooks):
     is_baseline: ClassVar[bool] = False
     """Whether it is the method that reports compare every other with."""
 
+    _unfaulted: Estimator | None = None  # says where the classes are that lie across the faults
+
     def fit(
         self: Self,
         coords: Any,
@@ -83,15 +90,22 @@ class Estimator(ScikitLearnHooks):
         categorical: Sequence[int] = (),
         groups: Any = None,
         ground: Any = None,
+        faults: Any = None,
+        bedding: Any = None,
     ) -> Self:
         """Learn from ``coords (n, d)``, ``labels (n,)`` and optional ``covariates (n, c)``.
 
         ``categorical`` lists the columns of the covariates that hold codes. NaN means unknown.
         In 3-D, ``groups (n,)`` names each sample's borehole, which is otherwise its vertical line,
         and ``ground (n,)`` is the height of the ground above it.
+
+        ``faults`` is a list of lines ``(k, 2)``, or ``Faults``. ``bedding (b, 4)`` holds x, y, the
+        strike in degrees clockwise from north, and the dip to its right, or NaN for a mere trend.
         """
         options = {"categorical": categorical, "groups": groups, "ground": ground}
-        return self.fit_samples(self.prepare(coords, labels, covariates, **options))
+        self.check_structures(faults is not None, bedding is not None)
+        samples = self.prepare(coords, labels, covariates, **options)
+        return self.fit_samples(samples.with_structures(faults, bedding))
 
     def prepare(self, coords: Any, labels: Any, covariates: Any = None, **options: Any) -> Samples:
         """Return the arrays as this method's ``Samples``; ``options`` go to ``from_arrays``."""
@@ -107,6 +121,18 @@ class Estimator(ScikitLearnHooks):
                 "method or the feed-forward network."
             )
 
+    def check_structures(self, faults: bool, bedding: bool) -> None:
+        """Refuse faults or bedding that this method would ignore."""
+        if faults and not self.uses_faults:
+            raise CatfieldError(
+                f"{self.title} does not use faults. Leave them out, or choose the automatic "
+                "method, nearest neighbour, a kriging or layers."
+            )
+        if bedding and not self.uses_bedding:
+            raise CatfieldError(
+                f"{self.title} does not use bedding. Leave it out, or choose the automatic method."
+            )
+
     def fit_samples(self: Self, samples: Samples, feedback: Feedback | None = None) -> Self:
         """Learn from prepared samples, reporting to ``feedback``."""
         feedback = feedback or Feedback()
@@ -114,12 +140,20 @@ class Estimator(ScikitLearnHooks):
         self.classes_ = samples.classes
         self.centre_ = (samples.coords.min(axis=0) + samples.coords.max(axis=0)) / 2
         self.covariate_count_ = samples.covariates.shape[1] if self.uses_covariates else 0
+        samples, unfaulted = cover.split(self._used(samples), self.cuts_numbers)
+        self._unfaulted, self._exempt = None, cover.exempt_classes(samples)
+        if unfaulted is not None:
+            self._unfaulted = self.clone().fit_samples(unfaulted, cover.Quiet(feedback))
         self._fit(self._centred(samples), feedback)
         return self
 
     def refit(self: Self, samples: Samples, feedback: Feedback | None = None) -> Self:
         """Return a copy fitted to a part of the samples that this one saw: a validation fold."""
         other = copy.copy(self)
+        samples, unfaulted = cover.split(self._used(samples), self.cuts_numbers)
+        other._unfaulted = None
+        if self._unfaulted is not None and unfaulted is not None:
+            other._unfaulted = self._unfaulted.refit(unfaulted, feedback)
         other._refit(self._centred(samples), feedback or Feedback())
         return other
 
@@ -135,7 +169,7 @@ class Estimator(ScikitLearnHooks):
         count = len(self.classes_)
         step = min(_POINTS_AT_ONCE, _PROBABILITIES_AT_ONCE // count // CELLS * CELLS)
         parts = [
-            self._predict_below(points[part], covariates[part], ground[part])
+            self._predict_covered(points[part], covariates[part], ground[part])
             for part in (slice(start, start + step) for start in range(0, len(points), step))
         ]
         return parts[0] if len(parts) == 1 else np.concatenate([np.empty((0, count)), *parts])
@@ -211,7 +245,23 @@ class Estimator(ScikitLearnHooks):
         """As ``_predict``, given the centred height of the ``ground (m,)``, NaN where unknown."""
         return self._predict(points, covariates)
 
+    def _predict_covered(self, *place: Floats) -> Floats:
+        found = self._predict_below(*place)
+        if self._unfaulted is None:
+            return found
+        return cover.covered(found, self._unfaulted._predict_below(*place), self._exempt)
+
+    def _used(self, samples: Samples) -> Samples:
+        faults = samples.faults if self.uses_faults else None
+        return replace(
+            samples, faults=faults, bedding=samples.bedding if self.uses_bedding else None
+        )
+
     def _centred(self, samples: Samples) -> Samples:
+        if samples.faults is not None:
+            samples = replace(samples, faults=samples.faults.measured_from(self.centre_[:2]))
+        if samples.bedding is not None:
+            samples = replace(samples, bedding=samples.bedding.measured_from(self.centre_))
         ground = None if samples.ground is None else samples.ground - self.centre_[2]
         samples = replace(samples, coords=samples.coords - self.centre_, ground=ground)
         if self.uses_covariates:

@@ -12,6 +12,9 @@ from .base import limits
 from .base.arrays import Array, Floats, Integers
 from .base.errors import CatfieldError
 from .classes import checked_breaks, cut, encode
+from .structures.bedding import Bedding, as_bedding
+from .structures.faults import Faults
+from .structures.offsets import Offsets
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Samples:
         ground_is_estimated: whether the ground is known only at the samples, so that validation
             must withhold a test's ground along with its class.
         group_names: the label that the user gave each number in ``groups``, or None.
+        faults, bedding: those that lie near the samples, or None. See ``with_structures``.
     """
 
     coords: Floats
@@ -43,6 +47,8 @@ class Samples:
     ground: Floats | None = None
     group_names: Array | None = None
     ground_is_estimated: bool = False
+    faults: Offsets | None = None
+    bedding: Bedding | None = None
 
     @classmethod
     def from_arrays(
@@ -141,6 +147,26 @@ class Samples:
     def spacing(self) -> float:
         """How far apart the samples would be if spread evenly over a square of their radius."""
         return float(self.radius * 6**0.5 / len(self) ** (1 / self.dimensions))
+
+    def with_structures(self, faults: Any = None, bedding: Any = None) -> Samples:
+        """Return the samples with ``faults`` and ``bedding``, which are as for ``fit``."""
+        low, high = self.coords[:, :2].min(axis=0), self.coords[:, :2].max(axis=0)
+        frame, offsets, beds = ((low + high) / 2, high - low), None, None
+        if (given := Faults.of(faults)) is not None:
+            given.exempt_among(self.classes)
+            offsets = Offsets(given, *frame)
+        if bedding is not None and len(rows := as_bedding(bedding)):
+            if self.dimensions == 3:
+                raise CatfieldError(
+                    "Bedding steers a 2-D map, and these samples are 3-D. Leave it out: the dip "
+                    "of the beds is learnt from the boreholes."
+                )
+            beds = Bedding(rows, *frame) if len(self) > 1 else None
+        return replace(
+            self,
+            faults=offsets if offsets is not None and offsets.count else None,
+            bedding=beds if beds is not None and beds.count else None,
+        )
 
     def take(self, rows: Array) -> Samples:
         """Return some of the samples, chosen by flags or rising indices, with all the classes."""

@@ -67,7 +67,9 @@ class Bedding:
     def trend_at(self, points: Floats) -> Array:
         """Return the kriged trend ``(m,)`` at ``points (m, 2)``. Far from measurements it is 0."""
         cell, places = self._lattice.locate(points - self._centre)
-        return sum(w * self._nodes[cell + c] for w, c in zip(bilinear(places), self._lattice.corners))
+        return sum(
+            w * self._nodes[cell + c] for w, c in zip(bilinear(places), self._lattice.corners)
+        )
 
     def measured_from(self, origin: Floats) -> Bedding:
         """Return the same bedding for coordinates from which ``origin (2,)`` has been taken."""

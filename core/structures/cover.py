@@ -11,9 +11,27 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.arrays import Flags, Floats
+from ..base.errors import CatfieldError
+from ..base.feedback import Feedback
 from ..samples import Samples
 
 _LEAST_SHARE = 1e-12
+
+
+class Quiet(Feedback):
+    """Feedback for the second fit, which can be cancelled but repeats nothing."""
+
+    def __init__(self, feedback: Feedback) -> None:
+        self._feedback = feedback
+
+    def info(self, message: str) -> None:
+        pass
+
+    def warn(self, message: str) -> None:
+        pass
+
+    def cancelled(self) -> bool:
+        return self._feedback.cancelled()
 
 
 def exempt_classes(samples: Samples) -> Flags:
@@ -23,9 +41,17 @@ def exempt_classes(samples: Samples) -> Flags:
     return samples.faults.given.exempt_among(samples.classes)
 
 
-def split(samples: Samples) -> tuple[Samples, Samples | None]:
-    """Return the samples for the method itself, and those for the cover if there is any."""
+def split(samples: Samples, measured: bool) -> tuple[Samples, Samples | None]:
+    """Return the samples for the method itself, and those for the cover if there is any.
+
+    A method that maps a ``measured`` number has one surface for all classes, and so no cover.
+    """
     exempt = exempt_classes(samples)
+    if measured and exempt.any():
+        raise CatfieldError(
+            "This method maps a number, so no class can be exempt from the faults. Exempt none, "
+            "or choose indicator kriging."
+        )
     if not samples.indicators[:, exempt].any():
         return samples, None
     unfaulted, beneath = replace(samples, faults=None), samples.indicators * ~exempt

@@ -25,10 +25,6 @@ class FaultedNeighbourhood:
         spread = dimensions == 3 and 1 < count < len(coords)
         self._all_round = Neighbourhood(coords[:, :3], count) if spread else None
 
-    def nearest(self, points: Floats) -> Integers:
-        """Return the nearest sample ``(m,)`` to each of ``points (m, d + D)``."""
-        return self._tree.query(points)[1]
-
     def sets(self, points: Floats) -> NeighbourSets:
         """Return the neighbours of ``points (m, d + D)``, as ``Neighbourhood.sets`` does."""
         if self._all_round is None:
@@ -46,4 +42,6 @@ class FaultedNeighbourhood:
         lengths = np.where(taken, np.inf, np.sqrt(squares))
         order = np.argsort(lengths, axis=1, kind="stable")[:, : self.width - index.shape[1]]
         lengths, others = (np.take_along_axis(each, order, 1) for each in (lengths, others))
-        return np.hstack([distance, lengths]), np.hstack([index, np.where(np.isinf(lengths), -1, others)])
+        return np.hstack([distance, lengths]), np.hstack(
+            [index, np.where(np.isinf(lengths), -1, others)]
+        )

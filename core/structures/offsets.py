@@ -23,9 +23,13 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.linalg import splu
 
 from ..base.arrays import Flags, Floats, Integers
+from ..base.summary import Table
 from .faults import Faults
 from .lattice import CORNERS, Crossings, Lattice, bilinear, spread
 from .traces import Traces, as_segments, channels, join
+
+BARRIER_WEIGHT = 1.0
+"""The weight of a full barrier's offsets: it parts two points by the way round its tip."""
 
 _WIDTH = 0.1  # of a trace of strength 1, as a share of the survey's size
 _BARRIER_WIDTH = 30.0  # the same for a full barrier
@@ -45,6 +49,7 @@ class Offsets:
         count: D, the number of offsets. It is 0 if no fault comes near the survey.
         traces: the number of whole traces that the lines make.
         width: the jump across a long trace of strength 1.
+        out_of_reach: a jump that only a barrier with no way round it makes.
         given: the faults, as ``Faults.of`` returned them.
     """
 
@@ -54,6 +59,7 @@ class Offsets:
         size = size if size.any() else np.abs(segments).max(axis=(0, 1))
         self._lattice, self._centre, self.given = Lattice(size), centre, faults
         self.width = (_BARRIER_WIDTH if faults.barrier else _WIDTH) * size.max()
+        self.out_of_reach = self.width / 10 if faults.barrier else np.inf
         segments, rows = self._lattice.clipped(segments)
         self.count = self.traces = 0
         if not np.ptp(segments, axis=1).any():
@@ -93,7 +99,9 @@ class Offsets:
 
         The offsets are continuous within the others. It takes longer the larger the boxes are.
         """
-        (first, start), (last, end) = (self._lattice.locate(at - self._centre) for at in (low, high))
+        (first, start), (last, end) = (
+            self._lattice.locate(at - self._centre) for at in (low, high)
+        )
         rows = self._lattice.steps[0]
         box, column = spread(first // rows, last // rows - first // rows + 1)
         cells = column * rows + np.array([first % rows, last % rows + 1])[:, box]
@@ -101,7 +109,9 @@ class Offsets:
         box, cell = box[pair], np.array(np.divmod(self._cells[piece], rows))
         ends = self._ends[:, piece].reshape(2, 2, -1) + cell
         start, end = start + np.divmod(first, rows), end + np.divmod(last, rows)
-        met = (ends.max(axis=0) >= start[:, box] - _SLACK) & (ends.min(axis=0) <= end[:, box] + _SLACK)
+        met = (ends.max(axis=0) >= start[:, box] - _SLACK) & (
+            ends.min(axis=0) <= end[:, box] + _SLACK
+        )
         return np.bincount(box[met.all(axis=0)], minlength=len(low)) > 0
 
     def measured_from(self, origin: Floats) -> Offsets:
@@ -109,6 +119,19 @@ class Offsets:
         other = copy.copy(self)
         other._centre = self._centre - origin
         return other
+
+    def table(self, weight: float) -> Table:
+        """Return what a method made of the faults, given the ``weight`` of their offsets."""
+        note = "The samples show no effect of the faults, so the map ignores them."
+        if self.given.barrier:
+            note = "The faults are full barriers: samples count only by the way round their tips."
+        elif weight:
+            note = (
+                "The weight is learnt from the samples. At 1 a fault parts two points as much as "
+                f"the way round its tip does, up to {_WIDTH:.0%} of the survey's length."
+            )
+        rows = [("Traces", self.traces), ("Weight", float(weight))]
+        return Table("Faults", ("Quantity", "Value"), rows, note)
 
     def _interpolate(self, cell: Integers, places: Floats) -> Floats:
         weights, found = bilinear(places), np.zeros((len(cell), self.count))

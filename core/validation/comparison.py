@@ -49,6 +49,8 @@ def compare(
     folds: int | None = None,
     groups: Any = None,
     ground: Any = None,
+    faults: Any = None,
+    bedding: Any = None,
     categorical: Sequence[int] = (),
     breaks: Sequence[float] | None = None,
     seed: int = 0,
@@ -57,8 +59,8 @@ def compare(
 ) -> list[Standing]:
     """Cross-validate the methods on the same folds, and return them with the best first.
 
-    ``breaks`` cut numeric labels into classes, as quantised kriging needs. The covariates go to
-    the methods that use them. The other options are those of ``cross_validate``.
+    ``breaks`` cut numeric labels into classes, as quantised kriging needs. Covariates, faults and
+    bedding go to the methods that use them. The other options are as in ``cross_validate``.
     """
     feedback = feedback or Feedback()
     samples = Samples.from_arrays(
@@ -69,7 +71,7 @@ def compare(
         groups=groups,
         breaks=breaks,
         ground=ground,
-    )
+    ).with_structures(faults, bedding)
     trial = plan_trial(
         samples, targets, scheme=scheme, folds=folds, seed=seed, feedback=feedback.part(0.0, 0.05)
     )

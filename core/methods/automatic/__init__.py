@@ -2,9 +2,10 @@
 
 1. ``kernel_fit`` fits one correlation function, the ``kernel``, for the whole survey.
 2. ``partitioned_kriging`` kriges the classes. Space is divided into small boxes, and
-   ``local_kriging`` adapts the anisotropy within each.
+   ``local_kriging`` adapts the anisotropy within each. Faults and bedding add their ``steering``.
 3. ``blend`` adds the votes of a ``forest``, which splits on ``features`` made of position and
-   covariates. With boreholes it also adds the model of the ``layers`` package.
+   covariates. With boreholes it also adds the model of the ``layers`` package, and with
+   bedding that of the ``form_lines``.
 4. ``calibration`` turns the blend into probabilities.
 5. With covariates, ``selection`` keeps those that pass ``screening`` and fills their ``gaps``.
    ``covariate_blend`` repeats steps 3 and 4 with them, adds a ``trend``, and weighs the result

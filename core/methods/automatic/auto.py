@@ -19,6 +19,7 @@ from ..layers.logs import Logs
 from ..layers.stack import MOST_UNITS, Stack
 from .blend import Blend
 from .covariate_blend import CovariateBlend
+from .form_lines import FormLines
 from .kernel import transform
 from .kernel_fit import fit_kernel
 from .partitioned_kriging import PartitionedKriging
@@ -52,6 +53,8 @@ class Auto(Estimator):
     uses_covariates = True
     falls_back_on_position = True
     uses_ground = True
+    uses_faults = True
+    uses_bedding = True
 
     def __init__(self, *, seed: int = 0) -> None:
         self.seed = seed
@@ -63,6 +66,8 @@ class Auto(Estimator):
         rows = self.kernel_.rows()
         if len(self.centre_) == 2:
             rows.append(("Weight of the forest on position", self._position_blend.weight))
+        if self._samples.bedding is not None:
+            rows.append(("Weight of the bedding's form lines", self._position_blend.layers_weight))
         if self._covariate_blend is not None:
             forest = self._covariate_blend.blend.weight
             rows.append(("Weight of the forest with covariates", forest))
@@ -74,7 +79,10 @@ class Auto(Estimator):
         if self._ground.varies:
             rows.append(("Share of the ground's relief that beds follow", self.kernel_.following))
         model = Table("Fitted model", ("Quantity", "Value"), rows, note, has_ranges=True)
-        return [model] if self._stack is None else [model, self._units]
+        tables = [model, self._units] if isinstance(self._stack, Stack) else [model]
+        if (faults := self._samples.faults) is not None:
+            tables.append(faults.table(self.kernel_.fault_weight / self.kernel_.scale))
+        return tables
 
     def _lie_of_beds(self) -> str:
         if not self._ground.varies:
@@ -114,7 +122,12 @@ class Auto(Estimator):
         rows = needed_rows(flat, transform(flat.coords, self.kernel_.axes))
         flat = flat if len(rows) == len(flat) else flat.take(rows)
         self._kriging = PartitionedKriging(flat, self.kernel_, rng, feedback.part(0, 0.35))
-        self._stack = self._fit_layers(samples, rows[self._kriging.rows], feedback.part(0.35, 0.45))
+        tested = rows[self._kriging.rows]
+        self._stack: Stack | FormLines | None
+        if samples.bedding is not None and len(samples.classes) > 1:
+            self._stack = FormLines(samples, samples.bedding, self.kernel_, tested)
+        else:
+            self._stack = self._fit_layers(samples, tested, feedback.part(0.35, 0.45))
         models = self._kriging, None if self._stack is None else self._stack.held_out
         position_only = replace(flat, covariates=flat.covariates[:, :0], categorical=())
         self._position_blend = Blend(position_only, *models, rng, feedback.part(0.45, 0.6))

@@ -7,7 +7,8 @@ Both models predict samples that they were not fitted to. The forest's weight is
 the blend of those predictions best, drawn towards a prior weight where there are few samples.
 
 In 3-D a model of layers in order is weighed against that blend in the same way. It does there what
-the forest does on position alone, so a forest is grown only for covariates.
+the forest does on position alone, so a forest is grown only for covariates. In 2-D the form
+lines of any bedding take the layers' place.
 """
 
 from __future__ import annotations
@@ -72,7 +73,8 @@ class Blend:
         self._features: ObliqueFeatures | None = None
         self.weight = self.layers_weight = 0.0
         known, estimates = np.ones(len(kriging.rows), bool), kriging.held_out
-        if samples.covariates.size or samples.dimensions == 2:
+        walled = samples.faults is not None and samples.faults.given.barrier
+        if samples.covariates.size or (samples.dimensions == 2 and not walled):
             known, estimates = self._add_forest(samples, kriging, rng, feedback)
         rows = kriging.rows[known]
         if layered is not None:

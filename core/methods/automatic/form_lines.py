@@ -51,16 +51,18 @@ class FormLines:
         bedding: Bedding,
         kernel: Kernel,
         rows: Integers,
-        rng: np.random.Generator,
     ) -> None:
         directions, scales, _ = np.linalg.svd(kernel.axes)
         stretch, unit = scales**_ANISOTROPY, _RANGE * bedding.size
         self._axes = directions * stretch / np.sqrt((stretch**2).mean()) / unit
         self._faults = samples.faults if kernel.fault_weight else None
         throw = 1.0 if self._faults is not None and self._faults.given.barrier else _THROW
-        self._fault_weight = throw * kernel.fault_weight / np.sqrt(scales.prod()) / unit
-        used = np.sort(rng.permutation(len(samples))[:_MOST_SAMPLES])
-        self._places, self._measured = self._place(samples.coords[used]), self._place(bedding.places)
+        self._fault_weight = throw * kernel.fault_weight / kernel.scale / unit
+        used = np.sort(np.random.default_rng(0).permutation(len(samples))[:_MOST_SAMPLES])
+        self._places, self._measured = (
+            self._place(samples.coords[used]),
+            self._place(bedding.places),
+        )
         self._log_shares = np.log(samples.proportions)[:, None]
 
         members = samples.indicators[used]
@@ -69,7 +71,7 @@ class FormLines:
         slopes = self._slopes(bedding, covariance, members, unit)
         count = len(used)
         covariance[:count, :count] += _VALUES * members @ members.T
-        inverse = invert_large(covariance)[0][:, : len(covariance)]
+        inverse = invert_large(covariance)[0]
         self._duals = inverse[:, count:] @ slopes.ravel()
         duals, precisions = self._duals[:count], inverse.diagonal()[:count]
 

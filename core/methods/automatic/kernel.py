@@ -35,6 +35,7 @@ class Kernel:
         hole_range: its range down the hole.
         following: how far beds rise where the ground is higher by 1: from 0, flat, to 1. The axes
             apply to coordinates that are ``flattened`` by it.
+        fault_weight: the factor that turns the faults' offsets into further axes of that space.
     """
 
     axes: Floats
@@ -42,6 +43,12 @@ class Kernel:
     hole_variance: float = 0.0
     hole_range: float = 1.0
     following: float = 0.0
+    fault_weight: float = 0.0
+
+    @property
+    def scale(self) -> float:
+        """The mean factor by which the axes stretch the plane."""
+        return float(abs(np.linalg.det(self.axes[:2, :2])) ** 0.5)
 
     def flattened(self, coords: Floats, relief: Floats) -> Floats:
         """Return ``coords (m, d)`` less what the beds follow of the ground's ``relief (m,)``."""

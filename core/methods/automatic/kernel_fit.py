@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import expm
+from scipy.linalg import block_diag, expm
 from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 
@@ -20,6 +20,7 @@ from ...base.arrays import Floats, Integers
 from ...base.feedback import Feedback
 from ...samples import Samples
 from ...search.partition import jittered
+from ...structures.offsets import BARRIER_WEIGHT
 from .kernel import Kernel, correlation, hold_out_groups, precision, same_group
 from .spacing import vertical_step
 
@@ -51,6 +52,8 @@ _PRIOR = np.array(
         (0.5, 0.5, 0.0, 1.0),  # how far beds follow the ground
     ]
 )
+# With faults there is a last parameter: the log of their weight. It counts as 0 below the least.
+_FAULT_PRIOR, _LEAST_FAULT_WEIGHT = (-1.0, 1.5, -5.0, 4.0), 0.2
 # The classes' indicators are not independent. Together they count as this many variables.
 _LIKELIHOOD_WEIGHT = 1.5
 
@@ -58,12 +61,14 @@ _LIKELIHOOD_WEIGHT = 1.5
 class Block(NamedTuple):
     """Samples that are taken as independent of all others: ``(n, d)``, ``(n, v)``, ``(n,)``.
 
-    Where beds may follow the ground, its relief is a fourth coordinate.
+    Where beds may follow the ground, its relief is a fourth coordinate. The last ``offsets``
+    coordinates are those of the faults.
     """
 
     coords: Floats
     values: Floats
     groups: Integers
+    offsets: int = 0
 
 
 def fit_kernel(samples: Samples, rng: np.random.Generator, feedback: Feedback) -> Kernel:
@@ -85,7 +90,20 @@ def fit_kernel(samples: Samples, rng: np.random.Generator, feedback: Feedback) -
         Block(offset, _residuals(samples.indicators[block]), groups[block])
         for offset, block in zip(offsets, rows)
     ]
-    mean, deviation, lowest, highest = _PRIOR[:count].T.copy()
+    prior, faults = _PRIOR[:count], samples.faults
+    if faults is not None:
+        forced = math.log(BARRIER_WEIGHT)
+        prior = np.vstack(
+            [prior, (forced, 1, forced, forced) if faults.given.barrier else _FAULT_PRIOR]
+        )
+        blocks = [
+            block._replace(
+                coords=np.hstack([block.coords, faults.at(samples.coords[own]) / units[0]]),
+                offsets=faults.count,
+            )
+            for block, own in zip(blocks, rows)
+        ]
+    mean, deviation, lowest, highest = prior.T.copy()
     if step := vertical_step(samples):
         # A log is continuous, but holes that agree level by level would deny it.
         shortest = math.log(units[2] / (_FEWEST_STEPS * step))
@@ -109,24 +127,30 @@ def fit_kernel(samples: Samples, rng: np.random.Generator, feedback: Feedback) -
         bounds = list(zip(lowest, highest))
         options = {"ftol": 1e-6, "gtol": 0.05, "maxfun": 10 * len(mean)}
         if count == len(_PRIOR):  # halfway between flat and draped beds the loss may have no slope
-            best = min((np.append(mean[:-1], end) for end in (0, 1)), key=lambda at: loss(at)[0])
+            ends = (np.where(np.arange(len(mean)) == count - 1, end, mean) for end in (0, 1))
+            best = min(ends, key=lambda at: loss(at)[0])
         best = minimize(loss, best, method="L-BFGS-B", jac=True, bounds=bounds, options=options).x
-    kernel = _kernel(best.round(_DECIMALS))
+    kernel = _kernel(best.round(_DECIMALS), faults is not None)
+    faulted = kernel.fault_weight > _LEAST_FAULT_WEIGHT * kernel.scale
     return replace(
-        kernel, axes=kernel.axes / units[:, None], hole_range=kernel.hole_range * units[-1]
+        kernel,
+        axes=kernel.axes / units[:, None],
+        hole_range=kernel.hole_range * units[-1],
+        fault_weight=faulted * kernel.fault_weight / units[0],
     )
 
 
 def negative_log_likelihood(parameters: Floats, blocks: list[Block]) -> tuple[float, Floats]:
     """Return the negative log likelihood, with the best sill, and its gradient."""
-    kernel = _kernel(parameters)
-    stepped = [_kernel(parameters + step) for step in _STEP * np.eye(len(parameters))]
-    axes, *others = (_all_axes(each, blocks[0].coords.shape[1]) for each in (kernel, *stepped))
+    faulted = blocks[0].offsets > 0
+    kernel = _kernel(parameters, faulted)
+    stepped = [_kernel(parameters + step, faulted) for step in _STEP * np.eye(len(parameters))]
+    axes, *others = (_all_axes(each, blocks[0]) for each in (kernel, *stepped))
     axes_slopes = (np.array(others) - axes) / _STEP
     count = sum(len(block.coords) for block in blocks)
     # The two terms of the likelihood: log determinant and sum of squares.
     terms, gradients = np.zeros(2), np.zeros((2, len(parameters)))
-    for coords, values, groups in blocks:
+    for coords, values, groups, _ in blocks:
         places = coords @ axes
         distance = cdist(places, places)
         correlations = correlation(distance.copy())
@@ -149,8 +173,11 @@ def negative_log_likelihood(parameters: Floats, blocks: list[Block]) -> tuple[fl
     return value / 2, (gradients[0] + count * gradients[1] / terms[1]) / 2
 
 
-def _kernel(parameters: Floats) -> Kernel:
+def _kernel(parameters: Floats, faulted: bool = False) -> Kernel:
     """Return the kernel that the rows of ``_PRIOR`` describe: as many as are given."""
+    if faulted:
+        weight = math.exp(parameters[1] + parameters[-1])
+        return replace(_kernel(parameters[:-1]), fault_weight=weight)
     nugget, scale = np.exp(parameters[:2])
     straight, diagonal = parameters[2:4] / 2
     flat = scale * expm(np.array([[straight, diagonal], [diagonal, -straight]]))
@@ -163,9 +190,11 @@ def _kernel(parameters: Floats) -> Kernel:
     return Kernel(axes, nugget, math.exp(hole_variance), math.exp(-hole_scale), following)
 
 
-def _all_axes(kernel: Kernel, columns: int) -> Floats:
-    """Return the kernel's axes for so many ``columns``, of which a fourth is the relief."""
-    return np.vstack([kernel.axes, -kernel.following * kernel.axes[-1]])[:columns]
+def _all_axes(kernel: Kernel, block: Block) -> Floats:
+    """Return the kernel's axes for all the coordinates of a block."""
+    columns = block.coords.shape[1] - block.offsets
+    axes = np.vstack([kernel.axes, -kernel.following * kernel.axes[-1]])[:columns]
+    return block_diag(axes, kernel.fault_weight * np.eye(block.offsets))
 
 
 def _units(coords: Floats) -> Floats:

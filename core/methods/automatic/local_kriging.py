@@ -11,6 +11,7 @@ Boreholes are too few to choose among stretches, so in 3-D the kernel is used as
 from __future__ import annotations
 
 import itertools
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import expm
@@ -40,6 +41,22 @@ def _stretches() -> Floats:
 STRETCHES = {2: _stretches(), 3: np.eye(3)[None]}
 
 
+class Steering(NamedTuple):
+    """What faults and bedding add to m points. Without them, D is 0 and there are no scores.
+
+    Attributes:
+        offsets: ``(D, m)`` further coordinates, which no stretch changes.
+        scores: ``(S, m)`` added to those that the stretches earn from the samples.
+    """
+
+    offsets: Floats
+    scores: Floats
+
+    def take(self, rows: Integers) -> Steering:
+        """Return that of some of the points."""
+        return Steering(self.offsets.take(rows, axis=1), self.scores.take(rows, axis=1))
+
+
 class LocalKriging:
     """Kriges ``indicators (n, K)`` at ``places (n, d)``: coordinates times the kernel's axes.
 
@@ -53,7 +70,13 @@ class LocalKriging:
     """
 
     def __init__(
-        self, places: Floats, indicators: Floats, groups: Integers, noise: Floats, owned: Flags
+        self,
+        places: Floats,
+        indicators: Floats,
+        groups: Integers,
+        noise: Floats,
+        owned: Flags,
+        steering: Steering,
     ) -> None:
         self.classes = np.flatnonzero(indicators.any(axis=0))
         values = indicators[:, self.classes].T
@@ -65,33 +88,44 @@ class LocalKriging:
         places = places - self._centre
         stretches = STRETCHES[places.shape[1]]
         tested = groups[owned] if len(stretches) == 1 else groups
-        duals, means, held_out = krige(places @ stretches, values, groups, noise, tested)
+        self._middle = steering.offsets.mean(axis=1, keepdims=True)
+        offsets = (steering.offsets - self._middle).T
+        stretched = np.array([np.hstack([each, offsets]) for each in places @ stretches])
+        duals, means, held_out = krige(stretched, values, groups, noise, tested)
         self._duals, self._means = (np.ascontiguousarray(a, np.float32) for a in (duals, means))
         if len(stretches) == 1:
-            self.held_out, self._expansion = held_out[0][:, owned], _expansion(places, stretches)
+            self.held_out = held_out[0][:, owned]
+            self._expansion = _with_offsets(_expansion(places, stretches), offsets, np.ones(1))
             return
 
         right = (as_shares(held_out) * values).sum(axis=1)
         scores = _SHARPNESS * np.log(right + _PROBABILITY_FLOOR)
         scores -= scores.mean(axis=0)
         apart = groups[:, None] != groups
-        distance = cdist(places, places)
+        distance = cdist(*[np.hstack([places, offsets])] * 2)
         reach = _REACH * np.sort(distance)[:, min(_NEIGHBOUR, len(places) - 1)].mean()
-        stretch_weights = softmax(scores @ (np.exp(-distance / reach) * apart))
+        earned = scores @ (np.exp(-distance / reach) * apart)
+        stretch_weights = softmax(earned + steering.scores if len(steering.scores) else earned)
         self.held_out = (held_out * stretch_weights[:, None]).sum(axis=0)[:, owned]
 
         metrics = np.array([*(stretches @ stretches), np.eye(places.shape[1]) / reach**2])
-        self._expansion = _expansion(places, metrics)
+        factors = np.append(np.ones(len(stretches)), reach**-2)
+        self._expansion = _with_offsets(_expansion(places, metrics), offsets, factors)
         self._scores = np.ascontiguousarray(scores, np.float32)
 
-    def estimate(self, places: Floats) -> Floats:
+    def estimate(self, places: Floats, steering: Steering) -> Floats:
         """Return the kriged indicators ``(k, m)`` at ``places (m, d)``."""
         if self._uniform is not None:
             return self._uniform.repeat(len(places), axis=1)
         monomials = _monomials((places - self._centre).T)
+        if len(offsets := steering.offsets - self._middle):
+            monomials = np.vstack([monomials, offsets, sum(offsets * offsets)])
+        if len(steering.scores):
+            monomials = np.vstack([monomials, steering.scores])
         return in_batches(self._weighted_mean, monomials, self._expansion[..., 0].size)
 
-    def _weighted_mean(self, monomials: Floats) -> Floats:
+    def _weighted_mean(self, columns: Floats) -> Floats:
+        monomials, steered = np.split(columns, [self._expansion.shape[2]], axis=1)
         # Distances are (batches, metrics, samples, points). There is a metric for each stretch, and
         # a last one, in reaches, for the influence of the samples' scores.
         distance = (self._expansion @ monomials[:, None]).astype(np.float32)
@@ -99,7 +133,10 @@ class LocalKriging:
         if len(self._duals) == 1:
             return self._duals @ correlation(distance[:, 0]) + self._means
         nearness = np.exp(-np.minimum(distance[:, -1], _MOST_REACHES))
-        stretch_weights = softmax(self._scores @ nearness)
+        scores = self._scores @ nearness
+        if steered.size:
+            scores += steered
+        stretch_weights = softmax(scores)
         estimates = self._duals @ correlation(distance[:, :-1]) + self._means
         return (estimates * stretch_weights[:, :, None]).sum(axis=1)
 
@@ -142,3 +179,15 @@ def _expansion(places: Floats, metrics: Floats) -> Floats:
     i, j = np.triu_indices(places.shape[1])
     quadratic = (metrics[:, i, j] * np.where(i == j, 1, 2))[:, None].repeat(len(places), axis=1)
     return np.concatenate([(scaled * places).sum(2, keepdims=True), -2 * scaled, quadratic], axis=2)
+
+
+def _with_offsets(expansion: Floats, offsets: Floats, factors: Floats) -> Floats:
+    """Add the squared distances to the samples' ``offsets (n, D)``, times ``factors (S,)``.
+
+    The point's monomials must then be followed by its own offsets and the sum of their squares.
+    """
+    if not offsets.size:
+        return expansion
+    expansion[..., 0] += factors[:, None] * (offsets**2).sum(axis=1)
+    more = factors[:, None, None] * np.column_stack([-2 * offsets, np.ones(len(offsets))])
+    return np.concatenate([expansion, more], axis=2)

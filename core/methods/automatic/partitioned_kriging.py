@@ -14,6 +14,7 @@ from ...samples import Samples
 from ...search.partition import Partition, jittered
 from .kernel import Kernel, hold_out_groups, same_group, transform
 from .local_kriging import LocalKriging
+from .steering import steering_at
 
 _MOST_INSIDE = {2: 100, 3: 130}  # a box with more samples is halved
 _MEMBERS = {2: 160, 3: 176}  # the samples that a box is kriged from, in 2-D and in 3-D
@@ -67,10 +68,11 @@ class PartitionedKriging:
         """Return the kriged indicators ``(K, m)`` at ``points (m, d)``. They may leave [0, 1]."""
         places = np.clip(transform(points, self.kernel.axes), -_FARTHEST, _FARTHEST)
         estimates = np.zeros((len(self._samples.classes), len(points)))
-        total = np.zeros(len(points))
+        total, steering = np.zeros(len(points)), steering_at(points, self._samples, self.kernel)
         for number, rows, weights in self._partition.covering(places):
             local = self._solved.get(number) or self._solve(self._partition.members(number))
-            estimates[local.classes[:, None], rows] += local.estimate(places[rows]) * weights
+            found = local.estimate(places[rows], steering.take(rows))
+            estimates[local.classes[:, None], rows] += found * weights
             total[rows] += weights
         return estimates / total
 
@@ -78,6 +80,7 @@ class PartitionedKriging:
         owned = np.zeros(len(rows), bool) if owned is None else owned
         groups = self._groups[rows]
         noise = self.kernel.noise(self._samples.coords[rows], same_group(groups))
+        steering = steering_at(self._samples.coords[rows], self._samples, self.kernel)
         return LocalKriging(
-            self._places[rows], self._samples.indicators[rows], groups, noise, owned
+            self._places[rows], self._samples.indicators[rows], groups, noise, owned, steering
         )

@@ -15,7 +15,7 @@ from ...continuity.variogram import Variogram
 from ...continuity.variogram_fit import Fixed, fit_variogram
 from ...estimator import Estimator
 from ...samples import Samples
-from ...search import Neighbourhood
+from ...structures.space import Space, fit_space
 from . import Kriging
 
 KINDS = ("ordinary", "simple")
@@ -26,25 +26,28 @@ class KrigedValues:
     """Columns of values ``(n, v)``, less their ``mean (v,)``, kriged with one variogram."""
 
     variogram: Variogram
+    space: Space
     kriging: Kriging
     residuals: Floats
     mean: Floats
 
     def estimate(self, points: Floats) -> Floats:
         """Return the estimates ``(m, v)``."""
-        stretched = self.variogram.anisotropy.apply(points)
+        stretched = self.space.apply(points)
         estimates = self.kriging.estimate(stretched, self.residuals)
         return estimates + self.mean if self.mean.any() else estimates
 
     def estimate_with_variance(self, points: Floats) -> tuple[Floats, Floats]:
         """Return the first column's estimates ``(m,)`` and their kriging variance ``(m,)``."""
-        stretched = self.variogram.anisotropy.apply(points)
+        stretched = self.space.apply(points)
         estimate, variance = self.kriging.estimate_with_variance(stretched, self.residuals[:, 0])
         return estimate + self.mean[0], variance
 
 
 class KrigingEstimator(Estimator):
     """A subclass has the options ``kind`` and ``neighbours``, and all those of ``Fixed``."""
+
+    uses_faults = True
 
     kind: str
     neighbours: int
@@ -62,12 +65,16 @@ class KrigingEstimator(Estimator):
             )
         fixed = Fixed(**{option.name: getattr(self, option.name) for option in fields(Fixed)})
         variogram = fit_variogram(samples, values, fixed, feedback)
-        coords = variogram.anisotropy.apply(samples.coords)
-        neighbourhood = Neighbourhood(coords, self.neighbours or len(samples))
+        space = fit_space(samples, values, variogram.anisotropy, feedback, variogram)
+        neighbourhood = space.neighbourhood(samples.coords, self.neighbours or len(samples))
         if self.kind == "ordinary":
             return KrigedValues(
-                variogram, Kriging(neighbourhood, variogram), values, np.zeros(values.shape[1])
+                variogram,
+                space,
+                Kriging(neighbourhood, variogram),
+                values,
+                np.zeros(values.shape[1]),
             )
         mean = values.mean(axis=0) if mean is None else mean
         kriging = Kriging(neighbourhood, variogram, sill=variogram.sill)
-        return KrigedValues(variogram, kriging, values - mean, mean)
+        return KrigedValues(variogram, space, kriging, values - mean, mean)

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...base.arrays import Flags, Floats, Integers
 from ...search import Neighbourhood
+from ...structures.neighbourhood import FaultedNeighbourhood
 from .bundles import Bundles, product
 from .tables import Semivariance, Tables
 
@@ -31,7 +32,7 @@ class Kriging:
 
     def __init__(
         self,
-        neighbourhood: Neighbourhood,
+        neighbourhood: Neighbourhood | FaultedNeighbourhood,
         semivariance: Semivariance,
         *,
         sill: float | None = None,

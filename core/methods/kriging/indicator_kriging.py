@@ -70,7 +70,9 @@ class IndicatorKriging(KrigingEstimator):
             rows.append((subject, *settings.values()))
             if note := kriged.variogram.anisotropy.note:
                 notes.append(note if len(self._parts) == 1 else f"{subject}: {note}")
-        return [Table("Variogram", ("For", *settings), rows, " ".join(notes), has_ranges=True)]
+        table = Table("Variogram", ("For", *settings), rows, " ".join(notes), has_ranges=True)
+        spaces = (kriged.space for _, kriged in self._parts)
+        return [table, *max(spaces, key=lambda space: space.weight).describe()]
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
         counts = samples.indicators.sum(axis=0)

@@ -120,7 +120,8 @@ class QuantisedKriging(KrigingEstimator):
     def describe(self) -> list[Table]:
         rows = self.variogram_.rows(len(self.centre_))
         note = self.variogram_.anisotropy.note
-        return [Table("Variogram", ("Setting", "Value"), rows, note, has_ranges=True)]
+        table = Table("Variogram", ("Setting", "Value"), rows, note, has_ranges=True)
+        return [table, *self._values.space.describe()]
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
         if samples.values is None:

@@ -109,6 +109,6 @@ class Tables:
         """Return γ of ``offsets (d, ...)``, overwriting them and ``out (...)``."""
         offsets *= offsets
         np.add(offsets[0], offsets[1], out=out)
-        if len(offsets) == 3:
-            out += offsets[2]
+        for further in offsets[2:]:
+            out += further
         return self.semivariance(np.sqrt(out, out=out))

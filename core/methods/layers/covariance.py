@@ -10,6 +10,9 @@ above a contact still tells of it, and thin units keep their thickness. Little p
 cutting contact. The correlation has a broad part, from rough to smooth, and a fine part:
 
     ρ(r) = (1 - fine) (1 + smoothness · r) exp(-r) + fine · exp(-10 r)
+
+A place is x, y, the height of the ground, and then the offsets of any faults. Those add to r, so
+the surfaces step across a fault.
 """
 
 from __future__ import annotations
@@ -26,6 +29,7 @@ from scipy.special import expit
 from ...base.arrays import Flags, Floats, Integers
 from ...base.feedback import Feedback
 from ...base.linalg import invert_large
+from ...structures.offsets import Offsets
 from .picks import Picks
 
 # Each parameter's prior: a mean and a standard deviation. All are logarithms, but for the
@@ -52,6 +56,8 @@ _PRIOR = {
 # Then each unit between two contacts has one: the log of a factor on the fading across it. It is
 # large for a unit whose thickness changes much, as under an unconformity.
 _UNEVENNESS = (0.0, 1.0)
+# With faults, the last is the log of their weight. That of a full barrier is all but fixed.
+_FAULTS, _BARRIER = (0.0, 1.5), (2.0, 1e-3)
 
 _FINER = 10.0  # the range of the broad relief over that of the fine
 _BOUND = 4.0  # in standard deviations of the prior
@@ -71,6 +77,11 @@ class Pile(NamedTuple):
     cuts: Flags
     radius: float
     middle: float = 0.0
+    faults: Offsets | None = None
+
+    def with_offsets(self, places: Floats) -> Floats:
+        """Return ``places (m, 3)`` followed by the offsets of any faults."""
+        return places if self.faults is None else np.hstack([places, self.faults.at(places)])
 
     @property
     def levels(self) -> Floats:
@@ -83,7 +94,8 @@ class Pile(NamedTuple):
 class Covariance:
     """The module's formula: ``relief (J, J)``, ``trend (4, J, J)`` and a log's ``error (J, J)``.
 
-    ``(x, y) @ axes (2, 2)`` is the space in which r is plain distance.
+    ``(x, y) @ axes (2, 2)`` is the space in which r is plain distance. The faults' offsets
+    times ``fault_weight`` are further axes of it.
     """
 
     axes: Floats
@@ -92,6 +104,7 @@ class Covariance:
     relief: Floats
     trend: Floats
     error: Floats
+    fault_weight: float = 0.0
 
     @classmethod
     def of(cls, parameters: Floats, pile: Pile) -> Covariance:
@@ -108,7 +121,8 @@ class Covariance:
         series = 2 * np.cumsum(pile.cuts) - pile.cuts  # a cutting contact is a series of its own
         together = series[:, None] == series
         shared = np.where(together, 1.0, expit(across))
-        apart = np.append(0, np.cumsum(pile.thickness[1:-1] * np.exp(parameters[len(_PRIOR) :])))
+        unevenness = parameters[len(_PRIOR) :][: len(pile.cuts) - 1]
+        apart = np.append(0, np.cumsum(pile.thickness[1:-1] * np.exp(unevenness)))
         own = together * np.exp(-np.abs(apart[:, None] - apart) / fading)
         sizes = np.exp(-growth * levels / (levels.std() or 1.0))
         grown = np.outer(sizes, sizes)
@@ -123,6 +137,7 @@ class Covariance:
             (shared_relief**2 * shared + own_relief**2 * own) * grown,
             np.array([level, dip, dip, shared_ground**2 * shared + own_ground**2 * own]),
             shared_error**2 + np.diag((own_error * sizes) ** 2 + least**2),
+            0.0 if pile.faults is None else np.exp(parameters[-1] - log_range) / pile.radius,
         )
 
     def correlation(self, distance: Floats) -> Floats:
@@ -130,9 +145,13 @@ class Covariance:
         broad = (1 + self.smoothness * distance) * np.exp(-distance)
         return (1 - self.fine) * broad + self.fine * np.exp(-_FINER * distance)
 
+    def stretched(self, places: Floats) -> Floats:
+        """Return ``places (s, 3 + D)`` in the space ``(s, 2 + D)`` where r is plain distance."""
+        return np.hstack([places[:, :2] @ self.axes, self.fault_weight * places[:, 3:]])
+
     def between(self, places: Floats) -> Floats:
-        """Return ρ ``(s, s)`` between all ``places (s, 3)``."""
-        stretched = places[:, :2] @ self.axes
+        """Return ρ ``(s, s)`` between all ``places (s, 3 + D)``."""
+        stretched = self.stretched(places)
         return self.correlation(cdist(stretched, stretched))
 
 
@@ -176,7 +195,7 @@ class Layout:
 
 def trend_terms(places: Floats) -> Floats:
     """Return 1, x, y and the ground's height as rows ``(4, m)``, for ``places (m, 3)``."""
-    return np.vstack([np.ones(len(places)), places.T])
+    return np.vstack([np.ones(len(places)), places.T[:3]])
 
 
 def as_measurements(picks: Picks, pile: Pile) -> tuple[Floats, Floats]:
@@ -187,7 +206,8 @@ def as_measurements(picks: Picks, pile: Pile) -> tuple[Floats, Floats]:
 
 def prior(pile: Pile) -> Floats:
     """Return the means and the standard deviations ``(2, v)`` of the parameters."""
-    return np.array([*_PRIOR.values(), *[_UNEVENNESS] * (len(pile.cuts) - 1)]).T
+    faults = [] if pile.faults is None else [_BARRIER if pile.faults.given.barrier else _FAULTS]
+    return np.array([*_PRIOR.values(), *[_UNEVENNESS] * (len(pile.cuts) - 1), *faults]).T
 
 
 def fit_parameters(blocks: list[Picks], pile: Pile, feedback: Feedback) -> Floats:
@@ -241,9 +261,10 @@ def negative_log_likelihood(
             rises[number] += np.vdot(by_trend, other.trend - here.trend)
             rises[number] += np.vdot(by_relief, other.relief - here.relief)
             rises[number] += np.vdot(by_error, other.error - here.error)
-            if (other.smoothness, other.fine, *other.axes.flat) != (
+            if (other.smoothness, other.fine, other.fault_weight, *other.axes.flat) != (
                 here.smoothness,
                 here.fine,
+                here.fault_weight,
                 *here.axes.flat,
             ):
                 rises[number] += np.vdot(by_rho, other.between(layout.places) - correlations)

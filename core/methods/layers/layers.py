@@ -50,6 +50,7 @@ class Layers(Estimator):
     name = "layers"
     title = "Layers"
     uses_ground = True
+    uses_faults = True
     needs_boreholes = True
 
     def __init__(
@@ -62,6 +63,8 @@ class Layers(Estimator):
         tables = (
             [self._units] if self._stack is None else [self._units, table_of_surfaces(self._stack)]
         )
+        if self._stack is not None and (faults := self._stack.pile.faults) is not None:
+            tables.append(faults.table(np.exp(self._stack.parameters[-1])))
         return [*tables, self._out_of_order] if self._out_of_order.rows else tables
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:

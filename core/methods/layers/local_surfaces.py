@@ -42,7 +42,7 @@ class LocalSurfaces:
         self._covariance, self._window = covariance, window
         self._levels = pile.levels[window, None]
         layout = Layout(picks)
-        self._places = layout.places[:, :2] @ covariance.axes
+        self._places = covariance.stretched(layout.places)
         correlations = covariance.between(layout.places)
         matrix = layout.matrix(covariance, correlations[layout.place][:, layout.place])
         heights, variances = _measurements(picks, pile, matrix)
@@ -106,8 +106,13 @@ class LocalSurfaces:
         east, north = (
             stretched[..., axis, None, :] - self._places[:, axis, None] for axis in (0, 1)
         )
-        rho = self._covariance.correlation(np.sqrt(east * east + north * north))
-        return np.concatenate([rho, np.ones_like(columns[..., :1, :]), columns], axis=-2)
+        squares = east * east + north * north
+        for axis, own in enumerate(self._places.T[2:], start=3):
+            offset = self._covariance.fault_weight * columns[..., axis, None, :]
+            squares += (offset - own[:, None]) ** 2
+        rho = self._covariance.correlation(np.sqrt(squares))
+        terms = np.ones_like(columns[..., :1, :]), columns[..., :3, :]
+        return np.concatenate([rho, *terms], axis=-2)
 
     def _weights_of(self, layout: Layout, duals: Floats) -> Floats:
         """Return the factors ``(w, s + 4)`` of the basis, from each pick's dual weight ``(p,)``."""

@@ -59,9 +59,11 @@ class Stack:
         heights, holes, sizes = samples.coords[:, 2], logs.holes, np.bincount(logs.holes)
         places = np.column_stack([samples.coords[:, :2], np.asarray(samples.ground)])
         runs, unit = logs.runs.take(logs.kept), logs.unit[logs.kept]
-        picks = find_picks(runs, unit, cuts, heights, places)
         radius = samples.radius if len(sizes) > 1 else _LONE_RADIUS * float(np.ptp(heights))
         pile = Pile(usual_thickness(runs, unit, heights, len(logs.order)), cuts, radius)
+        pile = pile._replace(faults=samples.faults)
+        places = pile.with_offsets(places)
+        picks = find_picks(runs, unit, cuts, heights, places)
         self.pile = pile._replace(middle=_middle(picks, pile))
 
         collars = np.column_stack([np.bincount(holes, axis) / sizes for axis in places.T[:2]])

@@ -81,6 +81,7 @@ class Surfaces:
         return self._store.get(places, self._krige).reshape(2, -1, len(places))
 
     def _krige(self, places: Floats) -> Floats:
+        places = self._pile.with_offsets(places)
         found, total = np.zeros((2, len(self._pile.cuts), len(places))), np.zeros(len(places))
         for number, rows, weights in self._partition.covering(places[:, :2]):
             solved = self._solved.get(number) or self._solve(number, places[:0], rows[:0])
