@@ -9,9 +9,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from catfield.core.base.arrays import Floats, Integers
 
 PLUTON, COVER = 98, 99
 """The classes that are not beds. The beds count from 1."""
@@ -21,7 +20,7 @@ class FaultedMap(NamedTuple):
     """The ``classes (m,)`` at ``coords (m, 2)``, with what ``fit`` takes under the other names."""
 
     coords: Floats
-    classes: NDArray[np.int_]
+    classes: Integers
     faults: list[Floats]
     bedding: Floats
 

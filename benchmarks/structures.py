@@ -62,7 +62,7 @@ def given(known: FaultedMap, what: str, draw: int, rng: np.random.Generator) -> 
 def scores(
     known: FaultedMap, method: str, kinds: list[str], draws: int, seed: int
 ) -> Iterator[Any]:
-    """Yield, for each case, the accuracy and Brier score without and with each kind of knowledge."""
+    """Yield each case's accuracy and Brier score, without and with each kind of knowledge."""
     for number, design in enumerate(DESIGNS):
         for draw in range(draws):
             rng = np.random.default_rng([seed, number, draw])
@@ -80,7 +80,7 @@ def scores(
 
 
 def gain(arguments: argparse.Namespace) -> None:
-    """Print each map's accuracy, and its change ± a standard error, with that of the Brier score."""
+    """Print each map's accuracy, its change ± a standard error, and the Brier score's change."""
     paths = [path for folder in arguments.maps for path in sorted(folder.glob("*_faults.gpkg"))]
     rasters = [path.with_name(path.name.replace("_faults.gpkg", ".tif")) for path in paths]
     groups = {path.stem: [read_faulted(path)] for path in rasters}
@@ -117,14 +117,11 @@ def speed(arguments: argparse.Namespace) -> None:
         seconds = np.empty((arguments.draws, 2))
         for draw, column in np.ndindex(seconds.shape):
             start, method = time.process_time(), METHODS[arguments.method]()
-            standalone.interpolate(
-                points, "rock", method=method, faults=faults if column else None, **job
-            )
+            job |= {"faults": faults if column else None}
+            standalone.interpolate(points, "rock", method=method, **job)
             seconds[draw, column] = time.process_time() - start
     without, faulted = seconds.min(axis=0)
-    print(
-        f"{arguments.method}: {without:.2f} s, with faults {faulted:.2f} s: {faulted / without:.2f} times"
-    )
+    print(f"{without:.2f} s, and with faults {faulted:.2f} s: {faulted / without:.2f} times")
 
 
 def main() -> None:

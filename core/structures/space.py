@@ -106,7 +106,7 @@ def _squared_distances(places: Floats) -> Floats:
 
 
 def _errors(gammas: Floats, values: Floats) -> Floats:
-    """Return the squared errors ``(t,)`` of ordinary kriging of the last of ``values (t, k, v)``."""
+    """Return the squared errors ``(t,)`` of kriging the last of ``values (t, k, v)``."""
     gammas = gammas / (gammas.mean(axis=(1, 2), keepdims=True) + TINY)
     system, right = gammas.copy(), gammas[:, :, -1:].copy()
     system -= _RIDGE * np.eye(gammas.shape[1])

@@ -34,7 +34,12 @@ class ObliqueFeatures:
     ) -> None:
         directions = kernel.axes @ rng.normal(size=(samples.dimensions, count))
         least = np.linalg.norm(directions, axis=0) * samples.radius * _LEAST_SPREAD
-        directions /= np.maximum((samples.coords @ directions).std(axis=0), least)
+        # With covariates the forest has most of the weight, and so must see the faults as well.
+        self._faults = samples.faults if kernel.fault_weight and samples.covariates.size else None
+        if self._faults is not None:
+            across = kernel.fault_weight * rng.normal(size=(self._faults.count, count))
+            directions = np.vstack([directions, across])
+        directions /= np.maximum((self._places(samples.coords) @ directions).std(axis=0), least)
 
         columns = samples.covariates.shape[1]
         loadings = _COVARIATE_WEIGHT * rng.lognormal(size=count) * rng.normal(size=(columns, count))
@@ -64,13 +69,16 @@ class ObliqueFeatures:
     def at(self, points: Floats, covariates: Floats) -> Floats:
         """Return the features ``(f, m)`` at ``points (m, d)``, whose covariates are usable."""
         amounts = np.clip(covariates[:, self._continuous], self._low, self._high) - self._low
-        features = transform(self._directions.T, points.T.copy())
+        features = transform(self._directions.T, self._places(points).T.copy())
         for loadings, amount in zip(self._loadings, amounts.T.copy()):
             for feature in np.flatnonzero(loadings):
                 features[feature] += loadings[feature] * amount
         for column, codes, table in self._tables:
             features += table[np.searchsorted(codes, covariates[:, column])].T
         return np.ascontiguousarray(features)
+
+    def _places(self, points: Floats) -> Floats:
+        return points if self._faults is None else np.hstack([points, self._faults.at(points)])
 
 
 def complete(covariates: Floats) -> Flags:
