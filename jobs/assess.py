@@ -19,7 +19,9 @@ from .job import Job
 from .rasters.opening import ClassMap, MapFile, ProbabilityMap, open_map, open_probabilities
 from .reference.assessor import Assessment, Assessor
 from .reporting import Reporter, add_report, between, percent
-from .survey.inputs import Records
+from .survey.group_table import GroupTable
+from .survey.groups import merge_classes
+from .survey.inputs import MapOptions, Records
 
 COLUMNS = {"class": str, "observed": float, "mapped": float, "producers": float, "users": float}
 
@@ -33,11 +35,12 @@ class Subject(NamedTuple):
 
 
 class ReferencePoints(NamedTuple):
-    """Points of known class, what messages call them, and any breaks that cut their numbers."""
+    """Points of known class, what messages call them, and what cuts or merges their values."""
 
     records: Records
     name: str
     breaks: str | Sequence[float] | None
+    groups: GroupTable | None = None
 
 
 @dataclass(frozen=True)
@@ -123,6 +126,8 @@ def _scores(
     job: Job, assessor: Assessor, reference: ReferencePoints | MapFile, feedback: Feedback
 ) -> Assessment:
     if isinstance(reference, ReferencePoints):
-        return assessor.against_points(reference.records, reference.breaks, feedback)
+        options = MapOptions(breaks=reference.breaks, groups=reference.groups)
+        records = merge_classes(reference.records, options, feedback)
+        return assessor.against_points(records, reference.breaks, feedback)
     raster = open_map(job.gis, reference, feedback.part(0.0, 0.3))
     return assessor.against_raster(raster, job.workers, feedback.part(0.3, 1.0))

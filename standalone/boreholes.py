@@ -16,6 +16,7 @@ from ..jobs.boreholes.options import BoreholeOptions, require_few_rows
 from ..jobs.boreholes.sources.files import is_table_file
 from ..jobs.boreholes.table import Layer, Source
 from .call import Call, Output, PathLike, Result, as_raster
+from .frames import plain_columns
 from .gis import as_crs
 from .layers import as_path
 from .vector_files import read_frame, read_xls
@@ -105,14 +106,8 @@ def _as_source(value: Any, name: str, layer: str | int | None) -> Source:
     if not isinstance(value, pandas.DataFrame):
         raise CatfieldError(f"{name} is a {type(value).__name__}. Give a file's path, or a frame.")
     require_few_rows(len(value), name)
-    if any(own is not None and own not in value.columns for own in value.index.names):
-        value = value.reset_index()
+    columns = plain_columns(value)
     shapes = next((own for _, own in value.items() if own.dtype.name == "geometry"), None)
-    columns = {
-        str(own): column.astype(object).where(column.notna(), None).tolist()
-        for own, column in value.items()
-        if column.dtype.name != "geometry"
-    }
     if shapes is None:
         return Layer(name, columns)
     shapes = value.geometry if isinstance(value, geopandas.GeoDataFrame) else shapes

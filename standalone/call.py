@@ -21,10 +21,12 @@ from ..jobs.job import Job
 from ..jobs.rasters.opening import MapFile
 from ..jobs.rasters.staging import Staging
 from ..jobs.space.shapes import Extent, Mask
+from ..jobs.survey.group_table import GroupTable
 from ..jobs.survey.inputs import COVARIATE_KINDS, Covariate, MapOptions, Records
 from .cluster import cluster
 from .frames import frame_of, write_features
 from .gis import StandaloneGis, as_crs
+from .groups import read_groups
 from .layers import as_path, read_mask, read_records
 
 PathLike = Union[str, "os.PathLike[str]"]
@@ -36,6 +38,7 @@ _AS_GIVEN = (
     "max_distance",
     "breaks",
     "merge_case",
+    "gather_rare",
     "level_top",
     "level_bottom",
     "level_step",
@@ -55,6 +58,7 @@ _READ_FROM_FILES = (
     "surface",
     "collars",
     "surveys",
+    "groups",
 )
 
 
@@ -118,6 +122,11 @@ class Call:
         """Read the polygons of the mask."""
         return read_mask(self._arguments["mask"]) if "mask" in self._arguments else None
 
+    def groups(self) -> GroupTable | None:
+        """Read the table that merges classes."""
+        source = self._arguments.get("groups")
+        return None if source is None else read_groups(source, self.feedback.part(0.0, 0.0))
+
     def zone(self) -> ZoneRule:
         """Return the thresholds of the uncertainty zone."""
         given = self._arguments
@@ -137,6 +146,7 @@ class Call:
             zone=self.zone(),
             surface=as_raster(given["surface"]) if "surface" in given else None,
             boreholes=boreholes,
+            groups=self.groups(),
             **{name: given[name] for name in _AS_GIVEN if name in given},
         )
 

@@ -147,3 +147,14 @@ def _by_pyogrio(frame: Any, path: Path, driver: str, options: dict[str, str]) ->
 def _put_back(draft: Path, path: Path) -> None:
     with writing(path):
         copy_database(draft, path)
+
+
+def plain_columns(frame: Any) -> dict[str, list[object]]:
+    """Return a frame's columns and named index, without geometry and with None for no value."""
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index()
+    return {
+        str(name): column.astype(object).where(column.notna(), None).tolist()
+        for name, column in frame.items()
+        if column.dtype.name != "geometry"
+    }

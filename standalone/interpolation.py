@@ -26,6 +26,8 @@ def interpolate(
     max_distance: float | None = None,
     breaks: Sequence[float] | str | None = None,
     merge_case: bool = False,
+    groups: Any = None,
+    gather_rare: int | None = None,
     zone_probability: float = ZoneRule.probability,
     zone_variance: float = ZoneRule.variance,
     seed: int | None = None,
@@ -58,6 +60,8 @@ def interpolate(
         method: an estimator from ``catfield.core``; ``Auto()`` by default. A copy is fitted.
         layer: which layer to read of a file that has several.
         extent: (left, bottom, right, top), as in ``total_bounds``.
+        groups: a table's file, a frame, or a dictionary such as {"CL": "clay"} or
+            {"clay": ["CL", "CH"]}.
         mask: a polygon file, GeoDataFrame or GeoSeries, or a shapely shape in the samples' CRS.
         seed: for the report's folds. It replaces the method's own too, if that has one.
         client: a Dask ``distributed.Client`` to run the tiles on. Its workers need Catfield, and
@@ -97,6 +101,8 @@ def borehole_model(
     target_crs: Any = None,
     breaks: Sequence[float] | str | None = None,
     merge_case: bool = False,
+    groups: Any = None,
+    gather_rare: int | None = None,
     covariates: Sequence[PathLike] = (),
     categorical_covariates: Sequence[PathLike] = (),
     continuous_covariates: Sequence[PathLike] = (),

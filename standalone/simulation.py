@@ -31,6 +31,8 @@ def simulate(
     max_distance: float | None = None,
     breaks: Sequence[float] | str | None = None,
     merge_case: bool = False,
+    groups: Any = None,
+    gather_rare: int | None = None,
     target_crs: Any = None,
     level_top: float | None = None,
     level_bottom: float | None = None,

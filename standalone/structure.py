@@ -23,6 +23,8 @@ def transiograms(
     model: str = "exponential",
     breaks: Sequence[float] | str | None = None,
     merge_case: bool = False,
+    groups: Any = None,
+    gather_rare: int | None = None,
     three_d: bool = False,
     z_field: str | None = None,
     feedback: Feedback | None = None,

@@ -29,6 +29,7 @@ def assess(
     reference: PathLike | None = None,
     match: str = "name",
     breaks: Sequence[float] | str | None = None,
+    groups: Any = None,
     z_field: str | None = None,
     zone_probability: float = ZoneRule.probability,
     zone_variance: float = ZoneRule.variance,
@@ -51,7 +52,9 @@ def assess(
         truth = (
             as_raster(reference)
             if points is None
-            else ReferencePoints(call.records("points"), file.stem if file else "points", breaks)
+            else ReferencePoints(
+                call.records("points"), file.stem if file else "points", breaks, call.groups()
+            )
         )
         found = make_assessment(job, subject, truth, match, write_assessment)
         return call.result(found.numbers, table=call.table("output", found.by_class))
@@ -71,6 +74,8 @@ def compare(
     layer: str | None = None,
     breaks: Sequence[float] | str | None = None,
     merge_case: bool = False,
+    groups: Any = None,
+    gather_rare: int | None = None,
     covariates: Sequence[PathLike] = (),
     categorical_covariates: Sequence[PathLike] = (),
     continuous_covariates: Sequence[PathLike] = (),

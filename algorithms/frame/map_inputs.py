@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from ...core.analysis.products import ZoneRule
 from ...jobs.space.shapes import Extent
 from ...jobs.survey.collars import HoleFields
+from ...jobs.survey.group_table import GroupTable
 from ...jobs.survey.inputs import COVARIATE_KINDS, Covariate, MapOptions, Records
 from ..io.gis import from_qgis
-from ..io.layers import read_mask, read_records
+from ..io.layers import read_columns, read_mask, read_records
+from ..io.old_excel import read_xls
 from .run import Run
 
 
@@ -58,7 +62,19 @@ def options(run: Run, *, boreholes: bool = False) -> MapOptions:
         surface=run.get("SURFACE"),
         honour_samples=run.get("HONOUR_SAMPLES", False),
         boreholes=boreholes,
+        groups=groups(run),
+        gather_rare=run.get("GATHER_RARE"),
     )
+
+
+def groups(run: Run) -> GroupTable | None:
+    """Read the table that merges classes."""
+    source, feedback = run.get("GROUPS"), run.reading.part(1.0, 1.0)
+    if source is None:
+        return None
+    if isinstance(source, Path):
+        return GroupTable.of_file(source, feedback, read_xls)
+    return GroupTable.of_columns(source.sourceName(), read_columns(source, feedback))
 
 
 def zone_rule(run: Run) -> ZoneRule:

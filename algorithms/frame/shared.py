@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingParameters,
 )
 
+from ..io import tables
 from . import parameters as p
 from .parameters import Parameter
 from .text import tr
@@ -98,7 +99,24 @@ def classes(*, breaks_in_view: bool = False) -> list[Parameter]:
             tr("Merge classes that differ only in case"),
             tr("Take Clay and clay as one class. Leave it off if Qa and QA are two units."),
         ),
+        groups(),
+        p.integer(
+            "GATHER_RARE",
+            tr("Gather classes with fewer samples than"),
+            tr("They become one class, called Other. This follows any merging by the table."),
+            low=0,
+        ),
     ]
+
+
+def groups() -> Parameter:
+    """``GROUPS``."""
+    help = tr(
+        "A layer, CSV file or workbook with a column of labels and a column of the classes to "
+        "take in their place, such as CL, clay. A label that it lacks stays as it is."
+    )
+    table = tables.table("GROUPS", tr("Table that merges classes"), help, optional=True)
+    return replace(table, advanced=True)
 
 
 def covariates() -> list[Parameter]:

@@ -89,6 +89,7 @@ class AssessAlgorithm(Algorithm):
                 tr("Cut the points' numbers into classes at"),
                 tr("For a map that was made with breaks: the same thresholds, such as 0.5, 2, 10."),
             ),
+            shared.groups(),
             p.field(
                 "Z_FIELD",
                 tr("3-D: field with the height or depth"),
@@ -122,7 +123,7 @@ class AssessAlgorithm(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.assess import ReferencePoints, Subject, make_assessment, require_one_reference
         from ...report.assessment import write_assessment
-        from ..frame.map_inputs import zone_rule
+        from ..frame.map_inputs import groups, zone_rule
         from ..io.layers import read_records
 
         points, reference = run["POINTS"], run["REFERENCE"]
@@ -131,7 +132,7 @@ class AssessAlgorithm(Algorithm):
             records = read_records(
                 points, run["FIELD"], run.reading, z_field=run["Z_FIELD"], notes=run.notes
             )
-            reference = ReferencePoints(records, points.sourceName(), run["BREAKS"])
+            reference = ReferencePoints(records, points.sourceName(), run["BREAKS"], groups(run))
         subject = Subject(run["INPUT"], run["PROBABILITY"], zone_rule(run))
         result = run.perform(make_assessment, subject, reference, run["MATCH"], write_assessment)
         return {**run.results(), **sinks.write(run, "OUTPUT", result.by_class), **result.numbers}

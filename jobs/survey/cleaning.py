@@ -21,6 +21,7 @@ from ..space.outline import bounds, corners, reproject_rings
 from ..space.projection import is_distorted, local_crs, reproject
 from ..space.usage import check_area
 from .covariates import CovariateBand, choose_bands, read_bands
+from .groups import merge_classes
 from .inputs import MapOptions, Records
 from .labels import class_labels, code_names, numbers, parse_breaks
 from .strays import check_units, find_strays
@@ -71,6 +72,7 @@ def clean_survey(
         raise CatfieldError(
             "The layer has no features. Check its filter, and “Selected features only”."
         )
+    records = merge_classes(records, options, feedback, cut=cut)
     rows = _Rows(records, feedback)
     rows.drop(~np.isfinite(records.coords[:, :2]).all(axis=1), "without a geometry")
     if dimensions == 3:

@@ -11,6 +11,7 @@ from ...core.base.errors import CatfieldError
 from ...core.base.summary import listed
 from ..space.gis import Crs, MapFile
 from ..space.shapes import Extent, Mask
+from .group_table import GroupTable
 
 COVARIATE_KINDS = {
     "COVARIATES": None,
@@ -51,14 +52,6 @@ class Covariate:
 
     file: MapFile
     categorical: bool | None = None
-
-
-@dataclass(frozen=True)
-class GroupTable:
-    """A table that gives labels their groups. Its first row may hold the columns' names."""
-
-    name: str
-    rows: Sequence[Sequence[object]]
 
 
 @dataclass(frozen=True)

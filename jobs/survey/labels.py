@@ -22,13 +22,7 @@ def class_labels(
     values: Sequence[object], field: str, merge_case: bool, feedback: Feedback
 ) -> dict[object, str | None]:
     """Return the label of each distinct value, or refuse a field that does not hold classes."""
-    try:
-        counts = Counter(values)
-    except TypeError as error:
-        raise CatfieldError(
-            f"The field {field} holds lists or objects. Choose a field with one class per point."
-        ) from error
-    counts = Counter({value: count for value, count in counts.items() if value == value})
+    counts = value_counts(values, field)
     if len(counts) > 20 * MAX_CLASSES:
         raise _not_classes(field, len(counts), len(values))
     label_of = {value: clean_label(value) for value in counts}
@@ -51,6 +45,17 @@ def class_labels(
             totals[commonest] += totals.pop(label)
     warn_of_slips(totals, feedback)
     return {value: label and merged.get(label, label) for value, label in label_of.items()}
+
+
+def value_counts(values: Sequence[object], field: str) -> Counter[object]:
+    """Count each distinct value of a field, apart from NaN."""
+    try:
+        counts = Counter(values)
+    except TypeError as error:
+        raise CatfieldError(
+            f"The field {field} holds lists or objects. Choose a field with one class per point."
+        ) from error
+    return Counter({value: count for value, count in counts.items() if value == value})
 
 
 def code_names(labels: Sequence[str], names: Mapping[object, str]) -> list[str]:
