@@ -102,13 +102,15 @@ def walk_through():
     return seen
 
 
-def main():
-    try:
-        seen = walk_through()
-    except Exception:
-        seen = {"error": traceback.format_exc()}
+def finish(seen):
     (FOLDER / "seen.json").write_text(json.dumps(seen))
     os._exit(0)
+
+
+def main():
+    # QGIS's own hook would wait for a click.
+    sys.excepthook = lambda *error: finish({"error": "".join(traceback.format_exception(*error))})
+    finish(walk_through())
 
 
 QTimer.singleShot(0, main)
