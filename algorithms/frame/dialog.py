@@ -1,6 +1,7 @@
 """Processing's own dialog, with a likely class field and a fitting raster chosen beforehand.
 
 Left to itself it offers a layer's first field, and the top raster, which is the uncertainty zone.
+While a raster is the active layer, as after each run, it offers no samples at all.
 """
 
 from __future__ import annotations
@@ -9,7 +10,14 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProject, QgsRasterLayer
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingParameterDefinition,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsRasterLayer,
+)
 
 from .parameters import Parameter, source_layer
 
@@ -35,6 +43,10 @@ def _preselect(parameter: Parameter, widgets: dict[str, Any]) -> None:
         layer = _fitting_raster(parameter.products)
         if layer is not None:
             widget.setParameterValue(layer.id(), _context())
+    elif _is_needed_layer(parameter.definition) and not widget.parameterValue():
+        layer = _fitting_vector(parameter.definition.dataTypes())
+        if layer is not None:
+            widget.setParameterValue(layer.id(), _context())
     elif parameter.name == "FIELD" and parameter.definition.type() == "field":
         layers = widgets[parameter.definition.parentLayerParameterName()]
         layers.widgetValueHasChanged.connect(partial(_choose_field, widget))
@@ -54,9 +66,27 @@ def _fitting_raster(products: tuple[str, ...]) -> QgsMapLayer | None:
     """Return the topmost raster of the first of ``products`` that the project has."""
     from ..io.map_files import product_of
 
-    layers = [node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers()]
-    found = [(product_of(each), each) for each in layers if isinstance(each, QgsRasterLayer)]
+    found = [(product_of(each), each) for each in _from_top() if isinstance(each, QgsRasterLayer)]
     return next((layer for wanted in products for kind, layer in found if kind == wanted), None)
+
+
+def _is_needed_layer(definition: Any) -> bool:
+    optional = definition.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional
+    return definition.type() == "source" and not optional
+
+
+def _fitting_vector(kinds: list[int]) -> QgsMapLayer | None:
+    """Return the topmost layer of the first of the ``kinds`` of geometry that the project has."""
+    for kind in kinds:
+        fitting = QgsProcessingUtils.compatibleVectorLayers(QgsProject.instance(), [kind])
+        for layer in _from_top():
+            if layer in fitting:
+                return layer
+    return None
+
+
+def _from_top() -> list[QgsMapLayer]:
+    return [node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers()]
 
 
 def _context() -> QgsProcessingContext:
