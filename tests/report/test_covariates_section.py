@@ -84,7 +84,8 @@ def test_it_finds_values_that_no_sample_saw_and_holes(mapped):
 
 
 def test_a_method_that_cannot_fall_back_is_fitted_again_without_them(mapped):
-    assert "The covariates helped" in mapped({"hills": hills(X, Y)}, method=FeedForward())[1]
+    method = FeedForward(neighbours=3, max_steps=25, early_stopping=False, learning_rate=0.05)
+    assert "The covariates helped" in mapped({"hills": hills(X, Y)}, method=method)[1]
 
 
 def test_hiding_every_covariate_is_the_same_as_fitting_without_any():
