@@ -14,7 +14,14 @@ from ..core.base.arrays import Array, Floats, Integers
 from ..core.base.feedback import Feedback
 from ..core.base.summary import Table
 from ..core.estimator import Estimator
-from ..core.simulation.realisations import Drawing, Realisations, frequencies, realise
+from ..core.simulation.realisations import (
+    FEWEST_FOR_INTERVAL,
+    Drawing,
+    Realisations,
+    frequencies,
+    interval,
+    realise,
+)
 from ..core.simulation.simulator import require_simulator
 from .features import Features
 from .job import Job
@@ -42,6 +49,10 @@ AREA_COLUMNS = {
 
 _FEWEST_TO_JUDGE = 100  # pairs of cells
 _NEARLY = 0.8
+_TRUE = (
+    "Expect the truth to lie within the interval nine times in ten. That allows for clustered "
+    "samples, but not for classes that were sought out on purpose or never sampled."
+)
 
 
 @dataclass(frozen=True)
@@ -56,6 +67,7 @@ class SimulationResult:
 
     plan: Plan
     cells: Cells
+    drawing: Drawing
     realisations: Realisations
     areas: Floats
     warnings: tuple[str, ...]
@@ -65,7 +77,7 @@ class SimulationResult:
     def area_rows(self) -> list[tuple[object, ...]]:
         """A row of ``AREA_COLUMNS`` for each class: its mean area, and the 5–95% interval."""
         survey, mean = self.plan.survey, self.areas.mean(axis=0)
-        low, high = np.percentile(self.areas, [5, 95], axis=0)
+        low, high = interval(self.areas)
         shares = mean / mean.sum(), survey.samples.proportions
         return list(zip(survey.legend.labels, survey.legend.codes, mean, low, high, *shares))
 
@@ -84,10 +96,9 @@ class SimulationResult:
             (label, *(scale.texts(areas) if scale else areas), f"{share:.1%}", f"{sampled:.1%}")
             for label, _, *areas, share, sampled in self.area_rows
         ]
-        note = (
-            "The intervals show how the realisations differ. They take the fitted model and the "
-            "samples' shares as true, so the real uncertainty is greater."
-        )
+        note = require_simulator(self.realisations.model).caveat(self.drawing.steering) or _TRUE
+        if len(self.areas) < FEWEST_FOR_INTERVAL:
+            note = f"The intervals are too narrow: they need {FEWEST_FOR_INTERVAL} realisations."
         if scale is not None:
             title, note = f"Volumes ({scale.unit})", f"{note} {scale.note}"
         return Table(title, header, rows, note)
@@ -126,6 +137,7 @@ def make_simulation(
     result = SimulationResult(
         plan=plan,
         cells=cells,
+        drawing=drawing,
         realisations=drawn,
         areas=areas,
         warnings=job.warnings,

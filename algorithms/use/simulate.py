@@ -101,7 +101,7 @@ class SimulateAlgorithm(Algorithm):
         ]
 
     def _tuning(self) -> list[Parameter]:
-        unset = " " + tr("If not set, indicator simulation fits it, and the others assume none.")
+        unset = " " + tr("If not set, MCRF and indicator simulation fit it.")
         *horizontal, vertical = shared.anisotropy(fitted=True)
         return [
             p.integer(
@@ -114,9 +114,9 @@ class SimulateAlgorithm(Algorithm):
                 "STEERING",
                 tr("Pull towards the samples' shares"),
                 tr(
-                    "How strongly MCRF and indicator simulation pull each class's share of the "
-                    "map towards its share of the samples. Set 0 if some classes were sampled "
-                    "on purpose."
+                    "How strongly MCRF and indicator simulation pull each realisation towards "
+                    "shares of the classes that the samples allow, clusters counting for less. "
+                    "Set 0 if some classes were sampled on purpose."
                 ),
                 1.0,
                 low=0,

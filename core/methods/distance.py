@@ -17,11 +17,11 @@ class DistanceEstimator(Estimator):
     """Stretches samples and points alike, so that a subclass sees an isotropic world.
 
     The subclass has the options ``azimuth``, ``ratio`` and ``vertical_ratio`` of ``Anisotropy``.
-    In 3-D a vertical ratio of None is fitted.
+    In 3-D a vertical ratio of None is fitted. For the other two, None is as their defaults.
     """
 
-    azimuth: float
-    ratio: float
+    azimuth: float | None
+    ratio: float | None
     vertical_ratio: float | None
 
     def describe(self) -> list[Table]:
@@ -32,8 +32,10 @@ class DistanceEstimator(Estimator):
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
         share = 0.3 if samples.dimensions == 3 else 0.0
+        azimuth = Anisotropy.azimuth if self.azimuth is None else self.azimuth
+        ratio = Anisotropy.ratio if self.ratio is None else self.ratio
         self.anisotropy_ = fit_anisotropy(
-            samples, self.azimuth, self.ratio, self.vertical_ratio, feedback.part(0.0, share)
+            samples, azimuth, ratio, self.vertical_ratio, feedback.part(0.0, share)
         )
         stretched = replace(samples, coords=self.anisotropy_.apply(samples.coords))
         self._fit_stretched(stretched, feedback.part(share, 1.0))

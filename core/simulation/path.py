@@ -10,6 +10,9 @@ from ..base.arrays import Floats, Integers
 from ..base.feedback import Feedback
 from ..continuity.pairs import OFF_LATTICE
 
+_TILT = 0.01  # radians
+_SHAKE = 1e-8  # of the extent
+
 
 def multigrid_path(points: Floats, rng: np.random.Generator, feedback: Feedback) -> Integers:
     """Return an order ``(m,)`` of ``points (m, d)``, which may be any part of any grid.
@@ -32,3 +35,32 @@ def multigrid_path(points: Floats, rng: np.random.Generator, feedback: Feedback)
     # A box's first point comes early in ``order``, so each size is shuffled afresh.
     again = rng.permutation(len(points))
     return order[again[np.argsort(-coarseness[again], kind="stable")]]
+
+
+def jittered(sites: Floats, rng: np.random.Generator) -> Floats:
+    """Turn and shake the sites a little, because on a grid every tie would fall the same way.
+
+    The turn puts the cells to the north, east, south and west in four different quadrants, and
+    the shake ranks cells that are equally far at random.
+    """
+    sites -= sites.mean(axis=0)
+    sin, cos = math.sin(_TILT), math.cos(_TILT)
+    for first, second in [(0, 1), (1, 2), (2, 0)][: 2 * sites.shape[1] - 3]:
+        u, v = sites[:, first], sites[:, second]
+        sites[:, first], sites[:, second] = cos * u - sin * v, sin * u + cos * v
+    sites += _SHAKE * (np.ptp(sites, axis=0).max() or 1.0) * rng.random(sites.shape)
+    return sites
+
+
+def waves(neighbours: Integers) -> list[Integers]:
+    """Group m points so that each comes after its ``neighbours (g, m)``; negative ones are done."""
+    waiting = np.arange(neighbours.shape[1])
+    drawn = np.append(np.zeros(len(waiting), bool), True)
+    neighbours = np.maximum(neighbours, -1)
+    found = []
+    while len(waiting):
+        ready = drawn[neighbours[:, waiting]].all(axis=0)
+        found.append(waiting[ready])
+        drawn[found[-1]] = True
+        waiting = waiting[~ready]
+    return found

@@ -6,27 +6,31 @@ workers find those once and in advance. But such realisations are too much alike
 coarse points, which settle where the patches lie, are visited along ten different paths, and only
 the fine points that fill in between them share one.
 
+The samples settle neither the classes' shares nor the range. So each realisation is steered towards
+shares of its own, drawn from what the samples allow, and each coarse path has a range of its own.
+
 Points that do not depend on each other form a wave, which is drawn in one array operation.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..base.arrays import TINY, Floats, Integers
+from ..base.arrays import Floats, Integers
 from ..base.checks import require_count
 from ..base.engine import Workers
 from ..base.feedback import Feedback
 from ..continuity.anisotropy import Anisotropy
 from ..samples import Samples
 from ..search import Neighbours, Search
-from .path import multigrid_path
+from .path import jittered, multigrid_path, waves
 from .predecessors import GROWTH, Predecessors, path_tree
+from .shares import estimate_shares
 from .simulator import Simulator, Task
 
 MAX_NEIGHBOURS = 64
@@ -36,11 +40,13 @@ _FEWEST_COARSE = 2_500
 _FINE_PER_COARSE = 20
 # Steering starts as if so many cells had the wanted shares, so that the first draws do not steer.
 _PRIOR_CELLS = 50
+_GAIN = 12.0  # the power of the steering, for each unit of the user's
+_STRONGEST_PULL = 3.0  # on the log of a class's odds, likewise. More would come out as speckle
+_RANGE_DOUBT = 3.0  # the standard deviation of the log of a fitted range, times √samples
+_MOST_RANGE_DOUBT = 0.5
 _SEGMENT = 4096  # points of the path that a worker plans at a time
 _FIRST_SEGMENT = 16
 _VALUES_AT_ONCE = 2**19
-_TILT = 0.01  # radians
-_SHAKE = 1e-8  # of the extent
 
 
 class Rule(Protocol):
@@ -64,7 +70,7 @@ class Rule(Protocol):
 
 
 class SequentialSimulator(Simulator):
-    """Draws cell by cell. A subclass supplies the ``rule``, and its method has ``neighbours``."""
+    """Draws cell by cell by a subclass's ``rule``. Its method has ``neighbours`` and ``range``."""
 
     def rule(self, model: Any, samples: Samples) -> Rule:
         """Return the rule of a model that was fitted to ``samples``."""
@@ -74,9 +80,22 @@ class SequentialSimulator(Simulator):
         if method.neighbours is not None:
             require_count("The number of neighbours", method.neighbours, 1, MAX_NEIGHBOURS)
 
+    def caveat(self, steering: float) -> str:
+        if steering >= 1:
+            return ""
+        return (
+            "With STEERING under 1, the realisations carry too little of the doubt about the "
+            "classes' shares, so the real uncertainty is greater than these intervals."
+        )
+
     def draw(self, model: Any, task: Task, feedback: Feedback) -> Integers:
         rule = self.rule(model, task.samples)
-        sequence = _Sequence(rule, task.samples.proportions, task.steering, task.workers)
+        rng = np.random.default_rng([task.seed, 2])
+        shares = estimate_shares(task.samples, task.points, feedback.part(0.0, 0.0))
+        wanted = shares.draw(task.realisations, rng)
+        doubt = min(_RANGE_DOUBT / math.sqrt(len(task.samples)), _MOST_RANGE_DOUBT)
+        scales = rng.lognormal(0.0, doubt if model.range is None else 0.0, _PATHS)
+        sequence = _Sequence(rule, wanted, scales, task.steering, task.workers)
         return sequence.run(task.known, task.known_codes, task.points, task.seed, feedback).T
 
 
@@ -91,9 +110,14 @@ class _Plan(NamedTuple):
 
 @dataclass(frozen=True)
 class _Planner:
-    """Finds the neighbours and weights along a segment of the path. Workers call it."""
+    """Finds the neighbours and weights along a segment of the path. Workers call it.
+
+    The rule is given ``scaled``, which is the ``sites`` times ``scale``.
+    """
 
     sites: Floats
+    scale: float
+    scaled: Floats
     search: Predecessors
     tree: cKDTree
     found: Integers | None
@@ -102,20 +126,23 @@ class _Planner:
     def __call__(self, segment: range) -> _Plan:
         rows = np.arange(segment.start, segment.stop)
         neighbours = self.search.of(self.sites, rows, self.tree, self.found)
-        waves = _waves(neighbours.index - segment.start)
-        prepared = self.rule.prepare(self.sites, neighbours)
-        return _Plan(segment.start, neighbours.index, prepared, waves)
+        scaled = Neighbours(neighbours.index, neighbours.distance * self.scale)
+        prepared = self.rule.prepare(self.scaled, scaled)
+        index = neighbours.index
+        return _Plan(segment.start, index, prepared, waves(index - segment.start))
 
 
 @dataclass(frozen=True)
 class _Sequence:
-    """Draws by a ``rule``, steering towards ``proportions (K,)``.
+    """Draws by a ``rule``, steering each realisation towards its row of ``wanted (R, K)``.
 
-    The odds of each class are multiplied by (its proportion / its share so far) ^ ``steering``.
+    The odds of each class are multiplied by a power of (its wanted share / its share so far). On
+    each coarse path, distances are multiplied by one of the ``scales``.
     """
 
     rule: Rule
-    proportions: Floats
+    wanted: Floats
+    scales: Floats
     steering: float
     workers: Workers
 
@@ -126,7 +153,7 @@ class _Sequence:
         rng = np.random.default_rng([seed, 1])
         known, points = self.rule.anisotropy.apply(known), self.rule.anisotropy.apply(points)
         path = multigrid_path(points, rng, feedback)
-        sites = _jittered(np.concatenate([known, points[path]]), rng)
+        sites = jittered(np.concatenate([known, points[path]]), rng)
         first, count = known_codes.shape
         codes = np.zeros((len(sites), count), known_codes.dtype)
         codes[:first] = known_codes
@@ -143,7 +170,8 @@ class _Sequence:
             rows = np.append(np.arange(first), first + own)
             group = codes[rows, number::paths]
             part = feedback.part(number * share, (number + 1) * share)
-            self._walk(search, sites[rows], group, 0, rng, part, found[own])
+            walker = replace(self, wanted=self.wanted[number::paths])
+            walker._walk(search, sites[rows], group, 0, rng, part, found[own], self.scales[number])
             codes[rows, number::paths] = group
         self._walk(search, sites, codes, coarse, rng, feedback.part(paths * share, 1.0))
         return codes[first + np.argsort(path)]
@@ -157,28 +185,34 @@ class _Sequence:
         rng: np.random.Generator,
         feedback: Feedback,
         found: Integers | None = None,
+        scale: float = 1.0,
     ) -> None:
         """Fill in ``codes (t, R)`` along ``sites (t, d)``, of whose path ``done`` are drawn."""
         first, length = search.known, len(sites) - search.known
-        tally = _PRIOR_CELLS * self.proportions + self._tally(codes[first : first + done])
+        tally = _PRIOR_CELLS * self.wanted + self._tally(codes[first : first + done])
+        scaled = sites if scale == 1 else sites * scale
         while done < length:
             end = min(length, max(_FIRST_SEGMENT, math.ceil(done * GROWTH)))
             start, stop = first + done, first + end
             before = feedback.part(done / length, done / length)
             (tree,) = self.workers.map(path_tree, [sites[first:stop]], 1, before)
             segments = [range(at, min(at + _SEGMENT, stop)) for at in range(start, stop, _SEGMENT)]
-            planner = _Planner(sites, search, tree, found, self.rule)
+            planner = _Planner(sites, scale, scaled, search, tree, found, self.rule)
             part = feedback.part(done / length, end / length)
             for plan in self.workers.map(planner, segments, len(segments), part):
-                steer = (self.proportions * tally.sum() / np.maximum(tally, TINY)) ** self.steering
-                self._draw(plan, codes, steer, rng, feedback)
+                self._draw(plan, codes, self._steer(tally), rng, feedback)
                 tally += self._tally(codes[plan.start : plan.start + plan.neighbours.shape[1]])
             done = end
 
     def _tally(self, codes: Integers) -> Floats:
-        """Return how many cells ``(K,)`` of ``codes (m, R)`` each class has, on average."""
-        counts = [np.bincount(column, minlength=len(self.proportions)) for column in codes.T]
-        return np.mean(counts, axis=0)
+        """Return how many cells ``(R, K)`` of ``codes (m, R)`` each class has."""
+        return np.array([np.bincount(each, minlength=self.wanted.shape[1]) for each in codes.T])
+
+    def _steer(self, tally: Floats) -> Floats:
+        """Return the factors ``(K, R)`` on the odds, given the cells ``(R, K)`` drawn so far."""
+        # One cell more on both sides keeps a class that is due less than that from being pulled.
+        behind = np.log((self.wanted * tally.sum(axis=1, keepdims=True) + 1) / (tally + 1))
+        return np.exp(self.steering * np.clip(_GAIN * behind.T, -_STRONGEST_PULL, _STRONGEST_PULL))
 
     def _draw(
         self,
@@ -188,7 +222,7 @@ class _Sequence:
         rng: np.random.Generator,
         feedback: Feedback,
     ) -> None:
-        """Fill in the segment's rows of ``codes (t, R)``, with odds times ``steer (K,)``."""
+        """Fill in the segment's rows of ``codes (t, R)``, with odds times ``steer (K, R)``."""
         count = codes.shape[1]
         step = max(1, _VALUES_AT_ONCE // (count * (len(steer) + len(plan.neighbours))))
         for wave in plan.waves:
@@ -196,37 +230,8 @@ class _Sequence:
                 feedback.step()
                 rows = wave[start : start + step]
                 odds = self.rule.scores(plan.prepared[:, rows], codes[plan.neighbours[:, rows]])
-                odds *= steer[:, None]
+                odds *= np.tile(steer, len(rows))
                 for above, row in zip(odds, odds[1:]):
                     row += above
                 drawn = (odds[:-1] <= rng.random(odds.shape[1]) * odds[-1]).sum(axis=0)
                 codes[plan.start + rows] = drawn.reshape(len(rows), count)
-
-
-def _jittered(sites: Floats, rng: np.random.Generator) -> Floats:
-    """Turn and shake the sites a little, because on a grid every tie would fall the same way.
-
-    The turn puts the cells to the north, east, south and west in four different quadrants, and
-    the shake ranks cells that are equally far at random.
-    """
-    sites -= sites.mean(axis=0)
-    sin, cos = math.sin(_TILT), math.cos(_TILT)
-    for first, second in [(0, 1), (1, 2), (2, 0)][: 2 * sites.shape[1] - 3]:
-        u, v = sites[:, first], sites[:, second]
-        sites[:, first], sites[:, second] = cos * u - sin * v, sin * u + cos * v
-    sites += _SHAKE * (np.ptp(sites, axis=0).max() or 1.0) * rng.random(sites.shape)
-    return sites
-
-
-def _waves(neighbours: Integers) -> list[Integers]:
-    """Group m points so that each comes after its ``neighbours (g, m)``; negative ones are done."""
-    waiting = np.arange(neighbours.shape[1])
-    drawn = np.append(np.zeros(len(waiting), bool), True)
-    neighbours = np.maximum(neighbours, -1)
-    waves = []
-    while len(waiting):
-        ready = drawn[neighbours[:, waiting]].all(axis=0)
-        waves.append(waiting[ready])
-        drawn[waves[-1]] = True
-        waiting = waiting[~ready]
-    return waves

@@ -26,7 +26,7 @@ class Task:
         points: ``(m, d)`` the cells that no sample settles; there is at least one.
         known: ``(n, d)`` the cells that samples settle, and then the samples outside all cells.
         known_codes: ``(n, R)`` their classes in each realisation.
-        steering: how strongly to pull the classes' shares towards those of the samples.
+        steering: how strongly to pull the classes' shares towards what the samples say of them.
     """
 
     samples: Samples
@@ -76,6 +76,10 @@ class Simulator:
     def draw(self, model: Any, task: Task, feedback: Feedback) -> Integers:
         """Return the classes ``(R, m)`` at the task's points, as positions in ``classes_``."""
         raise NotImplementedError
+
+    def caveat(self, steering: float) -> str:
+        """Return why the areas' intervals are too narrow, or nothing if they can be trusted."""
+        return ""
 
     def continuity(self, model: Any, samples: Samples) -> Continuity:
         """Return what the realisations of the model, fitted to ``samples``, should reproduce."""

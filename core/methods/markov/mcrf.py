@@ -20,7 +20,8 @@ class MCRF(MarkovEstimator):
             nearest samples. Huang and Wang use 10.
         model: the transiograms, "exponential" or "interpolated".
         range: one range for the exponentials of all classes; None fits one to each.
-        azimuth, ratio, vertical_ratio: see ``Anisotropy``.
+        azimuth, ratio, vertical_ratio: see ``Anisotropy``. Where the first two are None, a map has
+            no horizontal anisotropy, and realisations take a fitted one.
 
     >>> model = MCRF(range=30).fit([[0, 0], [10, 0]], ["clay", "sand"])
     >>> model.predict_proba([[0, 0], [2, 0], [5, 0]]).round(3)
@@ -39,8 +40,8 @@ class MCRF(MarkovEstimator):
         neighbours: int | None = None,
         model: str = "exponential",
         range: float | None = None,
-        azimuth: float = 0.0,
-        ratio: float = 1.0,
+        azimuth: float | None = None,
+        ratio: float | None = None,
         vertical_ratio: float | None = None,
     ) -> None:
         self.neighbours = neighbours

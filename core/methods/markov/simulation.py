@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...base.arrays import Floats, Integers
+from ...base.feedback import Feedback
+from ...continuity.variogram_fit import Fixed, fit_variogram
 from ...samples import Samples
 from ...search import Neighbours
 from ...simulation.sequential import Rule, SequentialSimulator
@@ -16,11 +19,24 @@ from .evidence import Evidence, posterior
 if TYPE_CHECKING:
     from .mcrf import MCRF
 
+_SHAPE = ("azimuth", "ratio", "vertical_ratio")
+
 
 class MarkovSimulator(SequentialSimulator):
     """Draws from the Markov chain random field."""
 
     takes_transiogram = True
+
+    def fit(self, method: MCRF, samples: Samples, seed: int, feedback: Feedback) -> MCRF:
+        """Fit what is not given of the anisotropy. A range given alone holds in all directions."""
+        method = method.clone()
+        if method.azimuth is None or method.ratio is None:
+            given = Fixed(**{name: getattr(method, name) for name in _SHAPE})
+            if method.range is not None and given.azimuth is None and given.ratio is None:
+                given = replace(given, ratio=1.0)
+            found = fit_variogram(samples, samples.indicators, given, feedback.part(0.0, 0.5))
+            method.set_params(**{name: getattr(found.anisotropy, name) for name in _SHAPE})
+        return method.fit_samples(samples, feedback.part(0.5, 1.0))
 
     def rule(self, model: MCRF, samples: Samples) -> Rule:
         return MarkovRule(model)

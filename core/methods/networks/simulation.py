@@ -37,6 +37,12 @@ class NetworkSimulator(Simulator):
             codes[number] = row
         return codes
 
+    def caveat(self, steering: float) -> str:
+        return (
+            "The networks differ only near the contacts, so the real uncertainty is much greater "
+            "than these intervals. The other methods give intervals that can be trusted."
+        )
+
     def continuity(self, model: NeuralKriging, samples: Samples) -> Continuity:
         return Continuity(model.anisotropy_)
 

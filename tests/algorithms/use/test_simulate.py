@@ -39,7 +39,7 @@ def test_all_outputs_follow_from_realisations_that_honour_the_samples(method, tm
     np.testing.assert_array_equal(read_raster(results["OUTPUT"]).bands[0], shares.argmax(0) + 1)
     areas, table = present.sum(axis=(2, 3)) * 25**2, read_columns(tmp_path / "a.csv")
     found = [table[column].astype(float) for column in ("area", "area_5", "area_95")]
-    np.testing.assert_allclose(found, [areas.mean(axis=1), *np.percentile(areas, [5, 95], axis=1)])
+    np.testing.assert_allclose(found, [areas.mean(axis=1), areas.min(axis=1), areas.max(axis=1)])
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert page.count("<img") == 2
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import ndimage
+from scipy.spatial import cKDTree
 from surveys import banded, layer_cake
 
 from catfield.core import (
@@ -19,7 +20,7 @@ from catfield.core.methods.markov.simulation import MarkovRule
 from catfield.core.methods.simulators import for_simulation
 from catfield.core.search import Search
 from catfield.core.simulation import sequential
-from catfield.core.simulation.path import multigrid_path
+from catfield.core.simulation.path import jittered, multigrid_path, waves
 from catfield.core.simulation.predecessors import Predecessors, path_tree
 
 SURVEY = banded(50)
@@ -54,7 +55,7 @@ def test_predecessors_are_the_nearest_earlier_sites(count):
 
 def test_a_cell_of_a_grid_has_one_of_the_four_next_to_it_in_each_quadrant():
     cells = np.array([[x, y] for x in range(-2, 3) for y in range(-2, 3) if x or y] + [[0, 0]])
-    sites = sequential._jittered(cells.astype(float), np.random.default_rng(0))
+    sites = jittered(cells.astype(float), np.random.default_rng(0))
     found = Predecessors(sites[:1], Search.of(None)).of(sites, np.array([24]), path_tree(sites[1:]))
     assert sorted(cells[found.index[:, 0]].tolist()) == [[-1, 0], [0, -1], [0, 1], [1, 0]]
 
@@ -63,7 +64,7 @@ def test_every_point_is_in_a_later_wave_than_its_neighbours():
     rng = np.random.default_rng(0)
     neighbours = np.arange(300) - rng.integers(1, 200, (4, 300))
     wave_of = np.full(300, -1)
-    for number, wave in enumerate(sequential._waves(neighbours)):
+    for number, wave in enumerate(waves(neighbours)):
         wave_of[wave] = number
     before = np.where(neighbours < 0, -1, wave_of[neighbours]).max(axis=0)
     np.testing.assert_array_equal(wave_of, before + 1)
@@ -145,22 +146,39 @@ def test_layers_are_recovered_from_boreholes(name):
     assert np.mean(maps.most_frequent == truth) > 0.8
 
 
-def test_steering_pulls_the_shares_towards_the_samples():
+def test_steering_gives_each_realisation_shares_of_its_own():
+    points = np.indices((50, 50)).reshape(2, -1).T * 2.0 + 1
+    arguments = MCRF(range=2), SURVEY.coords, SURVEY.labels, points
+    free, steered = (simulate(*arguments, steering=pull).areas().std(axis=0) for pull in (0, 1))
+    assert (steered > 1.5 * free).all()
+
+
+def test_a_cluster_does_not_swell_its_class():
     coords = np.vstack([SURVEY.coords, 50 + np.random.default_rng(0).uniform(0, 3, (50, 2))])
-    labels = [*SURVEY.labels, *["peat"] * 50]
-    peat = [
-        simulate(MCRF(), coords, labels, GRID, realisations=4, steering=pull).frequencies[:, 1]
-        for pull in (0, 4)
-    ]
-    assert peat[0].mean() + 0.05 < peat[1].mean() < 0.5
+    maps = simulate(MCRF(), coords, [*SURVEY.labels, *["peat"] * 50], GRID, realisations=4)
+    assert 0 < np.mean(maps.labels == "peat") < 0.1
+
+
+def test_mcrf_takes_a_fitted_anisotropy_unless_one_is_given():
+    coords = np.random.default_rng(0).uniform(0, 100, (200, 2))
+    labels = coords[:, 1] // 15 % 2  # stripes from west to east
+
+    def elongation(**options):
+        maps = simulate(MCRF(**options), coords, labels, GRID, realisations=3).codes
+        across, along = (np.count_nonzero(np.diff(maps.reshape(3, 25, 25), axis=a)) for a in (2, 1))
+        return across / along
+
+    assert elongation() > 2 * elongation(ratio=1)
+    assert elongation(azimuth=0, ratio=0.2) < 1
 
 
 def test_jura(jura):
     maps = simulate(MCRF(), *jura[:3], realisations=50, cell_size=0.05)
     assert np.mean(maps.most_frequent == jura.truth) >= 0.70
     shares = maps.areas() / len(jura.points)
-    sampled = np.mean(jura.labels[:, None] == maps.classes, axis=0)
-    assert np.abs(shares.mean(axis=0) - sampled).max() <= 0.05
+    nearest = jura.labels[cKDTree(jura.coords).query(jura.points)[1]]
+    declustered = np.mean(nearest[:, None] == maps.classes, axis=0)
+    assert np.abs(shares.mean(axis=0) - declustered).max() <= 0.02
     assert shares[:, list(maps.classes).index("Portlandian")].min() > 0.005
 
     cells = tuple(np.round((jura.points - jura.points.min(axis=0)) / 0.05).astype(int).T)
