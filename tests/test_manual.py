@@ -14,6 +14,7 @@ from geotiffs import JURA_EXTENT, read_raster
 from processes import run_python
 from surveys import JURA, ROOT
 
+from catfield.scripts import make_site
 from catfield.standalone import interpolate, read_table
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -96,7 +97,21 @@ def test_jura_on_its_own_grid_through_qgis_process(shell, clone, jura):
 def test_the_demo(shell, tmp_path):
     shell("scripts/demo out", tmp_path)
     made = {path.name for path in (tmp_path / "out").iterdir()}
-    assert made >= {"rock.tif", "rock.qml", "zone.tif", "map.png", "report.html"}
+    assert made >= {"rock.tif", "rock.qml", "zone.tif", "map.png", "report.html", "sections.pdf"}
+    gravel = read_raster(tmp_path / "out" / "gravel.tif")
+    x, y = np.random.default_rng(0).uniform(100, (1100, 700), (2000, 2)).T
+    true = -np.diff(make_site.surfaces(x, y)[2:4], axis=0)[0]
+    mapped = gravel.at(np.column_stack([x + make_site.LEFT, y + make_site.BOTTOM]))[0]
+    assert np.abs(mapped - true).mean() < 2  # one level
+    assert mapped.mean() == pytest.approx(true.mean(), rel=0.05)
+
+
+def test_the_example_site_is_what_its_script_makes(tmp_path):
+    make_site.write(tmp_path)
+    for name in ("collars.csv", "intervals.csv", "sections.geojson"):
+        assert (tmp_path / name).read_text() == (make_site.FOLDER / name).read_text()
+    made, shipped = (read_raster(each / "dem.tif") for each in (tmp_path, make_site.FOLDER))
+    np.testing.assert_allclose(made.bands, shipped.bands, atol=0.011)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

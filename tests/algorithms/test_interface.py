@@ -6,7 +6,8 @@
 import json
 
 import pytest
-from qgis.core import QgsApplication, QgsProcessingParameterDefinition
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingParameterDefinition
+from surveys import ROOT
 
 from catfield.algorithms.provider import ALGORITHMS
 from catfield.scripts import reference
@@ -64,3 +65,10 @@ def test_the_toolboxs_search_finds_the_automatic_method(word):
     groups = (toolbox.index(row, 0, provider) for row in range(toolbox.rowCount(provider)))
     group = next(each for each in groups if each.data() == "Interpolate")
     assert toolbox.index(0, 0, group).data() == created("auto").displayName()
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.model3")), ids=lambda path: path.stem)
+def test_the_model_builder_finds_nothing_missing_in_an_example(path):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(path))
+    assert model.validate() == (True, [])

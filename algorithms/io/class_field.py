@@ -1,0 +1,34 @@
+"""Guessing which field of a layer holds the class, for a dialog to offer."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import QgsCategorizedSymbolRenderer, QgsFeatureRequest, QgsVectorLayer
+from qgis.PyQt.QtCore import QVariant
+
+from ...jobs.boreholes.classes import class_columns
+from ...jobs.tables.columns import Column
+
+_ROWS_READ = 2000  # while the dialog waits
+_NOT_CLASSES = ("hole", "fid")
+
+
+def likely_class_field(layer: QgsVectorLayer) -> str | None:
+    """Return the field that the layer is coloured by, or else the likeliest by name and values."""
+    renderer, fields = layer.renderer(), layer.fields()
+    if isinstance(renderer, QgsCategorizedSymbolRenderer):
+        index = fields.lookupField(renderer.classAttribute().strip('"'))
+        if index >= 0:
+            return fields.at(index).name()
+    request = QgsFeatureRequest().setLimit(_ROWS_READ).setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    rows = [feature.attributes() for feature in layer.getFeatures(request)]
+    columns = {field.name(): _column(values) for field, values in zip(fields, zip(*rows))}
+    found = class_columns(columns, _NOT_CLASSES)
+    return found[0].name if found else None
+
+
+def _column(values: tuple[object, ...]) -> Column:
+    known = [None if isinstance(value, QVariant) else value for value in values]
+    kinds = {type(value) for value in known if value is not None}
+    kind = next((kind for kind in (str, int) if kinds == {kind}), float)
+    return Column(kind, np.array(known if kind is not float else [], object))

@@ -1,0 +1,11 @@
+<PAMDataset>
+  <PAMRasterBand band="1">
+    <Metadata>
+      <MDI key="STATISTICS_MAXIMUM">112.37000274658</MDI>
+      <MDI key="STATISTICS_MEAN">106.3904218475</MDI>
+      <MDI key="STATISTICS_MINIMUM">100.12999725342</MDI>
+      <MDI key="STATISTICS_STDDEV">3.2355925213664</MDI>
+      <MDI key="STATISTICS_VALID_PERCENT">100</MDI>
+    </Metadata>
+  </PAMRasterBand>
+</PAMDataset>
