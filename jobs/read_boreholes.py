@@ -58,7 +58,8 @@ def read_boreholes(
         raise CatfieldError("DRAPE is set, but there is no SURFACE. Give one, or clear DRAPE.")
     gis, feedback, given = job.gis, job.feedback, (sources.logs, sources.collars, sources.surveys)
     tables = open_tables(*given, options, feedback, sources.read_xls)
-    found = read_contents(gis, tables, options, feedback.part(0.25, 0.6))
+    has_surface = sources.surface is not None
+    found = read_contents(gis, tables, options, has_surface, feedback.part(0.25, 0.6))
     placement = place_by_rows(gis, found, options) if tables.surveys is None else None
     if placement is None:
         placement = place_by_collars(gis, found, tables.surveys, sources.surface, options, feedback)

@@ -25,6 +25,11 @@ class ClassColumn:
     labels: list[str]
     filled: float
 
+    @property
+    def is_usable(self) -> bool:
+        """Whether most rows have a label, and the column is no description."""
+        return self.filled >= _WELL_FILLED and not matching(names.PROSE, [self.name])
+
 
 def class_columns(columns: Mapping[str, Column], taken: Collection[str]) -> list[ClassColumn]:
     """Return the columns with few values that repeat, the likeliest to be the class first."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.base.arrays import Floats, Integers
+from ...core.base.arrays import Flags, Floats, Integers
 from ...core.base.summary import counted
 from ..tables import holes as usual
 from ..tables.names import Pair
@@ -18,6 +18,8 @@ from .options import BoreholeOptions
 from .table import Table, in_full
 
 _NO_HEIGHTS = (-999, -999.25, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -32768, 9999)
+_HEIGHTS = (-500, 6000)  # between which holes are drilled
+_CLEAR_OF_ZERO = 10  # the least height of other collars, beside which 0 means that none is known
 
 
 @dataclass(frozen=True)
@@ -130,7 +132,37 @@ def height_columns(
         return [chosen]
     named = names.ground_columns(table.body.header, pair.qualifiers)
     found = table.numeric(at for at in named if at not in taken)
-    return found[:1] + list(filter(table.typist.is_length, found[1:]))
+    if found:
+        return found[:1] + list(filter(table.typist.is_length, found[1:]))
+    likely = [at for at, name in enumerate(table.body.header) if names.speaks_of_ground(name)]
+    found = table.numeric(at for at in likely if at not in (*taken, pair.x, pair.y))
+    return list(filter(table.typist.is_length, found))
+
+
+def height_by_place(collars: Table, pair: Pair, depths: Floats) -> list[int]:
+    """Return the column after the coordinates, unless its name or its values show it is no height.
+
+    A total depth shows by being among the logs' ``depths``.
+    """
+    at = max(pair.x, pair.y) + 1
+    if at == len(collars.names) or not names.could_be_ground(collars.body.header[at]):
+        return []
+    if not (collars.numeric([at]) and collars.typist.is_length(at)):
+        return []
+    values = collars.sample(at)
+    values = values[np.isfinite(values)]
+    on_earth = (values > _HEIGHTS[0]).all() and (values < _HEIGHTS[1]).all()
+    if (
+        not on_earth
+        or len(np.unique(values)) < 2
+        or 2 * np.isin(values, depths).sum() > len(values)
+    ):
+        return []
+    collars.feedback.warn(
+        f"No column is named as a height, so {collars.names[at]}, which follows the coordinates, "
+        "was taken as the collars'. If not, set COLLAR_FIELD, or give a SURFACE."
+    )
+    return [at]
 
 
 def read_heights(collars: Collars, columns: list[int]) -> Floats:
@@ -150,12 +182,20 @@ def read_heights(collars: Collars, columns: list[int]) -> Floats:
             f"first was taken as the collar's height: {collars.spelt(varying[column])}."
         )
     heights = collars.first(values[column])
-    if (stand_in := np.isin(heights, _NO_HEIGHTS)).any():
+    if (stand_in := _stand_ins(heights)).any():
         table.feedback.warn(
             f"Took {heights[stand_in][0]:g} in {name} to mean no height, for "
             f"{collars.spelt(np.flatnonzero(stand_in))}."
         )
     return np.where(stand_in, np.nan, heights)
+
+
+def _stand_ins(heights: Floats) -> Flags:
+    """Flag the heights that mean "unknown": the likes of -9999, and 0 far below all others."""
+    coded, zero = np.isin(heights, _NO_HEIGHTS), heights == 0
+    others = heights[np.isfinite(heights) & ~coded & ~zero]
+    apart = len(others) > 1 and others.min() > max(_CLEAR_OF_ZERO, np.ptp(others))
+    return coded | (zero & apart)
 
 
 def total_depth_column(collars: Collars, own_table: bool, options: BoreholeOptions) -> int | None:

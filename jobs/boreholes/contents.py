@@ -13,13 +13,16 @@ from ..tables.intervals import look_like_centimetres
 from ..tables.sheet import quoted
 from . import identity
 from .classes import ClassColumn, class_columns
-from .collars import height_columns, names_by_position
+from .collars import height_by_place, height_columns, names_by_position
 from .ends import Ends, read_ends
 from .layout import Layout, is_row_for_each_hole, lone_layout, paired_layout
 from .options import BoreholeOptions
 from .output import OWN_COLUMNS
 from .positions import Positions, position_columns, read_positions
+from .sources.descriptions import main_materials
 from .sources.files import Tables
+from .sources.numbered import unfold_layers
+from .sources.typed import read_depth_words, take_headings
 from .table import GEOMETRY, Table
 from .units import Units, choose_units, stated_unit
 from .wide import unfold
@@ -56,7 +59,7 @@ class Contents:
 
 
 def read_contents(
-    gis: Gis, tables: Tables, options: BoreholeOptions, feedback: Feedback
+    gis: Gis, tables: Tables, options: BoreholeOptions, has_surface: bool, feedback: Feedback
 ) -> Contents:
     """Find and read the columns of the logs and the collars."""
     log, layout = _with_layout(tables.logs, options)
@@ -65,8 +68,14 @@ def read_contents(
     pair = position_columns(site, taken, site is not log)
     if site is not log:
         _drop_notes(site, pair.x)
+        if options.hole_field is None and "HOLE_FIELD" not in log.known:
+            identity.join_keys(
+                site, pair, [log] if tables.surveys is None else [log, tables.surveys]
+            )
     positions = read_positions(site, pair, gis)
     heights = height_columns(site, pair, taken, options)
+    if not (heights or has_surface or site is log):
+        heights = height_by_place(site, pair, log.numbers(layout.columns[-1], "TO_FIELD"))
     feedback.step(0.3)
 
     depths, site_names = log.numbers(layout.columns[0], "FROM_FIELD"), None
@@ -91,7 +100,11 @@ def read_contents(
     ends = ends.times(units.factor(units.depth))
     hole = "" if column is None else log.names[column]
     columns = _output_columns(log, hole)
-    classes = class_columns(columns, [hole, *(log.names[at] for at in layout.columns)])
+    no_classes = [hole, *(log.names[at] for at in layout.columns)]
+    classes = class_columns(columns, no_classes)
+    if not (classes and classes[0].is_usable):
+        columns |= main_materials(columns, log.feedback)
+        classes = class_columns(columns, no_classes)
     return Contents(
         log, layout, site, site_names, positions, heights, names, ends, units, columns, classes
     )
@@ -99,6 +112,10 @@ def read_contents(
 
 def _with_layout(table: Table, options: BoreholeOptions) -> tuple[Table, Layout]:
     """Return a table with a row for each interval, and its columns of depths."""
+    if not options.formation_fields:
+        table = unfold_layers(table)
+    take_headings(table)
+    read_depth_words(table, options.depths == "heights")
     layout = None if options.formation_fields else paired_layout(table, options)
     if layout is None and not (options.formation_fields or is_row_for_each_hole(table)):
         layout = lone_layout(table)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 import unicodedata
 from collections import Counter
@@ -12,7 +13,7 @@ import numpy as np
 from ...core.base.arrays import Floats, Integers
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted
-from ..tables.names import find_column, matching
+from ..tables.names import Pair, find_column, matching, require_column
 from ..tables.options import words
 from ..tables.sheet import quoted
 from . import names
@@ -106,6 +107,27 @@ def shared_columns(
             f"{there}. Check that the tables belong together, or name the columns as HOLE_FIELD."
         )
     return found
+
+
+def join_keys(collars: Table, pair: Pair, others: Sequence[Table]) -> None:
+    """Add a column such as "site/hole" to all tables, where no one column tells the holes apart."""
+    cells = collars.body.columns
+    count = _MOSTLY * len(set(zip(cells[pair.x], cells[pair.y])))
+    shared = [
+        at
+        for at in _candidates(collars, (pair.x, pair.y))
+        if all(find_column(table.names, collars.names[at]) is not None for table in others)
+    ]
+    if any(len(set(cells[at])) >= count for at in shared):
+        return
+    for one, other in itertools.combinations(sorted(shared), 2):
+        named = min(_rank(collars, one), _rank(collars, other)) < 2
+        if named and len(set(zip(cells[one], cells[other]))) >= count:
+            two = collars.names[one], collars.names[other]
+            for table in (collars, *others):
+                parts = (table.body.columns[require_column(table.names, own, "")] for own in two)
+                table.body.add("_".join(two), ["/".join(filter(None, key)) for key in zip(*parts)])
+            return
 
 
 def names_down(table: Table, column: int, depths: Floats) -> list[str]:

@@ -19,7 +19,7 @@ HOLE = re.compile(f"{holes.HOLE.pattern}|uwi|api(?:no|number)?|wellbore(?:id|nam
 LABEL = re.compile("id|name|nr|no|nummer|number|code|point|location(?:id|name)?|nom|nombre|nome")
 TOTAL_DEPTH = re.compile(
     "(?:(?:total|tot|max|maximum|final|hole|well|bore|drilled|eoh|end)(?:depth|dep|length|md)"
-    "|(?:depth|length)(?:total|max|final|drilled)|td|eoh|endofhole|(?:loca|hole)fdep|endteufe"
+    "|(?:depth|length)(?:total|max|final|drilled)|td(?:md)?|eoh|endofhole|(?:loca|hole)fdep|endteufe"
     f"|einddiepte|(?:prof|profondeur|profundidade?)(?:totale?|finale?)){UNIT_IN_NAME}"
 )
 LENGTH = re.compile(f"(?:length|len){UNIT_IN_NAME}")
@@ -30,7 +30,7 @@ THICKNESS = re.compile(
 KELLY = re.compile(f"(?:r?kb|kellybushing|datum|wellhead)(?:elev|elevation)?{UNIT_IN_NAME}")
 LEVEL = re.compile(f"(?:level|height|ngf|(?:top|start)ofhole){UNIT_IN_NAME}")
 STATION = re.compile(
-    f"(?:at|distance|dist|(?:survey|measured|station|downhole)(?:depth|at)){UNIT_IN_NAME}"
+    f"(?:at|distance|dist|pick(?:depth|md)?|(?:survey|measured|station|downhole)(?:depth|at)){UNIT_IN_NAME}"
 )
 AZIMUTH = re.compile(
     f"{_OF_ANGLE}(?:azimuth?|azimute|azim?|azm|az|brg|bearing|ornt|orientation|trend|direction"
@@ -45,13 +45,20 @@ CLASS = re.compile(
     ".*(?:lith|lito|rock|roca|rocha|roche|gestein|formation|geol|class|soil|boden|facies|strat"
     "|material|textur|uscs|unit|horizon|legend|grondsoort).*"
 )
-PROSE = re.compile(".*(?:desc|remark|comment|note|beschreib|bemerk|colou?r).*")
+PROSE = re.compile(".*(?:desc|remark|comment|note|beschreib|bemerk|colou?r).*|geol(?:stat|rem)")
 
 _HEIGHT_WORDS = re.compile(
     "elev.*|alt|altitude?|rl|z|level|height|hohe|hoehe|cota|m?a?[ms]sl|m?aod"
 )
 _DATUMS = re.compile("m?(?:asl|ahd|od|nn|nhn|nap|ngf)")
 _DEPTH_WORDS = re.compile(".*(?:depth|tiefe|teufe|diepte).*|prof.*|md|m?bg[ls]")
+_OF_GROUND = re.compile(
+    "[lg]se|tn|.*(?:kote|hoogte|hohe|hoehe|标高|高程)|quota|отметка|rzedna|altitudine|niveau"
+)
+_NO_GROUND = re.compile(
+    ".*(?:water|wasser|agua|eau|date|year|diam|casing|screen|rock|method|accur|source).*"
+    "|s?wl|gwl?|top|base|bottom|bot|end|from|to|toe|eoh|zone|epsg|srid|id|no|nr|code|type|dia"
+)
 _ROWS_JUDGED = 60
 _ROWS_TO_DATA = 3
 
@@ -94,6 +101,23 @@ def ground_columns(header: Sequence[str], qualifiers: frozenset[str] = frozenset
     """
     named = matching(KELLY, header) + holes.collar_columns(header, qualifiers)
     return list(dict.fromkeys(named + matching(LEVEL, header)))
+
+
+def speaks_of_ground(name: str) -> bool:
+    """Tell whether a name that is not among the usual ones has a word for the ground's height.
+
+    >>> list(map(speaks_of_ground, ["AHD_RL", "land_surface_elevation", "Water level (mAOD)"]))
+    [True, True, False]
+    """
+    marked = says_height(name) or any(map(_OF_GROUND.fullmatch, name_words(name)))
+    return marked and could_be_ground(name)
+
+
+def could_be_ground(name: str) -> bool:
+    """Tell whether nothing in a name says that its column holds anything but a collar's height."""
+    others = (HOLE, TOTAL_DEPTH, LENGTH, THICKNESS, AZIMUTH, DIP, CLASS)
+    named = any(matching(pattern, [name]) for pattern in others) or says_depth(name)
+    return not named and not any(map(_NO_GROUND.fullmatch, name_words(name)))
 
 
 def is_of_collar(name: str) -> bool:

@@ -125,6 +125,8 @@ def _are_samples(found: Contents, options: BoreholeOptions) -> bool:
         return True
     labels = found.columns[found.classes[0].name].values
     upper, lower = successive(identity.numbered(found.names), found.ends.top)
+    inner = np.isin(lower, upper)  # a last row may only repeat the class, to mark the hole's end
+    upper, lower = (upper[inner], lower[inner]) if inner.any() else (upper, lower)
     return bool((labels[upper] == labels[lower]).sum() > _REPEATING * len(upper))
 
 

@@ -203,6 +203,7 @@ def _stations(
         unset = (dips == 0) & (np.nan_to_num(azimuths) == 0)
         warn(unset, "Took a dip and azimuth of 0 to mean vertical in {}: {}. If not, set DIPS.")
         down = np.where(unset, 90.0, down)
+        warn(down == 0, "The dips are level in {}: {}. If 0 means straight down, set DIPS.")
         warn(down < 0, "The dips point upwards in {}: {}. If all holes go down, set DIPS to down.")
     azimuths = _filled_azimuths(holes, azimuths, order)
     warn(

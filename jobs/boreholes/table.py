@@ -199,6 +199,10 @@ class Table:
 
     def _take_units(self) -> None:
         body = self.body
+        if body.header[0] == "HEADING" and "TYPE" in body.columns[0][:-1][:2]:  # as in AGS 4
+            row = body.columns[0].index("TYPE")
+            body.columns = [column[:row] + column[row + 1 :] for column in body.columns]
+            body.numbers = np.delete(body.numbers, row)
         cells = [column[0] for column in body.columns]
         units = {name: unit for name, cell in zip(body.names, cells) if (unit := unit_of(cell))}
         if units and len(self) > 1 and not re.search(r"\d", "".join(cells)):

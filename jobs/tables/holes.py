@@ -62,6 +62,7 @@ def _ends(words: Sequence[str], measure: str) -> tuple[re.Pattern[str], re.Patte
 
 HEIGHT = re.compile(f"(?:{_UP}){UNIT_IN_NAME}")
 DEPTH = re.compile(f"{_OF}{_DEPTH}{UNIT_IN_NAME}")
+RANGES = re.compile(f"{DEPTH.pattern}|{_DEPTH}?(?:interval|range|fromto){_DEPTH}?{UNIT_IN_NAME}")
 COLLAR = re.compile(
     f"(?:(?:collar|ground|surface|surf|ref|hole|dh)(?:{_UP}|height|level)"
     f"|(?:{_UP})?(?:collar|surface|ground|terreno|terrain|boca)|gok|gl|locagl|maaiveld|mv"
@@ -137,7 +138,7 @@ def collar_columns(header: Sequence[str], qualifiers: Collection[str] = ()) -> l
 
 def split_ranges(body: Body) -> None:
     """Give a column of depths such as "0–20" and "20–40" a column for each end."""
-    for at in [] if interval_columns(body.header) else matching(DEPTH, body.header):
+    for at in [] if interval_columns(body.header) else matching(RANGES, body.header):
         found = {cell: _RANGE.fullmatch(cell) for cell in set(body.columns[at]) if cell}
         ranges = {cell: match for cell, match in found.items() if match}
         starts, ends = ({match[end] for match in ranges.values()} for end in (1, 2))

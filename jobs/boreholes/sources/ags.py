@@ -21,6 +21,7 @@ _RECORD = re.compile(r'\s*"?(?:HEADING|UNIT|TYPE|DATA)"?\s*[,;\t]', re.IGNORECAS
 _HEADINGS = re.compile(r'\s*"?(?:HEADING"?\s*[,;\t]|\*\??[A-Z]{3,4}_)', re.IGNORECASE)
 _SEPARATOR = re.compile("[,;\t]")
 _LINES_JUDGED = 50
+_OF_NAMES = ("ABBR", "TRAN")  # groups in which cells past the headings can misplace nothing
 
 
 @dataclass
@@ -179,7 +180,7 @@ def _headings(cells: list[str]) -> list[str]:
 
 def _fitted(name: str, group: Group, number: int, cells: list[str]) -> list[str]:
     width = len(group.headings)
-    if any(cell.strip() for cell in cells[width:]):
+    if name not in _OF_NAMES and any(cell.strip() for cell in cells[width:]):
         raise CatfieldError(
             f"Row {number} has {len(cells)} cells, but the group {name} has {width} headings above "
             "it. Correct the row, or export the AGS file again."
