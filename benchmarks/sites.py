@@ -6,7 +6,8 @@ Each kind of site draws its sizes, dips, holes and errors from the seed:
 - valley: flat beds under hills, cut by a filled channel, with lenses and a soil;
 - weathered: a profile of weathering that follows the ground;
 - cyclic: folded beds in which the same few lithologies repeat;
-- alluvium: lenses without any order, on a slope, logged by drillers with habits of their own.
+- alluvium: lenses without any order, on a slope, logged by drillers with habits of their own;
+- margin: the flank of a basin, where a dozen formations dip steeply and wedge out against it.
 """
 
 from __future__ import annotations
@@ -201,10 +202,26 @@ def _alluvium(rng: np.random.Generator) -> Geology:
     return Geology(ground, units, 80, skips=0.15, mistakes=rng.uniform(0.05, 0.35))
 
 
+def _margin(rng: np.random.Generator) -> Geology:
+    floor = _surface(rng, rng.uniform(5, 20), 0.08)
+    means, wedging = 400 * rng.dirichlet(np.full(11, 3.0)), rng.uniform(0, 0.002)
+    sizes = rng.choice([0.1, 0.2, 0.6], len(means))
+    changes = [_surface(rng, size, 2 * size / _WIDTH) for size in sizes]
+
+    def units(coords: Floats) -> Integers:
+        at, base = coords[:, :2], floor(coords[:, :2])
+        thickness = np.maximum([1 + change(at) - wedging * base for change in changes], 0)
+        tops = base - 450 + np.cumsum(means[:, None] * thickness, axis=0) - means[0] * thickness[0]
+        return (coords[:, 2] < tops).sum(axis=0)
+
+    return Geology(_surface(rng, 6, 0.01), units, 800, skips=rng.uniform(0, 0.1), mistakes=0.005)
+
+
 KINDS: dict[str, Callable[[np.random.Generator], Geology]] = {
     "basin": _basin,
     "valley": _valley,
     "weathered": _weathered,
     "cyclic": _cyclic,
     "alluvium": _alluvium,
+    "margin": _margin,
 }

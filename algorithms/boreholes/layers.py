@@ -46,7 +46,7 @@ class LayersAlgorithm(BoreholeInterpolator):
                 tr(
                     "Units that lie on an erosion surface, such as a channel's fill, with "
                     "semicolons between them. Any other unit rests against older ones that rise "
-                    "through it."
+                    "through it. By default they are found from the holes; type “none” for none."
                 ),
             ),
         ]

@@ -36,7 +36,7 @@ from .picks import Picks
 # stretches and the growth, and two logits. Horizontal lengths are in the survey's radius, and
 # vertical ones in the mean thickness of a unit.
 _PRIOR = {
-    "range": (0.0, 0.7),
+    "range": (0.5, 0.7),
     "stretch along the axes": (0.0, 0.4),
     "stretch along the diagonals": (0.0, 0.4),
     "smoothness": (1.0, 1.5),
@@ -46,7 +46,7 @@ _PRIOR = {
     "growth with depth": (0.0, 0.5),
     "sharing across a cut": (-1.0, 1.5),
     "shared dip": (0.0, 1.5),
-    "own dip": (-1.3, 1.0),
+    "own dip": (-0.9, 0.7),
     "shared following of the ground": (-1.0, 1.2),
     "own following of the ground": (-1.5, 1.2),
     "shared error": (-4.0, 0.7),

@@ -2,20 +2,22 @@
 
 "The surface is below this height" cannot be kriged. So each inequality is replaced by the one
 measurement, with an error, that has the same effect on the surface's mean and variance there,
-given all the other picks. One that the others already imply gets no weight.
+given all the other picks. One that the others already imply gets no weight. Nor does one that
+they make incredible, as any log may be wrong: ``outliers`` takes care of those.
 """
 
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import erfcx
+from scipy.special import ndtr
 
 from ...base.arrays import Floats
 from ...base.linalg import invert_large
 
 _ROUNDS = 6
 _DAMPING = 0.6  # the share of a change that is made in one round, as all are changed at once
-_FARTHEST = 8.0  # standard deviations; beyond, a bound has no effect, or has its full effect
+_FARTHEST = 8.0  # standard deviations; beyond, on either side, a bound has no effect
+_WRONG = 0.002  # the odds that a bound is a mistake
 _WEAKEST = 1e-6  # a measurement's precision, as a share of that without it
 
 
@@ -36,11 +38,11 @@ def equivalent_measurements(
             centre = pull / precision - inverse @ (pull / precision) / inverse.diagonal()
             variance = np.maximum(1 / inverse.diagonal() - 1 / precision, variance * _WEAKEST)
         deviation = np.sqrt(variance)
-        margin = sides * (centre - bounds) / deviation
-        clipped = np.clip(margin, -_FARTHEST, _FARTHEST)
-        shift = (2 / np.pi) ** 0.5 / erfcx(-clipped / 2**0.5)  # the mean of the truncated normal
-        loss = np.maximum(shift * (shift + clipped), _WEAKEST)  # and the share of variance it loses
-        value = centre + sides * deviation * (shift / loss + np.maximum(clipped - margin, 0))
+        margin = np.clip(sides * (centre - bounds) / deviation, -_FARTHEST, _FARTHEST)
+        # How far the bound moves the mean, in deviations, and the share of variance that it takes.
+        shift = np.exp(-(margin**2) / 2) / (2 * np.pi) ** 0.5 / (_WRONG + ndtr(margin))
+        loss = np.maximum(shift * (shift + margin), _WEAKEST)
+        value = centre + sides * deviation * shift / loss
         wanted = loss / (1 - loss) / variance
         precision += _DAMPING * (wanted - precision)
         pull += _DAMPING * (wanted * value - pull)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base.arrays import Floats, Integers
+from ...base.arrays import Array, Floats, Integers
 from ...base.errors import CatfieldError
 from ...base.feedback import Feedback
 from ...base.summary import Table, counted, listed
@@ -16,6 +16,7 @@ from ...labels import clean_label, find_labels
 from ...samples import Samples
 from ..ground import Ground
 from .description import table_of_surfaces, table_of_units
+from .erosion import Structure, fit_stack
 from .logs import Logs
 from .stack import MOST_UNITS, Stack
 
@@ -36,7 +37,8 @@ class Layers(Estimator):
         order: the classes from the top down, as a list or with semicolons between them. By
             default it is found from the holes.
         cutting: the classes whose base cuts those below, as erosion does. Any other unit rests
-            against older ones that rise through it.
+            against older ones that rise through it. By default they are found from the holes;
+            give an empty list, or "none", for none.
 
     Attributes:
         order_: the classes of the samples, from the top down.
@@ -79,13 +81,8 @@ class Layers(Estimator):
                 "units. Merge them with GROUPS, or choose the automatic method."
             )
         self._given = None if self.order is None else self._checked_order(feedback)
-        self._cutting, unknown = self._codes(self.cutting, "CUTTING")
-        if unknown:
-            raise CatfieldError(
-                f"CUTTING names {listed(unknown)}, which no sample has. The classes are "
-                f"{listed(self.classes_.astype(str).tolist(), _MOST_NAMED)}."
-            )
-        logs = self._learn(samples, None, feedback)
+        self._structure = Structure(None, None if self.cutting is None else self._checked_cutting())
+        logs = self._learn(samples, feedback)
         note = "The order is as given."
         if self.order is None:
             note = f"The order is that of most holes. As ORDER: {'; '.join(map(str, self.order_))}"
@@ -93,17 +90,17 @@ class Layers(Estimator):
         self._out_of_order = self._report_disorder(samples, logs, feedback)
 
     def _refit(self, samples: Samples, feedback: Feedback) -> None:
-        """Learn everything but the covariance's parameters, which a fold keeps from the whole."""
-        self._learn(samples, None if self._stack is None else self._stack.parameters, feedback)
+        """Learn everything but the covariance and the cuts, which a fold keeps from the whole."""
+        self._learn(samples, feedback)
 
-    def _learn(self, samples: Samples, parameters: Floats | None, feedback: Feedback) -> Logs:
+    def _learn(self, samples: Samples, feedback: Feedback) -> Logs:
         logs = Logs(samples, self._given, feedback)
         self.order_, self._ground = self.classes_[logs.order], Ground(samples)
         self._proportions = samples.proportions
         self._stack: Stack | None = None
         if len(logs.order) > 1:
-            cuts, rows = np.isin(logs.order[:-1], self._cutting), _to_hold_out(logs.holes)
-            self._stack = Stack(self._ground.under(samples), logs, cuts, parameters, rows, feedback)
+            samples, rows = self._ground.under(samples), _to_hold_out(logs.holes)
+            self._stack, self._structure = fit_stack(samples, logs, self._structure, rows, feedback)
         return logs
 
     def _predict_below(self, points: Floats, covariates: Floats, ground: Floats) -> Floats:
@@ -113,8 +110,6 @@ class Layers(Estimator):
 
     def _codes(self, labels: Any, option: str) -> tuple[Integers, list[str]]:
         """Return the positions in ``classes_`` of the known ``labels``, and the unknown ones."""
-        if labels is None:
-            labels = ()
         if not np.iterable(labels):
             raise CatfieldError(f"{option} is {labels!r}. Give a list of classes.")
         known = [clean_label(label) or "" for label in self.classes_.tolist()]
@@ -122,6 +117,15 @@ class Layers(Estimator):
         if isinstance(labels, str) and unknown and ";" not in labels:
             codes, unknown = find_labels(labels.replace(",", ";"), known)
         return np.array(codes, np.intp), unknown
+
+    def _checked_cutting(self) -> Array:
+        codes, unknown = self._codes(self.cutting, "CUTTING")
+        if unknown and (len(codes) or [name.casefold() for name in unknown] != ["none"]):
+            raise CatfieldError(
+                f"CUTTING names {listed(unknown)}, which no sample has. The classes are "
+                f"{listed(self.classes_.astype(str).tolist(), _MOST_NAMED)}."
+            )
+        return self.classes_[codes]
 
     def _checked_order(self, feedback: Feedback) -> Integers:
         codes, unknown = self._codes(self.order, "ORDER")

@@ -10,6 +10,7 @@ from ...base.fixed_shape import in_batches
 from ...base.linalg import invert_large
 from .covariance import Covariance, Layout, Pile, as_measurements, trend_terms
 from .inequalities import equivalent_measurements
+from .outliers import Dimples
 from .picks import Picks
 
 _TWIN = 1e-4  # added to ρ's diagonal, for holes that all but coincide
@@ -73,6 +74,9 @@ class LocalSurfaces:
         plain = correlations[self._anchors][:, self._anchors] + self._anchor_terms @ terms
         self._plain_inverse = invert_large(plain + _TWIN * np.eye(len(holes)))[0]
 
+        kriged = self._estimate(layout.places.T[None]).reshape(2, len(window), -1)
+        self._dimples = Dimples(picks, window, kriged[:, picks.contact - window[0], layout.place])
+
         self.held_out = np.empty((2, len(window), len(tests)))
         unpicked = ~np.isin(test_holes, holes)
         if unpicked.any():
@@ -88,7 +92,9 @@ class LocalSurfaces:
     def at(self, places: Floats) -> Floats:
         """Return the heights and their variances ``(2, w, m)`` at ``places (m, 3)``."""
         found = in_batches(self._estimate, places.T, 4 * len(self._places))
-        return found.reshape(2, len(self._window), -1)
+        found = found.reshape(2, len(self._window), -1)
+        found[0] += in_batches(self._dimples.at, places.T, 4 * len(self._places))
+        return found
 
     def _estimate(self, columns: Floats) -> Floats:
         basis = self._basis(columns)

@@ -80,7 +80,19 @@ def test_a_cutting_unit_leaves_the_beds_below_it_flat():
     coords, labels, _ = drilled(channel, collars(30))
     model = Layers(cutting=["gravel"]).fit(coords, labels)
     right = model.score(POINTS, channel(*POINTS.T))
-    assert right > max(0.96, Layers().fit(coords, labels).score(POINTS, channel(*POINTS.T)))
+    uncut = Layers(cutting="none").fit(coords, labels)
+    assert right > max(0.96, uncut.score(POINTS, channel(*POINTS.T)))
+    units = Layers().fit(coords, labels).describe()[0]
+    assert [row[-1] for row in units.rows] == ["yes", "no", "no", None]
+
+
+def test_a_hole_unlike_all_others_is_honoured_but_bends_nothing_far_from_it():
+    coords, labels, holes = drilled(dipping, collars(20))
+    labels[holes == "BH07"] = "a"
+    model = Layers().fit(coords, labels)
+    assert (model.predict(coords[holes == "BH07"]) == "a").all()
+    far = POINTS[np.hypot(*(POINTS[:, :2] - collars(20)[7]).T) > 100]
+    assert model.score(far, dipping(*far.T)) > 0.98
 
 
 def test_inclined_holes_with_gaps_place_contacts_where_they_cross_them():
