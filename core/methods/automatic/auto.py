@@ -15,6 +15,7 @@ from ...estimator import Estimator
 from ...samples import Samples
 from ..ground import Ground
 from ..layers.description import table_of_units
+from ..layers.erosion import Structure, fit_stack
 from ..layers.logs import Logs
 from ..layers.stack import MOST_UNITS, Stack
 from .blend import Blend
@@ -94,7 +95,7 @@ class Auto(Estimator):
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
         require_count("The seed", self.seed, 0)
         rng = np.random.default_rng(self.seed)
-        self._stack_parameters: Floats | None = None
+        self._structure = Structure()
         self.kernel_ = fit_kernel(Ground(samples).under(samples), rng, feedback.part(0, 0.4))
         self._refit(samples, feedback.part(0.4, 1))
         warn_if_too_sparse(samples, feedback)
@@ -149,9 +150,7 @@ class Auto(Estimator):
         holes = logs.holes.max() + 1
         if holes < _FEWEST_HOLES or logs.kept.sum() == holes or logs.disorder > _MOST_DISORDER:
             return None
-        cuts = np.zeros(len(logs.order) - 1, bool)
-        stack = Stack(samples, logs, cuts, self._stack_parameters, rows, feedback)
-        self._stack_parameters = stack.parameters
+        stack, self._structure = fit_stack(samples, logs, self._structure, rows, feedback)
         note = f"{logs.disorder:.1%} of the samples break this order."
         self._units = table_of_units(samples.classes, logs, stack, note)
         return stack

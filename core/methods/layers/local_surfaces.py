@@ -14,6 +14,8 @@ from .outliers import Dimples
 from .picks import Picks
 
 _TWIN = 1e-4  # added to ρ's diagonal, for holes that all but coincide
+_ODDS_WRONG = 0.002  # that a bound is a mistake,
+_FEWEST_TO_DOUBT = 3  # once so many holes have crossed its contact
 
 
 class LocalSurfaces:
@@ -145,7 +147,9 @@ def _measurements(picks: Picks, pile: Pile, matrix: Floats) -> tuple[Floats, Flo
     others = picks.take(~crossed)
     above = np.isfinite(others.low)
     bounds = np.where(above, others.low, others.high) - pile.levels[others.contact]
+    crossings = np.bincount(picks.contact, crossed)[others.contact]
+    odds = np.where(crossings >= _FEWEST_TO_DOUBT, _ODDS_WRONG, 0.0)
     heights[~crossed], variances[~crossed] = equivalent_measurements(
-        mean, covariance, bounds, np.where(above, 1.0, -1.0)
+        mean, covariance, bounds, np.where(above, 1.0, -1.0), odds
     )
     return heights, variances

@@ -117,7 +117,7 @@ def test_inequalities_have_the_effect_that_rejection_sampling_finds():
     bounds, sides = np.array([0.5, 0.8, -0.5, 30]), np.array([1, -1, 1, -1])
     draws = np.random.default_rng(0).multivariate_normal(mean, covariance, 400_000)
     draws = draws[(sides * (draws - bounds) > 0).all(axis=1)]
-    values, variances = equivalent_measurements(mean, covariance, bounds, sides)
+    values, variances = equivalent_measurements(mean, covariance, bounds, sides, np.zeros(4))
     gain = covariance @ np.linalg.inv(covariance + np.diag(variances))
     np.testing.assert_allclose(mean + gain @ (values - mean), draws.mean(axis=0), atol=0.03)
     np.testing.assert_allclose(np.diag(covariance - gain @ covariance), draws.var(0), atol=0.03)
