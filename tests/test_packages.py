@@ -3,6 +3,7 @@
 import configparser
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -11,6 +12,8 @@ from pathlib import Path
 
 import pytest
 from surveys import JURA, ROOT
+
+from catfield.scripts import manual
 
 SOURCE = [
     path
@@ -46,6 +49,22 @@ def test_the_zip_holds_the_plugin_and_nothing_else(plugin):
     ]
     assert {f"catfield/{path.relative_to(ROOT)}" for path in needed} <= set(names)
     assert not [name for name in names if re.search(r"/(tests|scripts|\.\w+)/|\.(pyc|so)$", name)]
+
+
+def test_the_help_buttons_open_the_site_in_the_zip(plugin):
+    door = runpy.run_path(plugin[1] / "algorithms" / "frame" / "manual.py")
+    for name, page in door["PAGES"].items():
+        assert door["help_url"](name) == (plugin[1] / "manual" / f"{page}.html").as_uri()
+    for page in (plugin[1] / "manual").rglob("*.html"):
+        assert not re.search(r'(src|<link[^>]*href)="(https?:)?//', page.read_text("utf-8")), page
+
+
+def test_a_broken_link_fails_the_manuals_build(tmp_path, capfd):
+    (tmp_path / "conf.py").write_text('extensions = ["myst_parser"]')
+    (tmp_path / "index.md").write_text("# Start\n\nSee [the rest](gone.md).")
+    with pytest.raises(subprocess.CalledProcessError):
+        manual.build(tmp_path / "site", tmp_path)
+    assert "gone" in capfd.readouterr().err
 
 
 def test_the_metadata(plugin):

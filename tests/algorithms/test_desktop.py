@@ -15,7 +15,7 @@ from catfield.algorithms.provider import ALGORITHMS
 def test_dialog_run_and_styled_layers(tmp_path):
     table = {"INPUT": str(JURA / "samples.csv"), "X_FIELD": "long", "Y_FIELD": "lat"}
     run("readtable", **table, OUTPUT=str(tmp_path / "samples.gpkg"))
-    subprocess.run([ROOT / "scripts" / "package", tmp_path], check=True)
+    subprocess.run([ROOT / "scripts" / "package", "--no-site", tmp_path], check=True)
     profile = tmp_path / "profiles" / "default"
     zipfile.ZipFile(next(tmp_path.glob("*.zip"))).extractall(profile / "python" / "plugins")
     (profile / "QGIS").mkdir()

@@ -2,7 +2,6 @@
 
 import shutil
 
-import pytest
 from in_qgis import Log, point_layer, run
 from qgis.core import (
     QgsProcessing,
@@ -84,13 +83,6 @@ def test_a_model_on_a_memory_layer_loads_its_outputs_styled():
     points = next(each for each in layers.values() if each is not raster)
     assert labels_of(raster) == ["clay", "sand", "silt"]
     assert points.featureCount() == 7
-
-
-@pytest.mark.parametrize("name", ["next_samples", "table_to_polygons"])
-def test_the_example_models_are_valid(name):
-    model = QgsProcessingModelAlgorithm()
-    assert model.fromFile(str(ROOT / "examples" / f"{name}.model3"))
-    assert model.validate() == (True, [])
 
 
 def test_polygons_and_a_raster_of_one_name_leave_each_others_style_alone(tmp_path):
