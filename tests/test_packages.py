@@ -48,7 +48,7 @@ def test_the_zip_holds_the_plugin_and_nothing_else(plugin):
         *(ROOT / "examples").glob("*.model3"),
     ]
     assert {f"catfield/{path.relative_to(ROOT)}" for path in needed} <= set(names)
-    assert not [name for name in names if re.search(r"/(tests|scripts|\.\w+)/|\.(pyc|so)$", name)]
+    assert not [name for name in names if re.search(r"^\w+/(tests|scripts)/|/\.|\.(pyc|so)$", name)]
 
 
 def test_the_help_buttons_open_the_site_in_the_zip(plugin):

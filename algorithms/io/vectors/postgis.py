@@ -29,7 +29,7 @@ _DATABASE = "extract(epoch FROM pg_postmaster_start_time())::text || '/' || curr
 _LOCKED_TABLES = """
     SELECT {database}, nspname::text, relname::text FROM pg_locks
     JOIN pg_class ON pg_class.oid = relation JOIN pg_namespace ON pg_namespace.oid = relnamespace
-    WHERE pid = pg_backend_pid()""".replace("{database}", _DATABASE)
+    WHERE pid = pg_backend_pid()""".replace("{database}", _DATABASE)  # nosec B608
 
 
 class Table(NamedTuple):
