@@ -112,6 +112,8 @@ def _planned(
     """Refuse what the method cannot do, then clean the samples and lay out the grid."""
     require_count("SEED", options.seed, 0)
     method.check_covariates(len(options.covariates))
+    given = options.structures
+    method.check_structures(given.faults is not None, given.bedding is not None)
     _check_extra_outputs(job, method)
     cut = method.cuts_numbers
     if cut and options.breaks is None:

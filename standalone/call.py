@@ -6,6 +6,7 @@ import inspect
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, Optional, Union
@@ -21,6 +22,7 @@ from ..jobs.job import Job
 from ..jobs.rasters.opening import MapFile
 from ..jobs.rasters.staging import Staging
 from ..jobs.space.shapes import Extent, Mask
+from ..jobs.structures.inputs import StructureOptions
 from ..jobs.survey.group_table import GroupTable
 from ..jobs.survey.inputs import COVARIATE_KINDS, Covariate, MapOptions, Records
 from .cluster import cluster
@@ -28,6 +30,7 @@ from .frames import frame_of, write_features
 from .gis import StandaloneGis, as_crs
 from .groups import read_groups
 from .layers import as_path, read_mask, read_records
+from .lines import read_shapes
 
 PathLike = Union[str, "os.PathLike[str]"]
 Output = Optional[PathLike]
@@ -51,6 +54,8 @@ _READ_FROM_FILES = (
     "lines",
     "input",
     "mask",
+    "faults",
+    "bedding",
     "probability",
     "points",
     "reference",
@@ -146,6 +151,10 @@ class Call:
             zone=self.zone(),
             surface=as_raster(given["surface"]) if "surface" in given else None,
             boreholes=boreholes,
+            structures=StructureOptions.of(
+                lambda name: given.get(name.lower()),
+                partial(read_shapes, feedback=self.feedback.part(0.0, 0.0)),
+            ),
             groups=self.groups(),
             **{name: given[name] for name in _AS_GIVEN if name in given},
         )

@@ -34,6 +34,14 @@ def interpolate(
     covariates: Sequence[PathLike] = (),
     categorical_covariates: Sequence[PathLike] = (),
     continuous_covariates: Sequence[PathLike] = (),
+    faults: Any = None,
+    fault_strength_field: str | None = None,
+    fault_barrier: bool = False,
+    fault_exempt: Sequence[Any] | str | None = None,
+    bedding: Any = None,
+    bedding_direction_field: str | None = None,
+    bedding_dip_field: str | None = None,
+    bedding_convention: str = "by name",
     target_crs: Any = None,
     level_top: float | None = None,
     level_bottom: float | None = None,
@@ -63,6 +71,9 @@ def interpolate(
         groups: a table's file, a frame, or a dictionary such as {"CL": "clay"} or
             {"clay": ["CL", "CH"]}.
         mask: a polygon file, GeoDataFrame or GeoSeries, or a shapely shape in the samples' CRS.
+        faults, bedding: a vector file, a GeoDataFrame, or shapely shapes in the samples' CRS.
+            Bedding may also be a table.
+        bedding_convention: "by name", "right hand", "dip direction", "left hand" or "either way".
         seed: for the report's folds. It replaces the method's own too, if that has one.
         client: a Dask ``distributed.Client`` to run the tiles on. Its workers need Catfield, and
             the covariates under the same paths.
@@ -106,6 +117,10 @@ def borehole_model(
     covariates: Sequence[PathLike] = (),
     categorical_covariates: Sequence[PathLike] = (),
     continuous_covariates: Sequence[PathLike] = (),
+    faults: Any = None,
+    fault_strength_field: str | None = None,
+    fault_barrier: bool = False,
+    fault_exempt: Sequence[Any] | str | None = None,
     zone_probability: float = ZoneRule.probability,
     zone_variance: float = ZoneRule.variance,
     seed: int | None = None,

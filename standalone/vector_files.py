@@ -153,5 +153,6 @@ class _Errors(logging.Handler):
         self._thread = threading.get_ident()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.thread == self._thread:
+        # Fiona asks for the type of a feature's geometry even where that is NULL, as it may be.
+        if record.thread == self._thread and "'hGeom' is NULL" not in record.getMessage():
             self.messages.append(record.getMessage())

@@ -22,6 +22,7 @@ class BoreholeInterpolator(Interpolator):
 
     GROUP = BOREHOLES
     OF_BOREHOLES = True
+    FAULTS = True
     REPORT_BY_DEFAULT = True
 
     def tags(self) -> list[str]:

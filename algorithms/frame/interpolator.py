@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from qgis.core import QgsProcessingOutputNumber
 
 from . import parameters as p
-from . import shared
+from . import shared, structures
 from .base import INTERPOLATE, Algorithm
 from .parameters import Parameter
 from .text import tr
@@ -23,6 +23,8 @@ class Interpolator(Algorithm):
     GROUP = INTERPOLATE
     METHOD: ClassVar[str] = ""
     COVARIATES: ClassVar[bool] = False
+    FAULTS: ClassVar[bool] = False
+    BEDDING: ClassVar[bool] = False
     CUTS_NUMBERS: ClassVar[bool] = False
     REPORT_BY_DEFAULT: ClassVar[bool] = False
     HONOURS_BY_DEFAULT: ClassVar[bool] = False
@@ -47,6 +49,8 @@ class Interpolator(Algorithm):
             *shared.samples(),
             *shared.classes(breaks_in_view=self.CUTS_NUMBERS),
             *(shared.covariates() if self.COVARIATES else []),
+            *(structures.faults() if self.FAULTS else []),
+            *(structures.bedding() if self.BEDDING else []),
             *self.options(),
             *shared.area(),
             *shared.zone(),

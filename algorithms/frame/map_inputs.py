@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 
 from ...core.analysis.products import ZoneRule
 from ...jobs.space.shapes import Extent
+from ...jobs.structures.inputs import StructureOptions
 from ...jobs.survey.collars import HoleFields
 from ...jobs.survey.group_table import GroupTable
 from ...jobs.survey.inputs import COVARIATE_KINDS, Covariate, MapOptions, Records
 from ..io.gis import from_qgis
 from ..io.layers import read_columns, read_mask, read_records
+from ..io.lines import read_shapes
 from ..io.old_excel import read_xls
 from .run import Run
 
@@ -62,6 +65,9 @@ def options(run: Run, *, boreholes: bool = False) -> MapOptions:
         surface=run.get("SURFACE"),
         honour_samples=run.get("HONOUR_SAMPLES", False),
         boreholes=boreholes,
+        structures=StructureOptions.of(
+            run.get, partial(read_shapes, feedback=run.reading.part(1.0, 1.0))
+        ),
         groups=groups(run),
         gather_rare=run.get("GATHER_RARE"),
     )

@@ -9,13 +9,15 @@ from ..frame.text import tr
 class AutoAlgorithm(Interpolator):
     ID = "auto"
     COVARIATES = True
+    FAULTS = True
+    BEDDING = True
     REPORT_BY_DEFAULT = True
 
     def displayName(self) -> str:
         return tr("Automatic (start here)")
 
     def keywords(self) -> str:
-        return tr("kriging,best,covariates,machine learning")
+        return tr("kriging,best,covariates,machine learning,fault,barrier,bedding,strike,dip")
 
     def shortHelpString(self) -> str:
         return tr(
@@ -23,7 +25,7 @@ class AutoAlgorithm(Interpolator):
             "samples and their class field, and run.\n"
             "It learns how far and in which direction the classes continue, also where that "
             "direction changes across the map. Rasters such as elevation or an older map help if "
-            "they are related to the classes.\n"
+            "they are related to the classes. Faults and bedding go under Advanced.\n"
             "You get the classes, each class's probability, the zone where the map is in doubt, "
             "and a report that says how accurate the map is likely to be."
         )

@@ -11,6 +11,7 @@ from ..frame.text import tr
 
 class IndicatorKrigingAlgorithm(Interpolator):
     ID = "indicatorkriging"
+    FAULTS = True
 
     def displayName(self) -> str:
         return tr("Indicator kriging")

@@ -10,6 +10,7 @@ from ..frame.text import tr
 
 class NearestAlgorithm(Interpolator):
     ID = "nearest"
+    FAULTS = True
 
     def displayName(self) -> str:
         return tr("Nearest neighbour")

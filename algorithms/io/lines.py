@@ -1,13 +1,14 @@
-"""Reading the lines of sections from a QGIS layer."""
+"""Reading the lines of sections, faults and bedding from QGIS layers."""
 
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsFeature, QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.core import QgsFeature, QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
 
 from ...core import Feedback
 from ...core.base.arrays import Floats
 from ...jobs.sections.lines import Lines, name_field, not_lines
+from ...jobs.structures.inputs import ShapeLayer
 from .gis import from_qgis
 from .layers import plain_values
 from .reading import all_features
@@ -31,3 +32,31 @@ def _parts(feature: QgsFeature) -> list[Floats]:
     if any(part.type() == QgsWkbTypes.GeometryType.PolygonGeometry for part in parts):
         raise not_lines(feature.id(), "Polygon")
     return [np.array([(point.x(), point.y()) for point in part.vertices()]) for part in parts]
+
+
+def read_shapes(
+    name: str, source: QgsProcessingFeatureSource | None, feedback: Feedback
+) -> ShapeLayer | None:
+    """Return the layer of the parameter ``name``, if it has one, with all its fields."""
+    if source is None:
+        return None
+    features = list(all_features(source, None, feedback))
+    columns = {
+        field: plain_values([feature[index] for feature in features])
+        for index, field in enumerate(source.fields().names())
+    }
+    shapes = [_outlines(feature.geometry()) for feature in features]
+    ids = [feature.id() for feature in features]
+    return ShapeLayer(name, shapes, ids, columns, from_qgis(source.sourceCrs()))
+
+
+def _outlines(geometry: QgsGeometry) -> list[Floats]:
+    """Return the vertices of a geometry's points, lines and rings."""
+    geometry.convertToStraightSegment()
+    if geometry.isEmpty():
+        return []
+    if geometry.isMultipart():
+        return [line for part in geometry.asGeometryCollection() for line in _outlines(part)]
+    if geometry.type() == QgsWkbTypes.GeometryType.PolygonGeometry:
+        return _outlines(QgsGeometry(geometry.constGet().boundary()))
+    return [np.array([(point.x(), point.y()) for point in geometry.vertices()])]

@@ -12,7 +12,7 @@ from qgis.core import (
 )
 
 from ..frame import parameters as p
-from ..frame import shared
+from ..frame import shared, structures
 from ..frame.base import VALIDATE, Algorithm
 from ..frame.parameters import Parameter
 from ..frame.text import tr
@@ -66,6 +66,8 @@ class CompareAlgorithm(Algorithm):
             _methods(),
             *shared.classes(),
             *shared.covariates(),
+            *structures.faults(),
+            *structures.bedding(),
             *(parameter for parameter in shared.area() if parameter.name != "CELL_SIZE"),
             *shared.depth(),
             p.choice(

@@ -11,6 +11,7 @@ from ...core.base.errors import CatfieldError
 from ...core.base.summary import listed
 from ..space.gis import Crs, MapFile
 from ..space.shapes import Extent, Mask
+from ..structures.inputs import StructureOptions
 from .group_table import GroupTable
 
 COVARIATE_KINDS = {
@@ -80,6 +81,7 @@ class MapOptions:
     boreholes: bool = False
     groups: GroupTable | None = None
     gather_rare: int | None = None
+    structures: StructureOptions = field(default_factory=StructureOptions)
 
 
 def no_geometry() -> CatfieldError:

@@ -25,6 +25,7 @@ from ..space.grid import Grid, levels_between
 from ..space.outline import Outline, bounds, corners, reproject_rings
 from ..space.projection import reproject
 from ..space.shapes import Extent
+from ..structures.attaching import with_structures
 from .cleaning import Survey, clean_survey
 from .collars import with_heights
 from .domain import Domain
@@ -104,6 +105,7 @@ def plan_map(
     if options.boreholes:
         records = with_heights(records, surface, feedback)
     survey = clean_survey(records, options, gis, feedback, dimensions=dimensions, cut=cut)
+    survey = with_structures(survey, options.structures, gis, feedback)
     samples, cell_size = survey.samples, options.cell_size
 
     extent, outlines = _area(survey, options, gis, feedback)

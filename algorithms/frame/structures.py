@@ -1,0 +1,113 @@
+"""The parameters of faults and bedding."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterFeatureSource,
+)
+
+from . import parameters as p
+from .parameters import Parameter
+from .text import tr
+
+_KINDS = QgsProcessing.SourceType
+
+
+def faults() -> list[Parameter]:
+    """``FAULTS`` and its options."""
+    return [
+        _layer(
+            "FAULTS",
+            tr("Faults or barriers (lines)"),
+            tr(
+                "Lines that a contact may jump across, and that may end; of polygons, the "
+                "outlines. How much they matter is learnt from the samples. In 3-D they are "
+                "vertical walls."
+            ),
+            [_KINDS.TypeVectorLine, _KINDS.TypeVectorPolygon],
+        ),
+        p.field(
+            "FAULT_STRENGTH_FIELD",
+            tr("Faults: field with each line's strength"),
+            tr(
+                "From 0, which has no effect, to 1. If any is greater, all are divided by the "
+                "greatest, so throws will do."
+            ),
+            parent="FAULTS",
+            optional=True,
+            advanced=True,
+        ),
+        p.flag(
+            "FAULT_BARRIER",
+            tr("Faults: let nothing across"),
+            tr(
+                "Makes the lines full barriers, such as a shoreline, whatever the samples show. "
+                "A sample then counts only by the way round a line's end."
+            ),
+            optional=True,
+        ),
+        p.text(
+            "FAULT_EXEMPT",
+            tr("Faults: classes that lie across them"),
+            tr("Classes that the faults do not cut, such as young cover, separated by semicolons."),
+        ),
+    ]
+
+
+def bedding() -> list[Parameter]:
+    """``BEDDING`` and its options."""
+    convention = p.choice(
+        "BEDDING_CONVENTION",
+        tr("Bedding: what the direction is"),
+        tr("By its name, a field such as “strike” follows the right-hand rule."),
+        {
+            "by name": tr("As the field's name says"),
+            "right hand": tr("Strike, dipping to the right (right-hand rule)"),
+            "dip direction": tr("Dip direction"),
+            "left hand": tr("Strike, dipping to the left"),
+            "either way": tr("Strike or trend, dipping either way"),
+        },
+    )
+    optional = QgsProcessingParameterDefinition.Flag.FlagOptional
+    convention.definition.setFlags(convention.definition.flags() | optional)
+    return [
+        _layer(
+            "BEDDING",
+            tr("Bedding (points, or lines along the trend)"),
+            tr(
+                "Points with a strike or a dip direction, or lines drawn along the trend. The "
+                "classes of a 2-D map then follow them, as far as the samples agree."
+            ),
+            [_KINDS.TypeVectorPoint, _KINDS.TypeVectorLine],
+        ),
+        p.field(
+            "BEDDING_DIRECTION_FIELD",
+            tr("Bedding: field with the strike or dip direction"),
+            tr(
+                "In degrees clockwise from true north. By default a field with a name such as "
+                "“strike” or “dip_dir”. Codes for a missing value, such as −999 or a suspiciously "
+                "frequent 0, are skipped with a warning."
+            ),
+            parent="BEDDING",
+            optional=True,
+            advanced=True,
+        ),
+        p.field(
+            "BEDDING_DIP_FIELD",
+            tr("Bedding: field with the dip"),
+            tr("From 0 to 90 degrees. By default the field “dip”, if there is one."),
+            parent="BEDDING",
+            optional=True,
+            advanced=True,
+        ),
+        convention,
+    ]
+
+
+def _layer(name: str, label: str, help: str, kinds: list[Any]) -> Parameter:
+    definition = QgsProcessingParameterFeatureSource(name, label, kinds, optional=True)
+    return Parameter(definition, help, p.polygons(name, label, help).read, advanced=True)
