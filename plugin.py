@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsApplication
 
+from .algorithms.io.reports import watch_results
 from .algorithms.provider import CatfieldProvider
 
 
@@ -20,8 +21,10 @@ class CatfieldPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        watch_results(True)
 
     def unload(self) -> None:
+        watch_results(False)
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider("catfield")
             self._provider = None

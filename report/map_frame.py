@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from ..core.base.arrays import Array
-from ..jobs.rasters.palette import channels
+from ..jobs.rasters.palette import INK, channels
 from ..jobs.space.grid import Grid
+from .figures import DOTS_PER_INCH
 
 _WIDEST, _TALLEST = 7.6, 6.0  # inches, inside the frame
 _MARGIN = 0.5
+_HATCH_SPACING, _HATCH_OPACITY = 12, 170  # in dots, and of 255
+_MOST_DOTS = 2000  # along a side of the hatch
 
 
 def map_size(grid: Grid, beside: float = 0.0) -> tuple[float, float]:
@@ -37,13 +40,33 @@ def map_axes(figure: Any, grid: Grid) -> Any:
 
 def show(axes: Any, cells: Array, grid: Grid, stride: int, **options: Any) -> Any:
     """Draw every ``stride``-th cell of the grid: numbers ``(h, w)`` or colours ``(h, w, 4)``."""
-    right = grid.left + cells.shape[1] * stride * grid.cell_width
-    bottom = grid.top - cells.shape[0] * stride * grid.cell_height
-    edges = (grid.left, right, bottom, grid.top)
-    return axes.imshow(cells, extent=edges, interpolation="nearest", **options)
+    return axes.imshow(
+        cells, extent=_edges(cells, grid, stride), interpolation="nearest", **options
+    )
+
+
+def hatch(axes: Any, flags: Array, grid: Grid, stride: int) -> None:
+    """Hatch the flagged cells ``(h, w)``, in lines so fine that the colours under them stay true.
+
+    It is drawn as a picture: matplotlib's own hatches take their width from a shared setting.
+    """
+    scale = (map_size(grid)[0] - _MARGIN) * DOTS_PER_INCH / flags.shape[1]
+    shape = (flags.shape[0] * scale * grid.cell_height / grid.cell_width, flags.shape[1] * scale)
+    down, across = (np.arange(min(max(1, round(side)), _MOST_DOTS)) for side in shape)
+    inside = flags[down * len(flags) // len(down)][:, across * flags.shape[1] // len(across)]
+    lines = inside & ((down[:, None] + across) % _HATCH_SPACING == 0)
+    picture = np.empty((*lines.shape, 4), np.uint8)
+    picture[..., :3], picture[..., 3] = channels(INK), lines * _HATCH_OPACITY
+    edges = _edges(flags, grid, stride)
+    axes.imshow(picture, extent=edges, interpolation="bilinear")
 
 
 def coloured(positions: Array, colours: Sequence[str], opacity: int = 255) -> Array:
     """Return bytes of red, green, blue and opacity for positions in ``colours``; -1 is clear."""
     table = [[*channels(colour), opacity] for colour in colours]
     return np.array([*table, [255, 255, 255, 0]], np.uint8)[positions]
+
+
+def _edges(cells: Array, grid: Grid, stride: int) -> tuple[float, float, float, float]:
+    right = grid.left + cells.shape[1] * stride * grid.cell_width
+    return grid.left, right, grid.top - cells.shape[0] * stride * grid.cell_height, grid.top

@@ -13,12 +13,13 @@ from ..jobs.interpolate import MapResult
 from ..jobs.reference.pairing import placed_on
 from ..jobs.reporting import percent
 from .figures import INK
-from .map_frame import coloured, map_axes, map_size, show
+from .map_frame import coloured, hatch, map_axes, map_size, show
 from .page import Page
 
 _MOST_DOTS = 5_000
 _DOUBTFUL, _SURE = ("#3d1a00", "#c2610a", "#fbd3a0"), ("#eaf2f8", "#5b9bd0")
 _STEPS = 200
+_HATCH_KEY = f"repeating-linear-gradient(135deg, {INK} 0 0.7px, white 0.7px 4px)"
 
 
 def add_maps(page: Page, result: MapResult) -> None:
@@ -33,9 +34,10 @@ def add_maps(page: Page, result: MapResult) -> None:
     def classes(figure: Any) -> None:
         axes = map_axes(figure, grid)
         show(axes, coloured(preview.best, legend.colours), grid, preview.stride)
+        hatch(axes, preview.zone, grid, preview.stride)
         fill = "white" if grid.levels else coloured(codes, legend.colours) / 255
-        size = float(np.clip(9000 / len(dots), 6, 18))
-        axes.scatter(*dots.T, s=size, c=fill, edgecolors=INK, linewidths=0.45)
+        size = float(np.clip(7000 / len(dots), 5, 16))
+        axes.scatter(*dots.T, s=size, c=fill, edgecolors=INK, linewidths=0.3)
 
     def sureness(figure: Any) -> None:
         axes = map_axes(figure, grid)
@@ -44,8 +46,12 @@ def add_maps(page: Page, result: MapResult) -> None:
         bar = figure.colorbar(picture, ax=axes, shrink=0.6)
         bar.set_label("Probability of the mapped class (%)")
 
-    page.figure(classes, f"The most probable class{level}. Dots are {marks}.", map_size(grid))
-    page.legend(legend.labels, legend.colours)
+    page.figure(
+        classes,
+        f"The most probable class{level}, hatched where it is uncertain. Dots are {marks}.",
+        map_size(grid),
+    )
+    page.legend([*legend.labels, "Uncertain"], [*legend.colours, _HATCH_KEY])
     if len(grid.levels) > 1:
         _add_section(page, result)
     page.figure(

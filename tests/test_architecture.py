@@ -14,7 +14,7 @@ ALLOWED = {
     "core": CORE,
     "jobs": JOBS,
     "report": REPORT,
-    "algorithms": REPORT | {"algorithms", "qgis", "osgeo"},
+    "algorithms": REPORT | {"algorithms", "qgis", "processing", "osgeo"},
     "standalone": REPORT | GEOPANDAS | {"standalone", "rasterio"},
 }
 

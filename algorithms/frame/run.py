@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,22 +13,29 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingUtils,
     QgsRasterLayer,
+    QgsVectorLayer,
 )
 
 from ...core import Feedback
 from ...core.base.engine import threads
 from ...core.base.feedback import Recorder
 from ...jobs.job import Job
+from ...jobs.rasters.hatch import hatch_path, write_hatch
+from ...jobs.rasters.layout import ZONE
 from ...jobs.rasters.staging import Staging
+from ...jobs.space.gis import MapFile
 from ..io.gis import QgisGis
 from ..io.inputs import Inputs
 from ..io.layers import LayerNotes
 from ..io.map_files import as_map_file
 from ..io.replaced import refresh_layers
+from ..io.reports import name_reports
 from ..io.styling import Stack, style_from_file
 from .command import repeating
 from .parameters import Reader, source_layer
+from .text import tr
 from .threads import on_own_thread
 from .wording import Wording
 
@@ -59,7 +67,6 @@ class Run:
     ) -> None:
         self.raw = raw
         self.gis = QgisGis(context.transformContext())
-        self.stack = Stack()
         self.command = repeating(algorithm, raw, context)
         self._definitions = {name: algorithm.parameterDefinition(name) for name in readers}
         self._readers = readers
@@ -73,6 +80,9 @@ class Run:
         points = raw.get("POINTS" if "POINTS" in readers else "INPUT")
         layer = source_layer(points, context) if points and self.get("FIELD") else None
         self.notes = None if layer is None else LayerNotes.of(layer, self["FIELD"])
+        self._subject = _name_of(layer, self.get("INPUT")) or algorithm.displayName()
+        self._kind = algorithm.ID
+        self.stack = Stack(samples="" if layer is None else layer.id())
 
     @contextmanager
     def started(
@@ -93,10 +103,14 @@ class Run:
                 self._values[name] = self._readers[name](definition, self.raw, context)
         self.staging = Staging(self._paths(), [each.address for each in self.inputs.sources])
         require_free(self)
+        self.stack.name = self._group_name()
         with self.staging, threads(self.get("THREADS")) as workers:
             self._job = Job(self.gis, self.staging, workers, self.feedback, self.command)
             yield
         refresh_layers(self.staging.outputs.values())
+        name_reports(
+            (path for path in self._paths().values() if path.suffix == ".html"), self._subject
+        )
 
     def perform(
         self, function: Callable[..., Result], *arguments: Any, end: float = _WORKED
@@ -130,16 +144,44 @@ class Run:
         """
         paths = {name: path for name, path in self._paths().items() if self._job.wants(name)}
         sources = {Path(source): source for source in self.context.layersToLoadOnCompletion()}
+        hatch = self._hatch(paths[ZONE], paths[ZONE] in sources) if ZONE in paths else None
         for name, title in reversed(list((titles or {}).items())):
             if name in paths and paths[name] in sources:
                 details = self.context.layerToLoadOnCompletionDetails(sources[paths[name]])
                 default_name = self._definitions[name].description()
-                self.stack.add(details, default_name, title, style_from_file)
+                self.stack.add(
+                    details, default_name, title, style_from_file, hatch if name == ZONE else None
+                )
         return {name: str(path) for name, path in paths.items()}
+
+    def _hatch(self, zone: Path, loads: bool) -> tuple[Path, str] | None:
+        """Write the zone's polygons if they will be shown, or were before. Return them, named."""
+        from .map_inputs import zone_rule
+
+        path = hatch_path(zone)
+        if not (loads or path.exists()):
+            return None
+        if not on_own_thread(partial(write_hatch, self._job), self.feedback.part(1.0, 1.0)):
+            return None
+        return path, tr("Uncertain ({})").format(zone_rule(self).limit)
+
+    def _group_name(self) -> str:
+        """Return the name of the main output's file or, if that is temporary, of the input."""
+        path = getattr(self.get("OUTPUT"), "path", self.get("OUTPUT"))
+        if isinstance(path, Path) and not path.is_relative_to(QgsProcessingUtils.tempFolder()):
+            return path.stem
+        return f"{self._subject} ({self._kind})"
 
     def _paths(self) -> dict[str, Path]:
         outputs = (name for name, each in self._definitions.items() if each.isDestination())
         return {name: self[name] for name in outputs if isinstance(self[name], Path)}
+
+
+def _name_of(samples: QgsVectorLayer | None, raster: Any) -> str:
+    """Return the name of the samples' layer or, without one, of the raster that is the input."""
+    if samples is not None:
+        return str(samples.name())
+    return raster.name if isinstance(raster, MapFile) else ""
 
 
 def _detached(value: Any) -> Any:

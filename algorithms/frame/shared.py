@@ -314,6 +314,10 @@ def map_titles(field: str, remark: str = "") -> dict[str, str]:
         "OUTPUT_UNCERTAINTY": tr("{} variance"),
     }
     ending = f" ({remark})" if remark else ""
+    if field.casefold() in ("class", "classes"):  # not "class classes"
+        return {
+            name: title.format("").strip().capitalize() + ending for name, title in titles.items()
+        }
     return {name: title.format(field) + ending for name, title in titles.items()}
 
 

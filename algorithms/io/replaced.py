@@ -16,8 +16,9 @@ from qgis.core import QgsPalettedRasterRenderer, QgsProject, QgsRasterLayer
 from qgis.PyQt.QtCore import QCoreApplication, QObject, pyqtSignal, pyqtSlot
 
 from ...jobs.files.sources import Source, sources_behind
+from ...jobs.rasters.hatch import hatch_path
 from ...jobs.rasters.reading import split_options
-from ...jobs.rasters.staging import GEOTIFF_SUFFIXES, is_raster_style, style_path
+from ...jobs.rasters.staging import GEOTIFF_SUFFIXES, HATCH_ENDING, is_raster_style, style_path
 
 
 def refresh_layers(outputs: Iterable[Path]) -> None:
@@ -48,6 +49,12 @@ class _MainThread(QObject):
                 _put_back(_table_of(path), table)
             for layer in layers:
                 _read_again(layer, path)
+        hatches = {hatch_path(path) for path in tables}
+        for layer in loaded:
+            file = layer.source().partition("|")[0]
+            if file.endswith(HATCH_ENDING) and Path(file).resolve() in hatches:
+                layer.reload()
+                layer.triggerRepaint()
 
 
 @lru_cache(maxsize=1)

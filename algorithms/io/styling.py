@@ -1,4 +1,4 @@
-"""Having a run's layers load into the project styled, named and in order."""
+"""Having a run's layers load into the project styled, named, and in order in one group."""
 
 from __future__ import annotations
 
@@ -8,27 +8,40 @@ from pathlib import Path
 
 import qgis.utils
 from qgis.core import (
+    QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
     QgsRasterLayer,
+    QgsVectorLayer,
 )
 from qgis.PyQt import sip
 
 from ...jobs.rasters.staging import is_raster_style, style_path
+from . import layer_tree
+from .symbols import hatched
 
 Style = Callable[[QgsMapLayer], None]
+
+_UNDER_ALL = 0  # a height in the stack
 
 # QGIS loses a post-processor unless Python holds it too. Each belongs to one layer of one run.
 _held: list[_PostProcessor] = []
 
 
 class Stack:
-    """The layers of one run. Processing loads them unstyled, and in no useful order."""
+    """The layers of one run. Processing loads them unstyled, and in no useful order.
 
-    def __init__(self) -> None:
+    Attributes:
+        name: that of their group. A single layer gets none.
+        samples: the id of the layer that they are to lie under.
+    """
+
+    def __init__(self, name: str = "", samples: str = "") -> None:
+        self.name, self.samples = name, samples
         self._count = 0
         self._heights: dict[str, int] = {}  # by the ids of those that have loaded
 
@@ -38,35 +51,65 @@ class Stack:
         default_name: str,
         title: str,
         style: Style,
+        hatch: tuple[Path, str] | None = None,
     ) -> None:
-        """Have a layer load styled, above those added before, and as ``title`` unless renamed."""
+        """Have a layer load styled, above those added before, and as ``title`` unless renamed.
+
+        ``hatch`` is the file and the name of polygons that are shown in the place of a raster.
+        """
         if title and details.name in ("", default_name):
             details.name = title
-        self._count += 1
+        self._count += 2 if hatch else 1
+        place = partial(self._place, height=self._count)
+        if hatch:
+            place = partial(self._place_hatched, *hatch, height=self._count)
         _held[:] = [each for each in _held if not sip.isdeleted(each)]
-        _held.append(_PostProcessor(style, partial(self._place, height=self._count)))
+        _held.append(_PostProcessor(style, place))
         details.setPostProcessor(_held[-1])
 
+    def _place_hatched(self, path: Path, name: str, raster: QgsMapLayer, height: int) -> None:
+        project = QgsProject.instance()
+        if project.layerTreeRoot().findLayer(raster.id()) is None:
+            return
+        self._place(raster, _UNDER_ALL)
+        polygons = QgsVectorLayer(f"{path}|geometrytype=Polygon", name, "ogr")
+        polygons.setCrs(raster.crs())
+        polygons.setRenderer(hatched())
+        project.addMapLayer(polygons, False)
+        project.layerTreeRoot().addLayer(polygons)
+        self._place(polygons, height)
+
     def _place(self, layer: QgsMapLayer, height: int) -> None:
-        self._heights[layer.id()] = height
-        node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
+        root = QgsProject.instance().layerTreeRoot()
+        node = root.findLayer(layer.id())
         if node is None:
             return
-        node.setExpanded(True)
-        group = node.parent()
-        heights = {
-            place: self._heights[sibling.layerId()]
-            for place, sibling in enumerate(group.children())
-            if hasattr(sibling, "layerId") and sibling.layerId() in self._heights
-        }
-        places = sorted(heights, key=heights.__getitem__, reverse=True)
-        if places != list(heights):
-            nodes = [group.children()[place] for place in places]
-            group.insertChildNodes(min(places), [each.clone() for each in nodes])
-            for each in nodes:
-                group.removeChildNode(each)
-        if qgis.utils.iface is not None:  # the next results load above the active layer
-            qgis.utils.iface.setActiveLayer(group.children()[min(places)].layer())
+        height = height if layer.isSpatial() else _UNDER_ALL - 1
+        group, position = self._home(root, node, height)
+        self._heights[layer.id()] = height
+        layer_tree.tidy_legend(layer_tree.move(node, group, position))
+        main = layer_tree.show_from_top(self._nodes(root))
+        if qgis.utils.iface is not None:  # the next dialog offers the active layer
+            qgis.utils.iface.setActiveLayer(main)
+
+    def _nodes(self, root: QgsLayerTreeGroup) -> list[QgsLayerTreeLayer]:
+        """Return the nodes of the layers that have been placed, from the top down."""
+        return [node for node in root.findLayers() if node.layerId() in self._heights]
+
+    def _home(
+        self, root: QgsLayerTreeGroup, node: QgsLayerTreeLayer, height: int
+    ) -> tuple[QgsLayerTreeGroup, int]:
+        """Return the group that takes a layer of this height, and its position there."""
+        if placed := self._nodes(root):
+            group = placed[0].parent()
+            above = [each for each in placed if self._heights[each.layerId()] > height]
+            return group, group.children().index(above[-1]) + 1 if above else 0
+        parent, position = layer_tree.results_root(root), 0
+        if layer_tree.covers_ground(node.layer()) or self._count > 1:
+            parent, position = layer_tree.place_for_map(parent, self.samples, node.layerId())
+        if self._count == 1:
+            return parent, position
+        return layer_tree.new_group(parent, position, self.name), 0
 
 
 def style_from_file(layer: QgsMapLayer) -> None:

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsFillSymbol,
     QgsFontMarkerSymbolLayer,
+    QgsLinePatternFillSymbolLayer,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsProperty,
@@ -24,7 +25,11 @@ from qgis.PyQt.QtGui import QColor, QFont
 
 from ...jobs.rasters.legend import Legend
 from ...jobs.rasters.palette import INK
+from ...jobs.survey.point_classes import PointClasses
 from ..frame.text import tr
+
+_HATCH_SPACING, _HATCH_WIDTH = 1.7, 0.18  # millimetres
+_HATCH_OPACITY = 0.7
 
 
 def coloured(legend: Legend) -> QgsFeatureRenderer:
@@ -83,8 +88,33 @@ def _shallowest_on_top(
 
 def hatched() -> QgsFeatureRenderer:
     """Return a hatching that lets the classes show through."""
-    hatching = {"color": INK, "style": "b_diagonal", "outline_style": "no"}
-    return QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(hatching))
+    lines = QgsLinePatternFillSymbolLayer()
+    lines.setLineAngle(45)
+    lines.setDistance(_HATCH_SPACING)
+    lines.setSubSymbol(QgsLineSymbol.createSimple({"color": INK, "width": str(_HATCH_WIDTH)}))
+    symbol = QgsFillSymbol()
+    symbol.changeSymbolLayer(0, lines)
+    symbol.setOpacity(_HATCH_OPACITY)
+    return QgsSingleSymbolRenderer(symbol)
+
+
+def sample_dots(classes: PointClasses | None = None) -> QgsFeatureRenderer:
+    """Return dots for samples, plain or by class, small enough to leave the map in view."""
+
+    def dot(colour: str, size: float, rim: str) -> QgsMarkerSymbol:
+        look = {"color": colour, "size": str(size), "outline_color": rim, "outline_width": "0.15"}
+        return QgsMarkerSymbol.createSimple(look)
+
+    if classes is None:
+        return QgsSingleSymbolRenderer(dot(INK, 0.9, "#ffffff"))
+    legend = classes.legend
+    categories = [
+        QgsRendererCategory(values if len(values) > 1 else values[0], dot(colour, 1.5, INK), label)
+        for values, label, colour in zip(classes.values, legend.labels, legend.colours)
+    ]
+    if classes.blanks:
+        categories.append(QgsRendererCategory("", dot(INK, 0.9, "#ffffff"), tr("no class")))
+    return QgsCategorizedSymbolRenderer(classes.field, categories)
 
 
 def numbered(count: int) -> QgsFeatureRenderer:

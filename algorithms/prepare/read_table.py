@@ -79,6 +79,12 @@ class ReadTableAlgorithm(Algorithm):
                 tr("Its name, or its number from 1. By default it is found by its name."),
                 advanced=False,
             ),
+            p.text(
+                "STYLE_FIELD",
+                tr("Column of classes to colour the points by"),
+                tr("A map made from these points takes the same colours. By default plain dots."),
+                advanced=False,
+            ),
             table_parameters.missing(advanced=False),
             p.text(
                 "SHEET",
@@ -101,10 +107,12 @@ class ReadTableAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
+        from ...jobs.survey.point_classes import point_classes
         from ...jobs.tables.options import TableOptions
         from ...jobs.tables.points import read_points
         from ..io.gis import from_qgis
         from ..io.old_excel import read_xls
+        from ..io.symbols import sample_dots
 
         values = {option.name: run[option.name.upper()] for option in fields(TableOptions)}
         values["crs"] = None if run["CRS"] is None else from_qgis(run["CRS"])
@@ -112,6 +120,10 @@ class ReadTableAlgorithm(Algorithm):
         table = run.perform(
             lambda job: read_points(path, options, job.gis, job.feedback, read_xls), end=0.3
         )
+        style = sample_dots() if _loads(run) else None
+        if name := run["STYLE_FIELD"]:
+            columns = {name: column.values for name, column in table.columns.items()}
+            style = sample_dots(run.perform(point_classes, table.coords, columns, name, end=0.3))
         flat = table.coords.shape[1] == 2
         return sinks.write_rows(
             run,
@@ -121,9 +133,15 @@ class ReadTableAlgorithm(Algorithm):
             geometries=map(_point, _items(table.coords)),
             kind=QgsWkbTypes.Type.Point if flat else QgsWkbTypes.Type.PointZ,
             crs=run.gis.crs(table.default_crs) if table.default_crs else options.crs,
+            renderer=style,
             title=path.stem,
             count=len(table.coords),
         )
+
+
+def _loads(run: Run) -> bool:
+    """Tell whether the points will load. A script's plain points need no style file."""
+    return getattr(run.raw.get("OUTPUT"), "destinationProject", None) is not None
 
 
 def _items(values: Array) -> Iterator[Any]:

@@ -6,12 +6,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import cKDTree
 
+from ...core.base.arrays import Floats
 from ...core.labels import is_integer
-from .palette import distinct_colours, ordered_colours
+from ...core.samples import Samples
+from .palette import assigned_colours, ordered_colours
 
 _TYPES = ("uint8", "uint16", "int16", "int32", "uint32", "float64")
 _LARGEST_CODE = 2**53  # float64 holds every integer up to here
+_MOST_SAMPLES, _NEIGHBOURS = 20_000, 4  # from which to tell which classes adjoin
 
 
 @dataclass(frozen=True)
@@ -34,15 +38,26 @@ class Legend:
         colours: Mapping[str, str] | None = None,
         *,
         ordered: bool = False,
+        samples: Samples | None = None,
     ) -> Legend:
-        """Number and colour distinct labels. Integers keep their value; others get 1 to K."""
+        """Number and colour distinct labels. Integers keep their value; others get 1 to K.
+
+        ``samples`` of these classes tell which are the largest, and which adjoin.
+        """
         codes = list(range(1, len(labels) + 1))
         if all(map(is_integer, labels)):
             own = [int(label.split(".")[0]) for label in labels]
             if len(set(own)) == len(own) and max(map(abs, own)) < _LARGEST_CODE:
                 codes = own
-        palette = (ordered_colours if ordered else distinct_colours)(len(labels))
-        chosen = [(colours or {}).get(label, colour) for label, colour in zip(labels, palette)]
+        given = {
+            k: colours[label] for k, label in enumerate(labels) if colours and label in colours
+        }
+        if ordered:
+            chosen = [given.get(k, each) for k, each in enumerate(ordered_colours(len(labels)))]
+        elif samples is None:
+            chosen = assigned_colours(np.zeros(len(labels)), np.zeros((len(labels),) * 2), given)
+        else:
+            chosen = assigned_colours(samples.proportions, _contacts(samples), given)
         return cls(tuple(labels), tuple(codes), tuple(chosen))
 
     def __len__(self) -> int:
@@ -57,3 +72,12 @@ class Legend:
             if spare and low <= min(self.codes) and max(self.codes) <= high:
                 return dtype, spare[0]
         return _TYPES[-1], -_LARGEST_CODE
+
+
+def _contacts(samples: Samples) -> Floats:
+    """Count how often each class has each other among its nearest samples, ``(K, K)``."""
+    step, count = -(-len(samples) // _MOST_SAMPLES), len(samples.classes)
+    coords, codes = samples.coords[::step], samples.indicators[::step].argmax(axis=1)
+    nearest = cKDTree(coords).query(coords, range(1, 1 + min(_NEIGHBOURS + 1, len(coords))))[1]
+    pairs = codes[:, None] * count + codes[nearest]
+    return np.bincount(pairs.ravel(), minlength=count**2).reshape(count, count).astype(float)

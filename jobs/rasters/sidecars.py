@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from .legend import Legend
 from .palette import INK, channels
 
-_ZONE_OPACITY = 0.35
+_OUTLINE_PIXELS = 5  # QGIS traces contours on cells of so many pixels
 
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # GDAL's codes for a column's type, and for its use.
@@ -17,18 +17,24 @@ _INTEGER, _REAL, STRING = 0, 1, 2
 NAME, LEAST_VALUE, VALUE, _RED, _GREEN, _BLUE = 2, 3, 5, 6, 7, 8
 
 
-def class_style(legend: Legend, opacity: float = 1.0) -> str:
+def class_style(legend: Legend) -> str:
     """Return a style that gives each class of band 1 its colour and its name."""
     entries = [
         _tag("paletteEntry", value=code, label=label, color=colour, alpha=255)
         for label, code, colour in zip(legend.labels, legend.codes, legend.colours)
     ]
-    return _style(_tag("colorPalette", *entries), type="paletted", opacity=opacity)
+    return _style(_tag("colorPalette", *entries), type="paletted", opacity=1)
 
 
 def zone_style() -> str:
-    """Return a style that shades the uncertainty zone and leaves the rest clear."""
-    return class_style(Legend(("Uncertain",), (1,), (INK,)), _ZONE_OPACITY)
+    """Return a style that outlines the uncertainty zone, with dots along the inner side.
+
+    The outline is the contour of one half, and the dots are that of one. Unlike a shade, they
+    leave the colours of the classes as the legend has them.
+    """
+    lines = _line("contour", 0.25, "solid") + _line("index-contour", 0.45, "dot")
+    options = {"contour-interval": 0.5, "contour-index-interval": 1, "downscale": _OUTLINE_PIXELS}
+    return _style(_tag("symbols", lines), type="contour", opacity=1, **options)
 
 
 def ramp_style(low: float, high: float, colours: Sequence[str]) -> str:
@@ -75,6 +81,15 @@ def attribute_table(legend: Legend, bands: int, wkt: str | None = None) -> str:
     table = _tag("GDALRasterAttributeTable", *fields, *rows, tableType="thematic")
     parts = [_tag("PAMRasterBand", table, band=band + 1) for band in range(bands)]
     return _tag("PAMDataset", *([_text("SRS", wkt)] if wkt else []), *parts)
+
+
+def _line(name: str, millimetres: float, dashes: str) -> str:
+    """Return a line symbol in ink."""
+    colour = ",".join(map(str, (*channels(INK), 255)))
+    values = {"line_color": colour, "line_width": millimetres, "line_style": dashes}
+    options = [_tag("Option", name=key, value=v, type="QString") for key, v in values.items()]
+    layer = _tag("layer", _tag("Option", *options, type="Map"), **{"class": "SimpleLine"})
+    return _tag("symbol", layer, name=name, type="line")
 
 
 def _style(body: str, **renderer: object) -> str:

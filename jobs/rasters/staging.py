@@ -17,8 +17,9 @@ from ..files.places import absolute, same_file, would_overwrite
 from ..files.sources import Source, sources_behind
 
 GEOTIFF_SUFFIXES = (".tif", ".tiff")
+HATCH_ENDING = ".hatch.geojson"
 
-_STALE_AFTER_OVERWRITING = (".aux.xml", ".ovr", ".msk", ".vat.dbf", ".vat.cpg")
+_STALE_AFTER_OVERWRITING = (".aux.xml", ".ovr", ".msk", ".vat.dbf", ".vat.cpg", HATCH_ENDING)
 
 
 class Staging:

@@ -101,7 +101,7 @@ def clean_survey(
     else:
         colours = {clean_label(value) or "": colour for value, colour in records.colours.items()}
         colours |= {label_of[v] or "": c for v, c in records.colours.items() if v in label_of}
-        legend = Legend.of([labels[code] for code in samples.classes], colours)
+        legend = Legend.of([labels[code] for code in samples.classes], colours, samples=samples)
         legend = replace(legend, labels=tuple(code_names(legend.labels, records.names)))
     _describe(samples, coords, records.coords[rows.kept, 2], legend, feedback)
 

@@ -37,11 +37,16 @@ def test_dialog_run_and_styled_layers(tmp_path):
     seen = json.loads((tmp_path / "seen.json").read_text())
     assert "error" not in seen, seen["error"]
     rocks = ["Argovian", "Kimmeridgian", "Portlandian", "Quaternary", "Sequanian"]
-    zone, classes, probabilities = seen["legend"]
-    assert zone == ["Rock uncertainty zone", "paletted", ["Uncertain"]]
+    classes, probabilities, zone = seen["legend"]
+    assert zone[:2] == ["Rock uncertainty zone", "contour"]
     assert classes == ["Rock classes", "paletted", rocks]
     assert probabilities[:2] == ["Rock probabilities", "singlebandpseudocolor"]
-    assert seen["layers"][:3] == ["Rock zone polygons", "Rock polygons", "Rock uncertainty zone"]
+    assert seen["layers"][:4] == [
+        "samples",
+        "Rock zone polygons",
+        "Rock polygons",
+        "Uncertain (p < 0.6)",
+    ]
     assert seen["offered"] == ["Rock", 0, classes[0], probabilities[0]]
     assert "Lower “Cell size”" in seen["log"]
     for table in seen["tables"]:

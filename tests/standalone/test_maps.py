@@ -122,8 +122,8 @@ def test_the_stored_format_is_the_released_one(frame_of, mapped):
         "product": "classes",
         "field": "Rock",
         "classes": [
-            {"label": "clay", "code": 1, "colour": "#e69f00"},
-            {"label": "sand", "code": 2, "colour": "#56b4e9"},
+            {"label": "clay", "code": 1, "colour": "#fae882"},
+            {"label": "sand", "code": 2, "colour": "#88b8fa"},
         ],
         "levels": [],
     }

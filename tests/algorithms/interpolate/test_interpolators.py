@@ -123,8 +123,7 @@ def test_any_output_can_be_skipped(tmp_path):
     results = run("multiquadric", INPUT=layer, FIELD="Rock", OUTPUT_ZONE=zone, **skipped)
     assert results == {"OUTPUT_ZONE": zone, **dict.fromkeys(NUMBERS)}
     layer = QgsRasterLayer(zone)
-    assert 0 < layer.renderer().opacity() < 1
-    assert list(legend_of(zone)) == ["Uncertain"]
+    assert layer.renderer().contourSymbol().color().name() == "#1a1a1a"
 
 
 def test_multipoints_nulls_and_missing_geometries():

@@ -91,4 +91,6 @@ def test_mistakes_are_refused_and_the_table_is_untouched(tmp_path, parameters, m
 def test_both_doors_have_the_same_options():
     algorithm = QgsApplication.processingRegistry().createAlgorithmById("catfield:readtable")
     names = {definition.name().lower() for definition in algorithm.parameterDefinitions()}
-    assert names - {"output"} == set(inspect.signature(read_table).parameters) - {"feedback"}
+    assert names - {"output", "style_field"} == set(inspect.signature(read_table).parameters) - {
+        "feedback"
+    }
