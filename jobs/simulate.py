@@ -18,6 +18,8 @@ from ..core.simulation.realisations import (
     FEWEST_FOR_INTERVAL,
     Drawing,
     Realisations,
+    Targets,
+    check_structures,
     frequencies,
     interval,
     realise,
@@ -113,21 +115,22 @@ def make_simulation(
     reporter: Reporter[SimulationResult, None],
 ) -> SimulationResult:
     """Draw realisations of the records with a copy of the method, and write their rasters."""
-    require_simulator(method)
+    given = options.structures
+    check_structures(method, given.faults is not None, given.bedding is not None)
+    method.check_covariates(len(options.covariates))
     feedback, workers = job.feedback, job.workers
 
     plan = plan_map(records, options, job.gis, feedback.part(0.0, 0.05))
     plan.log_grid(feedback)
     survey, grid = plan.survey, plan.domain.grid
-    drawing.require_memory(survey.samples, grid.rows * grid.columns * grid.depth, feedback)
+    drawing.require_memory(method, survey.samples, grid.rows * grid.columns * grid.depth, feedback)
     writer = _writer(job, plan, drawing, options)
 
     cells = Cells.of(plan.domain, feedback.part(0.05, 0.08))
     homes = cells.homes(survey.samples.coords)
+    targets = Targets(cells.points, cells.covariates, cells.ground, homes)
     part = feedback.part(0.08, 0.7)
-    drawn = realise(
-        method, survey.samples, cells.points, homes, drawing, workers, part, survey.unit
-    )
+    drawn = realise(method, survey.samples, targets, drawing, workers, part, survey.unit)
     areas = drawn.areas(cells.areas, feedback)
     _warn_of_noise(cells, drawn.codes[0], plan.focus.level, feedback)
     tiles = _Tiles(cells, drawn.codes, survey.legend)
@@ -168,8 +171,8 @@ def _warn_of_noise(cells: Cells, codes: Integers, level: int, feedback: Feedback
     if np.mean(west != east) > _NEARLY * by_chance:
         feedback.warn(
             "The realisations are close to noise, because the model's range is shorter than a "
-            "cell. If you know that the classes continue farther, set RANGE (and, in 3-D, "
-            "VERTICAL_RATIO)."
+            "cell. If you know that the classes continue farther, use MCRF or indicator "
+            "simulation and set RANGE (and, in 3-D, VERTICAL_RATIO)."
         )
 
 

@@ -33,6 +33,17 @@ def simulate(
     merge_case: bool = False,
     groups: Any = None,
     gather_rare: int | None = None,
+    covariates: Sequence[PathLike] = (),
+    categorical_covariates: Sequence[PathLike] = (),
+    continuous_covariates: Sequence[PathLike] = (),
+    faults: Any = None,
+    fault_strength_field: str | None = None,
+    fault_barrier: bool = False,
+    fault_exempt: Sequence[Any] | str | None = None,
+    bedding: Any = None,
+    bedding_direction_field: str | None = None,
+    bedding_dip_field: str | None = None,
+    bedding_convention: str = "by name",
     target_crs: Any = None,
     level_top: float | None = None,
     level_bottom: float | None = None,
@@ -55,7 +66,7 @@ def simulate(
     """Draw realisations of ``field`` of a point file or GeoDataFrame, and write the given outputs.
 
     The keywords are those of ``catfield.core.simulate`` and of ``interpolate``, which explain
-    them. ``method`` is ``MCRF()`` by default.
+    them. ``method`` is ``MCRF()`` by default. ``Auto()`` is more accurate, and takes covariates.
 
     Returns:
         A result whose public attributes are ``areas (R, K)``, ``area_rows``, ``outputs`` and

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..frame import parameters as p
-from ..frame import shared
+from ..frame import shared, structures
 from ..frame.base import USE, Algorithm
 from ..frame.markov_options import transiogram_model, transiogram_range
 from ..frame.parameters import Parameter
@@ -44,20 +44,7 @@ class SimulateAlgorithm(Algorithm):
     def declare(self) -> list[Parameter]:
         return [
             *shared.samples(),
-            p.choice(
-                "METHOD",
-                tr("Method"),
-                tr(
-                    "MCRF draws compact patches, and indicator simulation more ragged ones. "
-                    "Neural kriging's realisations differ only near the contacts."
-                ),
-                {
-                    "mcrf": tr("Markov chain random field (MCRF)"),
-                    "indicatorkriging": tr("Sequential indicator simulation"),
-                    "neuralkriging": tr("Neural kriging from random starts"),
-                },
-                advanced=False,
-            ),
+            self._method(),
             p.integer(
                 "REALISATIONS",
                 tr("Number of realisations"),
@@ -67,6 +54,9 @@ class SimulateAlgorithm(Algorithm):
                 advanced=False,
             ),
             *shared.classes(),
+            *(replace(each, advanced=True) for each in shared.covariates()),
+            *structures.faults(),
+            *structures.bedding(),
             *self._tuning(),
             *shared.area(),
             *shared.zone(),
@@ -99,6 +89,26 @@ class SimulateAlgorithm(Algorithm):
                 by_default=False,
             ),
         ]
+
+    def _method(self) -> Parameter:
+        method = p.choice(
+            "METHOD",
+            tr("Method"),
+            tr(
+                "The automatic method is the most accurate, and follows folds, covariates, faults "
+                "and layers. MCRF draws compact patches, and indicator simulation more ragged "
+                "ones. Neural kriging's realisations differ only near the contacts."
+            ),
+            {
+                "mcrf": tr("Markov chain random field (MCRF)"),
+                "indicatorkriging": tr("Sequential indicator simulation"),
+                "neuralkriging": tr("Neural kriging from random starts"),
+                "auto": tr("Automatic"),
+            },
+            advanced=False,
+        )
+        method.definition.setGuiDefaultValueOverride(method.choices.index("auto"))
+        return method
 
     def _tuning(self) -> list[Parameter]:
         unset = " " + tr("If not set, MCRF and indicator simulation fit it.")

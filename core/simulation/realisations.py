@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -15,7 +17,7 @@ from ..base.errors import CatfieldError
 from ..base.feedback import Feedback
 from ..base.summary import counted
 from ..estimator import Estimator
-from ..samples import Samples, as_points
+from ..samples import Samples, as_covariates, as_ground, as_points
 from .conditioning import Conditioning, code_type, sample_classes
 from .shares import INTERVAL
 from .simulator import MAX_REALISATIONS, Task, require_simulator
@@ -45,9 +47,12 @@ class Drawing:
         require_count("The seed", self.seed, 0)
         require_positive("The memory limit", self.memory_limit)
 
-    def require_memory(self, samples: Samples, cells: int, feedback: Feedback) -> None:
+    def require_memory(
+        self, method: Estimator, samples: Samples, cells: int, feedback: Feedback
+    ) -> None:
         """State the memory that so many cells need, and refuse more than the limit."""
         each = _BYTES_PER_COORDINATE * samples.dimensions
+        each += require_simulator(method).bytes_per_cell(samples)
         each += _COPIES_OF_CODES * self.realisations * code_type(samples).itemsize
         needed = (_WORKING_BYTES + each * (cells + len(samples))) / 1e9
         job = f"{counted(self.realisations, 'realisation')} of {counted(cells, 'cell')}"
@@ -58,6 +63,22 @@ class Drawing:
                 "realisations, or raise MEMORY_LIMIT."
             )
         feedback.info(f"Drawing {job} takes about {needed:,.1f} GB of memory.")
+
+
+class Targets(NamedTuple):
+    """The cells to draw.
+
+    Attributes:
+        points: ``(m, d)`` their centres.
+        covariates: ``(m, c)``; c may be 0.
+        ground: ``(m,)`` the height of the ground above them, or None.
+        homes: ``(n,)`` the cell that holds each sample, or -1.
+    """
+
+    points: Floats
+    covariates: Floats
+    ground: Floats | None
+    homes: Integers
 
 
 @dataclass(frozen=True)
@@ -106,6 +127,14 @@ def simulate(
     labels: Any,
     points: Any,
     *,
+    covariates: Any = None,
+    point_covariates: Any = None,
+    categorical: Sequence[int] = (),
+    groups: Any = None,
+    ground: Any = None,
+    point_ground: Any = None,
+    faults: Any = None,
+    bedding: Any = None,
     realisations: int = Drawing.realisations,
     cell_size: Any = None,
     steering: float = Drawing.steering,
@@ -117,9 +146,11 @@ def simulate(
     """Draw maps of ``points (m, d)`` that honour the samples. The method itself is not changed.
 
     Args:
-        method: an ``MCRF`` or an ``IndicatorKriging``, for sequential simulation, or a
-            ``NeuralKriging``, of which each realisation is one network with its own seed.
-        coords, labels: as for ``fit``.
+        method: an ``Auto``; an ``MCRF`` or an ``IndicatorKriging``, for sequential simulation; or
+            a ``NeuralKriging``, of which each realisation is one network with its own seed.
+        coords, labels, covariates, categorical, groups, ground, faults, bedding: as for ``fit``.
+        point_covariates, point_ground: the covariates and the ground at the points, as for
+            ``predict_proba``.
         cell_size: one size, or one for each axis, of cells centred on the points. A cell that
             holds samples takes the class of the one nearest its centre. By default, only a sample
             exactly at a point settles it.
@@ -133,37 +164,58 @@ def simulate(
     ((20, 3), [[1.0, 0.0], [0.0, 1.0]])
     """
     feedback = feedback or Feedback()
-    require_simulator(method)
+    check_structures(method, faults is not None, bedding is not None)
     drawing = Drawing(realisations, steering, seed, memory_limit)
-    samples = method.prepare(coords, labels)
+    samples = method.prepare(
+        coords, labels, covariates, categorical=categorical, groups=groups, ground=ground
+    ).with_structures(faults, bedding)
     points = as_points(points, "The points")
     if not len(points) or points.shape[1] != samples.dimensions:
         raise CatfieldError(
             f"The points have shape {points.shape}. Give at least one, with "
             f"{samples.dimensions} coordinates as the samples have."
         )
-    drawing.require_memory(samples, len(points), feedback)
+    at_points = as_covariates(point_covariates, len(points))
+    if at_points.shape[1] != samples.covariates.shape[1]:
+        raise CatfieldError(
+            f"The samples have {counted(samples.covariates.shape[1], 'covariate')} and the points "
+            f"{at_points.shape[1]}. Give the same in covariates and point_covariates."
+        )
+    drawing.require_memory(method, samples, len(points), feedback)
     homes = _homes(samples, points, cell_size)
+    cells = Targets(points, at_points, as_ground(point_ground, points), homes)
     with engine.threads(threads) as workers:
-        return realise(method, samples, points, homes, drawing, workers, feedback)
+        return realise(method, samples, cells, drawing, workers, feedback)
+
+
+def check_structures(method: Estimator, faults: bool, bedding: bool) -> None:
+    """Refuse a method that cannot draw, and faults or bedding that it would ignore."""
+    if not require_simulator(method).follows_faults and faults:
+        raise CatfieldError(
+            f"{method.title} does not follow faults when it draws realisations. Leave them out, "
+            "or choose the automatic method."
+        )
+    method.check_structures(faults, bedding)
 
 
 def realise(
     method: Estimator,
     samples: Samples,
-    points: Floats,
-    homes: Integers,
+    cells: Targets,
     drawing: Drawing,
     workers: engine.Workers,
     feedback: Feedback,
     unit: str = "",
 ) -> Realisations:
-    """Fit a copy of the method and draw. ``homes (n,)`` is each sample's point, or -1."""
+    """Fit a copy of the method and draw."""
+    points, covariates, ground, homes = cells
     count, seed = drawing.realisations, drawing.seed
     settled = Conditioning.of(samples, points, homes)
     settled.log(feedback)
     simulator = require_simulator(method)
-    model = simulator.fit(method, samples, seed, feedback.part(0.0, _FITTING))
+    model = engine.interruptible(
+        partial(simulator.fit, method, samples, seed), feedback.part(0.0, _FITTING)
+    )
     for table in model.describe():
         feedback.info("\n".join(table.in_unit(unit).lines()))
     feedback = feedback.part(_FITTING, 1.0)
@@ -173,7 +225,8 @@ def realise(
     free = np.delete(np.arange(len(points)), settled.cells)
     if len(free):
         known = np.concatenate([points[settled.cells], samples.coords[settled.outside]])
-        task = Task(samples, points[free], known, known_codes, seed, drawing.steering, workers)
+        given = points[free], covariates[free], None if ground is None else ground[free]
+        task = Task(samples, *given, known, known_codes, seed, drawing.steering, workers)
         codes[:, free] = simulator.draw(model, task, feedback)
     codes[:, settled.cells] = known_codes[: len(settled.cells)].T
     return Realisations(samples.classes, codes, model)

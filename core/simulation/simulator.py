@@ -24,6 +24,8 @@ class Task:
     Attributes:
         samples: those that the model was fitted to.
         points: ``(m, d)`` the cells that no sample settles; there is at least one.
+        covariates: ``(m, c)`` at the points; c may be 0.
+        ground: ``(m,)`` the height of the ground above them, or None.
         known: ``(n, d)`` the cells that samples settle, and then the samples outside all cells.
         known_codes: ``(n, R)`` their classes in each realisation.
         steering: how strongly to pull the classes' shares towards what the samples say of them.
@@ -31,6 +33,8 @@ class Task:
 
     samples: Samples
     points: Floats
+    covariates: Floats
+    ground: Floats | None
     known: Floats
     known_codes: Integers
     seed: int
@@ -65,6 +69,12 @@ class Simulator:
     """The method's options that draw better than its defaults do."""
     takes_transiogram: ClassVar[bool] = False
     """Whether the method's option ``model`` is a transiogram model."""
+    follows_faults: ClassVar[bool] = False
+    """Whether its realisations break at faults, as the method's map does."""
+
+    def bytes_per_cell(self, samples: Samples) -> int:
+        """Return the memory that a cell needs besides its coordinates and its classes."""
+        return 0
 
     def check(self, method: Any) -> None:
         """Refuse options of the unfitted method with which it cannot draw."""
@@ -91,8 +101,8 @@ def require_simulator(method: Estimator) -> Simulator:
     simulator = getattr(method, "simulator", None)
     if simulator is None:
         raise CatfieldError(
-            f"{method!r} cannot draw realisations. Give a method that can, such as MCRF(), "
-            "IndicatorKriging() or NeuralKriging()."
+            f"{method!r} cannot draw realisations. Give a method that can, such as Auto(), "
+            "MCRF(), IndicatorKriging() or NeuralKriging()."
         )
     simulator.check(method)
     return simulator

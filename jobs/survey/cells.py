@@ -25,6 +25,8 @@ class Cells:
         numbers: ``(levels, c + 1)`` the cell on each level of each of those c columns, or -1 in
             the air. The last entry of each level is -1, for the columns that are not mapped.
         points: ``(m, d)`` the cells' centres, in the method's CRS.
+        covariates: ``(m, c)`` there.
+        ground: ``(m,)`` the height of the ground above them, or None.
         areas: ``(m,)`` in square metres or, without a CRS, in square map units. A cell at the
             ground counts for as much as reaches up to it.
     """
@@ -33,6 +35,8 @@ class Cells:
     columns: Integers
     numbers: Integers
     points: Floats
+    covariates: Floats
+    ground: Floats | None
     areas: Floats
 
     @classmethod
@@ -48,8 +52,9 @@ class Cells:
             count += len(rows)
             parts.append(grid.centres(rows, columns))
         centres, heights = np.concatenate(parts), np.ones((grid.depth, count))
-        if domain.ground is not None:
-            heights = grid.underground(domain.ground(centres), np.arange(grid.depth)[:, None])
+        ground = None if domain.ground is None else domain.ground(centres)
+        if ground is not None:
+            heights = grid.underground(ground, np.arange(grid.depth)[:, None])
         level, column = np.nonzero(heights)
         if not len(column):
             raise CatfieldError(
@@ -59,10 +64,11 @@ class Cells:
         numbers = np.full((grid.depth, count + 1), -1, np.min_scalar_type(-len(column)))
         numbers[level, column] = np.arange(len(column))
         areas = CellAreas(grid, domain.gis).at(centres)[column] * heights[level, column]
-        points = domain.points(centres)[0][column]
+        points, covariates = (each[column] for each in domain.points(centres))
         if grid.levels:
             points = np.column_stack([points, np.array(grid.levels)[level]])
-        return cls(domain, numbered, numbers, points, areas)
+        ground = None if ground is None else ground[column]
+        return cls(domain, numbered, numbers, points, covariates, ground, areas)
 
     def in_tile(self, tile: Tile) -> Integers:
         """Return the numbers ``(rows, columns)`` of a tile's cells, and -1 for nodata."""

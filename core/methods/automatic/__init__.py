@@ -12,4 +12,5 @@
    against that of position alone.
 
 Steps 2 and 3 also predict samples that they have held out, and later steps learn from those.
+``simulation`` draws realisations from the fitted method.
 """

@@ -25,6 +25,7 @@ from .kernel import transform
 from .kernel_fit import fit_kernel
 from .partitioned_kriging import PartitionedKriging
 from .selection import Selection, warn_if_too_sparse
+from .simulation import AutoSimulator
 from .spacing import needed_rows
 
 _SAME_PLACE = 1e-9  # a point within this share of the survey's radius of a sample is on it
@@ -56,6 +57,7 @@ class Auto(Estimator):
     uses_ground = True
     uses_faults = True
     uses_bedding = True
+    simulator = AutoSimulator()
 
     def __init__(self, *, seed: int = 0) -> None:
         self.seed = seed

@@ -22,7 +22,7 @@ def simulated(log=None, **parameters):
     return run("simulate", log, INPUT=point_layer(PLACED, SURVEY.labels), **usual | parameters)
 
 
-@pytest.mark.parametrize("method", range(3))
+@pytest.mark.parametrize("method", range(4))
 def test_all_outputs_follow_from_realisations_that_honour_the_samples(method, tmp_path):
     files = {"OUTPUT_TABLE": str(tmp_path / "a.csv"), "OUTPUT_REPORT": str(tmp_path / "r.html")}
     results = simulated(METHOD=method, **files)

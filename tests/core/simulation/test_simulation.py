@@ -25,7 +25,7 @@ from catfield.core.simulation.predecessors import Predecessors, path_tree
 
 SURVEY = banded(50)
 GRID = np.indices((25, 25)).reshape(2, -1).T * 4.0 + 2
-NAMES = ("mcrf", "indicatorkriging", "neuralkriging")
+NAMES = ("mcrf", "indicatorkriging", "neuralkriging", "auto")
 
 
 def test_the_path_visits_every_cell_and_spreads_out_first():
