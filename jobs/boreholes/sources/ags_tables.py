@@ -30,6 +30,7 @@ _GRIDS = {  # by LOCA_GREF, without blanks or signs
     "NZTM(?:2000)?": "EPSG:2193",
     "SVY21": "EPSG:3414",
 }
+_NO_NAME = re.compile(r"undefined|not defined|no description|n/?a|tb[ac]|x|[\W_]+", re.IGNORECASE)
 _FRAMES = (("NATE", "NATN", "GL"), ("LAT", "LON", "GL"), ("LOCX", "LOCY", "LOCZ"))
 
 
@@ -135,7 +136,9 @@ class AgsTables:
         names: dict[str, dict[str, str]] = {}
         for heading, code, name in entries:
             if code and name:
-                names.setdefault(heading.lstrip("*?").upper(), {}).setdefault(code, name)
+                names.setdefault(heading.lstrip("*?").upper(), {}).setdefault(
+                    code, _better(code, name)
+                )
         joiner = next(filter(None, self._groups.get("TRAN", Group()).column("TRAN_RCON")), "+")
         body = table.body
         for at, heading in enumerate(list(body.names)):
@@ -157,6 +160,16 @@ class AgsTables:
 
 def _log_group(options: BoreholeOptions) -> str:
     return str(options.sheet or "GEOL").strip().upper()
+
+
+def _better(code: str, name: str) -> str:
+    """Return a code's name, unless it was only entered to pass a check and the code says more.
+
+    >>> _better("MG", "Made Ground"), _better("TILL", "Undefined"), _better("Alluvium", "Strata")
+    ('Made Ground', 'TILL', 'Alluvium')
+    """
+    in_words = re.search("[a-z]{3}", code) is not None and len(code) > len(name)
+    return code if in_words or _NO_NAME.fullmatch(name) else name
 
 
 def _names_of(codes: list[str], names: Mapping[str, str], joiner: str) -> dict[str, str]:

@@ -103,6 +103,16 @@ def test_descriptions_give_their_capitals_where_no_column_has_a_class(tmp_path):
     assert read[read.field] == [log[-1].upper() for log in LOGS]
 
 
+def test_codes_outlast_names_that_say_less(tmp_path):
+    names = {"clay": "Undefined", "sand": "Thanet Sand", "chalk": "CK"}
+    abbr = [
+        "ABBR_HDNG ABBR_CODE ABBR_DESC",
+        *(("GEOL_GEOL", *two, "stray") for two in names.items()),
+    ]
+    (tmp_path / "site.ags").write_text(ags_4(LOCA=LOCA, GEOL=GEOL, ABBR=abbr))
+    assert Read(tmp_path / "site.ags")["GEOL_GEOL"][:3] == ["clay", "Thanet Sand", "chalk"]
+
+
 def test_ags_groups_saved_as_tables_of_their_own(tmp_path):
     for name, group in (("LOCA", LOCA), ("GEOL", GEOL)):
         text = ags_4(**{name: group}).replace('"X"', '"2DP"').split("\r\n", 1)[1]
