@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...core.base.checks import require_number, require_positive
 from ...core.base.errors import CatfieldError
+from ...core.base.feedback import Feedback
+from ...core.base.summary import counted
 from ...core.samples import Samples
 from ..space.grid import levels_between, round_size
 from ..space.shapes import Extent
@@ -17,6 +20,7 @@ _LEVELS_PER_HOLE = 30  # in a hole of the median length
 _FEWEST_LEVELS, _MOST_LEVELS = 20, 120
 _VOXELS = 1_000_000  # those in the air included
 _MOST_CELLS_ALONG = 200
+_FEW_HOLES = 0.1  # of them all
 
 
 def default_cell_size(extent: Extent, samples: Samples, options: MapOptions) -> float:
@@ -54,6 +58,24 @@ def model_levels(
     if bottom is None:
         bottom = top - step * max(0, math.ceil((top - low) / step - 0.5))
     return levels_between(top, bottom, step), step
+
+
+def warn_of_few_deep_holes(samples: Samples, levels: Sequence[float], feedback: Feedback) -> None:
+    """Warn if most levels lie below all but a few holes, which also makes the levels coarse."""
+    if samples.groups is None:
+        return
+    order = np.argsort(samples.coords[:, 2])
+    firsts = np.unique(samples.groups[order], return_index=True)[1]
+    ends = np.sort(samples.coords[order[firsts], 2])
+    few = int(_FEW_HOLES * len(ends))
+    floor = math.floor(ends[few])
+    below = np.mean(np.array(levels) < floor)
+    if few and below > 0.5:
+        feedback.warn(
+            f"Of the levels, {below:.0%} lie below Z = {floor:,}, with only "
+            f"{counted(int((ends < floor).sum()), 'hole')} of {len(ends):,}. For a finer model of "
+            f"the well-drilled part, set LEVEL_BOTTOM to {floor}."
+        )
 
 
 def _default_step(samples: Samples, span: float) -> float:

@@ -30,7 +30,7 @@ from .cleaning import Survey, clean_survey
 from .collars import with_heights
 from .domain import Domain
 from .inputs import MapOptions, Records
-from .levels import default_cell_size, model_levels
+from .levels import default_cell_size, model_levels, warn_of_few_deep_holes
 from .terrain import Terrain, find_terrain, note_samples_above
 
 _VAST = 100
@@ -124,6 +124,8 @@ def plan_map(
     if options.boreholes:
         levels, step = model_levels(samples, options, _ceiling(domain, terrain, samples.coords))
         domain = replace(domain, grid=Grid.covering(extent, cell_size, levels), level_step=step)
+        if options.level_bottom is None:
+            warn_of_few_deep_holes(samples, levels, feedback)
     _check_grid(domain.grid, samples.coords, feedback)
     return Plan(survey, domain) if terrain is None else _grounded(survey, domain, terrain, feedback)
 

@@ -1,9 +1,13 @@
 """Every algorithm as the desktop runs it: in the background, each fed the loaded results before."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from as_desktop import run_as_desktop
-from in_qgis import Log
+from borehole_logs import write_csv
+from geotiffs import read_raster
+from in_qgis import Log, layer_of
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsMapLayer,
@@ -60,7 +64,7 @@ class Session:
         return results
 
 
-def test_every_algorithm(table):
+def test_every_algorithm(table, tmp_path):
     run = Session("UTM zone 33N")
     samples = run("readtable", INPUT=table(500_000, 5_200_000), CRS="EPSG:32633")["OUTPUT"]
     given = {"INPUT": samples, "FIELD": "Rock"}
@@ -85,7 +89,36 @@ def test_every_algorithm(table):
     assert run("simulate", **given, CELL_SIZE=1)["OUTPUT_REALISATIONS"].bandCount() == 20
     assert run("compare", **given, METHODS=[1, 2])["OUTPUT"].featureCount() == 2
     assert run("transiograms", **given)["OUTPUT_TABLE"].featureCount() > 0
-    assert run.ran == {each.ID for each in ALGORITHMS if each.GROUP != "boreholes"}
+
+    from_logs_to_sections(run, tmp_path)
+    assert run.ran == {each.ID for each in ALGORITHMS}
+
+
+def from_logs_to_sections(run, folder):
+    """Level beds under a level ground at 50: 4 m of clay, and then 6 m of sand."""
+    places = [(f"B{x}_{y}", 500_000 + x, 5_200_000 + y, 50) for x in (0, 40, 80) for y in (0, 60)]
+    beds = [(hole, *bed) for hole, *_ in places for bed in ((0, 4, "clay"), (4, 10, "sand"))]
+    logs = str(write_csv(folder / "logs.csv", "hole,from,to,Rock", beds))
+    collars = str(write_csv(folder / "collars.csv", "hole,x,y,rl", places))
+    read = run("readboreholes", INPUT=logs, COLLARS=collars, CRS="EPSG:32633", STEP=1)
+    given = {"INPUT": read["OUTPUT"], "FIELD": "Rock", "CELL_SIZE": 10, "LEVEL_TOP": 49.5}
+    assert read["OUTPUT"].featureCount() == 60
+    for name in ("layers", "boreholemodel"):
+        made = run(name, **given, LEVEL_STEP=1)
+        assert made["OUTPUT"].bandCount() == 10 and made["ACCURACY"] > 0.9
+    model = made["OUTPUT"]
+
+    cut = run("slice", INPUT=model, DEPTH=6)["OUTPUT"]
+    assert (read_raster(cut.source()).bands == 2).all()
+    clay = run("thickness", INPUT=model, CLASSES="clay")["OUTPUT"]
+    assert read_raster(clay.source()).bands[0] == pytest.approx(4, abs=0.01)
+    lines = layer_of("LineString", ["LineString(500000 5200030, 500080 5200030)"], "EPSG:32633")
+    exported = run("exportmodel", INPUT=model, OUTPUT=str(folder / "model.csv"))["OUTPUT"]
+    assert Path(exported).read_text().count(",clay") == 8 * 6 * 4
+    run.ran.add("section")  # whose polygons are in distance and height, and have no CRS
+    section = run_as_desktop("section", INPUT=model, LINES=lines, SAMPLES=read["OUTPUT"])["OUTPUT"]
+    areas = {each["class"]: each.geometry().area() for each in section.getFeatures()}
+    assert areas["sand"] / areas["clay"] == pytest.approx(6 / 4, rel=0.02)
 
 
 @pytest.mark.parametrize("ending", [None, ".gpkg", ".shp"])

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas
 import pyproj
 import pytest
 from geotiffs import read_raster, write_raster
@@ -112,6 +113,16 @@ def test_the_points_and_their_field_are_enough(site, modelled):
 def test_each_of_the_levels_can_be_set_alone(site, modelled, given, expected):
     levels = levels_of(modelled(site, cell_size=40, **given)[1])
     assert (levels[0], levels[-1], len(levels)) == expected
+
+
+def test_levels_that_only_one_hole_reaches_are_warned_of(site, frame_of, modelled):
+    depths = np.arange(200) + 0.5
+    coords = np.column_stack([np.full((200, 2), (WEST + 50, SOUTH + 50)), 103.3 - depths])
+    deep = frame_of(coords, ["sand"] * 200, hole=np.full(200, 99), depth=depths)
+    holes = pandas.concat([site, deep], ignore_index=True)
+    for options, warned in (({}, True), ({"level_bottom": -90}, False)):
+        said = " ".join(modelled(holes, cell_size=100, **options)[0].warnings)
+        assert ("with only 2 holes of 26" in said) == warned
 
 
 def test_levels_given_as_depths_are_refused(site, modelled):

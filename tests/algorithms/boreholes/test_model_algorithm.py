@@ -1,0 +1,57 @@
+"""``catfield:boreholemodel``, and ``SURFACE`` in the other algorithms, under a sloping ground."""
+
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pytest
+from as_desktop import run_as_desktop
+from geotiffs import read_raster, write_raster
+from in_qgis import Log, run
+
+from catfield import standalone
+from catfield.algorithms.frame.interpolator import Interpolator
+from catfield.algorithms.provider import ALGORITHMS
+
+WEST, SOUTH = 500_000, 5_000_000
+GRID = {"CELL_SIZE": 20, "LEVEL_TOP": 59.5, "LEVEL_BOTTOM": 42.5, "LEVEL_STEP": 1}
+OTHERS = [each.ID for each in ALGORITHMS if issubclass(each, Interpolator)]
+
+
+def ground(x):
+    return 50.2 + (x - WEST) / 10
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """The inputs: nine holes through 3 m of clay into sand, and the ground."""
+    folder = tmp_path_factory.mktemp("site")
+    x, y, depth = np.meshgrid(*[[0, 50, 100]] * 2, np.arange(8) + 0.5, indexing="ij")
+    x, y, depth = x.ravel() + WEST, y.ravel() + SOUTH, depth.ravel()
+    columns = {"soil": np.where(depth < 3, "clay", "sand"), "hole": np.arange(72) // 8}
+    points = geopandas.points_from_xy(x, y, ground(x) - depth, crs=32632)
+    geopandas.GeoDataFrame({**columns, "depth": depth}, geometry=points).to_file(folder / "p.gpkg")
+    heights = np.tile(ground(WEST - 15 + 10 * np.arange(14)), (14, 1))
+    surface = write_raster(folder / "dem.tif", heights, WEST - 20, SOUTH + 120, 10, "EPSG:32632")
+    return {"INPUT": str(folder / "p.gpkg"), "FIELD": "soil", "SURFACE": str(surface), **GRID}
+
+
+@pytest.mark.parametrize("name", [*OTHERS, "simulate"])
+def test_no_algorithm_maps_the_air(site, name):
+    field = {"FIELD": "depth"} if name == "quantisedkriging" else {}
+    classes = read_raster(run(name, **site | field, OUTPUT_REPORT=None)["OUTPUT"])
+    heights = ground(classes.centres()[:, 0]).reshape(classes.bands.shape[1:])
+    air = np.arange(59.5, 42, -1)[:, None, None] > heights
+    np.testing.assert_array_equal(classes.bands == 0, air)
+
+
+def test_both_doors_make_the_same_model_and_give_its_volume(site, tmp_path):
+    log, keywords = Log(), {name.lower(): value for name, value in site.items()}
+    made = run_as_desktop("boreholemodel", log, **site)
+    standalone.borehole_model(**keywords, output_probability=tmp_path / "p.tif")
+    found = read_raster(made["OUTPUT_PROBABILITY"].source()).bands
+    np.testing.assert_array_equal(found, read_raster(tmp_path / "p.tif").bands)
+    # A hectare, from a ground that averages 55.2 down to 42.
+    said = "\n".join(log.infos)
+    assert "Volumes in m³" in said and "All classes | 132,000" in said, said
+    assert "Volume (m³)" in Path(made["OUTPUT_REPORT"]).read_text(encoding="utf-8")
