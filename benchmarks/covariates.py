@@ -16,6 +16,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from catfield.benchmarks.accuracy import Points, print_table, read_cases, read_peers
 from catfield.benchmarks.draw_cases import DESIGNS, TEST_CELLS, choose_cells, read_map
@@ -29,11 +30,13 @@ from catfield.standalone.gis import StandaloneGis
 USELESS = 40
 WAVES = 40  # that add up to a useless raster
 SHORTEST, LONGEST = 0.01, 0.3  # its correlation length, as a share of the map's side
+OLD_MAP_ERROR = 0.02  # how far a made-up old map misplaces contacts, as a share of the side
 WAYS = {
     "Its own covariates": ("real",),
     "and 40 useless": ("real", "useless"),
     "and a useless one, half missing": ("real", "half"),
     "and terrain": ("real", "terrain"),
+    "and an old map": ("real", "old"),
     "Only the 40 useless": ("useless",),
 }
 
@@ -62,6 +65,14 @@ def terrain(dem: Path, coords: Floats, samples: int) -> Floats:
     return read_bands(gis, relief_of(gis, band, coords[:samples], None, Feedback()), coords, None)
 
 
+def old_map(everywhere: Floats, classes: Array, cells: Array, rng: np.random.Generator) -> Floats:
+    """Return codes ``(n, 1)`` at ``cells (n,)``: the classes from a little way off, renumbered."""
+    coords, side = everywhere[cells], np.sqrt(np.ptp(everywhere, axis=0).prod())
+    shift = useless(coords, 2, rng)
+    nearest = cKDTree(everywhere).query(coords + OLD_MAP_ERROR * side * shift / shift.std())[1]
+    return rng.permutation(int(classes.max()) + 1)[classes[nearest, None].astype(int)] * 1.0
+
+
 def map_cases(dem: Path, draws: int, rng: np.random.Generator) -> Iterator[Floats]:
     """Yield each case's scores ``(1 + ways, 2)``: from position alone, and in each of ``WAYS``."""
     table = read_map(dem.with_name(dem.name.replace("_cov_dem", "")))
@@ -79,11 +90,14 @@ def map_cases(dem: Path, draws: int, rng: np.random.Generator) -> Iterator[Float
             "useless": useless(coords, USELESS, rng),
             "half": np.where(hole, np.nan, useless(coords, 1, rng)),
             "terrain": terrain(dem, everywhere[cells], count),
+            "old": old_map(everywhere, table["class"], cells, rng),
         }
         kinds = np.concatenate([[kind] * part.shape[1] for kind, part in parts.items()])
         covariates = np.hstack(list(parts.values()))
         # A covariate that is unknown everywhere counts as not given, so one kernel serves all.
-        samples = Auto().prepare(coords[:count], labels[:count], covariates[:count])
+        samples = Auto().prepare(
+            coords[:count], labels[:count], covariates[:count], categorical=[len(kinds) - 1]
+        )
         first, found = None, []
         for way in ((), *WAYS.values()):
             given = np.where(np.isin(kinds, way), samples.covariates, np.nan)

@@ -25,6 +25,7 @@ SCALES = (1, 3, 9, 27)
 
 _MOST_CELLS = 512  # along the samples' longer side; a finer DEM is read on cells of this size
 _MARGIN = 0.5  # the grid reaches this share of that side beyond the samples, or more
+_REACH = 4.5  # standard deviations: the smoothing at a sample needs so much around it
 _CELLS_PER_SCALE = 3  # a smooth layer is kept on so many cells for each standard deviation
 
 
@@ -96,7 +97,7 @@ def _heights(
         x0, xc, xr, y0, yc, yr = raster.info.transform
         own_area = abs(xc * yr - xr * yc) / _area_ratio(gis, (low + high) / 2, crs, dem.crs)
         cell = max(side / _MOST_CELLS, math.sqrt(own_area))
-        margin = max(_MARGIN * side, 3 * SCALES[-1] * cell)
+        margin = max(_MARGIN * side, _REACH * SCALES[-1] * cell)
         # Where the DEM has these same cells, they coincide, and nothing is blurred.
         anchor = np.array([x0, y0]) + cell / 2
         origin = anchor + cell * np.floor((low - margin - anchor) / cell)

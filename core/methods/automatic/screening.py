@@ -36,7 +36,7 @@ _MOST_CODES, _MOST_CLASSES = 12, 16  # the trend looks at so many of the commone
 _USELESS = 0.1, 2.08  # the mean and deviation of the tests' sum over made-up, useless rasters
 _USEFUL = 3.0, 2.0  # those of the score that is expected of a useful covariate
 _PRIOR_COUNTS = 2, 1  # the useful and useless covariates that are imagined beside those given
-_LEAST_BELIEF = 0.4  # a covariate is kept if it is useful with this probability
+_LEAST_BELIEF = 0.15  # a covariate is kept if it is useful with this probability
 _MOST_KEPT = 64
 _FULL_SCORE = 5.0  # a covariate with a lower score is given less weight
 
