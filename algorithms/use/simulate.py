@@ -95,9 +95,9 @@ class SimulateAlgorithm(Algorithm):
             "METHOD",
             tr("Method"),
             tr(
-                "The automatic method is the most accurate, and follows folds, covariates, faults "
-                "and layers. MCRF draws compact patches, and indicator simulation more ragged "
-                "ones. Neural kriging's realisations differ only near the contacts."
+                "The automatic method is the most accurate, and follows folds, covariates and "
+                "layers. MCRF draws compact patches, and indicator simulation more ragged ones. "
+                "Neural kriging's realisations differ only near the contacts, and take no faults."
             ),
             {
                 "mcrf": tr("Markov chain random field (MCRF)"),

@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from ..base.arrays import Flags, Floats, Integers
 from ..search import Neighbours, Search
 from ..search.nearest import query
+from ..structures.neighbourhood import FaultedNeighbourhood
 
 GROWTH = 1.25
 """A tree may hold this many times the points that were visited before the first that asks it."""
@@ -31,19 +32,23 @@ class Predecessors:
 
     A ``search`` by sectors must ask for one neighbour in each. Of the path only the nearest few
     points are candidates, so a sector may stay empty where a far point would have been screened off
-    anyway.
+    anyway. A site's coordinates after the first ``dimensions`` are the faults' offsets.
     """
 
-    def __init__(self, known: Floats, search: Search) -> None:
-        self.known = len(known)
+    def __init__(self, known: Floats, search: Search, dimensions: int | None = None) -> None:
+        self.known, self._dimensions = len(known), dimensions or known.shape[1]
         self._by_sector = search.sectors
         if search.sectors:
-            self._width = 2 ** known.shape[1]
+            self._width = 2**self._dimensions
             self._candidates = _CANDIDATES_PER_SECTOR * self._width
         else:
             self._width = search.count
             self._candidates = round(_CANDIDATES_PER_NEIGHBOUR * search.count) + _SPARE_CANDIDATES
-        self._samples = search.among(known)
+        self._samples = (
+            search.among(known)
+            if known.shape[1] == self._dimensions
+            else FaultedNeighbourhood(known, self._dimensions, self._candidates, np.inf)
+        )
         self._sample_tree = cKDTree(known, balanced_tree=False)
 
     def among_known(self, points: Floats) -> Integers:
@@ -81,7 +86,7 @@ class Predecessors:
         """Return neighbours ``(m, width)`` from candidates ``(m, c)`` that come nearest first."""
         if self._by_sector:
             sector = np.zeros(index.shape, np.uint8)
-            for axis in range(points.shape[1]):
+            for axis in range(self._dimensions):
                 sector += sector + (sites[index, axis] > points[:, axis, None])
             bits = np.left_shift(np.uint8(1), sector) * usable
             seen = np.bitwise_or.accumulate(bits, axis=1)

@@ -193,9 +193,9 @@ def check_structures(method: Estimator, faults: bool, bedding: bool) -> None:
     if not require_simulator(method).follows_faults and faults:
         raise CatfieldError(
             f"{method.title} does not follow faults when it draws realisations. Leave them out, "
-            "or choose the automatic method."
+            "or choose another method."
         )
-    method.check_structures(faults, bedding)
+    method.check_structures(False, bedding)
 
 
 def realise(

@@ -28,6 +28,8 @@ from ..base.feedback import Feedback
 from ..continuity.anisotropy import Anisotropy
 from ..samples import Samples
 from ..search import Neighbours, Search
+from ..structures import cover
+from ..structures.space import Space, fit_space
 from .path import jittered, multigrid_path, waves
 from .predecessors import GROWTH, Predecessors, path_tree
 from .shares import estimate_shares
@@ -44,6 +46,7 @@ _GAIN = 12.0  # the power of the steering, for each unit of the user's
 _STRONGEST_PULL = 3.0  # on the log of a class's odds, likewise. More would come out as speckle
 _RANGE_DOUBT = 3.0  # the standard deviation of the log of a fitted range, times √samples
 _MOST_RANGE_DOUBT = 0.5
+_BYTES_PER_OFFSET = 40  # of a cell, with its copies
 _SEGMENT = 4096  # points of the path that a worker plans at a time
 _FIRST_SEGMENT = 16
 _VALUES_AT_ONCE = 2**19
@@ -72,9 +75,23 @@ class Rule(Protocol):
 class SequentialSimulator(Simulator):
     """Draws cell by cell by a subclass's ``rule``. Its method has ``neighbours`` and ``range``."""
 
+    follows_faults = True
+
     def rule(self, model: Any, samples: Samples) -> Rule:
         """Return the rule of a model that was fitted to ``samples``."""
         raise NotImplementedError
+
+    def space(self, model: Any, samples: Samples, feedback: Feedback) -> Space:
+        """Return the rule's anisotropy, with the samples' faults at the weight that they earn."""
+        space = fit_space(
+            samples, samples.indicators, self.rule(model, samples).anisotropy, feedback
+        )
+        for table in space.describe():
+            feedback.info("\n".join(table.lines()))
+        return space
+
+    def bytes_per_cell(self, samples: Samples) -> int:
+        return 0 if samples.faults is None else _BYTES_PER_OFFSET * samples.faults.count
 
     def check(self, method: Any) -> None:
         if method.neighbours is not None:
@@ -89,13 +106,30 @@ class SequentialSimulator(Simulator):
         )
 
     def draw(self, model: Any, task: Task, feedback: Feedback) -> Integers:
+        beneath, unfaulted = cover.split(task.samples, False)
+        if unfaulted is None:
+            return self._draw(model, replace(task, samples=beneath), feedback)
+        # Classes that lie across the faults are drawn without them, and laid over the others.
+        exempt = cover.exempt_classes(beneath)
+        over = replace(task, samples=unfaulted)
+        surface = self._draw(model.refit(unfaulted), over, feedback.part(0.0, 0.5))
+        if not (bare := ~exempt[task.known_codes].any(axis=1)).any():
+            return surface
+        under = replace(
+            task, samples=beneath, known=task.known[bare], known_codes=task.known_codes[bare]
+        )
+        bedrock = self._draw(model.refit(beneath), under, feedback.part(0.5, 1.0))
+        return np.where(exempt[surface], surface, bedrock)
+
+    def _draw(self, model: Any, task: Task, feedback: Feedback) -> Integers:
         rule = self.rule(model, task.samples)
+        space = self.space(model, task.samples, feedback.part(0.0, 0.0))
         rng = np.random.default_rng([task.seed, 2])
         shares = estimate_shares(task.samples, task.points, feedback.part(0.0, 0.0))
         wanted = shares.draw(task.realisations, rng)
         doubt = min(_RANGE_DOUBT / math.sqrt(len(task.samples)), _MOST_RANGE_DOUBT)
         scales = rng.lognormal(0.0, doubt if model.range is None else 0.0, _PATHS)
-        sequence = _Sequence(rule, wanted, scales, task.steering, task.workers)
+        sequence = _Sequence(rule, space, wanted, scales, task.steering, task.workers)
         return sequence.run(task.known, task.known_codes, task.points, task.seed, feedback).T
 
 
@@ -141,6 +175,7 @@ class _Sequence:
     """
 
     rule: Rule
+    space: Space
     wanted: Floats
     scales: Floats
     steering: float
@@ -151,13 +186,15 @@ class _Sequence:
     ) -> Integers:
         """Return classes ``(m, R)`` at ``points (m, d)``, given ``known_codes (n, R)``."""
         rng = np.random.default_rng([seed, 1])
-        known, points = self.rule.anisotropy.apply(known), self.rule.anisotropy.apply(points)
-        path = multigrid_path(points, rng, feedback)
-        sites = jittered(np.concatenate([known, points[path]]), rng)
+        axes = points.shape[1]  # those after them are the faults' offsets
+        known, points = self.space.apply(known), self.space.apply(points)
+        path = multigrid_path(points[:, :axes], rng, feedback)
+        sites = np.concatenate([known, points[path]])
+        sites[:, :axes] = jittered(sites[:, :axes], rng)
         first, count = known_codes.shape
         codes = np.zeros((len(sites), count), known_codes.dtype)
         codes[:first] = known_codes
-        search = Predecessors(sites[:first], self.rule.search)
+        search = Predecessors(sites[:first], self.rule.search, axes)
 
         coarse = min(len(path), max(_FEWEST_COARSE, len(path) // _FINE_PER_COARSE))
         paths = min(count, _PATHS)
@@ -166,7 +203,7 @@ class _Sequence:
         searches = self.workers.map(search.among_known, pieces, len(pieces), feedback.part(0, 0))
         found = np.concatenate(list(searches))
         for number in range(paths):
-            own = multigrid_path(sites[first : first + coarse], rng, feedback)
+            own = multigrid_path(sites[first : first + coarse, :axes], rng, feedback)
             rows = np.append(np.arange(first), first + own)
             group = codes[rows, number::paths]
             part = feedback.part(number * share, (number + 1) * share)

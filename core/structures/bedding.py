@@ -52,7 +52,7 @@ class Bedding:
         known = np.isfinite(rows[:, 3])
         sines = np.sin(np.radians(np.where(known, rows[:, 3], _UNKNOWN_DIP)))
         places = _means(rows[:, :2] @ np.array([1, 1j]), square, np.ones(len(rows)))
-        dips = _means(-1j * along * sines, square, known)
+        dips = _means(-1j * along * sines, square, rows[:, 3] < 90)  # upright beds have no side
         self.places, self.dips = (np.column_stack([v.real, v.imag]) for v in (places, dips))
         self.trends = _means(along**2 * np.sqrt(sines), square, np.ones(len(rows)))
         self.noise = (1 + 1 / np.bincount(square)) / 2

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Integers
-from ..search import Neighbourhood, NeighbourSets
+from ..search import Neighbourhood, Neighbours, NeighbourSets
 from ..search.nearest import query
 from ..search.sets import random_hashes, sets_of_lists
 
@@ -26,13 +26,18 @@ class FaultedNeighbourhood:
         self._all_round = Neighbourhood(coords[:, :3], count) if spread else None
 
     def sets(self, points: Floats) -> NeighbourSets:
-        """Return the neighbours of ``points (m, d + D)``, as ``Neighbourhood.sets`` does."""
+        """Return the neighbours of ``points (m, d + D)`` as sets."""
+        return sets_of_lists(self.around(points).index, self._hashes)
+
+    def around(self, points: Floats) -> Neighbours:
+        """Return the neighbours of ``points (m, d + D)``."""
         if self._all_round is None:
             distance, index = query(self._tree, points, self.width)
         else:
             distance, index = self._from_all_round(self._all_round, points)
-        index[distance - self._beyond > distance[:, :1]] = -1
-        return sets_of_lists(index.T, self._hashes)
+        behind = distance > distance[:, :1] + self._beyond
+        index[behind], distance[behind] = -1, np.inf
+        return Neighbours(index.T, distance.T)
 
     def _from_all_round(self, search: Neighbourhood, points: Floats) -> tuple[Floats, Integers]:
         distance, index = query(self._tree, points, self.width // 2)

@@ -23,6 +23,7 @@ from .offsets import BARRIER_WEIGHT, Offsets
 _WEIGHTS = np.array([0.0, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0])
 _MOST_TESTS, _NEIGHBOURS = 1000, 12
 _EVIDENCE = 1.0  # the standard errors by which a weight must beat that of 0
+_LEAST_GAIN = 0.01  # and the share of the error by which it must do so on top of that
 _RIDGE = 1e-6  # as a share of the mean of γ; it keeps the systems solvable
 
 
@@ -94,6 +95,7 @@ def fit_space(
         feedback.step()
         errors.append(_errors(semivariance(np.sqrt(plain + weight**2 * added)), values[members]))
     gains = errors[0] - np.array(errors)
+    gains[1:] -= _LEAST_GAIN * errors[0].mean()
     if holes is not None:  # the tests in one hole are not independent
         gains = np.array([np.bincount(holes[rows], gain) for gain in gains])
     sure = gains.mean(axis=1) - _EVIDENCE * gains.std(axis=1) / gains.shape[1] ** 0.5

@@ -29,13 +29,13 @@ _RANGE = 0.3  # as a share of the survey's size; it is the unit of all lengths h
 _ANISOTROPY = 0.7  # the power of the kernel's anisotropy that the field has
 _THROW = 0.5  # the share of the kernel's weight of the faults that the field has
 # Variances, where that of the field, and of its slope, is 1.
-_PLANE, _VALUES, _SLOPE_NOISE = 0.3, 1.0, 1.0
+_PLANE, _VALUES, _SLOPE_NOISE = 0.3, 1.0, 2.0
 _SPREAD = 0.005  # of the field within a class of average area
 _SPREAD_POWER = 1.5  # how that grows with the class's area
 _PRIOR_SAMPLES = 2.0  # a class's spread is drawn to its prior as if by so many samples
 _FREEDOM = 6.0  # of the t distribution of the field about a class's value
-_WIDENING = 1.0
-_LEAST_SLOPE = 0.05
+_NARROWING = 0.7  # its squared scale over the variance of the misfits
+_LEAST_SLOPE = 0.05  # the slopes are scaled to a mean square of 1, unless the beds are this flat
 
 
 class FormLines:
@@ -83,7 +83,7 @@ class FormLines:
         squares = precisions * misfits**2
         sums = squares @ members + _PRIOR_SAMPLES * squares.mean()
         weights = precisions @ members + _PRIOR_SAMPLES * precisions.mean()
-        self._variances = (_WIDENING * sums / weights + TINY**0.5)[:, None]
+        self._variances = (_NARROWING * sums / weights + TINY**0.5)[:, None]
 
         seen = np.isin(rows, used)
         self.held_out = np.empty((len(spreads), len(rows)))

@@ -53,7 +53,7 @@ _PRIOR = np.array(
     ]
 )
 # With faults there is a last parameter: the log of their weight. It counts as 0 below the least.
-_FAULT_PRIOR, _LEAST_FAULT_WEIGHT = (-1.0, 1.5, -5.0, 4.0), 0.2
+_FAULT_PRIOR, _LEAST_FAULT_WEIGHT = (-1.0, 1.5, -5.0, 4.0), 0.3
 # The classes' indicators are not independent. Together they count as this many variables.
 _LIKELIHOOD_WEIGHT = 1.5
 

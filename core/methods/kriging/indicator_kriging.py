@@ -71,8 +71,7 @@ class IndicatorKriging(KrigingEstimator):
             if note := kriged.variogram.anisotropy.note:
                 notes.append(note if len(self._parts) == 1 else f"{subject}: {note}")
         table = Table("Variogram", ("For", *settings), rows, " ".join(notes), has_ranges=True)
-        spaces = (kriged.space for _, kriged in self._parts)
-        return [table, *max(spaces, key=lambda space: space.weight).describe()]
+        return [table, *self.space_.describe()]
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
         counts = samples.indicators.sum(axis=0)
@@ -85,6 +84,7 @@ class IndicatorKriging(KrigingEstimator):
             # The classes that are too rare for their own variogram take that of all classes.
             values = samples.indicators[:, columns] if alone[columns[0]] else samples.indicators
             self._parts.append((columns, self._kriged_values(samples, values, None, part)))
+        self.space_ = max((kriged.space for _, kriged in self._parts), key=lambda own: own.weight)
         self.variograms_ = [
             next(kriged.variogram for columns, kriged in self._parts if column in columns)
             for column in np.arange(len(counts))

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from ...base.arrays import Floats, Integers
 from ...base.errors import CatfieldError
+from ...base.feedback import Feedback
 from ...base.linalg import solve
 from ...samples import Samples
 from ...search import Neighbours, Search
 from ...simulation.sequential import Rule, SequentialSimulator
 from ...simulation.simulator import Continuity
+from ...structures.space import Space
 
 if TYPE_CHECKING:
     from .indicator_kriging import IndicatorKriging
@@ -36,6 +39,9 @@ class KrigingSimulator(SequentialSimulator):
 
     def rule(self, model: IndicatorKriging, samples: Samples) -> Rule:
         return KrigingRule(model, samples.proportions)
+
+    def space(self, model: IndicatorKriging, samples: Samples, feedback: Feedback) -> Space:
+        return replace(model.space_, faults=samples.faults)  # the model's own are centred
 
     def continuity(self, model: IndicatorKriging, samples: Samples) -> Continuity:
         variogram, proportions = model.variograms_[0], samples.proportions
