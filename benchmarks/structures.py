@@ -102,10 +102,10 @@ def speed(arguments: argparse.Namespace) -> None:
     rng = np.random.default_rng(arguments.seed)
     lines = [line.mean(0) + (line - line.mean(0)) / 3 for line in wandering_lines(500, rng, 100)]
     coords = rng.random((2000, 2))
-    level = np.sin(7 * coords[:, 0]) + np.cos(5 * coords[:, 1])
+    level = np.sin(7 * coords[:, 0])
     for line in lines:
         ends = (line[[0, -1], None] - coords) @ np.array([1, 1j])
-        level += rng.normal(0, 0.2) * np.angle(ends[0] / ends[1])
+        level += rng.normal(0, 0.6) * np.angle(ends[0] / ends[1])
     classes = np.searchsorted(np.quantile(level, [0.2, 0.4, 0.6, 0.8]), level)
     with tempfile.TemporaryDirectory() as name:
         points, faults = Path(name, "points.gpkg"), Path(name, "faults.gpkg")
@@ -114,14 +114,25 @@ def speed(arguments: argparse.Namespace) -> None:
         geopandas.GeoSeries([LineString(SIDE * line) for line in lines]).to_file(faults)
         job: dict[str, Any] = {"extent": (0, 0, SIDE, SIDE), "cell_size": SIDE / 1000, "threads": 1}
         job |= {key: Path(name, f"{key}.tif") for key in ("output", "output_probability")}
-        seconds = np.empty((arguments.draws, 2))
-        for draw, column in np.ndindex(seconds.shape):
+        kinds: list[dict[str, Any]] = [
+            {},
+            {"faults": faults},
+            {"faults": faults, "fault_barrier": True},
+        ]
+        seconds, weights = np.empty((arguments.draws, len(kinds))), {}
+        for draw, kind in np.ndindex(seconds.shape):
             start, method = time.process_time(), METHODS[arguments.method]()
-            job |= {"faults": faults if column else None}
-            standalone.interpolate(points, "rock", method=method, **job)
-            seconds[draw, column] = time.process_time() - start
-    without, faulted = seconds.min(axis=0)
-    print(f"{without:.2f} s, and with faults {faulted:.2f} s: {faulted / without:.2f} times")
+            model = standalone.interpolate(
+                points, "rock", method=method, **job, **kinds[kind]
+            ).model
+            seconds[draw, kind] = time.process_time() - start
+            weights[kind] = [
+                table.rows[1][1] for table in model.describe() if table.title == "Faults"
+            ]
+    without, learnt, forced = seconds.min(axis=0)
+    print(f"Without faults: {without:.2f} s")
+    print(f"At the learnt weight, {weights[1][0]:.2f}: {learnt / without:.2f} times that")
+    print(f"As barriers: {forced / without:.2f} times that")
 
 
 def main() -> None:
