@@ -2,11 +2,12 @@
 
     python benchmarks/model.py SURVEY.csv --crs 32612 --cell-size 250 [--no-honouring]
     python benchmarks/model.py SURVEY.csv --cell-size 500 --levels 2034 1437 3 --box [--report]
-    python benchmarks/model.py --holes 10000
+    python benchmarks/model.py --holes 10000 --from-logs --report
 
 The file has the columns x, y, z, class, hole and depth. ``--holes`` makes up a site instead, with
-50 intervals in each hole. ``--box`` uses ``interpolate``, which has no ground. Every release has
-that function, so another checkout can be timed by putting it first on PYTHONPATH.
+50 intervals in each hole, and ``--from-logs`` reads that from a table of collars and one of logs.
+``--box`` uses ``interpolate``, which has no ground. Every release has that function, so another
+checkout can be timed by putting it first on PYTHONPATH.
 """
 
 from __future__ import annotations
@@ -41,6 +42,18 @@ def made_up(holes: int) -> pandas.DataFrame:
     return pandas.DataFrame({"x": x + 490_000, "y": y + 5_000_000, "z": z, **columns})
 
 
+def read_as_logs(table: pandas.DataFrame, folder: Path, crs: int) -> geopandas.GeoDataFrame:
+    """Save a made-up site as collars and intervals, and return the points that are read of them."""
+    collars = table.assign(rl=table["z"] + table["depth"]).drop_duplicates("hole")
+    collars[["hole", "x", "y", "rl"]].to_csv(folder / "collars.csv", index=False)
+    logs = table.assign(top=table["depth"] - 0.5, base=table["depth"] + 0.5)
+    logs[["hole", "top", "base", "class"]].to_csv(folder / "logs.csv", index=False)
+    start = time.process_time()
+    found = standalone.read_boreholes(folder / "logs.csv", collars=folder / "collars.csv", crs=crs)
+    print(f"{len(found.points):,} points in {time.process_time() - start:.1f} s of processor time")
+    return found.points
+
+
 def print_classes(table: pandas.DataFrame, path: Path) -> None:
     """Print each class's share of the model, and how many of its samples' cells show it."""
     with rasterio.open(path) as dataset:
@@ -70,18 +83,21 @@ def main() -> None:
     parser.add_argument("--cell-size", type=float)
     parser.add_argument("--levels", type=float, nargs=3, metavar=("TOP", "BOTTOM", "STEP"))
     parser.add_argument("--threads", type=int, default=2)
-    for flag in ("--box", "--no-honouring", "--report"):
+    for flag in ("--box", "--from-logs", "--no-honouring", "--report"):
         parser.add_argument(flag, action="store_true")
     given = parser.parse_args()
     table = pandas.read_csv(given.survey) if given.survey else made_up(given.holes)
-    points = geopandas.points_from_xy(table["x"], table["y"], table["z"], crs=given.crs)
-    frame = geopandas.GeoDataFrame(table.copy(), geometry=points)
 
     options = dict(zip(("level_top", "level_bottom", "level_step"), given.levels or ()))
     options |= {"method": METHODS[given.method](), "hole_field": "hole", "threads": given.threads}
     options |= {"honour_samples": False} if given.no_honouring else {}
     function = standalone.interpolate if given.box else standalone.borehole_model
     with tempfile.TemporaryDirectory() as folder:
+        if given.from_logs:
+            frame = read_as_logs(table, Path(folder), given.crs)
+        else:
+            points = geopandas.points_from_xy(table["x"], table["y"], table["z"], crs=given.crs)
+            frame = geopandas.GeoDataFrame(table.copy(), geometry=points)
         for name in ("output", "output_probability", "output_zone"):
             options[name] = Path(folder, f"{name}.tif")
         options["output_report"] = Path(folder, "report.html") if given.report else None
