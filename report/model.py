@@ -14,19 +14,18 @@ from ..core.base.summary import counted
 from ..core.validation.folds import units
 from ..jobs.interpolate import MapResult
 from ..jobs.rasters.miniature import Miniature
-from ..jobs.rasters.palette import channels
 from ..jobs.reference.pairing import placed_on
 from ..jobs.reporting import percent
 from ..jobs.sections.cutting import Section
 from ..jobs.sections.overview import overview_sections
 from ..jobs.sections.plane import Plane
 from .figures import INK, render
-from .map_frame import frame_map, sureness_ramp
+from .map_frame import coloured, frame_map, sureness_ramp
 from .page import Page
 from .sections.frame import POINTS_PER_INCH, Span, length_text, round_exaggeration
 from .sections.logs import label_room
 from .sections.plot import draw_section
-from .slider import Box, Slide, Slider, paletted_png
+from .slider import Box, Slide, Slider, as_png
 
 _MOST_SLIDES, _MOST_DOTS = 150, 500
 _SHADES = 20  # of sureness: more would make the page heavier, and no clearer
@@ -103,15 +102,12 @@ def _slider(result: MapResult, model: Miniature, sections: Sequence[Section]) ->
 
     frame, size = render(draw, (_WIDTH, height)), np.array([_WIDTH, height]) * POINTS_PER_INCH
     left, right = (_box(axes, size) for axes in panels)
-    colours = np.array([channels(colour) for colour in model.legend.colours])
-    shades, dots = ramp(np.arange(_SHADES), bytes=True)[:, :3], _dots(result, model, left)
-    every = math.ceil(grid.depth / _MOST_SLIDES)
+    dots, every = _dots(result, model, left), math.ceil(grid.depth / _MOST_SLIDES)
     slides = []
     for level in range(opening % every, grid.depth, every):
-        shade = np.nan_to_num(model.top(level) * _SHADES, nan=-1).clip(-1, _SHADES - 1).astype(int)
         pictures = [
-            (paletted_png(model.classes[level], colours), left),
-            (paletted_png(shade, shades), right),
+            (as_png(coloured(model.classes[level], model.legend.colours)), left),
+            (as_png(ramp(np.ma.masked_invalid(model.top(level)), bytes=True)), right),
         ]
         title = f"Z = {grid.levels[level]:,.10g}".replace("-", "−")
         slides.append(Slide(title, pictures, dots[level]))

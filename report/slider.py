@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import base64
-import struct
-import zlib
+import io
 from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
-
-import numpy as np
 
 from ..core.base.arrays import Array, Floats
 from .figures import INK
@@ -75,24 +72,13 @@ class Slider(NamedTuple):
         )
 
 
-def paletted_png(positions: Array, palette: Array) -> bytes:
-    """Return a PNG of ``positions (rows, columns)`` in ``palette (k, 3)`` of bytes; -1 is clear."""
+def as_png(pixels: Array) -> bytes:
+    """Return a PNG of ``pixels (rows, columns, 4)``: bytes of red, green, blue and opacity."""
+    from matplotlib.image import imsave
 
-    def chunk(kind: bytes, content: bytes) -> bytes:
-        check = struct.pack(">I", zlib.crc32(kind + content))
-        return struct.pack(">I", len(content)) + kind + content + check
-
-    # Colour 0 is the clear one, and a 0 before each row says that it is not filtered.
-    rows = np.pad(positions + 1, ((0, 0), (1, 0))).astype(np.uint8)
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        [
-            chunk(b"IHDR", struct.pack(">IIBBBBB", *positions.shape[::-1], 8, 3, 0, 0, 0)),
-            chunk(b"PLTE", b"\xff\xff\xff" + palette.astype(np.uint8).tobytes()),
-            chunk(b"tRNS", b"\0"),
-            chunk(b"IDAT", zlib.compress(rows.tobytes())),
-            chunk(b"IEND", b""),
-        ]
-    )
+    picture = io.BytesIO()
+    imsave(picture, pixels, format="png", origin="upper", metadata={"Software": None})
+    return picture.getvalue()
 
 
 def _slide(slide: Slide, shown: bool) -> str:

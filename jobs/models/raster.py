@@ -57,8 +57,7 @@ class ModelRaster:
         ):
             raise not_a_model(file)
         grid, legend, scale = grid_of(info, stored.levels), stored.legend, None
-        count, odd = divmod(len(info.descriptions), grid.depth)
-        if odd or not _in_order(info.descriptions, stored):
+        if not (bands := bands_of_a_level(info.descriptions, stored)):
             raise rearranged(file)
         if stored.product == CLASSES:
             legend = open_classes(gis, file, feedback).legend
@@ -67,8 +66,6 @@ class ModelRaster:
             if probabilities.grid.levels != stored.levels:
                 raise rearranged(file)
             scale = probabilities.scale
-        names = info.descriptions[:count]
-        bands = tuple(name.rpartition(" at z = ")[0] or name for name in names)
         about = stored.product, stored.field_name, legend, bands, scale
         return cls(gis, file, grid, *about, GroundGrid.stored_in(info))
 
@@ -107,13 +104,12 @@ def rearranged(file: MapFile) -> CatfieldError:
     )
 
 
-def _in_order(descriptions: tuple[str, ...], stored: Stored) -> bool:
-    """Tell whether each band that still names its level is on that level."""
-    count = len(descriptions) // max(1, len(stored.levels))
-    if not stored.levels:
-        return True
-    named = (text.rpartition(" at z = ") for text in descriptions)
-    return all(
-        not at or z == f"{stored.levels[band // count]:.12g}"
-        for band, (_, at, z) in enumerate(named)
-    )
+def bands_of_a_level(descriptions: tuple[str, ...], stored: Stored) -> tuple[str, ...]:
+    """Return the names of the bands that each level has, or none if bands were picked or moved."""
+    count, odd = divmod(len(descriptions), max(1, len(stored.levels)))
+    named = [text.rpartition(" at z = ") for text in descriptions]
+    if odd or not stored.levels:
+        return () if odd else descriptions
+    if any(at and z != f"{stored.levels[n // count]:.12g}" for n, (_, at, z) in enumerate(named)):
+        return ()
+    return tuple(name or whole for name, _, whole in named[:count])
