@@ -32,14 +32,14 @@ UNITS = ("Clay", "Sand", "Till", "Rock")
 SITES = ("dipping", "folded", "channel")
 METHODS = {"auto": Auto, "layers": Layers}
 
-_SIDE, _CORNER, _CRS = 1000.0, np.array([500_000.0, 5_200_000.0]), "EPSG:32632"
+_SIDE, CORNER, _CRS = 1000.0, np.array([500_000.0, 5_200_000.0]), "EPSG:32632"
 _LOGGED_EVERY = 0.5
 _TERRAIN_CELL = 5.0
 
 
 def surfaces(site: str, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Return the heights ``(5, ...)`` of the ground, the three contacts and the holes' ends."""
-    u, v = (x - _CORNER[0]) / _SIDE, (y - _CORNER[1]) / _SIDE
+    u, v = (x - CORNER[0]) / _SIDE, (y - CORNER[1]) / _SIDE
     ground = 52 - 6 * u + 2 * np.sin(5 * v + 2 * u)
     if site == "dipping":
         contacts = [42 - 8 * u + 2 * v, 31 - 10 * u + 4 * v, 20 - 9 * u]
@@ -57,7 +57,7 @@ def drill(site: str, holes: int, seed: int) -> geopandas.GeoDataFrame:
     """Return the holes' points, as reading their logs would give them."""
     rows = []
     for hole, (x, y) in enumerate(
-        _CORNER + np.random.default_rng(seed).uniform(0, _SIDE, (holes, 2))
+        CORNER + np.random.default_rng(seed).uniform(0, _SIDE, (holes, 2))
     ):
         ground, *contacts, _ = surfaces(site, x, y)
         for depth in np.arange(_LOGGED_EVERY / 2, ground, _LOGGED_EVERY):
@@ -73,8 +73,8 @@ def drill(site: str, holes: int, seed: int) -> geopandas.GeoDataFrame:
 def write_terrain(site: str, path: Path) -> None:
     """Write the site's ground as a raster."""
     centres = np.arange(_TERRAIN_CELL / 2 - 50, _SIDE + 50, _TERRAIN_CELL)
-    heights = surfaces(site, *np.meshgrid(_CORNER[0] + centres, _CORNER[1] + centres[::-1]))[0]
-    place = from_origin(_CORNER[0] - 50, _CORNER[1] + _SIDE + 50, _TERRAIN_CELL, _TERRAIN_CELL)
+    heights = surfaces(site, *np.meshgrid(CORNER[0] + centres, CORNER[1] + centres[::-1]))[0]
+    place = from_origin(CORNER[0] - 50, CORNER[1] + _SIDE + 50, _TERRAIN_CELL, _TERRAIN_CELL)
     shape = {"width": len(centres), "height": len(centres), "count": 1, "dtype": "float64"}
     with rasterio.open(path, "w", driver="GTiff", crs=_CRS, transform=place, **shape) as raster:
         raster.write(heights, 1)
@@ -102,7 +102,7 @@ def measured(model: Path, folder: Path) -> Iterator[Maps]:
 def contoured(site: str, holes: np.ndarray, centres: np.ndarray, area: float) -> Iterator[Maps]:
     """Yield each unit between splines through the true contacts at ``holes (h, 2)``."""
     known = surfaces(site, *holes.T)
-    heights = RBFInterpolator(holes - _CORNER, known.T)(centres - _CORNER).T
+    heights = RBFInterpolator(holes - CORNER, known.T)(centres - CORNER).T
     return between(np.minimum.accumulate(heights), area)
 
 
