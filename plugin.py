@@ -1,8 +1,11 @@
-"""What QGIS loads: it registers the Processing provider, and nothing else."""
+"""What QGIS loads: it registers the Processing provider, and a toolbar for 3-D models."""
 
 from __future__ import annotations
 
-from qgis.core import QgsApplication
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt import sip
 
 from .algorithms.io.reports import watch_results
 from .algorithms.provider import CatfieldProvider
@@ -11,8 +14,10 @@ from .algorithms.provider import CatfieldProvider
 class CatfieldPlugin:
     """Adds Catfield's algorithms to the toolbox, the model builder and ``qgis_process``."""
 
-    def __init__(self) -> None:
+    def __init__(self, iface: Any = None) -> None:
+        self._iface = iface
         self._provider: CatfieldProvider | None = None
+        self._toolbar: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -20,10 +25,17 @@ class CatfieldPlugin:
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
+        from .algorithms.browse.toolbar import LevelToolbar  # qgis_process has no widgets
+
+        self._toolbar = LevelToolbar(QgsProject.instance(), self._iface.mapCanvas())
+        self._iface.addToolBar(self._toolbar)
         self.initProcessing()
         watch_results(True)
 
     def unload(self) -> None:
+        if self._toolbar is not None:
+            sip.delete(self._toolbar)
+            self._toolbar = None
         watch_results(False)
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider("catfield")

@@ -28,17 +28,20 @@ _PRINT_DOTS_PER_INCH = 250
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {"Software": None}}
 
 
-def render(draw: Draw, size: tuple[float, float]) -> bytes:
-    """Return what ``draw`` puts on a figure of ``size`` inches (width, height), as a PNG."""
+def render(draw: Draw, size: tuple[float, float], *, arrange: bool = True) -> bytes:
+    """Return what ``draw`` puts on a figure of ``size`` inches (width, height), as a PNG.
+
+    Its axes are arranged and given the report's look, unless ``draw`` sees to both.
+    """
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
     picture = io.BytesIO()
     with _drawing():
-        figure = Figure(size, DOTS_PER_INCH, facecolor="white", constrained_layout=True)
+        figure = Figure(size, DOTS_PER_INCH, facecolor="white", constrained_layout=arrange)
         canvas = FigureCanvasAgg(figure)
         draw(figure)
-        for axes in figure.axes:
+        for axes in figure.axes if arrange else ():
             _tidy(axes)
         canvas.print_png(picture, metadata={"Software": None})
     return picture.getvalue()

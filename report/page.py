@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from html import escape
@@ -13,6 +13,7 @@ from pathlib import Path
 from ..core.base.errors import Cancelled
 from ..core.base.summary import Table, cell_text
 from .figures import Draw, render
+from .slider import Slider
 
 _PIXELS_PER_INCH = 96
 _NUMBER = re.compile(r"[-+−–±<>≤≥\d\s.,%e]*(to [-+−\d.,%]+)?")
@@ -133,15 +134,37 @@ class Page:
             f"{_element('p', table.note, 'quiet') if table.note else ''}</div>"
         )
 
-    def figure(self, draw: Draw, caption: str, size: tuple[float, float] = (9.0, 4.0)) -> None:
+    def figure(
+        self,
+        draw: Draw,
+        caption: str,
+        size: tuple[float, float] = (9.0, 4.0),
+        *,
+        arrange: bool = True,
+    ) -> None:
         """Add what ``draw`` puts on a matplotlib figure of ``size`` inches, or say why not.
 
         The page is 9 inches wide; a figure in a ``row`` of two has 4.4.
         """
+
+        def html() -> str:
+            picture = base64.b64encode(render(draw, size, arrange=arrange)).decode("ascii")
+            return (
+                f'<figure><img alt="{escape(caption)}" width="{size[0] * _PIXELS_PER_INCH:.0f}" '
+                f'src="data:image/png;base64,{picture}">{_element("figcaption", caption)}</figure>'
+            )
+
+        self._plot(html, caption)
+
+    def slider(self, make: Callable[[], Slider], caption: str) -> None:
+        """Add the pictures that ``make`` returns, under their slider, or say why not."""
+        self._plot(lambda: make().html(caption), caption)
+
+    def _plot(self, html: Callable[[], str], caption: str) -> None:
         if not self._can_plot:
             return
         try:
-            picture = base64.b64encode(render(draw, size)).decode("ascii")
+            self._parts.append(html())
         except Cancelled:
             raise
         except ImportError as error:
@@ -152,11 +175,6 @@ class Page:
             )
         except Exception as error:  # whatever went wrong, the tables are still worth having
             self.note(f"A plot could not be drawn ({type(error).__name__}: {error}). {caption}")
-        else:
-            self._parts.append(
-                f'<figure><img alt="{escape(caption)}" width="{size[0] * _PIXELS_PER_INCH:.0f}" '
-                f'src="data:image/png;base64,{picture}">{_element("figcaption", caption)}</figure>'
-            )
 
     @contextmanager
     def row(self) -> Iterator[None]:

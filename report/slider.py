@@ -14,7 +14,7 @@ from .figures import INK
 Box = tuple[float, float, float, float]
 """Left, top, width and height, in points from the frame's top left corner."""
 
-STYLE = """
+_STYLE = """
 .slider svg { max-width: 100%; height: auto; display: block }
 .slider g { display: none; stroke-width: 0.5 }
 .slider g.shown { display: inline }
@@ -63,7 +63,8 @@ class Slider(NamedTuple):
         (width, height), title = self.size, escape(self.slides[self.first].title)
         slides = "\n".join(_slide(each, n == self.first) for n, each in enumerate(self.slides))
         return (
-            f'<figure class="slider"><label><output>{title}</output><input type="range" min="0" '
+            f'<figure class="slider"><style>{_STYLE}</style>'
+            f'<label><output>{title}</output><input type="range" min="0" '
             f'max="{len(self.slides) - 1}" value="{self.first}" autocomplete="off"></label>'
             f'<svg role="img" aria-label="{escape(caption)}" viewBox="0 0 {width:.1f} {height:.1f}"'
             f' width="{width * _PIXELS_PER_POINT:.0f}">\n{slides}\n'
