@@ -27,8 +27,9 @@ class CatfieldPlugin:
     def initGui(self) -> None:
         from .algorithms.browse.toolbar import LevelToolbar  # qgis_process has no widgets
 
-        self._toolbar = LevelToolbar(QgsProject.instance(), self._iface.mapCanvas())
-        self._iface.addToolBar(self._toolbar)
+        if self._iface is not None:
+            self._toolbar = LevelToolbar(QgsProject.instance(), self._iface.mapCanvas())
+            self._iface.addToolBar(self._toolbar)
         self.initProcessing()
         watch_results(True)
 
