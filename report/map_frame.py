@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.analysis.products import ZoneRule
 from ..core.base.arrays import Array
 from ..jobs.rasters.palette import INK, channels
 from ..jobs.space.grid import Grid
@@ -14,6 +15,7 @@ from .figures import DOTS_PER_INCH
 
 _WIDEST, _TALLEST = 7.6, 6.0  # inches, inside the frame
 _MARGIN = 0.5
+_DOUBTFUL, _SURE = ("#3d1a00", "#c2610a", "#fbd3a0"), ("#eaf2f8", "#5b9bd0")
 _HATCH_SPACING, _HATCH_OPACITY = 12, 170  # in dots, and of 255
 _MOST_DOTS = 2000  # along a side of the hatch
 
@@ -27,10 +29,14 @@ def map_size(grid: Grid, beside: float = 0.0) -> tuple[float, float]:
 
 def map_axes(figure: Any, grid: Grid) -> Any:
     """Return axes that span the grid, with whole coordinates written along their sides."""
-    axes, extent = figure.subplots(), grid.extent
+    return frame_map(figure.subplots(), grid, figure.get_size_inches())
+
+
+def frame_map(axes: Any, grid: Grid, size: tuple[float, float]) -> Any:
+    """Make axes of about ``size`` inches into such a map's, and return them."""
+    extent, (width, height) = grid.extent, size
     axes.set(xlim=(extent.left, extent.right), ylim=(extent.bottom, extent.top), aspect="equal")
     axes.ticklabel_format(style="plain", useOffset=False)
-    width, height = figure.get_size_inches()
     axes.locator_params("x", nbins=max(1, round(width)))
     axes.locator_params("y", nbins=max(1, round(height * 0.9)))
     for label in axes.get_yticklabels():
@@ -59,6 +65,18 @@ def hatch(axes: Any, flags: Array, grid: Grid, stride: int) -> None:
     picture[..., :3], picture[..., 3] = channels(INK), lines * _HATCH_OPACITY
     edges = _edges(flags, grid, stride)
     axes.imshow(picture, extent=edges, interpolation="bilinear")
+
+
+def sureness_ramp(rule: ZoneRule, shades: int = 200) -> Any:
+    """Return colours for the top probability: warm in the zone, and cool outside it."""
+    from matplotlib.colors import LinearSegmentedColormap, ListedColormap
+
+    zone = np.count_nonzero(rule.contains((np.arange(shades) + 0.5) / shades))
+    parts = [
+        LinearSegmentedColormap.from_list("", colours)(np.linspace(0, 1, steps))
+        for colours, steps in ((_DOUBTFUL, zone), (_SURE, shades - zone))
+    ]
+    return ListedColormap(np.vstack(parts))
 
 
 def coloured(positions: Array, colours: Sequence[str], opacity: int = 255) -> Array:

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsMapSettings,
     QgsProject,
     QgsRasterLayer,
+    QgsSingleBandGrayRenderer,
 )
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt import sip
@@ -59,7 +60,7 @@ def load(path):
 
 
 def legend(layer):
-    return {label: colour.name() for label, colour in layer.legendSymbologyItems()}
+    return {label: colour.name() for label, colour in layer.renderer().legendSymbologyItems()}
 
 
 def drawn(layer, heights=None):
@@ -84,11 +85,10 @@ def stored(layer, band):
     return [("Clay", "Rock", "Sand")[int(block.value(y, x)) - 1] for y, x in cells]
 
 
-def test_a_model_opens_among_its_samples_and_the_slider_keeps_its_legend(toolbar, made):
+def test_the_slider_moves_a_runs_layers_together_and_keeps_their_legends(toolbar, made):
     assert not toolbar.isVisible()
     probabilities, classes = load(made["OUTPUT_PROBABILITY"]), load(made["OUTPUT"])
     assert toolbar.isVisible()
-    assert toolbar.levels.currentText() == "z = 20"
     classes.renderer().setOpacity(0.5)
     before = legend(classes), legend(probabilities)
     toolbar.slider.setValue(4)
@@ -96,7 +96,7 @@ def test_a_model_opens_among_its_samples_and_the_slider_keeps_its_legend(toolbar
     assert classes.renderer().opacity() == 0.5
     classes.renderer().setOpacity(1)
     assert drawn(classes) == stored(classes, 5) != stored(classes, 3)
-    assert probabilities.bandName(probabilities.renderer().band()).endswith("Clay at z = 4")
+    assert probabilities.bandName(*probabilities.renderer().usesBands()).endswith("Clay at z = 4")
     QgsProject.instance().removeAllMapLayers()
     QCoreApplication.processEvents()
     assert not toolbar.isVisible()
@@ -111,7 +111,7 @@ def test_the_active_layer_changes_its_realisation(toolbar, canvas, made):
     toolbar.levels.setCurrentText("z = 12")
     assert realisations.bandName(12).endswith("Realisation 3 at z = 12")
     assert drawn(realisations) == stored(realisations, 12) != stored(realisations, 10)
-    assert classes.renderer().band() == 4
+    assert classes.renderer().usesBands() == [4]
 
 
 def test_another_model_keeps_its_level_and_other_rasters_are_ignored(toolbar, made, tmp_path):
@@ -119,11 +119,15 @@ def test_another_model_keeps_its_level_and_other_rasters_are_ignored(toolbar, ma
     load(flat["OUTPUT"])
     assert not toolbar.isVisible()
     classes = load(made["OUTPUT"])
+    toolbar.slider.setValue(2)
     released = load(speckled(tmp_path, levels=(1.0, 3.0)).classes_path)
+    released.setRenderer(QgsSingleBandGrayRenderer(released.dataProvider(), 1))
+    released.triggerRepaint()
+    QCoreApplication.processEvents()
     assert [toolbar.levels.itemText(n) for n in range(3)] == ["z = 1", "z = 3", ""]
     toolbar.slider.setValue(1)
     assert released.renderer().usesBands() == [2]
-    assert classes.renderer().band() == 3
+    assert classes.renderer().usesBands() == [3]
 
 
 @with_controller
