@@ -42,7 +42,7 @@ _FEWEST_COARSE = 2_500
 _FINE_PER_COARSE = 20
 # Steering starts as if so many cells had the wanted shares, so that the first draws do not steer.
 _PRIOR_CELLS = 50
-_GAIN = 12.0  # the power of the steering, for each unit of the user's
+_GAIN = 20.0  # the power of the steering, for each unit of the user's
 _STRONGEST_PULL = 3.0  # on the log of a class's odds, likewise. More would come out as speckle
 _RANGE_DOUBT = 3.0  # the standard deviation of the log of a fitted range, times √samples
 _MOST_RANGE_DOUBT = 0.5
