@@ -5,10 +5,11 @@ Records -> Plan (samples, legend, grid) -> method.fit -> tiles -> products -> fi
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from ..core.analysis.decision import MOST_PROBABLE, Decision, require_decision
 from ..core.analysis.products import Tally, ZoneRule
 from ..core.base.checks import require_count
 from ..core.base.engine import interruptible
@@ -39,6 +40,7 @@ class MapResult:
         threads: how many threads the user allows for further work, such as validation.
         seed: for the folds of that validation.
         honours_samples: whether the cells that hold samples show them, and not the method.
+        decision: how each cell's class was chosen from its probabilities.
         accuracy: the expected share of the map that is right, if a report measured it.
         interval: its 95% interval.
     """
@@ -53,6 +55,7 @@ class MapResult:
     threads: int
     seed: int
     honours_samples: bool = False
+    decision: Decision = field(default_factory=Decision)
     accuracy: float | None = None
     interval: tuple[float, float] | None = None
 
@@ -76,7 +79,10 @@ def make_map(
     model = _fitted(method, plan, mapping.part(0.05, 0.25))
     honoured = _honoured(plan, mapping.part(0.25, 0.25)) if options.honour_samples else None
     tiles = Prediction(model, plan.domain.reading_only(model.used_covariates()), honoured)
-    tally, preview = writer.write(tiles, job.workers, mapping.part(0.25, 1.0), tile_size)
+    decided = 0.25 if options.decision == MOST_PROBABLE else 0.6
+    decision = writer.decide(options.decision, tiles, job.workers, mapping.part(0.25, decided))
+    writing = mapping.part(decided, 1.0)
+    tally, preview = writer.write(tiles, job.workers, writing, tile_size, decision)
     job.feedback.info(f"The uncertainty zone covers {tally.zone_share:.0%} of the map.")
     log_volumes(plan, tally, job.feedback)
     warn_of_lost_classes(plan, tally, job.feedback)
@@ -92,6 +98,7 @@ def make_map(
         threads=job.workers.count,
         seed=options.seed,
         honours_samples=options.honour_samples,
+        decision=decision,
     )
     scores = try_report(job, reporter, result, job.feedback.part(end, 1.0))
     job.feedback.step(1.0)
@@ -111,6 +118,7 @@ def _planned(
 ) -> Plan:
     """Refuse what the method cannot do, then clean the samples and lay out the grid."""
     require_count("SEED", options.seed, 0)
+    require_decision(options.decision)
     method.check_covariates(len(options.covariates))
     given = options.structures
     method.check_structures(given.faults is not None, given.bedding is not None)

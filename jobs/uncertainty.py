@@ -7,7 +7,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..core.analysis.decision import MOST_PROBABLE, require_decision
 from ..core.analysis.products import Tally, ZoneRule, variance
+from ..core.base.arrays import Array
 from ..core.base.feedback import Feedback
 from ..core.base.summary import Table
 from .features import Features
@@ -16,6 +18,7 @@ from .rasters import layout
 from .rasters.ground import stored_ground
 from .rasters.opening import MapFile, ProbabilityMap, open_probabilities
 from .rasters.writing import MapWriter
+from .space.grid import Tile
 
 COLUMNS = {
     "class": str,
@@ -50,18 +53,23 @@ class UncertaintyResult:
         }
 
 
-def make_uncertainty(job: Job, file: MapFile, rule: ZoneRule) -> UncertaintyResult:
+def make_uncertainty(
+    job: Job, file: MapFile, rule: ZoneRule, choice: int = MOST_PROBABLE
+) -> UncertaintyResult:
     """Write the rasters that an interpolator would have, from the probabilities in a file."""
+    require_decision(choice)
     raster = open_probabilities(job.gis, file, job.feedback.part(0.0, 0.2))
     about = (raster.grid, raster.field_name, raster.legend, rule)
     writer = MapWriter(
         job.gis, job.staging, *about, ground=stored_ground(job.gis, file, raster.grid)
     )
-    tally, _ = writer.write(
-        lambda tile: {layout.PROBABILITY: raster.read(tile)},
-        job.workers,
-        job.feedback.part(0.2, 1.0),
-    )
+
+    def tiles(tile: Tile) -> dict[str, Array]:
+        return {layout.PROBABILITY: raster.read(tile)}
+
+    decided = 0.2 if choice == MOST_PROBABLE else 0.5
+    decision = writer.decide(choice, tiles, job.workers, job.feedback.part(0.2, decided))
+    tally, _ = writer.write(tiles, job.workers, job.feedback.part(decided, 1.0), decision=decision)
     _log_summary(raster, tally, job.feedback)
     proportions = Features(COLUMNS, _proportion_rows(raster, tally))
     return UncertaintyResult(raster.field_name, tally, proportions)

@@ -27,6 +27,10 @@ FEWEST_TO_VALIDATE = 5
 """Locations or, in 3-D, boreholes."""
 
 _AREA_UNITS = (("km²", 1e6), ("ha", 1e4), ("m²", 1.0))
+_SHARES_KEPT = (
+    "Each keeps its expected share, so some cells do not show their most probable class. The "
+    "stated accuracy is that of this map."
+)
 _HONOURED = (
     "They show what was seen in them, and not the method's estimate. The stated accuracy takes no "
     "credit for that: it is the method's, at samples that were left out."
@@ -87,8 +91,9 @@ def _validated(
     """Put the method, and nearest neighbour if it is another, through the same folds."""
     samples, targets = result.plan.survey.samples, result.plan.targets()
     trial = plan_trial(samples, targets, seed=result.seed, feedback=feedback.part(0.0, 0.1))
+    part = feedback.part(0.1, 0.9)
     validation = validate(
-        result.model, trial, result.threads, feedback.part(0.1, 0.9), result.rule, hidden
+        result.model, trial, result.threads, part, result.rule, hidden, result.decision
     )
     if result.model.is_baseline:
         return validation, None
@@ -191,6 +196,8 @@ def _settings(result: MapResult) -> Table:
         rows.append(("Levels", f"{grid.depth:,}, from {grid.levels[0]:g} to {grid.levels[-1]:g}"))
     if result.plan.ground_origin:
         rows.append(("Ground", f"It is {result.plan.ground_origin}. Cells above it are nodata."))
+    if result.decision.bonus:
+        rows.append(("Classes", _SHARES_KEPT))
     if result.honours_samples:
         rows.append(("Cells with samples", _HONOURED))
     zone = f"Where the mapped class has a probability {rule.limit}"

@@ -26,6 +26,11 @@ def add_maps(page: Page, result: MapResult) -> None:
     """Add the pictures, with the legend between them."""
     grid, legend, preview = result.plan.domain.grid, result.plan.survey.legend, result.preview
     level = f" at Z = {grid.levels[preview.level]:g}" if grid.levels else ""
+    shown = (
+        "The classes at their expected shares"
+        if result.decision.bonus
+        else "The most probable class"
+    )
     dots, codes = sample_dots(result)
     marks = "boreholes" if grid.levels else "samples, in their own class's colour"
     if len(dots) == _MOST_DOTS:
@@ -48,7 +53,7 @@ def add_maps(page: Page, result: MapResult) -> None:
 
     page.figure(
         classes,
-        f"The most probable class{level}, hatched where it is uncertain. Dots are {marks}.",
+        f"{shown}{level}, hatched where it is uncertain. Dots are {marks}.",
         map_size(grid),
     )
     page.legend([*legend.labels, "Uncertain"], [*legend.colours, _HATCH_KEY])

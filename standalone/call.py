@@ -47,6 +47,7 @@ _AS_GIVEN = (
     "level_step",
     "seed",
     "honour_samples",
+    "decision",
 )
 _NUMBERS = ("float", "int", "float | None", "int | None")
 _READ_FROM_FILES = (
@@ -61,6 +62,7 @@ _READ_FROM_FILES = (
     "reference",
     "samples",
     "surface",
+    "grid_like",
     "collars",
     "surveys",
     "groups",
@@ -150,6 +152,7 @@ class Call:
             target_crs=as_crs(given.get("target_crs")),
             zone=self.zone(),
             surface=as_raster(given["surface"]) if "surface" in given else None,
+            grid_like=as_raster(given["grid_like"]) if "grid_like" in given else None,
             boreholes=boreholes,
             structures=StructureOptions.of(
                 lambda name: given.get(name.lower()),

@@ -28,6 +28,7 @@ def interpolate(
     merge_case: bool = False,
     groups: Any = None,
     gather_rare: int | None = None,
+    decision: int = 0,
     zone_probability: float = ZoneRule.probability,
     zone_variance: float = ZoneRule.variance,
     seed: int | None = None,
@@ -43,6 +44,7 @@ def interpolate(
     bedding_dip_field: str | None = None,
     bedding_convention: str = "by name",
     target_crs: Any = None,
+    grid_like: PathLike | None = None,
     level_top: float | None = None,
     level_bottom: float | None = None,
     level_step: float | None = None,
@@ -57,6 +59,7 @@ def interpolate(
     output_probability: Output = None,
     output_zone: Output = None,
     output_uncertainty: Output = None,
+    output_second: Output = None,
     output_estimate: Output = None,
     output_report: Output = None,
 ) -> MapResult:
@@ -110,6 +113,7 @@ def borehole_model(
     convex_hull: bool = False,
     max_distance: float | None = None,
     target_crs: Any = None,
+    grid_like: PathLike | None = None,
     breaks: Sequence[float] | str | None = None,
     merge_case: bool = False,
     groups: Any = None,
@@ -121,6 +125,7 @@ def borehole_model(
     fault_strength_field: str | None = None,
     fault_barrier: bool = False,
     fault_exempt: Sequence[Any] | str | None = None,
+    decision: int = 0,
     zone_probability: float = ZoneRule.probability,
     zone_variance: float = ZoneRule.variance,
     seed: int | None = None,
@@ -131,6 +136,7 @@ def borehole_model(
     output_probability: Output = None,
     output_zone: Output = None,
     output_uncertainty: Output = None,
+    output_second: Output = None,
     output_report: Output = None,
 ) -> MapResult:
     """Make a 3-D model of the classes in ``field``, as ``catfield:boreholemodel`` does.

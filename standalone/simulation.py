@@ -45,6 +45,7 @@ def simulate(
     bedding_dip_field: str | None = None,
     bedding_convention: str = "by name",
     target_crs: Any = None,
+    grid_like: PathLike | None = None,
     level_top: float | None = None,
     level_bottom: float | None = None,
     level_step: float | None = None,
@@ -60,6 +61,7 @@ def simulate(
     output_probability: Output = None,
     output_zone: Output = None,
     output_uncertainty: Output = None,
+    output_second: Output = None,
     output_report: Output = None,
     output_table: Output = None,
 ) -> SimulationResult:

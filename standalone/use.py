@@ -10,11 +10,13 @@ from ..jobs.polygons import PolygonOptions, make_polygons
 from ..jobs.suggest import make_suggestions
 from ..jobs.uncertainty import make_uncertainty
 from .call import Call, Output, PathLike, Result, as_raster
+from .lines import read_shapes
 
 
 def uncertainty(
     input: PathLike,
     *,
+    decision: int = 0,
     zone_probability: float = ZoneRule.probability,
     zone_variance: float = ZoneRule.variance,
     threads: int | None = None,
@@ -22,6 +24,7 @@ def uncertainty(
     output: Output = None,
     output_zone: Output = None,
     output_uncertainty: Output = None,
+    output_second: Output = None,
     output_probability: Output = None,
     output_table: Output = None,
 ) -> Result:
@@ -32,7 +35,7 @@ def uncertainty(
     """
     call = Call(uncertainty, locals())
     with call.job() as job:
-        found = make_uncertainty(job, as_raster(input), call.zone())
+        found = make_uncertainty(job, as_raster(input), call.zone(), decision)
         return call.result(found.numbers, table=call.table("output_table", found.proportions))
 
 
@@ -44,23 +47,40 @@ def polygons(
     level: float | None = None,
     zone_probability: float = ZoneRule.probability,
     zone_variance: float = ZoneRule.variance,
+    smooth: bool = False,
+    faults: Any = None,
+    contact_tolerance: float | None = None,
     with_zone: bool = False,
+    with_contacts: bool = False,
     feedback: Feedback | None = None,
     output: Output = None,
     output_zone: Output = None,
+    output_contacts: Output = None,
 ) -> Result:
     """Turn a raster of classes or probabilities into polygons, as ``catfield:polygons`` does.
 
-    The result has the GeoDataFrames ``polygons`` and ``zone``. The second is None unless
-    ``with_zone`` or ``output_zone`` asks for it.
+    The result has the GeoDataFrames ``polygons``, ``zone`` and ``contacts``. The last two are None
+    unless their ``with_`` or ``output_`` keywords ask. ``faults`` is as for ``interpolate``.
     """
     call = Call(polygons, locals())
-    options = PolygonOptions(minimum_area, level, call.zone(), with_zone or output_zone is not None)
+    options = PolygonOptions(
+        minimum_area=minimum_area,
+        level=level,
+        rule=call.zone(),
+        with_zone=with_zone or output_zone is not None,
+        smooth=smooth,
+        faults=read_shapes("FAULTS", faults, call.feedback.part(0.0, 0.0)),
+        with_contacts=with_contacts or output_contacts is not None,
+        contact_tolerance=contact_tolerance,
+    )
     other = None if probability is None else as_raster(probability)
     with call.job() as job:
         found = make_polygons(job, as_raster(input), other, options)
         zone = found.zone and call.table("output_zone", found.zone)
-        return call.result(polygons=call.table("output", found.classes), zone=zone)
+        contacts = found.contacts and call.table("output_contacts", found.contacts)
+        return call.result(
+            polygons=call.table("output", found.classes), zone=zone, contacts=contacts
+        )
 
 
 def suggest_samples(

@@ -53,6 +53,7 @@ class Interpolator(Algorithm):
             *(structures.bedding() if self.BEDDING else []),
             *self.options(),
             *shared.area(),
+            shared.decision(),
             *shared.zone(),
             *shared.depth(),
             shared.honouring(self.HONOURS_BY_DEFAULT),

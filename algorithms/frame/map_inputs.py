@@ -10,6 +10,7 @@ from ...jobs.space.shapes import Extent
 from ...jobs.structures.inputs import StructureOptions
 from ...jobs.survey.collars import HoleFields
 from ...jobs.survey.group_table import GroupTable
+from ...jobs.survey.groups import merged_as_styled
 from ...jobs.survey.inputs import COVARIATE_KINDS, Covariate, MapOptions, Records
 from ..io.gis import from_qgis
 from ..io.layers import read_columns, read_mask, read_records
@@ -23,7 +24,7 @@ def records(run: Run, *, boreholes: bool = False) -> Records:
     fields = HoleFields(run.get("HOLE_FIELD"), run.get("DEPTH_FIELD"))
     if boreholes or run.get("SURFACE"):
         fields = fields.or_usual(run["INPUT"].fields().names(), run.feedback)
-    return read_records(
+    found = read_records(
         run["INPUT"],
         run["FIELD"],
         run.reading,
@@ -32,6 +33,9 @@ def records(run: Run, *, boreholes: bool = False) -> Records:
         depth_field=fields.depth,
         notes=run.notes,
     )
+    if run.get("MERGE_AS_STYLED") and run.notes and not run.get("BREAKS"):
+        return merged_as_styled(found, run.notes.merged, run.feedback)
+    return found
 
 
 def options(run: Run, *, boreholes: bool = False) -> MapOptions:
@@ -65,6 +69,8 @@ def options(run: Run, *, boreholes: bool = False) -> MapOptions:
         surface=run.get("SURFACE"),
         honour_samples=run.get("HONOUR_SAMPLES", False),
         boreholes=boreholes,
+        grid_like=run.get("GRID_LIKE"),
+        decision=run.get("DECISION", 0),
         structures=StructureOptions.of(
             run.get, partial(read_shapes, feedback=run.reading.part(1.0, 1.0))
         ),

@@ -42,17 +42,20 @@ class LayerNotes:
     Attributes:
         colours, names: those of each value, if the layer is categorised on the class field.
         unread: the other layers of points in its file, which the user may think are included.
+        merged: the values of each category that has several.
     """
 
     colours: Mapping[object, str]
     names: Mapping[object, str]
     unread: tuple[str, ...]
+    merged: tuple[list[object], ...] = ()
 
     @classmethod
     def of(cls, layer: QgsVectorLayer, field: str) -> LayerNotes:
         """Take notes of a layer, whose classes are in ``field``."""
         colours: dict[object, str] = {}
         names: dict[object, str] = {}
+        categories = []
         renderer = layer.renderer()
         if (
             isinstance(renderer, QgsCategorizedSymbolRenderer)
@@ -61,10 +64,11 @@ class LayerNotes:
             for category in renderer.categories():
                 value = category.value()
                 merged = plain_values(value if isinstance(value, list) else [value])
+                categories += [merged] if len(merged) > 1 else []
                 colours |= dict.fromkeys(merged, category.symbol().color().name())
                 if re.search(r"[^\W\d]", category.label()):  # by default it repeats the values
                     names |= dict.fromkeys(merged, category.label())
-        return cls(colours, names, _unread_layers(layer))
+        return cls(colours, names, _unread_layers(layer), tuple(categories))
 
 
 def read_records(

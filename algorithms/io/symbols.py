@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
@@ -30,13 +30,19 @@ from ..frame.text import tr
 
 _HATCH_SPACING, _HATCH_WIDTH = 1.7, 0.18  # millimetres
 _HATCH_OPACITY = 0.7
+_DASHED = {"use_custom_dash": "1", "customdash": "1.4;0.8", "capstyle": "flat"}
 
 
-def coloured(legend: Legend) -> QgsFeatureRenderer:
+def coloured(legend: Legend, *, outlined: bool = True) -> QgsFeatureRenderer:
     """Return fills in the legend's colours, by the field ``class``."""
-    line = {"outline_color": INK, "outline_width": "0.1"}
+
+    def fill(colour: str) -> QgsFillSymbol:
+        # Without any outline, the background shows as a pale seam between neighbours.
+        line = {"outline_color": INK if outlined else colour, "outline_width": "0.1"}
+        return QgsFillSymbol.createSimple({"color": colour, **line})
+
     categories = [
-        QgsRendererCategory(label, QgsFillSymbol.createSimple({"color": colour, **line}), label)
+        QgsRendererCategory(label, fill(colour), label)
         for label, colour in zip(legend.labels, legend.colours)
     ]
     return QgsCategorizedSymbolRenderer("class", categories)
@@ -115,6 +121,22 @@ def sample_dots(classes: PointClasses | None = None) -> QgsFeatureRenderer:
     if classes.blanks:
         categories.append(QgsRendererCategory("", dot(INK, 0.9, "#ffffff"), tr("no class")))
     return QgsCategorizedSymbolRenderer(classes.field, categories)
+
+
+def contact_lines(kinds: Collection[str | None]) -> QgsFeatureRenderer:
+    """Return those of the ``kinds`` of contact that occur, as geologists draw them."""
+    looks = {
+        "sure": (tr("Contact"), {"width": "0.22"}),
+        "inferred": (tr("Contact, inferred"), {"width": "0.22", **_DASHED}),
+        "fault": (tr("Fault"), {"width": "0.55"}),
+        None: (tr("Contact"), {"width": "0.15"}),
+    }
+    categories = [
+        QgsRendererCategory(kind or "", QgsLineSymbol.createSimple({"color": INK, **look}), label)
+        for kind, (label, look) in looks.items()
+        if kind in kinds
+    ]
+    return QgsCategorizedSymbolRenderer("kind", categories)
 
 
 def numbered(count: int) -> QgsFeatureRenderer:

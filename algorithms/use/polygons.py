@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..frame import parameters as p
-from ..frame import shared
+from ..frame import shared, structures
 from ..frame.base import USE, Algorithm
 from ..frame.parameters import Parameter
 from ..frame.text import tr
@@ -23,7 +24,9 @@ class PolygonsAlgorithm(Algorithm):
         return tr("Polygons from a map")
 
     def keywords(self) -> str:
-        return tr("polygonize,polygonise,vectorise,minimum mapping unit,sieve,patch,publish")
+        return tr(
+            "polygonize,polygonise,vectorise,minimum mapping unit,sieve,publish,smooth,contact"
+        )
 
     def shortHelpString(self) -> str:
         return tr(
@@ -31,8 +34,9 @@ class PolygonsAlgorithm(Algorithm):
             "gaps or overlaps, in the raster's colours, each with its class, its area in square "
             "metres, the mean probability of that class and its share in the uncertainty zone.\n"
             "With a minimum area, each smaller patch takes the class with which it shares the "
-            "longest border. The outlines follow the cells' edges. The limit is 50 million cells "
-            "and 500,000 polygons."
+            "longest border. Smooth boundaries run where the probabilities cross, and keep each "
+            "polygon's area. The contacts can come as lines too, dashed where they are inferred. "
+            "The limit is 50 million cells and 500,000 polygons."
         )
 
     def declare(self) -> list[Parameter]:
@@ -62,6 +66,7 @@ class PolygonsAlgorithm(Algorithm):
                 low=0,
                 advanced=False,
             ),
+            *_linework(),
             p.number(
                 "LEVEL",
                 tr("3-D: level to draw (unit of Z)"),
@@ -81,19 +86,63 @@ class PolygonsAlgorithm(Algorithm):
                 sinks.POLYGONS,
                 by_default=False,
             ),
+            sinks.sink(
+                "OUTPUT_CONTACTS",
+                tr("Contacts"),
+                tr("The lines between classes: class_1, class_2 and kind (sure, inferred, fault)."),
+                sinks.LINES,
+                by_default=False,
+            ),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.polygons import PolygonOptions, make_polygons
         from ..frame.map_inputs import zone_rule
-        from ..io.symbols import coloured, hatched
+        from ..io.lines import read_shapes
+        from ..io.symbols import coloured, contact_lines, hatched
 
-        with_zone = run["OUTPUT_ZONE"] is not None
-        options = PolygonOptions(run["MINIMUM_AREA"], run["LEVEL"], zone_rule(run), with_zone)
+        options = PolygonOptions(
+            minimum_area=run["MINIMUM_AREA"],
+            level=run["LEVEL"],
+            rule=zone_rule(run),
+            with_zone=run["OUTPUT_ZONE"] is not None,
+            smooth=run["SMOOTH"],
+            faults=read_shapes("FAULTS", run["FAULTS"], run.reading),
+            with_contacts=run["OUTPUT_CONTACTS"] is not None,
+            contact_tolerance=run["CONTACT_TOLERANCE"],
+        )
         found = run.perform(make_polygons, run["INPUT"], run["PROBABILITY"], options)
         title = tr("{} polygons").format(found.field_name)
-        results = sinks.write(run, "OUTPUT", found.classes, coloured(found.legend), title)
+        fills = coloured(found.legend, outlined=found.contacts is None)
+        results = sinks.write(run, "OUTPUT", found.classes, fills, title)
         if found.zone is not None:
             title = tr("{} zone polygons").format(found.field_name)
             results |= sinks.write(run, "OUTPUT_ZONE", found.zone, hatched(), title)
+        if found.contacts is not None:
+            lines = contact_lines({kind for *_, kind in found.contacts.rows})
+            title = tr("{} contacts").format(found.field_name)
+            results |= sinks.write(run, "OUTPUT_CONTACTS", found.contacts, lines, title)
         return results
+
+
+def _linework() -> list[Parameter]:
+    help = tr(
+        "Boundaries run where the probabilities cross or, without any, round off the cells' steps. "
+        "Neighbours still share every vertex, and each polygon keeps its area."
+    )
+    smooth = p.flag("SMOOTH", tr("Smooth boundaries"), help, advanced=False, optional=True)
+    smooth.definition.setGuiDefaultValueOverride(True)
+    help = tr("A smooth boundary stays on these lines where it follows them, as a contact “fault”.")
+    return [
+        smooth,
+        replace(structures.faults()[0], help=help, advanced=False),
+        p.number(
+            "CONTACT_TOLERANCE",
+            tr("Contacts are sure if placed within (map units)"),
+            tr(
+                "A contact is sure where both its classes are out of the uncertainty zone within "
+                "this distance, and otherwise inferred. By default 1% of the map's longer side."
+            ),
+            low=0,
+        ),
+    ]

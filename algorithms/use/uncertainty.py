@@ -52,6 +52,7 @@ class UncertaintyAlgorithm(Algorithm):
                 products=("probability", "3-D probability"),
             ),
             *shared.zone(advanced=False),
+            shared.decision(advanced=False),
             shared.threads(),
             usual["OUTPUT"],
             usual["OUTPUT_ZONE"],
@@ -62,6 +63,7 @@ class UncertaintyAlgorithm(Algorithm):
                 tr("The input as fractions that add up to 1, with the classes' names."),
                 by_default=False,
             ),
+            usual["OUTPUT_SECOND"],
             sinks.sink(
                 "OUTPUT_TABLE",
                 tr("Class proportions"),
@@ -83,7 +85,7 @@ class UncertaintyAlgorithm(Algorithm):
         from ..frame.map_inputs import zone_rule
 
         rule = zone_rule(run)
-        result = run.perform(make_uncertainty, run["INPUT"], rule)
+        result = run.perform(make_uncertainty, run["INPUT"], rule, run["DECISION"])
         title = tr("{} proportions").format(result.field_name)
         table = sinks.write(run, "OUTPUT_TABLE", result.proportions, title=title)
         titles = shared.map_titles(result.field_name, rule.limit)

@@ -68,7 +68,7 @@ class CompareAlgorithm(Algorithm):
             *shared.covariates(),
             *structures.faults(),
             *structures.bedding(),
-            *(parameter for parameter in shared.area() if parameter.name != "CELL_SIZE"),
+            *(each for each in shared.area() if each.name not in ("CELL_SIZE", "GRID_LIKE")),
             *shared.depth(),
             p.choice(
                 "SCHEME",

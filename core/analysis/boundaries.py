@@ -102,6 +102,13 @@ class Boundaries:
         junctions[held] = (weights * own[self._around[held]]).sum(axis=1)
         return np.concatenate([own, junctions])
 
+    def areas(self, vertices: Floats) -> Floats:
+        """Return each patch's area ``(P,)``: that of its first ring, less its holes."""
+        (x, y), after = vertices[self.path].T, self.following()
+        doubled = np.add.reduceat((x - x[after]) * (y + y[after]), self.starts[:-1])
+        outer = np.diff(self.owners, prepend=-1) > 0
+        return np.bincount(self.owners, np.abs(doubled) * np.where(outer, 0.5, -0.5))
+
     def rings(self) -> Iterator[tuple[int, Integers]]:
         """Yield each ring's patch, and its vertices with the first repeated at the end."""
         for owner, start, end in zip(self.owners.tolist(), self.starts, self.starts[1:]):

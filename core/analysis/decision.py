@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Floats, Integers
+from ..base.errors import CatfieldError
 from ..base.feedback import Feedback
 from .products import most_probable
 
@@ -64,6 +65,15 @@ class Decision:
             return probabilities
         bonus = np.array(self.bonus, np.float32).reshape(-1, *[1] * (probabilities.ndim - 1))
         return _possible(probabilities) + bonus
+
+
+def require_decision(choice: object) -> None:
+    """Refuse what is not a value of ``DECISION``."""
+    if choice not in (MOST_PROBABLE, KEEP_SHARES):
+        raise CatfieldError(
+            f"`DECISION` is {choice!r}. Give 0 for the most probable class, or 1 to keep the "
+            "classes' expected shares."
+        )
 
 
 def runner_up(probabilities: Floats, chosen: Integers) -> Integers:

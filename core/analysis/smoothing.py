@@ -10,11 +10,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..base.arrays import Flags, Floats
+from ..base.arrays import Flags, Floats, Integers
 from ..base.feedback import Feedback
 from .boundaries import FARTHEST, Boundaries
 
-_SMOOTHING_ROUNDS, _ROUNDS = 24, 64  # the later rounds only restore the areas
+_SMOOTHING_ROUNDS, _ROUNDS = 24, 200  # the later rounds only restore the areas
+_AREA_TOLERANCE = 0.002
 _DAMPING = 0.6
 _JUMP = 1.0  # a lead that falls by this from one cell to the next does not say where it crosses 0
 
@@ -55,7 +56,7 @@ def fault_crossings(boundaries: Boundaries, faults: Sequence[Floats]) -> Floats:
 
 
 def smoothed(
-    boundaries: Boundaries, cells: Floats, known: Floats, on_fault: Flags, feedback: Feedback
+    boundaries: Boundaries, cells: Integers, known: Floats, on_fault: Flags, feedback: Feedback
 ) -> Floats:
     """Return the vertices ``(v, 2)`` of smooth boundaries.
 
@@ -83,16 +84,11 @@ def smoothed(
         # Each patch pushes on all its edges, as far as would give it its area if no other pushed.
         slid, gain = slid.clip(-FARTHEST, FARTHEST), np.abs(span) / 2 * ~on_fault
         reach = np.bincount(first, gain, len(cells)) + np.bincount(second, gain, len(cells))
-        push = (cells - _areas(boundaries, vertices, following)) / np.maximum(reach, 1.0)
+        lacking = cells - boundaries.areas(vertices)
+        if turn >= _SMOOTHING_ROUNDS and (np.abs(lacking) < _AREA_TOLERANCE * cells)[reach > 0].all():
+            break
+        push = lacking / np.maximum(reach, 1.0)
         slid = (slid + ~on_fault * _DAMPING * (push[first] - push[second])).clip(
             -FARTHEST, FARTHEST
         )
     return boundaries.vertices(slid, on_fault)
-
-
-def _areas(boundaries: Boundaries, vertices: Floats, following: np.ndarray) -> Floats:
-    """Return each patch's area: that of its first ring, less its holes."""
-    x, y = vertices[boundaries.path].T
-    doubled = np.add.reduceat((x - x[following]) * (y + y[following]), boundaries.starts[:-1])
-    outer = np.diff(boundaries.owners, prepend=-1) > 0
-    return np.bincount(boundaries.owners, np.abs(doubled) * np.where(outer, 0.5, -0.5))

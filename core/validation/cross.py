@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.products import ZoneRule, most_probable
+from ..analysis.decision import Decision
+from ..analysis.products import ZoneRule
 from ..base import engine
 from ..base.arrays import Floats
 from ..base.feedback import Feedback
@@ -29,12 +30,14 @@ class Validation(Scores):
         probabilities: ``(t, K)`` what each test's fold predicted for it.
         right: ``(t,)`` 1 where that was the observed class; a share, where several were observed.
         without: such probabilities for each set of covariates that ``validate`` was to hide.
+        decision: how the tests took their classes from the probabilities.
     """
 
     trial: Trial = field(repr=False)
     probabilities: Floats = field(repr=False)
     right: Floats = field(repr=False)
     without: tuple[Floats, ...] = field(default=(), repr=False)
+    decision: Decision = field(default_factory=Decision, repr=False)
 
     @property
     def majority(self) -> tuple[object, float]:
@@ -98,15 +101,19 @@ def validate(
     feedback: Feedback,
     rule: ZoneRule | None = None,
     hidden: Sequence[Sequence[int]] = (),
+    decision: Decision | None = None,
 ) -> Validation:
     """Put a ``model`` that was fitted to all of the trial's samples through its folds.
 
     Each test is predicted again for each set of ``hidden`` columns, with those covariates unknown.
+    The tests take their classes by the ``decision`` that the map was made with.
     """
     folds = _predict_folds(model, trial, hidden, threads, feedback)
     probabilities, *without = np.concatenate(folds, axis=1)
     observed = trial.samples.indicators[trial.rows]
-    mapped = most_probable(probabilities.T.astype(np.float32))[0]  # ties fall as in the rasters
+    decision = decision or Decision()
+    # In single precision, ties fall as in the rasters.
+    mapped = decision.choose(probabilities.T.astype(np.float32))[0]
     # Where several classes were observed at one location, each takes its share of the test.
     test, code = np.nonzero(observed)
     weights = trial.weights[test] * observed[test, code]
@@ -114,7 +121,7 @@ def validate(
     right = observed[np.arange(len(mapped)), mapped]
     interval = trial.interval(right)
     return Validation(
-        trial.samples.classes, sums, interval, trial, probabilities, right, tuple(without)
+        trial.samples.classes, sums, interval, trial, probabilities, right, tuple(without), decision
     )
 
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.products import most_probable
 from ..base.arrays import Floats
 from ..base.feedback import Feedback
 from ..estimator import Estimator
@@ -29,7 +28,7 @@ def gain_over(validation: Validation, other: Floats) -> Gain:
     """Return a validation's lead over ``other (t, K)`` probabilities for the same tests."""
     trial = validation.trial
     observed = trial.samples.indicators[trial.rows]
-    mapped = most_probable(other.T.astype(np.float32))[0]
+    mapped = validation.decision.choose(other.T.astype(np.float32))[0]
     right = validation.right - observed[np.arange(len(mapped)), mapped]
     closer = ((other - observed) ** 2 - (validation.probabilities - observed) ** 2).sum(axis=1)
     accuracy, brier = (

@@ -20,6 +20,7 @@ CLASSES = "OUTPUT"
 PROBABILITY = "OUTPUT_PROBABILITY"
 ZONE = "OUTPUT_ZONE"
 UNCERTAINTY = "OUTPUT_UNCERTAINTY"
+SECOND = "OUTPUT_SECOND"
 
 ZONE_NODATA = 255
 
@@ -94,6 +95,7 @@ def standard_products(field_name: str, legend: Legend) -> dict[str, Product]:
     doubts = ("Interpolation variance", "Sureness", "Probability of the mapped class")
     return {
         CLASSES: Product.of_classes("classes", (field_name,), legend),
+        SECOND: Product.of_classes("classes", (f"{field_name}, second most probable",), legend),
         PROBABILITY: Product(
             "probability", legend.labels, sidecars.ramp_style(0, 1, ordered_colours(5))
         ),

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...core.analysis.boundaries import Boundaries
 from ...core.analysis.patches import Patches, find_patches, require_size
 from ...core.analysis.products import ZoneRule
 from ...core.base.arrays import Floats, Integers
@@ -29,10 +30,11 @@ _UNCERTAIN = 1
 
 @dataclass(frozen=True)
 class Sheet:
-    """A layer to be: each cell's patch ``(rows, columns)``, and a row for each that is drawn."""
+    """A layer to be: patches of classes, or else of the zone, and a row for each that is drawn."""
 
-    index: Integers
+    patches: Patches
     rows: dict[int, tuple[object, ...]]
+    of_zone: bool = False
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ class Level:
             means.add(window, own, self.rule.contains(bands.max(axis=0)))
         values = zip(patches.classes.tolist(), patches.area.tolist(), *means.result().tolist())
         rows = [(legend.labels[k], legend.codes[k], *numbers) for k, *numbers in values]
-        return Sheet(patches.index, dict(enumerate(rows)))
+        return Sheet(patches, dict(enumerate(rows)))
 
     def zone_sheet(self, minimum_area: float, feedback: Feedback) -> Sheet:
         """Return a polygon for each patch of the uncertainty zone, with ``ZONE_COLUMNS``."""
@@ -111,7 +113,32 @@ class Level:
             means.add(window, bands.max(axis=0))
         drawn = np.flatnonzero(patches.classes == _UNCERTAIN)
         rows = zip(patches.area[drawn].tolist(), means.result()[0, drawn].tolist())
-        return Sheet(patches.index, dict(zip(drawn.tolist(), rows)))
+        return Sheet(patches, dict(zip(drawn.tolist(), rows)), of_zone=True)
+
+    def leads(self, sheet: Sheet, boundaries: Boundaries, feedback: Feedback) -> Floats:
+        """Return how far the class before each edge leads that after it, in both cells ``(2, e)``.
+
+        It is NaN without probabilities, and for the zone.
+        """
+        leads = np.full(boundaries.rows.shape, np.nan)
+        for window, bands in () if sheet.of_zone else self._probabilities(feedback):
+            rows, columns = boundaries.rows - window.row, boundaries.columns - window.column
+            inside = (
+                (rows >= 0) & (rows < window.rows) & (columns >= 0) & (columns < window.columns)
+            )
+            classes = sheet.patches.classes[boundaries.patches[:, np.nonzero(inside)[1]]]
+            first, second = bands[np.array(self.bands)[classes], rows[inside], columns[inside]]
+            leads[inside] = first - second
+        return leads
+
+    def certain(self, sheet: Sheet, feedback: Feedback) -> Integers:
+        """Return each cell's class ``(rows, columns)``, and -1 where that class is in doubt."""
+        patches = sheet.patches
+        cells = patches.classes.astype(np.int16)[patches.index]
+        for window, bands in self._probabilities(feedback):
+            own = patches.own(bands[self.bands], window.row, window.column)
+            cells[_slices(window)][np.isnan(own) | self.rule.contains(own)] = -1
+        return cells
 
     def _patches(self, cells: Integers, minimum_area: float, feedback: Feedback) -> Patches:
         patches = find_patches(cells, minimum_area, self.areas, feedback)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol, Union, runtime_checkable
 
 import numpy as np
 
 from ...core.analysis import products
+from ...core.analysis.decision import Decision, runner_up
 from ...core.analysis.products import Tally, ZoneRule
 from ...core.base.arrays import Array, Floats
 from ..space.areas import CellAreas
@@ -19,6 +20,8 @@ from .ground import GroundGrid
 from .legend import Legend
 
 _PREVIEW_SIDE = 800
+_VALUES_TO_DECIDE_BY = 1_500_000  # probabilities
+_GOLDEN = (5**0.5 - 1) / 2  # the fractions of its multiples spread out most evenly
 
 
 @runtime_checkable
@@ -104,16 +107,20 @@ class Renderer:
     wanted: Collection[str]
     areas: CellAreas
     ground: GroundGrid | None = None
+    decision: Decision = field(default_factory=Decision)
 
     def __call__(self, stack: Stack) -> Rendered:
         bands = self._read(stack)
         probabilities = bands[layout.PROBABILITY]
-        best, top = products.most_probable(probabilities)
+        best, top = self.decision.choose(probabilities)
         zone, empty = self.rule.contains(top), np.isnan(top)
         best[empty] = -1
+        dtype, nodata = self.legend.storage
+        codes = np.array([*self.legend.codes, nodata], dtype)
         if layout.CLASSES in self.wanted:
-            dtype, nodata = self.legend.storage
-            bands[layout.CLASSES] = np.array([*self.legend.codes, nodata], dtype)[best][None]
+            bands[layout.CLASSES] = codes[best][None]
+        if layout.SECOND in self.wanted:
+            bands[layout.SECOND] = codes[runner_up(probabilities, best)][None]
         if layout.ZONE in self.wanted:
             bands[layout.ZONE] = np.where(empty, np.uint8(layout.ZONE_NODATA), zone)[None]
         if layout.UNCERTAINTY in self.wanted:
@@ -133,6 +140,19 @@ class Renderer:
         shape = (-1, window.rows, window.columns)
         written = {name: bands[name].swapaxes(0, 1).reshape(shape) for name in self.wanted}
         return Rendered(stack, written, tally, thinned)
+
+    def scattered(self, stack: Stack) -> tuple[Array, Floats, Floats]:
+        """Return the numbers ``(m,)``, areas and probabilities ``(K, m)`` of some mapped cells.
+
+        They are spread evenly over the map, and are the same however it is cut into stacks.
+        """
+        grid, (row, column, rows, columns) = self.grid, stack.window
+        places = np.ix_(stack.levels, range(row, row + rows), range(column, column + columns))
+        numbers = ((places[0] * grid.rows + places[1]) * grid.columns + places[2]).ravel()
+        share = _VALUES_TO_DECIDE_BY / (len(self.legend) * grid.depth * grid.rows * grid.columns)
+        probabilities = self._read(stack)[layout.PROBABILITY].reshape(len(self.legend), -1)
+        kept = (numbers * _GOLDEN % 1 < share) & ~np.isnan(probabilities[0])
+        return numbers[kept], self._weights(stack)[kept], probabilities[:, kept]
 
     def _read(self, stack: Stack) -> dict[str, Array]:
         if isinstance(self.source, StackSource):

@@ -7,6 +7,9 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
+from ...core.analysis.decision import MOST_PROBABLE, Decision
 from ...core.analysis.products import Tally, ZoneRule
 from ...core.base.engine import Workers
 from ...core.base.errors import CatfieldError
@@ -22,6 +25,7 @@ from .staging import Staging
 from .tiles import Focus, Preview, Renderer, Source
 
 _SIDE_IN_3D = 64  # small, so that a stack holds many levels of each column
+_WIDE_GAP = 1.0  # percentage points
 
 
 class Written(NamedTuple):
@@ -57,8 +61,30 @@ class MapWriter:
         """Refuse what cannot be written, while no time has been spent."""
         self._files()
 
+    def decide(self, choice: int, source: Source, workers: Workers, feedback: Feedback) -> Decision:
+        """Return the rule for a value of ``DECISION``. To keep shares takes a pass over the map."""
+        if choice == MOST_PROBABLE:
+            return Decision()
+        grid, bands = self.grid, len(self.legend)
+        areas = CellAreas(grid, self.gis)
+        render = Renderer(source, grid, self.legend, self.rule, (), areas, self.ground)
+        stacks = grid.stacks(_SIDE_IN_3D if grid.depth > 1 else tile_side(bands), bands)
+        found = zip(*workers.map(render.scattered, *stacks, feedback.part(0.0, 0.9)))
+        numbers, weights, probabilities = (np.concatenate(each, axis=-1) for each in found)
+        if not len(numbers):
+            return Decision()
+        order = np.argsort(numbers)
+        reached = np.cumsum(weights[order]) * len(order) / weights.sum()
+        by_area = order[np.searchsorted(reached, np.arange(len(order)) + 0.5)]
+        return Decision.keeping_shares(probabilities[:, by_area], feedback.part(0.9, 1.0))
+
     def write(
-        self, source: Source, workers: Workers, feedback: Feedback, tile_size: int | None = None
+        self,
+        source: Source,
+        workers: Workers,
+        feedback: Feedback,
+        tile_size: int | None = None,
+        decision: Decision | None = None,
     ) -> Written:
         """Make every tile from ``source``. The result does not depend on ``tile_size``."""
         files = self._files()
@@ -72,7 +98,16 @@ class MapWriter:
         block = _SIDE_IN_3D if grid.depth > 1 else tile_side(bands)
         size = tile_size or block
         areas = CellAreas(grid, self.gis)
-        render = Renderer(source, grid, self.legend, self.rule, tuple(products), areas, self.ground)
+        render = Renderer(
+            source,
+            grid,
+            self.legend,
+            self.rule,
+            tuple(products),
+            areas,
+            self.ground,
+            decision or Decision(),
+        )
         preview, tally = Preview.blank(grid, self._focus), None
         with files.created(block, feedback) as canvas:
             stacks = workers.map(render, *grid.stacks(size, bands), canvas.feedback)
@@ -89,6 +124,8 @@ class MapWriter:
                     "maximum distance overlap, and that the cells are small enough to fit inside. "
                     "For samples in degrees, the distance is in metres."
                 )
+        if decision is not None and decision.bonus:
+            _log_shares(tally, feedback)
         for name, product in products.items():
             files.write_sidecars(name, files.opening_style(product, self._focus.level), feedback)
         return Written(tally, preview)
@@ -105,3 +142,13 @@ class MapWriter:
         grid = self.grid
         level = grid.depth // 2 if self.ground is None else level_in_the_ground(grid, self.ground)
         return self.focus or Focus(level, grid.rows // 2)
+
+
+def _log_shares(tally: Tally, feedback: Feedback) -> None:
+    """Say how well a map has kept the classes' expected shares."""
+    gap = 100 * np.abs(tally.area / tally.total_area - tally.proportions).max()
+    message = f"Each class's share of the map is within {gap:.2f} points of its expected share."
+    if gap > _WIDE_GAP:
+        feedback.warn(f"{message} Many cells have the same probabilities, and cannot be divided.")
+    else:
+        feedback.info(message)

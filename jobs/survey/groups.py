@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from ...core.base.checks import require_count
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted, listed
-from ...core.labels import clean_label, in_order
+from ...core.labels import clean_label, in_order, is_integer
 from .group_table import GroupTable, LabelFinder
 from .inputs import MapOptions, Records
 from .labels import code_names, value_counts
@@ -39,6 +39,31 @@ def merge_classes(
         require_count("GATHER_RARE", options.gather_rare, 0)
         records = _gathered(records, options.gather_rare, options.merge_case, feedback)
     return records
+
+
+def merged_as_styled(
+    records: Records, categories: Sequence[Sequence[object]], feedback: Feedback
+) -> Records:
+    """Return the records with one class for each of the style's ``categories`` of several values.
+
+    It takes the category's colour and name. Integer codes keep the first of them.
+    """
+    new: dict[str | None, object] = {}
+    colours = dict(records.colours)
+    for values in categories:
+        labels = [label for label in map(_label, values) if label is not None]
+        if len(labels) > 1:
+            name = records.names.get(values[0]) or ", ".join(labels)
+            merged = labels[0] if all(map(is_integer, labels)) else name
+            new |= dict.fromkeys(labels, merged)
+            colours[merged] = records.colours[values[0]]
+            feedback.info(
+                f"Merged as in the layer's style, into {name}: {listed(labels, _MOST_NAMED)}."
+            )
+    if not new:
+        return records
+    to = {v: new.get(_label(v), v) for v in value_counts(records.labels, records.field_name)}
+    return replace(records, labels=list(map(to.get, records.labels)), colours=colours)
 
 
 def _grouped(records: Records, table: GroupTable, merge_case: bool, feedback: Feedback) -> Records:

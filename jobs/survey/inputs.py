@@ -79,6 +79,8 @@ class MapOptions:
     surface: MapFile | None = None
     honour_samples: bool = False
     boreholes: bool = False
+    grid_like: MapFile | None = None
+    decision: int = 0
     groups: GroupTable | None = None
     gather_rare: int | None = None
     structures: StructureOptions = field(default_factory=StructureOptions)

@@ -18,6 +18,7 @@ from ...core.validation.trial import MOST_TARGETS
 from ..job import Job
 from ..rasters.ground import Surface
 from ..rasters.layout import Product
+from ..rasters.template import aligned, template_grid
 from ..rasters.tiles import Focus
 from ..rasters.writing import MapWriter
 from ..space.gis import Crs, Gis, Window
@@ -102,6 +103,10 @@ def plan_map(
                 "clear SURFACE. A raster that should help to predict goes in COVARIATES."
             )
         surface = Surface.of(gis, options.surface, records.crs, feedback)
+    template = None
+    if options.grid_like is not None:
+        template = template_grid(gis, options.grid_like, records.crs)
+        options = _following(template, options)
     if options.boreholes:
         records = with_heights(records, surface, feedback)
     survey = clean_survey(records, options, gis, feedback, dimensions=dimensions, cut=cut)
@@ -115,7 +120,13 @@ def plan_map(
         reach = (Neighbourhood(samples.coords[:, :2], 1), options.max_distance)
     if options.boreholes and cell_size is None:
         cell_size = default_cell_size(extent, samples, options)
-    grid = Grid.covering(extent, cell_size, levels)
+
+    def covering(levels: tuple[float, ...]) -> Grid:
+        if template is None:
+            return Grid.covering(extent, cell_size, levels)
+        return aligned(template, extent, levels)
+
+    grid = covering(levels)
     domain = Domain(grid, gis, survey.crs, outlines, reach, survey.covariates, step)
 
     terrain = None
@@ -123,11 +134,22 @@ def plan_map(
         terrain = find_terrain(records, survey, grid, surface, gis, feedback)
     if options.boreholes:
         levels, step = model_levels(samples, options, _ceiling(domain, terrain, samples.coords))
-        domain = replace(domain, grid=Grid.covering(extent, cell_size, levels), level_step=step)
+        domain = replace(domain, grid=covering(levels), level_step=step)
         if options.level_bottom is None:
             warn_of_few_deep_holes(samples, levels, feedback)
     _check_grid(domain.grid, samples.coords, feedback)
     return Plan(survey, domain) if terrain is None else _grounded(survey, domain, terrain, feedback)
+
+
+def _following(template: Grid, options: MapOptions) -> MapOptions:
+    """Return the options with the CRS of ``GRID_LIKE``, and its extent unless they give an area."""
+    if options.cell_size is not None or options.target_crs is not None:
+        raise CatfieldError(
+            "`GRID_LIKE` sets the map's cells and its CRS. Clear `CELL_SIZE` and `TARGET_CRS`, or "
+            "clear `GRID_LIKE`."
+        )
+    extent = options.extent or (template.extent if options.mask is None else None)
+    return replace(options, extent=extent, target_crs=template.crs)
 
 
 def _area(

@@ -77,8 +77,8 @@ def warn_of_lost_classes(plan: Plan, tally: Tally, feedback: Feedback) -> None:
         feedback.warn(
             f"The map loses, or nearly loses: {listed(named, 8)}. A class that comes in bodies "
             "smaller than the gaps between samples is seldom the most probable one. Its "
-            "probabilities still show where it is likely, and simulation keeps its share. GROUPS "
-            "merges it with a similar class."
+            "probabilities still show where it is likely, and `DECISION` or simulation keeps its "
+            "share. `GROUPS` merges it with a similar class."
         )
 
 
