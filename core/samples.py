@@ -34,6 +34,8 @@ class Samples:
             must withhold a test's ground along with its class.
         group_names: the label that the user gave each number in ``groups``, or None.
         faults, bedding: those that lie near the samples, or None. See ``with_structures``.
+        has_outcrops: whether ``groups`` gathers the samples of lines or polygons. They repeat one
+            observation, so a method must not test one of them against the others.
     """
 
     coords: Floats
@@ -49,6 +51,7 @@ class Samples:
     ground_is_estimated: bool = False
     faults: Offsets | None = None
     bedding: Bedding | None = None
+    has_outcrops: bool = False
 
     @classmethod
     def from_arrays(

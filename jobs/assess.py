@@ -1,4 +1,4 @@
-"""How right a finished map is, against points or a raster that played no part in making it.
+"""How right a finished map is, against points, polygons or a raster that had no part in it.
 
 map and reference -> classes paired by name -> compared -> scores -> report, and a table
 """
@@ -35,7 +35,7 @@ class Subject(NamedTuple):
 
 
 class ReferencePoints(NamedTuple):
-    """Points of known class, what messages call them, and what cuts or merges their values."""
+    """Places of known class, what messages call them, and what cuts or merges their values."""
 
     records: Records
     name: str
@@ -59,10 +59,19 @@ class AssessResult:
         label, share = scores.majority
         accuracy = percent(scores.accuracy, 1)
         found = f"The map agrees with {self.reference} on {accuracy} of the area that both cover."
-        if scores.of_points:
+        interval = f"(95% interval: {between(scores.interval)})"
+        if scores.by_feature is not None:
             found = (
-                f"The map is right at {accuracy} of {counted(scores.count, 'point')} (95% "
-                f"interval: {between(scores.interval)})."
+                f"The map is right on {accuracy} of the area of "
+                f"{counted(scores.features, 'polygon')} {interval}, and on "
+                f"{percent(scores.by_feature, 1)} if each counts once, whatever its size."
+            )
+        elif scores.features:
+            features = counted(scores.features, "feature")
+            found = f"The map is right at {accuracy} of {features}, each counting once {interval}."
+        elif scores.of_points:
+            found = (
+                f"The map is right at {accuracy} of {counted(scores.count, 'point')} {interval}."
             )
         rival = f"Calling everything {label}, the commonest class, would get {percent(share, 1)}."
         return f"{found} {rival}"

@@ -131,6 +131,7 @@ def make_simulation(
     targets = Targets(cells.points, cells.covariates, cells.ground, homes)
     part = feedback.part(0.08, 0.7)
     drawn = realise(method, survey.samples, targets, drawing, workers, part, survey.unit)
+    cells.impose_cover(drawn.codes)
     areas = drawn.areas(cells.areas, feedback)
     _warn_of_noise(cells, drawn.codes[0], plan.focus.level, feedback)
     tiles = _Tiles(cells, drawn.codes, survey.legend)

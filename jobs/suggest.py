@@ -18,6 +18,7 @@ from ..core.base.feedback import Feedback
 from ..core.base.summary import counted, listed
 from .features import Features, point_wkb
 from .job import Job
+from .outcrops.spreading import spread
 from .rasters.opening import MapFile, ProbabilityMap, open_probabilities, side_to_read
 from .space.gis import Window
 from .space.grid import Grid, Tile
@@ -46,7 +47,7 @@ def make_suggestions(
     require_count("COUNT", count, 1, MAX_SUGGESTIONS)
     feedback = job.feedback
     raster = open_probabilities(job.gis, file, feedback.part(0.0, 0.15))
-    known = _sample_points(raster, samples, feedback)
+    known = _sample_points(raster, spread(samples, feedback), feedback)
     mapped, allowed = _scan(
         raster, _outline(raster, mask, feedback), known, feedback.part(0.15, 0.7)
     )

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from ..core.continuity.structure import COLUMNS, Structure, find_structure
 from .features import Features
 from .job import Job
+from .outcrops.spreading import spread
 from .reporting import Reporter, add_report
 from .survey.cleaning import Survey, clean_survey
 from .survey.inputs import MapOptions, Records
@@ -48,6 +49,7 @@ def make_transiograms(
 ) -> Transiograms:
     """Count and fit the transiograms of the records, and log their ranges."""
     feedback, dimensions = job.feedback, 3 if lagging.three_d else 2
+    records = spread(records, feedback, dimensions)
     survey = clean_survey(records, options, job.gis, feedback.part(0, 0.1), dimensions=dimensions)
     structure = find_structure(
         survey.samples,

@@ -26,13 +26,16 @@ def write_assessment(result: AssessResult, path: Path, feedback: Feedback, comma
     """Write the page. ``command`` repeats the run."""
     assessment, subject, reference = result.scores, result.subject, result.reference
     count = counted(assessment.count, "point" if assessment.of_points else "cell")
+    if assessment.features:
+        count = counted(assessment.features, "feature")
     page = Page(f"Accuracy of “{subject.file.name}”", signature(f"Against {reference}", count))
     page.lead(result.verdict)
     page.warnings(result.warnings)
-    if assessment.of_points:
+    if assessment.of_points or assessment.features:
         page.note(
-            "This is the accuracy of the whole map only if the points played no part in making "
-            "it, and are spread over it at random or evenly."
+            f"This is the accuracy of the whole map only if the "
+            f"{'features' if assessment.features else 'points'} played no part in making it, and "
+            "are spread over it at random or evenly."
         )
     page.heading("Where it is wrong")
     _add_agreement(page, assessment, subject)

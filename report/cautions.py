@@ -96,7 +96,10 @@ def how_tested(trial: Trial, unit: str) -> str:
     samples = trial.samples
     whole = ""
     if samples.groups is not None:
-        whole = f", whole {'boreholes' if samples.dimensions == 3 else 'groups'} at a time,"
+        kind = "boreholes" if samples.dimensions == 3 else "groups"
+        if samples.has_outcrops:
+            kind = "boreholes and outcrops" if samples.dimensions == 3 else "outcrops"
+        whole = f", whole {kind} at a time,"
     tested = len(np.unique(trial.rows))
     which = "All" if tested == len(samples) else f"{tested:,} of the"
     text = (

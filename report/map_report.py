@@ -17,7 +17,7 @@ from ..jobs.interpolate import MapResult
 from ..jobs.reporting import between, percent
 from ..jobs.survey.plan import levels_meet_samples
 from ..jobs.survey.shares import VolumeScale
-from . import cautions
+from . import cautions, outcrops
 from .covariates import CovariateAccount
 from .maps import add_maps
 from .page import Page, signature
@@ -52,10 +52,11 @@ def write_map_report(
         concerns = []
     elif units(survey.samples).max() + 1 >= FEWEST_TO_VALIDATE:
         validation, nearest = _validated(result, covariates.hidden, feedback.part(0.0, 0.85))
-        verdict = _verdict(validation, nearest)
+        verdict = _verdict(validation, nearest, outcrops.scope(result.plan.domain))
         concerns = _concerns(result, validation, nearest)
     else:
         places = "boreholes" if survey.samples.dimensions == 3 else "sample locations"
+        places = "features" if survey.samples.has_outcrops else places
         verdict = (
             f"The accuracy of this map is unknown: measuring it takes at least "
             f"{FEWEST_TO_VALIDATE} {places}."
@@ -101,15 +102,15 @@ def _validated(
     return validation, validate(nearest, trial, result.threads, feedback.part(0.92, 1.0))
 
 
-def _verdict(validation: Validation, nearest: Validation | None) -> str:
+def _verdict(validation: Validation, nearest: Validation | None, scope: str) -> str:
     label, share = validation.majority
     rival = "Calling"
     if nearest is not None:
         rival = f"Nearest neighbour would get {percent(nearest.accuracy)}, and calling"
     return (
         f"Expect this map to show the right class in about {percent(validation.accuracy)} of its "
-        f"cells (95% interval: {between(validation.interval)}). {rival} everything {label}, the "
-        f"commonest class, would get {percent(share)}."
+        f"cells (95% interval: {between(validation.interval)}).{scope} {rival} everything "
+        f"{label}, the commonest class, would get {percent(share)}."
     )
 
 
@@ -118,6 +119,7 @@ def _concerns(result: MapResult, validation: Validation, nearest: Validation | N
     concerns = [
         *cautions.no_structure(validation),
         *cautions.layout(trial, result.plan.survey.unit),
+        *outcrops.lone_classes(trial.samples),
     ]
     if nearest is not None:
         noise = margin(nearest.right - validation.right, trial.weights, trial.blocks)
@@ -144,7 +146,9 @@ def _add_validation(page: Page, result: MapResult, validation: Validation) -> No
 def _subtitle(result: MapResult) -> str:
     survey = result.plan.survey
     samples = counted(len(survey.samples), "sample")
-    if survey.samples.dimensions == 3:
+    if survey.samples.has_outcrops:
+        samples += f" from {counted(int(units(survey.samples).max()) + 1, 'feature')}"
+    elif survey.samples.dimensions == 3:
         samples += f" in {counted(int(units(survey.samples).max()) + 1, 'borehole')}"
     classes = counted(len(survey.legend), "class", "classes")
     return signature(samples, classes, result.model.title)

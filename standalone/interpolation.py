@@ -63,7 +63,7 @@ def interpolate(
     output_estimate: Output = None,
     output_report: Output = None,
 ) -> MapResult:
-    """Map the classes in ``field`` of a point file or GeoDataFrame, and write the given outputs.
+    """Map the classes in ``field`` of a vector file or GeoDataFrame, and write the given outputs.
 
     The keywords are the QGIS algorithms' parameters, in lower case. Those that differ:
 

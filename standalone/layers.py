@@ -15,9 +15,10 @@ from shapely.ops import unary_union
 from shapely.validation import make_valid
 
 from ..core import CatfieldError, Feedback
+from ..jobs.outcrops.shape import Shape
 from ..jobs.space.shapes import Mask
 from ..jobs.survey.collars import HoleFields
-from ..jobs.survey.inputs import Records, no_geometry, no_such_field, not_points
+from ..jobs.survey.inputs import Records, no_geometry, no_such_field
 from ..jobs.survey.labels import numbers
 from ..jobs.tables.formats.files import TABLE_SUFFIXES
 from .gis import as_crs
@@ -41,7 +42,7 @@ def read_records(
     depth_field: str | None = None,
     usual_fields: bool = False,
 ) -> Records:
-    """Return a row for each point of a table, vector file or frame, and each feature without one.
+    """Return a row for each point, line, polygon or empty feature of a table, file or frame.
 
     A feature's id is its place in the frame's index: for a file, its number counted from 0.
     With ``usual_fields``, the fields of holes and depths are found by name if they are not given.
@@ -52,7 +53,7 @@ def read_records(
     elif path is not None:
         source = read_single_points(path, layer) or read_frame(path, layer)
         names = domain_names(path, layer, field) if field else {}
-    coords, table, crs = source if isinstance(source, Points) else _points(source)
+    coords, table, crs, shapes = source if isinstance(source, Points) else _points(source)
     ids = table.index.tolist()
 
     def column(name: str) -> list[object]:
@@ -69,7 +70,17 @@ def read_records(
     if usual_fields:
         fields = fields.or_usual(list(map(str, table.columns)), feedback or Feedback())
     holes, depths = (column(name) if name else None for name in fields)
-    return Records(field or "", coords, labels, ids, as_crs(crs), holes, depths=depths, names=names)
+    return Records(
+        field or "",
+        coords,
+        labels,
+        ids,
+        as_crs(crs),
+        holes,
+        depths=depths,
+        names=names,
+        shapes=shapes,
+    )
 
 
 def read_mask(source: Any) -> Mask:
@@ -100,15 +111,28 @@ def _points(frame: Any) -> Points:
             return Points(shapely.get_coordinates(shapes.values, include_z=True), table, frame.crs)
         xyz = [(*point.coords[0], np.nan)[:3] for point in shapes.values.data]
         return Points(np.array(xyz), table, frame.crs)
-    coords, rows = [], []
+    coords, outcrops = [], {}
+    rows: list[int] = []
     for row, shape in enumerate(shapes):
-        parts = [] if shape is None or shape.is_empty else getattr(shape, "geoms", [shape])
-        if any(part.geom_type != "Point" for part in parts):
-            raise not_points(frame.index[row], shape.geom_type)
-        for point in [part.coords[0] for part in parts if not part.is_empty] or [()]:
+        for point in _parts(shape) or [()]:
+            if isinstance(point, Shape):
+                outcrops[len(rows)], point = point, tuple(point.vertices[0, :2])
             coords.append((*point, np.nan, np.nan, np.nan)[:3])
             rows.append(row)
-    return Points(np.array(coords, dtype=np.float64).reshape(-1, 3), table.iloc[rows], frame.crs)
+    return Points(np.array(coords, float).reshape(-1, 3), table.iloc[rows], frame.crs, outcrops)
+
+
+def _parts(shape: BaseGeometry | None) -> list[tuple[float, ...] | Shape]:
+    """Return the points, lines and polygons in a geometry."""
+    if shape is None or shape.is_empty:
+        return []
+    if hasattr(shape, "geoms"):
+        return [each for part in shape.geoms for each in _parts(part)]
+    if shape.geom_type == "Point":
+        return [shape.coords[0]]
+    is_polygon = shape.geom_type == "Polygon"
+    paths = [shape.exterior, *shape.interiors] if is_polygon else [shape]
+    return [Shape.of([np.array(path.coords) for path in paths], is_polygon) or ()]
 
 
 def _polygons(shape: BaseGeometry) -> list[BaseGeometry]:

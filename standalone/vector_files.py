@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import sqlite3
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from ..core import CatfieldError
 from ..core.base.arrays import Floats
 from ..core.base.summary import listed
 from ..jobs.files.sources import cut_short, require_whole_shapefile
+from ..jobs.outcrops.shape import Shape
 from ..jobs.tables.formats.xls import GDAL_OPTIONS
 
 _WITH_FIONA = not hasattr(geopandas, "list_layers")
@@ -33,11 +34,15 @@ _DOMAIN = """
 
 
 class Points(NamedTuple):
-    """``coords (n, 3)``, NaN where one is lacking, and a ``table`` with a row for each."""
+    """``coords (n, 3)``, NaN where one is lacking, and a ``table`` with a row for each.
+
+    ``shapes`` are the lines and polygons among them, as in ``Records``.
+    """
 
     coords: Floats
     table: pandas.DataFrame
     crs: Any
+    shapes: Mapping[int, Shape] = {}
 
 
 def read_frame(path: Path, layer: str | None = None) -> geopandas.GeoDataFrame:

@@ -143,6 +143,14 @@ def features(
 def points(name: str, label: str, help: str, *, optional: bool = False) -> Parameter:
     """A point layer, or its selected features, read as a feature source."""
     kinds = [QgsProcessing.SourceType.TypeVectorPoint]
+    definition = QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional)
+    return Parameter(definition, help, _or_fail(QgsProcessingParameters.parameterAsSource))
+
+
+def observations(name: str, label: str, help: str, *, optional: bool = False) -> Parameter:
+    """A layer of points, lines or polygons, or its selected features, read as a feature source."""
+    types = QgsProcessing.SourceType
+    kinds = [types.TypeVectorPoint, types.TypeVectorLine, types.TypeVectorPolygon]
     return features(name, label, help, kinds, optional=optional)
 
 

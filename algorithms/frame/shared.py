@@ -20,7 +20,14 @@ from .text import tr
 def samples() -> list[Parameter]:
     """``INPUT`` and ``FIELD``."""
     return [
-        p.points("INPUT", tr("Samples"), tr("Points that carry a class.")),
+        p.observations(
+            "INPUT",
+            tr("Samples"),
+            tr(
+                "Points that carry a class, or polygons and lines, such as outcrops, training "
+                "areas and traverses."
+            ),
+        ),
         p.field(
             "FIELD",
             tr("Class field"),

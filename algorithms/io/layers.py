@@ -26,6 +26,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
 
 from ...core import Feedback
 from ...core.base.summary import listed
+from ...jobs.outcrops.shape import Shape
 from ...jobs.space.shapes import Mask
 from ...jobs.survey.inputs import Records, no_geometry, no_such_field, not_points
 from ...jobs.survey.labels import numbers
@@ -33,6 +34,7 @@ from .gis import from_qgis
 from .reading import all_features
 
 _PLAIN = (str, int, float, bool, type(None))
+_NOWHERE = (math.nan, math.nan, math.nan)
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ def read_records(
     depth_field: str | None = None,
     notes: LayerNotes | None = None,
 ) -> Records:
-    """Return a row for each point, and for each feature without one.
+    """Return a row for each point, line and polygon, and for each feature without any.
 
     With no ``field``, the labels are None.
     """
@@ -97,10 +99,13 @@ def read_records(
             f"{listed(notes.unread, 10)}. To use them too, merge the layers first; “Read a table "
             "of samples” reads all the folders of a KML file."
         )
-    coords, ids = array("d"), []
+    coords, shapes = array("d"), {}
+    ids: list[object] = []
     columns: list[list[object]] = [[] for _ in names]
     for feature in all_features(source, indices, feedback):
-        for point in points_of(feature):
+        for point in _parts(feature.geometry()) or [_NOWHERE]:
+            if isinstance(point, Shape):
+                shapes[len(ids)], point = point, (*point.vertices[0, :2], math.nan)
             coords.extend(point)
             ids.append(feature.id())
             for column, index in zip(columns, indices):
@@ -118,6 +123,7 @@ def read_records(
         holes=values[hole_field] if hole_field else None,
         depths=values[depth_field] if depth_field else None,
         colours=notes.colours,
+        shapes=shapes,
         names={**_value_map(source, indices[0]), **notes.names} if field else {},
     )
 
@@ -195,11 +201,30 @@ def points_of(feature: QgsFeature) -> list[tuple[float, float, float]]:
     if isinstance(shape, QgsPoint):
         return [(shape.x(), shape.y(), shape.z())]
     if geometry.isEmpty():
-        return [(math.nan, math.nan, math.nan)]
+        return [_NOWHERE]
     parts = geometry.asGeometryCollection()
     if any(part.type() != QgsWkbTypes.GeometryType.PointGeometry for part in parts):
         raise not_points(feature.id(), QgsWkbTypes.displayString(geometry.wkbType()))
     return [(point.x(), point.y(), point.z()) for point in geometry.vertices()]
+
+
+def _parts(geometry: QgsGeometry) -> list[tuple[float, ...] | Shape]:
+    """Return the points, lines and polygons in a geometry, with any curves as short segments."""
+    part = geometry.constGet()
+    if isinstance(part, QgsPoint):
+        return [(part.x(), part.y(), part.z())]
+    if geometry.isEmpty():
+        return []
+    if geometry.isMultipart():
+        return [each for single in geometry.asGeometryCollection() for each in _parts(single)]
+    geometry.convertToStraightSegment()
+    rings = geometry.constGet().coordinateSequence()
+    is_polygon = geometry.type() == QgsWkbTypes.GeometryType.PolygonGeometry
+    shapes = [
+        Shape.of([np.array([(v.x(), v.y(), v.z()) for v in path]) for path in paths], is_polygon)
+        for paths in rings
+    ]
+    return [shape or _NOWHERE for shape in shapes]
 
 
 def _polygons(geometry: QgsGeometry) -> list[QgsGeometry]:

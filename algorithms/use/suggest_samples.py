@@ -41,7 +41,7 @@ class SuggestSamplesAlgorithm(Algorithm):
                 tr("The map so far, with a band for each class, from Catfield or another program."),
                 products=("probability",),
             ),
-            p.points(
+            p.observations(
                 "SAMPLES",
                 tr("Existing samples"),
                 tr(

@@ -29,9 +29,9 @@ class AssessAlgorithm(Algorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Measures how right a class map is, from any program, against points that played no "
-            "part in making it or against a reference raster. Give one of the two, in any CRS and "
-            "resolution.\n"
+            "Measures how right a class map is, from any program, against points or polygons "
+            "that played no part in making it, or against a reference raster. Give one of the two, "
+            "in any CRS and resolution.\n"
             "Classes are matched by name, so the two may number them differently. You get the "
             "accuracy, the confusion matrix and a picture of the errors and, with probabilities, "
             "whether these can be trusted."
@@ -51,15 +51,18 @@ class AssessAlgorithm(Algorithm):
                 tr("A band for each class, named after it. They add the Brier score and the zone."),
                 optional=True,
             ),
-            p.points(
+            p.observations(
                 "POINTS",
-                tr("Reference points"),
-                tr("Points whose class is known, and which were not used to make the map."),
+                tr("Reference points, lines or polygons"),
+                tr(
+                    "Places whose class is known, and which were not used to make the map. "
+                    "Polygons are compared at every cell inside them."
+                ),
                 optional=True,
             ),
             p.field(
                 "FIELD",
-                tr("Class field of the points"),
+                tr("Their class field"),
                 tr("The observed class. Blanks are skipped."),
                 parent="POINTS",
                 optional=True,

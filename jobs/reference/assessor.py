@@ -25,7 +25,8 @@ from ..space.gis import Crs
 from ..space.grid import Grid, Tile
 from ..survey.inputs import Records
 from ..survey.labels import class_labels, code_names, numbers, parse_breaks
-from .pairing import MATCHES, Pairing, placed_on, read_at
+from .outcrops import Places, feature_weights, narrowed
+from .pairing import MATCHES, Pairing, read_at
 
 
 @dataclass(frozen=True)
@@ -36,11 +37,15 @@ class Assessment(Scores):
         count: how many points, or cells of the map, were compared.
         agreement: ``(h, w)`` a picture of the map, thinned as its preview is: 1 where it is right,
             0 where it is wrong, and -1 where nothing was compared. In 3-D, the worst of the levels.
+        features: how many features were compared, if any is a line or a polygon.
+        by_feature: the accuracy with each of those counting once, where the scores go by area.
     """
 
     count: int
     agreement: Array
     of_points: bool
+    features: int = 0
+    by_feature: float | None = None
 
 
 @dataclass(frozen=True)
@@ -85,7 +90,11 @@ class Assessor:
     def against_points(
         self, records: Records, breaks: str | Sequence[float] | None, feedback: Feedback
     ) -> Assessment:
-        """Compare each point with the cell that it lies in; in 3-D, on the nearest level."""
+        """Compare each point with the cell that it lies in; in 3-D, on the nearest level.
+
+        Lines and polygons are compared at each cell that they cover. Polygons alone count by their
+        area. Among points or lines every feature counts once, so that none swamps the others.
+        """
         grid, gis = self.classes.grid, self.classes.gis
         labels, codes = _observed(records, breaks, feedback)
         names = code_names(labels, records.names)
@@ -93,23 +102,37 @@ class Assessor:
             names = labels  # the map knows its classes only by their codes
         pairing = Pairing.of(self.classes.legend, names, labels, self.match, feedback)
         self._check_crs(records.crs, "The points", feedback)
-        points = placed_on(grid, records.coords[:, :2], records.crs, gis)
-        levels = _nearest_levels(grid, records.coords[:, 2], feedback)
+        places = Places.of(records, codes >= 0, grid, gis, feedback)
+        levels = _nearest_levels(grid, places.coords[:, 2], feedback)
+        points = places.coords[:, :2]
         mapped = read_at(self.classes, points, grid.crs, levels, feedback, classes=True)[0]
+        used = (codes[places.rows] >= 0) & ~np.isnan(mapped)
+        rows, missed = places.rows[used], codes >= 0
+        missed[rows] = False
         _note_skipped(records, codes < 0, f"without a class in {records.field_name}", feedback)
-        _note_skipped(records, (codes >= 0) & np.isnan(mapped), "off the map", feedback)
-        used = (codes >= 0) & ~np.isnan(mapped)
-        self._require_overlap(int(used.sum()))
+        _note_skipped(records, missed, "off the map", feedback)
+        self._require_overlap(len(rows))
 
-        observed, mapped = pairing.of_reference[codes[used]], mapped[used].astype(np.intp)
-        points, weights = points[used], np.ones(len(observed))
+        observed, mapped = pairing.of_reference[codes[rows]], mapped[used].astype(np.intp)
+        points, right = points[used], observed == mapped
+        blocks, evenly = feature_weights(records, rows, points)
+        by_area = bool(places.areas[used].all())
+        weights = places.areas[used] if by_area else evenly
         sums = self._sums(pairing, observed, mapped, weights, points, levels[used], feedback)
-        # Points at one position, as down a borehole, are not independent.
-        positions = np.unique(points @ [1, 1j], return_inverse=True)[1]
-        interval = share_interval(observed == mapped, weights, positions)
-        agreement = _blank_agreement(grid)
-        _mark(agreement, grid, points, observed == mapped)
-        return Assessment(np.array(pairing.labels), sums, interval, len(points), agreement, True)
+        agreement, interval = _blank_agreement(grid), share_interval(right, weights, blocks)
+        _mark(agreement, grid, points, right)
+        return Assessment(
+            np.array(pairing.labels),
+            sums,
+            narrowed(interval, right, weights, self._mapped_area(feedback))
+            if by_area
+            else interval,
+            len(points),
+            agreement,
+            of_points=not by_area,
+            features=int(blocks.max()) + 1 if records.shapes else 0,
+            by_feature=float(np.average(right, weights=evenly)) if by_area else None,
+        )
 
     def against_raster(
         self, reference: ClassMap | ProbabilityMap, workers: Workers, feedback: Feedback
@@ -176,6 +199,16 @@ class Assessor:
             count, observed[known], mapped[known], weights[known], probabilities, self.rule
         )
 
+    def _mapped_area(self, feedback: Feedback) -> float:
+        """Return the area of the cells that have a class, summed over the levels."""
+        grid, total = self.classes.grid, 0.0
+        measure = CellAreas(grid, self.classes.gis)
+        for tile in grid.tiles(side_to_read(len(self.classes.legend))):
+            feedback.step()
+            mapped = self.classes.classes(tile).ravel() >= 0
+            total += measure.at(grid.window_centres(tile.window)[mapped]).sum()
+        return total
+
     def _require_same_levels(self, other: ClassMap | ProbabilityMap) -> None:
         if other.grid.levels != self.classes.grid.levels:
             raise CatfieldError(
@@ -207,7 +240,9 @@ def _observed(
         names, codes = cut(values, parse_breaks(breaks))
         labels, codes = names.tolist(), np.where(np.isfinite(values), codes, -1)
     else:
-        label_of = class_labels(records.labels, records.field_name, False, feedback)
+        # A finished map may have one polygon of each class, which must not pass for an ID.
+        stored = [*records.labels, *(records.labels[row] for row in records.shapes)]
+        label_of = class_labels(stored, records.field_name, False, feedback)
         labels = in_order({label for label in label_of.values() if label is not None})
         position = {label: index for index, label in enumerate(labels)}
         codes = np.array([position.get(label_of.get(value) or "", -1) for value in records.labels])
@@ -232,8 +267,9 @@ def _nearest_levels(grid: Grid, z: Floats, feedback: Feedback) -> Integers:
 
 def _note_skipped(records: Records, skipped: Flags, why: str, feedback: Feedback) -> None:
     ids = [str(records.ids[row]) for row in np.flatnonzero(skipped)]
+    noun = "feature" if records.shapes else "point"
     if ids:
-        feedback.warn(f"Skipped {counted(len(ids), 'point')} {why} (feature IDs: {listed(ids)}).")
+        feedback.warn(f"Skipped {counted(len(ids), noun)} {why} (feature IDs: {listed(ids)}).")
 
 
 def _blank_agreement(grid: Grid) -> Array:

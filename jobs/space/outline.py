@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from ...core.base.arrays import Flags, Floats
+from ...core.base.arrays import Flags, Floats, Integers
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted
@@ -16,7 +16,7 @@ from .grid import Grid
 from .projection import reproject
 from .shapes import Extent, Mask
 
-_PIECES = 200  # along an outline's longer side: straight edges bend when they are reprojected
+PIECES = 200  # along an outline's longer side: straight edges bend when they are reprojected
 
 
 class Outline:
@@ -53,19 +53,34 @@ class Outline:
     def covers(self, grid: Grid, window: Window) -> Flags:
         """Flag the cells ``(rows, columns)`` whose centres are inside."""
         ys = grid.top - (window.row + np.arange(window.rows) + 0.5) * grid.cell_height
-        near = (self._low[:, 1] <= ys[0]) & (self._high[:, 1] > ys[-1])
-        low, high = self._low[near], self._high[near]
-        # Each edge crosses a run of rows, and turns all that lies to its right inside out.
-        first = np.searchsorted(-ys, -high[:, 1], side="right")
-        count = np.searchsorted(-ys, -low[:, 1], side="right") - first
-        edge = np.repeat(np.arange(len(low)), count)
-        row = first[edge] + np.arange(len(edge)) - (np.cumsum(count) - count)[edge]
-        low, high = low[edge], high[edge]
-        x = low[:, 0] + (ys[row] - low[:, 1]) * (high[:, 0] - low[:, 0]) / (high[:, 1] - low[:, 1])
+        row, x = self.crossings(ys[::-1])
+        # Each crossing turns all that lies to its right inside out.
+        row = window.rows - 1 - row
         column = np.ceil((x - grid.left) / grid.cell_width - 0.5) - window.column
         place = row * (window.columns + 1) + column.clip(0, window.columns).astype(np.intp)
         turns = np.bincount(place, minlength=window.rows * (window.columns + 1))
         return turns.reshape(window.rows, -1).cumsum(axis=1)[:, :-1] % 2 == 1
+
+    def contains(self, points: Floats) -> Flags:
+        """Flag the ``points (m, 2)`` that are inside."""
+        if not len(points):
+            return np.zeros(0, bool)
+        order = np.argsort(points[:, 1])
+        place, x = self.crossings(points[order, 1])
+        turns = np.bincount(order[place][x <= points[order[place], 0]], minlength=len(points))
+        return turns % 2 == 1
+
+    def crossings(self, ys: Floats) -> tuple[Integers, Floats]:
+        """Return where edges cross the rising ``ys (r,)``: which of them ``(c,)``, and the x."""
+        near = (self._low[:, 1] <= ys[-1]) & (self._high[:, 1] > ys[0])
+        low, high = self._low[near], self._high[near]
+        first = np.searchsorted(ys, low[:, 1])
+        count = np.searchsorted(ys, high[:, 1]) - first
+        edge = np.repeat(np.arange(len(low)), count)
+        row = first[edge] + np.arange(len(edge)) - (np.cumsum(count) - count)[edge]
+        low, high = low[edge], high[edge]
+        x = low[:, 0] + (ys[row] - low[:, 1]) * (high[:, 0] - low[:, 0]) / (high[:, 1] - low[:, 1])
+        return row, x
 
 
 def bounds(points: Floats, crs: Crs | None = None) -> Extent:
@@ -87,8 +102,8 @@ def reproject_rings(
     """Return the rings in ``target``, with vertices added so that their edges bend."""
     if source is None or target is None or source.wkt == target.wkt:
         return list(rings)
-    piece = float(np.ptp(np.concatenate(rings), axis=0).max()) / _PIECES or 1.0
-    dense = [_densified(ring, piece) for ring in rings]
+    piece = float(np.ptp(np.concatenate(rings), axis=0).max()) / PIECES or 1.0
+    dense = [densified(np.vstack([ring, ring[:1]]), piece)[:-1] for ring in rings]
     moved = reproject(gis, np.concatenate(dense), source, target)
     if not np.isfinite(moved).all():
         raise CatfieldError(
@@ -98,9 +113,10 @@ def reproject_rings(
     return np.split(moved, np.cumsum([len(ring) for ring in dense])[:-1])
 
 
-def _densified(ring: Floats, piece: float) -> Floats:
-    steps = np.roll(ring, -1, axis=0) - ring
-    count = np.ceil(np.abs(steps).max(axis=1) / piece).astype(np.intp).clip(1)
-    edge = np.repeat(np.arange(len(ring)), count)
+def densified(path: Floats, piece: float) -> Floats:
+    """Return a ``path (v, d)`` with vertices added, at most ``piece`` apart along x and y."""
+    steps = np.diff(path, axis=0)
+    count = np.ceil(np.abs(steps[:, :2]).max(axis=1) / piece).astype(np.intp).clip(1)
+    edge = np.repeat(np.arange(len(steps)), count)
     along = (np.arange(len(edge)) - (np.cumsum(count) - count)[edge]) / count[edge]
-    return ring[edge] + steps[edge] * along[:, None]
+    return np.vstack([path[edge] + steps[edge] * along[:, None], path[-1:]])

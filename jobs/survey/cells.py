@@ -75,6 +75,15 @@ class Cells:
         row, column, rows, columns = tile.window
         return self.numbers[tile.level, self.columns[row : row + rows, column : column + columns]]
 
+    def impose_cover(self, codes: Integers) -> None:
+        """Give the cells inside polygons their class, in each realisation of ``codes (R, m)``."""
+        cover, grid = self.domain.cover, self.domain.grid
+        if cover is not None:
+            for tile in grid.tiles(_TILE):
+                numbers, known = self.in_tile(tile), cover.at(grid, tile.window)
+                both = (numbers >= 0) & (known >= 0)
+                codes[:, numbers[both]] = known[both]
+
     def homes(self, coords: Floats) -> Integers:
         """Return the cell ``(n,)`` that holds each of ``coords (n, d)``, or -1."""
         rows, columns, levels = self.domain.cells_at(coords)

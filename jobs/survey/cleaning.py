@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import repeat
 
 import numpy as np
@@ -17,7 +17,7 @@ from ...core.labels import clean_label, in_order
 from ...core.samples import Samples
 from ..rasters.legend import Legend
 from ..space.gis import Crs, Gis
-from ..space.outline import bounds, corners, reproject_rings
+from ..space.outline import bounds, corners, densified, reproject_rings
 from ..space.projection import is_distorted, local_crs, reproject
 from ..space.usage import check_area
 from .covariates import CovariateBand, choose_bands, read_bands
@@ -25,6 +25,8 @@ from .groups import merge_classes
 from .inputs import MapOptions, Records
 from .labels import class_labels, code_names, numbers, parse_breaks
 from .strays import check_units, find_strays
+
+_RIM_PIECES = 1000  # along the survey's longer side
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Survey:
         layer_crs: the CRS that they came in.
         map_crs: the CRS for the rasters. It differs from ``crs`` only by the user's choice.
         covariates: what the columns of the samples' covariates are.
+        rims: ``(v, 2)`` points close together along the lines and the polygons' edges, in ``crs``.
     """
 
     field_name: str
@@ -45,6 +48,13 @@ class Survey:
     layer_crs: Crs | None
     map_crs: Crs | None
     covariates: tuple[CovariateBand, ...]
+    rims: Floats = field(default_factory=lambda: np.empty((0, 2)))
+
+    @property
+    def places(self) -> Floats:
+        """``(m, 2)`` all that was visited: the samples' positions, and the ``rims``."""
+        plan = self.samples.coords[:, :2]
+        return np.concatenate([plan, self.rims]) if len(self.rims) else plan
 
     @property
     def unit(self) -> str:
@@ -83,7 +93,8 @@ def clean_survey(
         values = numbers(records.labels, records.ids, f"Cutting {records.field_name} at BREAKS")
         rows.drop(~np.isfinite(values), f"without a value in {records.field_name}")
     else:
-        label_of = class_labels(records.labels, records.field_name, options.merge_case, feedback)
+        stored = records.stored_labels
+        label_of = class_labels(stored, records.field_name, options.merge_case, feedback)
         labels = in_order({label for label in label_of.values() if label is not None})
         position = {label: index for index, label in enumerate(labels)}
         code_of = {value: position.get(label or "", -1) for value, label in label_of.items()}
@@ -113,8 +124,11 @@ def clean_survey(
         classes=np.array(legend.labels),
         covariates=read_bands(gis, bands, samples.coords[:, :2], crs),
         categorical=tuple(band.categorical for band in bands),
+        has_outcrops=rows.has_outcrops,
     )
-    return Survey(records.field_name, samples, legend, crs, records.crs, map_crs, bands)
+    rims = reproject(gis, rows.rims(), records.crs, crs)
+    rims = rims[np.isfinite(rims).all(axis=1)]
+    return Survey(records.field_name, samples, legend, crs, records.crs, map_crs, bands, rims)
 
 
 class _Rows:
@@ -140,18 +154,42 @@ class _Rows:
             cure = cure or "Choose another layer or field."
             raise CatfieldError(f"No sample is left: all {len(unusable):,} are {why}. {cure}")
         if unusable.any():
-            ids = [str(self.records.ids[row]) for row in self.kept[unusable]]
+            rows, parts = self.kept[unusable], self.records.parts
+            if parts is not None:
+                rows = rows[np.unique(parts[rows], return_index=True)[1]]
+            ids = [str(self.records.ids[row]) for row in rows]
+            noun = "point" if parts is None else "feature"
             features = "feature" if len(ids) == 1 else "features"
-            message = f"Skipped {counted(len(ids), 'point')} {why} ({features} {listed(ids)})."
+            message = f"Skipped {counted(len(ids), noun)} {why} ({features} {listed(ids)})."
             self._feedback.warn(f"{message} {cure}".strip())
             self.kept = self.kept[~unusable]
 
+    @property
+    def has_outcrops(self) -> bool:
+        outcrops = self.records.outcrops
+        return outcrops is not None and bool((outcrops[self.kept] >= 0).any())
+
     def holes(self) -> Array | None:
-        """Return each kept row's borehole. A row without one is known by its position."""
-        if self.records.holes is None:
+        """Return each kept row's borehole or outcrop. One without is known by its position."""
+        holes, outcrops = self.records.holes, self.records.outcrops
+        if holes is None and not self.has_outcrops:
             return None
-        names = (clean_label(self.records.holes[row]) for row in self.kept)
-        return np.array([name or str(point) for name, point in zip(names, self.points.tolist())])
+        names = []
+        for row, point in zip(self.kept.tolist(), self.points.tolist()):
+            name = None if holes is None else clean_label(holes[row])
+            if not name and outcrops is not None and outcrops[row] >= 0:
+                name = f"outcrop {outcrops[row]}"
+            names.append(name or str(point))
+        return np.array(names)
+
+    def rims(self) -> Floats:
+        """Return points ``(v, 2)`` along the kept lines and polygons."""
+        rows = np.intersect1d(self.kept, list(self.records.shapes)).tolist()
+        paths = [path[:, :2] for row in rows for path in self.records.shapes[row].paths]
+        if not paths:
+            return np.empty((0, 2))
+        piece = np.ptp(np.concatenate([self.points, *paths]), axis=0).max() / _RIM_PIECES or 1.0
+        return np.concatenate([densified(path, piece) for path in paths])
 
 
 def _place(

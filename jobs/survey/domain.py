@@ -11,12 +11,15 @@ import numpy as np
 from ...core.base.arrays import Flags, Floats, Integers
 from ...core.search import Neighbourhood
 from ...core.search.blocks import block_order
+from ..outcrops.cover import Cover
 from ..rasters.ground import GroundGrid
 from ..space.gis import Crs, Gis, Window
 from ..space.grid import Grid
 from ..space.outline import Outline
 from ..space.projection import reproject
 from .covariates import Column, read_bands
+
+_OVERVIEW_CELLS = 2**18
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Domain:
         covariates: None for one that is not worth reading, and is given as unknown.
         level_step: the cells' height in 3-D; 0 for a single level that was given none.
         ground: in 3-D, a cell whose centre is above this is not mapped.
+        cover: in 2-D, the polygons among the samples, whose cells need no estimate.
     """
 
     grid: Grid
@@ -40,6 +44,7 @@ class Domain:
     covariates: tuple[Column | None, ...] = ()
     level_step: float = 0.0
     ground: GroundGrid | None = None
+    cover: Cover | None = None
 
     def mapped(self, window: Window) -> Flags:
         """Flag the columns ``(rows, columns)`` of a window that are mapped, up to the ground."""
@@ -49,8 +54,10 @@ class Domain:
         if (self.reach is not None or self.crs != self.grid.crs) and flags.any():
             order = block_order(window.rows, window.columns)
             centres = self.grid.centres(order.rows + window.row, order.columns + window.column)
-            near = self._near(centres)
-            flags &= near[order.position]
+            near = self._near(centres)[order.position]
+            if self.cover is not None and self.reach is not None:
+                near |= self.cover.overlay.at_cells(self.grid, window) >= 0
+            flags &= near
         return flags
 
     def points(self, centres: Floats) -> tuple[Floats, Floats]:
@@ -83,12 +90,13 @@ class Domain:
         return rows, np.where(rows < 0, -1, columns), np.where(rows < 0, -1, level)
 
     def targets(self, count: int = 4000) -> Floats:
-        """Return up to ``count`` points ``(m, d)``, spread evenly over the mapped cells."""
+        """Return up to ``count`` points ``(m, d)``, spread evenly over the mapped cells.
+
+        Those whose class the ``cover`` gives are left out, unless there are no others.
+        """
         grid, rng = self.grid, np.random.default_rng(0)
-        stride = max(1, math.ceil(math.sqrt(grid.rows * grid.columns / (64 * count))))
-        coarse = grid.resampled(math.ceil(grid.rows / stride), math.ceil(grid.columns / stride))
-        whole = Window(0, 0, coarse.rows, coarse.columns)
-        centres = coarse.centres(*np.nonzero(replace(self, grid=coarse).mapped(whole)))
+        coarse, mapped, unknown = self._overview(64 * count)
+        centres = coarse.centres(*np.nonzero(unknown if unknown.any() else mapped))
         cells = drawn = len(centres) * grid.depth
         if self.ground is not None:  # draw so many more that enough are left under the ground
             heights = self.ground(centres)
@@ -100,6 +108,23 @@ class Domain:
             level, cell = level[kept], cell[kept]
         points = self._working(centres[cell])[0]
         return np.column_stack([points, np.array(grid.levels)[level]]) if grid.levels else points
+
+    def covered_share(self) -> float:
+        """Return about how much of the map has its class from the ``cover``."""
+        if self.cover is None:
+            return 0.0
+        _, mapped, unknown = self._overview(_OVERVIEW_CELLS)
+        return float((mapped & ~unknown).sum() / max(1, mapped.sum()))
+
+    def _overview(self, cells: int) -> tuple[Grid, Flags, Flags]:
+        """Return a grid of about so many cells, which are mapped, and which of those estimated."""
+        grid = self.grid
+        stride = max(1, math.ceil(math.sqrt(grid.rows * grid.columns / cells)))
+        coarse = grid.resampled(math.ceil(grid.rows / stride), math.ceil(grid.columns / stride))
+        whole = Window(0, 0, coarse.rows, coarse.columns)
+        mapped = replace(self, grid=coarse).mapped(whole)
+        unknown = mapped if self.cover is None else mapped & (self.cover.at(coarse, whole) < 0)
+        return coarse, mapped, unknown
 
     def _near(self, centres: Floats) -> Flags:
         points, near = self._working(centres)

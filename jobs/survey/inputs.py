@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
 
 from ...core.analysis.products import ZoneRule
-from ...core.base.arrays import Floats
+from ...core.base.arrays import Floats, Integers
 from ...core.base.errors import CatfieldError
 from ...core.base.summary import listed
+from ..outcrops.shape import Shape
 from ..space.gis import Crs, MapFile
 from ..space.shapes import Extent, Mask
 from ..structures.inputs import StructureOptions
@@ -24,7 +28,7 @@ COVARIATE_KINDS = {
 
 @dataclass(frozen=True)
 class Records:
-    """A row for each point, uncleaned.
+    """A row for each point, line or polygon, uncleaned. Each part of a feature has its own.
 
     Attributes:
         coords: ``(n, 3)`` x, y and z in ``crs``, with NaN for what a feature lacks.
@@ -34,6 +38,10 @@ class Records:
         colours: "#rrggbb" by label as stored, where the layer is styled by class.
         depths: each row's depth along its borehole, as stored, if a field has that.
         names: what each code stands for, from a coded domain, a value map or the layer's style.
+        shapes: the lines and polygons, by row. Their ``coords`` are a vertex, with a Z only if a
+            field gives one. Once they are spread into a row for each sample, by their first row.
+        outcrops: ``(n,)`` once they are spread, a number for the rows of each; -1 for points.
+        parts: ``(n,)`` once they are spread, the row that each came from.
     """
 
     field_name: str
@@ -45,6 +53,26 @@ class Records:
     colours: Mapping[object, str] = field(default_factory=dict)
     depths: Sequence[object] | None = None
     names: Mapping[object, str] = field(default_factory=dict)
+    shapes: Mapping[int, Shape] = field(default_factory=dict)
+    outcrops: Integers | None = None
+    parts: Integers | None = None
+
+    def take(self, rows: Integers) -> Records:
+        """Return these ``rows``, which may repeat, as points."""
+        chosen = rows.tolist()
+        columns: dict[str, Any] = {
+            name: [column[row] for row in chosen]
+            for name in ("labels", "ids", "holes", "depths")
+            if (column := getattr(self, name)) is not None
+        }
+        return replace(self, coords=self.coords[rows], shapes={}, **columns)
+
+    @property
+    def stored_labels(self) -> Sequence[object]:
+        """The labels as the layer has them: once for a line or polygon, however it is spread."""
+        if self.parts is None:
+            return self.labels
+        return [self.labels[row] for row in np.unique(self.parts, return_index=True)[1]]
 
 
 @dataclass(frozen=True)
@@ -95,9 +123,9 @@ def no_geometry() -> CatfieldError:
 
 
 def not_points(feature: object, kind: str) -> CatfieldError:
-    """Return the error for a line or polygon among the samples."""
+    """Return the error for a line or polygon where only a point will do, as for a collar."""
     return CatfieldError(
-        f"Feature {feature} is a {kind}, and samples must be points. Choose a point layer, or make "
+        f"Feature {feature} is a {kind}, and a point is needed. Choose a point layer, or make "
         "one, for example with “Point on surface”."
     )
 

@@ -16,6 +16,8 @@ from ...core.base.summary import counted
 from ...core.search import Neighbourhood
 from ...core.validation.trial import MOST_TARGETS
 from ..job import Job
+from ..outcrops.cover import Cover
+from ..outcrops.spreading import spread
 from ..rasters.ground import Surface
 from ..rasters.layout import Product
 from ..rasters.template import aligned, template_grid
@@ -107,6 +109,7 @@ def plan_map(
     if options.grid_like is not None:
         template = template_grid(gis, options.grid_like, records.crs)
         options = _following(template, options)
+    records = spread(records, feedback, dimensions, surface)
     if options.boreholes:
         records = with_heights(records, surface, feedback)
     survey = clean_survey(records, options, gis, feedback, dimensions=dimensions, cut=cut)
@@ -117,7 +120,7 @@ def plan_map(
     reach = None
     if options.max_distance is not None:
         require_positive("MAX_DISTANCE", options.max_distance)
-        reach = (Neighbourhood(samples.coords[:, :2], 1), options.max_distance)
+        reach = (Neighbourhood(survey.places, 1), options.max_distance)
     if options.boreholes and cell_size is None:
         cell_size = default_cell_size(extent, samples, options)
 
@@ -128,6 +131,7 @@ def plan_map(
 
     grid = covering(levels)
     domain = Domain(grid, gis, survey.crs, outlines, reach, survey.covariates, step)
+    domain = replace(domain, cover=Cover.of(records, survey, grid, gis, feedback))
 
     terrain = None
     if options.boreholes or surface is not None:
@@ -157,7 +161,7 @@ def _area(
 ) -> tuple[Extent, tuple[Outline, ...]]:
     """Return the map's extent, and the outlines that its cells must be inside."""
     crs = survey.map_crs
-    places = reproject(gis, survey.samples.coords[:, :2], survey.crs, crs)
+    places = reproject(gis, survey.places, survey.crs, crs)
     places = places[np.isfinite(places).all(axis=1)]
     if not len(places):
         raise CatfieldError("The samples are outside the reach of TARGET_CRS. Choose another.")

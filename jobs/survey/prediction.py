@@ -19,7 +19,7 @@ from .honouring import HonouredCells
 class Prediction:
     """Gives each stack's probabilities and the method's extra outputs.
 
-    In the ``honoured`` cells, what the samples show takes the place of the probabilities.
+    In the ``honoured`` cells, and inside polygons, what was seen replaces the probabilities.
     """
 
     model: Estimator
@@ -29,6 +29,10 @@ class Prediction:
     def stacked(self, stack: Stack) -> dict[str, Array]:
         """Return the bands ``(b, levels, rows, columns)`` by the name of their output."""
         bands = self._in_3d(stack) if self.domain.grid.levels else self._in_2d(stack)
+        if self.domain.cover is not None:
+            self.domain.cover.impose(
+                bands[layout.PROBABILITY][:, 0], self.domain.grid, stack.window
+            )
         if self.honoured is not None:
             self.honoured.impose(bands[layout.PROBABILITY], stack)
         return bands

@@ -34,8 +34,8 @@ def placemark_sheets(stream: IO[bytes], feedback: Feedback) -> list[Listed]:
     kinds = {name: points.found[tag] for tag, name in _SHEETS.items() if tag in points.found}
     if not any("longitude" in row for rows in kinds.values() for row in rows):
         raise CatfieldError(
-            "The file is GPX or KML, but holds no points. Add it to QGIS as a layer, and make "
-            "points from its lines or polygons."
+            "The file is GPX or KML, but holds no points. Add it to QGIS as a layer: its lines "
+            "or polygons can be the samples as they are."
         )
     folders: dict[str, list[dict[str, str]]] = {}
     for row in points.found.get("Placemark", ()):

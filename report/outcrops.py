@@ -1,0 +1,48 @@
+"""What the reports add where lines or polygons are among the samples."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core.base.summary import listed
+from ..core.samples import Samples
+from ..core.validation.folds import units
+from ..jobs.reporting import percent
+from ..jobs.survey.domain import Domain
+
+_WORTH_SAYING = 0.005  # of the map
+_WHOLE = 0.999
+
+
+def scope(domain: Domain) -> str:
+    """Return a sentence on the part of the map that the stated accuracy leaves out, or nothing."""
+    share = domain.covered_share()
+    if share < _WORTH_SAYING:
+        return ""
+    if share > _WHOLE:
+        return (
+            " But the polygons cover the whole map, which simply shows them: that figure is for "
+            "ground where one is missing."
+        )
+    return (
+        f" That is for the ground outside the polygons. They cover {percent(share)} of the map, "
+        "and there it shows their class."
+    )
+
+
+def lone_classes(samples: Samples) -> list[str]:
+    """Warn of classes that validation cannot test, as all their samples are in one outcrop."""
+    if not samples.has_outcrops or len(samples.classes) == 1:
+        return []
+    unit, seen = units(samples), samples.indicators.T > 0
+    lone = [
+        str(label)
+        for label, rows in zip(samples.classes, seen)
+        if rows.sum() > 1 and np.ptp(unit[rows]) == 0
+    ]
+    if not lone:
+        return []
+    return [
+        f"These classes were each seen in one outcrop only: {listed(lone, 12)}. A test leaves it "
+        "out whole, so it is always wrong there. Draw several smaller ones, in different places."
+    ]
