@@ -44,12 +44,15 @@ def _polygons(name: str, path: Path, fine: Integers) -> tuple[dict[str, float], 
     made = standalone.polygons(path, smooth=True, with_contacts=True, feedback=_Quiet())
     slower, smooth = (time.process_time() - middle) / (middle - start), made.polygons
     change = np.abs(smooth.area / stepped.area - 1)
-    by_class = smooth.area.groupby(smooth["code"]).sum() / stepped.area.groupby(stepped["code"]).sum()
+    by_class = (
+        smooth.area.groupby(smooth["code"]).sum() / stepped.area.groupby(stepped["code"]).sum()
+    )
     whole = unary_union(smooth.geometry.tolist()).area
     figures = {
         "polygons": len(smooth),
         "invalid": (~smooth.is_valid).sum(),
-        "gaps and overlaps (cells)": abs(whole - stepped.area.sum()) + abs(whole - smooth.area.sum()),
+        "gaps and overlaps (cells)": abs(whole - stepped.area.sum())
+        + abs(whole - smooth.area.sum()),
         "over 1%": (change > 0.01).sum(),
         "worst polygon %": 100 * change.max(),
         "worst class %": 100 * np.abs(by_class - 1).max(),
@@ -73,14 +76,21 @@ def _contacts(lines: Any, truth: Integers) -> dict[str, float]:
         x, y = np.array(line.geometry.coords)[1:].T
         cells = (-y).astype(int).clip(0, len(truth) - 1), x.astype(int).clip(0, truth.shape[1] - 1)
         found[line.kind] += (near[line.class_1][cells] & near[line.class_2][cells]).tolist()
-    figures = {f"{kind} contacts: true %": 100 * np.mean(each or np.nan) for kind, each in found.items()}
-    return {**figures, "sure % of contacts": 100 * len(found["sure"]) / sum(map(len, found.values()))}
+    figures = {
+        f"{kind} contacts: true %": 100 * np.mean(each or np.nan) for kind, each in found.items()
+    }
+    return {
+        **figures,
+        "sure % of contacts": 100 * len(found["sure"]) / sum(map(len, found.values())),
+    }
 
 
 def _decisions(probability: Path, truth: Integers) -> dict[str, float]:
     figures, output = {}, probability.with_name("decided.tif")
     for decision in (0, 1):
-        made = standalone.uncertainty(probability, decision=decision, output=output, feedback=_Quiet())
+        made = standalone.uncertainty(
+            probability, decision=decision, output=output, feedback=_Quiet()
+        )
         table = made.table[:-1]
         with rasterio.open(output) as raster:
             mapped = raster.read(1)[truth > 0]
@@ -89,7 +99,8 @@ def _decisions(probability: Path, truth: Integers) -> dict[str, float]:
         figures |= {
             f"decision {decision}: right %": 100 * (mapped == truth[truth > 0]).mean(),
             f"decision {decision}: classes lost": (table["cells"] == 0).sum(),
-            f"decision {decision}: points off expected": 100 * np.abs(table.share - table.proportion).max(),
+            f"decision {decision}: points off expected": 100
+            * np.abs(table.share - table.proportion).max(),
             f"decision {decision}: true shares missed %": 50 * np.abs(own - true).sum(),
         }
     return figures

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..frame import parameters as p
-from ..frame import shared
+from ..frame import products, shared
 from ..frame.base import BOREHOLES, Algorithm
 from ..frame.parameters import Parameter
 from ..frame.text import tr
@@ -39,7 +39,7 @@ class SectionAlgorithm(Algorithm):
         )
 
     def declare(self) -> list[Parameter]:
-        return [*self._inputs(), *self._advanced(), *shared.zone(), *self._outputs()]
+        return [*self._inputs(), *self._advanced(), *products.zone(), *self._outputs()]
 
     def _inputs(self) -> list[Parameter]:
         return [

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from qgis.core import QgsProcessingOutputNumber
 
 from . import parameters as p
-from . import shared, structures
+from . import products, shared, structures
 from .base import INTERPOLATE, Algorithm
 from .parameters import Parameter
 from .text import tr
@@ -53,13 +53,13 @@ class Interpolator(Algorithm):
             *(structures.bedding() if self.BEDDING else []),
             *self.options(),
             *shared.area(),
-            shared.decision(),
-            *shared.zone(),
+            products.decision(),
+            *products.zone(),
             *shared.depth(),
             shared.honouring(self.HONOURS_BY_DEFAULT),
             shared.seed(),
             shared.threads(),
-            *shared.map_outputs(),
+            *products.rasters(),
             *self.more_outputs(),
             p.report_output(
                 "OUTPUT_REPORT",
@@ -97,7 +97,7 @@ class Interpolator(Algorithm):
         records = map_inputs.records(run, boreholes=self.OF_BOREHOLES)
         options = map_inputs.options(run, boreholes=self.OF_BOREHOLES)
         result = run.perform(make_map, records, self.method(run), options, write_map_report)
-        titles = shared.map_titles(run["FIELD"])
+        titles = products.titles(run["FIELD"])
         titles["OUTPUT_ESTIMATE"] = tr("{} estimate").format(run["FIELD"])
         low, high = result.interval or (None, None)
         accuracy = {"ACCURACY": result.accuracy, "ACCURACY_LOW": low, "ACCURACY_HIGH": high}

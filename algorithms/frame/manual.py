@@ -21,6 +21,7 @@ PAGES = {
     "readtable": "tables",
     "readboreholes": "borehole-logs",
     "boreholemodel": "boreholes",
+    "layers": "methods/layers",
     "slice": "models",
     "thickness": "models",
     "section": "models",

@@ -103,10 +103,17 @@ def flag(
 
 
 def choice(
-    name: str, label: str, help: str, options: Mapping[Any, str], *, advanced: bool = True
+    name: str,
+    label: str,
+    help: str,
+    options: Mapping[Any, str],
+    *,
+    advanced: bool = True,
+    optional: bool = False,
 ) -> Parameter:
     """One of ``options``, labels by value. The first is the default; add new ones at the end."""
-    definition = QgsProcessingParameterEnum(name, label, list(options.values()), False, 0)
+    labels = list(options.values())
+    definition = QgsProcessingParameterEnum(name, label, labels, False, 0, optional)
     values = tuple(options)
 
     def read(*arguments: Any) -> Any:

@@ -77,6 +77,18 @@ def area() -> list[Parameter]:
             tr("Cells farther than this from every sample, measured horizontally, are nodata."),
             low=0,
         ),
+        replace(
+            p.raster(
+                "GRID_LIKE",
+                tr("Take the grid of this raster"),
+                tr(
+                    "The map gets its CRS, its cells and, unless an extent or polygons are given, "
+                    "its extent, so that the two line up."
+                ),
+                optional=True,
+            ),
+            advanced=True,
+        ),
         p.crs(
             "TARGET_CRS",
             tr("CRS of the rasters"),
@@ -91,6 +103,9 @@ def area() -> list[Parameter]:
 
 def classes(*, breaks_in_view: bool = False) -> list[Parameter]:
     """How the field's values become classes."""
+    help = tr("Values that share a category in the samples' symbology become one class.")
+    styled = p.flag("MERGE_AS_STYLED", tr("Merge classes as the style does"), help, optional=True)
+    styled.definition.setGuiDefaultValueOverride(True)
     return [
         p.text(
             "BREAKS",
@@ -106,6 +121,7 @@ def classes(*, breaks_in_view: bool = False) -> list[Parameter]:
             tr("Merge classes that differ only in case"),
             tr("Take Clay and clay as one class. Leave it off if Qa and QA are two units."),
         ),
+        styled,
         groups(),
         p.integer(
             "GATHER_RARE",
@@ -247,32 +263,6 @@ def anisotropy(*, fitted: bool = False) -> list[Parameter]:
     ]
 
 
-def zone(*, advanced: bool = True) -> list[Parameter]:
-    """The thresholds of the uncertainty zone. In the dialog the first alone decides."""
-    variance = p.number(
-        "ZONE_VARIANCE",
-        tr("Uncertain only where the variance is at least"),
-        tr(
-            "The zone also needs the variance p(1 − p) to reach this, with p at least 0.5. At 0.2 "
-            "no cell surer than 0.72 is in the zone. The dialog starts with 0, which sets no limit."
-        ),
-        0.2,
-        low=0,
-        high=0.25,
-    )
-    variance.definition.setGuiDefaultValueOverride(0.0)
-    probability = p.number(
-        "ZONE_PROBABILITY",
-        tr("Uncertain where the probability is under"),
-        tr("A cell is in the uncertainty zone if its class is less probable than this."),
-        0.6,
-        low=0,
-        high=1,
-        advanced=advanced,
-    )
-    return [probability, variance]
-
-
 def seed() -> Parameter:
     """``SEED``."""
     help = tr("The same seed gives the same result. It matters only where chance plays a part.")
@@ -283,49 +273,6 @@ def threads() -> Parameter:
     """``THREADS``."""
     help = tr("By default one for each processor, up to 8. The result is the same for any number.")
     return p.integer("THREADS", tr("Most threads to use"), help, high=1024)
-
-
-def map_outputs() -> list[Parameter]:
-    """The rasters that follow from probabilities."""
-    return [
-        p.raster_output(
-            "OUTPUT",
-            tr("Classes"),
-            tr("The most probable class in each cell, with the classes' names and colours."),
-        ),
-        p.raster_output(
-            "OUTPUT_PROBABILITY",
-            tr("Probabilities"),
-            tr("A band for each class, named after it, from 0 to 1."),
-        ),
-        p.raster_output(
-            "OUTPUT_ZONE",
-            tr("Uncertainty zone"),
-            tr("1 where the mapped class is in doubt, and 0 elsewhere."),
-        ),
-        p.raster_output(
-            "OUTPUT_UNCERTAINTY",
-            tr("Measures of uncertainty"),
-            tr("Three bands: interpolation variance, sureness, probability of the mapped class."),
-            by_default=False,
-        ),
-    ]
-
-
-def map_titles(field: str, remark: str = "") -> dict[str, str]:
-    """Return the names of those rasters' layers, from the top of the legend down."""
-    titles = {
-        "OUTPUT_ZONE": tr("{} uncertainty zone"),
-        "OUTPUT": tr("{} classes"),
-        "OUTPUT_PROBABILITY": tr("{} probabilities"),
-        "OUTPUT_UNCERTAINTY": tr("{} variance"),
-    }
-    ending = f" ({remark})" if remark else ""
-    if field.casefold() in ("class", "classes"):  # not "class classes"
-        return {
-            name: title.format("").strip().capitalize() + ending for name, title in titles.items()
-        }
-    return {name: title.format(field) + ending for name, title in titles.items()}
 
 
 def _read_extent(*arguments: Any) -> tuple[Any, QgsCoordinateReferenceSystem]:

@@ -6,7 +6,6 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessing,
-    QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSource,
 )
 
@@ -71,9 +70,8 @@ def bedding() -> list[Parameter]:
             "left hand": tr("Strike, dipping to the left"),
             "either way": tr("Strike or trend, dipping either way"),
         },
+        optional=True,
     )
-    optional = QgsProcessingParameterDefinition.Flag.FlagOptional
-    convention.definition.setFlags(convention.definition.flags() | optional)
     return [
         _layer(
             "BEDDING",

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..frame import parameters as p
-from ..frame import shared, structures
+from ..frame import products, structures
 from ..frame.base import USE, Algorithm
 from ..frame.parameters import Parameter
 from ..frame.text import tr
@@ -72,7 +72,7 @@ class PolygonsAlgorithm(Algorithm):
                 tr("3-D: level to draw (unit of Z)"),
                 tr("The level nearest to this Z is drawn. By default the top one."),
             ),
-            *shared.zone(),
+            *products.zone(),
             sinks.sink(
                 "OUTPUT",
                 tr("Class polygons"),

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..frame import parameters as p
-from ..frame import shared, structures
+from ..frame import products, shared, structures
 from ..frame.base import USE, Algorithm
 from ..frame.markov_options import transiogram_model, transiogram_range
 from ..frame.parameters import Parameter
@@ -59,7 +59,7 @@ class SimulateAlgorithm(Algorithm):
             *structures.bedding(),
             *self._tuning(),
             *shared.area(),
-            *shared.zone(),
+            *products.zone(),
             *shared.depth(),
             shared.seed(),
             shared.threads(),
@@ -75,7 +75,7 @@ class SimulateAlgorithm(Algorithm):
                 tr("Realisations"),
                 tr("A band for each; in 3-D, all those of the top level, then of the next."),
             ),
-            *shared.map_outputs(),
+            *products.rasters(),
             sinks.sink(
                 "OUTPUT_TABLE",
                 tr("Areas of the classes"),
@@ -160,4 +160,4 @@ class SimulateAlgorithm(Algorithm):
         title = tr("{} areas").format(run["FIELD"])
         table = sinks.write(run, "OUTPUT_TABLE", result.area_features, title=title)
         titles = {"OUTPUT_REALISATIONS": tr("{} realisations").format(run["FIELD"])}
-        return {**run.results(titles | shared.map_titles(run["FIELD"], tr("simulated"))), **table}
+        return {**run.results(titles | products.titles(run["FIELD"], tr("simulated"))), **table}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingOutputNumber
 
 from ..frame import parameters as p
-from ..frame import shared
+from ..frame import products, shared
 from ..frame.base import USE, Algorithm
 from ..frame.parameters import Parameter
 from ..frame.text import tr
@@ -39,7 +39,7 @@ class UncertaintyAlgorithm(Algorithm):
         )
 
     def declare(self) -> list[Parameter]:
-        usual = {output.name: output for output in shared.map_outputs()}
+        usual = {output.name: output for output in products.rasters()}
         measures = usual["OUTPUT_UNCERTAINTY"]
         return [
             p.raster(
@@ -51,8 +51,8 @@ class UncertaintyAlgorithm(Algorithm):
                 ),
                 products=("probability", "3-D probability"),
             ),
-            *shared.zone(advanced=False),
-            shared.decision(advanced=False),
+            *products.zone(advanced=False),
+            products.decision(advanced=False),
             shared.threads(),
             usual["OUTPUT"],
             usual["OUTPUT_ZONE"],
@@ -88,5 +88,5 @@ class UncertaintyAlgorithm(Algorithm):
         result = run.perform(make_uncertainty, run["INPUT"], rule, run["DECISION"])
         title = tr("{} proportions").format(result.field_name)
         table = sinks.write(run, "OUTPUT_TABLE", result.proportions, title=title)
-        titles = shared.map_titles(result.field_name, rule.limit)
+        titles = products.titles(result.field_name, rule.limit)
         return {**run.results(titles), **table, **result.numbers}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingOutputNumber
 
 from ..frame import parameters as p
-from ..frame import shared
+from ..frame import products, shared
 from ..frame.base import VALIDATE, Algorithm
 from ..frame.parameters import Parameter
 from ..frame.text import tr
@@ -101,7 +101,7 @@ class AssessAlgorithm(Algorithm):
                 optional=True,
                 advanced=True,
             ),
-            *shared.zone(),
+            *products.zone(),
             shared.threads(),
             sinks.sink(
                 "OUTPUT",

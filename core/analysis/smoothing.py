@@ -85,7 +85,10 @@ def smoothed(
         slid, gain = slid.clip(-FARTHEST, FARTHEST), np.abs(span) / 2 * ~on_fault
         reach = np.bincount(first, gain, len(cells)) + np.bincount(second, gain, len(cells))
         lacking = cells - boundaries.areas(vertices)
-        if turn >= _SMOOTHING_ROUNDS and (np.abs(lacking) < _AREA_TOLERANCE * cells)[reach > 0].all():
+        if (
+            turn >= _SMOOTHING_ROUNDS
+            and (np.abs(lacking) < _AREA_TOLERANCE * cells)[reach > 0].all()
+        ):
             break
         push = lacking / np.maximum(reach, 1.0)
         slid = (slid + ~on_fault * _DAMPING * (push[first] - push[second])).clip(

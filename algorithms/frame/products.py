@@ -1,0 +1,94 @@
+"""The parameters of what follows from probabilities: the classes, the zone and their rasters."""
+
+from __future__ import annotations
+
+from . import parameters as p
+from .parameters import Parameter
+from .text import tr
+
+
+def decision(*, advanced: bool = True) -> Parameter:
+    """``DECISION``."""
+    help = tr(
+        "The most probable class gets the most cells right, but rare classes can vanish. Keeping "
+        "the shares gives each class as much of the map as its probabilities add up to."
+    )
+    choices = {0: tr("The most probable class"), 1: tr("Keep each class's expected share")}
+    label = tr("Class to show in each cell")
+    return p.choice("DECISION", label, help, choices, advanced=advanced, optional=True)
+
+
+def zone(*, advanced: bool = True) -> list[Parameter]:
+    """The thresholds of the uncertainty zone. In the dialog the first alone decides."""
+    variance = p.number(
+        "ZONE_VARIANCE",
+        tr("Uncertain only where the variance is at least"),
+        tr(
+            "The zone also needs the variance p(1 − p) to reach this, with p at least 0.5. At 0.2 "
+            "no cell surer than 0.72 is in the zone. The dialog starts with 0, which sets no limit."
+        ),
+        0.2,
+        low=0,
+        high=0.25,
+    )
+    variance.definition.setGuiDefaultValueOverride(0.0)
+    probability = p.number(
+        "ZONE_PROBABILITY",
+        tr("Uncertain where the probability is under"),
+        tr("A cell is in the uncertainty zone if its class is less probable than this."),
+        0.6,
+        low=0,
+        high=1,
+        advanced=advanced,
+    )
+    return [probability, variance]
+
+
+def rasters() -> list[Parameter]:
+    """The rasters that follow from probabilities."""
+    return [
+        p.raster_output(
+            "OUTPUT",
+            tr("Classes"),
+            tr("The most probable class in each cell, with the classes' names and colours."),
+        ),
+        p.raster_output(
+            "OUTPUT_PROBABILITY",
+            tr("Probabilities"),
+            tr("A band for each class, named after it, from 0 to 1."),
+        ),
+        p.raster_output(
+            "OUTPUT_ZONE",
+            tr("Uncertainty zone"),
+            tr("1 where the mapped class is in doubt, and 0 elsewhere."),
+        ),
+        p.raster_output(
+            "OUTPUT_UNCERTAINTY",
+            tr("Measures of uncertainty"),
+            tr("Three bands: interpolation variance, sureness, probability of the mapped class."),
+            by_default=False,
+        ),
+        p.raster_output(
+            "OUTPUT_SECOND",
+            tr("Second most probable classes"),
+            tr("What else each cell is most likely to be."),
+            by_default=False,
+        ),
+    ]
+
+
+def titles(field: str, remark: str = "") -> dict[str, str]:
+    """Return the names of those rasters' layers, from the top of the legend down."""
+    names = {
+        "OUTPUT_ZONE": tr("{} uncertainty zone"),
+        "OUTPUT": tr("{} classes"),
+        "OUTPUT_SECOND": tr("{} second choice"),
+        "OUTPUT_PROBABILITY": tr("{} probabilities"),
+        "OUTPUT_UNCERTAINTY": tr("{} variance"),
+    }
+    ending = f" ({remark})" if remark else ""
+    if field.casefold() in ("class", "classes"):  # not "class classes"
+        return {
+            name: title.format("").strip().capitalize() + ending for name, title in names.items()
+        }
+    return {name: title.format(field) + ending for name, title in names.items()}
