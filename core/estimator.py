@@ -68,6 +68,8 @@ class Estimator(ScikitLearnHooks):
     """Whether its contacts can jump across the samples' ``faults``. The others never see any."""
     uses_bedding: ClassVar[bool] = False
     """Whether the samples' ``bedding`` steers it. The others never see any."""
+    uses_confidence: ClassVar[bool] = False
+    """Whether it makes less of samples that are in doubt. The others are never given any."""
     needs_boreholes: ClassVar[bool] = False
     """Whether it works only in 3-D."""
     cuts_numbers: ClassVar[bool] = False
@@ -92,6 +94,7 @@ class Estimator(ScikitLearnHooks):
         ground: Any = None,
         faults: Any = None,
         bedding: Any = None,
+        confidence: Any = None,
     ) -> Self:
         """Learn from ``coords (n, d)``, ``labels (n,)`` and optional ``covariates (n, c)``.
 
@@ -101,16 +104,18 @@ class Estimator(ScikitLearnHooks):
 
         ``faults`` is a list of lines ``(k, 2)``, or ``Faults``. ``bedding (b, 4)`` holds x, y, the
         strike in degrees clockwise from north, and the dip to its right, or NaN for a mere trend.
+        ``confidence (n,)`` is 1 for a sure sample, and down to 0 for one whose class is in doubt.
         """
         options = {"categorical": categorical, "groups": groups, "ground": ground}
         self.check_structures(faults is not None, bedding is not None)
-        samples = self.prepare(coords, labels, covariates, **options)
+        samples = self.prepare(coords, labels, covariates, confidence=confidence, **options)
         return self.fit_samples(samples.with_structures(faults, bedding))
 
     def prepare(self, coords: Any, labels: Any, covariates: Any = None, **options: Any) -> Samples:
         """Return the arrays as this method's ``Samples``; ``options`` go to ``from_arrays``."""
         samples = Samples.from_arrays(coords, labels, covariates, **options)
         self.check_covariates(samples.covariates.shape[1])
+        self.check_confidence(samples.confidence is not None)
         return with_sorted_classes(samples, labels) if self._cloned_by_scikit_learn else samples
 
     def check_covariates(self, count: int) -> None:
@@ -119,6 +124,14 @@ class Estimator(ScikitLearnHooks):
             raise CatfieldError(
                 f"{self.title} does not use covariates. Leave them out, or choose the automatic "
                 "method or the feed-forward network."
+            )
+
+    def check_confidence(self, given: bool) -> None:
+        """Refuse doubtful samples that this method would take as sure."""
+        if given and not self.uses_confidence:
+            raise CatfieldError(
+                f"{self.title} takes every sample as sure. Leave out the confidence, or choose "
+                "the automatic method."
             )
 
     def check_structures(self, faults: bool, bedding: bool) -> None:

@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from .base import limits
-from .base.arrays import Array, Floats, Integers
+from .base.arrays import Array, Flags, Floats, Integers
 from .base.errors import CatfieldError
 from .classes import checked_breaks, cut, encode
 from .structures.bedding import Bedding, as_bedding
 from .structures.faults import Faults
 from .structures.offsets import Offsets
+
+_LEAST_CONFIDENCE = 0.001
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Samples:
         ground_is_estimated: whether the ground is known only at the samples, so that validation
             must withhold a test's ground along with its class.
         group_names: the label that the user gave each number in ``groups``, or None.
+        confidence: ``(n,)`` from 0 to 1, which is sure; or None if all are sure.
         faults, bedding: those that lie near the samples, or None. See ``with_structures``.
         has_outcrops: whether ``groups`` gathers the samples of lines or polygons. They repeat one
             observation, so a method must not test one of them against the others.
@@ -51,6 +54,7 @@ class Samples:
     ground_is_estimated: bool = False
     faults: Offsets | None = None
     bedding: Bedding | None = None
+    confidence: Floats | None = None
     has_outcrops: bool = False
 
     @classmethod
@@ -64,10 +68,12 @@ class Samples:
         groups: Any = None,
         breaks: Sequence[float] | None = None,
         ground: Any = None,
+        confidence: Any = None,
     ) -> Samples:
         """Merge rows into locations. ``categorical`` lists columns of the covariates.
 
-        In 3-D, without ``groups``, samples on one vertical line form a group.
+        In 3-D, without ``groups``, samples on one vertical line form a group. The classes at one
+        location share it by their ``confidence``.
 
         >>> Samples.from_arrays([[1, 0], [0, 0], [1, 0], [1, 0]], ["a", "a", "b", "b"]).indicators
         array([[1. , 0. ],
@@ -95,7 +101,11 @@ class Samples:
         is_first = _starts_run(coords[order])
         first, location = order[is_first], np.cumsum(is_first) - 1
         indicators = np.zeros((len(first), len(classes)))
-        indicators[location, codes[order]] = 1.0
+        if (confidence := _as_confidence(confidence, count)) is None:
+            indicators[location, codes[order]] = 1.0
+        else:
+            np.maximum.at(indicators, (location, codes[order]), confidence[order])
+            confidence = indicators.max(axis=1)
         indicators /= indicators.sum(axis=1, keepdims=True)
         if values is not None:
             distinct = is_first | _starts_run(values[order, None])
@@ -117,6 +127,7 @@ class Samples:
             cuts,
             None if ground is None else ground[first],
             names,
+            confidence=confidence,
         )
 
     def __len__(self) -> int:
@@ -131,6 +142,11 @@ class Samples:
     def codes(self) -> Integers:
         """``(n,)`` each location's class; the first, where several share it."""
         return self.indicators.argmax(axis=1)
+
+    @property
+    def sure(self) -> Flags:
+        """``(n,)`` flags the samples that are not in doubt."""
+        return np.ones(len(self), bool) if self.confidence is None else self.confidence == 1
 
     @property
     def proportions(self) -> Floats:
@@ -181,6 +197,7 @@ class Samples:
             groups=None if self.groups is None else self.groups[rows],
             values=None if self.values is None else self.values[rows],
             ground=None if self.ground is None else self.ground[rows],
+            confidence=None if self.confidence is None else self.confidence[rows],
         )
 
 
@@ -228,6 +245,20 @@ def as_ground(ground: Any, points: Floats) -> Floats | None:
         ) from error
     _require_length("heights of the ground", array, len(points))
     return np.where(np.isfinite(array), array, np.nan)
+
+
+def _as_confidence(confidence: Any, count: int) -> Floats | None:
+    if confidence is None:
+        return None
+    try:
+        array = np.asarray(confidence, dtype=np.float64)
+    except (TypeError, ValueError):
+        array = np.array(np.nan)
+    if array.shape != (count,) or not ((array >= 0) & (array <= 1)).all():
+        raise CatfieldError(
+            f"The confidence is unusable. Give {count:,} numbers from 0 to 1, one for each sample."
+        )
+    return None if (array == 1).all() else np.maximum(array, _LEAST_CONFIDENCE)
 
 
 def _as_values(labels: Any) -> Floats:

@@ -97,7 +97,7 @@ def make_map(
         outputs=job.staging.outputs,
         threads=job.workers.count,
         seed=options.seed,
-        honours_samples=options.honour_samples,
+        honours_samples=honoured is not None,
         decision=decision,
     )
     scores = try_report(job, reporter, result, job.feedback.part(end, 1.0))
@@ -120,6 +120,7 @@ def _planned(
     require_count("SEED", options.seed, 0)
     require_decision(options.decision)
     method.check_covariates(len(options.covariates))
+    method.check_confidence(records.confidence is not None)
     given = options.structures
     method.check_structures(given.faults is not None, given.bedding is not None)
     _check_extra_outputs(job, method)
@@ -141,8 +142,13 @@ def _check_extra_outputs(job: Job, method: Estimator) -> None:
                 raise CatfieldError(f"Only {other.title.lower()} writes {parameter}. Leave it out.")
 
 
-def _honoured(plan: Plan, feedback: Feedback) -> HonouredCells:
-    cells = interruptible(partial(HonouredCells.of, plan.survey.samples, plan.domain), feedback)
+def _honoured(plan: Plan, feedback: Feedback) -> HonouredCells | None:
+    samples = plan.survey.samples
+    if not samples.sure.any():
+        return None
+    cells = interruptible(
+        partial(HonouredCells.of, samples.take(samples.sure), plan.domain), feedback
+    )
     feedback.info("The cells that hold samples, or that a hole passes through, show what was seen.")
     return cells
 

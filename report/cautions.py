@@ -106,6 +106,8 @@ def how_tested(trial: Trial, unit: str) -> str:
         f"{which} {len(samples):,} samples were left out{whole} and predicted from the rest, in "
         f"{counted(len(trial.folds), 'fold')}."
     )
+    if samples.confidence is not None and np.ptp(samples.confidence):
+        text += " Only the surer samples served as tests."
     if not len(trial.distance):
         return f"{text} The scheme was {trial.scheme}."
     order, reach = np.argsort(trial.distance), float(np.median(trial.map_distance))

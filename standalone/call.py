@@ -24,7 +24,7 @@ from ..jobs.rasters.staging import Staging
 from ..jobs.space.shapes import Extent, Mask
 from ..jobs.structures.inputs import StructureOptions
 from ..jobs.survey.group_table import GroupTable
-from ..jobs.survey.inputs import COVARIATE_KINDS, Covariate, MapOptions, Records
+from ..jobs.survey.inputs import COVARIATE_KINDS, MapOptions, Records, gather_covariates
 from .cluster import cluster
 from .frames import frame_of, write_features
 from .gis import StandaloneGis, as_crs
@@ -63,6 +63,8 @@ _READ_FROM_FILES = (
     "samples",
     "surface",
     "grid_like",
+    "dem",
+    "covariate_polygons",
     "collars",
     "surveys",
     "groups",
@@ -122,6 +124,7 @@ class Call:
             get("layer"),
             reading,
             depth_field=get("depth_field"),
+            confidence_field=get("confidence_field"),
             usual_fields=boreholes or "surface" in self._arguments,
         )
 
@@ -148,7 +151,11 @@ class Call:
         return MapOptions(
             extent=_extent(given["extent"]) if "extent" in given else None,
             mask=self.mask(),
-            covariates=self._covariates(),
+            covariates=gather_covariates(
+                lambda name: given.get(name.lower()),
+                _rasters,
+                partial(read_records, feedback=self.feedback.part(0.0, 0.0)),
+            ),
             target_crs=as_crs(given.get("target_crs")),
             zone=self.zone(),
             surface=as_raster(given["surface"]) if "surface" in given else None,
@@ -175,7 +182,8 @@ class Call:
 
     def _inputs(self) -> list[Path]:
         sources = [self._arguments.get(name) for name in _READ_FROM_FILES]
-        sources += [each.file.source for each in self._covariates()]
+        for name in COVARIATE_KINDS:
+            sources += [file.source for file in _rasters(self._arguments.get(name.lower()))]
         return [path for path in map(as_path, sources) if path is not None]
 
     def _command(self) -> str:
@@ -187,14 +195,6 @@ class Call:
                 shown = _as_text(value) or name
                 parts.append(shown if parameter.default is parameter.empty else f"{name}={shown}")
         return f"{self._function.__name__}({', '.join(parts)})"
-
-    def _covariates(self) -> list[Covariate]:
-        covariates = []
-        for name, categorical in COVARIATE_KINDS.items():
-            sources: Any = self._arguments.get(name.lower()) or []
-            for file in map(as_raster, [sources] if as_path(sources) else sources):
-                covariates.append(Covariate(file, categorical))
-        return covariates
 
 
 def as_method(method: Any) -> Estimator:
@@ -210,6 +210,10 @@ def as_raster(source: Any) -> MapFile:
     if path is None:
         raise CatfieldError(f"A {type(source).__name__} is no raster. Give the path of a file.")
     return MapFile(str(absolute(path) if path.exists() else source), path.stem)
+
+
+def _rasters(sources: Any) -> list[MapFile]:
+    return [as_raster(each) for each in ([sources] if as_path(sources) else sources or [])]
 
 
 def _extent(edges: Any) -> Extent:

@@ -40,6 +40,7 @@ def read_records(
     feedback: Feedback | None = None,
     *,
     depth_field: str | None = None,
+    confidence_field: str | None = None,
     usual_fields: bool = False,
 ) -> Records:
     """Return a row for each point, line, polygon or empty feature of a table, file or frame.
@@ -80,6 +81,7 @@ def read_records(
         depths=depths,
         names=names,
         shapes=shapes,
+        confidence=column(confidence_field) if confidence_field else None,
     )
 
 

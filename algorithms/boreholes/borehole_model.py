@@ -10,6 +10,7 @@ class BoreholeModelAlgorithm(BoreholeInterpolator):
     ID = "boreholemodel"
     METHOD = "auto"
     COVARIATES = True
+    CONFIDENCE = True
     HONOURS_BY_DEFAULT = True
 
     def displayName(self) -> str:

@@ -23,6 +23,7 @@ class Interpolator(Algorithm):
     GROUP = INTERPOLATE
     METHOD: ClassVar[str] = ""
     COVARIATES: ClassVar[bool] = False
+    CONFIDENCE: ClassVar[bool] = False
     FAULTS: ClassVar[bool] = False
     BEDDING: ClassVar[bool] = False
     CUTS_NUMBERS: ClassVar[bool] = False
@@ -49,6 +50,7 @@ class Interpolator(Algorithm):
             *shared.samples(),
             *shared.classes(breaks_in_view=self.CUTS_NUMBERS),
             *(shared.covariates() if self.COVARIATES else []),
+            *([shared.confidence()] if self.CONFIDENCE else []),
             *(structures.faults() if self.FAULTS else []),
             *(structures.bedding() if self.BEDDING else []),
             *self.options(),

@@ -6,12 +6,13 @@ from functools import partial
 from pathlib import Path
 
 from ...core.analysis.products import ZoneRule
+from ...jobs.space.gis import MapFile
 from ...jobs.space.shapes import Extent
 from ...jobs.structures.inputs import StructureOptions
 from ...jobs.survey.collars import HoleFields
 from ...jobs.survey.group_table import GroupTable
 from ...jobs.survey.groups import merged_as_styled
-from ...jobs.survey.inputs import COVARIATE_KINDS, Covariate, MapOptions, Records
+from ...jobs.survey.inputs import MapOptions, Records, gather_covariates
 from ..io.gis import from_qgis
 from ..io.layers import read_columns, read_mask, read_records
 from ..io.lines import read_shapes
@@ -31,6 +32,7 @@ def records(run: Run, *, boreholes: bool = False) -> Records:
         z_field=run.get("Z_FIELD"),
         hole_field=fields.hole,
         depth_field=fields.depth,
+        confidence_field=run.get("CONFIDENCE_FIELD"),
         notes=run.notes,
     )
     if run.get("MERGE_AS_STYLED") and run.notes and not run.get("BREAKS"):
@@ -55,11 +57,9 @@ def options(run: Run, *, boreholes: bool = False) -> MapOptions:
         max_distance=run.get("MAX_DISTANCE"),
         breaks=run.get("BREAKS"),
         merge_case=run.get("MERGE_CASE", False),
-        covariates=[
-            Covariate(file, kind)
-            for name, kind in COVARIATE_KINDS.items()
-            for file in run.get(name, [])
-        ],
+        covariates=gather_covariates(
+            run.get, _rasters, partial(read_records, feedback=run.reading.part(1.0, 1.0))
+        ),
         target_crs=None if target is None else from_qgis(target),
         level_top=run.get("LEVEL_TOP"),
         level_bottom=run.get("LEVEL_BOTTOM"),
@@ -95,3 +95,7 @@ def zone_rule(run: Run) -> ZoneRule:
     return ZoneRule(
         run.get("ZONE_PROBABILITY", usual.probability), run.get("ZONE_VARIANCE", usual.variance)
     )
+
+
+def _rasters(value: list[MapFile] | MapFile | None) -> list[MapFile]:
+    return [value] if isinstance(value, MapFile) else value or []

@@ -36,6 +36,16 @@ def samples() -> list[Parameter]:
     ]
 
 
+def confidence() -> Parameter:
+    """``CONFIDENCE_FIELD``."""
+    help = tr(
+        "From 0 to 1, a percentage, or words such as sure, probable and doubtful. A blank is sure. "
+        "A doubtful sample, such as float, pulls the map without being honoured exactly."
+    )
+    label = tr("Field that says how sure each sample is")
+    return p.field("CONFIDENCE_FIELD", label, help, optional=True, advanced=True)
+
+
 def area() -> list[Parameter]:
     """Where the map is, and how fine.
 
@@ -143,16 +153,39 @@ def groups() -> Parameter:
 
 
 def covariates() -> list[Parameter]:
-    """Rasters that help to predict."""
+    """Rasters and polygons that help to predict."""
     return [
         p.rasters(
             "COVARIATES",
-            tr("Rasters that may help (e.g. elevation)"),
+            tr("Rasters that may help"),
             tr(
                 "In any CRS and resolution; each band counts. One with a colour table, or with "
-                "few whole values, is taken as classes, and the log says which. Where one has no "
-                "data, the map relies on position."
+                "few whole values, is taken as classes, and the log says which. Those that do "
+                "not help are left out, and each cell uses those that are known there."
             ),
+        ),
+        p.raster(
+            "DEM",
+            tr("Elevation, for the shape of the terrain"),
+            tr(
+                "A raster of heights. They become a covariate, and so do slope, roughness, aspect "
+                "and height above the surroundings, each at four scales."
+            ),
+            optional=True,
+        ),
+        p.polygons(
+            "COVARIATE_POLYGONS",
+            tr("Polygons that may help, such as an older map"),
+            tr("One of their fields becomes a covariate. Where they overlap, the smallest counts."),
+            advanced=True,
+        ),
+        p.field(
+            "COVARIATE_FIELD",
+            tr("Field of those polygons"),
+            tr("Its values are taken as classes, unless some have decimals."),
+            parent="COVARIATE_POLYGONS",
+            optional=True,
+            advanced=True,
         ),
         p.rasters(
             "CATEGORICAL_COVARIATES",

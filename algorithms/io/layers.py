@@ -81,6 +81,7 @@ def read_records(
     z_field: str | None = None,
     hole_field: str | None = None,
     depth_field: str | None = None,
+    confidence_field: str | None = None,
     notes: LayerNotes | None = None,
 ) -> Records:
     """Return a row for each point, line and polygon, and for each feature without any.
@@ -90,7 +91,7 @@ def read_records(
     kind = QgsWkbTypes.geometryType(source.wkbType())
     if kind == QgsWkbTypes.GeometryType.NullGeometry:
         raise no_geometry()
-    names = [name for name in (field, z_field, hole_field, depth_field) if name]
+    names = [name for name in (field, z_field, hole_field, depth_field, confidence_field) if name]
     indices = [_index_of(source, name) for name in names]
     notes = notes or LayerNotes({}, {}, ())
     if notes.unread:
@@ -122,6 +123,7 @@ def read_records(
         crs=from_qgis(source.sourceCrs()),
         holes=values[hole_field] if hole_field else None,
         depths=values[depth_field] if depth_field else None,
+        confidence=values[confidence_field] if confidence_field else None,
         colours=notes.colours,
         shapes=shapes,
         names={**_value_map(source, indices[0]), **notes.names} if field else {},

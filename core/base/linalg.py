@@ -7,7 +7,7 @@ threads queue. Here the systems lie along the last axis, so each step is one arr
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from .arrays import Floats
 
@@ -76,6 +76,19 @@ def invert_large(matrix: Floats) -> tuple[Floats, float]:
     inverse = lower + lower.T
     inverse.flat[:: len(inverse) + 1] /= 2
     return inverse, log_determinant
+
+
+def solve_large(matrix: Floats, right: Floats, kind: type) -> tuple[Floats, Floats]:
+    """Solve one definite ``matrix (n, n)``, which is spoilt, for the rows of ``right (v, n)``.
+
+    Also returns R ``(n, n)`` such that RᵀR is the inverse, as floats of that ``kind``. Single
+    precision is three times as fast, and loses only the square root of the matrix's condition.
+    """
+    factor = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True, clean=False)[0]
+    solution = lapack.dpotrs(factor, right.T, lower=True)[0].T
+    identity = np.eye(len(factor), dtype=kind, order="F")
+    triangular = blas.get_blas_funcs("trsm", [identity])
+    return solution, triangular(1.0, factor.astype(kind), identity, lower=True, overwrite_b=True)
 
 
 def _solve_by_lapack(matrices: Floats, right: Floats) -> Floats:

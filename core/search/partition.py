@@ -16,7 +16,7 @@ _MARGIN = 0.15  # by which a box reaches past each side of its core, as a share 
 _BORDER = 0.02  # by which the first box reaches past the samples, as a share of their extent
 _JITTER = 1e-6  # as a share of the samples' spread
 _PROBES = {2: 6, 3: 3}  # along each axis of a box, in 2-D and in 3-D
-_PROBE_NEIGHBOURS = 48
+_FIRST_NEIGHBOURS, _PROBE_NEIGHBOURS = 12, 48  # the first are mostly enough
 _THINNING = (1, 6, 36)  # probes search all samples, one in 6 of them, and one in 36
 
 
@@ -100,10 +100,12 @@ class Partition:
         near = self._shuffled[self._trees[0].query_ball_point(centre, half.max(), p=np.inf)]
         inside = near[(np.abs(self._coords[near] - centre) <= half).all(axis=1)]
         probes = list(itertools.product(*np.linspace(low, high, _PROBES[len(low)]).T))
-        count = min(_PROBE_NEIGHBOURS, len(self._coords))
-        chosen = np.vstack([tree.query(probes, count)[1] for tree in self._trees])
-        turns = np.append(inside, self._shuffled[chosen.T])
-        first_turns = np.sort(np.unique(turns, return_index=True)[1])
+        for count in _FIRST_NEIGHBOURS, min(_PROBE_NEIGHBOURS, len(self._coords)):
+            chosen = np.vstack([tree.query(probes, count)[1] for tree in self._trees])
+            turns = np.append(inside, self._shuffled[chosen.T])
+            first_turns = np.sort(np.unique(turns, return_index=True)[1])
+            if len(first_turns) >= self._size:
+                break
         return np.sort(turns[first_turns[: self._size]])
 
     def covering(self, points: Floats) -> Iterator[tuple[int, Integers, Floats]]:

@@ -59,6 +59,7 @@ def cross_validate(
     ground: Any = None,
     faults: Any = None,
     bedding: Any = None,
+    confidence: Any = None,
     categorical: Sequence[int] = (),
     seed: int = 0,
     threads: int | None = None,
@@ -67,7 +68,7 @@ def cross_validate(
     """Estimate how right the map of ``method`` will be. The method itself is not changed.
 
     Args:
-        coords, labels, covariates, categorical, ground, faults, bedding: as for ``fit``.
+        coords, labels, covariates, categorical, ground, faults, bedding, confidence: see ``fit``.
         targets: ``(m, d)`` points spread over the map; by default, over the samples' extent.
         scheme: "matched" holds out samples as far from the rest as the targets are,
             and weighs them by area. "leave-one-out", "k-fold" and "by-group" count all samples
@@ -84,9 +85,9 @@ def cross_validate(
     """
     feedback = feedback or Feedback()
     method.check_structures(faults is not None, bedding is not None)
-    samples = method.prepare(
-        coords, labels, covariates, categorical=categorical, groups=groups, ground=ground
-    ).with_structures(faults, bedding)
+    given = {"categorical": categorical, "groups": groups, "ground": ground}
+    samples = method.prepare(coords, labels, covariates, confidence=confidence, **given)
+    samples = samples.with_structures(faults, bedding)
     trial = plan_trial(
         samples, targets, scheme=scheme, folds=folds, seed=seed, feedback=feedback.part(0.0, 0.05)
     )

@@ -95,12 +95,12 @@ def plan_trial(
     rng = np.random.default_rng(seed)
     if scheme != "matched":
         parts = random_folds(samples, (folds or 10) if scheme == "k-fold" else unit_count, rng)
-        return _assembled(scheme, samples, parts, np.empty(0), np.empty(0))
+        return _assembled(scheme, samples, _surer(samples, parts), np.empty(0), np.empty(0))
 
     targets = _checked_targets(samples, targets, rng)
     on_map = _difficulty(samples, np.ones(len(samples), bool), targets)
     feedback.step()
-    parts = matched_folds(samples, targets, on_map[0], folds, rng, feedback)
+    parts = _surer(samples, matched_folds(samples, targets, on_map[0], folds, rng, feedback))
     of_folds = []
     for done, fold in enumerate(parts):
         feedback.step(done / len(parts))
@@ -127,6 +127,15 @@ def sample_spacing(samples: Samples) -> float:
     places = samples.coords[starts_vertical(samples.coords), :2]
     some = places[:: -(-len(places) // MOST_TARGETS)]
     return float(np.median(quick_tree(places).query(some, 2)[0][:, 1]))
+
+
+def _surer(samples: Samples, folds: list[Fold]) -> list[Fold]:
+    """Keep the tests of at least median confidence, as a doubtful class cannot judge a map."""
+    if samples.confidence is None:
+        return folds
+    least = np.median(samples.confidence[np.concatenate([fold.tested for fold in folds])])
+    kept = [(fold, samples.confidence[fold.tested] >= least) for fold in folds]
+    return [Fold(fold[0], *(each[rows] for each in fold[1:])) for fold, rows in kept if rows.any()]
 
 
 def _assembled(

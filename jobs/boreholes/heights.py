@@ -11,9 +11,9 @@ from ...core.base.arrays import Flags, Floats
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted
+from ..covariates.bands import values_at
 from ..rasters.ground import Surface
 from ..space.projection import reproject
-from ..survey.covariates import values_at
 from .collars import Collars
 from .table import in_full
 

@@ -1,6 +1,6 @@
-"""Covariates that are not a raster's bands, and where on the map covariates can be relied on.
+"""Covariates: what is known all over the map, and may help to predict.
 
-``columns`` turns all that the user gave into columns: ``polygons`` with a field, the ``relief`` of
-a DEM, and the bands that ``survey.covariates`` reads. ``coverage`` finds where the map's values
-lie outside those at the samples.
+``columns`` turns all that the user gave into columns: the ``bands`` of rasters, ``polygons`` with a
+field, and the ``relief`` of a DEM. ``coverage`` finds where the map's values lie outside those at
+the samples.
 """

@@ -18,7 +18,7 @@ from ...core.base.arrays import Array, Flags, Floats
 from ...core.base.feedback import Feedback
 from ..space.gis import Crs, Gis
 from ..space.projection import reproject
-from ..survey.covariates import CovariateBand, values_at
+from .bands import CovariateBand, values_at
 
 SCALES = (1, 3, 9, 27)
 """The standard deviations of the smoothing, in cells."""

@@ -23,7 +23,7 @@ class Cover:
 
     Attributes:
         codes: ``(p + 1,)`` each one's class, as its position in the legend, or -1 where samples in
-            it disagree. The last is -1, for the cells in no polygon.
+            it disagree or are in doubt. The last is -1, for the cells in no polygon.
     """
 
     overlay: Overlay
@@ -51,6 +51,7 @@ class Cover:
                 "polygon's class all over it."
             )
         codes = np.where(seen.sum(axis=1) == 1, seen.argmax(axis=1), -1)
+        codes[top[~samples.sure]] = -1
         return cls(Overlay(placed_shapes(polygons, records.crs, grid, gis)), codes)
 
     def at(self, grid: Grid, window: Window) -> Integers:

@@ -59,9 +59,12 @@ class Overlay:
     def at_points(self, points: Floats, feedback: Feedback) -> Integers:
         """Return the top polygon ``(m,)`` at each of ``points (m, 2)``, or -1."""
         top = np.full(len(points), -1)
-        stacked = [self.polygons[number] for number in self._order]
-        for place, inside in points_inside(stacked, points, feedback):
-            top[inside] = self._order[place]
+        placed = points[np.isfinite(points).all(axis=1)]
+        low, high = placed.min(axis=0, initial=np.inf), placed.max(axis=0, initial=-np.inf)
+        near = ((self._boxes[:, 0] <= high) & (self._boxes[:, 1] >= low)).all(axis=1)
+        order = self._order[near[self._order]]
+        for place, inside in points_inside([self.polygons[n] for n in order], points, feedback):
+            top[inside] = order[place]
         return top
 
 

@@ -18,10 +18,10 @@ import numpy as np
 from ...core.base.arrays import Floats
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
+from ..covariates.bands import values_at
 from ..space.gis import Crs, Gis, MapFile, RasterInfo, Window
 from ..space.grid import Grid
 from ..space.projection import reproject
-from ..survey.covariates import values_at
 from .opening import open_north_up
 
 _KEY = "CATFIELD_GROUND"

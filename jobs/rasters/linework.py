@@ -24,7 +24,7 @@ KINDS = {
     boundary_lines.FAULT: "fault",
 }
 
-_TOLERANCE, _LEAST_TOLERANCE = 0.01, 1.5  # by default: of the map's longer side, and in cells
+_TOLERANCE, _LEAST_TOLERANCE = 0.01, 2.0  # by default: of the map's longer side, and in cells
 
 
 @dataclass(frozen=True)

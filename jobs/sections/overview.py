@@ -56,8 +56,8 @@ def survey_axes(places: Floats) -> list[Line]:
     eastwards or northwards.
 
     >>> along, across = survey_axes(np.array([[0.0, 0], [30, 40], [60, 80]]))
-    >>> along.compass_ends, along.length, across.compass_ends
-    (('SW', 'NE'), 108.0, ('NW', 'SE'))
+    >>> along.compass_ends, round(along.length), across.compass_ends
+    (('SW', 'NE'), 108, ('NW', 'SE'))
     """
     centre = places.mean(axis=0)
     directions = np.linalg.eigh((places - centre).T @ (places - centre))[1].T[::-1]

@@ -15,12 +15,14 @@ from ...core.base.summary import counted, listed
 from ...core.classes import thirds
 from ...core.labels import clean_label, in_order
 from ...core.samples import Samples
+from ..covariates.bands import Column, read_bands
+from ..covariates.columns import choose_columns
 from ..rasters.legend import Legend
 from ..space.gis import Crs, Gis
 from ..space.outline import bounds, corners, densified, reproject_rings
 from ..space.projection import is_distorted, local_crs, reproject
 from ..space.usage import check_area
-from .covariates import CovariateBand, choose_bands, read_bands
+from .confidence import read_confidence
 from .groups import merge_classes
 from .inputs import MapOptions, Records
 from .labels import class_labels, code_names, numbers, parse_breaks
@@ -47,7 +49,7 @@ class Survey:
     crs: Crs | None
     layer_crs: Crs | None
     map_crs: Crs | None
-    covariates: tuple[CovariateBand, ...]
+    covariates: tuple[Column, ...]
     rims: Floats = field(default_factory=lambda: np.empty((0, 2)))
 
     @property
@@ -106,7 +108,10 @@ def clean_survey(
     if cut and not breaks:
         breaks = thirds(values[rows.kept])
         feedback.info(f"No BREAKS are set, so the values are cut into thirds, at {breaks}.")
-    samples = Samples.from_arrays(coords, values[rows.kept], groups=rows.holes(), breaks=breaks)
+    confidence = read_confidence(records, rows.kept, feedback)
+    samples = Samples.from_arrays(
+        coords, values[rows.kept], groups=rows.holes(), breaks=breaks, confidence=confidence
+    )
     if breaks:
         legend = Legend.of(samples.classes.tolist(), ordered=True)
     else:
@@ -116,9 +121,7 @@ def clean_survey(
         legend = replace(legend, labels=tuple(code_names(legend.labels, records.names)))
     _describe(samples, coords, records.coords[rows.kept, 2], legend, feedback)
 
-    bands = choose_bands(
-        gis, options.covariates, records.coords[rows.kept, :2], records.crs, feedback
-    )
+    bands = choose_columns(gis, options.covariates, rows.points, (records.crs, crs), feedback)
     samples = replace(
         samples,
         classes=np.array(legend.labels),

@@ -11,13 +11,13 @@ import numpy as np
 from ...core.base.arrays import Flags, Floats, Integers
 from ...core.search import Neighbourhood
 from ...core.search.blocks import block_order
+from ..covariates.bands import Column, read_bands
 from ..outcrops.cover import Cover
 from ..rasters.ground import GroundGrid
 from ..space.gis import Crs, Gis, Window
 from ..space.grid import Grid
 from ..space.outline import Outline
 from ..space.projection import reproject
-from .covariates import Column, read_bands
 
 _OVERVIEW_CELLS = 2**18
 

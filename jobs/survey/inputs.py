@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -37,6 +37,7 @@ class Records:
         holes: each row's borehole, if the user has named a field for that.
         colours: "#rrggbb" by label as stored, where the layer is styled by class.
         depths: each row's depth along its borehole, as stored, if a field has that.
+        confidence: how sure each row's class is, as stored, if a field has that.
         names: what each code stands for, from a coded domain, a value map or the layer's style.
         shapes: the lines and polygons, by row. Their ``coords`` are a vertex, with a Z only if a
             field gives one. Once they are spread into a row for each sample, by their first row.
@@ -56,13 +57,14 @@ class Records:
     shapes: Mapping[int, Shape] = field(default_factory=dict)
     outcrops: Integers | None = None
     parts: Integers | None = None
+    confidence: Sequence[object] | None = None
 
     def take(self, rows: Integers) -> Records:
         """Return these ``rows``, which may repeat, as points."""
         chosen = rows.tolist()
         columns: dict[str, Any] = {
             name: [column[row] for row in chosen]
-            for name in ("labels", "ids", "holes", "depths")
+            for name in ("labels", "ids", "holes", "depths", "confidence")
             if (column := getattr(self, name)) is not None
         }
         return replace(self, coords=self.coords[rows], shapes={}, **columns)
@@ -77,10 +79,42 @@ class Records:
 
 @dataclass(frozen=True)
 class Covariate:
-    """A raster, each of whose bands is a covariate. A ``categorical`` of None is guessed."""
+    """A raster, each of whose bands is a covariate. A ``categorical`` of None is guessed.
+
+    From one that ``is_dem``, measures of the terrain are worked out too.
+    """
 
     file: MapFile
     categorical: bool | None = None
+    is_dem: bool = False
+
+
+@dataclass(frozen=True)
+class PolygonCovariate:
+    """Polygons, whose labels are a covariate."""
+
+    records: Records
+
+
+def gather_covariates(
+    given: Callable[[str], Any],
+    rasters: Callable[[Any], Sequence[MapFile]],
+    read: Callable[[Any, str], Records],
+) -> list[Covariate | PolygonCovariate]:
+    """Gather what is ``given`` for each parameter's name.
+
+    A door can turn such a value into ``rasters``, and ``read`` a layer with one of its fields.
+    """
+    found: list[Covariate | PolygonCovariate] = [
+        Covariate(file, kind)
+        for name, kind in COVARIATE_KINDS.items()
+        for file in rasters(given(name))
+    ]
+    found += [Covariate(file, False, is_dem=True) for file in rasters(given("DEM"))]
+    polygons, name = given("COVARIATE_POLYGONS"), given("COVARIATE_FIELD")
+    if (polygons is None) != (name is None):
+        raise CatfieldError("Give both `COVARIATE_POLYGONS` and `COVARIATE_FIELD`, or neither.")
+    return found if polygons is None else [*found, PolygonCovariate(read(polygons, name))]
 
 
 @dataclass(frozen=True)
@@ -97,7 +131,7 @@ class MapOptions:
     max_distance: float | None = None
     breaks: str | Sequence[float] | None = None
     merge_case: bool = False
-    covariates: Sequence[Covariate] = ()
+    covariates: Sequence[Covariate | PolygonCovariate] = ()
     target_crs: Crs | None = None
     level_top: float | None = None
     level_bottom: float | None = None

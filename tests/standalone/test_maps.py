@@ -17,11 +17,11 @@ from catfield.core import CatfieldError, Feedback, Multiquadric, NearestNeighbou
 from catfield.core.base.engine import threads
 from catfield.core.base.feedback import Recorder
 from catfield.core.methods import METHODS
+from catfield.jobs.covariates.bands import choose_bands, read_bands
 from catfield.jobs.interpolate import make_map
 from catfield.jobs.job import Job
 from catfield.jobs.rasters.staging import Staging
 from catfield.jobs.space.gis import MapFile
-from catfield.jobs.survey.covariates import choose_bands, read_bands
 from catfield.jobs.survey.inputs import Covariate, MapOptions
 from catfield.standalone import interpolate
 from catfield.standalone.gis import StandaloneGis, as_crs

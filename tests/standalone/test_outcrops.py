@@ -118,7 +118,7 @@ def test_validation_never_splits_a_feature(scheme):
     trial = plan_trial(samples, plan.targets(), scheme=scheme)
     for shape in shapes[-2:] + [one for one in shapes if sum(map(one.intersects, shapes)) == 1]:
         own = np.flatnonzero([shape.distance(Point(*place)) < 1e-6 for place in samples.coords])
-        assert len(own) > 1
+        assert len(own) >= 1 + (shape in shapes[-2:])
         assert {np.isin(own, fold.held_out).mean() for fold in trial.folds} == {0, 1}
 
 

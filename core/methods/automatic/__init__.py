@@ -7,10 +7,10 @@
    covariates. With boreholes it also adds the model of the ``layers`` package, and with
    bedding that of the ``form_lines``.
 4. ``calibration`` turns the blend into probabilities.
-5. With covariates, ``selection`` keeps those that pass ``screening`` and fills their ``gaps``.
-   ``covariate_blend`` repeats steps 3 and 4 with them, adds a ``trend``, and weighs the result
-   against that of position alone.
+5. The ``covariates`` package repeats steps 3 and 4 with those that help.
+6. In 2-D, all that depends on position alone is found at the nodes of a ``mesh``, and interpolated.
 
+Doubtful samples count for less in every step, by their ``confidence``.
 Steps 2 and 3 also predict samples that they have held out, and later steps learn from those.
 ``simulation`` draws realisations from the fitted method.
 """

@@ -19,12 +19,14 @@ from ..layers.erosion import Structure, fit_stack
 from ..layers.logs import Logs
 from ..layers.stack import MOST_UNITS, Stack
 from .blend import Blend
-from .covariate_blend import CovariateBlend
+from .confidence import fit_power, weighed
+from .covariates.blend import CovariateBlend
+from .covariates.selection import Selection, warn_if_too_sparse
 from .form_lines import FormLines
 from .kernel import transform
 from .kernel_fit import fit_kernel
+from .mesh import MOST_SAMPLES, Mesh
 from .partitioned_kriging import PartitionedKriging
-from .selection import Selection, warn_if_too_sparse
 from .simulation import AutoSimulator
 from .spacing import needed_rows
 
@@ -57,6 +59,7 @@ class Auto(Estimator):
     uses_ground = True
     uses_faults = True
     uses_bedding = True
+    uses_confidence = True
     simulator = AutoSimulator()
 
     def __init__(self, *, seed: int = 0) -> None:
@@ -75,6 +78,8 @@ class Auto(Estimator):
             forest = self._covariate_blend.blend.weight
             rows.append(("Weight of the forest with covariates", forest))
             rows.append(("Weight of the covariates against position", self._covariate_blend.weight))
+        if self._samples.confidence is not None:
+            rows.append(("Weight of a sample with half the confidence", 0.5**self._power))
         note = "The anisotropy is that of the whole survey. Each part of the map adjusts it."
         if len(self.centre_) == 3:
             rows.append(("Weight of the layers in order", self._position_blend.layers_weight))
@@ -98,13 +103,22 @@ class Auto(Estimator):
         require_count("The seed", self.seed, 0)
         rng = np.random.default_rng(self.seed)
         self._structure = Structure()
-        self.kernel_ = fit_kernel(Ground(samples).under(samples), rng, feedback.part(0, 0.4))
-        self._refit(samples, feedback.part(0.4, 1))
+        surer = samples
+        if (weights := weighed(samples, 1.0).confidence) is not None:
+            surer = samples.take(rng.random(len(samples)) < weights**2)
+        self.kernel_ = fit_kernel(Ground(samples).under(surer), rng, feedback.part(0, 0.4))
+        self._refit(samples, feedback.part(0.4, 0.95))
+        if samples.dimensions == 2 and len(samples) <= MOST_SAMPLES:
+            self._mesh = Mesh(samples, self.kernel_, feedback.part(0.95, 1))
         warn_if_too_sparse(samples, feedback)
 
     def _refit(self, samples: Samples, feedback: Feedback) -> None:
-        """Learn everything but the covariances, which a validation fold keeps from the full fit."""
+        """Learn everything but the covariances, which a validation fold keeps from the full fit.
+
+        A fold predicts too few points to gain from a mesh.
+        """
         rng = np.random.default_rng(self.seed)
+        self._mesh: Mesh | None = None
         self._present = np.flatnonzero(samples.proportions)
         if len(self._present) < len(samples.classes):
             classes, indicators = samples.classes, samples.indicators
@@ -113,16 +127,20 @@ class Auto(Estimator):
             )
         self._samples = samples
         feedback.step()
-        self._tree = cKDTree(samples.coords, balanced_tree=False)
+        self._honoured = samples if samples.confidence is None else samples.take(samples.sure)
+        self._tree = cKDTree(self._honoured.coords, balanced_tree=False)
         feedback.step()
         self._same_place = _SAME_PLACE * samples.radius
+        self._eastings = np.append(np.unique(self._honoured.coords[:, 0]), np.inf)
 
         self._ground = Ground(samples)
         samples = self._ground.under(samples)
         flat = replace(
             samples, coords=self.kernel_.flattened(samples.coords, np.asarray(samples.ground))
         )
-        rows = needed_rows(flat, transform(flat.coords, self.kernel_.axes))
+        places = transform(flat.coords, self.kernel_.axes)
+        self._power = fit_power(flat, places)
+        flat, rows = weighed(flat, self._power), needed_rows(flat, places)
         flat = flat if len(rows) == len(flat) else flat.take(rows)
         self._kriging = PartitionedKriging(flat, self.kernel_, rng, feedback.part(0, 0.35))
         tested = rows[self._kriging.rows]
@@ -159,16 +177,36 @@ class Auto(Estimator):
 
     def _predict_below(self, points: Floats, covariates: Floats, ground: Floats) -> Floats:
         relief = self._ground.relief(points, ground)
-        flat = self.kernel_.flattened(points, relief)
-        kriged = self._kriging.estimate(flat)
-        layered = None if self._stack is None else self._stack.probabilities(points, relief)
-        found = self._position_blend.probabilities(flat, covariates[:, :0], kriged, layered)
+        if self._mesh is None:
+            parts = self._by_position(points, relief)
+        else:
+            parts = self._mesh.interpolate(lambda at: self._by_position(at, 0 * at[:, 0]), points)
+        found, *models = np.split(parts, len(parts) // len(self._present))
         if self._covariate_blend is not None:
-            self._covariate_blend.improve(found, flat, covariates, kriged, layered)
-        distance, nearest = self._tree.query(points, distance_upper_bound=self._same_place)
-        on_sample = np.isfinite(distance)
-        found[:, on_sample] = self._samples.indicators[nearest[on_sample]].T
-
+            flat = self.kernel_.flattened(points, relief)
+            self._covariate_blend.improve(found, flat, covariates, *models)
+        rows, nearest = self._on_samples(points)
+        found[:, rows] = self._honoured.indicators[nearest].T
+        if len(found) == len(self.classes_):
+            return found.T
         probabilities = np.zeros((len(points), len(self.classes_)))
         probabilities[:, self._present] = found.T
         return probabilities
+
+    def _by_position(self, points: Floats, relief: Floats) -> Floats:
+        """Return position's probabilities ``(K, m)`` and, below them, what covariates build on."""
+        flat = self.kernel_.flattened(points, relief)
+        models = [self._kriging.estimate(flat)]
+        if self._stack is not None:
+            models.append(self._stack.probabilities(points, relief))
+        found = self._position_blend.probabilities(flat, points[:, :0], *models)
+        return found if self._covariate_blend is None else np.vstack([found, *models])
+
+    def _on_samples(self, points: Floats) -> tuple[Integers, Integers]:
+        """Return the rows of the points that are on a sure sample, and those samples."""
+        x, eastings = points[:, 0], self._eastings
+        rows = np.flatnonzero(
+            eastings[np.searchsorted(eastings, x - self._same_place)] <= x + self._same_place
+        )
+        distance, nearest = self._tree.query(points[rows], distance_upper_bound=self._same_place)
+        return rows[np.isfinite(distance)], nearest[np.isfinite(distance)]

@@ -21,6 +21,7 @@ from ...base.arrays import Flags, Floats, Integers
 from ...base.feedback import Feedback
 from ...samples import Samples
 from .calibration import Calibration
+from .confidence import evidence
 from .features import ObliqueFeatures, complete
 from .forest import Forest
 from .kernel import hold_out_groups
@@ -78,9 +79,7 @@ class Blend:
             known, estimates = self._add_forest(samples, kriging, rng, feedback)
         rows = kriging.rows[known]
         if layered is not None:
-            # Samples down one borehole are not independent, so its n samples count as √n.
-            groups = hold_out_groups(samples)
-            root = np.bincount(groups)[groups[rows]] ** -0.25
+            root = np.sqrt(evidence(samples, rows))
             change, error = layered[:, known] - estimates, samples.indicators[rows].T - estimates
             weight = best_weight(change * root, error * root, *_LAYERS_PRIOR)
             self.layers_weight = weight if weight >= _LEAST_LAYERS_WEIGHT else 0.0
@@ -95,7 +94,7 @@ class Blend:
         return self._features.usable(covariates)
 
     def probabilities(
-        self, points: Floats, covariates: Floats, kriged: Floats, layered: Floats | None
+        self, points: Floats, covariates: Floats, kriged: Floats, layered: Floats | None = None
     ) -> Floats:
         """Return ``(K, m)`` at ``points (m, d)`` with usable covariates.
 
@@ -129,6 +128,7 @@ class Blend:
             hold_out_groups(training),
             rng,
             feedback,
+            training.confidence,
         )
 
         # The forest's votes at the samples that the kriging held out, also made without them.
@@ -145,9 +145,9 @@ class Blend:
         )
 
         truth = samples.indicators[rows].T
-        self.weight = best_weight(
-            votes - kriged, truth - kriged, settings.prior_weight, _PRIOR_STRENGTH
-        )
+        root = np.sqrt(evidence(samples, rows, per_borehole=1))
+        change, error = root * (votes - kriged), root * (truth - kriged)
+        self.weight = best_weight(change, error, settings.prior_weight, _PRIOR_STRENGTH)
         return known, kriged + self.weight * (votes - kriged)
 
     def _votes(self, features: ObliqueFeatures, points: Floats, covariates: Floats) -> Floats:

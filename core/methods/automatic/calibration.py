@@ -20,7 +20,7 @@ from ...base.arrays import TINY, Floats, Integers
 from ...base.feedback import Feedback
 from ...base.fixed_shape import in_batches
 from ...samples import Samples
-from .kernel import hold_out_groups
+from .confidence import evidence
 
 _FLOOR = 0.02  # added to a share before its log is taken
 _PRIOR_MEAN, _PRIOR_DEVIATION = np.array([0.8, 0.26, 0.66]), 0.03  # of a, b and c
@@ -49,9 +49,7 @@ class Calibration:
         )
         roots = np.sqrt(shares)
         mean_root = roots.sum(axis=1, keepdims=True) / max(len(rows), 1)
-        groups = hold_out_groups(samples)
-        # Samples down one borehole are not independent, so its n samples count as √n.
-        sample_weights = np.bincount(groups)[groups[rows]] ** -0.5
+        sample_weights = evidence(samples, rows)
 
         weights, self._pairs = _regress(terms, roots - mean_root, truth, sample_weights, feedback)
         self._power = weights[0]

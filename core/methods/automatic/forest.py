@@ -38,18 +38,24 @@ class Forest:
         groups: Integers,
         rng: np.random.Generator,
         feedback: Feedback,
+        weights: Floats | None = None,
     ) -> Forest:
         """Learn ``indicators (n, K)`` from ``features (f, n)``, until every leaf has one class.
 
-        Samples that share one of ``groups (n,)`` are kept from a tree together.
+        Samples that share one of ``groups (n,)`` are kept from a tree together. The square of a
+        sample's entry in ``weights (n,)`` is its chance to be seen by each of the other trees.
         """
         count, self._classes = indicators.shape
         # Each group is kept from the same number of trees, and no tree is left with nothing.
         in_bag = rng.random((self._trees, groups.max() + 1)).argsort(axis=0) < _BAG * self._trees
-        seen = (in_bag | ~in_bag.any(axis=1, keepdims=True))[:, groups]
-        tree, rows = np.nonzero(seen)
+        seen = used = (in_bag | ~in_bag.any(axis=1, keepdims=True))[:, groups]
+        if weights is not None:
+            used = seen & (rng.random(seen.shape) < weights**2)
+            used = np.where(used.any(axis=1, keepdims=True), used, seen)
+        tree, rows = np.nonzero(used)
         labels = _draw_labels(indicators, self._trees, rng)[tree, rows]
-        self._grow(features, rows, labels, tree, rng, feedback)
+        order = np.lexsort([labels, tree])
+        self._grow(features, rows[order], labels[order], tree, rng, feedback)
 
         tree, rows = np.nonzero(~seen)
         votes = self._tally(self._descend(features, tree, rows), rows, count)
@@ -72,7 +78,7 @@ class Forest:
         rng: np.random.Generator,
         feedback: Feedback,
     ) -> None:
-        """Grow all trees from the samples ``rows (p,)``, sorted by their root ``node (p,)``.
+        """Grow all trees from the samples ``rows (p,)``, sorted by ``node (p,)``, then by label.
 
         Nodes are numbered level by level, and a right child follows its left one. A leaf is its own
         left child, and no value passes its threshold.
@@ -83,9 +89,10 @@ class Forest:
         while width:
             feedback.step(1 - len(rows) / total)
             starts = np.searchsorted(node, np.arange(width))
-            label = np.minimum.reduceat(labels, starts)
-            mixed = label < np.maximum.reduceat(labels, starts)
-            rows, labels, node = (array[mixed[node]] for array in (rows, labels, node))
+            label = labels[starts]
+            mixed = label < labels[np.append(starts[1:], len(rows)) - 1]
+            going = np.flatnonzero(mixed[node])
+            rows, labels, node = rows[going], labels[going], node[going]
             feature, threshold = np.zeros(width, np.intp), np.full(width, np.inf)
             if len(rows):
                 feature[mixed], threshold[mixed] = _best_splits(
@@ -96,9 +103,13 @@ class Forest:
             link = first + np.where(splits, width + left, np.arange(width))
             levels.append((feature, threshold, link, label))
 
-            child = left[node] + (features[feature[node], rows] > threshold[node])
+            values = features.ravel().take((feature * features.shape[1])[node] + rows)
+            child = left[node] + (values > threshold[node])
             order = np.flatnonzero(splits[node])
-            order = order[np.argsort(child[order], kind="stable")]
+            # Narrow integers are sorted by their digits, which is much faster.
+            order = order[
+                np.argsort(child[order].astype(np.min_scalar_type(2 * width)), kind="stable")
+            ]
             rows, labels, node = rows[order], labels[order], child[order]
             first, width = first + width, 2 * int(splits.sum())
         self._feature, self._threshold, self._left, self._label = map(np.concatenate, zip(*levels))
@@ -150,15 +161,14 @@ def _best_splits(
 ) -> tuple[Integers, Floats]:
     """Return each node's feature and threshold: of some random ones, those of least entropy.
 
-    ``node (p,)`` rises from 0 without gaps. The threshold is infinite where nothing splits a node.
+    ``node (p,)`` rises from 0 without gaps, and ``labels (p,)`` rise within a node.
+    The threshold is infinite where nothing splits a node.
     """
     sizes = np.bincount(node)
     width, starts = len(sizes), np.cumsum(sizes) - sizes
     # A subset is the samples of one class in one node, so that absent classes cost nothing.
-    keys, subset, subset_sizes = np.unique(
-        node * (labels.max() + 1) + labels, return_inverse=True, return_counts=True
-    )
-    node_of_subset = keys // (labels.max() + 1)
+    firsts = np.flatnonzero((np.diff(labels, prepend=-1) | np.diff(node, prepend=-1)) != 0)
+    subset_sizes, node_of_subset = np.diff(firsts, append=len(rows)), node[firsts]
     whole = np.arange(sizes.max() + 1)
     x_log_x = np.round(whole * np.log(np.maximum(whole, 1)) * _ENTROPY_SCALE)
 
@@ -170,13 +180,13 @@ def _best_splits(
         values = features.ravel().take((feature * features.shape[1]).repeat(sizes) + rows)
         low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
         threshold = low + (high - low) * rng.random(width)
-        right = np.bincount(subset, values > threshold.repeat(sizes)).astype(np.intp)
+        right = np.add.reduceat(values > threshold.repeat(sizes), firsts, dtype=np.intp)
         all_right = np.bincount(node_of_subset, right).astype(np.intp)
         entropy = x_log_x[all_right] + x_log_x[sizes - all_right]
         entropy -= np.bincount(node_of_subset, x_log_x[right] + x_log_x[subset_sizes - right])
         better = (entropy < best) & (all_right > 0)
-        best[better], best_feature[better] = entropy[better], feature[better]
-        best_threshold[better] = threshold[better]
+        for kept, new in (best, entropy), (best_feature, feature), (best_threshold, threshold):
+            np.copyto(kept, new, where=better)
     return best_feature, best_threshold
 
 

@@ -13,7 +13,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.arrays import Floats, Integers
-from ...base.linalg import invert_large
 from ...samples import Samples
 
 Pairs = tuple[Integers, ...]
@@ -56,11 +55,18 @@ class Kernel:
             return coords
         return np.column_stack([coords[:, :2], coords[:, 2] - self.following * relief])
 
-    def noise(self, coords: Floats, pairs: Pairs) -> Floats:
-        """Return the covariance ``(p,)`` of what cannot be mapped, for pairs in one borehole."""
+    def noise(self, coords: Floats, pairs: Pairs, weights: Floats | None = None) -> Floats:
+        """Return the covariance ``(p,)`` of what cannot be mapped, for pairs in one borehole.
+
+        Samples whose ``weights (n,)`` are under 1 have more of it.
+        """
         first, second = pairs
         lags = np.abs(coords[first, -1] - coords[second, -1]) / self.hole_range
-        return self.nugget * (first == second) + self.hole_variance * correlation(lags)
+        shared: Floats | float = self.hole_variance
+        if weights is not None:
+            doubts = np.sqrt(weights**-2 - 1)
+            shared = shared + doubts[first] * doubts[second]
+        return self.nugget * (first == second) + shared * correlation(lags)
 
     def rows(self) -> list[tuple[str, float]]:
         """Return the values, named for a ``Table``. At the range the correlation is a quarter."""
@@ -90,14 +96,16 @@ def correlation(distance: Floats) -> Floats:
 
 def same_group(groups: Integers) -> Pairs:
     """Return the rows and columns of all pairs within ``groups (n,)``, the diagonal included."""
+    if (np.diff(groups) > 0).all():
+        return np.diag_indices(len(groups))
     return np.nonzero(groups[:, None] == groups)
 
 
-def precision(correlations: Floats, noise: Floats, pairs: Pairs) -> tuple[Floats, float]:
-    """Return the inverse ``(n, n)`` of the samples' covariance, and its log determinant."""
-    covariance = correlations + MEAN_VARIANCE
-    covariance[pairs] += noise
-    return invert_large(covariance)
+def covariance(correlations: Floats, noise: Floats, pairs: Pairs) -> Floats:
+    """Return the samples' covariance ``(n, n)``, given their ``correlations (n, n)``."""
+    found = correlations + MEAN_VARIANCE
+    found[pairs] += noise
+    return found
 
 
 def transform(coords: Floats, matrix: Floats) -> Floats:

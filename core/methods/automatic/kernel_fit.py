@@ -18,14 +18,16 @@ from scipy.spatial.distance import cdist
 
 from ...base.arrays import Floats, Integers
 from ...base.feedback import Feedback
+from ...base.linalg import invert_large
 from ...samples import Samples
 from ...search.partition import jittered
 from ...structures.offsets import BARRIER_WEIGHT
-from .kernel import Kernel, correlation, hold_out_groups, precision, same_group
+from .kernel import Kernel, correlation, covariance, hold_out_groups, same_group
 from .spacing import vertical_step
 
 _BLOCK_SIZE = {2: 512, 3: 360}  # samples at most, in 2-D and in 3-D
 _BLOCKS = 4
+_LARGE_MAP, _SMALL_BLOCK = 1024, 256  # so many 2-D samples have enough to tell in smaller blocks
 _PER_BOREHOLE = 8  # thinning leaves a borehole about this many samples, or more
 _FILL = 0.9  # the share of the blocks' room that thinning aims to fill
 _STEP = 1e-7  # of the finite differences that give the kernel's slope by each parameter
@@ -156,7 +158,7 @@ def negative_log_likelihood(parameters: Floats, blocks: list[Block]) -> tuple[fl
         correlations = correlation(distance.copy())
         pairs = same_group(groups)
         noise = kernel.noise(coords[:, :3], pairs)
-        inverse, log_determinant = precision(correlations, noise, pairs)
+        inverse, log_determinant = invert_large(covariance(correlations, noise, pairs))
         weights = inverse @ values
         terms += log_determinant, (weights * values).sum()
 
@@ -217,7 +219,8 @@ def _blocks(samples: Samples, rng: np.random.Generator, feedback: Feedback) -> l
     """Return the rows of a few compact blocks, by preference with more than one class."""
     coords = jittered(samples.coords / _units(samples.coords))
     blocks = [_thinned(samples, rng)]
-    while len(blocks[-1]) > _BLOCK_SIZE[samples.dimensions]:
+    large = samples.dimensions == 2 and len(samples) > _LARGE_MAP and samples.faults is None
+    while len(blocks[-1]) > (_SMALL_BLOCK if large else _BLOCK_SIZE[samples.dimensions]):
         feedback.step()
         halves = []
         for rows in blocks:

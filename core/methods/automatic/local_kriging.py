@@ -19,8 +19,10 @@ from scipy.spatial.distance import cdist
 
 from ...base.arrays import Flags, Floats, Integers
 from ...base.fixed_shape import in_batches
+from ...base.linalg import solve_large
+from ...samples import Samples
 from .calibration import as_shares, softmax
-from .kernel import MEAN_VARIANCE, correlation, precision, same_group
+from .kernel import MEAN_VARIANCE, correlation, covariance, same_group
 
 _LOG_RATIO = 1.35  # the log of a stretch's anisotropy ratio
 _SHARPNESS = 1.2  # how fast a stretch loses weight with its errors
@@ -58,7 +60,7 @@ class Steering(NamedTuple):
 
 
 class LocalKriging:
-    """Kriges ``indicators (n, K)`` at ``places (n, d)``: coordinates times the kernel's axes.
+    """Kriges the ``samples`` at ``places (n, d)``: their coordinates times the kernel's axes.
 
     Samples that share one of ``groups (n,)`` are held out together. ``noise (p,)`` is what
     ``Kernel.noise`` gives for the pairs that ``same_group`` lists. ``owned (n,)`` flags the
@@ -72,14 +74,14 @@ class LocalKriging:
     def __init__(
         self,
         places: Floats,
-        indicators: Floats,
+        samples: Samples,
         groups: Integers,
         noise: Floats,
         owned: Flags,
         steering: Steering,
     ) -> None:
-        self.classes = np.flatnonzero(indicators.any(axis=0))
-        values = indicators[:, self.classes].T
+        self.classes = np.flatnonzero(samples.indicators.any(axis=0))
+        values = samples.indicators[:, self.classes].T
         self.held_out = values[:, owned]
         self._uniform = None if np.ptp(values, axis=1).any() else values[:, :1]
         if self._uniform is not None:
@@ -101,9 +103,12 @@ class LocalKriging:
         right = (as_shares(held_out) * values).sum(axis=1)
         scores = _SHARPNESS * np.log(right + _PROBABILITY_FLOOR)
         scores -= scores.mean(axis=0)
+        if samples.confidence is not None:
+            scores *= samples.confidence**2
         apart = groups[:, None] != groups
         distance = cdist(*[np.hstack([places, offsets])] * 2)
-        reach = _REACH * np.sort(distance)[:, min(_NEIGHBOUR, len(places) - 1)].mean()
+        rank = min(_NEIGHBOUR, len(places) - 1)
+        reach = _REACH * np.partition(distance, rank)[:, rank].mean()
         earned = scores @ (np.exp(-distance / reach) * apart)
         stretch_weights = softmax(earned + steering.scores if len(steering.scores) else earned)
         self.held_out = (held_out * stretch_weights[:, None]).sum(axis=0)[:, owned]
@@ -151,15 +156,16 @@ def krige(
     the samples. The held-out estimates follow from the same inverse, with no further solve. They
     are valid only in the groups that ``tested`` lists.
     """
-    pairs = same_group(groups)
-    inverse = np.array([precision(correlation(cdist(p, p)), noise, pairs)[0] for p in places])
-    even = 1 / len(values)
-    duals = (values - even) @ inverse
-    errors = duals / inverse.diagonal(axis1=1, axis2=2)[:, None]
+    pairs, even = same_group(groups), 1 / len(values)
     names, sizes = np.unique(groups, return_counts=True)
-    for name in np.intersect1d(names[sizes > 1], tested):
-        rows = np.flatnonzero(groups == name)
-        errors[..., rows] = duals[..., rows] @ np.linalg.inv(inverse[:, rows[:, None], rows])
+    together = [np.flatnonzero(groups == name) for name in names[sizes > 1] if name in tested]
+    duals, errors = np.empty((2, len(places), *values.shape))
+    for own, dual, error in zip(places, duals, errors):
+        matrix = covariance(correlation(cdist(own, own)), noise, pairs)
+        dual[:], root = solve_large(matrix, values - even, float if together else np.float32)
+        error[:] = dual / np.einsum("ij,ij->j", root, root)
+        for rows in together:
+            error[:, rows] = dual[:, rows] @ np.linalg.inv(root[:, rows].T @ root[:, rows])
     return duals, even + MEAN_VARIANCE * duals.sum(axis=2, keepdims=True), values - errors
 
 

@@ -78,9 +78,7 @@ class PartitionedKriging:
 
     def _solve(self, rows: Integers, owned: Flags | None = None) -> LocalKriging:
         owned = np.zeros(len(rows), bool) if owned is None else owned
-        groups = self._groups[rows]
-        noise = self.kernel.noise(self._samples.coords[rows], same_group(groups))
-        steering = steering_at(self._samples.coords[rows], self._samples, self.kernel)
-        return LocalKriging(
-            self._places[rows], self._samples.indicators[rows], groups, noise, owned, steering
-        )
+        members, groups = self._samples.take(rows), self._groups[rows]
+        noise = self.kernel.noise(members.coords, same_group(groups), members.confidence)
+        steering = steering_at(members.coords, members, self.kernel)
+        return LocalKriging(self._places[rows], members, groups, noise, owned, steering)

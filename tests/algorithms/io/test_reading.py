@@ -21,10 +21,10 @@ from catfield import standalone
 from catfield.algorithms.io.gis import QgisGis
 from catfield.algorithms.io.map_files import as_map_file
 from catfield.core import CatfieldError, Feedback
+from catfield.jobs.covariates.bands import choose_bands, read_bands
 from catfield.jobs.rasters.opening import open_map
 from catfield.jobs.space.gis import MapFile, Window
 from catfield.jobs.space.grid import Tile
-from catfield.jobs.survey.covariates import choose_bands, read_bands
 from catfield.jobs.survey.inputs import Covariate
 from catfield.standalone.gis import StandaloneGis
 

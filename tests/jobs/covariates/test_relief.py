@@ -5,9 +5,9 @@ import pytest
 from geotiffs import write_raster
 
 from catfield.core import Feedback
+from catfield.jobs.covariates.bands import choose_bands
 from catfield.jobs.covariates.relief import relief_of
 from catfield.jobs.space.gis import MapFile
-from catfield.jobs.survey.covariates import choose_bands
 from catfield.jobs.survey.inputs import Covariate
 from catfield.standalone.gis import StandaloneGis, as_crs
 

@@ -5,11 +5,11 @@ import pytest
 from scipy.special import expit
 
 from catfield.core import Auto, Feedback
-from catfield.core.methods.automatic.gaps import GapFiller
+from catfield.core.methods.automatic.covariates.gaps import GapFiller
+from catfield.core.methods.automatic.covariates.screening import covariate_scores
+from catfield.core.methods.automatic.covariates.trend import Trend
 from catfield.core.methods.automatic.kernel_fit import fit_kernel
 from catfield.core.methods.automatic.partitioned_kriging import PartitionedKriging
-from catfield.core.methods.automatic.screening import covariate_scores
-from catfield.core.methods.automatic.trend import Trend
 from catfield.core.samples import Samples
 
 RNG = np.random.default_rng(0)

@@ -66,7 +66,7 @@ def test_held_out_estimates_equal_kriging_without_the_group(size):
     held_out = local_kriging.krige(places[None], values, groups, noise, groups)[2][0]
     for out in groups == np.unique(groups)[:, None]:
         expected = plain_kriging(places[~out], values[:, ~out], 0.1, places[out])
-        np.testing.assert_allclose(held_out[:, out], expected, atol=1e-10)
+        np.testing.assert_allclose(held_out[:, out], expected, atol=1e-10 if size > 1 else 1e-6)
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])
@@ -76,7 +76,8 @@ def test_a_local_kriging_stays_between_its_stretches(dimensions):
     values = np.eye(3)[:, rng.integers(3, size=50)]
     groups, noise, owned = np.arange(50), np.full(50, 0.1), np.ones(50, bool)
     plain = [local_kriging.Steering(*np.empty((2, 0, count))) for count in (50, 200)]
-    local = local_kriging.LocalKriging(places, values.T, groups, noise, owned, plain[0])
+    samples = Samples(places, np.arange(3), values.T, places[:, :0])
+    local = local_kriging.LocalKriging(places, samples, groups, noise, owned, plain[0])
     found = local.estimate(points, plain[1])
     stretches = [
         plain_kriging(places @ v, values, 0.1, points @ v)

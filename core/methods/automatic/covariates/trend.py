@@ -10,11 +10,11 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import minimize
 
-from ...base.arrays import TINY, Floats, Integers
-from ...base.feedback import Feedback
-from ...samples import Samples
-from .calibration import softmax
-from .kernel import hold_out_groups
+from ....base.arrays import TINY, Floats, Integers
+from ....base.feedback import Feedback
+from ....samples import Samples
+from ..calibration import softmax
+from ..confidence import evidence
 
 _DEVIATION, _SQUARE_DEVIATION = 0.6, 0.3  # of the prior, shared out among the covariates
 _MOST_COVARIATES = 32
@@ -43,9 +43,8 @@ class Trend:
         shares = weights[amounts] / max(1.0, weights[amounts].sum())
         deviations = np.outer(np.sqrt(shares), [_DEVIATION, _SQUARE_DEVIATION]).reshape(-1, 1)
         terms = np.array(self._terms(covariates)) * deviations
-        groups = hold_out_groups(samples)
         # A borehole has one value of each covariate, so all its samples together count as one.
-        counts = 1 / np.bincount(groups)[groups[rows]]
+        counts = evidence(samples, rows, per_borehole=0)
         truth, start = samples.indicators[rows].T, np.log(held_out + TINY)
 
         def loss(vector: Floats) -> tuple[float, Floats]:

@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...base.arrays import TINY, Flags, Floats, Integers
-from ...samples import Samples
+from ....base.arrays import TINY, Flags, Floats, Integers
+from ....samples import Samples
 
 _NEIGHBOURS = 8
 _MOST_DONORS = 20_000

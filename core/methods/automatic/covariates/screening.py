@@ -19,12 +19,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...base.arrays import TINY, Floats, Integers
-from ...base.feedback import Feedback
-from ...samples import Samples
-from .calibration import as_shares
-from .kernel import hold_out_groups, transform
-from .partitioned_kriging import PartitionedKriging
+from ....base.arrays import TINY, Floats, Integers
+from ....base.feedback import Feedback
+from ....samples import Samples
+from ..calibration import as_shares
+from ..kernel import hold_out_groups, transform
+from ..partitioned_kriging import PartitionedKriging
 
 FEWEST_KNOWN = 10
 """A covariate that is known at fewer samples is not used."""

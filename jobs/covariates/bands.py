@@ -15,7 +15,7 @@ from ...core.base.summary import counted
 from ..rasters.reading import examined
 from ..space.gis import Crs, Gis, MapFile, RasterReader, Window
 from ..space.projection import reproject
-from .inputs import Covariate
+from ..survey.inputs import Covariate
 
 _BLOCK = 1024  # cells along the side of the largest window that is read
 _MOST_CODES_GUESSED = 30
@@ -162,6 +162,7 @@ def _look_like_codes(values: Floats) -> bool:
 
 
 def report_gaps(name: str, known: int, count: int, feedback: Feedback) -> None:
+    """Warn if a covariate is ``known`` at only some of the samples, and refuse it if at none."""
     if known == 0:
         raise CatfieldError(
             f"The covariate {name} has no value at any sample. Check its CRS and extent against "

@@ -9,12 +9,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...base.arrays import Floats
-from ...base.feedback import Feedback
-from ...samples import Samples
-from .blend import Blend, best_weight
-from .kernel import hold_out_groups
-from .partitioned_kriging import PartitionedKriging
+from ....base.arrays import Floats
+from ....base.feedback import Feedback
+from ....samples import Samples
+from ..blend import Blend, best_weight
+from ..confidence import evidence
+from ..partitioned_kriging import PartitionedKriging
 from .selection import Selection
 from .trend import Trend
 
@@ -48,8 +48,7 @@ class CovariateBlend:
         self._trend = Trend(held_out, samples, rows, weights, feedback.part(0.9, 1))
 
         # The trend was fitted to these samples, so it is left out of their verdict.
-        alone, groups = position.held_out[:, self.blend.tested], hold_out_groups(samples)
-        root = np.bincount(groups)[groups[rows]] ** -0.25  # a borehole's n samples count as √n
+        alone, root = position.held_out[:, self.blend.tested], np.sqrt(evidence(samples, rows))
         change, error = held_out - alone, samples.indicators[rows].T - alone
         self.weight = best_weight(change * root, error * root, *_PRIOR)
 
@@ -59,7 +58,7 @@ class CovariateBlend:
         points: Floats,
         covariates: Floats,
         kriged: Floats,
-        layered: Floats | None,
+        layered: Floats | None = None,
     ) -> None:
         """Change position's probabilities, ``alone (K, m)``, in place.
 

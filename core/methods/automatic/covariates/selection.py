@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base.arrays import Floats
-from ...base.feedback import Feedback
-from ...samples import Samples
+from ....base.arrays import Floats
+from ....base.feedback import Feedback
+from ....samples import Samples
+from ..partitioned_kriging import PartitionedKriging
 from .gaps import GapFiller
-from .partitioned_kriging import PartitionedKriging
 from .screening import FEWEST_KNOWN, screen
 
 
