@@ -14,12 +14,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from catfield.core.base.arrays import Floats
+Floats = NDArray[np.float64]  # not Catfield's own: this file also runs earlier releases
 
 SIDE = 10_000.0  # metres
 CORNER = (500_000.0, 5_000_000.0)
 CRS = "EPSG:32632"
+WAVES = 60
 VARIOGRAM = {"range": 3000.0, "partial_sill": 0.15, "nugget": 0.01}
 
 
@@ -36,30 +38,52 @@ class Job:
     threads: int = 2
     report: bool = False
     door: str = "standalone"
+    covariates: int = 0
+    checkout: str = ""  # a folder that holds another version as ``catfield``
 
     def survey(self) -> tuple[Floats, Floats]:
         """Return coordinates ``(n, 2)``, and a number ``(n,)`` whose whole part is the class.
 
         The number is a seeded random field with features from a half to a twentieth of the map.
+        Each covariate adds finer ones, down to a hundredth.
         """
         rng = np.random.default_rng(1)
-        angles, lengths = rng.uniform(0, 2 * np.pi, (2, 60)), SIDE / np.geomspace(2, 20, 60)
+        waves = rng.uniform(0, 2 * np.pi, (2, WAVES))
         coords = rng.uniform(0, SIDE, (self.samples, 2))
         if self.clustered:
             centres = rng.uniform(0.05 * SIDE, 0.95 * SIDE, (40, 2))
             scatter = rng.normal(0, 0.02 * SIDE, coords.shape)
             coords = centres[np.arange(self.samples) % 40] + scatter
-        level = np.zeros(self.samples)
-        for angle, phase, length in zip(*angles, lengths):
-            along = coords[:, 0] * np.cos(angle) + coords[:, 1] * np.sin(angle)
-            level += length * np.sin(2 * np.pi * along / length + phase)
+        level = _field(*coords.T, waves, 20)
+        for number in range(self.covariates):
+            level += 0.3 * _covariate(*coords.T, number)
         return coords + CORNER, 1 + (level.argsort().argsort() + 0.5) * self.classes / self.samples
+
+    def rasters(self, folder: Path) -> list[Path]:
+        """Return the covariates as GeoTIFFs on the map's grid."""
+        import rasterio
+
+        size, shape = SIDE / self.cells, {"width": self.cells, "height": self.cells, "count": 1}
+        place = rasterio.transform.from_origin(CORNER[0], CORNER[1] + SIDE, size, size)
+        along = (np.arange(self.cells) + 0.5) * size
+        paths = [folder / f"covariate-{self.cells}-{n}.tif" for n in range(self.covariates)]
+        for number, path in enumerate(paths):
+            if not path.exists():
+                cells = _covariate(along, along[::-1, None], number).astype("float32")
+                with rasterio.open(
+                    path, "w", dtype="float32", crs=CRS, transform=place, **shape
+                ) as f:
+                    f.write(cells, 1)
+        return paths
 
     def layer(self, folder: Path) -> Path:
         """Return the samples as a GeoPackage, with the fields class and value."""
         import geopandas
 
-        path = folder / f"samples-{self.samples}-{self.classes}-{self.clustered}.gpkg"
+        path = (
+            folder
+            / f"samples-{self.samples}-{self.classes}-{self.clustered}-{self.covariates}.gpkg"
+        )
         if not path.exists():
             coords, values = self.survey()
             columns = {"class": values.astype(int), "value": values}
@@ -70,7 +94,9 @@ class Job:
     def keywords(self, folder: Path) -> dict[str, Any]:
         """Return the parameters that both doors take, in lower case."""
         numeric = self.method == "quantisedkriging"
+        rasters = list(map(str, self.rasters(folder))) if self.covariates else []
         return {
+            **({"covariates": rasters} if rasters else {}),
             "input": str(self.layer(folder)),
             "field": "value" if numeric else "class",
             "breaks": list(range(2, self.classes + 1)) if numeric else None,
@@ -84,6 +110,20 @@ class Job:
     def as_json(self) -> str:
         """Return the job for this file's command line."""
         return json.dumps(asdict(self))
+
+
+def _field(x: Floats, y: Floats, waves: Floats, shortest: int) -> Floats:
+    """Sum ``waves (2, w)`` of angles and phases, down to a ``shortest``-th of the map."""
+    level = np.zeros(np.broadcast(x, y).shape)
+    for angle, phase, length in zip(*waves, SIDE / np.geomspace(2, shortest, WAVES)):
+        along = x * np.cos(angle) + y * np.sin(angle)
+        level += length * np.sin(2 * np.pi * along / length + phase)
+    return level
+
+
+def _covariate(x: Floats, y: Floats, number: int) -> Floats:
+    waves = np.random.default_rng([2, number]).uniform(0, 2 * np.pi, (2, WAVES))
+    return _field(x, y, waves, 100)
 
 
 def _standalone(job: Job, folder: Path) -> Callable[[], object]:

@@ -1,4 +1,4 @@
-"""The standard job in gstat, SAGA and scipy, and the time to write our files alone."""
+"""The standard job in gstat, SAGA, scipy and scikit-learn, and writing our files alone."""
 
 from __future__ import annotations
 
@@ -66,6 +66,24 @@ def scipy_rbf(job: Job, folder: Path) -> float:
     RBFInterpolator(coords - CORNER, indicators, 12, kernel="linear", degree=0)(cells).argmax(
         axis=1
     )
+    return time.perf_counter() - start
+
+
+def random_forest(job: Job, folder: Path) -> float:
+    """Return the seconds of scikit-learn's 500 trees on position and covariates, without files."""
+    from sklearn.ensemble import RandomForestClassifier
+
+    coords, values = job.survey()
+    layers = []
+    for path in job.rasters(folder):
+        with rasterio.open(path) as raster:
+            layers.append(raster.read(1))
+    cells = np.dstack([*np.indices(layers[0].shape), *layers]).astype("float32")
+    column, row = ((coords - CORNER) * job.cells / SIDE).astype(int).T
+    start = time.perf_counter()
+    forest = RandomForestClassifier(500, n_jobs=job.threads, random_state=0)
+    forest.fit(cells[job.cells - 1 - row, column], values.astype(int))
+    forest.predict_proba(cells.reshape(-1, cells.shape[2])).argmax(axis=1)
     return time.perf_counter() - start
 
 

@@ -1,6 +1,8 @@
 """Catfield's speed and memory, beside its peers in the same run.
 
     python benchmarks/speed.py [standard] [hard] [scaling] [threads] [cells] [samples]
+    python benchmarks/speed.py covariates
+    python benchmarks/speed.py earlier --earlier FOLDER_THAT_HOLDS_A_CHECKOUT_AS_catfield
 
 It needs Debian's r-cran-gstat and saga, and an otherwise idle machine. Each job runs in a fresh
 process, and is timed from reading the points to the files on disk.
@@ -40,7 +42,8 @@ class Cost(NamedTuple):
 class Bench:
     """Each public method yields a table: its header, then its rows."""
 
-    def __init__(self, folder: Path, methods: list[str], repeats: int) -> None:
+    def __init__(self, folder: Path, methods: list[str], repeats: int, earlier: str) -> None:
+        self._earlier = earlier
         self._folder = folder
         self._repeats = repeats
         self._jobs = {name: Job(name) for name in methods}
@@ -118,6 +121,38 @@ class Bench:
             cost = self._cost(Job(name, samples=1_000_000, door="qgis"))
             yield name, f"{cost.seconds:.0f}", f"{cost.megabytes:.0f}"
 
+    def covariates(self) -> Rows:
+        """The automatic method's standard job with five covariates, all of which help."""
+        job = Job("auto", covariates=5)
+        ours = max(self._seconds(job, replace(job, door="qgis")))
+        forest = min(peers.random_forest(job, self._folder) for _ in range(self._repeats))
+        yield "Seconds", "scikit-learn's forest", "Times as fast"
+        yield f"{ours:.2f}", f"{forest:.1f}", f"{forest / ours:.1f}"
+
+    def earlier(self) -> Rows:
+        """The automatic method through QGIS, beside the version that ``--earlier`` names."""
+        job = Job("auto", door="qgis")
+        cases = {
+            "Standard": job,
+            "With its report": replace(job, report=True),
+            "With five covariates": replace(job, covariates=5),
+            "100 million cells": replace(job, classes=8, cells=10_000),
+            "A million samples": replace(job, samples=1_000_000),
+        }
+        yield "Job", "Seconds", "Earlier", "Times as fast", "Peak MB", "Earlier"
+        for name, case in cases.items() if self._earlier else ():
+            pair = case, replace(case, checkout=self._earlier)
+            if case.cells == job.cells and case.samples == job.samples:
+                self._seconds(*pair)
+            now, then = map(self._cost, pair)
+            times = (now.seconds, then.seconds, then.seconds / now.seconds)
+            yield (
+                name,
+                *(f"{x:.1f}" for x in times),
+                f"{now.megabytes:.0f}",
+                f"{then.megabytes:.0f}",
+            )
+
     def _cost(self, job: Job) -> Cost:
         """Return a job's best run so far: other work on the host only ever adds time."""
         if job.as_json() not in self._best:
@@ -147,9 +182,10 @@ class Bench:
 
 
 def _measure(job: Job, folder: Path) -> Cost:
-    job.layer(folder)
+    job.keywords(folder)  # which makes the inputs
     command = [sys.executable, jobs.__file__, job.as_json(), str(folder)]
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+    environment |= {"PYTHONPATH": job.checkout} if job.checkout else {}
     done = subprocess.run(command, capture_output=True, text=True, env=environment, check=False)
     if not done.stdout:
         sys.exit(f"{job} failed:\n{done.stderr}")
@@ -170,9 +206,11 @@ def main() -> None:
     parser.add_argument("--methods", nargs="+", default=list(METHODS), choices=METHODS)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--folder", type=Path, help="keep the generated samples here for reuse")
+    parser.add_argument("--earlier", default="", help="a folder with another version in it")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(arguments.folder or Path(folder), arguments.methods, arguments.repeats)
+        options = arguments.methods, arguments.repeats, arguments.earlier
+        bench = Bench(arguments.folder or Path(folder), *options)
         for name in arguments.tables:
             table = getattr(bench, name)
             print(f"\n{table.__doc__}\n")

@@ -23,7 +23,7 @@ class StandaloneGis:
     """It holds nothing, so it travels to a worker for free."""
 
     def crs(self, definition: str) -> Crs:
-        return _describe(pyproj.CRS.from_user_input(definition))
+        return _parsed(definition)
 
     def transform(self, points: Floats, source: Crs, target: Crs) -> Floats:
         try:
@@ -63,6 +63,11 @@ def as_crs(value: Any) -> Crs | None:
     # A GeoPackage cannot say "none", so it stores a placeholder.
     unknown = system.is_engineering or system.name.lower().startswith("undefined")
     return None if unknown else _describe(system)
+
+
+@lru_cache(maxsize=32)
+def _parsed(definition: str) -> Crs:
+    return _describe(pyproj.CRS.from_user_input(definition))
 
 
 def _describe(system: pyproj.CRS) -> Crs:

@@ -78,17 +78,19 @@ def invert_large(matrix: Floats) -> tuple[Floats, float]:
     return inverse, log_determinant
 
 
-def solve_large(matrix: Floats, right: Floats, kind: type) -> tuple[Floats, Floats]:
-    """Solve one definite ``matrix (n, n)``, which is spoilt, for the rows of ``right (v, n)``.
+def inverse_roots(matrices: Floats, kind: type) -> Floats:
+    """Return R ``(s, n, n)`` such that RᵀR is the inverse of each definite matrix ``(s, n, n)``.
 
-    Also returns R ``(n, n)`` such that RᵀR is the inverse, as floats of that ``kind``. Single
-    precision is three times as fast, and loses only the square root of the matrix's condition.
+    Its floats are of that ``kind``. Single precision is three times as fast, and loses only the
+    square root of a matrix's condition.
     """
-    factor = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True, clean=False)[0]
-    solution = lapack.dpotrs(factor, right.T, lower=True)[0].T
-    identity = np.eye(len(factor), dtype=kind, order="F")
-    triangular = blas.get_blas_funcs("trsm", [identity])
-    return solution, triangular(1.0, factor.astype(kind), identity, lower=True, overwrite_b=True)
+    factors = np.linalg.cholesky(matrices).astype(kind, copy=False)
+    roots = np.zeros(factors.shape, kind)
+    np.einsum("sii->si", roots)[:] = 1
+    triangular = blas.get_blas_funcs("trsm", [roots])
+    for factor, root in zip(factors, roots):  # BLAS sees each transposed
+        root.T[:] = triangular(1.0, factor.T, root.T, overwrite_b=True)
+    return roots
 
 
 def _solve_by_lapack(matrices: Floats, right: Floats) -> Floats:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -15,7 +14,8 @@ from ..base.feedback import Feedback
 _MARGIN = 0.15  # by which a box reaches past each side of its core, as a share of the core's width
 _BORDER = 0.02  # by which the first box reaches past the samples, as a share of their extent
 _JITTER = 1e-6  # as a share of the samples' spread
-_PROBES = {2: 6, 3: 3}  # along each axis of a box, in 2-D and in 3-D
+# The probes' places in a box of side 1, in 2-D and in 3-D.
+_PROBES = {d: np.indices([n] * d).reshape(d, -1).T / (n - 1) for d, n in ((2, 6), (3, 3))}
 _FIRST_NEIGHBOURS, _PROBE_NEIGHBOURS = 12, 48  # the first are mostly enough
 _THINNING = (1, 6, 36)  # probes search all samples, one in 6 of them, and one in 36
 
@@ -96,10 +96,7 @@ class Partition:
         if len(self._coords) <= self._size:
             return np.arange(len(self._coords))
         low, high = self.boxes[number].bounds()
-        centre, half = (low + high) / 2, (high - low) / 2
-        near = self._shuffled[self._trees[0].query_ball_point(centre, half.max(), p=np.inf)]
-        inside = near[(np.abs(self._coords[near] - centre) <= half).all(axis=1)]
-        probes = list(itertools.product(*np.linspace(low, high, _PROBES[len(low)]).T))
+        inside, probes = self.within(low, high), low + (high - low) * _PROBES[len(low)]
         for count in _FIRST_NEIGHBOURS, min(_PROBE_NEIGHBOURS, len(self._coords)):
             chosen = np.vstack([tree.query(probes, count)[1] for tree in self._trees])
             turns = np.append(inside, self._shuffled[chosen.T])
@@ -107,6 +104,12 @@ class Partition:
             if len(first_turns) >= self._size:
                 break
         return np.sort(turns[first_turns[: self._size]])
+
+    def within(self, low: Floats, high: Floats) -> Integers:
+        """Return the rows of the samples from ``low (d,)`` to ``high (d,)``."""
+        centre, half = (low + high) / 2, (high - low) / 2
+        near = self._shuffled[self._trees[0].query_ball_point(centre, half.max(), p=np.inf)]
+        return near[(np.abs(self._coords[near] - centre) <= half).all(axis=1)]
 
     def covering(self, points: Floats) -> Iterator[tuple[int, Integers, Floats]]:
         """Yield each box that reaches some of ``points (m, d)``: its number, their rows, weights.

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...core.base.arrays import Floats
+from ...core.base.arrays import Flags, Floats
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted
@@ -114,7 +114,9 @@ def values_at(
     """
     info = raster.info
     x0, xc, xr, y0, yc, yr = info.transform
-    dx, dy = (np.where(np.isfinite(points), points, np.nan) - (x0, y0)).T
+    dx, dy = (
+        np.where(np.isfinite(at), at - start, np.nan) for at, start in zip(points.T, (x0, y0))
+    )
     if crs is not None and crs.geographic and xc > 0 and xr == 0:
         dx %= 360  # longitudes may run from 0 to 360 in one and from -180 in the other
     determinant = xc * yr - xr * yc
@@ -122,6 +124,8 @@ def values_at(
     inside = np.flatnonzero(
         (row >= 0) & (row <= info.rows) & (column >= 0) & (column <= info.columns)
     )
+    if len(inside) == len(points) > 0 and max(np.ptp(row), np.ptp(column)) < _BLOCK:
+        return _read_group(raster, band, row, column, smooth)
     values = np.full(len(points), np.nan)
     block = row[inside] // _BLOCK * (info.columns // _BLOCK + 1) + column[inside] // _BLOCK
     order = np.argsort(block, kind="stable")
@@ -140,19 +144,25 @@ def _read_group(
     cells = raster.read(band, Window(top, left, rows, columns))
     cells[~np.isfinite(cells)] = np.nan
 
-    def at(rows_at: Floats, columns_at: Floats) -> Floats:
-        i = (rows_at.astype(np.intp) - top).clip(0, rows - 1)
-        return cells[i, (columns_at.astype(np.intp) - left).clip(0, columns - 1)]
+    cells, width = np.pad(cells, 1, "edge").ravel(), columns + 2
 
-    nearest = at(row, column)
+    def nearest(chosen: Flags | slice) -> Floats:
+        i, j = (row[chosen] + 1).astype(np.intp), (column[chosen] + 1).astype(np.intp)
+        return cells.take((i - top) * width + j - left)
+
     if not smooth:
-        return nearest
-    i, down = np.divmod(row - 0.5, 1.0)
-    j, across = np.divmod(column - 0.5, 1.0)
-    upper = at(i, j) * (1 - across) + at(i, j + 1) * across
-    lower = at(i + 1, j) * (1 - across) + at(i + 1, j + 1) * across
+        return nearest(slice(None))
+    i, j = np.floor(row - 0.5), np.floor(column - 0.5)
+    down, across = row - 0.5 - i, column - 0.5 - j
+    first = ((i + 1 - top) * width + (j + 1 - left)).astype(np.intp)
+    upper, lower = (
+        cells[start:].take(first) * (1 - across) + cells[start + 1 :].take(first) * across
+        for start in (0, width)
+    )
     blended = upper * (1 - down) + lower * down
-    return np.where(np.isnan(blended), nearest, blended)
+    gaps = np.isnan(blended)
+    blended[gaps] = nearest(gaps)
+    return blended
 
 
 def _look_like_codes(values: Floats) -> bool:

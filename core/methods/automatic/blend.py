@@ -45,7 +45,6 @@ _PRIOR_STRENGTH = 50.0
 _LAYERS_PRIOR = 0.5, 3.0  # the layers' prior weight, and its strength
 _LEAST_LAYERS_WEIGHT = 0.05  # with less, they are not worth their time
 _MOST_TRAINING_SAMPLES = 20_000
-_POINTS_AT_ONCE = 8192
 
 
 class Blend:
@@ -102,7 +101,7 @@ class Blend:
         """
         estimates = kriged
         if self._features is not None and self.weight:
-            votes = self._votes(self._features, points, covariates)
+            votes = self._features.through(self._forest.votes, points, covariates)
             estimates = kriged + self.weight * (votes - kriged)
         if layered is not None:
             estimates = estimates + self.layers_weight * (layered - estimates)
@@ -123,7 +122,7 @@ class Blend:
             training, self._emphasis, kriging.kernel, settings.features, rng
         )
         self._forest = Forest(settings.trees, settings.candidates).fit(
-            self._features.at(training.coords, training.covariates),
+            self._features.through(np.asarray, training.coords, training.covariates).copy(),
             training.indicators,
             hold_out_groups(training),
             rng,
@@ -139,21 +138,15 @@ class Blend:
         votes[:, trained_on] = self._forest.held_out[
             :, np.searchsorted(training_rows, rows[trained_on])
         ]
-        unseen = rows[~trained_on]
-        votes[:, ~trained_on] = self._votes(
-            self._features, samples.coords[unseen], samples.covariates[unseen]
-        )
+        if len(unseen := rows[~trained_on]):
+            places = samples.coords[unseen], samples.covariates[unseen]
+            votes[:, ~trained_on] = self._features.through(self._forest.votes, *places)
 
         truth = samples.indicators[rows].T
         root = np.sqrt(evidence(samples, rows, per_borehole=1))
         change, error = root * (votes - kriged), root * (truth - kriged)
         self.weight = best_weight(change, error, settings.prior_weight, _PRIOR_STRENGTH)
         return known, kriged + self.weight * (votes - kriged)
-
-    def _votes(self, features: ObliqueFeatures, points: Floats, covariates: Floats) -> Floats:
-        cuts = range(_POINTS_AT_ONCE, len(points), _POINTS_AT_ONCE)
-        parts = zip(np.split(points, cuts), np.split(covariates, cuts))
-        return np.hstack([self._forest.votes(features.at(*part)) for part in parts])
 
 
 def best_weight(change: Floats, error: Floats, prior: float, strength: float) -> float:

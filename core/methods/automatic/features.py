@@ -6,15 +6,19 @@ elevation. A categorical covariate enters a feature as a random number for each 
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...base.arrays import Flags, Floats
+from ...base.fixed_shape import in_batches
 from ...samples import Samples
-from .kernel import Kernel, transform
+from .kernel import Kernel
 
 _COVARIATE_WEIGHT = 1.5  # a covariate's typical weight in a feature, where position's is 1
 _COVARIATES_PER_FEATURE = 2  # on average, at most
 _HIGHEST_CHANCE = 0.6  # that a given covariate is in a feature, however few there are
+_FARTHEST = 1e20  # keeps the features within single precision
 _LEAST_SPREAD = 1e-6  # along any direction, as a share of the survey's radius
 
 
@@ -50,14 +54,14 @@ class ObliqueFeatures:
         amounts = samples.covariates[:, self._continuous]
         self._low, self._high = amounts.min(axis=0), amounts.max(axis=0)
         deviations = np.where(self._high > self._low, amounts.std(axis=0), np.inf)
-        self._directions = directions
-        self._loadings = loadings[self._continuous] / deviations[:, None]
+        rows = np.vstack([directions, loadings[self._continuous] / deviations[:, None]])
+        self._matrix = np.ascontiguousarray(rows.T, np.float32)
 
         self._tables = []
         for column in np.flatnonzero(samples.categorical):
             codes = np.unique(samples.covariates[:, column])
             table = loadings[column] * rng.normal(size=(len(codes), count))
-            self._tables.append((column, codes, table))
+            self._tables.append((column, codes, table.astype(np.float32)))
 
     def usable(self, covariates: Floats) -> Flags:
         """Tell which rows of ``covariates (m, c)`` have no NaN, and no code that samples lack."""
@@ -66,16 +70,25 @@ class ObliqueFeatures:
             known &= np.isin(covariates[:, column], codes)
         return known
 
-    def at(self, points: Floats, covariates: Floats) -> Floats:
-        """Return the features ``(f, m)`` at ``points (m, d)``, whose covariates are usable."""
+    def through(
+        self, function: Callable[[Floats], Floats], points: Floats, covariates: Floats
+    ) -> Floats:
+        """Return ``(g, m)`` at ``points (m, d)`` with usable covariates, m > 0.
+
+        The ``function`` turns batches of their features ``(b, f, 64)`` into ``(b, g, 64)``.
+        """
         amounts = np.clip(covariates[:, self._continuous], self._low, self._high) - self._low
-        features = transform(self._directions.T, self._places(points).T.copy())
-        for loadings, amount in zip(self._loadings, amounts.T.copy()):
-            for feature in np.flatnonzero(loadings):
-                features[feature] += loadings[feature] * amount
-        for column, codes, table in self._tables:
-            features += table[np.searchsorted(codes, covariates[:, column])].T
-        return np.ascontiguousarray(features)
+        codes = [np.searchsorted(known, covariates[:, at]) for at, known, _ in self._tables]
+        inputs = np.vstack([self._places(points).T.clip(-_FARTHEST, _FARTHEST), amounts.T, *codes])
+
+        def apply(batches: Floats) -> Floats:
+            linear = self._matrix.shape[1]
+            features = self._matrix @ batches[:, :linear]
+            for row, (_, _, table) in enumerate(self._tables, linear):
+                features += table[batches[:, row].astype(np.intp)].swapaxes(1, 2)
+            return function(features)
+
+        return in_batches(apply, inputs.astype(np.float32), len(self._matrix) // 2)
 
     def _places(self, points: Floats) -> Floats:
         return points if self._faults is None else np.hstack([points, self._faults.at(points)])

@@ -8,6 +8,7 @@ Python loops only over the depth.
 from __future__ import annotations
 
 import numpy as np
+from scipy.sparse import csc_matrix
 
 from ...base.arrays import Floats, Integers
 from ...base.feedback import Feedback
@@ -16,12 +17,12 @@ _BAG = 0.85  # the share of the samples that a tree is trained on
 _FULL_EFFORT = 800  # with more samples than this, fewer splits are tried at each node
 _FEWEST_CANDIDATES = 4
 _LEVELS_AT_ONCE = 3  # the levels that points descend before those at a leaf are set aside
-_RUN = 64  # so many consecutive points descend together for as long as they agree
+_ALL = ~np.uint64(0)
 _ENTROPY_SCALE = 2**20  # entropies are scaled and rounded, because sums of integers are exact
 
 
 class Forest:
-    """A forest of ``trees``, which take the best of up to ``candidates`` splits at each node.
+    """At most 255 ``trees``, which take the best of up to ``candidates`` splits at each node.
 
     Attributes:
         held_out: ``(K, n)`` each sample's votes from the trees that did not see it, as shares.
@@ -58,16 +59,38 @@ class Forest:
         self._grow(features, rows[order], labels[order], tree, rng, feedback)
 
         tree, rows = np.nonzero(~seen)
-        votes = self._tally(self._descend(features, tree, rows), rows, count)
+        places = self._descend(features, tree, rows) * count + rows
+        votes = np.bincount(places, minlength=self._classes * count).reshape(-1, count)
         self.held_out = votes / np.maximum(votes.sum(axis=0), 1)
         return self
 
     def votes(self, features: Floats) -> Floats:
-        """Return each class's share ``(K, m)`` of the trees at ``features (f, m)``."""
-        count = features.shape[1]
-        node = self._descend_together(features).repeat(_RUN, axis=1)[:, :count].ravel()
-        rows = np.tile(np.arange(count), self._trees)
-        return self._tally(self._descend(features, node, rows), rows, count) / self._trees
+        """Return each class's share ``(b, K, 64)`` of the trees at ``features (b, f, 64)``.
+
+        A batch goes down a tree as the 64 bits of one number, which a split divides in two. Cells
+        of a map that lie together mostly agree, so a batch reaches few of the tree's nodes.
+        """
+        count, width, _ = features.shape
+        rows = features.reshape(count * width, -1)
+        node, batch = np.indices((self._trees, count)).reshape(2, -1)
+        bits, leaves = np.full(len(node), _ALL), []
+        while len(node):
+            left = self._left[node]
+            done, going = np.flatnonzero(left == node), np.flatnonzero(left != node)
+            leaves.append((batch[done] * self._classes + self._label[node[done]], bits[done]))
+            node, left, batch, bits = node[going], left[going], batch[going], bits[going]
+            values = rows.take(batch * width + self._feature[node], axis=0)
+            right = np.packbits(values > self._threshold[node, None]).view(np.uint64) & bits
+            bits = np.concatenate([bits ^ right, right])
+            reached = np.flatnonzero(bits)
+            node, batch = np.append(left, left + 1)[reached], np.append(batch, batch)[reached]
+            bits = bits[reached]
+        places, bits = map(np.concatenate, zip(*leaves))
+        # A point's votes fit in a byte, so eight points are added up as one number.
+        flags = np.unpackbits(bits.view(np.uint8)).view(np.uint64).reshape(len(bits), -1)
+        entries = np.ones(len(bits), np.uint64), places, np.arange(len(bits) + 1)
+        sums = csc_matrix(entries, (count * self._classes, len(bits))) @ flags
+        return sums.view(np.uint8).reshape(count, self._classes, -1) / self._trees
 
     def _grow(
         self,
@@ -93,7 +116,7 @@ class Forest:
             mixed = label < labels[np.append(starts[1:], len(rows)) - 1]
             going = np.flatnonzero(mixed[node])
             rows, labels, node = rows[going], labels[going], node[going]
-            feature, threshold = np.zeros(width, np.intp), np.full(width, np.inf)
+            feature, threshold = np.zeros(width, np.intp), np.full(width, np.inf, features.dtype)
             if len(rows):
                 feature[mixed], threshold[mixed] = _best_splits(
                     features, rows, labels, (np.cumsum(mixed) - 1)[node], candidates, rng, feedback
@@ -114,24 +137,6 @@ class Forest:
             first, width = first + width, 2 * int(splits.sum())
         self._feature, self._threshold, self._left, self._label = map(np.concatenate, zip(*levels))
 
-    def _descend_together(self, features: Floats) -> Integers:
-        """Return the deepest node ``(trees, runs)`` that all points of each run reach.
-
-        Consecutive cells of a map lie close together, so this takes them most of the way down at
-        little cost.
-        """
-        starts = np.arange(0, features.shape[1], _RUN)
-        lowest, highest = (f.reduceat(features, starts, axis=1) for f in (np.minimum, np.maximum))
-        node, run = np.indices((self._trees, len(starts)))
-        while True:
-            feature, threshold = self._feature[node], self._threshold[node]
-            right = lowest[feature, run] > threshold
-            agreed = right == (highest[feature, run] > threshold)
-            below = np.where(agreed, self._left[node] + right, node)
-            if (below == node).all():
-                return node
-            node = below
-
     def _descend(self, features: Floats, node: Integers, rows: Integers) -> Integers:
         """Return the labels ``(p,)`` of the leaves that ``rows (p,)`` reach from ``node (p,)``."""
         values, count = features.ravel(), features.shape[1]
@@ -143,11 +148,6 @@ class Forest:
                 node = self._left[node] + right
             leaves[active] = node
         return self._label[leaves]
-
-    def _tally(self, labels: Integers, places: Integers, width: int) -> Integers:
-        """Return how often ``(K, width)`` each of ``labels (p,)`` occurs in each place."""
-        counts = np.bincount(labels * width + places, minlength=self._classes * width)
-        return counts.reshape(self._classes, width)
 
 
 def _best_splits(
@@ -179,7 +179,7 @@ def _best_splits(
         feature = rng.integers(len(features), size=width)
         values = features.ravel().take((feature * features.shape[1]).repeat(sizes) + rows)
         low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
-        threshold = low + (high - low) * rng.random(width)
+        threshold = low + (high - low) * rng.random(width).astype(features.dtype)
         right = np.add.reduceat(values > threshold.repeat(sizes), firsts, dtype=np.intp)
         all_right = np.bincount(node_of_subset, right).astype(np.intp)
         entropy = x_log_x[all_right] + x_log_x[sizes - all_right]

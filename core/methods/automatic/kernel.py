@@ -102,10 +102,10 @@ def same_group(groups: Integers) -> Pairs:
 
 
 def covariance(correlations: Floats, noise: Floats, pairs: Pairs) -> Floats:
-    """Return the samples' covariance ``(n, n)``, given their ``correlations (n, n)``."""
-    found = correlations + MEAN_VARIANCE
-    found[pairs] += noise
-    return found
+    """Return the samples' covariance ``(..., n, n)``, in place of their ``correlations``."""
+    correlations += MEAN_VARIANCE
+    correlations[(..., *pairs)] += noise
+    return correlations
 
 
 def transform(coords: Floats, matrix: Floats) -> Floats:

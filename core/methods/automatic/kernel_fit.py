@@ -27,7 +27,8 @@ from .spacing import vertical_step
 
 _BLOCK_SIZE = {2: 512, 3: 360}  # samples at most, in 2-D and in 3-D
 _BLOCKS = 4
-_LARGE_MAP, _SMALL_BLOCK = 1024, 256  # so many 2-D samples have enough to tell in smaller blocks
+# Among so many 2-D samples, smaller blocks still cover much of the map, and save a third of a run.
+_MIDDLING, _SMALL_BLOCK = range(1025, 4097), 256
 _PER_BOREHOLE = 8  # thinning leaves a borehole about this many samples, or more
 _FILL = 0.9  # the share of the blocks' room that thinning aims to fill
 _STEP = 1e-7  # of the finite differences that give the kernel's slope by each parameter
@@ -158,7 +159,7 @@ def negative_log_likelihood(parameters: Floats, blocks: list[Block]) -> tuple[fl
         correlations = correlation(distance.copy())
         pairs = same_group(groups)
         noise = kernel.noise(coords[:, :3], pairs)
-        inverse, log_determinant = invert_large(covariance(correlations, noise, pairs))
+        inverse, log_determinant = invert_large(covariance(correlations.copy(), noise, pairs))
         weights = inverse @ values
         terms += log_determinant, (weights * values).sum()
 
@@ -219,8 +220,8 @@ def _blocks(samples: Samples, rng: np.random.Generator, feedback: Feedback) -> l
     """Return the rows of a few compact blocks, by preference with more than one class."""
     coords = jittered(samples.coords / _units(samples.coords))
     blocks = [_thinned(samples, rng)]
-    large = samples.dimensions == 2 and len(samples) > _LARGE_MAP and samples.faults is None
-    while len(blocks[-1]) > (_SMALL_BLOCK if large else _BLOCK_SIZE[samples.dimensions]):
+    small = samples.dimensions == 2 and len(samples) in _MIDDLING and samples.faults is None
+    while len(blocks[-1]) > (_SMALL_BLOCK if small else _BLOCK_SIZE[samples.dimensions]):
         feedback.step()
         halves = []
         for rows in blocks:

@@ -19,7 +19,7 @@ from scipy.spatial.distance import cdist
 
 from ...base.arrays import Flags, Floats, Integers
 from ...base.fixed_shape import in_batches
-from ...base.linalg import solve_large
+from ...base.linalg import inverse_roots
 from ...samples import Samples
 from .calibration import as_shares, softmax
 from .kernel import MEAN_VARIANCE, correlation, covariance, same_group
@@ -28,8 +28,8 @@ _LOG_RATIO = 1.35  # the log of a stretch's anisotropy ratio
 _SHARPNESS = 1.2  # how fast a stretch loses weight with its errors
 _PROBABILITY_FLOOR = 0.05  # added to a probability before its log is taken as a score
 # The influence of a sample's score falls by a factor e over a length called the reach. That is this
-# share of the mean distance from a sample to its neighbour of this rank.
-_REACH, _NEIGHBOUR = 0.45, 24
+# share of the mean distance to the neighbour of this rank, taken over one sample in so many.
+_REACH, _NEIGHBOUR, _ONE_IN = 0.45, 24, 4
 _MOST_REACHES = 30  # distances are capped here, as arithmetic on still smaller floats is slow
 
 
@@ -92,7 +92,7 @@ class LocalKriging:
         tested = groups[owned] if len(stretches) == 1 else groups
         self._middle = steering.offsets.mean(axis=1, keepdims=True)
         offsets = (steering.offsets - self._middle).T
-        stretched = np.array([np.hstack([each, offsets]) for each in places @ stretches])
+        stretched = np.dstack([places @ stretches, offsets[None].repeat(len(stretches), axis=0)])
         duals, means, held_out = krige(stretched, values, groups, noise, tested)
         self._duals, self._means = (np.ascontiguousarray(a, np.float32) for a in (duals, means))
         if len(stretches) == 1:
@@ -108,7 +108,7 @@ class LocalKriging:
         apart = groups[:, None] != groups
         distance = cdist(*[np.hstack([places, offsets])] * 2)
         rank = min(_NEIGHBOUR, len(places) - 1)
-        reach = _REACH * np.partition(distance, rank)[:, rank].mean()
+        reach = _REACH * np.partition(distance[::_ONE_IN], rank)[:, rank].mean()
         earned = scores @ (np.exp(-distance / reach) * apart)
         stretch_weights = softmax(earned + steering.scores if len(steering.scores) else earned)
         self.held_out = (held_out * stretch_weights[:, None]).sum(axis=0)[:, owned]
@@ -157,16 +157,26 @@ def krige(
     are valid only in the groups that ``tested`` lists.
     """
     pairs, even = same_group(groups), 1 / len(values)
-    names, sizes = np.unique(groups, return_counts=True)
-    together = [np.flatnonzero(groups == name) for name in names[sizes > 1] if name in tested]
-    duals, errors = np.empty((2, len(places), *values.shape))
-    for own, dual, error in zip(places, duals, errors):
-        matrix = covariance(correlation(cdist(own, own)), noise, pairs)
-        dual[:], root = solve_large(matrix, values - even, float if together else np.float32)
-        error[:] = dual / np.einsum("ij,ij->j", root, root)
-        for rows in together:
-            error[:, rows] = dual[:, rows] @ np.linalg.inv(root[:, rows].T @ root[:, rows])
+    together = np.intersect1d(groups[pairs[0][pairs[0] != pairs[1]]], tested)
+    matrices = covariance(correlation(_distances(places)), noise, pairs)
+    roots = inverse_roots(matrices, float if len(together) else np.float32)
+    residuals = (values - even).astype(roots.dtype)
+    duals = (residuals @ roots.swapaxes(1, 2) @ roots).astype(float)
+    errors = duals / np.einsum("sij,sij->sj", roots, roots)[:, None]
+    for name in together:
+        own = roots[..., groups == name]
+        inverse = np.linalg.inv(own.swapaxes(1, 2) @ own)
+        errors[..., groups == name] = duals[..., groups == name] @ inverse
     return duals, even + MEAN_VARIANCE * duals.sum(axis=2, keepdims=True), values - errors
+
+
+def _distances(places: Floats) -> Floats:
+    """Return ``(S, n, n)`` between centred ``places (S, n, d)``, by one matrix product."""
+    squares = np.einsum("snd,snd->sn", places, places)[..., None]
+    ones = np.ones(squares.shape)
+    left, right = np.dstack([places, squares, ones]), np.dstack([-2 * places, ones, squares])
+    found = left @ right.swapaxes(1, 2)
+    return np.sqrt(np.abs(found, out=found), out=found)
 
 
 def _monomials(columns: Floats) -> Floats:

@@ -18,6 +18,9 @@ from .steering import steering_at
 
 _MOST_INSIDE = {2: 100, 3: 130}  # a box with more samples is halved
 _MEMBERS = {2: 160, 3: 176}  # the samples that a box is kriged from, in 2-D and in 3-D
+# A map of more samples than this has fuller boxes. One is taken to be of a single class if enough
+# samples agree, in it and within this share of its width around it, and none disagrees.
+_VAST, _MOST_INSIDE_IF_VAST, _FEWEST_AGREEING, _SURROUNDINGS = 200_000, 130, 60, 0.1
 _MOST_HELD_OUT = 8_000
 _FARTHEST = 1e12  # in ranges; this keeps squared distances within float32
 
@@ -42,8 +45,10 @@ class PartitionedKriging:
         self._places = jittered(transform(samples.coords, kernel.axes))
         self._samples = samples
         self._groups = hold_out_groups(samples)
+        self._vast = samples.dimensions == 2 and len(samples) > _VAST
+        most_inside = _MOST_INSIDE_IF_VAST if self._vast else _MOST_INSIDE[samples.dimensions]
         self._partition = Partition(
-            self._places, _MOST_INSIDE[samples.dimensions], _MEMBERS[samples.dimensions], feedback
+            self._places, most_inside, _MEMBERS[samples.dimensions], feedback
         )
         self._solved: dict[int, LocalKriging] = {}
 
@@ -54,7 +59,7 @@ class PartitionedKriging:
             if done >= _MOST_HELD_OUT:
                 break
             feedback.step(done / wanted)
-            members = self._partition.members(number)
+            members = self._members(number)
             owned = box.owns(self._places[members])
             local = self._solved[number] = self._solve(members, owned)
             estimates = np.zeros((len(samples.classes), owned.sum()))
@@ -70,11 +75,24 @@ class PartitionedKriging:
         estimates = np.zeros((len(self._samples.classes), len(points)))
         total, steering = np.zeros(len(points)), steering_at(points, self._samples, self.kernel)
         for number, rows, weights in self._partition.covering(places):
-            local = self._solved.get(number) or self._solve(self._partition.members(number))
+            local = self._solved.get(number) or self._solve(self._members(number))
             found = local.estimate(places[rows], steering.take(rows))
             estimates[local.classes[:, None], rows] += found * weights
             total[rows] += weights
         return estimates / total
+
+    def _members(self, number: int) -> Integers:
+        """Return the rows to krige a box from. In a vast survey most boxes lie within one body."""
+        if self._vast:
+            low, high = self._partition.boxes[number].bounds()
+            around = _SURROUNDINGS * (high - low)
+            rows = np.sort(self._partition.within(low - around, high + around))
+            if (
+                len(rows) >= _FEWEST_AGREEING
+                and not np.ptp(self._samples.indicators[rows], 0).any()
+            ):
+                return rows
+        return self._partition.members(number)
 
     def _solve(self, rows: Integers, owned: Flags | None = None) -> LocalKriging:
         owned = np.zeros(len(rows), bool) if owned is None else owned

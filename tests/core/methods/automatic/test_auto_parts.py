@@ -8,6 +8,7 @@ from scipy.stats import multivariate_normal
 from surveys import banded
 
 from catfield.core import Feedback
+from catfield.core.base.fixed_shape import in_batches
 from catfield.core.methods.automatic import kernel, kernel_fit, local_kriging
 from catfield.core.methods.automatic.forest import Forest
 from catfield.core.methods.automatic.partitioned_kriging import PartitionedKriging
@@ -116,18 +117,20 @@ def test_a_forest_remembers_its_samples_but_holds_them_out_honestly():
     features, labels = rng.normal(size=(8, 400)), rng.integers(2, size=400)
     twice = np.tile(np.arange(400), 2)
     forest = Forest(64, 8).fit(features[:, twice], np.eye(2)[labels[twice]], twice, rng, Feedback())
-    assert (forest.votes(features).argmax(axis=0) == labels).all()
+    assert (in_batches(forest.votes, features, 1).argmax(axis=0) == labels).all()
     assert np.mean(forest.held_out.argmax(axis=0) == labels[twice]) == pytest.approx(0.5, abs=0.08)
 
 
-def test_runs_of_close_points_get_the_votes_that_each_gets_alone():
+def test_a_batch_of_points_gets_the_votes_that_each_gets_alone():
     rng = np.random.default_rng(7)
     features = rng.normal(size=(3, 200))
     indicators = np.eye(2)[(features.prod(axis=0) > 0).astype(int)]
     forest = Forest(16, 4).fit(features, indicators, np.arange(200), rng, Feedback())
     path = np.linspace([-1, 0.3, 1], [1, -0.2, 0.5], 300).T
-    alone = [forest.votes(point[:, None].copy()) for point in path.T]
-    np.testing.assert_array_equal(forest.votes(path), np.hstack(alone))
+    trees, rows = np.indices((16, 300)).reshape(2, -1)
+    alone = forest._descend(path.copy(), trees, rows).reshape(16, -1).mean(axis=0)
+    assert len(set(alone)) > 8
+    np.testing.assert_array_equal(in_batches(forest.votes, path, 1), [1 - alone, alone])
 
 
 def test_a_forest_stops_at_samples_that_it_cannot_tell_apart():
@@ -135,4 +138,4 @@ def test_a_forest_stops_at_samples_that_it_cannot_tell_apart():
     forest = Forest(64, 8).fit(
         np.ones((3, 20)), indicators, np.arange(20), np.random.default_rng(6), Feedback()
     )
-    assert forest.votes(np.ones((3, 1))).sum() == 1
+    assert in_batches(forest.votes, np.ones((3, 1)), 1).sum() == 1
