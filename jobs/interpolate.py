@@ -100,6 +100,10 @@ def make_map(
         honours_samples=honoured is not None,
         decision=decision,
     )
+    if job.wants(REPORT) and len(job.staging.outputs) > 1:
+        job.feedback.step()
+        job.staging.settle()
+        job.feedback.info("The rasters are whole and in place. A cancel now loses only the report.")
     scores = try_report(job, reporter, result, job.feedback.part(end, 1.0))
     job.feedback.step(1.0)
     result = replace(result, warnings=job.warnings)

@@ -17,7 +17,7 @@ class Job:
     Attributes:
         gis: the door's libraries, for coordinate systems and rasters.
         staging: the files that the user asked for. The door has entered it, and moves them into
-            place once the job has returned and its tables are written.
+            place once the job has returned and its tables are written, if the job has not.
         workers: the threads, or the cluster, on which to make tiles.
         feedback: the log, the progress and the cancel button. It keeps the warnings.
         command: a line of Python that repeats the run, for reports.

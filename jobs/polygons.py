@@ -17,11 +17,11 @@ from ..core.base.feedback import Feedback
 from .features import Features, polygon_wkb
 from .job import Job
 from .rasters.legend import Legend
-from .rasters.linework import Linework
 from .rasters.opening import MapFile, open_map, open_probabilities
-from .rasters.patches import CLASS_COLUMNS, ZONE_COLUMNS, Level, Sheet
 from .space.tracing import outlines
 from .structures.inputs import ShapeLayer
+from .vectorising.linework import Linework
+from .vectorising.sheets import CLASS_COLUMNS, ZONE_COLUMNS, Level, Sheet
 
 
 @dataclass(frozen=True)

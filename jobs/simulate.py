@@ -133,7 +133,7 @@ def make_simulation(
     drawn = realise(method, survey.samples, targets, drawing, workers, part, survey.unit)
     cells.impose_cover(drawn.codes)
     areas = drawn.areas(cells.areas, feedback)
-    _warn_of_noise(cells, drawn.codes[0], plan.focus.level, feedback)
+    _warn_of_noise(cells, drawn.codes[0], plan.opening_level, feedback)
     tiles = _Tiles(cells, drawn.codes, survey.legend)
     tally, _ = writer.write(tiles, workers, feedback.part(0.7, 0.85))
     warn_of_lost_classes(plan, tally, feedback)

@@ -55,8 +55,8 @@ def layout(trial: Trial, unit: str) -> list[str]:
     spacing, reach = sample_spacing(trial.samples), float(np.median(trial.map_distance))
     if reach > _CLUSTERED * spacing:
         warnings.append(
-            f"The samples are clustered: they are typically {_length(spacing, unit)} apart, but "
-            f"the map is typically {_length(reach, unit)} from the nearest. The stated accuracy "
+            f"The samples are clustered: they are typically {length(spacing, unit)} apart, but "
+            f"the map is typically {length(reach, unit)} from the nearest. The stated accuracy "
             "allows for this. New samples help most in the gaps."
         )
     beyond = float(np.mean(trial.map_distance > trial.distance.max()))
@@ -114,12 +114,13 @@ def how_tested(trial: Trial, unit: str) -> str:
     typical = trial.distance[order][np.searchsorted(np.cumsum(trial.weights[order]), 0.5)]
     return (
         f"{text} The folds were chosen, and the tests weighted, to be as hard as the map "
-        f"(nearest-neighbour distance matching). A typical test was {_length(typical, unit)} from "
+        f"(nearest-neighbour distance matching). A typical test was {length(typical, unit)} from "
         "the nearest remaining sample, and a typical cell of the map is "
-        f"{_length(reach, unit)} from one. The tests take the samples' "
+        f"{length(reach, unit)} from one. The tests take the samples' "
         "own classes as true, and cannot see a class that was never sampled."
     )
 
 
-def _length(length: float, unit: str) -> str:
-    return f"{cell_text(float(f'{length:.2g}'))} {unit}".strip()
+def length(distance: float, unit: str = "") -> str:
+    """Return a distance to two figures."""
+    return f"{cell_text(float(f'{distance:.2g}'))} {unit}".strip()

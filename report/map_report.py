@@ -5,28 +5,30 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from ..core import Feedback, NearestNeighbour
+from ..core.base.arrays import Floats
 from ..core.base.summary import Table, counted
+from ..core.simulation.shares import estimate_shares
 from ..core.validation.cross import Validation, validate
 from ..core.validation.folds import units
+from ..core.validation.reach import find_reach
 from ..core.validation.scores import margin
 from ..core.validation.trial import plan_trial
 from ..jobs.interpolate import MapResult
 from ..jobs.reporting import between, percent
 from ..jobs.survey.plan import levels_meet_samples
-from ..jobs.survey.shares import VolumeScale
 from . import cautions, outcrops
+from .areas import area_table
 from .covariates import CovariateAccount
 from .maps import add_maps
+from .model import add_model
 from .page import Page, signature
+from .reach import add_reach, far_parts
 from .scores import add_calibration, add_confusion
 
 FEWEST_TO_VALIDATE = 5
 """Locations or, in 3-D, boreholes."""
 
-_AREA_UNITS = (("km²", 1e6), ("ha", 1e4), ("m²", 1.0))
 _SHARES_KEPT = (
     "Each keeps its expected share, so some cells do not show their most probable class. The "
     "stated accuracy is that of this map."
@@ -46,14 +48,19 @@ def write_map_report(
     """
     survey = result.plan.survey
     page = Page(f"Map of “{survey.field_name}”", _subtitle(result))
-    validation, covariates = None, CovariateAccount(result)
+    validation, reach, bounds, covariates = None, None, None, CovariateAccount(result)
     if not levels_meet_samples(result.plan.domain.grid, survey.samples.coords):
         verdict = "The accuracy of this map is unknown: no sample lies between its levels."
         concerns = []
     elif units(survey.samples).max() + 1 >= FEWEST_TO_VALIDATE:
-        validation, nearest = _validated(result, covariates.hidden, feedback.part(0.0, 0.85))
+        targets = result.plan.targets()
+        validation, nearest = _validated(result, targets, covariates.hidden, feedback.part(0, 0.8))
         verdict = _verdict(validation, nearest, outcrops.scope(result.plan.domain))
         concerns = _concerns(result, validation, nearest)
+        if len(survey.legend) > 1:
+            bounds = estimate_shares(survey.samples, targets, feedback.part(0.8, 0.85)).interval
+            reach = find_reach(validation)
+            concerns += far_parts(reach, survey.unit)
     else:
         places = "boreholes" if survey.samples.dimensions == 3 else "sample locations"
         places = "features" if survey.samples.has_outcrops else places
@@ -69,11 +76,16 @@ def write_map_report(
     page.warnings([*result.warnings, *cautions.logged(concerns, feedback)])
 
     page.heading("The map")
-    add_maps(page, result)
+    if result.preview.model is None:
+        add_maps(page, result)
+    else:
+        add_model(page, result, result.preview.model)
     feedback.step(0.96)
-    page.table(_areas(result), colours=survey.legend.colours)
+    page.table(area_table(result, bounds), colours=survey.legend.colours)
     covariates.add_to(page)
-    if validation is not None and len(survey.legend) > 1:
+    if validation is not None and reach is not None:
+        page.heading("How far the samples reach")
+        add_reach(page, reach, validation.majority[0], survey.unit, feedback)
         _add_validation(page, result, validation)
     feedback.step(0.99)
     page.heading("How the map was made")
@@ -87,11 +99,12 @@ def write_map_report(
 
 
 def _validated(
-    result: MapResult, hidden: Sequence[Sequence[int]], feedback: Feedback
+    result: MapResult, targets: Floats, hidden: Sequence[Sequence[int]], feedback: Feedback
 ) -> tuple[Validation, Validation | None]:
     """Put the method, and nearest neighbour if it is another, through the same folds."""
-    samples, targets = result.plan.survey.samples, result.plan.targets()
+    samples = result.plan.survey.samples
     trial = plan_trial(samples, targets, seed=result.seed, feedback=feedback.part(0.0, 0.1))
+    feedback.info(f"Testing the map for its report, in {counted(len(trial.folds), 'fold')}.")
     part = feedback.part(0.1, 0.9)
     validation = validate(
         result.model, trial, result.threads, part, result.rule, hidden, result.decision
@@ -152,39 +165,6 @@ def _subtitle(result: MapResult) -> str:
         samples += f" in {counted(int(units(survey.samples).max()) + 1, 'borehole')}"
     classes = counted(len(survey.legend), "class", "classes")
     return signature(samples, classes, result.model.title)
-
-
-def _areas(result: MapResult) -> Table:
-    survey, tally, grid = result.plan.survey, result.tally, result.plan.domain.grid
-    counts = np.count_nonzero(survey.samples.indicators, axis=0)
-    columns: dict[str, Sequence[object]] = {
-        "Class": survey.legend.labels,
-        "Code": survey.legend.codes,
-        "Samples": [f"{count:,}" for count in counts],
-    }
-    if not grid.levels:
-        unit, size = "units²", 1.0
-        if grid.crs is not None:
-            fitting = (each for each in _AREA_UNITS if tally.total_area >= 10 * each[1])
-            unit, size = next(fitting, _AREA_UNITS[-1])
-        decimals = max(0, 4 - int(np.floor(np.log10(tally.total_area / size))))
-        columns[f"Area ({unit})"] = [f"{area / size:,.{decimals}f}" for area in tally.area]
-    scale = VolumeScale.of(result.plan)
-    if scale is not None:
-        columns[f"Volume ({scale.unit})"] = scale.texts(tally.area)
-        columns["Expected volume"] = scale.texts(tally.expected_area)
-    columns["Share of map"] = [percent(area / tally.total_area, 1) for area in tally.area]
-    columns["Expected share"] = [percent(share, 1) for share in tally.proportions]
-    doubtful = tally.zone_area / np.where(tally.area > 0, tally.area, np.nan)
-    columns["In the zone"] = [percent(share) for share in doubtful]
-    return Table(
-        "Class volumes" if scale else "Class shares" if grid.levels else "Class areas",
-        list(columns),
-        list(zip(*columns.values())),
-        "A map of the most probable class understates scattered classes. The expected share is "
-        "the class's mean probability, which does not. In the zone: how much of the class's "
-        f"mapped area is in doubt. {scale.note if scale else ''}".strip(),
-    )
 
 
 def _settings(result: MapResult) -> Table:

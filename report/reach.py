@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.base.feedback import Feedback
 from ..core.base.summary import Table
 from ..core.validation.reach import Reach
 from ..jobs.reporting import between, percent
@@ -22,9 +23,9 @@ def far_parts(reach: Reach, unit: str) -> list[str]:
     return [_finding(reach, unit)] if reach.distance and reach.beyond >= _WORTH_A_WARNING else []
 
 
-def add_reach(page: Page, reach: Reach, commonest: object, unit: str) -> None:
+def add_reach(page: Page, reach: Reach, commonest: object, unit: str, feedback: Feedback) -> None:
     """Add the finding, and the accuracy in each band of distance as a plot and as a table."""
-    page.paragraph(_finding(reach, unit))
+    page.paragraph(feedback.worded(_finding(reach, unit)))
     bands, in_unit = reach.bands, f" ({unit})" if unit else ""
 
     def draw(figure: Any) -> None:
@@ -68,7 +69,7 @@ def _finding(reach: Reach, unit: str) -> str:
     if not reach.distance:
         return (
             "Even beside the samples, the tests find this map no better than the commonest class. "
-            "So all of it lies beyond their reach, and no MAX_DISTANCE would mend that."
+            "So all of it lies beyond their reach, and no `MAX_DISTANCE` would mend that."
         )
     if reach.distance < np.inf:
         return (
@@ -88,4 +89,4 @@ def _finding(reach: Reach, unit: str) -> str:
 
 def _setting(distance: float) -> str:
     value = np.format_float_positional(float(f"{distance:.2g}"), trim="-")
-    return f"Set MAX_DISTANCE to {value} to leave that part unmapped."
+    return f"Set `MAX_DISTANCE` to {value} to leave that part unmapped."

@@ -63,7 +63,7 @@ def write_simulation_report(
 
 def _add_pictures(page: Page, result: SimulationResult) -> None:
     grid, maps = result.plan.domain.grid, result.realisations.codes[:_PICTURES]
-    level, stride = result.plan.focus.level, preview_stride(grid)
+    level, stride = result.plan.opening_level, preview_stride(grid)
     whole = Tile(Window(0, 0, grid.rows, grid.columns), level)
     numbers = result.cells.in_tile(whole)[::stride, ::stride]
     colours = result.plan.survey.legend.colours

@@ -12,13 +12,14 @@ from typing import Any, TypeVar
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingUtils,
     QgsRasterLayer,
     QgsVectorLayer,
 )
 
-from ...core import Feedback
+from ...core import Cancelled, Feedback
 from ...core.base.engine import threads
 from ...core.base.feedback import Recorder
 from ...jobs.job import Job
@@ -104,9 +105,19 @@ class Run:
         self.staging = Staging(self._paths(), [each.address for each in self.inputs.sources])
         require_free(self)
         self.stack.name = self._group_name()
-        with self.staging, threads(self.get("THREADS")) as workers:
-            self._job = Job(self.gis, self.staging, workers, self.feedback, self.command)
-            yield
+        zone = self.staging.outputs.get(ZONE)
+        self._was_hatched = zone is not None and hatch_path(zone).exists()
+        try:
+            with self.staging, threads(self.get("THREADS")) as workers:
+                self._job = Job(self.gis, self.staging, workers, self.feedback, self.command)
+                yield
+        except BaseException as error:
+            kept = [path for path in self.staging.outputs.values() if path in self.staging.settled]
+            refresh_layers(kept)
+            if kept and isinstance(error, Cancelled):
+                message = tr("Cancelled during the report. The rasters are written: {}")
+                raise QgsProcessingException(message.format(", ".join(map(str, kept)))) from None
+            raise
         refresh_layers(self.staging.outputs.values())
         name_reports(
             (path for path in self._paths().values() if path.suffix == ".html"), self._subject
@@ -159,7 +170,7 @@ class Run:
         from .map_inputs import zone_rule
 
         path = hatch_path(zone)
-        if not (loads or path.exists()):
+        if not (loads or self._was_hatched):
             return None
         if not on_own_thread(partial(write_hatch, self._job), self.feedback.part(1.0, 1.0)):
             return None

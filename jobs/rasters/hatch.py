@@ -31,7 +31,7 @@ def write_hatch(job: Job, feedback: Feedback) -> bool:
     A 3-D model has none, and neither has a zone that is too large or too ragged.
     """
     path = job.staging.outputs[ZONE]
-    with job.gis.open(MapFile(str(job.staging.stage(path)), path.stem)) as raster:
+    with job.gis.open(MapFile(str(job.staging.current(path)), path.stem)) as raster:
         grid = grid_of(raster.info)
         if len(raster.info.descriptions) > 1 or grid.rows * grid.columns > _MOST_CELLS:
             return False

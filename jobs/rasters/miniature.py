@@ -18,7 +18,7 @@ _MOST_BYTES = 2**25
 _CERTAIN = 255  # the byte for a probability of 1
 
 
-class Patch(NamedTuple):
+class Piece(NamedTuple):
     """The part of a miniature that one stack fills: its ``place``, and its arrays there."""
 
     place: tuple[slice, slice, slice]
@@ -26,7 +26,7 @@ class Patch(NamedTuple):
     shares: Array
 
     @classmethod
-    def of(cls, grid: Grid, stack: Stack, classes: Integers, probabilities: Floats) -> Patch:
+    def of(cls, grid: Grid, stack: Stack, classes: Integers, probabilities: Floats) -> Piece:
         """Thin a stack's ``classes (levels, rows, columns)`` and ``probabilities (K, ...)``."""
         (window, levels), stride = stack, _stride(grid, len(probabilities))
         kept = np.s_[..., -window.row % stride :: stride, -window.column % stride :: stride]
@@ -68,10 +68,10 @@ class Miniature:
         classes = np.full((small.depth, small.rows, small.columns), -1, np.int16)
         return cls(small, legend, classes, np.zeros((len(legend), *classes.shape), np.uint8))
 
-    def paste(self, patch: Patch) -> None:
+    def paste(self, piece: Piece) -> None:
         """Take in one stack."""
-        self.classes[patch.place] = patch.classes
-        self.shares[(slice(None), *patch.place)] = patch.shares
+        self.classes[piece.place] = piece.classes
+        self.shares[(slice(None), *piece.place)] = piece.shares
 
     def top(self, level: int) -> Floats:
         """Return a level's highest probabilities ``(rows, columns)``, with NaN for nodata."""

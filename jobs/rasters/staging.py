@@ -32,11 +32,13 @@ class Staging:
 
     Attributes:
         cleanup: takes what must be cleared away at the end, whether the run fails or not.
+        settled: the files that were moved into place early, and stay there whatever follows.
     """
 
     def __init__(self, outputs: Mapping[str, Path], inputs: Iterable[Path | str] = ()) -> None:
         self.outputs = {name: absolute(path) for name, path in outputs.items()}
         self.cleanup = ExitStack()
+        self.settled: list[Path] = []
         sources = sources_behind(Source(str(each)) for each in inputs)
         self._inputs = [Path(source.address) for source in sources if source.is_on_disk()]
         self._staged: dict[Path, Path] = {}
@@ -74,6 +76,17 @@ class Staging:
             self.cleanup.close()
         if isinstance(error, OSError) and places:
             raise _failed(f"to {', '.join(sorted(places))}", error) from error
+
+    def settle(self) -> None:
+        """Move all that is staged into place now. It must be whole."""
+        self._commit()
+        self.settled += self._staged
+        for pending in (self._staged, self._stale, self._changes):
+            pending.clear()
+
+    def current(self, final: Path) -> Path:
+        """Return where an output that has been written can be read."""
+        return self._staged.get(final, final)
 
     def stage(self, final: Path) -> Path:
         """Return the temporary name under which to write an output, or a file beside one."""

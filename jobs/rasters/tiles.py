@@ -18,6 +18,7 @@ from ..space.grid import Grid, Stack, Tile
 from . import layout
 from .ground import GroundGrid
 from .legend import Legend
+from .miniature import Miniature, Piece
 
 _PREVIEW_SIDE = 800
 _VALUES_TO_DECIDE_BY = 1_500_000  # probabilities
@@ -39,58 +40,51 @@ Source = Union[Callable[[Tile], dict[str, Array]], StackSource]
 """
 
 
-class Focus(NamedTuple):
-    """The level that pictures and styles show, and the row along which a section is drawn."""
-
-    level: int
-    row: int
-
-
 class Preview(NamedTuple):
-    """One level of the map, thinned to a picture: arrays ``(h, w)`` of every ``stride``-th cell.
+    """One ``level``, thinned to a picture: arrays ``(h, w)`` of every ``stride``-th cell.
 
-    ``best`` holds positions in the legend, and -1 for nodata; ``top`` is NaN there.
-    ``section (levels, w)`` holds such positions along one ``row``.
+    ``best`` holds positions in the legend, and -1 for nodata; ``top`` is NaN there. A map of
+    several levels also has a small copy of the whole ``model``.
     """
 
     best: Array
     top: Floats
     zone: Array
-    section: Array
     stride: int
     level: int
-    row: int
+    model: Miniature | None
 
     @classmethod
-    def blank(cls, grid: Grid, focus: Focus) -> Preview:
+    def blank(cls, grid: Grid, legend: Legend, level: int) -> Preview:
         """Return a preview of the grid with nothing mapped yet."""
         stride = preview_stride(grid)
         shape = (math.ceil(grid.rows / stride), math.ceil(grid.columns / stride))
         best, top = np.full(shape, -1, np.int16), np.full(shape, np.nan, np.float32)
-        section = np.full((grid.depth, shape[1]), -1, np.int16)
-        row = focus.row // stride * stride
-        return cls(best, top, np.zeros(shape, bool), section, stride, focus.level, row)
+        model = Miniature.blank(grid, legend) if grid.depth > 1 else None
+        return cls(best, top, np.zeros(shape, bool), stride, level, model)
 
     def paste(self, rendered: Rendered) -> None:
-        """Take in the parts of a stack that are on this level, and on this row."""
+        """Take in a stack."""
         window, levels = rendered.stack
         row, column = -(-window.row // self.stride), -(-window.column // self.stride)
         _, rows, columns = rendered.thinned[0].shape
-        across = slice(column, column + columns)
         if self.level in levels:
             for whole, piece in zip((self.best, self.top, self.zone), rendered.thinned):
-                whole[row : row + rows, across] = piece[self.level - levels.start]
-        if 0 <= (within := self.row // self.stride - row) < rows:
-            self.section[levels.start : levels.stop, across] = rendered.thinned[0][:, within]
+                whole[row : row + rows, column : column + columns] = piece[
+                    self.level - levels.start
+                ]
+        if self.model is not None and rendered.piece is not None:
+            self.model.paste(rendered.piece)
 
 
 class Rendered(NamedTuple):
-    """A stack's bands by output, in the file's order, its tally, and its thinned cells."""
+    """A stack's bands by output, in the file's order, its tally, and its part of the preview."""
 
     stack: Stack
     bands: dict[str, Array]
     tally: Tally
     thinned: tuple[Array, ...]
+    piece: Piece | None
 
 
 @dataclass(frozen=True)
@@ -139,7 +133,8 @@ class Renderer:
         thinned = tuple(each[:, row::stride, column::stride].copy() for each in (best, top, zone))
         shape = (-1, window.rows, window.columns)
         written = {name: bands[name].swapaxes(0, 1).reshape(shape) for name in self.wanted}
-        return Rendered(stack, written, tally, thinned)
+        piece = Piece.of(self.grid, stack, best, probabilities) if self.grid.depth > 1 else None
+        return Rendered(stack, written, tally, thinned, piece)
 
     def scattered(self, stack: Stack) -> tuple[Array, Floats, Floats]:
         """Return the numbers ``(m,)``, areas and probabilities ``(K, m)`` of some mapped cells.

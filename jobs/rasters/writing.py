@@ -22,7 +22,7 @@ from .ground import GroundGrid
 from .layout import Product, standard_products
 from .legend import Legend
 from .staging import Staging
-from .tiles import Focus, Preview, Renderer, Source
+from .tiles import Preview, Renderer, Source
 
 _SIDE_IN_3D = 64  # small, so that a stack holds many levels of each column
 _WIDE_GAP = 1.0  # percentage points
@@ -44,7 +44,7 @@ class MapWriter:
     """Writes those of the staging's outputs that are standard products, or among ``extras``.
 
     Each raster stores the ``ground`` of a 3-D model that has one. Its top level is mostly air,
-    so its styles open on the level of the ``focus``.
+    so its styles open on another ``level``.
     """
 
     gis: Gis
@@ -55,7 +55,7 @@ class MapWriter:
     rule: ZoneRule
     extras: Mapping[str, Product] = field(default_factory=dict)
     ground: GroundGrid | None = None
-    focus: Focus | None = None
+    level: int | None = None
 
     def __post_init__(self) -> None:
         """Refuse what cannot be written, while no time has been spent."""
@@ -108,7 +108,7 @@ class MapWriter:
             self.ground,
             decision or Decision(),
         )
-        preview, tally = Preview.blank(grid, self._focus), None
+        preview, tally = Preview.blank(grid, self.legend, self._level), None
         with files.created(block, feedback) as canvas:
             stacks = workers.map(render, *grid.stacks(size, bands), canvas.feedback)
             with closing(stacks):
@@ -127,7 +127,7 @@ class MapWriter:
         if decision is not None and decision.bonus:
             _log_shares(tally, feedback)
         for name, product in products.items():
-            files.write_sidecars(name, files.opening_style(product, self._focus.level), feedback)
+            files.write_sidecars(name, files.opening_style(product, self._level), feedback)
         return Written(tally, preview)
 
     def _files(self) -> RasterFiles:
@@ -137,11 +137,11 @@ class MapWriter:
         return RasterFiles(self.gis, self.staging, *about)
 
     @property
-    def _focus(self) -> Focus:
-        """The focus that was given, or else the highest level that is mostly under the ground."""
+    def _level(self) -> int:
+        if self.level is not None:
+            return self.level
         grid = self.grid
-        level = grid.depth // 2 if self.ground is None else level_in_the_ground(grid, self.ground)
-        return self.focus or Focus(level, grid.rows // 2)
+        return grid.depth // 2 if self.ground is None else level_in_the_ground(grid, self.ground)
 
 
 def _log_shares(tally: Tally, feedback: Feedback) -> None:

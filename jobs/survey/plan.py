@@ -21,7 +21,6 @@ from ..outcrops.spreading import spread
 from ..rasters.ground import Surface
 from ..rasters.layout import Product
 from ..rasters.template import aligned, template_grid
-from ..rasters.tiles import Focus
 from ..rasters.writing import MapWriter
 from ..space.gis import Crs, Gis, Window
 from ..space.grid import Grid, levels_between
@@ -60,21 +59,19 @@ class Plan:
         return points if len(points) else unbounded.targets()
 
     @property
-    def focus(self) -> Focus:
-        """Where to look at the map: in its middle or, under a ground, in that of the samples."""
-        grid = self.domain.grid
+    def opening_level(self) -> int:
+        """The level to look at first: the middle one or, under a ground, that of the samples."""
         if self.domain.ground is not None:
-            rows, _, levels = self.domain.cells_at(self.survey.samples.coords)
-            if (rows >= 0).any():
-                rows, levels = np.sort(rows[rows >= 0]), np.sort(levels[rows >= 0])
-                return Focus(int(levels[len(levels) // 2]), int(rows[len(rows) // 2]))
-        return Focus(grid.depth // 2, grid.rows // 2)
+            levels = self.domain.cells_at(self.survey.samples.coords)[2]
+            if len(levels := np.sort(levels[levels >= 0])):
+                return int(levels[len(levels) // 2])
+        return self.domain.grid.depth // 2
 
     def writer(self, job: Job, rule: ZoneRule, extras: Mapping[str, Product]) -> MapWriter:
         """Return the writer of the rasters. It refuses a bad output before any time is spent."""
         survey, domain = self.survey, self.domain
         about = (domain.grid, survey.field_name, survey.legend, rule, extras)
-        return MapWriter(job.gis, job.staging, *about, domain.ground, self.focus)
+        return MapWriter(job.gis, job.staging, *about, domain.ground, self.opening_level)
 
     def log_grid(self, feedback: Feedback) -> None:
         """Say what the rasters will be."""

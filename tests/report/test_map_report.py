@@ -49,7 +49,7 @@ def test_the_report_opens_with_the_maps_accuracy_and_stands_alone(report):
     assert f"about {result.accuracy:.0%}" in lead
     assert "Nearest neighbour would get" in lead
     assert 'class="warning"' not in page
-    assert page.count("<img") == 3
+    assert page.count("<img") == 4
     assert not re.search(r'<script|<link|(src|href)="(?!data:)', page)
     matrix = [[float(cell or 0) for cell in row[1:]] for row in cells_of(page, "Confusion matrix")]
     assert np.sum(matrix) == pytest.approx(100, abs=0.5)
@@ -62,7 +62,10 @@ def test_areas_are_on_the_ground(report):
     extent = (500_000, 500_000, 501_000, 501_000)
     page = report(coords, "aabaab", NearestNeighbour(), crs=32632, cell_size=100, extent=extent)[1]
     assert "Area (ha)" in page
-    assert [row[:5] for row in cells_of(page, "Class areas")] == [
+    rows = cells_of(page, "Class areas")
+    low, high = map(float, rows[0][4].split(" to "))
+    assert 10 < low < 70 < high < 100  # six samples leave much doubt
+    assert [row[:4] + row[-3:-2] for row in rows] == [
         ["a", "1", "4", "70.00", "70.0%"],
         ["b", "2", "2", "30.00", "30.0%"],
     ]
@@ -119,10 +122,13 @@ def test_two_hundred_classes_make_a_page_of_modest_size(report):
     assert len(page) < 200_000
 
 
-def test_boreholes_get_a_section_and_are_left_out_whole(report):
+def test_boreholes_get_a_slider_and_two_sections_and_are_left_out_whole(report):
     cake, levels = layer_cake(), {"level_top": 39, "level_bottom": 1, "level_step": 2}
     method = NearestNeighbour(vertical_ratio=0.05)
     result, page = report(cake.coords, cake.labels, method, plots=True, cell_size=50, **levels)
     assert result.accuracy == pytest.approx(result.model.score(cake.points, cake.truth), abs=0.04)
     assert "whole boreholes at a time" in page
-    assert "A section from west to east" in page
+    assert re.findall(r"<figcaption>Section (.)", page) == ["A", "B"]
+    assert re.findall(r'data-title="Z = (\d+)"', page) == [str(z) for z in range(39, 0, -2)]
+    assert "could not be drawn" not in page
+    assert not re.search(r'<link|(src|href)="(?!data:)', page)

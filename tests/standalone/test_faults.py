@@ -43,11 +43,20 @@ class StopAt(Feedback):
         return self.seen[-1] > self.fraction
 
 
-@pytest.mark.parametrize("fraction", [0.01, 0.3, 0.6, 0.99])
-def test_a_cancel_at_any_stage(earlier, tmp_path, fraction):
+@pytest.mark.parametrize("fraction", [0.01, 0.3, 0.49])
+def test_a_cancel_before_the_rasters_are_whole(earlier, tmp_path, fraction):
     with pytest.raises(Cancelled):
         again(feedback=StopAt(fraction), output_report="report.html")
     assert contents(tmp_path) == earlier
+
+
+@pytest.mark.parametrize("fraction", [0.6, 0.99])
+def test_a_cancel_during_the_report_keeps_the_new_rasters(earlier, tmp_path, fraction):
+    with pytest.raises(Cancelled):
+        again(feedback=StopAt(fraction), output_report="report.html")
+    kept = contents(tmp_path)
+    again()
+    assert kept == contents(tmp_path) != earlier
 
 
 def test_progress_only_rises(earlier):

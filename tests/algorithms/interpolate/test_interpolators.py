@@ -239,6 +239,16 @@ def test_cancelling_writes_nothing(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_cancelling_the_report_keeps_the_rasters_and_says_where(tmp_path):
+    log = Log()
+    log.progressChanged.connect(lambda percent: percent > 55 and log.cancel())
+    files = {"OUTPUT": str(tmp_path / "a.tif"), "OUTPUT_REPORT": str(tmp_path / "a.html")}
+    with pytest.raises(QgsProcessingException, match=r"during the report.*a\.tif"):
+        run("auto", log, INPUT=point_layer(PLACED, SURVEY.labels), FIELD="Rock", **files)
+    assert {path.name for path in tmp_path.iterdir()} == {"a.tif", "a.qml", "a.tif.aux.xml"}
+    assert read_raster(files["OUTPUT"]).bands.min() > 0
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

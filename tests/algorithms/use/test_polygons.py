@@ -15,7 +15,7 @@ from shapely.geometry import box
 from shapely.ops import unary_union
 from surveys import banded, layer_cake
 
-from catfield.jobs.rasters import patches as polygons
+from catfield.jobs.vectorising import sheets as polygons
 
 
 @pytest.fixture

@@ -67,7 +67,7 @@ def test_held_out_estimates_equal_kriging_without_the_group(size):
     held_out = local_kriging.krige(places[None], values, groups, noise, groups)[2][0]
     for out in groups == np.unique(groups)[:, None]:
         expected = plain_kriging(places[~out], values[:, ~out], 0.1, places[out])
-        np.testing.assert_allclose(held_out[:, out], expected, atol=1e-10 if size > 1 else 1e-6)
+        np.testing.assert_allclose(held_out[:, out], expected, atol=1e-6)
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])

@@ -14,11 +14,11 @@ from ...core.base.arrays import Floats, Integers
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted
+from ..rasters.opening import ClassMap, ProbabilityMap, matching_bands, side_to_read
 from ..space.areas import CellAreas
 from ..space.gis import Gis, Window
 from ..space.grid import Grid, Tile
 from ..space.outline import corners
-from .opening import ClassMap, ProbabilityMap, matching_bands, side_to_read
 
 MAX_POLYGONS = 500_000
 

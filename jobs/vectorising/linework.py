@@ -13,7 +13,7 @@ from ...core.base.arrays import Flags, Floats
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ..features import Features, line_wkb
-from .patches import Level, Sheet
+from .sheets import Level, Sheet
 
 MAX_EDGES = 2_000_000
 

@@ -1,0 +1,1 @@
+"""A finished map as vectors: the ``sheets`` of its patches, and their smooth ``linework``."""
