@@ -293,7 +293,7 @@ def _require_size(samples: int, classes: int) -> None:
     if classes > limits.MAX_CLASSES:
         raise CatfieldError(
             f"There are {classes:,} classes, and the limit is {limits.MAX_CLASSES:,}. "
-            "If these are measurements, cut them into classes with BREAKS."
+            "If these are measurements, cut them into classes with `BREAKS`."
         )
     most = min(limits.MAX_SAMPLES, limits.MAX_SAMPLES_TIMES_CLASSES // classes)
     if samples > most:

@@ -102,9 +102,9 @@ class AssessResult:
 def require_one_reference(points: object, field: str | None, raster: object) -> None:
     """Refuse a call that gives no reference, or two. A door asks this before it reads either."""
     if (points is None) == (raster is None):
-        raise CatfieldError("Give either POINTS or a REFERENCE raster, and not both.")
+        raise CatfieldError("Give either `POINTS` or a `REFERENCE` raster, and not both.")
     if points is not None and not field:
-        raise CatfieldError("The points have no FIELD. Choose the one with their class.")
+        raise CatfieldError("The points have no `FIELD`. Choose the one with their class.")
 
 
 def make_assessment(

@@ -49,7 +49,7 @@ def make_export(
     suffix = output.suffix.lower() if output else ""
     if output is None or suffix not in SUFFIXES:
         raise CatfieldError(
-            f"The name of OUTPUT chooses the format. End it in one of {', '.join(SUFFIXES)}."
+            f"The name of `OUTPUT` chooses the format. End it in one of {', '.join(SUFFIXES)}."
         )
     model = Voxels.open(job.gis, file, probability, feedback.part(0.0, 0.1))
     blocks = Blocks(model, feedback.part(0.1, 1.0))
@@ -64,7 +64,7 @@ def make_export(
     else:
         _WRITERS[suffix](blocks, job.staging.stage(output))
     if table is not None and suffix not in _MODFLOW:
-        feedback.warn("CONDUCTIVITIES was not used, as only MODFLOW (.dis or .nam) takes it.")
+        feedback.warn("`CONDUCTIVITIES` was not used, as only MODFLOW (.dis or .nam) takes it.")
     shape = " × ".join(f"{count:,}" for count in blocks.counts)
     feedback.info(f"Exported {shape} voxels to {listed([path.name for path in written], 10)}.")
     return written
@@ -82,5 +82,5 @@ def _explain_axes(blocks: Blocks, keeps_own_axes: bool) -> None:
     if crs and crs.geographic:
         feedback.warn(
             "The model's x and y are in degrees and its z is not, so its shape will be distorted. "
-            "For true shapes, make the model with a projected TARGET_CRS."
+            "For true shapes, make the model with a projected `TARGET_CRS`."
         )

@@ -143,7 +143,9 @@ def _check_extra_outputs(job: Job, method: Estimator) -> None:
         for output in other.extra_outputs:
             parameter = layout.extra_parameter(output.name)
             if output.name not in own and job.wants(parameter):
-                raise CatfieldError(f"Only {other.title.lower()} writes {parameter}. Leave it out.")
+                raise CatfieldError(
+                    f"Only {other.title.lower()} writes `{parameter}`. Leave it out."
+                )
 
 
 def _honoured(plan: Plan, feedback: Feedback) -> HonouredCells | None:

@@ -55,7 +55,9 @@ def read_boreholes(
 ) -> Boreholes:
     """Return points down each hole, with ``hole``, ``depth`` and the logs' columns."""
     if options.drape and sources.surface is None:
-        raise CatfieldError("DRAPE is set, but there is no SURFACE. Give one, or clear DRAPE.")
+        raise CatfieldError(
+            "`DRAPE` is set, but there is no `SURFACE`. Give one, or clear `DRAPE`."
+        )
     gis, feedback, given = job.gis, job.feedback, (sources.logs, sources.collars, sources.surveys)
     tables = open_tables(*given, options, feedback, sources.read_xls)
     has_surface = sources.surface is not None
@@ -64,7 +66,7 @@ def read_boreholes(
     if placement is None:
         placement = place_by_collars(gis, found, tables.surveys, sources.surface, options, feedback)
     elif sources.surface is not None:
-        feedback.warn("SURFACE was not used, as each row has its own height.")
+        feedback.warn("`SURFACE` was not used, as each row has its own height.")
     intervals, step = checked_intervals(found, placement, options)
     holes, columns, classes, factor = placement.holes, found.columns, found.classes, found.factor
     del tables, found, placement  # the tables' text takes more memory than the points will
@@ -87,4 +89,4 @@ def _offer(classes: Sequence[ClassColumn], feedback: Feedback) -> None:
         for own in classes[:_MOST_OFFERED]
     ]
     others = f" Others are {', '.join(said[1:])}." if said[1:] else ""
-    feedback.info(f"The class, for a model's FIELD, is most likely {said[0]}.{others}")
+    feedback.info(f"The class, for a model's `FIELD`, is most likely {said[0]}.{others}")

@@ -98,7 +98,7 @@ def make_sections(
     _check(job, options)
     site = _open_site(job, file, samples, options)
     if lines.crs is None and site.plane.crs is not None:
-        feedback.info("LINES has no CRS, and is taken to be in the model's.")
+        feedback.info("`LINES` has no CRS, and is taken to be in the model's.")
     own = Lines(lines.shapes, lines.names, lines.crs or site.model.grid.crs)
     placed = placed_lines(job.gis, own, site.plane.crs, feedback)
     cut = []
@@ -137,7 +137,7 @@ def _open_site(job: Job, file: MapFile, samples: Records | None, options: Sectio
     if model.grid.depth < 2:
         raise CatfieldError(
             f"{file.name} has one level, and a section needs several. Make the model again with "
-            "LEVEL_BOTTOM under LEVEL_TOP."
+            "`LEVEL_BOTTOM` under `LEVEL_TOP`."
         )
     if model.probabilities is None:
         feedback.info("For finer contacts, and to show the doubt, give the model's probabilities.")
@@ -159,12 +159,12 @@ def _on_the_model(sections: list[Section], file: MapFile, feedback: Feedback) ->
     missed = [section.line.name for section in sections if not section.shown.any()]
     if len(missed) == len(sections) and any(section.bodies for section in sections):
         raise CatfieldError(
-            f"Along LINES, {file.name} has no level between UPPER_LIMIT and LOWER_LIMIT. Move "
-            "them apart, or clear them."
+            f"Along `LINES`, {file.name} has no level between `UPPER_LIMIT` and `LOWER_LIMIT`. "
+            "Move them apart, or clear them."
         )
     if len(missed) == len(sections):
         raise CatfieldError(
-            f"No line or point of LINES is on a mapped part of {file.name}. Draw one across the "
+            f"No line or point of `LINES` is on a mapped part of {file.name}. Draw one across the "
             "model, and check the CRS of both layers."
         )
     if missed:
@@ -178,7 +178,7 @@ def _log(section: Section, with_samples: bool, feedback: Feedback) -> None:
     near = f"{counted(len(section.logs), 'borehole')} within {section.corridor:g}{unit}"
     feedback.info(f"{line.name}: {what}{f', with {near}' if with_samples else ''}.")
     if with_samples and not section.logs and not line.is_point:
-        feedback.warn(f"{line.name} has {near}. To show more, raise CORRIDOR.")
+        feedback.warn(f"{line.name} has {near}. To show more, raise `CORRIDOR`.")
     blank = float((~section.curtain.in_ground.any(axis=0)).mean())
     if blank:
         feedback.info(f"{max(blank, 0.01):.0%} of {line.name} is off the model, and is left blank.")

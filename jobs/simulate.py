@@ -173,7 +173,7 @@ def _warn_of_noise(cells: Cells, codes: Integers, level: int, feedback: Feedback
         feedback.warn(
             "The realisations are close to noise, because the model's range is shorter than a "
             "cell. If you know that the classes continue farther, use MCRF or indicator "
-            "simulation and set RANGE (and, in 3-D, VERTICAL_RATIO)."
+            "simulation and set `RANGE` (and, in 3-D, `VERTICAL_RATIO`)."
         )
 
 

@@ -91,7 +91,7 @@ def _checked(options: SliceOptions, model: ModelRaster) -> SliceOptions:
     """Refuse options that do not fit the raster. A model of one level needs none."""
     name, levels = model.file.name, model.grid.levels
     if options.level is not None and options.depth is not None:
-        raise CatfieldError("Both LEVEL and DEPTH are set. Clear one of them.")
+        raise CatfieldError("Both `LEVEL` and `DEPTH` are set. Clear one of them.")
     if options.level is not None:
         require_number("LEVEL", options.level)
     if options.depth is not None:
@@ -100,20 +100,20 @@ def _checked(options: SliceOptions, model: ModelRaster) -> SliceOptions:
         if model.product != REALISATIONS:
             raise CatfieldError(
                 f"{name} is the “{model.product}” raster of its run, and has no realisations. "
-                "Clear REALISATION, or choose the realisations of a simulation."
+                "Clear `REALISATION`, or choose the realisations of a simulation."
             )
         require_count("REALISATION", options.realisation, 1, len(model.bands))
     if not levels and (options.cuts or options.realisation is None):
         raise CatfieldError(
-            f"{name} is a 2-D raster, and has no levels to cut. Set only REALISATION, from 1 to "
+            f"{name} is a 2-D raster, and has no levels to cut. Set only `REALISATION`, from 1 to "
             f"{len(model.bands)}, to take one realisation from it."
         )
     if options.cuts or options.realisation is not None:
         return options
     if len(levels) > 1:
         raise CatfieldError(
-            f"Say where to cut {name}: set LEVEL, from {levels[0]:g} to {levels[-1]:g}, or DEPTH "
-            "below the ground."
+            f"Say where to cut {name}: set `LEVEL`, from {levels[0]:g} to {levels[-1]:g}, or "
+            "`DEPTH` below the ground."
         )
     return replace(options, level=levels[0])
 
@@ -180,10 +180,10 @@ class _Cut:
 
     def nothing_there(self) -> CatfieldError:
         level, depth = self.options.level, self.options.depth
-        place = f"DEPTH {depth:g}" if level is None else f"LEVEL {level:g}"
+        place = f"`DEPTH` {depth:g}" if level is None else f"`LEVEL` {level:g}"
         return CatfieldError(
             f"{self.model.file.name} has no cell under the ground at {place}. Its levels run "
-            f"{self.vertical.span()}. Give a LEVEL or a DEPTH within them."
+            f"{self.vertical.span()}. Give a `LEVEL` or a `DEPTH` within them."
         )
 
     def _blank(self, window: Window) -> Floats:

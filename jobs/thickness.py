@@ -99,7 +99,8 @@ def make_thickness(job: Job, file: MapFile, options: ThicknessOptions) -> Thickn
         if total is None or not total.whole:
             raise CatfieldError(
                 f"No cell of {file.name} is left to measure. Its levels run "
-                f"{measurer.vertical.span()}. Check MASK, SURFACE, UPPER_LIMIT and LOWER_LIMIT."
+                f"{measurer.vertical.span()}. Check `MASK`, `SURFACE`, `UPPER_LIMIT` and "
+                "`LOWER_LIMIT`."
             )
     for name in wanted:
         files.write_sidecars(name, _style(name, *total.ranges[name], as_depths), feedback)
@@ -126,10 +127,10 @@ def _measurer(job: Job, file: MapFile, options: ThicknessOptions) -> Measurer:
     if len(vertical.levels) == 1 and options.level_step is None:
         feedback.warn(
             f"{file.name} has one level, and does not say how thick that is. It is taken as 1. "
-            "Set LEVEL_STEP to its true thickness."
+            "Set `LEVEL_STEP` to its true thickness."
         )
     if not vertical.has_heights:
-        feedback.info("Top, base and limits are depths. Give a SURFACE to have them as heights.")
+        feedback.info("Top, base and limits are depths. Give a `SURFACE` to have them as heights.")
     limits = options.upper_limit, options.lower_limit
     vertical.check_limits(*limits)
     outline = None
@@ -147,7 +148,7 @@ def _z_unit(model: ModelRaster, given: str | None, feedback: Feedback) -> tuple[
         require_choice("Z_UNIT", given, _Z_UNITS)
     if crs is None and given is None:
         feedback.info(
-            "The model has no CRS, so volumes are in cubic map units. Z_UNIT makes them m³."
+            "The model has no CRS, so volumes are in cubic map units. `Z_UNIT` makes them m³."
         )
         return 1.0, "cubic map units"
     if given is not None:
@@ -155,9 +156,9 @@ def _z_unit(model: ModelRaster, given: str | None, feedback: Feedback) -> tuple[
             feedback.info(f"The model has no CRS, so x and y are taken to be in {given} too.")
         return _Z_UNITS[given] ** (1 if crs else 3), "m³"
     if crs is not None and not crs.geographic and crs.metres != 1:
-        feedback.warn(f"Z is taken to be in {crs.unit}, like x and y. If it is not, set Z_UNIT.")
+        feedback.warn(f"Z is taken to be in {crs.unit}, like x and y. If it is not, set `Z_UNIT`.")
         return crs.metres, "m³"
-    feedback.info("Z is taken to be in metres. If it is in feet, set Z_UNIT.")
+    feedback.info("Z is taken to be in metres. If it is in feet, set `Z_UNIT`.")
     return 1.0, "m³"
 
 

@@ -152,7 +152,9 @@ def _in_qgis_terms(words: Wording) -> Iterator[None]:
     try:
         with crs_cache.left_clean():
             yield
-    except (CatfieldError, QgsProcessingException) as error:
+    except CatfieldError as error:
+        raise QgsProcessingException(words(error.marked)) from None
+    except QgsProcessingException as error:
         raise QgsProcessingException(words(str(error))) from None
     except Cancelled:
         raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None

@@ -279,7 +279,7 @@ def _or_fail(read: Reader) -> Reader:
     def read_layer(definition: Any, values: Mapping[str, Any], context: Any) -> Any:
         layer = read(definition, values, context)
         if layer is None:
-            message = tr("{}: “{}” cannot be opened. Check the path, and the kind of layer.")
+            message = tr("`{}`: “{}” cannot be opened. Check the path, and the kind of layer.")
             raise QgsProcessingException(
                 message.format(definition.name(), values[definition.name()])
             )

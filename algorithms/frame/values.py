@@ -80,5 +80,5 @@ def _typed(definition: Any, values: Mapping[str, Any], context: QgsProcessingCon
 
 
 def _refusal(definition: Any, text: str, cure: str) -> QgsProcessingException:
-    message = tr("{} is “{}”, which is not understood. {}")
+    message = tr("`{}` is “{}”, which is not understood. {}")
     return QgsProcessingException(message.format(definition.name(), text, cure))

@@ -12,7 +12,7 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
 )
 
-from ...core.base.feedback import PARAMETER
+from ...core.base.errors import PARAMETER
 from .text import tr
 
 Wording = Callable[[str], str]

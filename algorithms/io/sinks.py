@@ -137,13 +137,13 @@ def _write_in_memory(run: Run, destination: Destination, content: Content) -> st
         destination.definition, values, content.fields(), content.kind, content.crs, run.context
     )
     if output is None:
-        raise CatfieldError(f"{name} cannot be created. Choose another destination.")
+        raise CatfieldError(f"`{name}` cannot be created. Choose another destination.")
     if not content.crs.isValid():
         output = _without_crs(run.context.getMapLayer(source))
     for features in content.features():
         if not output.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
             raise CatfieldError(
-                f"Writing {name} failed: {output.lastError()}. Choose another destination."
+                f"Writing `{name}` failed: {output.lastError()}. Choose another destination."
             )
     return source
 

@@ -1,16 +1,10 @@
-"""How long work reports to whoever started it, and learns that it should stop.
-
-A message names a parameter in backticks, as in "Give `BREAKS`." A dialog shows its label instead.
-"""
+"""How long work reports to whoever started it, and learns that it should stop."""
 
 from __future__ import annotations
 
 import logging
-import re
 
-from .errors import Cancelled
-
-PARAMETER = re.compile(r"`([A-Z][A-Z0-9_]*)`")
+from .errors import PARAMETER, Cancelled
 
 _LOG = logging.getLogger("catfield")
 

@@ -21,12 +21,12 @@ USUAL_VERTICAL_RATIO = 0.1
 
 NO_DIRECTION = (
     "The holes do not show that classes continue farther in one direction than in another, so the "
-    "anisotropy ratio is assumed to be 1. If you know better, set AZIMUTH and RATIO."
+    "anisotropy ratio is assumed to be 1. If you know better, set `AZIMUTH` and `RATIO`."
 )
 NO_WIDTH = (
     "The holes are too far apart to show how wide the beds are, so these are assumed to be "
     f"{1 / USUAL_VERTICAL_RATIO:g} times as wide as they are thick. If you know better, set "
-    "VERTICAL_RATIO."
+    "`VERTICAL_RATIO`."
 )
 
 _FEWEST_PER_HOLE = 3  # samples on average; with fewer they are scattered points

@@ -110,7 +110,7 @@ def find_structure(
     if not overall.counts.any():
         raise CatfieldError(
             f"No two samples are within {edges[-1]:.4g} of each other, so there are no pairs to "
-            "count. Give more samples, or raise MAX_LAG."
+            "count. Give more samples, or raise `MAX_LAG`."
         )
     apart = count_pairs_by_direction(coords, indicators, edges, directions, feedback.part(0.6, 0.8))
     names = [f"{180 * turn / directions:.4g}°" for turn in range(directions)]

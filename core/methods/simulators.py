@@ -22,9 +22,11 @@ def for_simulation(name: str, transiogram: str = "exponential", **options: Any) 
     if simulators[name].takes_transiogram:
         method.set_params(model=transiogram)
     elif transiogram != "exponential":
-        raise CatfieldError(f"{method.title} has no use for a transiogram MODEL. Set it back to 0.")
+        raise CatfieldError(
+            f"{method.title} has no use for a transiogram `MODEL`. Set it back to 0."
+        )
     given = {option: value for option, value in options.items() if value is not None}
     for option in given:
         if option not in method.get_params():
-            raise CatfieldError(f"{method.title} has no use for {option.upper()}. Clear it.")
+            raise CatfieldError(f"{method.title} has no use for `{option.upper()}`. Clear it.")
     return method.set_params(**given)

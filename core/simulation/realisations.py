@@ -60,7 +60,7 @@ class Drawing:
             raise CatfieldError(
                 f"Drawing {job} would take about {needed:,.1f} GB of memory, and the limit is "
                 f"{self.memory_limit:g} GB. Use larger cells, a smaller extent or fewer "
-                "realisations, or raise MEMORY_LIMIT."
+                "realisations, or raise `MEMORY_LIMIT`."
             )
         feedback.info(f"Drawing {job} takes about {needed:,.1f} GB of memory.")
 

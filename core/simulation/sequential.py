@@ -101,7 +101,7 @@ class SequentialSimulator(Simulator):
         if steering >= 1:
             return ""
         return (
-            "With STEERING under 1, the realisations carry too little of the doubt about the "
+            "With `STEERING` under 1, the realisations carry too little of the doubt about the "
             "classes' shares, so the real uncertainty is greater than these intervals."
         )
 

@@ -94,7 +94,7 @@ def rank(
             model = method.clone().fit_samples(trial.samples, part.part(0.0, 0.1))
             results.append((name, model, validate(model, trial, threads, part.part(0.1, 1.0))))
         except CatfieldError as error:
-            refusals.append(f"{name} is left out. {error}")
+            refusals.append(f"{name} is left out. {error.marked}")
             feedback.warn(refusals[-1])
     if not results:
         raise CatfieldError(" ".join(refusals))

@@ -41,7 +41,7 @@ def placed_holes(table: Table, own: Sequence[str], holes: Integers, collars: Col
         )
     holes = np.where(np.append(unplaced, True)[holes], -1, holes)
     if (holes < 0).all():
-        raise table.error("No log has a collar with coordinates. Check COLLARS and HOLE_FIELD.")
+        raise table.error("No log has a collar with coordinates. Check `COLLARS` and `HOLE_FIELD`.")
     return holes
 
 
@@ -62,7 +62,7 @@ class Checks:
             said = self._spelt(intervals, flags, intervals.top, intervals.base)
             self._warn("Left out", said, kind, cure)
         if not (lengths > 0).any():
-            raise self._table.error("No interval has a length. Check FROM_FIELD and TO_FIELD.")
+            raise self._table.error("No interval has a length. Check `FROM_FIELD` and `TO_FIELD`.")
         return intervals.only(np.flatnonzero(lengths > 0))
 
     def warn_of_misfits(self, intervals: Intervals, totals: Floats) -> None:

@@ -160,7 +160,7 @@ def height_by_place(collars: Table, pair: Pair, depths: Floats) -> list[int]:
         return []
     collars.feedback.warn(
         f"No column is named as a height, so {collars.names[at]}, which follows the coordinates, "
-        "was taken as the collars'. If not, set COLLAR_FIELD, or give a SURFACE."
+        "was taken as the collars'. If not, set `COLLAR_FIELD`, or give a `SURFACE`."
     )
     return [at]
 
@@ -174,7 +174,7 @@ def read_heights(collars: Collars, columns: list[int]) -> Floats:
     varying = {at: collars.differ(own) for at, own in values.items()}
     column = min(columns, key=lambda at: 2 * len(varying[at]) > len(collars))
     name, others = table.names[column], [table.names[at] for at in columns if at != column]
-    choice = f" For {others[0]}, set COLLAR_FIELD." if others else ""
+    choice = f" For {others[0]}, set `COLLAR_FIELD`." if others else ""
     table.feedback.info(f"Collar heights: {name}.{choice}")
     if len(varying[column]):
         table.feedback.warn(

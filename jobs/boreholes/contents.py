@@ -88,7 +88,7 @@ def read_contents(
         column = identity.own_column(log, positions.xy, depths, [*taken, *heights, pair.x, pair.y])
     said = "numbered by their positions" if column is None else log.names[column]
     there = "" if site_names is None else f", which is {site.names[site_names]} in {site.title}"
-    log.feedback.info(f"Holes: {said}{there}. For another column, set HOLE_FIELD.")
+    log.feedback.info(f"Holes: {said}{there}. For another column, set `HOLE_FIELD`.")
     if column is None:
         names = names_by_position(positions.xy)
     else:
@@ -124,8 +124,8 @@ def _with_layout(table: Table, options: BoreholeOptions) -> tuple[Table, Layout]
     if layout is None:
         raise table.error(
             f"No intervals were found among {quoted(table.names, 30)}. Name their columns as "
-            "FROM_FIELD and TO_FIELD, or only one of these. If this is the table of collars, give "
-            "it as COLLARS, and the intervals as INPUT."
+            "`FROM_FIELD` and `TO_FIELD`, or only one of these. If this is the table of collars, "
+            "give it as `COLLARS`, and the intervals as `INPUT`."
         )
     found = [f"{role} in {table.names[at]}" for role, at in vars(layout).items() if at is not None]
     table.feedback.info(f"Intervals: {', '.join(found)}.")
@@ -158,18 +158,18 @@ def _units(
     if {units.depth, units.height, units.z} != {"m"}:
         log.feedback.info(
             f"Units: depths in {units.depth} and heights in {units.height}. Z and depth are given "
-            f"in {units.z}. If not, set DEPTH_UNIT and HEIGHT_UNIT."
+            f"in {units.z}. If not, set `DEPTH_UNIT` and `HEIGHT_UNIT`."
         )
     if of_heights and height is None and units.depth == "ft" != units.height:
         log.feedback.warn(
             "The depths are in feet, but the collars' heights have no unit and were taken as "
-            "metres. Set HEIGHT_UNIT to say which."
+            "metres. Set `HEIGHT_UNIT` to say which."
         )
     soil = look_like_centimetres(log.body.header, ends.top, ends.base)
     if depth is None and soil and not ends.heights:
         log.feedback.warn(
             f"The depths reach {np.nanmax(ends.base):g} in whole numbers, and could be centimetres "
-            f"(cm), but were taken as {units.depth}. Set DEPTH_UNIT to say which."
+            f"(cm), but were taken as {units.depth}. Set `DEPTH_UNIT` to say which."
         )
     return units
 

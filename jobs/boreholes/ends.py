@@ -44,7 +44,7 @@ def read_ends(table: Table, layout: Layout, holes: Integers, options: BoreholeOp
     if not columns:
         return Ends(top, base, thickness, heights=False)
     if options.depths is None and all(map(names.says_height, columns)):
-        table.feedback.info(f"Took {said} as heights. If not, set DEPTHS.")
+        table.feedback.info(f"Took {said} as heights. If not, set `DEPTHS`.")
         return Ends(-top, -base, thickness, heights=True)
 
     steps = base - top if len(columns) == 2 else np.diff(values)[np.diff(holes) == 0]
@@ -57,7 +57,7 @@ def read_ends(table: Table, layout: Layout, holes: Integers, options: BoreholeOp
         falling = True
     if falling and not as_depths and not _mostly_from_zero(np.fmin(top, base), holes):
         table.feedback.warn(
-            f"Took {said} as heights, which fall down the holes. If not, set DEPTHS."
+            f"Took {said} as heights, which fall down the holes. If not, set `DEPTHS`."
         )
         return Ends(-top, -base, thickness, heights=True)
     if falling and len(columns) == 2:

@@ -40,16 +40,17 @@ def from_surface(
     ground[logged], lowest[logged], highest[logged] = _around(surface, collars.xy[logged], metre)
     if np.isnan(ground).all():
         raise CatfieldError(
-            "SURFACE has no value at any collar. Check its CRS and extent against the holes', "
+            "`SURFACE` has no value at any collar. Check its CRS and extent against the holes', "
             "which need a CRS too if the two differ, or leave it out."
         )
     if len(outside := np.flatnonzero(logged & np.isnan(ground))):
         feedback.warn(
-            f"SURFACE has no value at {counted(len(outside), 'collar')}: {collars.spelt(outside)}."
+            f"`SURFACE` has no value at {counted(len(outside), 'collar')}: "
+            f"{collars.spelt(outside)}."
         )
     if len(taken := np.flatnonzero(np.isnan(heights) & np.isfinite(ground))):
         which = "" if len(taken) == logged.sum() else f": {collars.spelt(taken)}"
-        feedback.info(f"Took the height of {counted(len(taken), 'collar')} from SURFACE{which}.")
+        feedback.info(f"Took the height of {counted(len(taken), 'collar')} from `SURFACE`{which}.")
     far = np.flatnonzero((heights < lowest - _FAR * metre) | (heights > highest + _FAR * metre))
     if len(far):
         above = heights - ground
@@ -59,9 +60,9 @@ def from_surface(
             for at in far
         ]
         feedback.warn(
-            f"Found {counted(len(far), 'collar')} far from SURFACE: "
+            f"Found {counted(len(far), 'collar')} far from `SURFACE`: "
             f"{in_full(said, 'collars', feedback)}. Their own heights were kept. Check their "
-            "positions, datum and HEIGHT_UNIT, or set DRAPE to take all heights from SURFACE."
+            "positions, datum and `HEIGHT_UNIT`, or set `DRAPE` to take all heights from `SURFACE`."
         )
     return np.where(np.isnan(heights), ground, heights)
 
@@ -76,7 +77,7 @@ def from_neighbours(collars: Collars, heights: Floats, logged: Flags, feedback: 
     if not known.any():
         feedback.warn(
             "No collar has a height, so Z is minus the depth, as if the ground were flat. For true "
-            "heights, give a SURFACE or a COLLAR_FIELD."
+            "heights, give a `SURFACE` or a `COLLAR_FIELD`."
         )
         heights[lacking] = 0.0
         return heights
@@ -87,7 +88,7 @@ def from_neighbours(collars: Collars, heights: Floats, logged: Flags, feedback: 
     said = [f"{collars.names[at]} at {heights[at]:.1f}" for at in lacking]
     feedback.warn(
         f"Estimated the height of {counted(len(lacking), 'collar')} without one from the nearest "
-        f"collars: {in_full(said, 'collars', feedback)}. Fill them in, or give a SURFACE."
+        f"collars: {in_full(said, 'collars', feedback)}. Fill them in, or give a `SURFACE`."
     )
     return heights
 
@@ -108,7 +109,7 @@ def warn_of_other_datum(
         feedback.warn(
             f"Most collars lie from {heights[many[0]]:g} to {heights[many[-1]]:g}, but not "
             f"{in_full(said, 'collars', feedback)}. If those are on another datum, correct them, "
-            "or give a SURFACE and set DRAPE."
+            "or give a `SURFACE` and set `DRAPE`."
         )
 
 

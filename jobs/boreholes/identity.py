@@ -104,7 +104,7 @@ def shared_columns(
         here, there = (_examples(*two) for two in ((table, own), (collars, other)))
         raise table.error(
             f"No column shares the holes' names with {collars.title}: here {here}, and there "
-            f"{there}. Check that the tables belong together, or name the columns as HOLE_FIELD."
+            f"{there}. Check that the tables belong together, or name the columns as `HOLE_FIELD`."
         )
     return found
 

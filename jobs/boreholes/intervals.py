@@ -105,7 +105,7 @@ def close_last(
     table.feedback.warn(
         f"The last interval has no base in {counted(len(holes), 'hole')}, so it was made "
         f"{length:g} long and has one point: {collars.spelt(holes)}. To reach the holes' ends, "
-        "give their total depths, as TOTAL_DEPTH_FIELD."
+        "give their total depths, as `TOTAL_DEPTH_FIELD`."
     )
     base = np.where(unknown, intervals.top + length * factor, intervals.base)
     return Intervals(intervals.rows, intervals.holes, intervals.top, base)
@@ -126,6 +126,6 @@ def _are_tops(table: Table, column: int, depths: Floats, holes: Integers, totals
         why = "the names speak of tops" if tops else "most holes do not begin at 0"
     end, other = ("top", "TO_FIELD") if tops else ("base", "FROM_FIELD")
     table.feedback.warn(
-        f"Took {name} as each interval's {end}, as {why}. If not, name it as {other}."
+        f"Took {name} as each interval's {end}, as {why}. If not, name it as `{other}`."
     )
     return tops

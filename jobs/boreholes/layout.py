@@ -44,7 +44,7 @@ def paired_layout(table: Table, options: BoreholeOptions) -> Layout | None:
     top = table.chosen("FROM_FIELD", options.from_field)
     base = table.chosen("TO_FIELD", options.to_field)
     if top is not None and top == base:
-        raise table.error(f"FROM_FIELD and TO_FIELD are both {table.names[top]}. Clear one.")
+        raise table.error(f"`FROM_FIELD` and `TO_FIELD` are both {table.names[top]}. Clear one.")
     if top is None or base is None:
         for pair in holes.interval_columns(table.body.header):
             if top in (None, pair[0]) and base in (None, pair[1]) and len(table.numeric(pair)) == 2:

@@ -59,8 +59,8 @@ class BoreholeOptions:
                 require_choice(name.upper(), getattr(self, name), choices)
         if self.z_field is not None and (self.from_field, self.to_field) != (None, None):
             raise CatfieldError(
-                "Z_FIELD is set together with FROM_FIELD or TO_FIELD. Clear Z_FIELD; a hole's "
-                "height is COLLAR_FIELD."
+                "`Z_FIELD` is set together with `FROM_FIELD` or `TO_FIELD`. Clear `Z_FIELD`; a "
+                "hole's height is `COLLAR_FIELD`."
             )
         self.for_table(logs=True)  # which checks the options that all tables have
 

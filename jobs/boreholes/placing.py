@@ -103,7 +103,7 @@ def checked_intervals(
     """Return the intervals that can be used, and the step of their points in the logs' unit."""
     log, collars, holes, ends = found.log, placement.collars, placement.of_row, placement.ends
     if placement.are_samples:
-        log.feedback.info("Each row is a sample, and gives one point whatever the STEP.")
+        log.feedback.info("Each row is a sample, and gives one point whatever the `STEP`.")
         if len(lost := np.flatnonzero((holes >= 0) & np.isnan(ends.top))):
             log.feedback.warn(f"Left out {log.rows(lost)}, without a height.")
         return around_samples(holes, ends.top), 0.0
@@ -140,7 +140,7 @@ def _own_heights(found: Contents, holes: Integers, across: Floats) -> tuple[Floa
         if (depths := desurveyed.fitting_depths(holes, points, candidates)) is not None:
             log.feedback.info(
                 f"{log.names[at]} follows the rows down the holes, so the holes run through the "
-                "rows' own positions. If it is the collar's height, name it as COLLAR_FIELD."
+                "rows' own positions. If it is the collar's height, name it as `COLLAR_FIELD`."
             )
             return points, depths
     return None
@@ -171,8 +171,8 @@ def _collar_heights(
         z = np.where(np.isnan(own), np.fmax(z, highest), z)
         if np.isnan(z).all():
             raise CatfieldError(
-                "The bases are heights, and nothing says where the holes begin. Give a SURFACE or "
-                "a COLLAR_FIELD."
+                "The bases are heights, and nothing says where the holes begin. Give a `SURFACE` "
+                "or a `COLLAR_FIELD`."
             )
     return heights.from_neighbours(collars, z, logged, feedback)
 

@@ -41,10 +41,10 @@ def position_columns(table: Table, taken: Collection[int], has_collars: bool) ->
     try:
         pair = find_pair(table.body, options, table.feedback) or _by_values(table, taken)
     except CatfieldError as error:
-        raise table.error(str(error)) from None
+        raise table.error(error.marked) from None
     if pair is None:
-        other = "" if has_collars else "Give the table of the holes' positions as COLLARS, or "
-        cure = f"{other}name the columns as X_FIELD and Y_FIELD."
+        other = "" if has_collars else "Give the table of the holes' positions as `COLLARS`, or "
+        cure = f"{other}name the columns as `X_FIELD` and `Y_FIELD`."
         raise table.error(
             f"No columns are named as coordinates among {quoted(table.names, 30)}. "
             f"{cure[0].upper()}{cure[1:]}"
@@ -62,7 +62,7 @@ def read_positions(table: Table, pair: Pair, gis: Gis) -> Positions:
         xy, degrees = read_pair(table.body, pair, table.typist, options, feedback)
         placed = np.isfinite(xy).all(axis=1) & ~_stand_ins(xy)
         if not placed.any():
-            raise CatfieldError("No row has both coordinates. Check X_FIELD and Y_FIELD.")
+            raise CatfieldError("No row has both coordinates. Check `X_FIELD` and `Y_FIELD`.")
         body = table.body
         if not placed.all():
             columns = [list(itertools.compress(cells, placed)) for cells in body.columns]
@@ -70,8 +70,8 @@ def read_positions(table: Table, pair: Pair, gis: Gis) -> Positions:
         known = into_one_zone(body, xy[placed], options.crs, gis, feedback)
         code = default_crs(body, pair, known, degrees, options, feedback)
     except CatfieldError as error:
-        raise table.error(str(error)) from None
-    swap = f"set X_FIELD to {table.names[pair.y]} and Y_FIELD to {table.names[pair.x]}"
+        raise table.error(error.marked) from None
+    swap = f"set `X_FIELD` to {table.names[pair.y]} and `Y_FIELD` to {table.names[pair.x]}"
     check_area(gis, known, options.crs, swap, feedback)
     if own is not None:
         moved = wanted is not None and wanted.wkt != own.wkt
@@ -101,6 +101,6 @@ def _by_values(table: Table, taken: Collection[int]) -> Pair | None:
     x, y = pairs[0]
     table.feedback.warn(
         f"No columns are named as coordinates, so {table.names[x]} was taken as the easting and "
-        f"{table.names[y]} as the northing, by their values. If not, set X_FIELD and Y_FIELD."
+        f"{table.names[y]} as the northing, by their values. If not, set `X_FIELD` and `Y_FIELD`."
     )
     return Pair(x, y, LETTERS)

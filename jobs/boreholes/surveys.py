@@ -111,7 +111,7 @@ def _at_collars(
         if options.dip_field is None or has_survey:
             table.feedback.warn(
                 f"{table.names[dip]} changes down the holes, as the dip of beds would, and was not "
-                "used. If it is the holes' own, name it as DIP_FIELD."
+                "used. If it is the holes' own, name it as `DIP_FIELD`."
             )
             return _NONE
         depths = row_depths
@@ -125,7 +125,7 @@ def _surveyed(table: Table, collars: Collars, units: Units, options: BoreholeOpt
     if dip is None:
         raise table.error(
             f"No column is named as a dip among {quoted(table.names, 30)}. Name the survey's "
-            "columns as DIP_FIELD, AZIMUTH_FIELD and SURVEY_DEPTH_FIELD."
+            "columns as `DIP_FIELD`, `AZIMUTH_FIELD` and `SURVEY_DEPTH_FIELD`."
         )
     header = table.body.header
     depth = table.find("SURVEY_DEPTH_FIELD", options.survey_depth_field, usual.DEPTH, names.STATION)
@@ -149,7 +149,7 @@ def _surveyed(table: Table, collars: Collars, units: Units, options: BoreholeOpt
         factor = units.factor(options.depth_unit or table.unit(depth) or units.depth)
         depths = np.abs(table.numbers(depth, "SURVEY_DEPTH_FIELD")) * factor
     elif len(set(own)) < len(own):
-        raise table.error("No column is named as a depth. Name it as SURVEY_DEPTH_FIELD.")
+        raise table.error("No column is named as a depth. Name it as `SURVEY_DEPTH_FIELD`.")
     usable = np.isfinite(depths + table.numbers(dip, "DIP_FIELD"))
     if not usable.all():
         table.feedback.warn(f"Left out {table.rows(np.flatnonzero(~usable))}: no depth or no dip.")
@@ -187,12 +187,12 @@ def _stations(
     at_top = first_known(holes[order], dips[order], len(collars))
     sense = options.dips or _sense(name, at_top[np.isfinite(at_top)])
     toward = "" if columns[1] is None else f" Azimuths: {table.names[columns[1]]}."
-    table.feedback.info(f"Dips: {name}, {_SAID[sense]}. If not, set DIPS.{toward}")
+    table.feedback.info(f"Dips: {name}, {_SAID[sense]}. If not, set `DIPS`.{toward}")
     down = {"negative": -dips, "positive": dips, "down": np.abs(dips)}.get(sense, 90 - np.abs(dips))
     if len(wrong := np.flatnonzero((np.abs(down) > 90) | (np.abs(azimuths) > 360))):
         raise table.error(
             f"The dip or the azimuth is impossible in {table.rows(rows[wrong])}. Correct it, add "
-            "it to MISSING, or check DIPS."
+            "it to `MISSING`, or check `DIPS`."
         )
 
     def warn(flags: Flags, message: str) -> None:
@@ -201,14 +201,16 @@ def _stations(
 
     if options.dips is None and sense != "from_vertical":
         unset = (dips == 0) & (np.nan_to_num(azimuths) == 0)
-        warn(unset, "Took a dip and azimuth of 0 to mean vertical in {}: {}. If not, set DIPS.")
+        warn(unset, "Took a dip and azimuth of 0 to mean vertical in {}: {}. If not, set `DIPS`.")
         down = np.where(unset, 90.0, down)
-        warn(down == 0, "The dips are level in {}: {}. If 0 means straight down, set DIPS.")
-        warn(down < 0, "The dips point upwards in {}: {}. If all holes go down, set DIPS to down.")
+        warn(down == 0, "The dips are level in {}: {}. If 0 means straight down, set `DIPS`.")
+        warn(
+            down < 0, "The dips point upwards in {}: {}. If all holes go down, set `DIPS` to down."
+        )
     azimuths = _filled_azimuths(holes, azimuths, order)
     warn(
         np.isnan(azimuths) & (np.abs(down) < _NEARLY_VERTICAL),
-        "Took as vertical {} with a dip but no azimuth: {}. Fill them in, or set AZIMUTH_FIELD.",
+        "Took as vertical {} with a dip but no azimuth: {}. Fill them in, or set `AZIMUTH_FIELD`.",
     )
     down = np.where(np.isnan(azimuths), np.copysign(90, down), down)
     return _Stations(holes, depths, directions(np.nan_to_num(azimuths), down))

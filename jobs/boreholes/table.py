@@ -101,7 +101,7 @@ class Table:
         try:
             table = cls(title, named_columns(sheet, options, feedback), options, feedback)
         except CatfieldError as error:
-            raise CatfieldError(f"{title}: {error}") from None
+            raise CatfieldError(f"{title}: {error.marked}") from None
         table._take_units()
         return table
 
@@ -148,7 +148,7 @@ class Table:
         try:
             return None if wanted is None else require_column(self.names, wanted, option)
         except CatfieldError as error:
-            raise self.error(str(error)) from None
+            raise self.error(error.marked) from None
 
     def sample(self, column: int) -> Floats:
         """Return the first rows of a column as rough numbers, with NaN for other cells."""
@@ -178,7 +178,7 @@ class Table:
         try:
             self.body.drop(~usable | self.body.repeats_header(columns[0]), why, cure, self.feedback)
         except CatfieldError as error:
-            raise self.error(str(error)) from None
+            raise self.error(error.marked) from None
 
     def numbers(self, column: int | None, option: str) -> Floats:
         """Return a column ``(n,)``, with NaN where it has no value or if there is no column."""
@@ -187,7 +187,7 @@ class Table:
         try:
             return self.typist.numbers(column, option)
         except CatfieldError as error:
-            raise self.error(str(error)) from None
+            raise self.error(error.marked) from None
 
     def unit(self, column: int) -> str | None:
         """Return a column's unit of length, if the table gives it."""

@@ -35,7 +35,7 @@ def stated_unit(table: Table, columns: Sequence[int]) -> str | None:
     if len(units) > 1:
         raise table.error(
             f"{' and '.join(table.names[at] for at in columns)} are in different units. Convert "
-            "them to one or, if they only seem so, set DEPTH_UNIT."
+            "them to one or, if they only seem so, set `DEPTH_UNIT`."
         )
     standard = set(columns) & set(matching(IN_CENTIMETRES, table.body.header))
     return next(iter(units), "cm" if standard else None)

@@ -43,7 +43,7 @@ def unfold(table: Table, options: BoreholeOptions) -> tuple[Table, Layout] | Non
     roles = [role for role in _ROLES if any(role in own for own in formations.values())]
     table.feedback.info(
         f"Each of {counted(len(formations), 'formation')} has a column of its {roles[0]}: "
-        f"{listed(list(formations), 30)}. To choose others, set FORMATION_FIELDS."
+        f"{listed(list(formations), 30)}. To choose others, set `FORMATION_FIELDS`."
     )
     body, blank = table.body, [""] * len(table)
     cells = {

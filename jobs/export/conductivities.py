@@ -46,15 +46,15 @@ def conductivities(table: Columns, legend: Legend, feedback: Feedback) -> dict[s
         found = [name for name in table if _bare(name) in names]
         if len(found) > 1:
             raise CatfieldError(
-                f"CONDUCTIVITIES has several columns that could be {array}: {listed(found)}. "
+                f"`CONDUCTIVITIES` has several columns that could be {array}: {listed(found)}. "
                 "Rename or remove all but one."
             )
         if found:
             columns[array] = found[0]
     if "K" not in columns:
         raise CatfieldError(
-            f"CONDUCTIVITIES has no column of conductivities among {listed(list(table), 12)}. Name "
-            "the horizontal one k and, if there is a vertical one, name that kv."
+            f"`CONDUCTIVITIES` has no column of conductivities among {listed(list(table), 12)}. "
+            "Name the horizontal one k and, if there is a vertical one, name that kv."
         )
     key, rows = _rows_of_classes(table, set(columns.values()), legend)
     taken = ", ".join(f"{array} from {name}" for array, name in columns.items())
@@ -96,8 +96,8 @@ def _rows_of_classes(
     )
     if missing := [f"“{label}”" for label in legend.labels if not (key and found[key][label])]:
         raise CatfieldError(
-            f"CONDUCTIVITIES has no row for {listed(missing, 12)}. Give it a column that holds the "
-            "model's labels, with a row for every class."
+            f"`CONDUCTIVITIES` has no row for {listed(missing, 12)}. Give it a column that holds "
+            "the model's labels, with a row for every class."
         )
     return key, found[key]
 
@@ -106,13 +106,13 @@ def _value(column: Sequence[object], rows: list[int], name: str, label: str) -> 
     texts = sorted({clean_label(column[row]) or "" for row in rows})
     if len(texts) > 1:
         raise CatfieldError(
-            f"CONDUCTIVITIES gives “{label}” several values of {name}: {listed(texts)}. Keep one "
+            f"`CONDUCTIVITIES` gives “{label}” several values of {name}: {listed(texts)}. Keep one "
             "row for each class."
         )
     value = float(texts[0]) if NUMBER.fullmatch(texts[0]) else math.nan
     if not 0 < value < math.inf:
         raise CatfieldError(
-            f"In CONDUCTIVITIES, {name} of “{label}” is “{texts[0]}”. Give a number above 0, with "
-            "a point as the decimal mark."
+            f"In `CONDUCTIVITIES`, {name} of “{label}” is “{texts[0]}”. Give a number above 0, "
+            "with a point as the decimal mark."
         )
     return value

@@ -38,7 +38,7 @@ def write_modflow(
     if crs and crs.geographic:
         raise CatfieldError(
             f"The model's cells are in degrees ({crs.name}), and MODFLOW needs lengths. Make the "
-            "model again with a projected TARGET_CRS."
+            "model again with a projected `TARGET_CRS`."
         )
     base = output.with_name("model.nam") if output.name.lower() == _SIMULATION else output
     paths = {ending: base.with_suffix(f".{ending}") for ending in ("dis", "zon", "npf")}
@@ -53,7 +53,7 @@ def write_modflow(
         staging.stage(path).write_text(f"{_SIGNATURE}\n{text}", encoding="utf-8")
     _write_arrays(blocks, paths, staging, conductivities)
     if "nam" in paths and not conductivities:
-        blocks.feedback.info("Without CONDUCTIVITIES the model has no NPF package yet.")
+        blocks.feedback.info("Without `CONDUCTIVITIES` the model has no NPF package yet.")
     return list(dict.fromkeys([output, *paths.values(), *files]))
 
 

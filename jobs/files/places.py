@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from ...core.base.errors import CatfieldError
+from ...core.base.errors import CatfieldError, marked
 
 
 class Place(NamedTuple):
@@ -56,4 +56,6 @@ def same_file(one: Path, other: Path) -> bool:
 
 def would_overwrite(output: str, other: str, place: object) -> CatfieldError:
     """Return the error for an output that is an input or another output."""
-    return CatfieldError(f"{output} would overwrite {other}: {place}. Give it a name of its own.")
+    return CatfieldError(
+        f"`{output}` would overwrite {marked(other)}: {place}. Give it a name of its own."
+    )

@@ -23,7 +23,7 @@ def chosen_classes(classes: str | Sequence[object] | None, legend: Legend) -> li
     found, unknown = find_labels(names, legend.labels, list(map(str, legend.codes)))
     if unknown:
         raise CatfieldError(
-            f"The model has no class “{unknown[0]}”. Set CLASSES to some of these, "
+            f"The model has no class “{unknown[0]}”. Set `CLASSES` to some of these, "
             f"with semicolons between them: {'; '.join(legend.labels)}."
         )
     return list(dict.fromkeys(found)) or list(range(len(legend.labels)))

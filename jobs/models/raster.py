@@ -92,7 +92,7 @@ def not_a_model(file: MapFile) -> CatfieldError:
     """Return the error for a raster without levels."""
     return CatfieldError(
         f"{file.name} is a 2-D raster, and this needs a 3-D model. Choose a raster of a model "
-        "that Catfield made from boreholes, or with LEVEL_TOP, LEVEL_BOTTOM and LEVEL_STEP."
+        "that Catfield made from boreholes, or with `LEVEL_TOP`, `LEVEL_BOTTOM` and `LEVEL_STEP`."
     )
 
 

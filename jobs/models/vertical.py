@@ -57,7 +57,7 @@ class Vertical:
         if step is not None:
             require_positive("LEVEL_STEP", step)
             if len(levels) > 1:
-                feedback.warn("LEVEL_STEP is only for a model of one level, and is not used.")
+                feedback.warn("`LEVEL_STEP` is only for a model of one level, and is not used.")
         bare = cls.of_levels(levels, step)
         if bare.in_depths:
             feedback.info("The levels rise, so they are depths under the ground.")
@@ -110,7 +110,7 @@ class Vertical:
                 require_number(name, limit)
         if upper is not None and lower is not None and (upper - lower) * self.upwards <= 0:
             raise CatfieldError(
-                f"UPPER_LIMIT, {upper:g}, is not above LOWER_LIMIT, {lower:g}. Give two "
+                f"`UPPER_LIMIT`, {upper:g}, is not above `LOWER_LIMIT`, {lower:g}. Give two "
                 f"{'heights' if self.has_heights else 'depths'}, the upper one first."
             )
 
@@ -126,7 +126,7 @@ def _datum(model: ModelRaster, file: MapFile, feedback: Feedback) -> Surface:
     if gaps.all():
         raise CatfieldError(
             f"The surface {file.name} has no height on the model. Check its CRS and extent, or "
-            "leave SURFACE out to work in depths."
+            "leave `SURFACE` out to work in depths."
         )
     if gaps.any():
         feedback.warn(

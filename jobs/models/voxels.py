@@ -57,7 +57,7 @@ class Voxels:
         if _shape(other.grid) != _shape(own.grid):
             raise CatfieldError(
                 f"{file.name} and {probability.name} have different cells or levels. Give two "
-                "rasters of the same run, or the probabilities alone as INPUT."
+                "rasters of the same run, or the probabilities alone as `INPUT`."
             )
         return cls(own, other, matching_bands(own, other))
 

@@ -175,7 +175,7 @@ def open_ground(
         if gaps.all():
             raise CatfieldError(
                 f"The surface {surface.name} has no height anywhere on {model.name}. Check its CRS "
-                "and extent, or leave SURFACE out."
+                "and extent, or leave `SURFACE` out."
             )
         if gaps.any():
             feedback.warn(

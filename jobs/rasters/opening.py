@@ -162,7 +162,7 @@ def matching_bands(classes: _Classified, probabilities: _Classified) -> list[int
     missing = [label for label in own.labels if label not in theirs.labels]
     raise CatfieldError(
         f"{names} have different classes: no band is named {listed(missing)}. Give two rasters of "
-        "the same run, or the probabilities alone as INPUT."
+        "the same run, or the probabilities alone as `INPUT`."
     )
 
 

@@ -143,13 +143,13 @@ class Staging:
     def require_writable(self, name: str, path: Path) -> None:
         """Refuse a path at which the output ``name`` cannot be written."""
         if path.is_dir() and not (path / "gdb").is_file():  # a file geodatabase is a folder
-            raise CatfieldError(f"{name} is a folder: {path}. Give a file name.")
+            raise CatfieldError(f"`{name}` is a folder: {path}. Give a file name.")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             self.stage(path).touch()
         except OSError as error:
             raise CatfieldError(
-                f"{name} cannot be written in {path.parent}: {error.strerror}. Choose a folder "
+                f"`{name}` cannot be written in {path.parent}: {error.strerror}. Choose a folder "
                 "that you may write to."
             ) from error
         finally:
@@ -159,7 +159,7 @@ class Staging:
                 path.replace(path)  # Windows refuses to move a file that is open
             except OSError as error:
                 raise CatfieldError(
-                    f"{name} cannot replace {path}: {error.strerror}. Remove that layer from the "
+                    f"`{name}` cannot replace {path}: {error.strerror}. Remove that layer from the "
                     "project, and close it in other programs, or give another name."
                 ) from error
 
@@ -223,8 +223,8 @@ def require_geotiffs(outputs: Mapping[str, Path]) -> None:
     for name, path in outputs.items():
         if not _is_raster(path):
             raise CatfieldError(
-                f"{name} is “{path.name}”, but Catfield writes GeoTIFFs. End the name in .tif, and "
-                "convert the file afterwards if you need another format."
+                f"`{name}` is “{path.name}”, but Catfield writes GeoTIFFs. End the name in .tif, "
+                "and convert the file afterwards if you need another format."
             )
 
 

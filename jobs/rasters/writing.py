@@ -91,8 +91,8 @@ class MapWriter:
         grid, products, rule = self.grid, files.products, self.rule
         if rule.probability > rule.ceiling + 1e-9:
             feedback.warn(
-                f"ZONE_VARIANCE ends the zone at a probability of {rule.ceiling:.2f}. To take it "
-                f"up to {rule.probability:g}, set ZONE_VARIANCE to 0."
+                f"`ZONE_VARIANCE` ends the zone at a probability of {rule.ceiling:.2f}. To take it "
+                f"up to {rule.probability:g}, set `ZONE_VARIANCE` to 0."
             )
         bands = max([len(self.legend), *(len(product.bands) for product in products.values())])
         block = _SIDE_IN_3D if grid.depth > 1 else tile_side(bands)

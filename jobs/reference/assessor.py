@@ -236,7 +236,7 @@ def _observed(
 ) -> tuple[list[str], Integers]:
     """Return the points' labels, and each point's position among them, or -1."""
     if breaks is not None:
-        values = numbers(records.labels, records.ids, f"Cutting {records.field_name} at BREAKS")
+        values = numbers(records.labels, records.ids, f"Cutting {records.field_name} at `BREAKS`")
         names, codes = cut(values, parse_breaks(breaks))
         labels, codes = names.tolist(), np.where(np.isfinite(values), codes, -1)
     else:
@@ -260,7 +260,7 @@ def _nearest_levels(grid: Grid, z: Floats, feedback: Feedback) -> Integers:
     if len(grid.levels) <= 1:
         return np.zeros(len(z), np.intp)
     if np.isnan(z).all():
-        raise CatfieldError("The map is 3-D, and the points have no Z. Choose a Z_FIELD.")
+        raise CatfieldError("The map is 3-D, and the points have no Z. Choose a `Z_FIELD`.")
     level = np.round((z - grid.levels[0]) / (grid.levels[1] - grid.levels[0]))
     return np.where((level >= 0) & (level < grid.depth), level, -1).astype(np.intp)
 

@@ -51,14 +51,15 @@ class Pairing:
             raise CatfieldError(
                 f"The map's classes ({listed(own)}) have no {match} in common with the "
                 f"reference's ({listed(theirs)}). Choose another field, name a raster's classes "
-                "in its paletted style, or change MATCH. For a map of cut numbers, give its BREAKS."
+                "in its paletted style, or change `MATCH`. For a map of cut numbers, give its "
+                "`BREAKS`."
             )
         unknown = {key: label for key, label in zip(theirs, labels) if key not in position}
         if unknown:
             feedback.warn(
                 f"The map lacks these classes of the reference, so it is wrong wherever they "
                 f"occur: {listed(list(unknown.values()), 12)}. Its own are {listed(own, 12)}. If "
-                "only the spelling differs, correct it or change MATCH."
+                "only the spelling differs, correct it or change `MATCH`."
             )
         position |= {key: len(own) + index for index, key in enumerate(unknown)}
         return cls((*legend.labels, *unknown.values()), np.array([position[key] for key in theirs]))

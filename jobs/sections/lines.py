@@ -161,8 +161,8 @@ def name_field(fields: Sequence[str], chosen: str | None) -> str | None:
 def not_lines(feature: object, kind: str) -> CatfieldError:
     """Return the error for a polygon among the lines."""
     return CatfieldError(
-        f"Feature {feature} of LINES is a {kind}. Give lines for sections, or points for forecast "
-        "logs. “Polygons to lines” turns an outline into a line."
+        f"Feature {feature} of `LINES` is a {kind}. Give lines for sections, or points for "
+        "forecast logs. “Polygons to lines” turns an outline into a line."
     )
 
 
@@ -178,7 +178,7 @@ def placed_lines(gis: Gis, lines: Lines, crs: Crs | None, feedback: Feedback) ->
         found += [(name, _without_repeats(part)) for part in parts]
     if not found:
         raise CatfieldError(
-            "LINES has no line or point that can be placed. Draw one across the model, and check "
+            "`LINES` has no line or point that can be placed. Draw one across the model, and check "
             "the layer's CRS."
         )
     totals, seen = Counter(name for name, _ in found), Counter[str]()

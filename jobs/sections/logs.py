@@ -63,7 +63,7 @@ def sample_fields(
     found = field or default_field(fields, [model_field, "class"])
     if found is None:
         cause = no_such_field(model_field, fields)
-        raise CatfieldError(f"SAMPLES needs a FIELD, as it lacks the model's own. {cause}")
+        raise CatfieldError(f"`SAMPLES` needs a `FIELD`, as it lacks the model's own. {cause}")
     return found, HoleFields(hole_field, "none needed").or_usual(fields, feedback).hole
 
 
@@ -75,15 +75,15 @@ def holes_of(
     Their Z is of the model's own kind, and so a depth if its levels are.
     """
     if records.crs is None and plane.crs is not None:
-        feedback.warn("SAMPLES has no CRS, and is taken to be in the model's.")
+        feedback.warn("`SAMPLES` has no CRS, and is taken to be in the model's.")
     places = reproject(plane.gis, records.coords[:, :2], records.crs or plane.grid.crs, plane.crs)
     z = records.coords[:, 2]
     heights = vertical.datum(plane.on_grid(places)) - z if vertical.in_depths else z
     points = np.column_stack([places, heights])
     if len(z) and np.isnan(z).all():
         raise CatfieldError(
-            "SAMPLES has no Z, so its logs cannot be drawn. Give the 3-D points that the model was "
-            "made from, or name the field of their heights as Z_FIELD."
+            "`SAMPLES` has no Z, so its logs cannot be drawn. Give the 3-D points that the model "
+            "was made from, or name the field of their heights as `Z_FIELD`."
         )
     placed = np.isfinite(points).all(axis=1)
     if not placed.all():
@@ -140,7 +140,7 @@ def _positions(records: Records, legend: Legend, feedback: Feedback) -> Integers
     if strangers:
         feedback.warn(
             f"The model has no class {listed(sorted(strangers))}, so the logs show that in white. "
-            f"If {records.field_name} is not the field that was modelled, choose another FIELD."
+            f"If {records.field_name} is not the field that was modelled, choose another `FIELD`."
         )
     return np.array([positions[value] for value in records.labels], np.intp)
 

@@ -227,8 +227,8 @@ def levels_between(
         return ()
     if top is None or bottom is None or (step is None and top != bottom):
         raise CatfieldError(
-            "A 3-D map needs all of LEVEL_TOP, LEVEL_BOTTOM and LEVEL_STEP. Give all three, or "
-            "none for a 2-D map."
+            "A 3-D map needs all of `LEVEL_TOP`, `LEVEL_BOTTOM` and `LEVEL_STEP`. Give all three, "
+            "or none for a 2-D map."
         )
     require_number("LEVEL_TOP", top)
     require_number("LEVEL_BOTTOM", bottom)
@@ -238,7 +238,7 @@ def levels_between(
     if steps >= MAX_BANDS:
         raise CatfieldError(
             f"A step of {step:g} makes {steps + 1:.3g} levels, and a GeoTIFF holds {MAX_BANDS:,} "
-            "bands. Raise LEVEL_STEP."
+            "bands. Raise `LEVEL_STEP`."
         )
     signed = math.copysign(step, bottom - top)
     digits = 9 - math.floor(math.log10(step))

@@ -37,7 +37,7 @@ class Outline:
         if sizes[0] <= 1e-14 * sizes[1]:
             raise CatfieldError(
                 "The samples lie on one line, so their convex hull has no area. Turn off "
-                "CONVEX_HULL; MAX_DISTANCE can limit the map instead."
+                "`CONVEX_HULL`; `MAX_DISTANCE` can limit the map instead."
             )
         return cls([points[ConvexHull(centred).vertices]])
 
@@ -45,7 +45,7 @@ class Outline:
     def of_mask(cls, mask: Mask, crs: Crs | None, gis: Gis, feedback: Feedback) -> Outline:
         """Return a mask in ``crs``."""
         if not mask.rings:
-            raise CatfieldError("The mask has no polygons. Choose another layer, or clear MASK.")
+            raise CatfieldError("The mask has no polygons. Choose another layer, or clear `MASK`.")
         if mask.repaired:
             feedback.warn(f"Repaired {counted(mask.repaired, 'invalid polygon')} of the mask.")
         return cls(reproject_rings(gis, mask.rings, mask.crs, crs, "The mask"))

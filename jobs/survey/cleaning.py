@@ -88,11 +88,11 @@ def clean_survey(
     rows = _Rows(records, feedback)
     rows.drop(~np.isfinite(records.coords[:, :2]).all(axis=1), "without a geometry")
     if dimensions == 3:
-        cure = "Choose the field that holds it as Z_FIELD, or clear the levels for a 2-D map."
+        cure = "Choose the field that holds it as `Z_FIELD`, or clear the levels for a 2-D map."
         rows.drop(~np.isfinite(records.coords[:, 2]), "without a Z", cure)
     breaks = None if options.breaks is None else parse_breaks(options.breaks)
     if breaks or cut:
-        values = numbers(records.labels, records.ids, f"Cutting {records.field_name} at BREAKS")
+        values = numbers(records.labels, records.ids, f"Cutting {records.field_name} at `BREAKS`")
         rows.drop(~np.isfinite(values), f"without a value in {records.field_name}")
     else:
         stored = records.stored_labels
@@ -107,7 +107,7 @@ def clean_survey(
     coords = np.column_stack([points, records.coords[rows.kept, 2:dimensions]])
     if cut and not breaks:
         breaks = thirds(values[rows.kept])
-        feedback.info(f"No BREAKS are set, so the values are cut into thirds, at {breaks}.")
+        feedback.info(f"No `BREAKS` are set, so the values are cut into thirds, at {breaks}.")
     confidence = read_confidence(records, rows.kept, feedback)
     samples = Samples.from_arrays(
         coords, values[rows.kept], groups=rows.holes(), breaks=breaks, confidence=confidence
@@ -207,13 +207,13 @@ def _place(
         stray[stray] = ~_asked_for(options, source, gis)(rows.points[stray])
     if stray.any():
         x, y = rows.points[stray][0]
-        cure = "Correct the coordinates or, if they are right, give an EXTENT that takes them in."
+        cure = "Correct the coordinates or, if they are right, give an `EXTENT` that takes them in."
         rows.drop_kept(stray, f"far from all the others, as at ({x:.10g}, {y:.10g})", cure)
     if source is None:
         if target is not None:
             raise CatfieldError(
                 f"The layer has no CRS, so it cannot be moved to {target.name}. Assign the "
-                "layer's CRS first, or clear TARGET_CRS."
+                "layer's CRS first, or clear `TARGET_CRS`."
             )
         feedback.info("The layer has no CRS: its coordinates are taken as lengths on a plane.")
         return None, None, rows.points
@@ -226,7 +226,7 @@ def _place(
         )
     points = reproject(gis, rows.points, source, crs)
     lost = ~np.isfinite(points).all(axis=1)
-    rows.drop_kept(lost, f"outside the reach of {crs.name}", "Check the CRS, and TARGET_CRS.")
+    rows.drop_kept(lost, f"outside the reach of {crs.name}", "Check the CRS, and `TARGET_CRS`.")
     return crs, target or crs, points[~lost]
 
 
@@ -262,8 +262,8 @@ def _describe(
     if samples.dimensions == 2 and _stacked(coords, z, samples):
         feedback.warn(
             "Samples are stacked at the same positions, as in boreholes, and this 2-D map mixes "
-            "all depths. For a 3-D map set LEVEL_TOP, LEVEL_BOTTOM and LEVEL_STEP, and Z_FIELD "
-            "unless the points have Z."
+            "all depths. For a 3-D map set `LEVEL_TOP`, `LEVEL_BOTTOM` and `LEVEL_STEP`, and "
+            "`Z_FIELD` unless the points have Z."
         )
 
 

@@ -71,8 +71,8 @@ def with_heights(records: Records, surface: Surface | None, feedback: Feedback) 
     if depths is None:
         if len(z) and np.isnan(z).all():
             raise CatfieldError(
-                "The points have no Z, and a 3-D model needs one. Choose their height as Z_FIELD "
-                "or their depth as DEPTH_FIELD, or make the points with “Read borehole logs”."
+                "The points have no Z, and a 3-D model needs one. Choose their height as `Z_FIELD` "
+                "or their depth as `DEPTH_FIELD`, or make the points with “Read borehole logs”."
             )
         return replace(records, depths=None)
     known = np.isfinite(z + depths)
@@ -85,8 +85,8 @@ def with_heights(records: Records, surface: Surface | None, feedback: Feedback) 
         return replace(records, depths=depths)
     if surface and np.isnan(top).all():
         raise CatfieldError(
-            "The points have only depths, and SURFACE has no height at any of them. Check its CRS "
-            "and extent."
+            "The points have only depths, and `SURFACE` has no height at any of them. Check its "
+            "CRS and extent."
         )
     feedback.info(f"The points' heights are taken as their depths below {origin}.")
     coords = np.column_stack([records.coords[:, :2], top - depths])
@@ -118,7 +118,7 @@ def _depths(records: Records, feedback: Feedback) -> Floats | None:
         try:
             depths = numbers(depths, records.ids, "The depth field")
         except CatfieldError as error:
-            feedback.warn(f"{error} The depths are not used.")
+            feedback.warn(f"{error.marked} The depths are not used.")
             return None
     if depths is None or not np.isfinite(depths).any():
         return None

@@ -81,13 +81,13 @@ class GroupTable:
         """Read a text file, or the sheet of a workbook that is named for groups, else its first."""
         if path.is_file() and path.stat().st_size > _MAX_BYTES:
             raise CatfieldError(
-                f"{path.name} has over {_MAX_BYTES // 10**6} MB, which is too much for GROUPS. "
+                f"{path.name} has over {_MAX_BYTES // 10**6} MB, which is too much for `GROUPS`. "
                 "Give a table with one row for each label."
             )
         with open_sheets(path, TableOptions(), feedback, read_xls) as sheets:
             ranked = sorted(sheets, key=lambda s: (not s.visible, not _OF_GROUPS.search(s.name)))
             if len(ranked) > 1:
-                feedback.info(f"GROUPS is read from the sheet “{ranked[0].name}”.")
+                feedback.info(f"`GROUPS` is read from the sheet “{ranked[0].name}”.")
             return cls(path.name, ranked[0].read().rows if ranked else [])
 
     def groups(
@@ -118,7 +118,7 @@ class GroupTable:
         start = next((at for at, row in enumerate(rows) if sum(map(bool, row)) > 1), None)
         if start is None:
             raise CatfieldError(
-                f"{self.name} needs two columns to serve as GROUPS: the labels, and their groups."
+                f"{self.name} needs two columns to serve as `GROUPS`: the labels, and their groups."
             )
         columns = [cells for cells in zip_longest(*rows[start:], fillvalue="") if any(cells)]
         counts = [finder.count(cells) for cells in columns]
@@ -141,7 +141,7 @@ class GroupTable:
         return CatfieldError(
             f"{self.name} gives a group to no label in {field}, which has "
             f"{listed(list(finder.names.values()), 8)}. Check the table and the field, and turn on "
-            "MERGE_CASE if they differ in case."
+            "`MERGE_CASE` if they differ in case."
         )
 
 

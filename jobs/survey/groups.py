@@ -30,8 +30,8 @@ def merge_classes(
         return records
     if cut or options.breaks is not None:
         raise CatfieldError(
-            "GROUPS and GATHER_RARE merge classes, but the field is being cut into classes at "
-            "BREAKS. Set fewer breaks in their place."
+            "`GROUPS` and `GATHER_RARE` merge classes, but the field is being cut into classes at "
+            "`BREAKS`. Set fewer breaks in their place."
         )
     if options.groups is not None:
         records = _grouped(records, options.groups, options.merge_case, feedback)
@@ -89,7 +89,7 @@ def _grouped(records: Records, table: GroupTable, merge_case: bool, feedback: Fe
         tell = feedback.warn if left else feedback.info
         cure = " Check the spelling." if left else ""
         if left and not merge_case and {*map(str.casefold, left)} & {*map(str.casefold, unused)}:
-            cure = " Some differ only in case: turn on MERGE_CASE."
+            cure = " Some differ only in case: turn on `MERGE_CASE`."
         named = listed(list(unused), _MOST_NAMED)
         tell(f"No point has these labels of {table.name}: {named}.{cure}")
     return _relabelled(records, names | groups)
@@ -104,7 +104,7 @@ def _gathered(records: Records, fewest: int, merge_case: bool, feedback: Feedbac
     rare = [label for label, name in names.items() if totals[fold(name)] < fewest]
     if rare and len(rare) == len(names):
         raise CatfieldError(
-            f"GATHER_RARE is {fewest:,}, but the commonest class in {records.field_name} has "
+            f"`GATHER_RARE` is {fewest:,}, but the commonest class in {records.field_name} has "
             f"{counted(max(totals.values()), 'sample')}. Lower it, or choose another field."
         )
     if len({fold(names[label]) for label in rare} | ({fold(OTHER)} & set(totals))) < 2:

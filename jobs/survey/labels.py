@@ -98,7 +98,7 @@ def parse_breaks(breaks: str | Sequence[float]) -> tuple[float, ...]:
         return checked_breaks(breaks)
     if re.fullmatch(r"[+-]?[0-9]+,[0-9]+", breaks.strip()):
         raise CatfieldError(
-            f"BREAKS is “{breaks}”, which could be one number or two. Write "
+            f"`BREAKS` is “{breaks}”, which could be one number or two. Write "
             f"“{breaks.replace(',', '.')}” for one, or “{breaks.replace(',', ', ')}” for two."
         )
     text = breaks.replace(",", ".") if ";" in breaks else breaks
@@ -124,7 +124,7 @@ def _not_classes(field: str, distinct: int, count: int) -> CatfieldError:
     return CatfieldError(
         f"The field {field} has {distinct:,} different values among {count:,} points, so it looks "
         "like a measurement or an ID and not a class. Choose the class field, or cut the numbers "
-        f"into classes with BREAKS. The limit is {MAX_CLASSES:,} classes."
+        f"into classes with `BREAKS`. The limit is {MAX_CLASSES:,} classes."
     )
 
 
@@ -141,6 +141,6 @@ def _case_twins(totals: Counter[str], merge: bool, feedback: Feedback) -> dict[s
     if twins:
         feedback.warn(
             f"These labels differ only in case and are kept as separate classes: {named}. "
-            "If they mean the same, turn on MERGE_CASE."
+            "If they mean the same, turn on `MERGE_CASE`."
         )
     return {}

@@ -46,8 +46,8 @@ def model_levels(
     low = float(samples.coords[:, 2].min()) if bottom is None else bottom
     if high < low and (top is not None or bottom is not None):
         raise CatfieldError(
-            f"The model would run from {high:g} at the top to {low:g} at the bottom. LEVEL_TOP and "
-            "LEVEL_BOTTOM are heights, and not depths: correct them, or clear them."
+            f"The model would run from {high:g} at the top to {low:g} at the bottom. `LEVEL_TOP` "
+            "and `LEVEL_BOTTOM` are heights, and not depths: correct them, or clear them."
         )
     high = max(high, low)
     step = _default_step(samples, high - low) if step is None else step
@@ -74,7 +74,7 @@ def warn_of_few_deep_holes(samples: Samples, levels: Sequence[float], feedback: 
         feedback.warn(
             f"Of the levels, {below:.0%} lie below Z = {floor:,}, with only "
             f"{counted(int((ends < floor).sum()), 'hole')} of {len(ends):,}. For a finer model of "
-            f"the well-drilled part, set LEVEL_BOTTOM to {floor}."
+            f"the well-drilled part, set `LEVEL_BOTTOM` to {floor}."
         )
 
 

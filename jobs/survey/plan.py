@@ -98,8 +98,8 @@ def plan_map(
     if options.surface is not None:
         if dimensions == 2:
             raise CatfieldError(
-                "SURFACE is the ground of a 3-D map, and this map is 2-D. Set the three levels, or "
-                "clear SURFACE. A raster that should help to predict goes in COVARIATES."
+                "`SURFACE` is the ground of a 3-D map, and this map is 2-D. Set the three levels, "
+                "or clear `SURFACE`. A raster that should help to predict goes in `COVARIATES`."
             )
         surface = Surface.of(gis, options.surface, records.crs, feedback)
     template = None
@@ -161,7 +161,7 @@ def _area(
     places = reproject(gis, survey.places, survey.crs, crs)
     places = places[np.isfinite(places).all(axis=1)]
     if not len(places):
-        raise CatfieldError("The samples are outside the reach of TARGET_CRS. Choose another.")
+        raise CatfieldError("The samples are outside the reach of `TARGET_CRS`. Choose another.")
     if crs is not None and crs.geographic and np.ptp(places[:, 0] % 360) < np.ptp(places[:, 0]) - 1:
         places = np.column_stack([places[:, 0] % 360, places[:, 1]])  # across the antimeridian
     extent = sampled = bounds(places, crs)
@@ -197,7 +197,7 @@ def _grounded(survey: Survey, domain: Domain, terrain: Terrain, feedback: Feedba
     if not domain.grid.underground(highest, np.arange(len(levels))).any():
         raise CatfieldError(
             f"The lowest level, {min(levels):g}, is above the ground, which reaches {highest:g}. "
-            "Check that the levels, the points' Z and SURFACE are all heights, in one unit."
+            "Check that the levels, the points' Z and `SURFACE` are all heights, in one unit."
         )
     samples = replace(
         survey.samples, ground=terrain.over_samples, ground_is_estimated=terrain.from_collars

@@ -41,7 +41,7 @@ def point_classes(
         if label is not None:
             stored.setdefault(label, []).append(value)
     if not stored:
-        raise CatfieldError(f"The column {field} is empty. Choose another as STYLE_FIELD.")
+        raise CatfieldError(f"The column {field} is empty. Choose another as `STYLE_FIELD`.")
     labels = in_order(set(stored))
     position = {value: k for k, label in enumerate(labels) for value in stored[label]}
     codes = np.array([position.get(value, -1) for value in values])

@@ -62,7 +62,7 @@ def find_terrain(
     else:
         feedback.warn(
             "The ground is unknown, as the points do not line up in holes, so the model may reach "
-            "into the air. Give a SURFACE, or choose the HOLE_FIELD or the DEPTH_FIELD."
+            "into the air. Give a `SURFACE`, or choose the `HOLE_FIELD` or the `DEPTH_FIELD`."
         )
         return None
     feedback.info(f"The ground is {ground.origin}.")
@@ -119,7 +119,7 @@ def _surface_ground(
     if gaps.all():
         raise CatfieldError(
             f"The surface {file.name} has no height anywhere on the model. Check its CRS and "
-            "extent, or leave SURFACE out."
+            "extent, or leave `SURFACE` out."
         )
     known = [np.empty((0, 3))]
     if collars is not None:
@@ -157,7 +157,7 @@ def _warn_of_far_collars(
         f"In {len(far):,} of {counted(len(offsets), 'hole')} the "
         f"{'collar' if collars.from_depths else 'top'} is more than {limit:.3g} above (+) or below "
         f"(−) the surface {name}: {named}. Check that both are heights, in one unit and from one "
-        "datum, or leave SURFACE out."
+        "datum, or leave `SURFACE` out."
     )
 
 

@@ -27,7 +27,7 @@ def warn_of_slips(totals: Mapping[str, int], feedback: Feedback) -> None:
         named = listed([f"“{label}” × {totals[label]:,}" for label in blanks])
         feedback.warn(
             f"These labels are mapped as classes, but may mean “no value”: {named}. If so, filter "
-            "them out, or give them as MISSING to “Read a table of samples”."
+            "them out, or give them as `MISSING` to “Read a table of samples”."
         )
     if twins := near_twins(totals):
         named = listed([f"“{one}” / “{other}”" for one, other in twins], _MOST_NAMED)

@@ -81,7 +81,8 @@ def read_angles(
             if found is None or (found[1] and not is_side(found[1], axis)):
                 raise CatfieldError(
                     f"{name} holds angles, but row {body.numbers[row]} has “{cell}”, which is no "
-                    f"{('longitude', 'latitude')[axis]}. Correct it, or check X_FIELD and Y_FIELD."
+                    f"{('longitude', 'latitude')[axis]}. Correct it, or check `X_FIELD` and "
+                    "`Y_FIELD`."
                 )
             values[row], sides[row] = found
     said = f"“{example}” was read as {values[cells.index(example)]:.8g}°"

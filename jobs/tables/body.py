@@ -92,13 +92,13 @@ class Body:
 def read_body(sheet: Sheet, options: TableOptions, feedback: Feedback) -> Body:
     """Return a sheet's columns."""
     if not sheet.rows:
-        raise CatfieldError("The table is empty. Choose another file, or another SHEET.")
+        raise CatfieldError("The table is empty. Choose another file, or another `SHEET`.")
     header, start = find_header(sheet, options, feedback)
     rows, numbers = sheet.rows[start:], np.array(sheet.numbers[start:], np.intp)
     if not rows:
         raise CatfieldError(
             f"The table has no rows under its header, {quoted(header)}. Check the file, and "
-            "HEADER_ROW."
+            "`HEADER_ROW`."
         )
     widths = np.fromiter(map(len, rows), np.intp)
     if sheet.separator is None:
@@ -151,7 +151,7 @@ def _check_widths(
                 f"Row {numbers[index]} has {counted(len(row), 'cell')} where the table has "
                 f"{counted(width, 'column')}: {quoted(row, 8)}. Give each column a name and each "
                 "row a cell in it, and put quotation marks round text or numbers that hold the "
-                "separator; or set SEPARATOR or HEADER_ROW."
+                "separator; or set `SEPARATOR` or `HEADER_ROW`."
             )
         short.append(numbers[index])
     if short:

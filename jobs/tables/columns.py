@@ -168,7 +168,7 @@ class Typist:
         (mark,) = votes or usual
         self._feedback.warn(
             f"In {self._body.names[column]}, “{reading.example}” was read as "
-            f"{plain(reading.example, mark)}. If that is wrong, set DECIMAL."
+            f"{plain(reading.example, mark)}. If that is wrong, set `DECIMAL`."
         )
         return mark
 
@@ -181,7 +181,7 @@ class Typist:
         row = self._body.numbers[self._body.columns[column].index(example)]
         return (
             f"In {self._body.names[column]}, row {row}, “{example}” could be {plain(example, '.')} "
-            f"or {plain(example, ',')}, and the table does not tell which. Set DECIMAL."
+            f"or {plain(example, ',')}, and the table does not tell which. Set `DECIMAL`."
         )
 
     def _not_numbers(self, column: int, role: str) -> CatfieldError:
@@ -189,15 +189,15 @@ class Typist:
         cells = {row: c for row, c in enumerate(body.columns[column]) if not self.is_missing(c)}
         typed = {row: cell for row, cell in cells.items() if not isinstance(cell, Stored)}
         if not typed:
-            return CatfieldError(f"{body.names[column]} is empty. Choose another as {role}.")
+            return CatfieldError(f"{body.names[column]} is empty. Choose another as `{role}`.")
         misfits = (
             [row for row, cell in typed.items() if not NUMBER[mark].fullmatch(cell)]
             for mark in sorted(self._allowed, reverse=True)
         )
         row = min(misfits, key=len)[0]
-        cure = f"Correct it, add it to MISSING, or choose another column as {role}."
+        cure = f"Correct it, add it to `MISSING`, or choose another column as `{role}`."
         if is_number(cells[row]):
-            cure = "Its decimal mark is not the column's. Correct it, or check DECIMAL."
+            cure = "Its decimal mark is not the column's. Correct it, or check `DECIMAL`."
         return CatfieldError(
             f"{body.names[column]} must hold numbers, but row {body.numbers[row]} has "
             f"“{cells[row]}”. {cure}"
@@ -225,7 +225,7 @@ class Typist:
         if placeholder := _placeholder(values):
             self._feedback.warn(
                 f"{self._body.names[column]} has {placeholder}, kept as a number. If it means "
-                "“no value”, add it to MISSING."
+                "“no value”, add it to `MISSING`."
             )
         return values
 
@@ -279,7 +279,7 @@ class Typist:
         if doubtful and column not in self._as_text:
             self._feedback.warn(
                 f"{name} has {_tally(doubtful)}, kept as text, since it could name a class. If it "
-                "means “no value”, add it to MISSING."
+                "means “no value”, add it to `MISSING`."
             )
         values = np.empty(len(cells), object)
         values[:] = list(map(changed.get, cells, map(str, cells)))

@@ -45,12 +45,12 @@ def choose_pair(body: Body, options: TableOptions, feedback: Feedback) -> Pair:
     pair = find_pair(body, options, feedback)
     if pair is not None:
         return pair
-    hint = "If these are not the table's columns, set HEADER_ROW, SEPARATOR or SHEET."
+    hint = "If these are not the table's columns, set `HEADER_ROW`, `SEPARATOR` or `SHEET`."
     if names_intervals(body.header):
         hint = f"If this is a log whose collars are in another table, use {BOREHOLE_READER}."
     raise CatfieldError(
         f"No columns are named as coordinates among {quoted(body.names, 30)}. Give their names "
-        f"or numbers as X_FIELD and Y_FIELD. {hint}"
+        f"or numbers as `X_FIELD` and `Y_FIELD`. {hint}"
     )
 
 
@@ -68,7 +68,7 @@ def find_pair(body: Body, options: TableOptions, feedback: Feedback) -> Pair | N
         for pair in (pairs if pairs[1:] else ())
     }
     if not any(_can_be_position(body, pair) for pair in pairs) and (packed := find_packed(body)):
-        others = f" For {body.names[packed[1]]}, set X_FIELD and Y_FIELD." if packed[1:] else ""
+        others = f" For {body.names[packed[1]]}, set `X_FIELD` and `Y_FIELD`." if packed[1:] else ""
         (feedback.warn if others else feedback.info)(
             f"Coordinates: both in {body.names[packed[0]]}.{others}"
         )
@@ -90,9 +90,9 @@ def find_pair(body: Body, options: TableOptions, feedback: Feedback) -> Pair | N
         if rank(pairs[0]) == rank(pairs[1]) and not _same_values(body, pairs[0], pairs[1]):
             raise CatfieldError(
                 f"The coordinates could be {spell(pairs[0])}, or {spell(pairs[1])}. Choose them "
-                "with X_FIELD and Y_FIELD."
+                "with `X_FIELD` and `Y_FIELD`."
             )
-    others = f" For {spell(pairs[1])}, set X_FIELD and Y_FIELD." if pairs[1:] else ""
+    others = f" For {spell(pairs[1])}, set `X_FIELD` and `Y_FIELD`." if pairs[1:] else ""
     feedback.info(f"Coordinates: {spell(pairs[0])}.{others}")
     return pairs[0]
 
@@ -131,14 +131,14 @@ def default_crs(
         row = int(beyond.argmax())
         raise CatfieldError(
             f"Row {body.numbers[row]} has {x} {xy[row, 0]:.10g} and {y} {xy[row, 1]:.10g}, which "
-            "is no longitude and latitude. Correct it or add it to MISSING; if the columns are "
-            "swapped, set X_FIELD and Y_FIELD; if they are not degrees, set their CRS."
+            "is no longitude and latitude. Correct it or add it to `MISSING`; if the columns are "
+            "swapped, set `X_FIELD` and `Y_FIELD`; if they are not degrees, set their CRS."
         )
     if crs is not None:
         if degrees and not crs.geographic and not beyond.any():
             raise CatfieldError(
                 f"{x} and {y} are degrees, but CRS is {crs.name}. Give the CRS that the table's "
-                f"coordinates are in, such as {WGS84}, and choose the map's as its TARGET_CRS."
+                f"coordinates are in, such as {WGS84}, and choose the map's as its `TARGET_CRS`."
             )
         return None
     datum = _OTHER_DATUM.search(" ".join(name_words(f"{x} {y}")))
@@ -184,7 +184,7 @@ def _given_pair(body: Body, options: TableOptions, feedback: Feedback) -> Pair:
     if x == y:
         if x in find_packed(body, named=x):
             return split_packed(body, x, options, feedback)
-        raise CatfieldError(f"X_FIELD and Y_FIELD are both {body.names[x]}. Give two columns.")
+        raise CatfieldError(f"`X_FIELD` and `Y_FIELD` are both {body.names[x]}. Give two columns.")
     if joined := join_parts(body, feedback, (x, y)):
         return joined
     axes = [(axis_of(body.header[at]) or ())[:2] for at in (x, y)]

@@ -28,7 +28,7 @@ def find_header(sheet: Sheet, options: TableOptions, feedback: Feedback) -> tupl
     if options.header_row is not None:
         if options.header_row not in sheet.numbers:
             raise CatfieldError(
-                f"HEADER_ROW is {options.header_row}, but that row is empty. Count the rows from "
+                f"`HEADER_ROW` is {options.header_row}, but that row is empty. Count the rows from "
                 "1, as an editor or a spreadsheet shows them."
             )
         index = sheet.numbers.index(options.header_row)

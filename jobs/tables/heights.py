@@ -44,8 +44,8 @@ def read_heights(
         return None
     if options.z_field is not None and (options.from_field, options.to_field) != (None, None):
         raise CatfieldError(
-            "Z_FIELD is set together with FROM_FIELD or TO_FIELD. Clear Z_FIELD; a hole's height "
-            "is COLLAR_FIELD."
+            "`Z_FIELD` is set together with `FROM_FIELD` or `TO_FIELD`. Clear `Z_FIELD`; a hole's "
+            "height is `COLLAR_FIELD`."
         )
     return _Reader(body, typist, xy, qualifiers, options, feedback).read()
 
@@ -71,8 +71,8 @@ class _Reader:
                 return self._intervals(start, end)
             if self._options.step is not None:
                 raise CatfieldError(
-                    "STEP is set, but no intervals were found. Name their columns as FROM_FIELD "
-                    "and TO_FIELD."
+                    "`STEP` is set, but no intervals were found. Name their columns as "
+                    "`FROM_FIELD` and `TO_FIELD`."
                 )
         return self._points()
 
@@ -112,7 +112,8 @@ class _Reader:
         if named:
             self._feedback.warn(
                 f"{self._names[named[0][0]]} and {self._names[named[0][1]]} are not all numbers, "
-                "so were not read as intervals. If they are depths, set FROM_FIELD and TO_FIELD."
+                "so were not read as intervals. If they are depths, set `FROM_FIELD` and "
+                "`TO_FIELD`."
             )
             return None, None
         bases = self._numeric(holes.base_columns(header))
@@ -134,7 +135,7 @@ class _Reader:
         if pair is not None:
             self._feedback.warn(
                 f"{self._names[pair[0]]} and {self._names[pair[1]]} run from 0 down each hole, so "
-                "they are taken as depths. If they are not, name the height as Z_FIELD."
+                "they are taken as depths. If they are not, name the height as `Z_FIELD`."
             )
         return pair
 
@@ -163,7 +164,7 @@ class _Reader:
         tell = self._feedback.info if towed else self._feedback.warn
         tell(
             f"{self._names[first]} and {self._names[last]} do not run down holes, so were not "
-            "read as intervals. If they are, set FROM_FIELD and TO_FIELD."
+            "read as intervals. If they are, set `FROM_FIELD` and `TO_FIELD`."
         )
         return True
 
@@ -179,17 +180,17 @@ class _Reader:
         depths = self._numeric(matching(holes.DEPTH, header)) if column is None else [column]
         if options.heights == "depth" or collar is not None:
             if not depths:
-                cause = "HEIGHTS is set to depth" if collar is None else "COLLAR_FIELD is set"
+                cause = "`HEIGHTS` is set to depth" if collar is None else "`COLLAR_FIELD` is set"
                 raise CatfieldError(
                     f"{cause}, but no intervals and no column of depths were found. Name the "
-                    "depth as Z_FIELD, or the intervals as FROM_FIELD and TO_FIELD."
+                    "depth as `Z_FIELD`, or the intervals as `FROM_FIELD` and `TO_FIELD`."
                 )
             return self._below(depths[0], collar)
         if column is None and depths and (collar := self._shared_collar(depths[0])) is not None:
             self._feedback.warn(
                 f"{self._names[collar]} is the same down each hole, so each row is a point at its "
                 f"{self._names[depths[0]]} below that. If that is the base of an interval, name "
-                "it as TO_FIELD."
+                "it as `TO_FIELD`."
             )
             return self._below(depths[0], collar)
         if column is None:
@@ -198,13 +199,15 @@ class _Reader:
             return None
         name, z = self._names[column], self._typist.numbers(column, "Z_FIELD")
         if options.z_field is None and np.isnan(z).any():
-            self._feedback.info(f"The points are 2-D, as {name} has gaps. To use it, set Z_FIELD.")
+            self._feedback.info(
+                f"The points are 2-D, as {name} has gaps. To use it, set `Z_FIELD`."
+            )
             return None
         self._feedback.info(f"Z: {name}.")
         if options.z_field is None and self._share_collars() and self._is_stacked(2):
             self._feedback.warn(
                 f"Rows share their position and their {name}, and no depths were found. For "
-                "boreholes, set FROM_FIELD and TO_FIELD, or Z_FIELD and COLLAR_FIELD."
+                "boreholes, set `FROM_FIELD` and `TO_FIELD`, or `Z_FIELD` and `COLLAR_FIELD`."
             )
         return Heights(z, z, name)
 
@@ -249,7 +252,7 @@ class _Reader:
         elif last is None:
             self._feedback.warn(
                 "Each interval ends at the next top in its hole. The last has no base, so it "
-                "gives one point, at its top. If the table has bases, set TO_FIELD."
+                "gives one point, at its top. If the table has bases, set `TO_FIELD`."
             )
             sign = 1 if (start > 0).any() else -1
             end = sign * bases_from_tops(self._holes, sign * start)
@@ -267,14 +270,14 @@ class _Reader:
             raise CatfieldError(
                 f"Row {self._body.numbers[row]} runs from {start[row]:g} to {end[row]:g}, the "
                 f"other way from other rows. Correct {' and '.join(names)} there, or add the value "
-                "to MISSING. If these are no intervals, set HEIGHTS to none."
+                "to `MISSING`. If these are no intervals, set `HEIGHTS` to none."
             )
         if falling.any():
             if not collars or (options.collar_field is None and np.nanmax(start) != 0):
                 feedback.warn(
                     f"{names[0]} is always above {names[-1]}, so they are taken as heights. If "
-                    "they are depths, swap FROM_FIELD and TO_FIELD; if negative depths, set "
-                    "COLLAR_FIELD."
+                    "they are depths, swap `FROM_FIELD` and `TO_FIELD`; if negative depths, set "
+                    "`COLLAR_FIELD`."
                 )
                 return Heights(start, end, " or ".join(names), intervals=True)
             feedback.warn(f"{names[-1]} falls down each hole, so it is taken as a negative depth.")
@@ -299,24 +302,24 @@ class _Reader:
             scale, flat = self._scale(columns, None), self._options.heights == "depth"
             (self._feedback.info if flat else self._feedback.warn)(
                 f"{said}. Z is minus the depth, as if the ground were flat. For true heights, "
-                "give a COLLAR_FIELD."
+                "give a `COLLAR_FIELD`."
             )
             return Heights(-start * scale, -end * scale, " or ".join(names), True, scale)
         collar = min(collars, key=lambda at: descent.changes(self._height(at)) > 0.5)
         name, ground = self._names[collar], self._height(collar)
         others = [self._names[at] for at in collars if at != collar]
-        choice = f" For {others[0]}, set COLLAR_FIELD." if others else ""
+        choice = f" For {others[0]}, set `COLLAR_FIELD`." if others else ""
         self._feedback.info(f"{said}, down from the collar height {name}.{choice}")
         if descent.changes(ground):
             self._feedback.warn(
                 f"{name} is taken as the collar's height, but is not the same all down each hole. "
-                "Check it; if it is each sample's own height, name it as Z_FIELD."
+                "Check it; if it is each sample's own height, name it as `Z_FIELD`."
             )
         unit = depth_unit(self._body, self._typist, columns, self._options)
         if unit is None and look_like_centimetres(self._body.header, start, end):
             self._feedback.warn(
                 f"The depths reach {np.nanmax(end):g} in whole numbers, and could be centimetres "
-                f"(cm), but were taken in the unit of {name}. Set DEPTH_UNIT to say which."
+                f"(cm), but were taken in the unit of {name}. Set `DEPTH_UNIT` to say which."
             )
         scale, needs = self._scale(columns, collar), f"{', '.join(names)} or {name}"
         return Heights(ground - start * scale, ground - end * scale, needs, True, scale)
@@ -336,6 +339,6 @@ class _Reader:
         name, z = self._names[column], self._typist.numbers(column, "Z_FIELD")
         (self._feedback.info if self._options.step is None else self._feedback.warn)(
             f"Z: {name}, which varies down each hole and so is no collar. Each row is one point, "
-            "whatever the STEP. If it is the collar's height, name it as COLLAR_FIELD."
+            "whatever the `STEP`. If it is the collar's height, name it as `COLLAR_FIELD`."
         )
         return Heights(z, z, name)

@@ -83,7 +83,7 @@ def signed(
         signs[word] = -min(clear) if len(clear) == 1 else given or _by_language(body, name, word)
         tell = feedback.info if given else feedback.warn
         side = _SIDES[axis][signs[word] < 0]
-        tell(f"In {name}, “{word}” was read as {side}. If that is wrong, set HEMISPHERES.")
+        tell(f"In {name}, “{word}” was read as {side}. If that is wrong, set `HEMISPHERES`.")
     factors = np.array([signs.get(word, 1) for word in words])
     if (factors < 0).any() and not any(in_cells):
         side = _SIDES[axis][1]
@@ -97,7 +97,7 @@ def _by_language(body: Body, name: str, word: str) -> int:
     if side_word(word) != "o" or west == east:
         raise CatfieldError(
             f"In {name}, “{word}” is east in some languages and west in others, and the table does "
-            "not tell which. Set HEMISPHERES to where the points lie, such as NE or SW."
+            "not tell which. Set `HEMISPHERES` to where the points lie, such as NE or SW."
         )
     return -1 if west else 1
 

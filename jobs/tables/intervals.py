@@ -104,7 +104,7 @@ def depth_unit(
     if len(units) > 1:
         raise CatfieldError(
             f"{' and '.join(body.names[at] for at in columns)} are in different units. Convert "
-            "them to one or, if they only seem so, set DEPTH_UNIT."
+            "them to one or, if they only seem so, set `DEPTH_UNIT`."
         )
     standard = set(columns) & set(matching(IN_CENTIMETRES, body.header))
     return next(iter(units), "cm" if standard else None)
@@ -122,7 +122,7 @@ def depth_scale(
         if not in_feet:
             feedback.warn(
                 "The depths are in feet, so the collars' heights are taken to be too. If those "
-                "are in metres, set DEPTH_UNIT to ft, which converts the depths."
+                "are in metres, set `DEPTH_UNIT` to ft, which converts the depths."
             )
         return 1.0
     target = ground_unit or ("ft" if in_feet else "m")
@@ -155,12 +155,12 @@ def cut(heights: Heights, step: float | None, feedback: Feedback) -> tuple[Integ
         parts = np.maximum(1, np.ceil(lengths / step - 1e-9)) if step else np.ones(len(lengths))
     if parts.sum() > MAX_SAMPLES:
         raise CatfieldError(
-            f"A STEP of {step:g} makes {parts.sum():,.0f} points, and the limit is "
+            f"A `STEP` of {step:g} makes {parts.sum():,.0f} points, and the limit is "
             f"{MAX_SAMPLES:,}. Give a longer one, or 0 for one point in each interval."
         )
     rows = np.repeat(np.arange(len(parts)), parts.astype(np.intp))
     place = np.arange(len(rows)) - (np.cumsum(parts) - parts)[rows]
-    spacing = f"a STEP of at most {step:g}" if step else "one in the middle of each"
+    spacing = f"a `STEP` of at most {step:g}" if step else "one in the middle of each"
     feedback.info(
         f"Cut {counted(len(parts), 'interval')} into {counted(len(rows), 'point')}, with {spacing}."
     )

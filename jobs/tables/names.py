@@ -129,7 +129,7 @@ def require_column(names: Sequence[str], wanted: object, option: str) -> int:
     column = find_column(names, wanted)
     if column is None:
         raise CatfieldError(
-            f"{option} is “{wanted}”, but the table has no such column. Give its number, or one "
-            f"of: {quoted(names, 30)}. If these are not the names, set HEADER_ROW or SEPARATOR."
+            f"`{option}` is “{wanted}”, but the table has no such column. Give its number, or one "
+            f"of: {quoted(names, 30)}. If these are not the names, set `HEADER_ROW` or `SEPARATOR`."
         )
     return column

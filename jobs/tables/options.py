@@ -42,7 +42,7 @@ class TableOptions:
     def __post_init__(self) -> None:
         require_choice("HEIGHTS", self.heights, HEIGHTS)
         if self.decimal not in (None, ".", ","):
-            raise CatfieldError(f"DECIMAL is {self.decimal!r}. Give '.' or ','.")
+            raise CatfieldError(f"`DECIMAL` is {self.decimal!r}. Give '.' or ','.")
         if self.header_row is not None:
             require_count("HEADER_ROW", self.header_row, 0)
         if self.step is not None:
@@ -53,10 +53,12 @@ class TableOptions:
             require_choice("AXIS_ORDER", self.axis_order, AXIS_ORDERS)
         if not re.fullmatch("[NS]?[EW]?|[EW][NS]", self._sides()):
             raise CatfieldError(
-                f"HEMISPHERES is “{self.hemispheres}”. Give N or S, E or W, or both, as in SW."
+                f"`HEMISPHERES` is “{self.hemispheres}”. Give N or S, E or W, or both, as in SW."
             )
         if (self.x_field is None) != (self.y_field is None):
-            raise CatfieldError("Only one of X_FIELD and Y_FIELD is set. Give both, or neither.")
+            raise CatfieldError(
+                "Only one of `X_FIELD` and `Y_FIELD` is set. Give both, or neither."
+            )
 
     def side(self, axis: int) -> int:
         """Return the sign that ``hemispheres`` gives longitude (axis 0) or latitude, or else 0."""

@@ -146,8 +146,8 @@ def _order(
     if degrees and not _FROM_A_PHONE.search(words):
         raise CatfieldError(
             f"{name} holds two coordinates, such as {' and '.join(found[0].numbers[:2])}, and the "
-            "table does not tell which is the latitude. Set AXIS_ORDER."
+            "table does not tell which is the latitude. Set `AXIS_ORDER`."
         )
     first = "latitude" if degrees else "easting"
-    feedback.warn(f"In {name}, the {first} is taken to come first. If not, set AXIS_ORDER.")
+    feedback.warn(f"In {name}, the {first} is taken to come first. If not, set `AXIS_ORDER`.")
     return "yx" if degrees else "xy", degrees

@@ -53,7 +53,7 @@ def read_points(
     split_zone_off(body, pair.x)
     split_ranges(body)
     fill_down(body, [*keys, *matching(ZONE_COLUMN, body.header)], options, feedback)
-    cure = "If they are samples, fill in their coordinates, or check X_FIELD and Y_FIELD."
+    cure = "If they are samples, fill in their coordinates, or check `X_FIELD` and `Y_FIELD`."
     typist = typed_by(body, keys, cure, options, feedback.part(0.6, 1))
     xy, degrees = read_pair(body, pair, typist, options, feedback)
     heights = read_heights(body, typist, xy, pair.qualifiers, options, feedback)
@@ -63,13 +63,13 @@ def read_points(
     body.drop(~kept, without_numbers(body, keys), cure, feedback)
     if heights is not None:
         known = np.isfinite(heights.top) & np.isfinite(heights.bottom)
-        cure = "Fill them in, or set HEIGHTS: depth needs no collar, and none gives 2-D points."
+        cure = "Fill them in, or set `HEIGHTS`: depth needs no collar, and none gives 2-D points."
         body.drop(~known[kept], f"without a value in {heights.needs}", cure, feedback)
         kept &= known
     rows = np.flatnonzero(kept)
     coords = into_one_zone(body, xy[rows], options.crs, gis, feedback)
     crs = default_crs(body, pair, coords, degrees, options, feedback)
-    swap = f"set X_FIELD to {body.names[pair.y]} and Y_FIELD to {body.names[pair.x]}"
+    swap = f"set `X_FIELD` to {body.names[pair.y]} and `Y_FIELD` to {body.names[pair.x]}"
     check_area(gis, coords, options.crs, swap, feedback)
     if heights is not None:
         heights = replace(heights, top=heights.top[rows], bottom=heights.bottom[rows])

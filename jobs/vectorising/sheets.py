@@ -100,8 +100,8 @@ class Level:
         """Return a polygon for each patch of the uncertainty zone, with ``ZONE_COLUMNS``."""
         if self.probabilities is None:
             raise CatfieldError(
-                "The uncertainty zone comes from probabilities. Give them as PROBABILITY, or skip "
-                "OUTPUT_ZONE."
+                "The uncertainty zone comes from probabilities. Give them as `PROBABILITY`, or "
+                "skip `OUTPUT_ZONE`."
             )
         cells = np.empty((self.classes.grid.rows, self.classes.grid.columns), np.int8)
         for window, bands in self._probabilities(feedback.part(0.0, 0.3)):
@@ -145,7 +145,7 @@ class Level:
         if len(patches) > MAX_POLYGONS:
             raise CatfieldError(
                 f"The map has {len(patches):,} patches, and the limit is {MAX_POLYGONS:,}. Raise "
-                f"MINIMUM_AREA: half of them are no larger than {np.median(patches.area):.6g}."
+                f"`MINIMUM_AREA`: half of them are no larger than {np.median(patches.area):.6g}."
             )
         return patches
 
@@ -186,7 +186,7 @@ def _aligned_bands(classes: ClassMap | ProbabilityMap, probabilities: Probabilit
     if not same_shape or shift > 0.01 * min(one.cell_width, one.cell_height):
         raise CatfieldError(
             f"{names} differ in extent, cell size or levels. Give two rasters of the same run, or "
-            "the probabilities alone as INPUT."
+            "the probabilities alone as `INPUT`."
         )
     return matching_bands(classes, probabilities)
 
@@ -194,18 +194,18 @@ def _aligned_bands(classes: ClassMap | ProbabilityMap, probabilities: Probabilit
 def _level_at(grid: Grid, z: float | None, feedback: Feedback) -> int:
     if not grid.levels:
         if z is not None:
-            feedback.warn("The map has no levels, so LEVEL is ignored.")
+            feedback.warn("The map has no levels, so `LEVEL` is ignored.")
         return 0
     levels = np.array(grid.levels)
     level = 0 if z is None else int(np.abs(levels - z).argmin())
     step = np.ptp(levels) / max(1, len(levels) - 1)
     if z is not None and not abs(levels[level] - z) <= step / 2 + 1e-9 * max(1, abs(z)):
         raise CatfieldError(
-            f"LEVEL is {z:g}, and the map's levels run from {levels[0]:g} to {levels[-1]:g}. Give "
-            "the Z of one of them."
+            f"`LEVEL` is {z:g}, and the map's levels run from {levels[0]:g} to {levels[-1]:g}. "
+            "Give the Z of one of them."
         )
     feedback.info(
-        f"The polygons show level {level + 1} of {len(levels)}, at z = {levels[level]:g}. LEVEL "
+        f"The polygons show level {level + 1} of {len(levels)}, at z = {levels[level]:g}. `LEVEL` "
         "chooses another."
     )
     return level

@@ -102,7 +102,7 @@ def _draw_to_scale(figure: Any, found: Sections, section: Section, feedback: Fee
         facts[-1] += f", the nearest {labelled} labelled"
         feedback.warn(
             f"{section.line.name} has room to label only the nearest {labelled} of its "
-            f"{len(section.logs):,} boreholes. Lower CORRIDOR, or draw a shorter line."
+            f"{len(section.logs):,} boreholes. Lower `CORRIDOR`, or draw a shorter line."
         )
     return facts
 

@@ -66,7 +66,7 @@ def require_no_other_layers(name: str, format: Format, path: Path, layer: str | 
     held = [] if format.keeps_layers else layer_names(format, path)
     if len(held) > 1 or (layer and held and held[0].casefold() != layer.casefold()):
         raise CatfieldError(
-            f"{name} would replace all of {path}, which holds {listed(held)}. Give it a file of "
+            f"`{name}` would replace all of {path}, which holds {listed(held)}. Give it a file of "
             "its own, or a layer of a GeoPackage."
         )
 

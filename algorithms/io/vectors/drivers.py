@@ -66,7 +66,7 @@ def format_of(destination: Destination, path: Path) -> Format:
         return format
     if path.is_dir():
         cause = "that is a folder"
-    raise CatfieldError(f"{destination.name} is “{path.name}”, but {cause}. {_ADVICE}")
+    raise CatfieldError(f"`{destination.name}` is “{path.name}”, but {cause}. {_ADVICE}")
 
 
 def native_path(driver: str, path: Path) -> Path:

@@ -48,18 +48,18 @@ def table_of(destination: Destination) -> Table:
     uri, name = QgsDataSourceUri(destination.address), destination.name
     if not 0 < len(uri.table().encode()) <= (POSTGRESQL.name_bytes or 0):
         raise CatfieldError(
-            f"{name} needs a table's name of at most {POSTGRESQL.name_bytes} bytes, as in "
+            f"`{name}` needs a table's name of at most {POSTGRESQL.name_bytes} bytes, as in "
             'table="public"."rocks" (geom).'
         )
     schema = _literal(uri.schema()) if uri.schema() else "current_schema()"
     found = _execute(
         uri,
         f"SELECT {_DATABASE}, nspname::text FROM pg_namespace WHERE nspname = {schema}",  # nosec
-        f"{name} cannot be written",
+        f"`{name}` cannot be written",
     )
     if not found:
         raise CatfieldError(
-            f"{name}: the database has no schema “{uri.schema()}”. Create it first."
+            f"`{name}`: the database has no schema “{uri.schema()}”. Create it first."
         )
     return Table(found[0][0], found[0][1], uri.table())
 

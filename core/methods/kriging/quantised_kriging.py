@@ -21,7 +21,7 @@ from .base import KrigingEstimator
 _LEAST_VARIANCE = 1e-24  # as a share of the sill; at a sample the kriging variance is 0
 _ROUNDING = 1e-9  # as a share of the sill's root
 _NEEDS_NUMBERS = (
-    "Quantised kriging needs measured numbers, to cut at BREAKS. Choose a numeric field, or use "
+    "Quantised kriging needs measured numbers, to cut at `BREAKS`. Choose a numeric field, or use "
     "indicator kriging for classes."
 )
 

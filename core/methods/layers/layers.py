@@ -78,14 +78,17 @@ class Layers(Estimator):
         if len(self.classes_) > MOST_UNITS:
             raise CatfieldError(
                 f"There are {len(self.classes_):,} classes, and Layers takes at most {MOST_UNITS} "
-                "units. Merge them with GROUPS, or choose the automatic method."
+                "units. Merge them with `GROUPS`, or choose the automatic method."
             )
         self._given = None if self.order is None else self._checked_order(feedback)
         self._structure = Structure(None, None if self.cutting is None else self._checked_cutting())
         logs = self._learn(samples, feedback)
         note = "The order is as given."
         if self.order is None:
-            note = f"The order is that of most holes. As ORDER: {'; '.join(map(str, self.order_))}"
+            note = (
+                "The order is that of most holes. To give it, copy: "
+                f"{'; '.join(map(str, self.order_))}"
+            )
         self._units = table_of_units(self.classes_, logs, self._stack, note)
         self._out_of_order = self._report_disorder(samples, logs, feedback)
 
@@ -111,7 +114,7 @@ class Layers(Estimator):
     def _codes(self, labels: Any, option: str) -> tuple[Integers, list[str]]:
         """Return the positions in ``classes_`` of the known ``labels``, and the unknown ones."""
         if not np.iterable(labels):
-            raise CatfieldError(f"{option} is {labels!r}. Give a list of classes.")
+            raise CatfieldError(f"`{option}` is {labels!r}. Give a list of classes.")
         known = [clean_label(label) or "" for label in self.classes_.tolist()]
         codes, unknown = find_labels(labels, known)
         if isinstance(labels, str) and unknown and ";" not in labels:
@@ -122,7 +125,7 @@ class Layers(Estimator):
         codes, unknown = self._codes(self.cutting, "CUTTING")
         if unknown and (len(codes) or [name.casefold() for name in unknown] != ["none"]):
             raise CatfieldError(
-                f"CUTTING names {listed(unknown)}, which no sample has. The classes are "
+                f"`CUTTING` names {listed(unknown)}, which no sample has. The classes are "
                 f"{listed(self.classes_.astype(str).tolist(), _MOST_NAMED)}."
             )
         return self.classes_[codes]
@@ -130,11 +133,11 @@ class Layers(Estimator):
     def _checked_order(self, feedback: Feedback) -> Integers:
         codes, unknown = self._codes(self.order, "ORDER")
         counts, names = np.bincount(codes, minlength=len(self.classes_)), self.classes_.astype(str)
-        strangers = f"ORDER names {listed(unknown)}, which no sample has." if unknown else ""
+        strangers = f"`ORDER` names {listed(unknown)}, which no sample has." if unknown else ""
         for fault, classes in ("lacks", names[counts == 0]), ("repeats", names[counts > 1]):
             if len(classes):
                 raise CatfieldError(
-                    f"ORDER {fault} {listed(classes.tolist(), _MOST_NAMED)}. List every class "
+                    f"`ORDER` {fault} {listed(classes.tolist(), _MOST_NAMED)}. List every class "
                     "once, from the top down and with semicolons between them, or give no order. "
                     f"{strangers}".strip()
                 )

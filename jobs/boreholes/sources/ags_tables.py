@@ -55,7 +55,7 @@ class AgsTables:
             raise CatfieldError(
                 f"{self._title} has no rows in the group {name}, which should hold the logs. Its "
                 f"groups are: {listed(list(self._groups), 60)}. If one of those has intervals, "
-                "name it as SHEET."
+                "name it as `SHEET`."
             )
         ends = {"FROM_FIELD": f"{name}_TOP", "TO_FIELD": f"{name}_BASE"}
         table.known |= {option: own for option, own in ends.items() if _filled(table, own)}
@@ -112,7 +112,7 @@ class AgsTables:
         if not any(counts):
             raise table.error(
                 f"No hole has coordinates, in {national[0]}, {degrees[0]} or {local[0]}. Give "
-                "them in a table, as COLLARS."
+                "them in a table, as `COLLARS`."
             )
         crs = self._options.crs
         order = (1, 0, 2) if crs is not None and crs.geographic else (0, 1, 2)

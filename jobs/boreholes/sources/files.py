@@ -90,8 +90,10 @@ class _File:
             with open_sheets(self._path, options, self._about, read_xls) as sheets:
                 return self._of_sheets(sheets)
         except CatfieldError as error:
-            named = self._path.name in str(error)
-            raise CatfieldError(str(error) if named else f"{self._path.name}: {error}") from None
+            named = self._path.name in error.marked
+            raise CatfieldError(
+                error.marked if named else f"{self._path.name}: {error.marked}"
+            ) from None
 
     def _of_ags(self, groups: dict[str, Group]) -> dict[str, Table]:
         self._about.info(f"Format: AGS, with {counted(len(groups), 'group')}.")
@@ -99,7 +101,7 @@ class _File:
         makers = {LOGS: ags.logs, COLLARS: ags.collars, SURVEYS: ags.surveys}
         found = {role: table for role in self._roles if (table := makers[role]()) is not None}
         if COLLARS in self._roles and COLLARS not in found and COLLARS in self._needed:
-            raise CatfieldError("There is no group LOCA or HOLE. Choose another file as COLLARS.")
+            raise CatfieldError("There is no group LOCA or HOLE. Choose another file as `COLLARS`.")
         return found
 
     def _of_sheets(self, listed_sheets: Sequence[Listed]) -> dict[str, Table]:
@@ -143,8 +145,8 @@ class _File:
             several = len(chosen.get(LOGS, ())) > 1
             tell = self._about.warn if several or any(map(roles.get, rest)) else self._about.info
             tell(
-                f"Not read: {quoted(rest, 30)}. To choose sheets, set SHEET, COLLAR_SHEET or "
-                "SURVEY_SHEET."
+                f"Not read: {quoted(rest, 30)}. To choose sheets, set `SHEET`, `COLLAR_SHEET` or "
+                "`SURVEY_SHEET`."
             )
 
     def _ags_groups(self, sheets: dict[str, Sheet]) -> dict[str, Group]:

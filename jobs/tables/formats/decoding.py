@@ -56,7 +56,7 @@ def decode(data: bytes, encoding: str | None, feedback: Feedback) -> str:
     if not text.isascii() and (garbled := _GARBLED.search(text)):
         around = text[max(0, garbled.start() - 8) : garbled.end() + 8]
         feedback.warn(
-            f"Some letters look garbled, as in “{' '.join(around.split())}”. Check ENCODING; if "
+            f"Some letters look garbled, as in “{' '.join(around.split())}”. Check `ENCODING`; if "
             "that is right, the file was damaged when it was saved."
         )
     return text
@@ -66,8 +66,8 @@ def _require_text(head: bytes) -> None:
     if len(_CONTROL.findall(head)) > (2 if b"\0" in head else 20):
         raise CatfieldError(
             "The file is not a table that Catfield reads: CSV, TSV or other text, GSLIB, XLSX or "
-            "ODS. Save it as one of those; if it is text, set ENCODING. A GeoPackage or shapefile "
-            "needs no reading: give it to an interpolator as it is."
+            "ODS. Save it as one of those; if it is text, set `ENCODING`. A GeoPackage or "
+            "shapefile needs no reading: give it to an interpolator as it is."
         )
 
 
@@ -76,13 +76,13 @@ def _strictly(data: bytes, encoding: str) -> str:
         return data.decode(encoding)
     except LookupError:
         raise CatfieldError(
-            f"ENCODING is “{encoding}”, which is not known. Give one such as utf-8, utf-16, "
+            f"`ENCODING` is “{encoding}”, which is not known. Give one such as utf-8, utf-16, "
             "windows-1250, windows-1251, latin-1, gbk or shift-jis."
         ) from None
     except UnicodeError as error:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise CatfieldError(
-            f"Row {row} is not valid {encoding}. Set ENCODING to what the file was saved in."
+            f"Row {row} is not valid {encoding}. Set `ENCODING` to what the file was saved in."
         ) from None
 
 
@@ -114,12 +114,13 @@ def _from_code_page(data: bytes, feedback: Feedback) -> str:
     if oddness[page] > (0 if paired else _ODDEST) * len(foreign):
         raise CatfieldError(
             f"The file is not UTF-8, and no usual code page makes words of it: {page} gives "
-            f"{examples}. Set ENCODING, for example to gbk, big5, cp932, cp949 or windows-1253, "
+            f"{examples}. Set `ENCODING`, for example to gbk, big5, cp932, cp949 or windows-1253, "
             "or save the table as UTF-8."
         )
     if not mixed:
         feedback.warn(
-            f"Encoding: not UTF-8, so {page} was guessed. If {examples} is misspelt, set ENCODING."
+            f"Encoding: not UTF-8, so {page} was guessed. If {examples} is misspelt, set "
+            "`ENCODING`."
         )
         return _strictly(data, page)
     feedback.warn(

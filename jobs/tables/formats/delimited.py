@@ -60,7 +60,8 @@ def _chosen(separator: str) -> str:
     sign = {**_SEPARATORS, "\\t": "\t"}.get(separator.lower(), separator)
     if len(sign) != 1 or sign in '"\r\n\0':
         raise CatfieldError(
-            f"SEPARATOR is “{separator}”. Give one character, or one of: {', '.join(_SEPARATORS)}."
+            f"`SEPARATOR` is “{separator}”. Give one character, or one of: "
+            f"{', '.join(_SEPARATORS)}."
         )
     return sign
 

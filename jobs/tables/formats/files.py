@@ -88,7 +88,7 @@ def named_sheet(sheets: Sequence[Listed], wanted: str | int, option: str = "SHEE
     keys += [str(number) for number in range(1, len(names) + 1)]
     if (key := str(wanted).strip().casefold()) not in keys:
         raise CatfieldError(
-            f"There is no sheet “{wanted}”. Set {option} to one of: {quoted(names, 30)}."
+            f"There is no sheet “{wanted}”. Set `{option}` to one of: {quoted(names, 30)}."
         )
     return sheets[keys.index(key) % len(names)]
 
@@ -139,7 +139,7 @@ def _likeliest(sheets: Sequence[Listed], options: TableOptions, feedback: Feedba
     chosen = (located or list(filled))[0]
     others = [sheet.name for sheet in sheets if sheet.name != chosen]
     tell = feedback.warn if len(located) > 1 else feedback.info
-    rest = f" Not read: {quoted(others, 10)}; to choose one, set SHEET." if others else ""
+    rest = f" Not read: {quoted(others, 10)}; to choose one, set `SHEET`." if others else ""
     tell(f"Sheet: “{chosen}”.{rest}")
     for name, sheet in filled.items():
         if located and name not in located and any(map(names_intervals, sheet.rows[:_TITLE_ROWS])):
