@@ -1,23 +1,30 @@
 """Score methods on real boreholes, with whole holes left out and each fold fitted afresh.
 
     python benchmarks/boreholes.py DATA_FOLDER [--surveys kimberlina] [--methods auto] [--ground]
+    python benchmarks/boreholes.py DATA_FOLDER --stated
 
 Kimberlina is scored as in GeoBench-Boreholes (Tan, Zhai and Zheng 2026): on its five random and
 five spatial folds, with the accuracy averaged over the holes. Parowan and Utrecht are dealt at
 random into ten folds, and scored over their samples. With --ground, the methods are given the
 heights of the collars in those two. Kimberlina has none.
+
+With --stated, the holes that a fold keeps also state the accuracy to expect in those that it leaves
+out, as a report would. They are told where those samples are, and never their classes.
 """
 
 from __future__ import annotations
 
 import argparse
 import csv
+import logging
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from catfield.core import cross_validate
 from catfield.core.methods import METHODS
 
 _FOLDS = 10
@@ -82,6 +89,25 @@ def score(method: str, survey: Survey, folds: np.ndarray, with_ground: bool) -> 
     return "accuracy {:.1f}, Brier {:.3f}, overconfidence {:+.1f}".format(*means)
 
 
+def honesty(method: str, survey: Survey, folds: np.ndarray) -> str:
+    """Return how far the stated accuracy and Brier score lie from the true ones, over the folds."""
+    errors = []
+    for out in (folds == fold for fold in np.unique(folds)):
+        known = survey.coords[~out], survey.labels[~out]
+        stated = cross_validate(METHODS[method](), *known, targets=survey.coords[out], threads=1)
+        model = METHODS[method]().fit(*known)
+        found, truth = model.predict_proba(survey.coords[out]), survey.labels[out, None]
+        right = model.classes_[found.argmax(axis=1)] == truth[:, 0]
+        brier = ((found - (truth == model.classes_)) ** 2).sum(axis=1).mean()
+        held = stated.interval[0] <= right.mean() <= stated.interval[1]
+        errors.append([100 * (stated.accuracy - right.mean()), stated.brier - brier, held])
+    bias, brier, held = np.mean(errors, axis=0)
+    return (
+        f"stated less true accuracy {bias:+.1f} (mean size {np.abs(errors)[:, 0].mean():.1f}), "
+        f"Brier {brier:+.3f}, {held:.0%} of {len(errors)} intervals hold"
+    )
+
+
 def main() -> None:
     """Print each method's scores on each survey."""
     parser = argparse.ArgumentParser(description="Score methods on boreholes left out whole.")
@@ -90,7 +116,10 @@ def main() -> None:
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=["auto", "nearest"])
     parser.add_argument("--dealings", type=int, default=3)
     parser.add_argument("--ground", action="store_true")
+    parser.add_argument("--stated", action="store_true")
     arguments = parser.parse_args()
+    logging.disable(logging.WARNING)
+    measure = honesty if arguments.stated else partial(score, with_ground=arguments.ground)
     for name in arguments.surveys:
         survey = read_survey(arguments.folder, name)
         commonest = np.unique(survey.labels, return_counts=True)[1].max() / len(survey.labels)
@@ -100,8 +129,7 @@ def main() -> None:
         }
         for method in arguments.methods:
             for title, folds in dealings.items():
-                scores = score(method, survey, folds, arguments.ground)
-                print(f"  {method}, {title}: {scores}", flush=True)
+                print(f"  {method}, {title}: {measure(method, survey, folds)}", flush=True)
 
 
 def _dealt(holes: np.ndarray, seed: int) -> np.ndarray:

@@ -224,7 +224,7 @@ def fit_parameters(blocks: list[Picks], pile: Pile, feedback: Feedback) -> Float
         value, gradient = negative_log_likelihood(usual + deviation * excess, pile, prepared)
         return value - by_unit + excess @ excess / 2, gradient * deviation + excess
 
-    bounds, options = [(-_BOUND, _BOUND)] * len(usual), {"ftol": 1e-3, "gtol": 0.5, "maxfun": 25}
+    bounds, options = [(-_BOUND, _BOUND)] * len(usual), {"ftol": 1e-5, "gtol": 0.1, "maxfun": 80}
     start = np.zeros(len(usual))
     found = minimize(loss, start, method="L-BFGS-B", jac=True, bounds=bounds, options=options)
     return (usual + deviation * found.x).round(_DECIMALS)
