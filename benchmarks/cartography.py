@@ -86,7 +86,8 @@ def _contacts(lines: Any, truth: Integers) -> dict[str, float]:
 
 
 def _decisions(probability: Path, truth: Integers) -> dict[str, float]:
-    figures, output = {}, probability.with_name("decided.tif")
+    figures: dict[str, float] = {}
+    output = probability.with_name("decided.tif")
     for decision in (0, 1):
         made = standalone.uncertainty(
             probability, decision=decision, output=output, feedback=_Quiet()

@@ -11,12 +11,12 @@ import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]  # not Catfield's own: this file also runs earlier releases
+if TYPE_CHECKING:  # this file also runs earlier releases, which keep the name elsewhere
+    from catfield.core.base.arrays import Floats
 
 SIDE = 10_000.0  # metres
 CORNER = (500_000.0, 5_000_000.0)
@@ -54,9 +54,10 @@ class Job:
             centres = rng.uniform(0.05 * SIDE, 0.95 * SIDE, (40, 2))
             scatter = rng.normal(0, 0.02 * SIDE, coords.shape)
             coords = centres[np.arange(self.samples) % 40] + scatter
-        level = _field(*coords.T, waves, 20)
+        x, y = coords.T
+        level = _field(x, y, waves, 20)
         for number in range(self.covariates):
-            level += 0.3 * _covariate(*coords.T, number)
+            level += 0.3 * _covariate(x, y, number)
         return coords + CORNER, 1 + (level.argsort().argsort() + 0.5) * self.classes / self.samples
 
     def rasters(self, folder: Path) -> list[Path]:

@@ -43,8 +43,6 @@ DESIGNS = {  # polygons, points, and how many cells the polygons keep from a con
 TYPICAL_RADIUS, LARGE_RADIUS = 0.025, 0.35  # as shares of the map's side
 TEST_CELLS, LATTICE_CELLS = 3000, 1500
 
-Classes = NDArray[np.integer]
-
 
 class Silent(Feedback):
     """Says nothing."""
@@ -55,7 +53,7 @@ class Silent(Feedback):
     warn = info
 
 
-def class_maps(folders: list[Path]) -> Iterator[Classes]:
+def class_maps(folders: list[Path]) -> Iterator[Integers]:
     """Yield the cells of each class map, with 0 for nodata."""
     for path in sorted(path for folder in folders for path in folder.glob("*.tif")):
         if "_cov_" not in path.stem:
@@ -63,7 +61,7 @@ def class_maps(folders: list[Path]) -> Iterator[Classes]:
                 yield raster.read(1)
 
 
-def draw_outcrops(classes: Classes, count: int, rng: np.random.Generator) -> NDArray[np.int32]:
+def draw_outcrops(classes: Integers, count: int, rng: np.random.Generator) -> NDArray[np.int32]:
     """Return the outcrop, numbered from 1, that each cell is in. One alone is large."""
     cells, (rows, columns) = np.argwhere(classes), np.indices(classes.shape)
 
@@ -81,7 +79,7 @@ def draw_outcrops(classes: Classes, count: int, rng: np.random.Generator) -> NDA
     return outcrops
 
 
-def as_records(classes: Classes, outcrops: NDArray[np.int32], points: NDArray[np.intp]) -> Records:
+def as_records(classes: Integers, outcrops: NDArray[np.int32], points: NDArray[np.intp]) -> Records:
     """Return the outcrops, followed by the ``points (n, 2)`` of rows and columns."""
     shapes, labels = {}, []
     for row, (polygon, number) in enumerate(traced(outcrops, outcrops > 0)):
@@ -95,7 +93,7 @@ def as_records(classes: Classes, outcrops: NDArray[np.int32], points: NDArray[np
 
 
 def measure(
-    method: Estimator, classes: Classes, design: str, stated: bool, rng: np.random.Generator
+    method: Estimator, classes: Integers, design: str, stated: bool, rng: np.random.Generator
 ) -> list[float]:
     """Return the three accuracies and, if ``stated``, the error, its size and the coverage."""
     polygons, count, margin = DESIGNS[design]

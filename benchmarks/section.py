@@ -52,8 +52,13 @@ def main() -> None:
         print(f"{grid.columns} × {grid.rows} × {grid.depth} voxels: {whole:.1f} s")
         for name, figure in (("polygons", None), ("polygons and PDF", folder / "section.pdf")):
             start = time.process_time()
-            outputs = {"output": folder / "section.gpkg", "output_figure": figure}
-            standalone.section(folder / "model.tif", line, samples=points, **outputs)
+            standalone.section(
+                folder / "model.tif",
+                line,
+                samples=points,
+                output=folder / "section.gpkg",
+                output_figure=figure,
+            )
             took = time.process_time() - start
             print(f"{line.length:.0f} m, {name}: {took:.2f} s, {took / whole:.1%} of the model's")
 

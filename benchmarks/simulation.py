@@ -182,9 +182,9 @@ def score_survey(
 
 def real_maps(arguments: argparse.Namespace) -> None:
     """Score surveys of each folder's maps, and then of all together."""
-    everything = {}
+    everything: dict[Path, list[Score]] = {}
     for folder in arguments.maps:
-        scores = {}
+        scores: dict[Path, list[Score]] = {}
         for path in sorted(set(folder.glob("*.tif")) - set(folder.glob("*_cov_*"))):
             whole, scores[path] = TrueMap(path, arguments.cells), []
             for (number, design), draw in product(enumerate(DESIGNS), range(arguments.draws)):

@@ -17,10 +17,10 @@ class Read(Feedback):
         self.names = list(self.table.columns)
 
     def info(self, message):
-        self.infos += message + "\n"
+        self.infos += self.worded(message) + "\n"
 
     def warn(self, message):
-        self.warnings += message + "\n"
+        self.warnings += self.worded(message) + "\n"
 
     def __getitem__(self, name):
         column = self.table.columns[name]

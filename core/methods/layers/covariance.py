@@ -224,7 +224,9 @@ def fit_parameters(blocks: list[Picks], pile: Pile, feedback: Feedback) -> Float
         value, gradient = negative_log_likelihood(usual + deviation * excess, pile, prepared)
         return value - by_unit + excess @ excess / 2, gradient * deviation + excess
 
-    bounds, options = [(-_BOUND, _BOUND)] * len(usual), {"ftol": 1e-5, "gtol": 0.1, "maxfun": 80}
+    # The search stops early. Run to its end, it shortens the range to suit near pairs of holes,
+    # which gained nothing on made-up sites, and lost points beyond the holes of a real one.
+    bounds, options = [(-_BOUND, _BOUND)] * len(usual), {"ftol": 1e-3, "gtol": 0.5, "maxfun": 25}
     start = np.zeros(len(usual))
     found = minimize(loss, start, method="L-BFGS-B", jac=True, bounds=bounds, options=options)
     return (usual + deviation * found.x).round(_DECIMALS)

@@ -14,7 +14,7 @@ from .outliers import Dimples
 from .picks import Picks
 
 _TWIN = 1e-4  # added to ρ's diagonal, for holes that all but coincide
-_ODDS_WRONG = 0.02  # that a bound is a mistake,
+_ODDS_WRONG = 0.002  # that a bound is a mistake,
 _FEWEST_TO_DOUBT = 3  # once so many holes have crossed its contact
 
 

@@ -58,7 +58,7 @@ def test_the_desktop_and_python_make_the_same_model_with_its_units_in_order(logs
 
     assert made["ACCURACY"] > 0.9
     assert any("broken in 1 hole: BH7" in line for line in log.warnings)
-    assert any("ORDER: Gravel; Clay, stiff; Sand; Chalk" in line for line in log.infos)
+    assert any("copy: Gravel; Clay, stiff; Sand; Chalk" in line for line in log.infos)
     assert "Runs out of order" in Path(made["OUTPUT_REPORT"]).read_text(encoding="utf-8")
     thickness = run_as_desktop("thickness", INPUT=made["OUTPUT_PROBABILITY"], CLASSES="Gravel")
     assert np.median(read_raster(thickness["OUTPUT"].source()).bands[0]) == pytest.approx(8, 0.05)

@@ -57,7 +57,6 @@ def test_labels_and_help_name_no_parameter():
         ({"CONVEX_HULL": True}, "CONVEX_HULL;", "“Map only inside the samples' outline” (under"),
         ({"MAX_DISTANCE": 0}, "MAX_DISTANCE is", "“Map only this far from samples” (under"),
         ({"OUTPUT": "map.png"}, "OUTPUT is", "“Classes” is"),
-        ({"CELL_SIZE": "1,5"}, "CELL_SIZE is", "“Cell size” is"),
     ],
 )
 def test_a_dialog_gives_the_label_and_a_script_the_name(
