@@ -25,6 +25,7 @@ from scipy import ndimage
 
 from catfield.benchmarks.accuracy import print_table
 from catfield.core import Feedback
+from catfield.core.base.arrays import Integers
 from catfield.core.estimator import Estimator
 from catfield.core.methods import METHODS
 from catfield.core.validation.cross import validate
