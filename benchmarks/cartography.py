@@ -1,6 +1,6 @@
 """Smooth polygons, their contacts and maps that keep the shares, measured on published maps.
 
-    python -m catfield.benchmarks.cartography FOLDER_OF_MAPS ...
+    python benchmarks/cartography.py FOLDER_OF_MAPS ...
 
 Each map is cut to at most 750 cells a side, and thinned to every third cell. Polygons are made from
 those classes, and from the probabilities of indicator kriging of 500 random cells.
@@ -24,9 +24,9 @@ import rasterio.features
 from scipy import ndimage
 from shapely.ops import unary_union
 
-from .. import standalone
-from ..core import Feedback, IndicatorKriging
-from ..core.base.arrays import Integers
+from catfield import standalone
+from catfield.core import Feedback, IndicatorKriging
+from catfield.core.base.arrays import Integers
 
 _SIDE, _THINNING, _SAMPLES = 750, 3, 500
 

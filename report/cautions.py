@@ -39,8 +39,7 @@ def rare_classes(samples: Samples) -> list[str]:
         return []
     return [
         f"Rare classes, with fewer than {_FEWEST_OF_A_CLASS} samples: {listed(rare, 12)}. The map "
-        "may miss them. Sample them more, merge them with similar classes in a `GROUPS` table, or "
-        "gather them into one with `GATHER_RARE`."
+        "may miss them. Sample them more, merge them by giving `GROUPS`, or set `GATHER_RARE`."
     ]
 
 
@@ -85,10 +84,10 @@ def no_structure(validation: Validation) -> list[str]:
     if validation.accuracy - share > noise:
         return []
     return [
-        f"The tests find no clear spatial structure: the map does not clearly beat calling "
+        "The tests find no clear spatial structure: the map does not clearly beat calling "
         f"everything {label} ({percent(share)}). The classes may change over shorter distances "
-        "than the samples resolve. Closer samples, broader classes (`GROUPS`) or covariates may "
-        "help."
+        "than the samples resolve. Closer samples or covariates may help, or broader classes by "
+        "`GROUPS`."
     ]
 
 

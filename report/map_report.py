@@ -133,6 +133,7 @@ def _concerns(result: MapResult, validation: Validation, nearest: Validation | N
         *cautions.no_structure(validation),
         *cautions.layout(trial, result.plan.survey.unit),
         *outcrops.lone_classes(trial.samples),
+        *outcrops.typical_places(result.plan.domain, trial.samples),
     ]
     if nearest is not None:
         noise = margin(nearest.right - validation.right, trial.weights, trial.blocks)

@@ -82,7 +82,7 @@ def _slider(result: MapResult, model: Miniature, sections: Sequence[Section]) ->
     plane = Plane(result.plan.domain.gis, grid, result.plan.survey.crs)
     ramp, panels = sureness_ramp(result.rule, _SHADES), []
     shape = (extent.top - extent.bottom) / (extent.right - extent.left)
-    height = 1.6 + 2 * 8.4 * shape if shape < _FLAT else 1.2 + min(6.0, 4.1 * shape)
+    height = 1.6 + 2 * 8.4 * shape if shape < _FLAT else 1.6 + min(6.0, 4.1 * shape)
 
     def draw(figure: Any) -> None:
         from matplotlib.cm import ScalarMappable

@@ -46,3 +46,15 @@ def lone_classes(samples: Samples) -> list[str]:
         f"These classes were each seen in one outcrop only: {listed(lone, 12)}. A test leaves it "
         "out whole, so it is always wrong there. Draw several smaller ones, in different places."
     ]
+
+
+def typical_places(domain: Domain, samples: Samples) -> list[str]:
+    """Warn that training areas flatter a map, if there are polygons among the samples."""
+    if not samples.has_outcrops or not _WORTH_SAYING / 10 < domain.covered_share() < _WHOLE:
+        return []
+    return [
+        "If the polygons were drawn where a class is typical, away from its contacts, they are "
+        "easier to predict than the rest of the map. The stated accuracy is then too high, by 17 "
+        "points in trials. Check the map against random points, with “Assess a map against a "
+        "reference”."
+    ]

@@ -33,10 +33,10 @@ h2 { font-size: 19px; margin: 36px 0 10px; padding-bottom: 4px; border-bottom: 1
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums }
 th, td { padding: 4px 10px; text-align: left; border-bottom: 1px solid #e9ecef }
 th { font-weight: 600; color: #52606d; border-bottom-color: #9aa5b1; vertical-align: bottom }
-td:has(.swatch) { min-width: 10em }
+td:has(.swatch) { min-width: 11em }
 .number { text-align: right }
 td.number { white-space: nowrap }
-.dense th, .dense td { padding: 2px 4px; font-size: 12px; min-width: 34px }
+.dense th, .dense td { padding: 2px 6px; font-size: 12px; min-width: 34px }
 .marked { background: #dcebf5; font-weight: 600 }
 img { max-width: 100%; height: auto; display: block }
 .row { display: flex; flex-wrap: wrap; gap: 0 24px; align-items: flex-start }
@@ -55,7 +55,7 @@ pre { background: #f5f7fa; padding: 12px 16px; font-size: 13px; white-space: pre
   .row > * { flex-basis: 280px }
 }
 """
-_MOST_ROOMY_COLUMNS = 9
+_MOST_ROOMY_COLUMNS = 7
 
 
 class Page:

@@ -60,9 +60,8 @@ def add_reach(page: Page, reach: Reach, commonest: object, unit: str, feedback: 
         rows.append((f"over {length(bands[-1].far)}", percent(reach.untested), "–", "–", "–"))
     header = (f"Distance{in_unit}", "Share of map", "Accuracy", "95% interval", "Commonest class")
     note = f"The last column is the accuracy of calling everything {commonest}."
-    with page.row():
-        page.figure(draw, "The tests by their distance, with the 95% interval shaded.", (4.2, 3.2))
-        page.table(Table("Accuracy by distance", header, rows, note))
+    page.figure(draw, "The tests by their distance, with the 95% interval shaded.", (6.0, 2.8))
+    page.table(Table("Accuracy by distance", header, rows, note))
 
 
 def _finding(reach: Reach, unit: str) -> str:

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeatureSource,
     QgsProcessingFeedback,
     QgsProcessingUtils,
     QgsRasterLayer,
@@ -188,11 +189,15 @@ class Run:
         return {name: self[name] for name in outputs if isinstance(self[name], Path)}
 
 
-def _name_of(samples: QgsVectorLayer | None, raster: Any) -> str:
-    """Return the name of the samples' layer or, without one, of the raster that is the input."""
+def _name_of(samples: QgsVectorLayer | None, given: Any) -> str:
+    """Return the name of the samples' layer or, without one, of the input: a raster or a table."""
     if samples is not None:
         return str(samples.name())
-    return raster.name if isinstance(raster, MapFile) else ""
+    if isinstance(given, QgsProcessingFeatureSource):
+        return str(given.sourceName())
+    return (
+        given.name if isinstance(given, MapFile) else given.stem if isinstance(given, Path) else ""
+    )
 
 
 def _detached(value: Any) -> Any:

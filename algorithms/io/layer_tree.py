@@ -95,9 +95,13 @@ def tidy_legend(node: QgsLayerTreeLayer) -> None:
 
 
 def covers_ground(layer: QgsMapLayer | None) -> bool:
-    """Tell whether a layer may hide what is under it, as points, lines and tables do not."""
+    """Tell whether a layer may hide what is under it, as points, lines and tables do not.
+
+    Neither do the polygons of a section, which lie in distance and height.
+    """
     if isinstance(layer, QgsVectorLayer):
-        return bool(layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry)
+        is_section = not layer.crs().isValid() and layer.fields().lookupField("line") >= 0
+        return layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry and not is_section
     return layer is not None
 
 

@@ -7,12 +7,13 @@ threads queue. Here the systems lie along the last axis, so each step is one arr
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
 from .arrays import Floats
 
 _JITTER = 1e-11  # of the largest diagonal entry: enough for samples that all but coincide
-_LARGEST_UNROLLED = 32
+_LARGEST_UNROLLED, _LARGEST_INVERTED = 32, 44
+_ONE_THREAD = 2**18  # multiplications: OpenBLAS shares out a product that has more
 
 
 def cholesky(matrices: Floats) -> Floats:
@@ -78,19 +79,32 @@ def invert_large(matrix: Floats) -> tuple[Floats, float]:
     return inverse, log_determinant
 
 
-def inverse_roots(matrices: Floats, kind: type) -> Floats:
+def inverse_roots(matrices: Floats) -> Floats:
     """Return R ``(s, n, n)`` such that RᵀR is the inverse of each definite matrix ``(s, n, n)``.
 
-    Its floats are of that ``kind``. Single precision is three times as fast, and loses only the
-    square root of a matrix's condition.
+    R is the inverse of the Cholesky factor, found by halves. Given a whole matrix, LAPACK would
+    start threads of its own that fight with ours.
     """
-    factors = np.linalg.cholesky(matrices).astype(kind, copy=False)
-    roots = np.zeros(factors.shape, kind)
-    np.einsum("sii->si", roots)[:] = 1
-    triangular = blas.get_blas_funcs("trsm", [roots])
-    for factor, root in zip(factors, roots):  # BLAS sees each transposed
-        root.T[:] = triangular(1.0, factor.T, root.T, overwrite_b=True)
+    half = matrices.shape[1] // 2
+    if 2 * half <= _LARGEST_INVERTED:
+        factors = (lapack.dpotrf(matrix, lower=True)[0] for matrix in matrices)
+        return np.array([lapack.dtrtri(factor, lower=True)[0] for factor in factors])
+    roots = np.zeros(matrices.shape)
+    upper = roots[:, :half, :half] = inverse_roots(matrices[:, :half, :half])
+    across = product(matrices[:, half:, :half], upper.swapaxes(1, 2))
+    rest = matrices[:, half:, half:] - product(across, across.swapaxes(1, 2).copy())
+    lower = roots[:, half:, half:] = inverse_roots(rest)
+    roots[:, half:, :half] = product(-lower, product(across, upper))
     return roots
+
+
+def product(left: Floats, right: Floats) -> Floats:
+    """Return ``left (..., m, k) @ right (..., k, n)``, in parts that BLAS leaves on one thread."""
+    step = max(1, _ONE_THREAD // (right.shape[-2] * right.shape[-1]))
+    if left.shape[-2] <= step:
+        return left @ right
+    parts = [left[..., at : at + step, :] @ right for at in range(0, left.shape[-2], step)]
+    return np.concatenate(parts, axis=-2)
 
 
 def _solve_by_lapack(matrices: Floats, right: Floats) -> Floats:

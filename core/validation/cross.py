@@ -41,7 +41,12 @@ class Validation(Scores):
 
     @property
     def majority(self) -> tuple[object, float]:
-        """The class with the most samples, and the accuracy of a map that shows nothing else."""
+        """The class with the most samples, and the accuracy of a map that shows nothing else.
+
+        Boreholes have too few samples of deep classes, so there it is that of most of the tests.
+        """
+        if self.trial.samples.dimensions == 3:
+            return super().majority
         commonest = self.trial.samples.proportions.argmax()
         return self.classes[commonest], float(self.confusion[commonest].sum())
 

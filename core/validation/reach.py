@@ -57,8 +57,8 @@ class Reach:
 
 def find_reach(validation: Validation) -> Reach:
     """Measure a validation whose scheme is "matched", as only that knows the distances."""
-    trial = validation.trial
-    commonest = trial.samples.indicators[trial.rows, trial.samples.proportions.argmax()]
+    trial, label = validation.trial, validation.majority[0]
+    commonest = trial.samples.indicators[trial.rows, list(validation.classes).index(label)]
     distance = reach_of(trial.distance, validation.right - commonest, trial.weights)
     beyond, untested = (np.mean(trial.map_distance > d) for d in (distance, trial.distance.max()))
     return Reach(_bands(validation, commonest), distance, float(beyond), float(untested))

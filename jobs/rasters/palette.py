@@ -15,7 +15,7 @@ INK = "#1a1a1a"
 # Light enough to carry hatches and dots. Each run of them from the start is well spread out.
 _GEOLOGICAL = (
     "#fae882 #88b8fa #d0823a #3ab88e #8876d0 #fabebe #dcb84c #4c8e9a #b8586a #c4f4d6 "
-    "#94763a #cacafa #94d082 #fa8eb2 #4c6ab8 #40a6e8 #945294 #b888ca #7cfafa #ac8270 "
+    "#94763a #cacafa #94d082 #fa8eb2 #4c6ab8 #40a6e8 #945294 #b888ca #9aeef4 #ac8270 "
     "#b2ac40 #407c6a #ca6a9a #9a5e46 #58e2d0 #76b8be #cadc7c #dc9482 #fadcb2 #70a04c"
 )
 _RAMP = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")  # viridis, from light to dark
@@ -32,10 +32,10 @@ _EYES = np.array(
 _CONES = np.array([[0.4122, 0.5363, 0.0514], [0.2119, 0.6807, 0.1074], [0.0883, 0.2817, 0.6300]])
 _OKLAB = np.array([[0.2105, 0.7936, -0.0041], [1.978, -2.4286, 0.4506], [0.0259, 0.7828, -0.8087]])
 
-_LIGHTNESS, _LEAST_CHROMA = (0.45, 0.94), 0.05  # in Oklab, of the colours past the thirtieth
+_LIGHTNESS, _CHROMA = (0.45, 0.94), (0.05, 0.14)  # in Oklab, of the colours past the thirtieth
 _ALIKE = 0.03  # in Oklab: with each such step apart, two colours are e times less easily confused
 _AKIN, _DARK = 0.3, 0.12  # what these drawbacks weigh, beside confusion
-_MOST_TO_SWAP = 100  # classes
+_MOST_TO_SWAP = 30  # classes: so the largest keep the palette's own colours
 
 
 def distinct_colours(count: int) -> list[str]:
@@ -48,7 +48,7 @@ def distinct_colours(count: int) -> list[str]:
     if count > len(colours):
         pool = np.array(list(itertools.product(np.linspace(45, 255, 15), repeat=3)))
         light, *hue = _as_seen(pool)[0].T
-        coloured = np.hypot(*hue) >= _LEAST_CHROMA
+        coloured = (np.hypot(*hue) >= _CHROMA[0]) & (np.hypot(*hue) <= _CHROMA[1])
         pool = pool[coloured & (light >= _LIGHTNESS[0]) & (light <= _LIGHTNESS[1])]
         seen = _as_seen(pool)
         room = _distances(seen, _seen(colours)).min(axis=1)

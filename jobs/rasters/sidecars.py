@@ -32,7 +32,7 @@ def zone_style() -> str:
     The outline is the contour of one half, and the dots are that of one. Unlike a shade, they
     leave the colours of the classes as the legend has them.
     """
-    lines = _line("contour", 0.25, "solid") + _line("index-contour", 0.45, "dot")
+    lines = _line("contour", 0.12, "solid") + _line("index-contour", 0.26, "dot")
     options = {"contour-interval": 0.5, "contour-index-interval": 1, "downscale": _OUTLINE_PIXELS}
     return _style(_tag("symbols", lines), type="contour", opacity=1, **options)
 

@@ -76,16 +76,18 @@ def warn_of_lost_classes(plan: Plan, tally: Tally, feedback: Feedback) -> None:
     if named:
         feedback.warn(
             f"The map loses, or nearly loses: {listed(named, 8)}. A class that comes in bodies "
-            "smaller than the gaps between samples is seldom the most probable one. Its "
-            "probabilities still show where it is likely, and `DECISION` or simulation keeps its "
-            "share. `GROUPS` merges it with a similar class."
+            "smaller than the gaps between samples is seldom the most probable one, though its "
+            "probabilities still show where it is likely. To keep its share, change `DECISION`, "
+            "or simulate. To merge it with a similar class, give `GROUPS`."
         )
 
 
 def _percent(share: float) -> str:
     """Return a share as text that is never 0% unless the share is 0.
 
-    >>> _percent(0.2), _percent(0.00042), _percent(0.0)
-    ('20%', '0.042%', 'none')
+    >>> _percent(0.2), _percent(0.00042), _percent(5e-7), _percent(0.0)
+    ('20%', '0.042%', 'under 0.01%', 'none')
     """
+    if 0 < share < 1e-4:
+        return "under 0.01%"
     return f"{float(f'{100 * share:.2g}'):g}%" if share else "none"

@@ -19,6 +19,7 @@ from scipy.optimize import minimize
 from ...base.arrays import TINY, Floats, Integers
 from ...base.feedback import Feedback
 from ...base.fixed_shape import in_batches
+from ...base.linalg import product
 from ...samples import Samples
 from .confidence import evidence
 
@@ -104,11 +105,14 @@ def _regress(
     def loss(vector: Floats) -> tuple[float, Floats]:
         feedback.step()
         weights, pairs = unpack(vector)
-        probabilities = softmax(np.tensordot(weights, terms, 1) + pairs @ roots)
+        # In these forms, BLAS starts no threads of its own to fight with those of the folds.
+        probabilities = softmax(
+            np.einsum("t,tkh->kh", weights, terms) + product(roots.T, pairs.T).T
+        )
         errors = (probabilities - truth) * sample_weights
-        by_weights = _PRIOR_DEVIATION * np.tensordot(terms, errors)
-        by_pairs = _PAIR_DEVIATION * _towards_symmetry(errors @ roots.T)
-        log_likelihood = np.vdot(truth * sample_weights, np.log(probabilities + TINY))
+        by_weights = _PRIOR_DEVIATION * np.einsum("tkh,kh->t", terms, errors)
+        by_pairs = _PAIR_DEVIATION * _towards_symmetry(product(errors, roots.T))
+        log_likelihood = (truth * sample_weights * np.log(probabilities + TINY)).sum()
         return vector @ vector / 2 - log_likelihood, vector + np.append(by_weights, by_pairs)
 
     options = {"maxiter": 60, "ftol": 1e-12, "gtol": 1e-6}

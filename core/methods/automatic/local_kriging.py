@@ -19,7 +19,7 @@ from scipy.spatial.distance import cdist
 
 from ...base.arrays import Flags, Floats, Integers
 from ...base.fixed_shape import in_batches
-from ...base.linalg import inverse_roots
+from ...base.linalg import inverse_roots, product
 from ...samples import Samples
 from .calibration import as_shares, softmax
 from .kernel import MEAN_VARIANCE, correlation, covariance, same_group
@@ -158,10 +158,8 @@ def krige(
     """
     pairs, even = same_group(groups), 1 / len(values)
     together = np.intersect1d(groups[pairs[0][pairs[0] != pairs[1]]], tested)
-    matrices = covariance(correlation(_distances(places)), noise, pairs)
-    roots = inverse_roots(matrices, float if len(together) else np.float32)
-    residuals = (values - even).astype(roots.dtype)
-    duals = (residuals @ roots.swapaxes(1, 2) @ roots).astype(float)
+    roots = inverse_roots(covariance(correlation(_distances(places)), noise, pairs))
+    duals = product(product(values - even, roots.swapaxes(1, 2)), roots)
     errors = duals / np.einsum("sij,sij->sj", roots, roots)[:, None]
     for name in together:
         own = roots[..., groups == name]
@@ -175,7 +173,7 @@ def _distances(places: Floats) -> Floats:
     squares = np.einsum("snd,snd->sn", places, places)[..., None]
     ones = np.ones(squares.shape)
     left, right = np.dstack([places, squares, ones]), np.dstack([-2 * places, ones, squares])
-    found = left @ right.swapaxes(1, 2)
+    found = product(left, right.swapaxes(1, 2))
     return np.sqrt(np.abs(found, out=found), out=found)
 
 

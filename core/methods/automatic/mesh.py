@@ -27,6 +27,9 @@ MOST_SAMPLES = 50_000
 # the finer share.
 _SURVEY_SIZES, _SHARES = (500, 2000), (0.28, 0.42)
 _AT_A_SAMPLE, _NEIGHBOURS = 0.35, 3
+# Beyond about this share of the survey's width, the distance counts only by this factor, or a
+# contact there would show the cells' corners.
+_NEAR, _FAR = 0.04, 0.4
 _SURVEYS_WIDE = 64  # points beyond the mesh are evaluated by themselves
 _OFF_CENTRE = 0.381966  # of the survey's width: this keeps the nodes off round coordinates
 
@@ -48,6 +51,7 @@ class Mesh:
         def divides(low: Integers, side: int) -> Flags:
             feedback.step()
             nearest, farther = tree.query(low.T + side / 2, ranks)[0].T
+            nearest = np.minimum(nearest, _FAR * (nearest + _NEAR * SIDE / _SURVEYS_WIDE))
             least = _AT_A_SAMPLE * np.minimum(farther, self._range)
             divided = side / 2 > share * (nearest + least)
             doubtful = ~divided & (side / 2 > share * np.maximum(least, _AT_A_SAMPLE * nearest))

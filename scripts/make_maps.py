@@ -1,0 +1,68 @@
+"""Write the gallery's two made-up surveys, in examples/soils and examples/faulted."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pandas
+import rasterio
+from scipy import ndimage
+from shapely.geometry import LineString
+
+from catfield.benchmarks.faulted_maps import COVER, PLUTON, made_up
+from catfield.core.base.arrays import Array, Floats
+
+FOLDER = Path(__file__).parents[1] / "examples"
+CORNER, CRS = np.array([560_000, 5_720_000]), "EPSG:25832"
+
+
+def write_soils(folder: Path) -> None:
+    """Write a DEM of 4 × 3 km, and 160 augers whose soils follow its shape."""
+    rng, cell, shape = np.random.default_rng(3), 20, (150, 200)
+
+    def noise(scale: float) -> Floats:
+        field = ndimage.gaussian_filter(rng.normal(size=shape), scale)
+        return field / field.std()
+
+    heights = 180 + 32 * np.sqrt(noise(20) ** 2 + 0.02) + 12 * noise(30) + 2.2 * noise(5)
+    slope = np.hypot(*np.gradient(heights, cell))
+    raised = heights - ndimage.gaussian_filter(heights, 10) + noise(4)
+    kinds = {
+        "Gleysol": raised < np.quantile(raised, 0.16),
+        "Leptosol": slope + 0.008 * noise(4) > np.quantile(slope, 0.82),
+        "Luvisol": (raised > 1) & (noise(35) > -0.3),
+    }
+    soils = np.select(list(kinds.values()), list(kinds), "Cambisol")
+    row, column = np.divmod(rng.choice(soils.size, 160, replace=False), shape[1])
+    places = cell * np.column_stack([column + 0.5, shape[0] - row - 0.5])
+    _write_points(folder / "augers.csv", places, soil=soils[row, column])
+    place = rasterio.transform.from_origin(CORNER[0], CORNER[1] + cell * shape[0], cell, cell)
+    profile = {"height": shape[0], "width": shape[1], "count": 1, "dtype": "float32", "crs": CRS}
+    with rasterio.open(folder / "dem.tif", "w", transform=place, compress="lzw", **profile) as file:
+        file.write(np.round(heights * 16).astype("float32") / 16, 1)
+
+
+def write_faulted(folder: Path) -> None:
+    """Write 400 outcrops on 5 × 5 km of folded beds, with the faults and the bedding."""
+    known, side = made_up(4), 5000
+    rows = np.random.default_rng(0).choice(len(known.classes), 400, replace=False)
+    names = {PLUTON: "Granite", COVER: "Alluvium"}
+    units = np.array([names.get(code, f"Unit {code}") for code in known.classes[rows]])
+    _write_points(folder / "outcrops.csv", side * known.coords[rows], unit=units)
+    strike, dip = known.bedding[:, 2:].round().astype(int).T
+    _write_points(folder / "bedding.csv", side * known.bedding[:, :2], strike=strike, dip=dip)
+    lines = [LineString(np.round(side * line + CORNER)) for line in known.faults]
+    geopandas.GeoSeries(lines, crs=CRS).to_file(folder / "faults.geojson")
+
+
+def _write_points(path: Path, places: Floats, **columns: Array) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    x, y = np.round(places + CORNER).astype(int).T
+    pandas.DataFrame({"x": x, "y": y, **columns}).to_csv(path, index=False)
+
+
+if __name__ == "__main__":
+    write_soils(FOLDER / "soils")
+    write_faulted(FOLDER / "faulted")

@@ -1,0 +1,109 @@
+"""The two tutorials and the gallery, step by step. ``scripts/screenshots`` runs this in QGIS."""
+
+from __future__ import annotations
+
+from desktop import (
+    EXAMPLES,
+    PICTURES,
+    layer,
+    load,
+    loading,
+    page,
+    play,
+    run,
+    save,
+    sheet,
+    show_only,
+    window,
+)
+from PIL import Image
+from qgis.core import QgsLineSymbol
+from qgis.PyQt.QtWidgets import QToolBar
+from qgis.utils import iface
+
+CRS = "EPSG:25832"
+
+
+def first_tutorial() -> None:
+    run("readtable", "jura-table", 600, INPUT=EXAMPLES / "jura/samples.csv", STYLE_FIELD="Rock")
+    samples = layer("samples")
+    made = run("auto", "jura-dialog", CONVEX_HULL=True)
+    classes, probabilities = layer("Rock classes"), layer("Rock probabilities")
+    window("jura-map", classes, (900, 680))
+    page("jura-report", made["OUTPUT_REPORT"], 1010)
+
+    run("polygons", PROBABILITY=probabilities, MINIMUM_AREA=10_000, OUTPUT_CONTACTS=loading())
+    show_only("Rock polygons", "Rock contacts")
+    window("jura-polygons", classes, (900, 680))
+
+    run("suggestsamples", SAMPLES=samples)
+    show_only("Rock suggested samples", "samples", "Uncertain (p < 0.6)", "Rock classes")
+    window("next-samples", classes, (900, 680))
+
+    run("simulate", INPUT=samples, CONVEX_HULL=True)
+    show_only("Rock realisations")
+    window("simulation", classes, (900, 680))
+
+
+def second_tutorial() -> None:
+    site = EXAMPLES / "site"
+    dem, lines = load(site / "dem.tif"), load(site / "sections.geojson")
+    tables = {"INPUT": site / "intervals.csv", "COLLARS": site / "collars.csv"}
+    points = run("readboreholes", "site-logs", **tables, CRS=CRS)["OUTPUT"]
+    made = run("boreholemodel", "site-dialog", SURFACE=dem)
+    classes = layer("Unit classes")
+    iface.mainWindow().findChild(QToolBar, "CatfieldLevels").levels.setCurrentText("z = 86")
+    show_only("sections", "intervals points", "Unit uncertainty zone", "Unit classes")
+    window("site-model", classes, (1000, 560))
+    page("site-report", made["OUTPUT_REPORT"], 1270)
+
+    sheet("section", run("section", LINES=lines, SAMPLES=points)["OUTPUT_FIGURE"])
+    run("thickness", CLASSES="Channel gravel")
+    show_only("intervals points", "Channel gravel thickness")
+    window("thickness", classes, (1000, 560))
+
+
+def soils() -> None:
+    run("readtable", INPUT=EXAMPLES / "soils/augers.csv", CRS=CRS, STYLE_FIELD="soil")
+    dem = load(EXAMPLES / "soils/dem.tif")
+    run("auto", DEM=dem, GRID_LIKE=dem)
+    window("soils", dem, (1000, 620))
+
+
+def faulted() -> None:
+    folder = EXAMPLES / "faulted"
+    run("readtable", INPUT=folder / "bedding.csv", CRS=CRS)
+    run("readtable", INPUT=folder / "outcrops.csv", CRS=CRS, STYLE_FIELD="unit")
+    faults = load(folder / "faults.geojson")
+    faults.renderer().setSymbol(QgsLineSymbol.createSimple({"color": "#1f2933", "width": "0.55"}))
+    run(
+        "auto",
+        INPUT=layer("outcrops"),
+        FAULTS=faults,
+        BEDDING=layer("bedding"),
+        FAULT_EXEMPT="Alluvium",
+    )
+    iface.layerTreeView().refreshLayerSymbology(faults.id())
+    probabilities = layer("unit probabilities")
+    run(
+        "polygons", INPUT=probabilities, FAULTS=faults, MINIMUM_AREA=5000, OUTPUT_CONTACTS=loading()
+    )
+    show_only("faults", "unit contacts", "unit polygons")
+    window("faulted", probabilities, (1000, 760))
+
+
+def front_page() -> None:
+    """Set the map of the first tutorial beside the section of the second."""
+    left, right = (
+        Image.open(PICTURES / f"{name}.png").convert("RGB") for name in ("jura-map", "section")
+    )
+    right = right.resize(
+        (right.width * left.height // right.height, left.height), Image.Resampling.LANCZOS
+    )
+    both = Image.new("RGB", (left.width + right.width, left.height))
+    both.paste(left)
+    both.paste(right, (left.width, 0))
+    save(both, "front")
+
+
+play(first_tutorial, second_tutorial, soils, faulted, front_page)
