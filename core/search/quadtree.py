@@ -32,9 +32,9 @@ class Quadtree:
     Attributes:
         low, sides: ``(2, l)`` the leaves' lower left corners, and ``(l,)`` their sides.
 
-    >>> tree = Quadtree(lambda low, side: (low == 0).all(axis=0) & (side > SIDE // 2))
-    >>> tree.interpolate(lambda at: at.sum(axis=0)[:, None], np.array([[3.0], [4.5]])).round(3)
-    array([[7.5]])
+    >>> tree = Quadtree(lambda low, side: np.full(low.shape[1], side == SIDE))
+    >>> (tree.sides / SIDE).tolist() == [0.25] * 16
+    True
     """
 
     def __init__(self, divides: Callable[[Integers, int], Flags]) -> None:
@@ -57,32 +57,34 @@ class Quadtree:
         """Return the leaf ``(m,)`` of each of ``places (2, m)``, which are inside the square."""
         return np.searchsorted(self._codes, _z_order(places.astype(np.int64)), "right") - 1
 
-    def interpolate(
-        self,
-        function: Function,
-        places: Floats,
-        leaves: Integers | None = None,
-        broken: Flags | None = None,
-    ) -> Floats:
-        """Return ``(m, v)`` at ``places (2, m)``, bilinear between their ``leaves``' corners.
-
-        The result is continuous: a corner that lies on the side of a larger leaf takes its value
-        from that side, unless the function is ``broken (l,)`` within that leaf.
-        """
-        leaves = self.leaves_at(places) if leaves is None else leaves
+    def corners(self, leaves: Integers) -> tuple[Integers, Integers]:
+        """Return the distinct corners ``(2, n)`` of ``leaves (m,)``, and each one's ``(m, 4)``."""
         starts = np.diff(leaves, prepend=-1) != 0  # neighbouring cells of a map share their leaf
         used, run = np.unique(leaves[starts], return_inverse=True)
         corners = self.low[:, used, None] + self.sides[used, None] * _CORNERS[:, None]
         nodes, index = _distinct(corners.reshape(2, -1))
-        values = self._at_nodes(function, nodes, broken)
+        return nodes, index.reshape(-1, 4).astype(np.int32)[run].take(np.cumsum(starts) - 1, axis=0)
 
+    def weights(self, places: Floats, leaves: Integers) -> Floats:
+        """Return the bilinear weights ``(m, 4)`` of the corners around ``places (2, m)``."""
         x, y = (places - self.low.take(leaves, axis=1)) / self.sides.take(leaves)
         weights = np.empty((len(leaves), 4))
         both = np.multiply(x, y, out=weights[:, 3])
         np.subtract(x, both, out=weights[:, 1])
         np.subtract(y, both, out=weights[:, 2])
         np.multiply(1 - x, 1 - y, out=weights[:, 0])
-        columns = index.reshape(-1, 4).astype(np.int32)[run].take(np.cumsum(starts) - 1, axis=0)
+        return weights
+
+    def interpolate(
+        self, function: Function, leaves: Integers, weights: Floats, broken: Flags | None = None
+    ) -> Floats:
+        """Return the means ``(m, v)`` of a function at the corners of ``leaves (m,)``.
+
+        With bilinear ``weights (m, 4)`` they are continuous: a corner that lies on the side of a
+        larger leaf takes its value from that side, unless the function is ``broken (l,)`` there.
+        """
+        nodes, columns = self.corners(leaves)
+        values = self._at_nodes(function, nodes, broken)
         firsts = np.arange(0, weights.size + 1, 4, dtype=np.int32)
         shape = len(leaves), len(values)
         return csr_matrix((weights.ravel(), columns.ravel(), firsts), shape) @ values
@@ -94,7 +96,7 @@ class Quadtree:
             around = (nodes[:, None] - _CORNERS[:, :, None]).clip(0, SIDE - 1)
             leaves = self.leaves_at(around.reshape(2, -1)).reshape(4, -1)
             sides = self.sides[leaves] if broken is None else self.sides[leaves] * ~broken[leaves]
-            side = sides.max(axis=0)
+            side = sides.max(axis=0).clip(1)
             along = nodes % side
             hanging = along.any(axis=0)
             first, along = (nodes - along)[:, hanging], along[:, hanging]

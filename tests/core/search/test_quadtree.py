@@ -17,6 +17,11 @@ def tree():
 PLACES = np.random.default_rng(1).uniform(0, SIDE - 2, (2, 3000))
 
 
+def interpolate(tree, function, places):
+    leaves = tree.leaves_at(places)
+    return tree.interpolate(function, leaves, tree.weights(places, leaves))
+
+
 def wavy(places):
     return np.column_stack([np.sin(40 * places[0] / SIDE), np.cos(30 * places[1] / SIDE)])
 
@@ -34,7 +39,7 @@ def test_a_bilinear_function_is_reproduced(tree):
         x, y = places / SIDE
         return (1 + 2 * x - y + 3 * x * y)[:, None]
 
-    np.testing.assert_allclose(tree.interpolate(bilinear, PLACES), bilinear(PLACES), rtol=1e-12)
+    np.testing.assert_allclose(interpolate(tree, bilinear, PLACES), bilinear(PLACES), rtol=1e-12)
 
 
 @pytest.mark.parametrize("axis", [0, 1])
@@ -44,10 +49,10 @@ def test_there_is_no_step_between_leaves(tree, axis):
     before = places - 1e-3 * np.eye(2)[:, [axis]]
     assert np.mean(tree.sides[tree.leaves_at(before)] != tree.sides[tree.leaves_at(places)]) > 0.1
     np.testing.assert_allclose(
-        tree.interpolate(wavy, before), tree.interpolate(wavy, places), atol=1e-8
+        interpolate(tree, wavy, before), interpolate(tree, wavy, places), atol=1e-8
     )
 
 
 def test_a_place_gets_the_same_bits_in_any_company(tree):
-    apart = [tree.interpolate(wavy, part) for part in np.split(PLACES, [1, 40, 700], axis=1)]
-    np.testing.assert_array_equal(np.vstack(apart), tree.interpolate(wavy, PLACES))
+    apart = [interpolate(tree, wavy, part) for part in np.split(PLACES, [1, 40, 700], axis=1)]
+    np.testing.assert_array_equal(np.vstack(apart), interpolate(tree, wavy, PLACES))
