@@ -25,7 +25,11 @@ from catfield.core.methods import METHODS
 from catfield.core.samples import Samples
 
 # Quantised kriging needs a measured quantity, and the cases have only classes.
-CHOICES = [name for name in METHODS if name != "quantisedkriging"]
+CHOICES = [
+    name
+    for name, method in METHODS.items()
+    if name != "quantisedkriging" and not method.needs_boreholes
+]
 WITH_COVARIATES = "_covariates"
 
 

@@ -203,7 +203,8 @@ def main() -> None:
     tables = [name for name in vars(Bench) if not name.startswith("_")]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", default=tables, help=", ".join(tables))
-    parser.add_argument("--methods", nargs="+", default=list(METHODS), choices=METHODS)
+    flat = [name for name, method in METHODS.items() if not method.needs_boreholes]
+    parser.add_argument("--methods", nargs="+", default=flat, choices=flat)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--folder", type=Path, help="keep the generated samples here for reuse")
     parser.add_argument("--earlier", default="", help="a folder with another version in it")

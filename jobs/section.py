@@ -127,7 +127,7 @@ def _check(job: Job, options: SectionOptions) -> None:
     figure = job.staging.outputs.get(FIGURE)
     if figure is not None and figure.suffix.lower() not in FIGURE_SUFFIXES:
         raise CatfieldError(
-            f"{FIGURE} is “{figure.name}”. End the name in one of {', '.join(FIGURE_SUFFIXES)}."
+            f"`{FIGURE}` is “{figure.name}”. End the name in one of {', '.join(FIGURE_SUFFIXES)}."
         )
 
 

@@ -14,7 +14,7 @@ from geotiffs import JURA_EXTENT, read_raster
 from processes import run_python
 from surveys import JURA, ROOT
 
-from catfield.scripts import make_site
+from catfield.scripts import make_maps, make_site
 from catfield.standalone import interpolate, read_table
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -62,7 +62,7 @@ def test_the_architecture_pages_method_and_job_work(qgis_processing, tmp_path):
     assert [row["cells"] for row in table.getFeatures()] == expected
 
 
-@pytest.mark.parametrize("page", WITHOUT_QGIS, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", WITHOUT_QGIS, ids=lambda page: str(page.relative_to(ROOT)))
 def test_python_examples(page, clone):
     scripting = examples(ROOT / "docs" / "scripting.md", "python")
     start = scripting[scripting.index("import numpy") : scripting.index("print(model")]
@@ -114,7 +114,16 @@ def test_the_example_site_is_what_its_script_makes(tmp_path):
     np.testing.assert_allclose(made.bands, shipped.bands, atol=0.011)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_gallerys_surveys_are_what_their_script_makes(tmp_path):
+    make_maps.write_soils(tmp_path / "soils")
+    make_maps.write_faulted(tmp_path / "faulted")
+    tables = [path.relative_to(tmp_path) for path in tmp_path.rglob("*.csv")]
+    assert len(tables) == 3
+    for table in tables:
+        assert (tmp_path / table).read_text() == (make_maps.FOLDER / table).read_text()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links(page):
     for target, anchor in re.findall(r"\]\(([^):#]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
         linked = page.parent / target if target else page
