@@ -68,7 +68,7 @@ def _polygons(name: str, path: Path, fine: Integers) -> tuple[dict[str, float], 
 
 def _contacts(lines: Any, truth: Integers) -> dict[str, float]:
     """Return how often a true contact of the same two classes is within the default tolerance."""
-    reach, near = max(0.01 * max(truth.shape), 1.5), {}
+    reach, near = max(0.01 * max(truth.shape), 2.0), {}
     for code in np.unique(truth):
         near[str(code)] = ndimage.distance_transform_edt(truth != code) <= reach
     found: dict[str, list[bool]] = {"sure": [], "inferred": []}

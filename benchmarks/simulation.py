@@ -169,8 +169,10 @@ def score_survey(
     shares = estimate_shares(Samples.from_arrays(coords, labels), targets, Feedback())
     yield score("report", shares.interval)
     for name in methods:
-        options = {"realisations": realisations, "cell_size": whole.step, "seed": seed[-1]}
-        maps = simulate(for_simulation(name), coords, labels, whole.points, threads=1, **options)
+        known = for_simulation(name), coords, labels, whole.points
+        maps = simulate(
+            *known, cell_size=whole.step, realisations=realisations, seed=seed[-1], threads=1
+        )
         yield score(
             name,
             interval(maps.areas() / len(whole.points)),

@@ -18,7 +18,9 @@ _BITS = 30
 SIDE = 2**_BITS
 _CORNERS = np.array([[0, 1, 0, 1], [0, 0, 1, 1]])  # x and y, in Z-order
 _BYTE = np.arange(2**16)
-_SPREAD = sum((_BYTE >> bit & 1) << 2 * bit for bit in range(16))  # with 0 between the bits
+_SPREAD = np.sum(
+    [(_BYTE >> bit & 1) << 2 * bit for bit in range(16)], axis=0
+)  # with 0 between the bits
 
 Function = Callable[[Floats], Floats]
 """Gives values ``(m, v)`` at places ``(2, m)``."""

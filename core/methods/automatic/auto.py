@@ -61,6 +61,7 @@ class Auto(Estimator):
     uses_bedding = True
     uses_confidence = True
     simulator = AutoSimulator()
+    _mesh: Mesh | None
 
     def __init__(self, *, seed: int = 0) -> None:
         self.seed = seed
@@ -118,7 +119,7 @@ class Auto(Estimator):
         A fold predicts too few points to gain from a mesh.
         """
         rng = np.random.default_rng(self.seed)
-        self._mesh: Mesh | None = None
+        self._mesh = None
         self._present = np.flatnonzero(samples.proportions)
         if len(self._present) < len(samples.classes):
             classes, indicators = samples.classes, samples.indicators
