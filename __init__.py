@@ -9,7 +9,7 @@ def classFactory(iface: Any) -> Any:
     _forget_earlier_load()
     from .plugin import CatfieldPlugin
 
-    return CatfieldPlugin(iface)
+    return CatfieldPlugin()
 
 
 def _forget_earlier_load() -> None:

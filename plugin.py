@@ -14,8 +14,7 @@ from .algorithms.provider import CatfieldProvider
 class CatfieldPlugin:
     """Adds Catfield's algorithms to the toolbox, the model builder and ``qgis_process``."""
 
-    def __init__(self, iface: Any = None) -> None:
-        self._iface = iface
+    def __init__(self) -> None:
         self._provider: CatfieldProvider | None = None
         self._toolbar: Any = None
 
@@ -25,11 +24,13 @@ class CatfieldPlugin:
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
+        from qgis.utils import iface
+
         from .algorithms.browse.toolbar import LevelToolbar  # qgis_process has no widgets
 
-        if self._iface is not None:
-            self._toolbar = LevelToolbar(QgsProject.instance(), self._iface.mapCanvas())
-            self._iface.addToolBar(self._toolbar)
+        if iface is not None:
+            self._toolbar = LevelToolbar(QgsProject.instance(), iface.mapCanvas())
+            iface.addToolBar(self._toolbar)
         self.initProcessing()
         watch_results(True)
 

@@ -33,7 +33,7 @@ PAGES = {
     "polygons": "using-the-map",
     "suggestsamples": "using-the-map",
 }
-"""By the algorithm's id. One that is not listed opens the reference."""
+"""By the algorithm's id. A test asks that every algorithm has one."""
 
 
 def help_url(algorithm: str) -> str:

@@ -4,6 +4,7 @@ import geopandas
 import pandas
 import pypdf
 import pytest
+from as_desktop import run_as_desktop
 from in_qgis import layer_of, run
 from qgis.core import QgsProcessingException, QgsProject, QgsRenderContext
 from shapely.geometry import LineString
@@ -39,12 +40,10 @@ def test_both_doors_give_the_same_polygons_and_page(tmp_path):
 
 @pytest.mark.parametrize("names", [["A"], ["O'Neill's \"cut\"", "B"]])
 def test_the_polygons_load_styled_without_a_crs_and_show_one_line(tmp_path, names):
-    import processing
-
     model = layered(tmp_path, labels=AWKWARD[:3])
     lines = layer_of("LineString", [BENT.wkt] * len(names), name=("string", names))
     given = {"INPUT": str(model.classes_path), "LINES": lines, "OUTPUT_FIGURE": None}
-    processing.runAndLoadResults("catfield:section", {**given, "OUTPUT": "TEMPORARY_OUTPUT"})
+    run_as_desktop("section", **given, OUTPUT="TEMPORARY_OUTPUT")
     (layer,) = QgsProject.instance().mapLayersByName("Rock sections")
     assert not layer.crs().isValid()
     renderer, context, drawn = layer.renderer().clone(), QgsRenderContext(), {}

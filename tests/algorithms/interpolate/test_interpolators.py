@@ -82,6 +82,8 @@ def test_options_are_the_methods_keywords_with_its_defaults(name):
     defaults = METHODS[name]().get_params()
     assert METHODS[name].uses_covariates == algorithm.COVARIATES
     assert METHODS[name].uses_confidence == algorithm.CONFIDENCE
+    assert METHODS[name].uses_faults == algorithm.FAULTS
+    assert METHODS[name].uses_bedding == algorithm.BEDDING
     assert defaults.get("seed", 0) == 0
     if name == "mcrf":  # left unset, they are fitted for realisations alone
         defaults |= {"azimuth": 0.0, "ratio": 1.0}

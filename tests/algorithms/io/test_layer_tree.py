@@ -83,7 +83,8 @@ def test_the_zone_leaves_the_classes_their_colours(samples, threshold):
     made = run_as_desktop("multiquadric", INPUT=samples, **MAP, **zone)
     (hatch,) = QgsProject.instance().mapLayersByName(f"Uncertain (p < {threshold})")
     cells = read_raster(made["OUTPUT_ZONE"].source()).bands
-    assert sum(each.geometry().area() for each in hatch.getFeatures()) == 400 * (cells == 1).sum()
+    area = sum(each.geometry().area() for each in hatch.getFeatures())
+    assert area == pytest.approx(400 * (cells == 1).sum())
     plain = picture(made["OUTPUT"])
     for overlay in (hatch, made["OUTPUT_ZONE"]):
         assert 0.005 < (picture(overlay, made["OUTPUT"]) != plain).mean() < 0.45
