@@ -7,6 +7,7 @@ project with their styles.
 
 from in_qgis import Log
 from qgis.core import (
+    Qgis,
     QgsApplication,
     QgsProcessing,
     QgsProcessingAlgRunnerTask,
@@ -48,15 +49,24 @@ def run_as_desktop(algorithm, log=None, **parameters):
 
 def _load(context, log):
     """Add the outputs to the project, as the dialog does, and return them by their sources."""
-    loaded = {}
+    loaded, waiting = {}, []
     for source, details in context.layersToLoadOnCompletion().items():
         layer = QgsProcessingUtils.mapLayerFromString(source, context, True, details.layerTypeHint)
         assert layer is not None, f"{source} does not load"
         details.setOutputLayerName(layer)
         loaded[source] = details.project.addMapLayer(context.takeResultLayer(layer.id()) or layer)
         if details.postProcessor():
-            details.postProcessor().postProcessLayer(layer, context, log)
+            waiting.append((details.postProcessor(), layer))
+        if Qgis.QGIS_VERSION_INT < 33200:  # later versions add all the layers first
+            _post_process(waiting, context, log)
+    _post_process(waiting, context, log)
     return loaded
+
+
+def _post_process(waiting, context, log):
+    while waiting:
+        processor, layer = waiting.pop(0)
+        processor.postProcessLayer(layer, context, log)
 
 
 def end_idle_threads():

@@ -9,6 +9,7 @@ from ..frame import parameters as p
 from ..frame import products, shared
 from ..frame.base import BOREHOLES, Algorithm
 from ..frame.parameters import Parameter
+from ..frame.products import titled
 from ..frame.text import tr
 from ..io import sinks
 
@@ -171,7 +172,7 @@ class SectionAlgorithm(Algorithm):
             make_sections, run["INPUT"], lines, _samples(run), options, write_sheets
         )
         style = coloured_by_line(found.legend, [each.line.name for each in found.sections])
-        title = tr("{} sections").format(found.field_name)
+        title = titled(tr("{} sections"), found.field_name)
         results = sinks.write(run, "OUTPUT_TABLE", found.forecasts)
         return results | sinks.write(run, "OUTPUT", found.polygons, style, title) | run.results()
 

@@ -96,8 +96,8 @@ def _on_band(layer: QgsRasterLayer, number: int) -> QgsRasterRenderer | None:
     """Return a copy of the layer's renderer for another band, if this QGIS can make one."""
     own = layer.renderer()
     copy = own.clone()
-    if hasattr(copy, "setInputBand"):  # from QGIS 3.38
-        return copy if copy.setInputBand(number) else None
+    if hasattr(copy, "setInputBand"):  # before QGIS 3.38 only contours have it, and it gives None
+        return None if copy.setInputBand(number) is False else copy
     if isinstance(own, QgsPalettedRasterRenderer):
         copy = QgsPalettedRasterRenderer(layer.dataProvider(), number, own.classes())
         copy.copyCommonProperties(own)

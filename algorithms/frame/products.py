@@ -87,8 +87,11 @@ def titles(field: str, remark: str = "") -> dict[str, str]:
         "OUTPUT_UNCERTAINTY": tr("{} variance"),
     }
     ending = f" ({remark})" if remark else ""
-    if field.casefold() in ("class", "classes"):  # not "class classes"
-        return {
-            name: title.format("").strip().capitalize() + ending for name, title in names.items()
-        }
-    return {name: title.format(field) + ending for name, title in names.items()}
+    return {name: titled(title, field) + ending for name, title in names.items()}
+
+
+def titled(title: str, field: str) -> str:
+    """Put a field's name into a layer's title, unless that would give "class classes"."""
+    if field.casefold() in ("class", "classes"):
+        return title.format("").strip().capitalize()
+    return title.format(field)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from qgis.core import (
     QgsLayerTreeGroup,
@@ -27,10 +27,13 @@ def results_root(root: QgsLayerTreeGroup) -> QgsLayerTreeGroup:
     return root if group is None else group
 
 
-def place_for_map(root: QgsLayerTreeGroup, samples: str, own: str) -> tuple[QgsLayerTreeGroup, int]:
+def place_for_map(
+    root: QgsLayerTreeGroup, samples: str, own: Collection[str]
+) -> tuple[QgsLayerTreeGroup, int]:
     """Return the group and position for a map: below points and lines, above what would hide it.
 
-    The layer with the id ``samples`` is lifted if it lies lower. ``own`` is the id of the map.
+    The layer with the id ``samples`` is lifted if it lies lower. ``own`` are the ids of the run's
+    layers, which newer versions of QGIS add all at once.
     """
     children = root.children()
     hiding = (at for at, child in enumerate(children) if _hides(child, own))
@@ -105,6 +108,6 @@ def covers_ground(layer: QgsMapLayer | None) -> bool:
     return layer is not None
 
 
-def _hides(node: QgsLayerTreeNode, own: str) -> bool:
+def _hides(node: QgsLayerTreeNode, own: Collection[str]) -> bool:
     nodes = node.findLayers() if isinstance(node, QgsLayerTreeGroup) else [node]
-    return any(each.layerId() != own and covers_ground(each.layer()) for each in nodes)
+    return any(each.layerId() not in own and covers_ground(each.layer()) for each in nodes)

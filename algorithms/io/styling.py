@@ -43,6 +43,7 @@ class Stack:
     def __init__(self, name: str = "", samples: str = "") -> None:
         self.name, self.samples = name, samples
         self._count = 0
+        self._own: set[str] = set()
         self._heights: dict[str, int] = {}  # by the ids of those that have loaded
 
     def add(
@@ -64,7 +65,7 @@ class Stack:
         if hatch:
             place = partial(self._place_hatched, *hatch, height=self._count)
         _held[:] = [each for each in _held if not sip.isdeleted(each)]
-        _held.append(_PostProcessor(style, place))
+        _held.append(_PostProcessor(self._own, style, place))
         details.setPostProcessor(_held[-1])
 
     def _place_hatched(self, path: Path, name: str, raster: QgsMapLayer, height: int) -> None:
@@ -106,7 +107,7 @@ class Stack:
             return group, group.children().index(above[-1]) + 1 if above else 0
         parent, position = layer_tree.results_root(root), 0
         if layer_tree.covers_ground(node.layer()) or self._count > 1:
-            parent, position = layer_tree.place_for_map(parent, self.samples, node.layerId())
+            parent, position = layer_tree.place_for_map(parent, self.samples, self._own)
         if self._count == 1:
             return parent, position
         return layer_tree.new_group(parent, position, self.name), 0
@@ -120,14 +121,20 @@ def style_from_file(layer: QgsMapLayer) -> None:
 
 
 class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, *steps: Style) -> None:
+    """Takes the ``steps``, once it has noted the ids of the run's layers in ``own``."""
+
+    def __init__(self, own: set[str], *steps: Style) -> None:
         super().__init__()
-        self._steps = steps
+        self._own, self._steps = own, steps
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, _: QgsProcessingFeedback
     ) -> None:
+        loading = context.layersToLoadOnCompletion()
+        self._own.add(layer.id())
         for each in QgsProject.instance().mapLayers().values():
+            if each.id() in loading or each.source() in loading:
+                self._own.add(each.id())
             if each.source() == layer.source() and not isinstance(each, QgsRasterLayer):
                 each.reload()  # it still reads the file that was replaced; see also ``replaced``
                 each.triggerRepaint()

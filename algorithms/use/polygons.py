@@ -9,6 +9,7 @@ from ..frame import parameters as p
 from ..frame import products, structures
 from ..frame.base import USE, Algorithm
 from ..frame.parameters import Parameter
+from ..frame.products import titled
 from ..frame.text import tr
 from ..io import sinks
 
@@ -112,15 +113,15 @@ class PolygonsAlgorithm(Algorithm):
             contact_tolerance=run["CONTACT_TOLERANCE"],
         )
         found = run.perform(make_polygons, run["INPUT"], run["PROBABILITY"], options)
-        title = tr("{} polygons").format(found.field_name)
+        title = titled(tr("{} polygons"), found.field_name)
         fills = coloured(found.legend, outlined=found.contacts is None)
         results = sinks.write(run, "OUTPUT", found.classes, fills, title)
         if found.zone is not None:
-            title = tr("{} zone polygons").format(found.field_name)
+            title = titled(tr("{} zone polygons"), found.field_name)
             results |= sinks.write(run, "OUTPUT_ZONE", found.zone, hatched(), title)
         if found.contacts is not None:
             lines = contact_lines({kind for *_, kind in found.contacts.rows})
-            title = tr("{} contacts").format(found.field_name)
+            title = titled(tr("{} contacts"), found.field_name)
             results |= sinks.write(run, "OUTPUT_CONTACTS", found.contacts, lines, title)
         return results
 

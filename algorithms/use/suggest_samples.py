@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..frame import parameters as p
 from ..frame.base import USE, Algorithm
 from ..frame.parameters import Parameter
+from ..frame.products import titled
 from ..frame.text import tr
 from ..io import sinks
 
@@ -80,5 +81,5 @@ class SuggestSamplesAlgorithm(Algorithm):
         samples = read_records(run["SAMPLES"], None, run.reading)
         mask = read_mask(run["MASK"], run.reading.part(1.0, 1.0))
         found = run.perform(make_suggestions, run["INPUT"], samples, mask, run["COUNT"])
-        title = tr("{} suggested samples").format(found.field_name)
+        title = titled(tr("{} suggested samples"), found.field_name)
         return sinks.write(run, "OUTPUT", found.sites, numbered(len(found.sites.rows)), title)

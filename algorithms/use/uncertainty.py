@@ -10,6 +10,7 @@ from ..frame import parameters as p
 from ..frame import products, shared
 from ..frame.base import USE, Algorithm
 from ..frame.parameters import Parameter
+from ..frame.products import titled
 from ..frame.text import tr
 from ..io import sinks
 
@@ -86,7 +87,7 @@ class UncertaintyAlgorithm(Algorithm):
 
         rule = zone_rule(run)
         result = run.perform(make_uncertainty, run["INPUT"], rule, run["DECISION"])
-        title = tr("{} proportions").format(result.field_name)
+        title = titled(tr("{} proportions"), result.field_name)
         table = sinks.write(run, "OUTPUT_TABLE", result.proportions, title=title)
         titles = products.titles(result.field_name, rule.limit)
         return {**run.results(titles), **table, **result.numbers}

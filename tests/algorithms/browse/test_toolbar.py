@@ -41,7 +41,7 @@ def made(tmp_path_factory):
     folder = tmp_path_factory.mktemp("simulated")
     collars = {f"{e}/{s}": (e, s) for e in (0, 500, 1000) for s in (0, 600)}
     logs_through_layers(collars)[::3].to_file(folder / "holes.gpkg")
-    outputs = ("OUTPUT", "OUTPUT_PROBABILITY", "OUTPUT_REALISATIONS")
+    outputs = ("OUTPUT", "OUTPUT_PROBABILITY", "OUTPUT_REALISATIONS", "OUTPUT_ZONE")
     return run(
         "simulate",
         INPUT=str(folder / "holes.gpkg"),
@@ -100,6 +100,13 @@ def test_the_slider_moves_a_runs_layers_together_and_keeps_their_legends(toolbar
     QgsProject.instance().removeAllMapLayers()
     QCoreApplication.processEvents()
     assert not toolbar.isVisible()
+
+
+def test_the_zones_outline_stays_on_the_level_of_its_classes(toolbar, made):
+    zone, classes = load(made["OUTPUT_ZONE"]), load(made["OUTPUT"])
+    toolbar.slider.setValue(4)
+    assert zone.renderer().type() == "contour"
+    assert zone.renderer().usesBands() == classes.renderer().usesBands() == [5]
 
 
 def test_the_active_layer_changes_its_realisation(toolbar, canvas, made):

@@ -69,6 +69,14 @@ def test_a_run_loads_as_one_group_under_its_samples_and_over_what_would_hide_it(
     assert rest == [{"samples (multiquadric)": first}, "elevation"]
 
 
+def test_what_is_made_from_a_raster_lies_under_the_samples_too(samples):
+    made = run_as_desktop("multiquadric", INPUT=samples, **MAP)
+    run_as_desktop("uncertainty", INPUT=made["OUTPUT_PROBABILITY"])
+    top, second, third = tree()
+    assert top == "samples"
+    assert [*second, *third] == ["Rock probabilities (uncertainty)", "samples (multiquadric)"]
+
+
 def test_the_legend_of_classes_has_nothing_but_classes(samples):
     classes = run_as_desktop("nearest", INPUT=samples, **MAP)["OUTPUT"]
     root = QgsProject.instance().layerTreeRoot()
