@@ -20,6 +20,8 @@ from .export.vtk import write_legacy, write_vti
 from .job import Job
 from .models.voxels import Voxels
 from .space.gis import MapFile
+from .space.outline import corners
+from .space.projection import is_distorted
 
 OUTPUT = "OUTPUT"
 
@@ -75,6 +77,15 @@ def _explain_axes(blocks: Blocks, keeps_own_axes: bool) -> None:
     model, feedback, crs = blocks.model, blocks.feedback, blocks.model.grid.crs
     if model.grid.depth == 1:
         feedback.warn("The model has one level, whose thickness is unknown. It is written as 1.")
+    if (
+        crs
+        and not crs.geographic
+        and is_distorted(model.classes.gis, corners(model.grid.extent), crs)
+    ):
+        feedback.warn(
+            f"Lengths in {crs.name} are not those on the ground here, so the exported cells' sizes "
+            "and volumes are untrue. Make the model again with a local `TARGET_CRS`, such as UTM."
+        )
     if keeps_own_axes:
         return
     if blocks.vertical.in_depths:

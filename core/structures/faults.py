@@ -59,7 +59,11 @@ class Faults:
         names = classes.astype(str).tolist()
         known = {name: code for code, name in enumerate(names)}
         known |= {label: code for code, label in enumerate(classes.tolist())}
-        codes = [known.get(label, known.get(str(label))) for label in self.exempt]
+        folded = {name.casefold(): code for code, name in enumerate(names)}
+        codes = [
+            known.get(label, known.get(str(label), folded.get(str(label).casefold())))
+            for label in self.exempt
+        ]
         if unknown := [str(label) for label, code in zip(self.exempt, codes) if code is None]:
             raise CatfieldError(
                 f"No sample has the class {listed(unknown)}, which is to be exempt from the "

@@ -9,7 +9,6 @@ import numpy as np
 
 from ...core.base.summary import counted, listed
 from ..tables import holes
-from ..tables.body import Body
 from ..tables.names import coordinate_pairs, matching
 from ..tables.options import words
 from ..tables.units import unit_in_name
@@ -61,13 +60,7 @@ def unfold(table: Table, options: BoreholeOptions) -> tuple[Table, Layout] | Non
     rows, units = (own.tolist() for own in np.nonzero(present.T))
     require_few_rows(len(rows), table.title)
     kept = [at for at in range(len(body.names)) if at not in columns]
-    long = Body(
-        [body.names[at] for at in kept],
-        [body.header[at] for at in kept],
-        [[body.columns[at][row] for row in rows] for at in kept],
-        body.numbers[rows],
-        body.separator,
-    )
+    long = body.part(rows, kept)
     labels, first = list(formations), table.names[columns[0]]
     long.add("formation", [labels[unit] for unit in units])
     suffix = "_height" if names.says_height(first) else "_depth" if names.says_depth(first) else ""

@@ -43,6 +43,13 @@ def read_confidence(records: Records, rows: Integers, feedback: Feedback) -> Flo
             stated[label] = float(number) / 100
         else:
             numbers[label] = float(number)
+    large = [row for row, label in enumerate(labels) if numbers.get(label, 0) > 1]
+    small = [numbers[label] for label in labels if numbers.get(label, np.inf) <= 1]
+    if len(small) > len(large) > 0 and any(map(_is_no_rating, numbers.values())):
+        raise CatfieldError(
+            f"Feature {records.ids[rows[large[0]]]} has “{labels[large[0]]}” in "
+            "`CONFIDENCE_FIELD`, where most have a number from 0 to 1. Put all on one scale."
+        )
     full = _full_confidence(max(numbers.values(), default=1.0), feedback)
     stated |= {label: number / full for label, number in numbers.items()}
     confidence = np.array([stated[label] for label in labels])
@@ -53,6 +60,10 @@ def read_confidence(records: Records, rows: Integers, feedback: Feedback) -> Flo
     if void:
         feedback.warn(f"With a confidence of 0, {counted(void, 'sample')} will hardly count.")
     return confidence
+
+
+def _is_no_rating(number: float) -> bool:
+    return 0 < number < 1 or number > _HIGHEST_RATING
 
 
 def _full_confidence(greatest: float, feedback: Feedback) -> float:

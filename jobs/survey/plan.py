@@ -127,6 +127,8 @@ def plan_map(
         return aligned(template, extent, levels)
 
     grid = covering(levels)
+    if grid.rows * grid.columns == 1 and np.ptp(samples.coords[:, :2], axis=0).any():
+        feedback.warn("One cell covers the whole map. Lower `CELL_SIZE`, in the rasters' unit.")
     domain = Domain(grid, gis, survey.crs, outlines, reach, survey.covariates, step)
     domain = replace(domain, cover=Cover.of(records, survey, grid, gis, feedback))
 
@@ -138,7 +140,7 @@ def plan_map(
         domain = replace(domain, grid=covering(levels), level_step=step)
         if options.level_bottom is None:
             warn_of_few_deep_holes(samples, levels, feedback)
-    _check_grid(domain.grid, samples.coords, feedback)
+    _check_levels(domain.grid, samples.coords, feedback)
     return Plan(survey, domain) if terrain is None else _grounded(survey, domain, terrain, feedback)
 
 
@@ -174,7 +176,8 @@ def _area(
         _require_near("The mask", extent, sampled, feedback)
     if options.extent is not None:
         extent = _placed_extent(options.extent, sampled, survey.layer_crs, gis)
-        _require_near("The extent", extent, sampled, feedback)
+        name = "The extent" if options.grid_like is None else "The extent on `GRID_LIKE`"
+        _require_near(name, extent, sampled, feedback)
     if options.convex_hull:
         outlines.append(Outline.hull(places))
     return extent, tuple(outlines)
@@ -256,9 +259,7 @@ def _span(extent: Extent) -> str:
     return f"x {extent.left:.8g} to {extent.right:.8g}, y {extent.bottom:.8g} to {extent.top:.8g}"
 
 
-def _check_grid(grid: Grid, coords: Floats, feedback: Feedback) -> None:
-    if grid.rows * grid.columns == 1 and np.ptp(coords[:, :2], axis=0).any():
-        feedback.warn("One cell covers the whole map. Lower `CELL_SIZE`, in the rasters' unit.")
+def _check_levels(grid: Grid, coords: Floats, feedback: Feedback) -> None:
     if not levels_meet_samples(grid, coords):
         feedback.warn(
             f"The levels miss the samples' Z, which runs from {coords[:, 2].min():g} to "

@@ -119,7 +119,7 @@ def _surface_ground(
     if gaps.all():
         raise CatfieldError(
             f"The surface {file.name} has no height anywhere on the model. Check its CRS and "
-            "extent, or leave `SURFACE` out."
+            "extent, and `CELL_SIZE`, or leave `SURFACE` out."
         )
     known = [np.empty((0, 3))]
     if collars is not None:

@@ -45,6 +45,16 @@ class Body:
         self.columns.append(cells)
         return len(self.columns) - 1
 
+    def part(self, rows: list[int], columns: list[int]) -> Body:
+        """Return a new table of these columns and rows. A row may repeat."""
+        return Body(
+            [self.names[at] for at in columns],
+            [self.header[at] for at in columns],
+            [[self.columns[at][row] for row in rows] for at in columns],
+            self.numbers[rows],
+            self.separator,
+        )
+
     def has_digits(self, column: int, feedback: Feedback) -> Flags:
         """Flag the rows ``(n,)`` whose cell in a column could be a number."""
         cells, flags = self.columns[column], np.ones(len(self.numbers), bool)

@@ -26,6 +26,7 @@ CLASS_COLUMNS = {"class": str, "code": int, "area": float, "mean_prob": float, "
 ZONE_COLUMNS: dict[str, type] = {"area": float, "mean_prob": float}
 
 _UNCERTAIN = 1
+_FOREIGN = 0.5  # of the top probability: the classes of a map's own run have far more
 
 
 @dataclass(frozen=True)
@@ -89,9 +90,16 @@ class Level:
                 "neighbour to merge with."
             )
         means, legend = _Means(patches, 2), self.classes.legend
+        excess = 0.0  # of the cells' own probabilities over what a foreign map's would be
         for window, bands in self._probabilities(feedback.part(0.7, 1.0)):
-            own = patches.own(bands[self.bands], window.row, window.column)
-            means.add(window, own, self.rule.contains(bands.max(axis=0)))
+            own, top = patches.own(bands[self.bands], window.row, window.column), bands.max(axis=0)
+            means.add(window, own, self.rule.contains(top))
+            excess += float(np.nansum(own - _FOREIGN * top))
+        if excess < 0:
+            feedback.warn(
+                "The probabilities speak against the polygons' classes on much of the map. Check "
+                "that `INPUT` and `PROBABILITY` are of one run and level, and `MINIMUM_AREA`."
+            )
         values = zip(patches.classes.tolist(), patches.area.tolist(), *means.result().tolist())
         rows = [(legend.labels[k], legend.codes[k], *numbers) for k, *numbers in values]
         return Sheet(patches, dict(enumerate(rows)))

@@ -252,6 +252,13 @@ def test_a_model_that_catfield_has_just_made(tmp_path):
         export_model(tmp_path / "m.tif", output=tmp_path / "m.csv")
 
 
+@pytest.mark.parametrize("crs", [3857, 32632])
+def test_untrue_lengths_are_warned_of(tmp_path, crs):
+    model = speckled(tmp_path, crs=crs)
+    result = export_model(model.classes_path, output=tmp_path / "model.dis")
+    assert any("not those on the ground" in each for each in result.warnings) == (crs == 3857)
+
+
 def test_what_cannot_be_exported(tmp_path):
     model, other = speckled(tmp_path / "a"), speckled(tmp_path / "b", levels=(3, 2, 1))
     with pytest.raises(CatfieldError, match=r"End it in one of \.vti"):

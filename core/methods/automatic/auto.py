@@ -19,7 +19,7 @@ from ..layers.erosion import Structure, fit_stack
 from ..layers.logs import Logs
 from ..layers.stack import MOST_UNITS, Stack
 from .blend import Blend
-from .confidence import fit_power, weighed
+from .confidence import fit_power, surer_part, weighed
 from .covariates.blend import CovariateBlend
 from .covariates.selection import Selection, warn_if_too_sparse
 from .form_lines import FormLines
@@ -104,9 +104,7 @@ class Auto(Estimator):
         require_count("The seed", self.seed, 0)
         rng = np.random.default_rng(self.seed)
         self._structure = Structure()
-        surer = samples
-        if (weights := weighed(samples, 1.0).confidence) is not None:
-            surer = samples.take(rng.random(len(samples)) < weights**2)
+        surer = surer_part(samples, rng)
         self.kernel_ = fit_kernel(Ground(samples).under(surer), rng, feedback.part(0, 0.4))
         self._refit(samples, feedback.part(0.4, 0.95))
         if samples.dimensions == 2 and len(samples) <= MOST_SAMPLES:

@@ -20,6 +20,7 @@ _NEIGHBOURS, _MOST_SAMPLES = 8, 5_000
 _LOG_POWERS = np.linspace(-3.0, 3.0, 25)  # their prior is standard normal
 _AGREEMENTS = np.linspace(0.05, 0.95, 19)  # the chance that a sure sample follows its neighbours
 _LEAST_WEIGHT = 0.01
+_ENOUGH_FOR_A_KERNEL = 100  # samples
 
 
 def weighed(samples: Samples, power: float) -> Samples:
@@ -28,6 +29,15 @@ def weighed(samples: Samples, power: float) -> Samples:
         return samples
     weights = (samples.confidence / samples.confidence.max()) ** power
     return replace(samples, confidence=np.maximum(weights, _LEAST_WEIGHT))
+
+
+def surer_part(samples: Samples, rng: np.random.Generator) -> Samples:
+    """Return a random part in which the surer samples prevail, and that still shows the range."""
+    if (weights := weighed(samples, 1.0).confidence) is None:
+        return samples
+    draws = rng.random(len(samples)) / weights**2
+    fewest = max(1, min(_ENOUGH_FOR_A_KERNEL, 2 * len(samples) // 3))
+    return samples.take((draws < 1) | (draws <= np.sort(draws)[fewest - 1]))
 
 
 def fit_power(samples: Samples, places: Floats) -> float:

@@ -6,7 +6,6 @@ import re
 from dataclasses import replace
 
 from ....core.base.summary import listed
-from ...tables.body import Body
 from ...tables.names import matching
 from .. import names
 from ..options import require_few_rows
@@ -46,13 +45,7 @@ def unfold_layers(table: Table) -> Table:
     ]
     require_few_rows(len(filled), table.title)
     rows = [row for row, _ in filled]
-    long = Body(
-        [body.names[at] for at in kept],
-        [body.header[at] for at in kept],
-        [[body.columns[at][row] for row in rows] for at in kept],
-        body.numbers[rows],
-        body.separator,
-    )
+    long = body.part(rows, kept)
     units = dict(table.units)
     for stem, own in zip(stems, cells):
         made = long.names[long.add(stem, [own[layer][row] for row, layer in filled])]

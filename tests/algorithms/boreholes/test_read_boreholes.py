@@ -6,7 +6,6 @@ from borehole_logs import COLLARS, GEOL, LOCA, LOGS, MIDDLES, Read, ags_4, write
 from in_qgis import Log, layer_of, run
 from qgis.core import (
     QgsApplication,
-    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingModelAlgorithm,
@@ -23,13 +22,6 @@ from spreadsheets import write_xlsx, xlsx_rows
 from surveys import ROOT
 
 FAILING = ROOT / "tests" / "data" / "failing"
-
-
-@pytest.fixture
-def context():
-    context = QgsProcessingContext()
-    context.setProject(QgsProject.instance())
-    return context
 
 
 @pytest.fixture

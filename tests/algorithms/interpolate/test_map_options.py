@@ -72,6 +72,9 @@ def test_an_extent_picks_whole_cells_of_that_grid(tmp_path):
         assert tuple(raster.bounds) == (500_018.25, 5_200_049.5, 500_250.75, 5_200_093.5)
     with pytest.raises(QgsProcessingException, match="sets the map's cells"):
         run("nearest", CELL_SIZE=5, **given)
+    given["GRID_LIKE"] = template(tmp_path / "far.tif", Affine.translation(9e4, 0) * UTM)
+    with pytest.raises(QgsProcessingException, match=r"GRID_LIKE.*misses the samples"):
+        run("nearest", **given)
     given["GRID_LIKE"] = template(tmp_path / "turned.tif", UTM * Affine.rotation(10))
     with pytest.raises(QgsProcessingException, match="rotated"):
         run("nearest", **given)

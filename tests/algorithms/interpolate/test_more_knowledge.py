@@ -82,6 +82,10 @@ def test_a_confidence_that_cannot_be_read_or_used_is_refused(tmp_path):
         by_python(tmp_path, frame, confidence_field="sure")
     with pytest.raises(CatfieldError, match="takes every sample as sure"):
         by_python(tmp_path, frame, confidence_field="sure", method=NearestNeighbour())
+    for usual, stray in ((1, 50), (0.5, 5)):
+        frame["sure"] = [usual] * 149 + [stray]
+        with pytest.raises(CatfieldError, match=f"Feature 149 has “{stray}”.*one scale"):
+            by_python(tmp_path, frame, confidence_field="sure")
 
 
 def test_an_older_map_in_another_crs_is_a_covariate(tmp_path):

@@ -1,10 +1,12 @@
 """``catfield:polygons``, judged by GEOS through shapely and by pyproj."""
 
+import shutil
 from collections import Counter
 
 import geopandas
 import numpy as np
 import pytest
+import rasterio
 import rasterio.features
 from geotiffs import read_raster, write_raster
 from in_qgis import Log, point_layer, run
@@ -127,6 +129,16 @@ def test_an_island_under_the_minimum_is_kept_with_a_warning(tmp_path, traced):
     path = write_raster(tmp_path / "c.tif", cells, 0, 9, 1, None, nodata=0)
     assert sorted(traced(path, MINIMUM_AREA=2, log=log)["area"]) == [1, 3]
     assert "Kept 1 polygon under the minimum area" in log.warnings[0]
+
+
+@pytest.mark.parametrize("turn", [0, 1])
+def test_probabilities_of_another_map_are_warned_of(made, tmp_path, traced, turn):
+    raster, log = read_raster(made["OUTPUT_PROBABILITY"]), Log()
+    path = shutil.copy(made["OUTPUT_PROBABILITY"], tmp_path / "other.tif")
+    with rasterio.open(path, "r+") as other:
+        other.write(np.roll(raster.bands, turn, axis=0))
+    traced(made["OUTPUT"], PROBABILITY=str(path), log=log)
+    assert any("speak against" in each for each in log.warnings) == bool(turn)
 
 
 def test_refusals_write_nothing(made, tmp_path, traced, monkeypatch):

@@ -85,6 +85,12 @@ def test_cover_lies_across_a_fault_that_cuts_the_rest(method):
     assert model.score(BESIDE, covered(BESIDE)) > 0.8
 
 
+def test_an_exempt_class_is_found_in_another_case_unless_it_has_its_own():
+    faults = Faults(FAULT, exempt=["till", "Sand"])
+    found = faults.exempt_among(np.array(["Sand", "Till", "sand"]))
+    assert found.tolist() == [True, True, False]
+
+
 def test_validation_uses_the_faults_and_the_cover():
     given = IndicatorKriging(), COORDS, covered(COORDS)
     plain = cross_validate(*given, scheme="k-fold", folds=3)

@@ -4,19 +4,10 @@ import numpy as np
 import pytest
 from in_qgis import Log
 from qgis.core import (
-    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
-    QgsProject,
 )
 from writer import LABELS, Writer
-
-
-@pytest.fixture
-def context():
-    context = QgsProcessingContext()
-    context.setProject(QgsProject.instance())
-    return context
 
 
 @pytest.fixture

@@ -43,6 +43,12 @@ def test_the_power_tells_needless_doubt_from_deserved():
     assert power(SURVEY.labels) < 0.6 < 2 < power(SPOILT)
 
 
+def test_one_sure_sample_among_very_doubtful_ones_leaves_the_range_as_it_was():
+    marks = np.where(np.arange(len(WRONG)) == 0, 1, 0.02)
+    plain, marked = (Auto().fit(SURVEY.coords, SURVEY.labels, confidence=c) for c in (None, marks))
+    assert marked.kernel_.scale == pytest.approx(plain.kernel_.scale, rel=0.5)
+
+
 def test_a_doubtful_log_is_overruled_by_its_neighbours():
     coords, labels, _, _ = layer_cake()
     hole = (coords[:, :2] == coords[0, :2]).all(axis=1)
