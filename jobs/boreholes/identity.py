@@ -161,7 +161,8 @@ def match(own: Sequence[str], collars: Sequence[str], feedback: Feedback) -> Int
     if unknown:
         plain = list(map(plain_name, collars))
         counts, places = Counter(plain), dict(zip(plain, range(len(plain))))
-        near = {name: places[key] for name in unknown if counts[key := plain_name(name)] == 1}
+        keys = {name: plain_name(name) for name in unknown}
+        near = {name: places[key] for name, key in keys.items() if counts[key] == 1}
         if near:
             pairs = [f"“{name}” as “{collars[at]}”" for name, at in near.items()]
             feedback.warn(

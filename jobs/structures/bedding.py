@@ -57,8 +57,10 @@ def read_bedding(
         rows, places = np.array([row for row, _ in points]), np.vstack([at for _, at in points])
         measured = np.isin(np.arange(len(layer.ids)), rows)
         strikes, dips = (column[rows] for column in _angles(layer, options, measured, feedback))
-        table = np.column_stack([places, (strikes + _north(places, gis, crs)) % 360, dips])
-        found.append(table[np.isfinite(table[:, 2])])
+        table = np.column_stack([places, strikes + _north(places, gis, crs), dips])
+        table = table[np.isfinite(table[:, 2])]
+        table[:, 2] %= 360
+        found.append(table)
     return np.vstack(found)
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from scipy.integrate import cumulative_trapezoid
 from scipy.spatial import geometric_slerp
 from scipy.spatial.transform import Rotation
 
@@ -38,7 +37,8 @@ def test_any_survey_gives_the_integral_of_its_turning_direction(seed):
     for upper in range(5):
         along = depths[upper] + shares * (depths[upper + 1] - depths[upper])
         turning = geometric_slerp(tangents[upper], tangents[upper + 1], shares)
-        moves = cumulative_trapezoid(turning, along, axis=0, initial=0)
+        steps = np.diff(along)[:, None] * (turning[1:] + turning[:-1]) / 2
+        moves = np.vstack([np.zeros(3), steps.cumsum(axis=0)])
         np.testing.assert_allclose(offsets(along) - offsets(along[:1]), moves, atol=1e-4)
 
 

@@ -24,7 +24,7 @@ _PRINTED = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*[1-9])?(?:e[-+][0-9]{
 def xls_sheets(path: Path, read_xls: XlsReader | None) -> list[Listed]:
     """List the workbook's sheets."""
     sheets = read_xls(path) if read_xls else None
-    if not sheets:
+    if not (sheets and any(sheets.values())):  # without its XLS driver, GDAL may find no rows
         raise CatfieldError(
             f"{path.name} is an old .xls workbook that the libraries here cannot open, or has a "
             "password. Save it as .xlsx or CSV, without a password."

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.interpolate import RBFInterpolator
+from scipy import interpolate
 
 from catfield.core import Feedback
 from catfield.core.analysis.heights import HeightSurface
@@ -49,5 +49,6 @@ def test_the_ground_passes_through_the_collars_and_is_close_to_scipys(count):
     heights = 20 * np.sin(places[:, 0] / 300) + places[:, 1] / 50
     surface = HeightSurface(np.vstack([places, places[:1]]) + 5e6, np.r_[heights, -99.0])
     np.testing.assert_allclose(surface(places + 5e6), heights, atol=1e-6)
-    expected = RBFInterpolator(places, heights, kernel="linear", degree=0)(points)
+    pytest.importorskip("scipy", minversion="1.7")
+    expected = interpolate.RBFInterpolator(places, heights, kernel="linear", degree=0)(points)
     np.testing.assert_allclose(surface(points + 5e6), expected, atol=1e-6 if count < 99 else 0.1)
