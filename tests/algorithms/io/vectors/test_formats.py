@@ -15,6 +15,9 @@ from qgis.core import (
 )
 from writer import LABELS, contents, rocks, table
 
+# Once other tests have imported pyogrio, it turns the remarks of GDAL's drivers into these.
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
+
 UNFIT = {"000", "dgn", "dxf", "gpkg.zip", "ili", "itf", "txt", "xml", "xtf"}
 NO_TABLES = {"fgb", "gpx", "gxt", "kml"}
 WORDS = ["Sand", "Grès", "a & <b>"]
