@@ -17,10 +17,9 @@ from ..base.arrays import Flags, Floats, Integers
 _BITS = 30
 SIDE = 2**_BITS
 _CORNERS = np.array([[0, 1, 0, 1], [0, 0, 1, 1]])  # x and y, in Z-order
-_BYTE = np.arange(2**16)
-_SPREAD = np.sum(
-    [(_BYTE >> bit & 1) << 2 * bit for bit in range(16)], axis=0
-)  # with 0 between the bits
+_SIXTEEN_BITS = np.arange(2**16, dtype=np.int64)  # on Windows, numpy 1 would take 32 bits
+_SPREAD = np.sum([(_SIXTEEN_BITS >> bit & 1) << 2 * bit for bit in range(16)], axis=0)
+"""Each number of 16 bits, with a 0 put between them."""
 
 Function = Callable[[Floats], Floats]
 """Gives values ``(m, v)`` at places ``(2, m)``."""
