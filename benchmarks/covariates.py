@@ -22,8 +22,8 @@ from catfield.benchmarks.accuracy import Points, print_table, read_cases, read_p
 from catfield.benchmarks.draw_cases import DESIGNS, TEST_CELLS, choose_cells, read_map
 from catfield.core import Auto, Feedback
 from catfield.core.base.arrays import Array, Floats
-from catfield.jobs.covariates.bands import CovariateBand, read_bands
-from catfield.jobs.covariates.relief import relief_of
+from catfield.jobs.reading.covariates.bands import CovariateBand, read_bands
+from catfield.jobs.reading.covariates.relief import relief_of
 from catfield.jobs.space.gis import MapFile
 from catfield.standalone.gis import StandaloneGis
 

@@ -146,7 +146,7 @@ def _qgis(job: Job, folder: Path) -> Callable[[], object]:
     application.initQgis()
     application.processingRegistry().addProvider(provider)
     if not job.checkout:  # neither door's imports are timed, and this one defers them
-        for module in ("algorithms.frame.run", "jobs.interpolate", "report.map_report"):
+        for module in ("algorithms.frame.run", "jobs.mapping.interpolate", "report.map_report"):
             importlib.import_module(f"catfield.{module}")
     parameters = {key.upper(): value for key, value in (job.keywords(folder) | job.options).items()}
     parameters["EXTENT"] = f"{CORNER[0]},{CORNER[0] + SIDE},{CORNER[1]},{CORNER[1] + SIDE}"

@@ -30,10 +30,10 @@ from catfield.core.estimator import Estimator
 from catfield.core.methods import METHODS
 from catfield.core.validation.cross import validate
 from catfield.core.validation.trial import plan_trial
-from catfield.jobs.outcrops.shape import Shape
-from catfield.jobs.outcrops.spreading import spread
-from catfield.jobs.survey.cleaning import clean_survey
-from catfield.jobs.survey.inputs import MapOptions, Records
+from catfield.jobs.reading.cleaning import clean_survey
+from catfield.jobs.reading.inputs import MapOptions, Records
+from catfield.jobs.reading.outcrops.shape import Shape
+from catfield.jobs.reading.outcrops.spreading import spread
 from catfield.standalone.gis import StandaloneGis
 
 DESIGNS = {  # polygons, points, and how many cells the polygons keep from a contact

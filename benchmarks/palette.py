@@ -18,8 +18,8 @@ from scipy.spatial import cKDTree
 
 from ..core.base.arrays import Floats
 from ..core.samples import Samples
-from ..jobs.rasters.legend import Legend
-from ..jobs.rasters.palette import channels, distinct_colours
+from ..jobs.storage.rasters.legend import Legend
+from ..jobs.storage.rasters.palette import channels, distinct_colours
 
 EYES = {
     "normal": np.eye(3),

@@ -1,6 +1,13 @@
 """From rows and files to files: every decision that the two doors share.
 
-A door reads its layers into plain inputs, opens a ``Job``, and calls one function here. Each job
-has a file, which reads from top to bottom as its steps. ``interpolate.py`` is the place to start.
-The folders hold what the jobs are made of. Nothing here imports QGIS, GDAL or rasterio.
+A door reads its layers into plain inputs, opens a ``Job``, and calls one function here. Each folder
+imports only those below it, and ``mapping/interpolate.py`` is the place to start reading.
+
+    using/     the jobs on a finished map or model
+    mapping/   from samples to a map or a model
+    reading/   from a user's files and layers to samples and logs
+    storage/   rasters and files on disk
+    space/     projections, grids and outlines
+
+Nothing here imports QGIS, GDAL or rasterio.
 """

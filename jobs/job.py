@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 from ..core.base.engine import Workers
 from ..core.base.feedback import Feedback, Recorder
-from .rasters.staging import Staging
 from .space.gis import Gis
+from .storage.staging import Staging
 
 
 @dataclass(frozen=True)

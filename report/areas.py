@@ -8,9 +8,9 @@ import numpy as np
 
 from ..core.base.arrays import Floats
 from ..core.base.summary import Table
-from ..jobs.interpolate import MapResult
+from ..jobs.mapping.interpolate import MapResult
+from ..jobs.mapping.shares import VolumeScale
 from ..jobs.reporting import percent
-from ..jobs.survey.shares import VolumeScale
 
 _AREA_UNITS = (("km²", 1e6), ("ha", 1e4), ("m²", 1.0))
 _NOTE = (

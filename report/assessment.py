@@ -9,10 +9,10 @@ import numpy as np
 
 from ..core.base.feedback import Feedback
 from ..core.base.summary import counted
-from ..jobs.assess import AssessResult
-from ..jobs.rasters.opening import ClassMap, ProbabilityMap
-from ..jobs.rasters.tiles import preview_stride
-from ..jobs.reference.assessor import Assessment
+from ..jobs.storage.rasters.opening import ClassMap, ProbabilityMap
+from ..jobs.storage.rasters.tiles import preview_stride
+from ..jobs.using.assess.assess import AssessResult
+from ..jobs.using.assess.assessor import Assessment
 from .figures import ORANGE
 from .map_frame import coloured, map_axes, map_size, show
 from .page import Page, signature

@@ -11,7 +11,7 @@ import numpy as np
 from ..core.base.feedback import Feedback
 from ..core.base.summary import Table, counted, listed
 from ..core.validation.comparison import Standing
-from ..jobs.compare import Ranking
+from ..jobs.mapping.compare import Ranking
 from ..jobs.reporting import between, percent
 from . import cautions
 from .figures import BLUE, FAINT, MUTED, plain

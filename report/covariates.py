@@ -11,8 +11,8 @@ from ..core import Feedback
 from ..core.base.summary import Table, counted, listed
 from ..core.validation.cross import Validation
 from ..core.validation.gains import Gain, gain_over, on_position_alone
-from ..jobs.covariates.coverage import Coverage, find_coverage
-from ..jobs.interpolate import MapResult
+from ..jobs.mapping.coverage import Coverage, find_coverage
+from ..jobs.mapping.interpolate import MapResult
 from ..jobs.reporting import percent
 from .figures import INK
 from .map_frame import coloured, map_axes, map_size, show

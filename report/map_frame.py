@@ -9,8 +9,8 @@ import numpy as np
 
 from ..core.analysis.products import ZoneRule
 from ..core.base.arrays import Array
-from ..jobs.rasters.palette import INK, channels
 from ..jobs.space.grid import Grid
+from ..jobs.storage.rasters.palette import INK, channels
 from .figures import DOTS_PER_INCH
 
 _WIDEST, _TALLEST = 7.6, 6.0  # inches, inside the frame

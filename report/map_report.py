@@ -14,9 +14,9 @@ from ..core.validation.folds import units
 from ..core.validation.reach import find_reach
 from ..core.validation.scores import margin
 from ..core.validation.trial import plan_trial
-from ..jobs.interpolate import MapResult
+from ..jobs.mapping.interpolate import MapResult
+from ..jobs.mapping.plan import levels_meet_samples
 from ..jobs.reporting import between, percent
-from ..jobs.survey.plan import levels_meet_samples
 from . import cautions, outcrops
 from .areas import area_table
 from .covariates import CovariateAccount

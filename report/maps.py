@@ -8,9 +8,9 @@ import numpy as np
 
 from ..core.base.arrays import Array, Floats
 from ..core.validation.trial import starts_vertical
-from ..jobs.interpolate import MapResult
-from ..jobs.reference.pairing import placed_on
+from ..jobs.mapping.interpolate import MapResult
 from ..jobs.reporting import percent
+from ..jobs.using.assess.pairing import placed_on
 from .figures import INK
 from .map_frame import coloured, hatch, map_axes, map_size, show, sureness_ramp
 from .page import Page

@@ -12,13 +12,13 @@ import numpy as np
 from ..core.base.arrays import Floats
 from ..core.base.summary import counted
 from ..core.validation.folds import units
-from ..jobs.interpolate import MapResult
-from ..jobs.rasters.miniature import Miniature
-from ..jobs.reference.pairing import placed_on
+from ..jobs.mapping.interpolate import MapResult
 from ..jobs.reporting import percent
-from ..jobs.sections.cutting import Section
-from ..jobs.sections.overview import overview_sections
-from ..jobs.sections.plane import Plane
+from ..jobs.storage.rasters.miniature import Miniature
+from ..jobs.using.assess.pairing import placed_on
+from ..jobs.using.sections.cutting import Section
+from ..jobs.using.sections.overview import overview_sections
+from ..jobs.using.sections.plane import Plane
 from .figures import INK, render
 from .map_frame import coloured, frame_map, sureness_ramp
 from .page import Page

@@ -7,8 +7,8 @@ import numpy as np
 from ..core.base.summary import listed
 from ..core.samples import Samples
 from ..core.validation.folds import units
+from ..jobs.mapping.domain import Domain
 from ..jobs.reporting import percent
-from ..jobs.survey.domain import Domain
 
 _WORTH_SAYING = 0.005  # of the map
 _WHOLE = 0.999

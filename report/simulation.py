@@ -11,10 +11,10 @@ import numpy as np
 from ..core.base.feedback import Feedback
 from ..core.base.summary import counted
 from ..core.simulation.reproduction import reproduction
-from ..jobs.rasters.tiles import preview_stride
-from ..jobs.simulate import SimulationResult
+from ..jobs.mapping.simulate import SimulationResult
 from ..jobs.space.gis import Window
 from ..jobs.space.grid import Tile
+from ..jobs.storage.rasters.tiles import preview_stride
 from .figures import BLUE, INK, ORANGE
 from .map_frame import coloured
 from .page import Page, signature

@@ -14,8 +14,8 @@ from ..core.base.feedback import Feedback
 from ..core.base.summary import counted
 from ..core.continuity.pairs import Pairs
 from ..core.continuity.structure import Curves, semivariances
-from ..jobs.survey.cleaning import Survey
-from ..jobs.transiograms import Transiograms
+from ..jobs.mapping.transiograms import Transiograms
+from ..jobs.reading.cleaning import Survey
 from .figures import BLUE, FAINT, INK, legend, plain
 from .page import Page, signature
 

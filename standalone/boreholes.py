@@ -11,10 +11,10 @@ import numpy as np
 import pandas
 
 from ..core import CatfieldError, Feedback
-from ..jobs import read_boreholes as job_of
-from ..jobs.boreholes.options import BoreholeOptions, require_few_rows
-from ..jobs.boreholes.sources.files import is_table_file
-from ..jobs.boreholes.table import Layer, Source
+from ..jobs.reading.boreholes import read as job_of
+from ..jobs.reading.boreholes.options import BoreholeOptions, require_few_rows
+from ..jobs.reading.boreholes.sources.files import is_table_file
+from ..jobs.reading.boreholes.table import Layer, Source
 from .call import Call, Output, PathLike, Result, as_raster
 from .frames import plain_columns
 from .gis import as_crs

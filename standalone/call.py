@@ -17,14 +17,14 @@ from ..core.base import engine
 from ..core.base.feedback import Recorder
 from ..core.estimator import Estimator
 from ..jobs.features import Features
-from ..jobs.files.places import absolute
 from ..jobs.job import Job
-from ..jobs.rasters.opening import MapFile
-from ..jobs.rasters.staging import Staging
+from ..jobs.reading.group_table import GroupTable
+from ..jobs.reading.inputs import COVARIATE_KINDS, MapOptions, Records, gather_covariates
+from ..jobs.reading.structures.inputs import StructureOptions
 from ..jobs.space.shapes import Extent, Mask
-from ..jobs.structures.inputs import StructureOptions
-from ..jobs.survey.group_table import GroupTable
-from ..jobs.survey.inputs import COVARIATE_KINDS, MapOptions, Records, gather_covariates
+from ..jobs.storage.files.places import absolute
+from ..jobs.storage.rasters.opening import MapFile
+from ..jobs.storage.staging import Staging
 from .cluster import cluster
 from .frames import frame_of, write_features
 from .gis import StandaloneGis, as_crs

@@ -8,9 +8,9 @@ from typing import Any
 import pandas
 
 from ..core import CatfieldError, Feedback
-from ..jobs.export.conductivities import Columns, read_columns
-from ..jobs.export_model import make_export
-from ..jobs.tables.formats.files import TABLE_SUFFIXES
+from ..jobs.reading.tables.formats.files import TABLE_SUFFIXES
+from ..jobs.using.export.conductivities import Columns, read_columns
+from ..jobs.using.export.export_model import make_export
 from .call import Call, PathLike, Result, as_raster
 from .layers import as_path
 from .netcdf import write_netcdf

@@ -13,7 +13,7 @@ import pandas
 
 from ..core import CatfieldError, Feedback
 from ..jobs.features import ColumnRows, Features
-from ..jobs.files.formats import (
+from ..jobs.storage.files.formats import (
     CSV,
     FORMATS,
     GEOPACKAGE,
@@ -26,8 +26,8 @@ from ..jobs.files.formats import (
     plain_rows,
     require_all_rows,
 )
-from ..jobs.files.sqlite import copy_database, definitions
-from ..jobs.rasters.staging import Staging, writing
+from ..jobs.storage.files.sqlite import copy_database, definitions
+from ..jobs.storage.staging import Staging, writing
 
 _WITH_FIONA = not hasattr(geopandas, "list_layers")
 if _WITH_FIONA:

@@ -18,9 +18,9 @@ from rasterio.transform import Affine
 
 from ..core import CatfieldError, Feedback
 from ..core.base.arrays import Array, Floats
-from ..jobs.rasters.class_names import decoded
-from ..jobs.rasters.reading import reader, split_options
 from ..jobs.space.gis import Band, Crs, MapFile, RasterInfo, RasterReader, RasterSpec, Window
+from ..jobs.storage.rasters.class_names import decoded
+from ..jobs.storage.rasters.reading import reader, split_options
 
 # GDAL holds written blocks until its cache, by default a twentieth of all memory, is full. With a
 # small one they are compressed while the workers are still busy.

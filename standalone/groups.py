@@ -8,8 +8,8 @@ from typing import Any
 import pandas
 
 from ..core import CatfieldError, Feedback
-from ..jobs.boreholes.sources.files import is_table_file
-from ..jobs.survey.group_table import GroupTable
+from ..jobs.reading.boreholes.sources.files import is_table_file
+from ..jobs.reading.group_table import GroupTable
 from .frames import plain_columns
 from .layers import as_path
 from .vector_files import read_frame, read_xls

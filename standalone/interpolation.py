@@ -8,7 +8,7 @@ from typing import Any
 from ..core import Auto, Feedback
 from ..core.analysis.products import ZoneRule
 from ..core.estimator import Estimator
-from ..jobs.interpolate import MapResult, make_map, seeded
+from ..jobs.mapping.interpolate import MapResult, make_map, seeded
 from ..report.map_report import write_map_report
 from .call import Call, Output, PathLike
 

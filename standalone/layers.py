@@ -15,12 +15,12 @@ from shapely.ops import unary_union
 from shapely.validation import make_valid
 
 from ..core import CatfieldError, Feedback
-from ..jobs.outcrops.shape import Shape
+from ..jobs.reading.collars import HoleFields
+from ..jobs.reading.inputs import Records, no_geometry, no_such_field
+from ..jobs.reading.labels import numbers
+from ..jobs.reading.outcrops.shape import Shape
+from ..jobs.reading.tables.formats.files import TABLE_SUFFIXES
 from ..jobs.space.shapes import Mask
-from ..jobs.survey.collars import HoleFields
-from ..jobs.survey.inputs import Records, no_geometry, no_such_field
-from ..jobs.survey.labels import numbers
-from ..jobs.tables.formats.files import TABLE_SUFFIXES
 from .gis import as_crs
 from .tables import read_table
 from .vector_files import Points, domain_names, read_frame, read_single_points

@@ -10,9 +10,9 @@ from shapely.geometry.base import BaseGeometry
 
 from ..core import CatfieldError, Feedback
 from ..core.base.arrays import Floats
-from ..jobs.sections.lines import Lines, name_field, not_lines
-from ..jobs.structures.inputs import ShapeLayer
-from ..jobs.tables.formats.files import TABLE_SUFFIXES
+from ..jobs.reading.structures.inputs import ShapeLayer
+from ..jobs.reading.tables.formats.files import TABLE_SUFFIXES
+from ..jobs.using.sections.lines import Lines, name_field, not_lines
 from .gis import as_crs
 from .layers import as_path
 from .tables import read_table

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..core import Feedback
-from ..jobs.slice import SliceOptions, make_slice
-from ..jobs.thickness import ThicknessOptions, make_thickness
+from ..jobs.using.slice import SliceOptions, make_slice
+from ..jobs.using.thickness.thickness import ThicknessOptions, make_thickness
 from .call import Call, Output, PathLike, Result, as_raster
 
 

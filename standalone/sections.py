@@ -6,9 +6,9 @@ from typing import Any
 
 from ..core import Feedback
 from ..core.analysis.products import ZoneRule
-from ..jobs.section import SectionOptions, make_sections, modelled_field
-from ..jobs.sections.logs import sample_fields
-from ..jobs.tables.formats.files import TABLE_SUFFIXES
+from ..jobs.reading.tables.formats.files import TABLE_SUFFIXES
+from ..jobs.using.sections.logs import sample_fields
+from ..jobs.using.sections.section import SectionOptions, make_sections, modelled_field
 from ..report.sections.sheet import write_sheets
 from .call import Call, Output, PathLike, Result, as_raster
 from .layers import as_path, read_records

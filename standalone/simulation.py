@@ -9,7 +9,7 @@ from ..core import MCRF, Feedback
 from ..core.analysis.products import ZoneRule
 from ..core.estimator import Estimator
 from ..core.simulation.realisations import Drawing
-from ..jobs.simulate import SimulationResult, make_simulation
+from ..jobs.mapping.simulate import SimulationResult, make_simulation
 from ..report.simulation import write_simulation_report
 from .call import Call, Output, PathLike
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..core import Feedback
 from ..core.continuity.pairs import LAGS
-from ..jobs.transiograms import LagOptions, make_transiograms
+from ..jobs.mapping.transiograms import LagOptions, make_transiograms
 from ..report.transiograms import write_transiogram_report
 from .call import Call, Output, Result
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from ..core import Feedback
 from ..core.analysis.products import ZoneRule
-from ..jobs.polygons import PolygonOptions, make_polygons
-from ..jobs.suggest import make_suggestions
-from ..jobs.uncertainty import make_uncertainty
+from ..jobs.using.polygons.polygons import PolygonOptions, make_polygons
+from ..jobs.using.suggest import make_suggestions
+from ..jobs.using.uncertainty import make_uncertainty
 from .call import Call, Output, PathLike, Result, as_raster
 from .lines import read_shapes
 

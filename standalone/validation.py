@@ -10,9 +10,14 @@ from ..core.analysis.products import ZoneRule
 from ..core.base.checks import require_choice
 from ..core.estimator import Estimator
 from ..core.methods import METHODS
-from ..jobs.assess import ReferencePoints, Subject, make_assessment, require_one_reference
-from ..jobs.compare import Folding, make_ranking
-from ..jobs.interpolate import seeded
+from ..jobs.mapping.compare import Folding, make_ranking
+from ..jobs.mapping.interpolate import seeded
+from ..jobs.using.assess.assess import (
+    ReferencePoints,
+    Subject,
+    make_assessment,
+    require_one_reference,
+)
 from ..report.assessment import write_assessment
 from ..report.comparison import write_comparison
 from .call import Call, Output, PathLike, Result, as_method, as_raster

@@ -17,9 +17,9 @@ import pandas
 from ..core import CatfieldError
 from ..core.base.arrays import Floats
 from ..core.base.summary import listed
-from ..jobs.files.sources import cut_short, require_whole_shapefile
-from ..jobs.outcrops.shape import Shape
-from ..jobs.tables.formats.xls import GDAL_OPTIONS
+from ..jobs.reading.outcrops.shape import Shape
+from ..jobs.reading.tables.formats.xls import GDAL_OPTIONS
+from ..jobs.storage.files.sources import cut_short, require_whole_shapefile
 
 _WITH_FIONA = not hasattr(geopandas, "list_layers")
 if _WITH_FIONA:

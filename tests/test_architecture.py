@@ -80,6 +80,19 @@ def test_the_foundations_import_nothing_above_them(part, package):
     assert {name[1] for name in found if name[0] == part} == {package}
 
 
+JOB_FOLDERS = ["using", "mapping", "reading", "storage", "space"]
+
+
+@pytest.mark.parametrize("folder", JOB_FOLDERS)
+def test_a_folder_of_jobs_imports_only_those_after_it(folder):
+    assert {path.parent.name for path in ROOT.glob("jobs/*/__init__.py")} == set(JOB_FOLDERS)
+    found = {name for path in (ROOT / "jobs" / folder).rglob("*.py") for name in modules(path)}
+    allowed = set(JOB_FOLDERS[JOB_FOLDERS.index(folder) :])
+    if "reading" in allowed:  # these three hold jobs, and ``Job`` itself rests on the other two
+        allowed |= {"job", "features", "reporting"}
+    assert {name[1] for name in found if name[0] == "jobs"} <= allowed
+
+
 @pytest.mark.parametrize("folder", PACKAGES, ids=lambda path: str(path.relative_to(ROOT)))
 def test_a_package_is_small_says_what_it_holds_and_is_installed(folder):
     assert len(list(folder.glob("*.py"))) <= 22

@@ -9,8 +9,8 @@ import numpy as np
 import rasterio
 from geotiffs import write_raster
 
-from catfield.jobs.rasters.ground import GroundGrid
 from catfield.jobs.space.grid import Grid
+from catfield.jobs.storage.rasters.ground import GroundGrid
 
 LABELS = ("Clay", "Sand; silty", "Rock")
 CLAY, SAND, ROCK = LABELS

@@ -78,7 +78,7 @@ class ExportModelAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...jobs.export_model import make_export
+        from ...jobs.using.export.export_model import make_export
         from ..io.layers import read_columns
         from ..io.netcdf import write_netcdf
 

@@ -106,8 +106,8 @@ class ReadBoreholesAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...jobs.boreholes.options import BoreholeOptions
-        from ...jobs.read_boreholes import Sources, read_boreholes
+        from ...jobs.reading.boreholes.options import BoreholeOptions
+        from ...jobs.reading.boreholes.read import Sources, read_boreholes
         from ..io.gis import from_qgis
         from ..io.old_excel import read_xls
         from ..io.symbols import dots, strokes

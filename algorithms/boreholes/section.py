@@ -14,7 +14,7 @@ from ..frame.text import tr
 from ..io import sinks
 
 if TYPE_CHECKING:
-    from ...jobs.survey.inputs import Records
+    from ...jobs.reading.inputs import Records
     from ..frame.run import Run
 
 
@@ -152,7 +152,7 @@ class SectionAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...jobs.section import SectionOptions, make_sections
+        from ...jobs.using.sections.section import SectionOptions, make_sections
         from ...report.sections.sheet import write_sheets
         from ..frame.map_inputs import zone_rule
         from ..io.lines import read_lines
@@ -178,8 +178,8 @@ class SectionAlgorithm(Algorithm):
 
 
 def _samples(run: Run) -> Records | None:
-    from ...jobs.section import modelled_field
-    from ...jobs.sections.logs import sample_fields
+    from ...jobs.using.sections.logs import sample_fields
+    from ...jobs.using.sections.section import modelled_field
     from ..io.layers import read_records
 
     source = run["SAMPLES"]

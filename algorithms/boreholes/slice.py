@@ -67,7 +67,7 @@ class SliceAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...jobs.slice import SliceOptions, make_slice
+        from ...jobs.using.slice import SliceOptions, make_slice
 
         options = run.gather(SliceOptions)
         made = run.perform(make_slice, run["INPUT"], options, end=1.0)

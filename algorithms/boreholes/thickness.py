@@ -116,7 +116,7 @@ class ThicknessAlgorithm(Algorithm):
         return [QgsProcessingOutputNumber("VOLUME", tr("Volume of the chosen classes (m³)"))]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...jobs.thickness import ThicknessOptions, make_thickness
+        from ...jobs.using.thickness.thickness import ThicknessOptions, make_thickness
         from ..io.layers import read_mask
 
         options = replace(run.gather(ThicknessOptions), mask=read_mask(run["MASK"], run.reading))

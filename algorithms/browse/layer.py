@@ -39,10 +39,10 @@ class BandedLayer:
             return None
         # The desktop starts without numpy and scipy, and loads them only for such a layer.
         from ...core.base.errors import CatfieldError
-        from ...jobs.models.raster import PROBABILITY, REALISATIONS, bands_of_a_level
-        from ...jobs.models.vertical import Vertical
-        from ...jobs.rasters.stored import Stored
         from ...jobs.space.gis import MapFile
+        from ...jobs.storage.rasters.stored import Stored
+        from ...jobs.using.models.raster import PROBABILITY, REALISATIONS, bands_of_a_level
+        from ...jobs.using.models.vertical import Vertical
         from ..io.gis import QgisGis
 
         try:

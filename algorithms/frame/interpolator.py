@@ -92,7 +92,7 @@ class Interpolator(Algorithm):
         return method.set_params(**keywords)
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...jobs.interpolate import make_map
+        from ...jobs.mapping.interpolate import make_map
         from ...report.map_report import write_map_report
         from . import map_inputs
 

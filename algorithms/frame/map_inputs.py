@@ -6,13 +6,13 @@ from functools import partial
 from pathlib import Path
 
 from ...core.analysis.products import ZoneRule
+from ...jobs.reading.collars import HoleFields
+from ...jobs.reading.group_table import GroupTable
+from ...jobs.reading.groups import merged_as_styled
+from ...jobs.reading.inputs import MapOptions, Records, gather_covariates
+from ...jobs.reading.structures.inputs import StructureOptions
 from ...jobs.space.gis import MapFile
 from ...jobs.space.shapes import Extent
-from ...jobs.structures.inputs import StructureOptions
-from ...jobs.survey.collars import HoleFields
-from ...jobs.survey.group_table import GroupTable
-from ...jobs.survey.groups import merged_as_styled
-from ...jobs.survey.inputs import MapOptions, Records, gather_covariates
 from ..io.gis import from_qgis
 from ..io.layers import read_columns, read_mask, read_records
 from ..io.lines import read_shapes

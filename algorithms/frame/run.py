@@ -24,10 +24,10 @@ from ...core import Cancelled, Feedback
 from ...core.base.engine import threads
 from ...core.base.feedback import Recorder
 from ...jobs.job import Job
-from ...jobs.rasters.hatch import hatch_path, write_hatch
-from ...jobs.rasters.layout import ZONE
-from ...jobs.rasters.staging import Staging
 from ...jobs.space.gis import MapFile
+from ...jobs.storage.rasters.hatch import hatch_path, write_hatch
+from ...jobs.storage.rasters.layout import ZONE
+from ...jobs.storage.staging import Staging
 from ..io.gis import QgisGis
 from ..io.inputs import Inputs
 from ..io.layers import LayerNotes
@@ -173,7 +173,8 @@ class Run:
         path = hatch_path(zone)
         if not (loads or self._was_hatched):
             return None
-        if not on_own_thread(partial(write_hatch, self._job), self.feedback.part(1.0, 1.0)):
+        write = partial(write_hatch, self.gis, self.staging)
+        if not on_own_thread(write, self.feedback.part(1.0, 1.0)):
             return None
         return path, tr("Uncertain ({})").format(zone_rule(self).limit)
 

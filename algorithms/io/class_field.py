@@ -6,8 +6,8 @@ import numpy as np
 from qgis.core import QgsCategorizedSymbolRenderer, QgsFeatureRequest, QgsVectorLayer
 from qgis.PyQt.QtCore import QVariant
 
-from ...jobs.boreholes.classes import class_columns
-from ...jobs.tables.columns import Column
+from ...jobs.reading.boreholes.classes import class_columns
+from ...jobs.reading.tables.columns import Column
 
 _ROWS_READ = 2000  # while the dialog waits
 _NOT_CLASSES = ("hole", "fid")

@@ -16,9 +16,9 @@ from osgeo import gdal, gdal_array
 
 from ...core import CatfieldError, Feedback
 from ...core.base.arrays import Array, Floats
-from ...jobs.rasters.class_names import decoded
-from ...jobs.rasters.reading import reader, split_options
 from ...jobs.space.gis import Band, Crs, MapFile, RasterInfo, RasterReader, RasterSpec, Window
+from ...jobs.storage.rasters.class_names import decoded
+from ...jobs.storage.rasters.reading import reader, split_options
 
 _CACHE_FOR_OVERVIEWS = 128 * 2**20
 _cache_lock = threading.Lock()

@@ -17,8 +17,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl
 
-from ...jobs.files.sources import Source
-from ...jobs.files.sqlite import mentions
+from ...jobs.storage.files.sources import Source
+from ...jobs.storage.files.sqlite import mentions
 from ..frame.parameters import source_layer
 
 

@@ -26,10 +26,10 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
 
 from ...core import Feedback
 from ...core.base.summary import listed
-from ...jobs.outcrops.shape import Shape
+from ...jobs.reading.inputs import Records, no_geometry, no_such_field, not_points
+from ...jobs.reading.labels import numbers
+from ...jobs.reading.outcrops.shape import Shape
 from ...jobs.space.shapes import Mask
-from ...jobs.survey.inputs import Records, no_geometry, no_such_field, not_points
-from ...jobs.survey.labels import numbers
 from .gis import from_qgis
 from .reading import all_features
 

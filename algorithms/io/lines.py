@@ -7,8 +7,8 @@ from qgis.core import QgsFeature, QgsGeometry, QgsProcessingFeatureSource, QgsWk
 
 from ...core import Feedback
 from ...core.base.arrays import Floats
-from ...jobs.sections.lines import Lines, name_field, not_lines
-from ...jobs.structures.inputs import ShapeLayer
+from ...jobs.reading.structures.inputs import ShapeLayer
+from ...jobs.using.sections.lines import Lines, name_field, not_lines
 from .gis import from_qgis
 from .layers import plain_values
 from .reading import all_features

@@ -13,8 +13,8 @@ from qgis.core import (
 )
 
 from ...core import CatfieldError
-from ...jobs.rasters.stored import Stored
 from ...jobs.space.gis import MapFile, Nodata, Range
+from ...jobs.storage.rasters.stored import Stored
 from .gis import QgisGis, from_qgis
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from osgeo import gdal, gdal_array
 
 from ...core import CatfieldError
-from ...jobs.export.netcdf import Attributes, NetCdf
+from ...jobs.using.export.netcdf import Attributes, NetCdf
 from .geotiff import raising
 
 

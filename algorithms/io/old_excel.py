@@ -6,7 +6,7 @@ from pathlib import Path
 
 from osgeo import gdal
 
-from ...jobs.tables.formats.xls import GDAL_OPTIONS
+from ...jobs.reading.tables.formats.xls import GDAL_OPTIONS
 
 
 def read_xls(path: Path) -> dict[str, list[list[object]]] | None:

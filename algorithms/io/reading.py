@@ -19,7 +19,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import Qt
 
 from ...core import Feedback
-from ...jobs.files.sources import cut_short
+from ...jobs.storage.files.sources import cut_short
 
 _FEATURES_AT_ONCE = 4096
 

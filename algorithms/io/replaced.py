@@ -15,10 +15,10 @@ from pathlib import Path
 from qgis.core import QgsPalettedRasterRenderer, QgsProject, QgsRasterLayer
 from qgis.PyQt.QtCore import QCoreApplication, QObject, pyqtSignal, pyqtSlot
 
-from ...jobs.files.sources import Source, sources_behind
-from ...jobs.rasters.hatch import hatch_path
-from ...jobs.rasters.reading import split_options
-from ...jobs.rasters.staging import GEOTIFF_SUFFIXES, HATCH_ENDING, is_raster_style, style_path
+from ...jobs.storage.files.sources import Source, sources_behind
+from ...jobs.storage.rasters.hatch import hatch_path
+from ...jobs.storage.rasters.reading import split_options
+from ...jobs.storage.staging import GEOTIFF_SUFFIXES, HATCH_ENDING, is_raster_style, style_path
 
 
 def refresh_layers(outputs: Iterable[Path]) -> None:

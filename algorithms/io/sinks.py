@@ -104,7 +104,7 @@ def write_rows(
         title: the layer's name, unless the user chose one.
         count: how many rows there are, for the progress.
     """
-    from ...jobs.files.formats import plain_rows
+    from ...jobs.storage.files.formats import plain_rows
     from .gis import to_qgis
     from .vectors import files, postgis, providers
     from .vectors.content import Content

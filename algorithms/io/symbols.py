@@ -23,9 +23,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor, QFont
 
-from ...jobs.rasters.legend import Legend
-from ...jobs.rasters.palette import INK
-from ...jobs.survey.point_classes import PointClasses
+from ...jobs.reading.point_classes import PointClasses
+from ...jobs.storage.rasters.legend import Legend
+from ...jobs.storage.rasters.palette import INK
 from ..frame.text import tr
 
 _HATCH_SPACING, _HATCH_WIDTH = 1.7, 0.18  # millimetres

@@ -20,7 +20,7 @@ from ..frame.text import tr
 
 if TYPE_CHECKING:
     from ...core import Feedback
-    from ...jobs.boreholes.table import Source
+    from ...jobs.reading.boreholes.table import Source
 
 _PATTERNS = "*.csv *.tsv *.txt *.dat *.ags *.AGS *.xlsx *.xlsm *.xls *.ods"
 
@@ -51,7 +51,7 @@ def table(name: str, label: str, help: str, *, optional: bool = False) -> Parame
     """A table, read as the path of a file that the job reads itself, or else a feature source."""
 
     def read(definition: Any, values: Any, context: QgsProcessingContext) -> Any:
-        from ...jobs.boreholes.sources.files import is_table_file
+        from ...jobs.reading.boreholes.sources.files import is_table_file
 
         path = _file(values[name], context)
         if path is not None and is_table_file(path):
@@ -69,8 +69,8 @@ def as_source(value: Any, feedback: Feedback) -> Source:
     """Return what ``table`` has read in the jobs' terms, with a layer's features in memory."""
     import numpy as np
 
-    from ...jobs.boreholes.options import require_few_rows
-    from ...jobs.boreholes.table import Layer
+    from ...jobs.reading.boreholes.options import require_few_rows
+    from ...jobs.reading.boreholes.table import Layer
     from .gis import from_qgis
     from .layers import plain_values, points_of
     from .reading import all_features

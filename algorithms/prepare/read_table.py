@@ -107,9 +107,9 @@ class ReadTableAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...jobs.survey.point_classes import point_classes
-        from ...jobs.tables.options import TableOptions
-        from ...jobs.tables.points import read_points
+        from ...jobs.reading.point_classes import point_classes
+        from ...jobs.reading.tables.options import TableOptions
+        from ...jobs.reading.tables.points import read_points
         from ..io.gis import from_qgis
         from ..io.old_excel import read_xls
         from ..io.symbols import sample_dots

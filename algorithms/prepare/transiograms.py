@@ -79,7 +79,7 @@ class TransiogramsAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...jobs.transiograms import LagOptions, make_transiograms
+        from ...jobs.mapping.transiograms import LagOptions, make_transiograms
         from ...report.transiograms import write_transiogram_report
         from ..frame import map_inputs
 

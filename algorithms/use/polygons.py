@@ -97,7 +97,7 @@ class PolygonsAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...jobs.polygons import PolygonOptions, make_polygons
+        from ...jobs.using.polygons.polygons import PolygonOptions, make_polygons
         from ..frame.map_inputs import zone_rule
         from ..io.lines import read_shapes
         from ..io.symbols import coloured, contact_lines, hatched

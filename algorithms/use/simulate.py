@@ -144,7 +144,7 @@ class SimulateAlgorithm(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.methods.simulators import for_simulation
         from ...core.simulation.realisations import Drawing
-        from ...jobs.simulate import make_simulation
+        from ...jobs.mapping.simulate import make_simulation
         from ...report.simulation import write_simulation_report
         from ..frame import map_inputs
 

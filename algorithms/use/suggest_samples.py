@@ -74,7 +74,7 @@ class SuggestSamplesAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...jobs.suggest import make_suggestions
+        from ...jobs.using.suggest import make_suggestions
         from ..io.layers import read_mask, read_records
         from ..io.symbols import numbered
 

@@ -82,7 +82,7 @@ class UncertaintyAlgorithm(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...jobs.uncertainty import make_uncertainty
+        from ...jobs.using.uncertainty import make_uncertainty
         from ..frame.map_inputs import zone_rule
 
         rule = zone_rule(run)

@@ -124,7 +124,12 @@ class AssessAlgorithm(Algorithm):
         return [QgsProcessingOutputNumber(name, label) for name, label in labels.items()]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...jobs.assess import ReferencePoints, Subject, make_assessment, require_one_reference
+        from ...jobs.using.assess.assess import (
+            ReferencePoints,
+            Subject,
+            make_assessment,
+            require_one_reference,
+        )
         from ...report.assessment import write_assessment
         from ..frame.map_inputs import groups, zone_rule
         from ..io.layers import read_records

@@ -110,8 +110,8 @@ class CompareAlgorithm(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.methods import METHODS
-        from ...jobs.compare import Folding, make_ranking
-        from ...jobs.interpolate import seeded
+        from ...jobs.mapping.compare import Folding, make_ranking
+        from ...jobs.mapping.interpolate import seeded
         from ...report.comparison import write_comparison
         from ..frame import map_inputs
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...jobs.sections.cutting import Section
+from ...jobs.using.sections.cutting import Section
 from ..figures import INK
 
 POINTS_PER_INCH = 72

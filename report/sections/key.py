@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ...jobs.reporting import percent
-from ...jobs.sections.cutting import Section
-from ...jobs.sections.logs import UNMODELLED
+from ...jobs.using.sections.cutting import Section
+from ...jobs.using.sections.logs import UNMODELLED
 from ..figures import INK, plain
 from .frame import TEXT_SIZE, size_in_points
 from .logs import text_widths

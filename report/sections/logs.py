@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.base.arrays import Floats
-from ...jobs.rasters.legend import Legend
-from ...jobs.sections.cutting import Section
-from ...jobs.sections.logs import UNLOGGED, Log
+from ...jobs.storage.rasters.legend import Legend
+from ...jobs.using.sections.cutting import Section
+from ...jobs.using.sections.logs import UNLOGGED, Log
 from ..figures import INK, MUTED, plain
 from .frame import SMALL_SIZE, Span, length_text, size_in_points
 

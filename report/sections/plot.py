@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core.analysis.contacts import Body
-from ...jobs.sections.cutting import Section
+from ...jobs.using.sections.cutting import Section
 from ..figures import INK, MUTED, plain
 from .frame import (
     SMALL_SIZE,

@@ -9,8 +9,8 @@ from typing import Any
 
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted
-from ...jobs.section import Sections
-from ...jobs.sections.cutting import Section
+from ...jobs.using.sections.cutting import Section
+from ...jobs.using.sections.section import Sections
 from ..figures import FAINT, INK, MUTED, plain, save_pages
 from .forecast import draw_forecast
 from .frame import (

@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from catfield.core import Feedback
 from catfield.core.labels import clean_label
 from catfield.core.search.blocks import block_order
-from catfield.jobs.rasters import sidecars
-from catfield.jobs.rasters.legend import Legend
-from catfield.jobs.rasters.palette import distinct_colours
+from catfield.jobs.reading.cleaning import clean_survey
+from catfield.jobs.reading.inputs import MapOptions, Records
 from catfield.jobs.space.grid import Grid
 from catfield.jobs.space.shapes import Extent
-from catfield.jobs.survey.cleaning import clean_survey
-from catfield.jobs.survey.inputs import MapOptions, Records
+from catfield.jobs.storage.rasters import sidecars
+from catfield.jobs.storage.rasters.legend import Legend
+from catfield.jobs.storage.rasters.palette import distinct_colours
 
 SPELLINGS = {"a": "a", " a ": "a", "é": "é", "e\u0301": "é", 3: "3", "3": "3", "": None, None: None}
 PLACES = st.sampled_from([0.0, -0.0, 1.0, 2.0, float("nan")])

@@ -14,7 +14,7 @@ from catfield.core.samples import Samples
 from catfield.core.validation.cross import validate
 from catfield.core.validation.gains import on_position_alone
 from catfield.core.validation.trial import plan_trial
-from catfield.jobs.covariates.coverage import find_coverage
+from catfield.jobs.mapping.coverage import find_coverage
 from catfield.standalone import interpolate
 
 COORDS = np.random.default_rng(0).uniform(0, 100, (100, 2))

@@ -11,8 +11,8 @@ from geotiffs import read_raster, write_raster
 from catfield import standalone
 from catfield.core import CatfieldError, IndicatorKriging, NearestNeighbour
 from catfield.core.base.feedback import Feedback
-from catfield.jobs.rasters.ground import open_ground
-from catfield.jobs.rasters.opening import open_classes
+from catfield.jobs.storage.rasters.ground import open_ground
+from catfield.jobs.storage.rasters.opening import open_classes
 from catfield.standalone.call import as_raster
 from catfield.standalone.gis import StandaloneGis
 

@@ -20,8 +20,8 @@ from vtkmodules.vtkIOLegacy import vtkDataSetReader
 from vtkmodules.vtkIOXML import vtkXMLImageDataReader
 
 from catfield.core import Cancelled, CatfieldError, Feedback, NearestNeighbour
-from catfield.jobs.export import blocks
-from catfield.jobs.export.grid_mapping import grid_mapping
+from catfield.jobs.using.export import blocks
+from catfield.jobs.using.export.grid_mapping import grid_mapping
 from catfield.standalone import export_model, interpolate
 from catfield.standalone.gis import as_crs
 

@@ -17,12 +17,12 @@ from catfield.core import CatfieldError, Feedback, Multiquadric, NearestNeighbou
 from catfield.core.base.engine import threads
 from catfield.core.base.feedback import Recorder
 from catfield.core.methods import METHODS
-from catfield.jobs.covariates.bands import choose_bands, read_bands
-from catfield.jobs.interpolate import make_map
 from catfield.jobs.job import Job
-from catfield.jobs.rasters.staging import Staging
+from catfield.jobs.mapping.interpolate import make_map
+from catfield.jobs.reading.covariates.bands import choose_bands, read_bands
+from catfield.jobs.reading.inputs import Covariate, MapOptions
 from catfield.jobs.space.gis import MapFile
-from catfield.jobs.survey.inputs import Covariate, MapOptions
+from catfield.jobs.storage.staging import Staging
 from catfield.standalone import interpolate
 from catfield.standalone.gis import StandaloneGis, as_crs
 from catfield.standalone.layers import read_mask, read_records

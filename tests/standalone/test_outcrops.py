@@ -11,8 +11,8 @@ from shapely.validation import make_valid
 
 from catfield.core import Auto, Feedback, IndicatorKriging, NearestNeighbour
 from catfield.core.validation.trial import SCHEMES, plan_trial
-from catfield.jobs.survey.inputs import MapOptions
-from catfield.jobs.survey.plan import plan_map
+from catfield.jobs.mapping.plan import plan_map
+from catfield.jobs.reading.inputs import MapOptions
 from catfield.standalone import assess, interpolate, simulate
 from catfield.standalone.gis import StandaloneGis
 from catfield.standalone.layers import read_records

@@ -11,7 +11,7 @@ from catfield import standalone
 from catfield.core import CatfieldError, Feedback
 from catfield.core.base.feedback import Recorder
 from catfield.jobs.features import Features, point_wkb
-from catfield.jobs.rasters.staging import Staging
+from catfield.jobs.storage.staging import Staging
 from catfield.standalone.frames import write_features
 from catfield.standalone.gis import as_crs
 

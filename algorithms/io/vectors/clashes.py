@@ -7,11 +7,11 @@ from pathlib import Path
 
 from qgis.core import QgsDataSourceUri
 
-from ....jobs.files.formats import Format, parts_of
-from ....jobs.files.places import Place, same_file, would_overwrite
-from ....jobs.files.sources import sources_behind
-from ....jobs.files.sqlite import tables_behind
-from ....jobs.rasters.staging import writing
+from ....jobs.storage.files.formats import Format, parts_of
+from ....jobs.storage.files.places import Place, same_file, would_overwrite
+from ....jobs.storage.files.sources import sources_behind
+from ....jobs.storage.files.sqlite import tables_behind
+from ....jobs.storage.staging import writing
 from ...frame.run import Run
 from ..inputs import Inputs
 from . import postgis

@@ -12,9 +12,9 @@ from qgis.core import QgsVectorLayer
 
 from ....core import CatfieldError
 from ....core.base.summary import listed
-from ....jobs.files.formats import GEOPACKAGE, SQLITE, Format
-from ....jobs.files.sqlite import definitions, table_names
-from ....jobs.rasters.staging import writing
+from ....jobs.storage.files.formats import GEOPACKAGE, SQLITE, Format
+from ....jobs.storage.files.sqlite import definitions, table_names
+from ....jobs.storage.staging import writing
 
 _WITH_SEVERAL_LAYERS = ("XLSX", "ODS", "GPX", "KML", "GML")
 

@@ -20,7 +20,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 from ....core import Feedback
-from ....jobs.files.formats import Format, fitted_names, fitted_rows
+from ....jobs.storage.files.formats import Format, fitted_names, fitted_rows
 
 _ROWS_AT_ONCE = 256
 _FIELD_TYPES = {

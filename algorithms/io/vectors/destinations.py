@@ -83,7 +83,7 @@ def _provider_and_address(text: str) -> tuple[str, str]:
 
 
 def _in_file(destination: Destination) -> Destination:
-    from ....jobs.files.places import absolute
+    from ....jobs.storage.files.places import absolute
 
     if re.search(r"(^|\s)dbname=", destination.address):
         uri = QgsDataSourceUri(destination.address)

@@ -10,7 +10,7 @@ from osgeo import gdal
 from qgis.core import QgsProcessing, QgsVectorFileWriter
 
 from ....core import CatfieldError
-from ....jobs.files.formats import (
+from ....jobs.storage.files.formats import (
     CSV,
     FORMATS,
     GEOPACKAGE,
@@ -20,7 +20,7 @@ from ....jobs.files.formats import (
     allow_no_crs,
     free_name,
 )
-from ....jobs.files.sqlite import definitions
+from ....jobs.storage.files.sqlite import definitions
 from .content import Content
 from .destinations import Destination
 

@@ -9,9 +9,9 @@ from typing import Any
 from qgis.core import QgsMapLayer, QgsMemoryProviderUtils, QgsVectorFileWriter
 
 from ....core import Feedback
-from ....jobs.files.formats import POSTGRESQL, SQLITE, Format, main_part, require_all_rows
-from ....jobs.files.sqlite import definitions
-from ....jobs.rasters.staging import style_path, style_taken, writing
+from ....jobs.storage.files.formats import POSTGRESQL, SQLITE, Format, main_part, require_all_rows
+from ....jobs.storage.files.sqlite import definitions
+from ....jobs.storage.staging import style_path, style_taken, writing
 from ...frame.run import Run
 from .containers import layer_names, replace_layers, row_counts
 from .content import Content

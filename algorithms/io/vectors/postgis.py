@@ -16,9 +16,9 @@ from qgis.core import (
 )
 
 from ....core import CatfieldError
-from ....jobs.files.formats import POSTGRESQL, free_name
-from ....jobs.files.sources import Source
-from ....jobs.rasters.staging import Staging
+from ....jobs.storage.files.formats import POSTGRESQL, free_name
+from ....jobs.storage.files.sources import Source
+from ....jobs.storage.staging import Staging
 from .containers import opened
 from .content import Batch, Content
 from .destinations import Destination

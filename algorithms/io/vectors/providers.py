@@ -14,7 +14,7 @@ from qgis.core import (
 )
 
 from ....core import CatfieldError
-from ....jobs.files.formats import FORMATS, fitted_rows
+from ....jobs.storage.files.formats import FORMATS, fitted_rows
 from ...frame.run import Run
 from .content import Content
 from .destinations import Destination

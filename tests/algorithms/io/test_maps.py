@@ -11,9 +11,9 @@ from surveys import banded, layer_cake
 from catfield.algorithms.io.gis import QgisGis
 from catfield.algorithms.io.map_files import as_map_file
 from catfield.core import CatfieldError, Feedback
-from catfield.jobs.rasters.opening import open_classes, open_map, open_probabilities
 from catfield.jobs.space.gis import Window
 from catfield.jobs.space.grid import Tile
+from catfield.jobs.storage.rasters.opening import open_classes, open_map, open_probabilities
 
 SHARES = np.random.default_rng(0).dirichlet([0.4] * 3, (20, 30)).transpose(2, 0, 1)
 

@@ -21,11 +21,11 @@ from catfield import standalone
 from catfield.algorithms.io.gis import QgisGis
 from catfield.algorithms.io.map_files import as_map_file
 from catfield.core import CatfieldError, Feedback
-from catfield.jobs.covariates.bands import choose_bands, read_bands
-from catfield.jobs.rasters.opening import open_map
+from catfield.jobs.reading.covariates.bands import choose_bands, read_bands
+from catfield.jobs.reading.inputs import Covariate
 from catfield.jobs.space.gis import MapFile, Window
 from catfield.jobs.space.grid import Tile
-from catfield.jobs.survey.inputs import Covariate
+from catfield.jobs.storage.rasters.opening import open_map
 from catfield.standalone.gis import StandaloneGis
 
 LEFT, TOP = 500_000, 5_200_200

@@ -17,7 +17,7 @@ from shapely.geometry import box
 from shapely.ops import unary_union
 from surveys import banded, layer_cake
 
-from catfield.jobs.vectorising import sheets as polygons
+from catfield.jobs.using.polygons import sheets as polygons
 
 
 @pytest.fixture

@@ -16,11 +16,11 @@ from catfield.core.methods import METHODS
 from catfield.core.simulation.realisations import Drawing
 from catfield.core.simulation.reproduction import reproduction
 from catfield.core.simulation.simulator import Simulator
-from catfield.jobs.interpolate import make_map
 from catfield.jobs.job import Job
-from catfield.jobs.rasters.staging import Staging
-from catfield.jobs.simulate import make_simulation
-from catfield.jobs.survey.inputs import MapOptions
+from catfield.jobs.mapping.interpolate import make_map
+from catfield.jobs.mapping.simulate import make_simulation
+from catfield.jobs.reading.inputs import MapOptions
+from catfield.jobs.storage.staging import Staging
 
 SURVEY = banded(40)
 PARTS = ("core", "jobs", "report", "algorithms", "standalone")

@@ -1,9 +1,0 @@
-"""The parts of ``jobs/read_boreholes.py``: from logs as people keep them to intervals in space.
-
-    sources/   files and layers -> a ``Table`` each of logs, collars and surveys
-    contents   those tables -> each row's hole, ends and other columns, with their units
-    placing    the collars, their heights and the surveys -> holes in space, and checked intervals
-    output     points and lines
-
-Each guess is logged and has an option in ``BoreholeOptions``. Whatever is left out is named.
-"""

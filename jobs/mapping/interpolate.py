@@ -1,0 +1,166 @@
+"""The main job: samples in, rasters out.
+
+Records -> Plan (samples, legend, grid) -> method.fit -> tiles -> products -> files -> report
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from ...core.analysis.decision import MOST_PROBABLE, Decision, require_decision
+from ...core.analysis.products import Tally, ZoneRule
+from ...core.base.checks import require_count
+from ...core.base.engine import interruptible
+from ...core.base.errors import CatfieldError
+from ...core.base.feedback import Feedback
+from ...core.estimator import Estimator
+from ...core.methods import METHODS
+from ...core.validation.scores import Scores
+from ..job import Job
+from ..reading.inputs import MapOptions, Records
+from ..reporting import REPORT, Reporter, try_report
+from ..storage.rasters import layout
+from ..storage.rasters.tiles import Preview
+from .honouring import HonouredCells
+from .plan import Plan, plan_map
+from .prediction import Prediction
+from .shares import log_volumes, warn_of_lost_classes
+
+
+@dataclass(frozen=True)
+class MapResult:
+    """A finished map.
+
+    Attributes:
+        model: the method, fitted to ``plan.survey.samples``.
+        tally: areas are in square metres or, without a CRS, in square map units.
+        outputs: the files written, by the names of their parameters.
+        threads: how many threads the user allows for further work, such as validation.
+        seed: for the folds of that validation.
+        honours_samples: whether the cells that hold samples show them, and not the method.
+        decision: how each cell's class was chosen from its probabilities.
+        accuracy: the expected share of the map that is right, if a report measured it.
+        interval: its 95% interval.
+    """
+
+    plan: Plan
+    model: Estimator
+    rule: ZoneRule
+    tally: Tally
+    preview: Preview
+    warnings: tuple[str, ...]
+    outputs: dict[str, Path]
+    threads: int
+    seed: int
+    honours_samples: bool = False
+    decision: Decision = field(default_factory=Decision)
+    accuracy: float | None = None
+    interval: tuple[float, float] | None = None
+
+
+def make_map(
+    job: Job,
+    records: Records,
+    method: Estimator,
+    options: MapOptions,
+    reporter: Reporter[MapResult, Scores | None],
+    *,
+    tile_size: int | None = None,
+) -> MapResult:
+    """Map the records with a copy of the method. The reporter also validates the map."""
+    end = 0.5 if job.wants(REPORT) else 1.0
+    mapping = job.feedback.part(0.0, end)
+
+    plan = _planned(job, records, method, options, mapping.part(0.0, 0.05))
+    extras = layout.extra_products(method.extra_outputs, plan.survey.samples)
+    writer = plan.writer(job, options.zone, extras)
+    model = _fitted(method, plan, mapping.part(0.05, 0.25))
+    honoured = _honoured(plan, mapping.part(0.25, 0.25)) if options.honour_samples else None
+    tiles = Prediction(model, plan.domain.reading_only(model.used_covariates()), honoured)
+    decided = 0.25 if options.decision == MOST_PROBABLE else 0.6
+    decision = writer.decide(options.decision, tiles, job.workers, mapping.part(0.25, decided))
+    writing = mapping.part(decided, 1.0)
+    tally, preview = writer.write(tiles, job.workers, writing, tile_size, decision)
+    job.feedback.info(f"The uncertainty zone covers {tally.zone_share:.0%} of the map.")
+    log_volumes(plan, tally, job.feedback)
+    warn_of_lost_classes(plan, tally, job.feedback)
+
+    result = MapResult(
+        plan=plan,
+        model=model,
+        rule=options.zone,
+        tally=tally,
+        preview=preview,
+        warnings=job.warnings,
+        outputs=job.staging.outputs,
+        threads=job.workers.count,
+        seed=options.seed,
+        honours_samples=honoured is not None,
+        decision=decision,
+    )
+    if job.wants(REPORT) and len(job.staging.outputs) > 1:
+        job.feedback.step()
+        job.staging.settle()
+        job.feedback.info("The rasters are whole and in place. A cancel now loses only the report.")
+    scores = try_report(job, reporter, result, job.feedback.part(end, 1.0))
+    job.feedback.step(1.0)
+    result = replace(result, warnings=job.warnings)
+    return replace(result, accuracy=scores.accuracy, interval=scores.interval) if scores else result
+
+
+def seeded(method: Estimator, seed: int | None) -> Estimator:
+    """Return a copy of the method with the run's seed, if there is one and the method takes it."""
+    if seed is None or "seed" not in method.get_params():
+        return method
+    return method.clone().set_params(seed=seed)
+
+
+def _planned(
+    job: Job, records: Records, method: Estimator, options: MapOptions, feedback: Feedback
+) -> Plan:
+    """Refuse what the method cannot do, then clean the samples and lay out the grid."""
+    require_count("SEED", options.seed, 0)
+    require_decision(options.decision)
+    method.check_covariates(len(options.covariates))
+    method.check_confidence(records.confidence is not None)
+    given = options.structures
+    method.check_structures(given.faults is not None, given.bedding is not None)
+    _check_extra_outputs(job, method)
+    cut = method.cuts_numbers
+    if cut and options.breaks is None:
+        options = replace(options, breaks=method.get_params()["breaks"])
+    plan = interruptible(partial(plan_map, records, options, job.gis, cut=cut), feedback)
+    plan.log_grid(feedback)
+    return plan
+
+
+def _check_extra_outputs(job: Job, method: Estimator) -> None:
+    """Refuse an output that only another method writes."""
+    own = {output.name for output in method.extra_outputs}
+    for other in METHODS.values():
+        for output in other.extra_outputs:
+            parameter = layout.extra_parameter(output.name)
+            if output.name not in own and job.wants(parameter):
+                raise CatfieldError(
+                    f"Only {other.title.lower()} writes `{parameter}`. Leave it out."
+                )
+
+
+def _honoured(plan: Plan, feedback: Feedback) -> HonouredCells | None:
+    samples = plan.survey.samples
+    if not samples.sure.any():
+        return None
+    cells = interruptible(
+        partial(HonouredCells.of, samples.take(samples.sure), plan.domain), feedback
+    )
+    feedback.info("The cells that hold samples, or that a hole passes through, show what was seen.")
+    return cells
+
+
+def _fitted(method: Estimator, plan: Plan, feedback: Feedback) -> Estimator:
+    model = interruptible(partial(method.clone().fit_samples, plan.survey.samples), feedback)
+    for table in model.describe():
+        feedback.info("\n".join(table.in_unit(plan.survey.unit).lines()))
+    return model

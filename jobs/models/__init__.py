@@ -1,1 +1,0 @@
-"""Finished 3-D models, read down their columns: the raster, its ground, and what is measured."""

@@ -1,0 +1,92 @@
+"""Borehole logs as people keep them, to 3-D points and lines.
+
+files and layers -> tables of logs, collars and surveys -> holes and intervals -> points, traces
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....core.base.errors import CatfieldError
+from ....core.base.feedback import Feedback
+from ....core.base.summary import counted
+from ...features import Features
+from ...job import Job
+from ...space.gis import MapFile
+from ...storage.rasters.legend import Legend
+from ..tables.formats.xls import XlsReader
+from .classes import ClassColumn
+from .contents import read_contents
+from .options import BoreholeOptions
+from .output import make_points, make_traces
+from .placing import checked_intervals, place_by_collars, place_by_rows
+from .sources.files import open_tables
+from .table import Source
+
+_MOST_OFFERED = 5  # columns that could be the class
+
+
+@dataclass(frozen=True)
+class Sources:
+    """The inputs of ``catfield:readboreholes``. ``read_xls`` is the door's, for old workbooks."""
+
+    logs: Source
+    collars: Source | None = None
+    surveys: Source | None = None
+    surface: MapFile | None = None
+    read_xls: XlsReader | None = None
+
+
+@dataclass(frozen=True)
+class Boreholes:
+    """The points and, if asked for, the traces. ``field`` is the likeliest class, if any is."""
+
+    points: Features
+    traces: Features | None
+    field: str | None
+    legend: Legend | None
+
+
+def read_boreholes(
+    job: Job, sources: Sources, options: BoreholeOptions, with_traces: bool
+) -> Boreholes:
+    """Return points down each hole, with ``hole``, ``depth`` and the logs' columns."""
+    if options.drape and sources.surface is None:
+        raise CatfieldError(
+            "`DRAPE` is set, but there is no `SURFACE`. Give one, or clear `DRAPE`."
+        )
+    gis, feedback, given = job.gis, job.feedback, (sources.logs, sources.collars, sources.surveys)
+    tables = open_tables(*given, options, feedback, sources.read_xls)
+    has_surface = sources.surface is not None
+    found = read_contents(gis, tables, options, has_surface, feedback.part(0.25, 0.6))
+    placement = place_by_rows(gis, found, options) if tables.surveys is None else None
+    if placement is None:
+        placement = place_by_collars(gis, found, tables.surveys, sources.surface, options, feedback)
+    elif sources.surface is not None:
+        feedback.warn("`SURFACE` was not used, as each row has its own height.")
+    intervals, step = checked_intervals(found, placement, options)
+    holes, columns, classes, factor = placement.holes, found.columns, found.classes, found.factor
+    del tables, found, placement  # the tables' text takes more memory than the points will
+
+    count = len(np.unique(intervals.holes))
+    feedback.info(f"Read {counted(len(intervals.rows), 'interval')} in {counted(count, 'hole')}.")
+    points = make_points(holes, intervals, columns, step, factor, feedback.part(0.7, 0.85))
+    traces = make_traces(holes, intervals, columns, feedback.part(0.85, 1)) if with_traces else None
+    if not classes:
+        return Boreholes(points, traces, None, None)
+    _offer(classes, feedback)
+    return Boreholes(points, traces, classes[0].name, Legend.of(classes[0].labels))
+
+
+def _offer(classes: Sequence[ClassColumn], feedback: Feedback) -> None:
+    """Say which field to give to a model."""
+    said = [
+        f"{own.name} ({counted(len(own.labels), 'class', 'classes')}"
+        f"{f', in {own.filled:.0%} of the rows' if own.filled < 0.995 else ''})"
+        for own in classes[:_MOST_OFFERED]
+    ]
+    others = f" Others are {', '.join(said[1:])}." if said[1:] else ""
+    feedback.info(f"The class, for a model's `FIELD`, is most likely {said[0]}.{others}")

@@ -1,0 +1,212 @@
+"""The logs, collars and surveys among an AGS file's groups, with the codes' names from ABBR."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from .....core.base.errors import CatfieldError
+from .....core.base.feedback import Feedback
+from .....core.base.summary import counted, listed
+from ...tables.body import Body
+from ...tables.coordinates import WGS84
+from ...tables.header import column_names
+from ...tables.notation import angle, rough_number
+from ...tables.options import words
+from ..options import BoreholeOptions, require_few_rows
+from ..table import About, Table, unit_of
+from .ags import Group
+
+_COLLAR_GROUPS = ("LOCA", "HOLE")  # of AGS 4 and AGS 3
+_SURVEY_GROUPS = ("HORN", "HDIA")
+_GRIDS = {  # by LOCA_GREF, without blanks or signs
+    "OSGB(?:19)?(?:36)?|BNG|(?:British|OS|UK)NationalGrid": "EPSG:27700",
+    "ITM|IrishTransverseMercator": "EPSG:2157",
+    "HK(?:19)?80(?:Grid)?": "EPSG:2326",
+    "NZTM(?:2000)?": "EPSG:2193",
+    "SVY21": "EPSG:3414",
+}
+_NO_NAME = re.compile(r"undefined|not defined|no description|n/?a|tb[ac]|x|[\W_]+", re.IGNORECASE)
+_FRAMES = (("NATE", "NATN", "GL"), ("LAT", "LON", "GL"), ("LOCX", "LOCY", "LOCZ"))
+
+
+def wanted_groups(options: BoreholeOptions) -> set[str]:
+    """Return the names of the groups that are read."""
+    return {_log_group(options), *_COLLAR_GROUPS, *_SURVEY_GROUPS, "ABBR", "TRAN"}
+
+
+class AgsTables:
+    """Makes tables of the ``groups`` of the file ``title``."""
+
+    def __init__(
+        self, title: str, groups: Mapping[str, Group], options: BoreholeOptions, feedback: Feedback
+    ) -> None:
+        self._title, self._groups, self._options, self._feedback = title, groups, options, feedback
+
+    def logs(self) -> Table:
+        """Return the group GEOL, or the one that is set as the sheet."""
+        name = _log_group(self._options)
+        table = self._table(name, logs=True)
+        if table is None:
+            raise CatfieldError(
+                f"{self._title} has no rows in the group {name}, which should hold the logs. Its "
+                f"groups are: {listed(list(self._groups), 60)}. If one of those has intervals, "
+                "name it as `SHEET`."
+            )
+        ends = {"FROM_FIELD": f"{name}_TOP", "TO_FIELD": f"{name}_BASE"}
+        table.known |= {option: own for option, own in ends.items() if _filled(table, own)}
+        self._name_codes(table)
+        return table
+
+    def collars(self) -> Table | None:
+        """Return the group LOCA or HOLE, with the coordinates that most of its holes have."""
+        for name in _COLLAR_GROUPS:
+            if (table := self._table(name)) is not None:
+                if self._options.x_field is None:
+                    self._choose_frame(table, name)
+                return table
+        return None
+
+    def surveys(self) -> Table | None:
+        """Return the sections of holes that have an inclination."""
+        for name in _SURVEY_GROUPS:
+            group = self._groups.get(name, Group())
+            dips = group.column(f"{name}_INCL")
+            kept = [row for row, dip in enumerate(dips) if np.isfinite(rough_number(dip))]
+            rows, numbers = [group.rows[at] for at in kept], [group.numbers[at] for at in kept]
+            table = self._table(name, replace(group, rows=rows, numbers=numbers))
+            if table is not None:
+                ends = (f"{name}_{end}" for end in ("TOP", "DPTH", "HDEP"))
+                if depth := next((own for own in ends if _filled(table, own)), None):
+                    table.known["SURVEY_DEPTH_FIELD"] = depth
+                if f"{name}_BASE" in table.names:
+                    table.known["TO_FIELD"] = f"{name}_BASE"
+                return table
+        return None
+
+    def _table(self, name: str, group: Group | None = None, *, logs: bool = False) -> Table | None:
+        group = group or self._groups.get(name, Group())
+        if not group.rows:
+            return None
+        title = f"{self._title}, {name}"
+        require_few_rows(len(group.rows), title)
+        feedback, options = About(title, self._feedback), self._options.for_table(logs=logs)
+        names = column_names(group.headings, len(group.headings), feedback)
+        columns = [list(cells) for cells in zip(*group.rows)]
+        body = Body(names, list(names), columns, np.array(group.numbers), ",")
+        nulls = {cell for cells in columns for cell in cells if cell in ("Null", "NULL", "null")}
+        options = replace(options, missing=[*words(options.missing), *sorted(nulls)])
+        units = {own: unit for own, cell in group.units.items() if (unit := unit_of(cell))}
+        keys = [own for own in names if own in ("LOCA_ID", "HOLE_ID")]
+        known = {"HOLE_FIELD": keys[0]} if keys else {}
+        return Table(title, body, options, feedback, units=units, known=known)
+
+    def _choose_frame(self, table: Table, name: str) -> None:
+        frames = [[f"{name}_{part}" for part in frame] for frame in _FRAMES]
+        national, degrees, local = frames
+        counts = [min(_filled(table, x), _filled(table, y)) for x, y, _ in frames]
+        if not any(counts):
+            raise table.error(
+                f"No hole has coordinates, in {national[0]}, {degrees[0]} or {local[0]}. Give "
+                "them in a table, as `COLLARS`."
+            )
+        crs = self._options.crs
+        order = (1, 0, 2) if crs is not None and crs.geographic else (0, 1, 2)
+        frame = frames[next(at for at in order if counts[at] >= 0.9 * max(counts))]
+        x, y = (frame[1], frame[0]) if frame is degrees else frame[:2]
+        table.known |= {"X_FIELD": x, "Y_FIELD": y}
+        heights = [frame[2], national[2], local[2]]
+        if height := next((own for own in heights if own in table.names and _any(table, own)), ""):
+            table.known["COLLAR_FIELD"] = height
+        if frame is local:
+            table.feedback.warn(f"The holes are placed by {x} and {y}, which are a local grid.")
+        elif frame is national:
+            table.crs = _grid(self._groups[name].column(f"{name}_GREF")) if crs is None else None
+        elif crs is None or not crs.geographic:
+            table.crs = WGS84
+
+    def _name_codes(self, table: Table) -> None:
+        """Put names in the place of codes, and keep the codes in a column of their own."""
+        abbreviations = self._groups.get("ABBR", Group())
+        entries = zip(*(abbreviations.column(f"ABBR_{own}") for own in ("HDNG", "CODE", "DESC")))
+        names: dict[str, dict[str, str]] = {}
+        for heading, code, name in entries:
+            if code and name:
+                names.setdefault(heading.lstrip("*?").upper(), {}).setdefault(
+                    code, _better(code, name)
+                )
+        joiner = next(filter(None, self._groups.get("TRAN", Group()).column("TRAN_RCON")), "+")
+        body = table.body
+        for at, heading in enumerate(list(body.names)):
+            codes = body.columns[at]
+            used = [code for code in dict.fromkeys(codes) if code and code.lower() != "null"]
+            if heading not in names or not used:
+                continue
+            named = _names_of(used, names[heading], joiner)
+            if unknown := [code for code in used if code not in named]:
+                table.feedback.warn(
+                    f"ABBR has no name for {counted(len(unknown), 'code')} in {heading}, kept as "
+                    f"written: {listed(unknown, 20)}."
+                )
+            if any(code != name for code, name in named.items()):
+                body.columns[at] = [named.get(code, code) for code in codes]
+                kept = body.names[body.add(f"{heading}_CODE", codes)]
+                table.feedback.info(f"{heading} holds the names from ABBR, and {kept} the codes.")
+
+
+def _log_group(options: BoreholeOptions) -> str:
+    return str(options.sheet or "GEOL").strip().upper()
+
+
+def _better(code: str, name: str) -> str:
+    """Return a code's name, unless it was only entered to pass a check and the code says more.
+
+    >>> _better("MG", "Made Ground"), _better("TILL", "Undefined"), _better("Alluvium", "Strata")
+    ('Made Ground', 'TILL', 'Alluvium')
+    """
+    in_words = re.search("[a-z]{3}", code) is not None and len(code) > len(name)
+    return code if in_words or _NO_NAME.fullmatch(name) else name
+
+
+def _names_of(codes: list[str], names: Mapping[str, str], joiner: str) -> dict[str, str]:
+    """Return the names of those codes that have one. Codes that share a name stay apart.
+
+    >>> _names_of(["1", "2", "3+1", "4"], {"1": "Clay", "2": "Clay", "3": "Sand"}, "+")
+    {'1': 'Clay (1)', '2': 'Clay (2)', '3+1': 'Sand + Clay'}
+    """
+    folded = {code.casefold(): name for code, name in names.items()}
+    found = {}
+    for code in codes:
+        parts = [code] if code.casefold() in folded else map(str.strip, code.split(joiner))
+        named = [names.get(part) or folded.get(part.casefold(), "") for part in parts]
+        if all(named):
+            found[code] = f" {joiner} ".join(named)
+    uses = Counter(name for name, _ in {(name, code.casefold()) for code, name in found.items()})
+    return {code: name if uses[name] == 1 else f"{name} ({code})" for code, name in found.items()}
+
+
+def _grid(cells: list[str]) -> str | None:
+    """Return the CRS that all holes name."""
+    named = {re.sub(r"[\W_]", "", cell).upper() for cell in cells if cell}
+    if len(named) != 1:
+        return None
+    (name,) = named
+    if code := re.search(r"EPSG(\d{4,5})", name):
+        return f"EPSG:{code[1]}"
+    return next((crs for own, crs in _GRIDS.items() if re.fullmatch(own, name, re.I)), None)
+
+
+def _filled(table: Table, name: str) -> int:
+    """Count the cells of a column that have a number or an angle, if not all of those are 0."""
+    cells = table.body.columns[table.names.index(name)] if name in table.names else []
+    given = [cell for cell in cells if np.isfinite(rough_number(cell)) or angle(cell) is not None]
+    zeros = not any(re.search("[1-9]", cell) for cell in given)
+    return 0 if zeros and not name.endswith("_TOP") else len(given)
+
+
+def _any(table: Table, name: str) -> bool:
+    return bool(table.numeric([table.names.index(name)]))

@@ -1,0 +1,196 @@
+"""From the files and layers that were given to one table each of logs, collars and surveys."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from .....core.base.errors import CatfieldError
+from .....core.base.feedback import Feedback
+from .....core.base.summary import counted, listed
+from ...tables.formats.decoding import decode
+from ...tables.formats.files import TABLE_SUFFIXES, named_sheet, open_sheets
+from ...tables.formats.xls import XlsReader
+from ...tables.sheet import Listed, Sheet, quoted
+from ..options import MAX_BYTES, MAX_ROWS, BoreholeOptions
+from ..table import About, Layer, Source, Table
+from .ags import Group, group_of, is_ags, read_groups
+from .ags_tables import AgsTables, wanted_groups
+from .sheets import COLLARS, LOGS, SURVEYS, choose_logs, role_of, stacked
+
+_SHEET_OPTIONS = {LOGS: "SHEET", COLLARS: "COLLAR_SHEET", SURVEYS: "SURVEY_SHEET"}
+_BYTES_JUDGED = 40_000
+_BYTES_AT_ONCE = 2**24
+_PACKED = (b"PK", b"\xd0\xcf")  # how workbooks begin
+
+
+@dataclass(frozen=True)
+class Tables:
+    """The logs and, where they stand apart, the collars and the surveys."""
+
+    logs: Table
+    collars: Table | None
+    surveys: Table | None
+
+
+def is_table_file(path: Path) -> bool:
+    """Tell whether a file is read as it was saved, rather than opened as a layer by the door."""
+    suffix = path.suffix.lower()
+    listed_here = suffix in TABLE_SUFFIXES and suffix not in (".kml", ".kmz")
+    return listed_here or (path.is_file() and _is_ags_file(path))
+
+
+def open_tables(
+    logs: Source,
+    collars: Source | None,
+    surveys: Source | None,
+    options: BoreholeOptions,
+    feedback: Feedback,
+    read_xls: XlsReader | None = None,
+) -> Tables:
+    """Read the sources. A workbook or an AGS file also gives the tables that were not given."""
+    given = {LOGS: logs, COLLARS: collars, SURVEYS: surveys}
+    paths = [source for source in given.values() if isinstance(source, Path)]
+    for path in paths:
+        _require_small(path)
+    found: dict[str, Table] = {}
+    for role, source in given.items():
+        if isinstance(source, Layer):
+            found[role] = Table.of_layer(source, options.for_table(logs=role == LOGS), feedback)
+    for path in dict.fromkeys(paths):
+        needed = [role for role, own in given.items() if isinstance(own, Path) and own == path]
+        spare = [role for role, own in given.items() if own is None and role not in found]
+        found |= _File(path, needed, spare, options, feedback).tables(read_xls)
+    return Tables(found[LOGS], found.get(COLLARS), found.get(SURVEYS))
+
+
+class _File:
+    """A file that must give the tables ``needed``, and may give those in ``spare``."""
+
+    def __init__(
+        self,
+        path: Path,
+        needed: list[str],
+        spare: list[str],
+        options: BoreholeOptions,
+        feedback: Feedback,
+    ) -> None:
+        self._path, self._needed, self._roles = path, needed, needed + spare
+        self._options, self._feedback = options, feedback
+        self._about = About(path.name, feedback)
+
+    def tables(self, read_xls: XlsReader | None) -> dict[str, Table]:
+        """Return the tables by role."""
+        try:
+            if _is_ags_file(self._path):
+                text = decode(self._path.read_bytes(), self._options.encoding, self._about)
+                return self._of_ags(read_groups(text, wanted_groups(self._options), self._about))
+            options = self._options.for_table(logs=LOGS in self._needed)
+            with open_sheets(self._path, options, self._about, read_xls) as sheets:
+                return self._of_sheets(sheets)
+        except CatfieldError as error:
+            named = self._path.name in error.marked
+            raise CatfieldError(
+                error.marked if named else f"{self._path.name}: {error.marked}"
+            ) from None
+
+    def _of_ags(self, groups: dict[str, Group]) -> dict[str, Table]:
+        self._about.info(f"Format: AGS, with {counted(len(groups), 'group')}.")
+        ags = AgsTables(self._path.name, groups, self._options, self._feedback)
+        makers = {LOGS: ags.logs, COLLARS: ags.collars, SURVEYS: ags.surveys}
+        found = {role: table for role in self._roles if (table := makers[role]()) is not None}
+        if COLLARS in self._roles and COLLARS not in found and COLLARS in self._needed:
+            raise CatfieldError("There is no group LOCA or HOLE. Choose another file as `COLLARS`.")
+        return found
+
+    def _of_sheets(self, listed_sheets: Sequence[Listed]) -> dict[str, Table]:
+        chosen: dict[str, list[str]] = {}
+        for role in self._roles:
+            wanted = getattr(self._options, _SHEET_OPTIONS[role].lower())
+            if wanted is not None and any(sheet.name for sheet in listed_sheets):
+                chosen[role] = [named_sheet(listed_sheets, wanted, _SHEET_OPTIONS[role]).name]
+        asked = [name for own in chosen.values() for name in own]
+        sheets = {name: read() for name, visible, read in listed_sheets if visible or name in asked}
+        sheets = {name: sheet for name, sheet in sheets.items() if sheet.rows or name in asked}
+        if not sheets:
+            raise CatfieldError("The table is empty. Choose another file.")
+        if groups := self._ags_groups(sheets):
+            return self._of_ags(groups)
+        self._assign(sheets, chosen)
+        tables = {}
+        for role, own in chosen.items():
+            self._warn_of_faults({name: sheets[name] for name in own})
+            options = self._options.for_table(logs=role == LOGS)
+            parts = {name: sheets[name] for name in own}
+            tables[role] = stacked(self._path.name, parts, options, self._feedback)
+        return tables
+
+    def _assign(self, sheets: dict[str, Sheet], chosen: dict[str, list[str]]) -> None:
+        """Add to ``chosen`` the sheets of each role that has none yet."""
+        if len(sheets) == 1:
+            chosen |= {role: list(sheets) for role in self._needed}
+            return
+        roles = {name: role_of(sheet) for name, sheet in sheets.items()}
+        for role in sorted(set(self._roles) - set(chosen), key=[LOGS, COLLARS, SURVEYS].index):
+            free = [name for name in sheets if not any(name in own for own in chosen.values())]
+            fitting = [name for name in free if roles[name] == role]
+            if not fitting and role in self._needed:  # such as a column for each formation
+                fitting = [name for name in free if roles[name] == COLLARS][-1:] or free[:1]
+            if fitting:
+                chosen[role] = choose_logs({name: sheets[name] for name in fitting})
+        said = [f"{role} from {quoted(own)}" for role, own in chosen.items()]
+        self._about.info(f"Sheets: {'; '.join(said)}.")
+        if rest := [name for name in sheets if not any(name in own for own in chosen.values())]:
+            several = len(chosen.get(LOGS, ())) > 1
+            tell = self._about.warn if several or any(map(roles.get, rest)) else self._about.info
+            tell(
+                f"Not read: {quoted(rest, 30)}. To choose sheets, set `SHEET`, `COLLAR_SHEET` or "
+                "`SURVEY_SHEET`."
+            )
+
+    def _ags_groups(self, sheets: dict[str, Sheet]) -> dict[str, Group]:
+        """AGS 4 is often passed on as a workbook, with a sheet for each group."""
+        return {
+            name.upper(): group_of(name, zip(sheet.numbers, map(list, sheet.rows)), self._about)
+            for name, sheet in sheets.items()
+            if name and "HEADING" in (row[0] for row in sheet.rows[:2])
+        }
+
+    def _warn_of_faults(self, sheets: dict[str, Sheet]) -> None:
+        if faults := [f"{name}!{cell}" for name, sheet in sheets.items() for cell in sheet.faults]:
+            self._about.warn(
+                f"Read {counted(len(faults), 'cell')} as empty, whose formulas failed or were "
+                f"never calculated: {listed(faults)}. Mend them, and save the file again."
+            )
+
+
+def _is_ags_file(path: Path) -> bool:
+    with path.open("rb") as file:
+        start = file.read(_BYTES_JUDGED)
+    return is_ags(start.replace(b"\0", b"").decode("ascii", "ignore"))
+
+
+def _require_small(path: Path) -> None:
+    """Refuse a file that is past the limits, before any of it is parsed."""
+    try:
+        if (size := path.stat().st_size) > MAX_BYTES:
+            raise CatfieldError(
+                f"{path.name} has {size / 1e6:,.0f} MB, and the limit is {MAX_BYTES / 1e6:,.0f} "
+                "MB. Read a part of the holes at a time."
+            )
+        with path.open("rb") as file:
+            if file.read(2) in _PACKED:
+                return
+            file.seek(0)
+            lines = sum(part.count(b"\n") for part in iter(lambda: file.read(_BYTES_AT_ONCE), b""))
+    except OSError as error:
+        raise CatfieldError(
+            f"{path} cannot be read: {error.strerror}. Check the path, and that no other program "
+            "has locked the file."
+        ) from error
+    if lines > MAX_ROWS + 1:
+        raise CatfieldError(
+            f"{path.name} has {lines:,} lines, and the limit is {MAX_ROWS:,}. Read a part of the "
+            "holes at a time."
+        )

@@ -1,0 +1,169 @@
+"""What a door hands over: the layer's rows as they are, and the user's options."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ...core.analysis.products import ZoneRule
+from ...core.base.arrays import Floats, Integers
+from ...core.base.errors import CatfieldError
+from ...core.base.summary import listed
+from ..space.gis import Crs, MapFile
+from ..space.shapes import Extent, Mask
+from .group_table import GroupTable
+from .outcrops.shape import Shape
+from .structures.inputs import StructureOptions
+
+COVARIATE_KINDS = {
+    "COVARIATES": None,
+    "CATEGORICAL_COVARIATES": True,
+    "CONTINUOUS_COVARIATES": False,
+}
+"""The parameters that take covariates, and whether theirs are categorical."""
+
+
+@dataclass(frozen=True)
+class Records:
+    """A row for each point, line or polygon, uncleaned. Each part of a feature has its own.
+
+    Attributes:
+        coords: ``(n, 3)`` x, y and z in ``crs``, with NaN for what a feature lacks.
+        labels: each row's class as stored, with None for NULL.
+        ids: each row's feature id, to name it in messages.
+        holes: each row's borehole, if the user has named a field for that.
+        colours: "#rrggbb" by label as stored, where the layer is styled by class.
+        depths: each row's depth along its borehole, as stored, if a field has that.
+        confidence: how sure each row's class is, as stored, if a field has that.
+        names: what each code stands for, from a coded domain, a value map or the layer's style.
+        shapes: the lines and polygons, by row. Their ``coords`` are a vertex, with a Z only if a
+            field gives one. Once they are spread into a row for each sample, by their first row.
+        outcrops: ``(n,)`` once they are spread, a number for the rows of each; -1 for points.
+        parts: ``(n,)`` once they are spread, the row that each came from.
+    """
+
+    field_name: str
+    coords: Floats
+    labels: Sequence[object]
+    ids: Sequence[object]
+    crs: Crs | None
+    holes: Sequence[object] | None = None
+    colours: Mapping[object, str] = field(default_factory=dict)
+    depths: Sequence[object] | None = None
+    names: Mapping[object, str] = field(default_factory=dict)
+    shapes: Mapping[int, Shape] = field(default_factory=dict)
+    outcrops: Integers | None = None
+    parts: Integers | None = None
+    confidence: Sequence[object] | None = None
+
+    def take(self, rows: Integers) -> Records:
+        """Return these ``rows``, which may repeat, as points."""
+        chosen = rows.tolist()
+        columns: dict[str, Any] = {
+            name: [column[row] for row in chosen]
+            for name in ("labels", "ids", "holes", "depths", "confidence")
+            if (column := getattr(self, name)) is not None
+        }
+        return replace(self, coords=self.coords[rows], shapes={}, **columns)
+
+    @property
+    def stored_labels(self) -> Sequence[object]:
+        """The labels as the layer has them: once for a line or polygon, however it is spread."""
+        if self.parts is None:
+            return self.labels
+        return [self.labels[row] for row in np.unique(self.parts, return_index=True)[1]]
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """A raster, each of whose bands is a covariate. A ``categorical`` of None is guessed.
+
+    From one that ``is_dem``, measures of the terrain are worked out too.
+    """
+
+    file: MapFile
+    categorical: bool | None = None
+    is_dem: bool = False
+
+
+@dataclass(frozen=True)
+class PolygonCovariate:
+    """Polygons, whose labels are a covariate."""
+
+    records: Records
+
+
+def gather_covariates(
+    given: Callable[[str], Any],
+    rasters: Callable[[Any], Sequence[MapFile]],
+    read: Callable[[Any, str], Records],
+) -> list[Covariate | PolygonCovariate]:
+    """Gather what is ``given`` for each parameter's name.
+
+    A door can turn such a value into ``rasters``, and ``read`` a layer with one of its fields.
+    """
+    found: list[Covariate | PolygonCovariate] = [
+        Covariate(file, kind)
+        for name, kind in COVARIATE_KINDS.items()
+        for file in rasters(given(name))
+    ]
+    found += [Covariate(file, False, is_dem=True) for file in rasters(given("DEM"))]
+    polygons, name = given("COVARIATE_POLYGONS"), given("COVARIATE_FIELD")
+    if (polygons is None) != (name is None):
+        raise CatfieldError("Give both `COVARIATE_POLYGONS` and `COVARIATE_FIELD`, or neither.")
+    return found if polygons is None else [*found, PolygonCovariate(read(polygons, name))]
+
+
+@dataclass(frozen=True)
+class MapOptions:
+    """The parameters that all interpolators share; docs/reference.md explains them.
+
+    A model of ``boreholes`` is 3-D and ends at the ground, whether or not any option says where.
+    """
+
+    extent: Extent | None = None
+    cell_size: float | None = None
+    mask: Mask | None = None
+    convex_hull: bool = False
+    max_distance: float | None = None
+    breaks: str | Sequence[float] | None = None
+    merge_case: bool = False
+    covariates: Sequence[Covariate | PolygonCovariate] = ()
+    target_crs: Crs | None = None
+    level_top: float | None = None
+    level_bottom: float | None = None
+    level_step: float | None = None
+    zone: ZoneRule = field(default_factory=ZoneRule)
+    seed: int = 0
+    surface: MapFile | None = None
+    honour_samples: bool = False
+    boreholes: bool = False
+    grid_like: MapFile | None = None
+    decision: int = 0
+    groups: GroupTable | None = None
+    gather_rare: int | None = None
+    structures: StructureOptions = field(default_factory=StructureOptions)
+
+
+def no_geometry() -> CatfieldError:
+    """Return the error for a table that was given in place of points."""
+    return CatfieldError(
+        "The samples are a table without geometry. Turn it into points first, with “Read a table "
+        "of samples” (catfield:readtable; in Python, catfield.standalone.read_table)."
+    )
+
+
+def not_points(feature: object, kind: str) -> CatfieldError:
+    """Return the error for a line or polygon where only a point will do, as for a collar."""
+    return CatfieldError(
+        f"Feature {feature} is a {kind}, and a point is needed. Choose a point layer, or make "
+        "one, for example with “Point on surface”."
+    )
+
+
+def no_such_field(name: str, fields: Sequence[str]) -> CatfieldError:
+    """Return the error for a field that the layer lacks."""
+    return CatfieldError(f"The layer has no field “{name}”. Choose one of: {listed(fields, 30)}.")

@@ -1,0 +1,50 @@
+"""The legend that a map of some points would have, for colouring the points themselves."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.base.arrays import Array, Floats
+from ...core.base.errors import CatfieldError
+from ...core.labels import in_order
+from ...core.samples import Samples
+from ..job import Job
+from ..storage.rasters.legend import Legend
+from .inputs import no_such_field
+from .labels import class_labels
+
+
+class PointClasses(NamedTuple):
+    """A field's classes, the ``values`` that each is stored as, and whether any point has none."""
+
+    field: str
+    legend: Legend
+    values: list[list[object]]
+    blanks: bool
+
+
+def point_classes(
+    job: Job, coords: Floats, columns: Mapping[str, Array], field: str
+) -> PointClasses:
+    """Return the classes in one of the ``columns (n,)`` of the points at ``coords (n, d)``."""
+    alike = [name for name in columns if name.casefold() == field.strip().casefold()]
+    if not alike:
+        raise no_such_field(field, list(columns))
+    field = field if field in alike else alike[0]
+    values = columns[field].tolist()
+    label_of = class_labels(values, field, False, job.feedback)
+    stored: dict[str, list[object]] = {}
+    for value, label in label_of.items():
+        if label is not None:
+            stored.setdefault(label, []).append(value)
+    if not stored:
+        raise CatfieldError(f"The column {field} is empty. Choose another as `STYLE_FIELD`.")
+    labels = in_order(set(stored))
+    position = {value: k for k, label in enumerate(labels) for value in stored[label]}
+    codes = np.array([position.get(value, -1) for value in values])
+    samples = Samples.from_arrays(np.nan_to_num(coords[codes >= 0]), codes[codes >= 0])
+    legend = Legend.of(labels, samples=samples)
+    return PointClasses(field, legend, [stored[label] for label in labels], bool((codes < 0).any()))

@@ -1,0 +1,86 @@
+"""What a door hands over of faults and bedding: the layers as they are, and the user's options."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from ....core.base.arrays import Flags, Floats
+from ....core.base.errors import CatfieldError
+from ....core.base.feedback import Feedback
+from ....core.base.summary import counted, listed
+from ...space.gis import Crs, Gis
+from ...space.projection import reproject
+
+
+@dataclass(frozen=True)
+class ShapeLayer:
+    """The features of a vector layer.
+
+    Attributes:
+        name: the parameter that gave it.
+        shapes: each feature's parts ``(v, 2)``. A point has one vertex, and a polygon its rings.
+        columns: each field's values, with None for NULL.
+    """
+
+    name: str
+    shapes: Sequence[Sequence[Floats]]
+    ids: Sequence[object]
+    columns: Mapping[str, Sequence[object]]
+    crs: Crs | None
+
+    def column(self, field: str) -> Sequence[object]:
+        """Return a field's values, whatever the case of its name."""
+        for name in field, *self.columns:
+            if name in self.columns and name.casefold() == field.casefold():
+                return self.columns[name]
+        raise CatfieldError(
+            f"`{self.name}` has no field “{field}”. Choose one of: {listed([*self.columns], 30)}."
+        )
+
+    def parts(self, gis: Gis, crs: Crs | None) -> list[tuple[int, Floats]]:
+        """Return each part's feature, counted from 0, and its vertices in ``crs``.
+
+        Those that ``crs`` cannot reach are not finite.
+        """
+        parts = [
+            (row, part) for row, shape in enumerate(self.shapes) for part in shape if len(part)
+        ]
+        if not parts:
+            return []
+        rows, own = zip(*parts)
+        moved = reproject(gis, np.vstack(own), self.crs, crs)
+        return list(zip(rows, np.split(moved, np.cumsum([len(part) for part in own])[:-1])))
+
+    def warn(self, flagged: Flags, remark: str, feedback: Feedback) -> None:
+        """Warn of the ``flagged (f,)`` features. The remark has {} where they are to be named."""
+        if flagged.any():
+            ids = listed([str(self.ids[row]) for row in np.flatnonzero(flagged)])
+            features = counted(int(flagged.sum()), "feature")
+            feedback.warn(remark.replace("{}", f"{features} of `{self.name}` ({ids})", 1))
+
+
+@dataclass(frozen=True)
+class StructureOptions:
+    """The parameters of these names; docs/reference.md explains them."""
+
+    faults: ShapeLayer | None = None
+    fault_strength_field: str | None = None
+    fault_barrier: bool = False
+    fault_exempt: str | Sequence[object] | None = None
+    bedding: ShapeLayer | None = None
+    bedding_direction_field: str | None = None
+    bedding_dip_field: str | None = None
+    bedding_convention: str | int | None = None
+
+    @classmethod
+    def of(
+        cls, given: Callable[[str], Any], read: Callable[[str, Any], ShapeLayer | None]
+    ) -> StructureOptions:
+        """Gather what is ``given`` for each parameter's name. A door can ``read`` its layers."""
+        values = {option.name: given(option.name.upper()) for option in fields(cls)}
+        values |= {name: read(name.upper(), values[name]) for name in ("faults", "bedding")}
+        return cls(**{name: value for name, value in values.items() if value is not None})

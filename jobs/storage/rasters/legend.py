@@ -1,0 +1,83 @@
+"""The classes of a map: their labels, their codes in the raster, and their colours."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ....core.base.arrays import Floats
+from ....core.labels import is_integer
+from ....core.samples import Samples
+from .palette import assigned_colours, ordered_colours
+
+_TYPES = ("uint8", "uint16", "int16", "int32", "uint32", "float64")
+_LARGEST_CODE = 2**53  # float64 holds every integer up to here
+_MOST_SAMPLES, _NEIGHBOURS = 20_000, 4  # from which to tell which classes adjoin
+
+
+@dataclass(frozen=True)
+class Legend:
+    """One entry per class, in the order of the probability bands.
+
+    >>> legend = Legend.of(["-1", "0", "300"])
+    >>> legend.codes, legend.storage
+    ((-1, 0, 300), ('int16', -32768))
+    """
+
+    labels: tuple[str, ...]
+    codes: tuple[int, ...]
+    colours: tuple[str, ...]
+
+    @classmethod
+    def of(
+        cls,
+        labels: Sequence[str],
+        colours: Mapping[str, str] | None = None,
+        *,
+        ordered: bool = False,
+        samples: Samples | None = None,
+    ) -> Legend:
+        """Number and colour distinct labels. Integers keep their value; others get 1 to K.
+
+        ``samples`` of these classes tell which are the largest, and which adjoin.
+        """
+        codes = list(range(1, len(labels) + 1))
+        if all(map(is_integer, labels)):
+            own = [int(label.split(".")[0]) for label in labels]
+            if len(set(own)) == len(own) and max(map(abs, own)) < _LARGEST_CODE:
+                codes = own
+        given = {
+            k: colours[label] for k, label in enumerate(labels) if colours and label in colours
+        }
+        if ordered:
+            chosen = [given.get(k, each) for k, each in enumerate(ordered_colours(len(labels)))]
+        elif samples is None:
+            chosen = assigned_colours(np.zeros(len(labels)), np.zeros((len(labels),) * 2), given)
+        else:
+            chosen = assigned_colours(samples.proportions, _contacts(samples), given)
+        return cls(tuple(labels), tuple(codes), tuple(chosen))
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    @property
+    def storage(self) -> tuple[str, int]:
+        """The smallest data type that holds the codes, and a nodata value that is none of them."""
+        for dtype in _TYPES[:-1]:
+            low, high = int(np.iinfo(dtype).min), int(np.iinfo(dtype).max)
+            spare = [value for value in (low, high) if value not in self.codes]
+            if spare and low <= min(self.codes) and max(self.codes) <= high:
+                return dtype, spare[0]
+        return _TYPES[-1], -_LARGEST_CODE
+
+
+def _contacts(samples: Samples) -> Floats:
+    """Count how often each class has each other among its nearest samples, ``(K, K)``."""
+    step, count = -(-len(samples) // _MOST_SAMPLES), len(samples.classes)
+    coords, codes = samples.coords[::step], samples.indicators[::step].argmax(axis=1)
+    nearest = cKDTree(coords).query(coords, range(1, 1 + min(_NEIGHBOURS + 1, len(coords))))[1]
+    pairs = codes[:, None] * count + codes[nearest]
+    return np.bincount(pairs.ravel(), minlength=count**2).reshape(count, count).astype(float)

@@ -1,0 +1,115 @@
+"""A raster that Catfield wrote, read down its levels a window at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....core.base.arrays import Floats, Integers
+from ....core.base.errors import CatfieldError
+from ....core.base.feedback import Feedback
+from ...space.gis import Gis, MapFile, Window
+from ...space.grid import Grid
+from ...storage.rasters.ground import GroundGrid
+from ...storage.rasters.legend import Legend
+from ...storage.rasters.opening import open_classes, open_north_up, open_probabilities
+from ...storage.rasters.reading import examined
+from ...storage.rasters.scale import Scale
+from ...storage.rasters.stored import Stored, grid_of
+
+CLASSES, PROBABILITY, REALISATIONS = "classes", "probability", "realisations"
+"""The names of the products that say which class is where."""
+
+_BANDS_PER_OPENING = 256  # GDAL keeps every block that it has read until the file is closed
+
+
+@dataclass(frozen=True)
+class ModelRaster:
+    """Any product of a run, whose ``bands`` repeat for each level.
+
+    Attributes:
+        scale: how the bands become probabilities, if that is what they are.
+        ground: the one that the file stores, if any.
+    """
+
+    gis: Gis
+    file: MapFile
+    grid: Grid
+    product: str
+    field_name: str
+    legend: Legend
+    bands: tuple[str, ...]
+    scale: Scale | None
+    ground: GroundGrid | None
+
+    @classmethod
+    def open(
+        cls, gis: Gis, file: MapFile, feedback: Feedback, *, flat_realisations: bool = False
+    ) -> ModelRaster:
+        """Open a 3-D raster, or 2-D realisations if they are allowed. Refuse all else."""
+        file = examined(gis, file, feedback)
+        with open_north_up(gis, file) as raster:
+            info, stored = raster.info, Stored.of(raster.info)
+        if not stored or not (
+            stored.levels or (flat_realisations and stored.product == REALISATIONS)
+        ):
+            raise not_a_model(file)
+        grid, legend, scale = grid_of(info, stored.levels), stored.legend, None
+        if not (bands := bands_of_a_level(info.descriptions, stored)):
+            raise rearranged(file)
+        if stored.product == CLASSES:
+            legend = open_classes(gis, file, feedback).legend
+        elif stored.product == PROBABILITY:
+            probabilities = open_probabilities(gis, file, feedback)
+            if probabilities.grid.levels != stored.levels:
+                raise rearranged(file)
+            scale = probabilities.scale
+        about = stored.product, stored.field_name, legend, bands, scale
+        return cls(gis, file, grid, *about, GroundGrid.stored_in(info))
+
+    def read(
+        self, window: Window, levels: range, band: int | None = None, cells: Integers | None = None
+    ) -> Iterator[Floats]:
+        """Yield the bands ``(b, n)`` of a window on each level, or just one ``band``.
+
+        ``cells (n,)`` picks some of the window's cells, which are numbered row by row.
+        """
+        count, picked = len(self.bands), slice(None) if cells is None else cells
+        bands = range(count) if band is None else [band]
+        at_once = max(1, _BANDS_PER_OPENING // len(bands))
+        for start in range(0, len(levels), at_once):
+            with open_north_up(self.gis, self.file) as raster:
+                for level in levels[start : start + at_once]:
+                    values = np.stack(
+                        [raster.read(level * count + b, window).ravel()[picked] for b in bands]
+                    )
+                    yield values if self.scale is None else self.scale.probabilities(values)
+
+
+def not_a_model(file: MapFile) -> CatfieldError:
+    """Return the error for a raster without levels."""
+    return CatfieldError(
+        f"{file.name} is a 2-D raster, and this needs a 3-D model. Choose a raster of a model "
+        "that Catfield made from boreholes, or with `LEVEL_TOP`, `LEVEL_BOTTOM` and `LEVEL_STEP`."
+    )
+
+
+def rearranged(file: MapFile) -> CatfieldError:
+    """Return the error for a model whose bands another program has picked or moved."""
+    return CatfieldError(
+        f"The bands of {file.name} no longer match the levels that it was made with. Choose the "
+        "model's raster as Catfield wrote it."
+    )
+
+
+def bands_of_a_level(descriptions: tuple[str, ...], stored: Stored) -> tuple[str, ...]:
+    """Return the names of the bands that each level has, or none if bands were picked or moved."""
+    count, odd = divmod(len(descriptions), max(1, len(stored.levels)))
+    named = [text.rpartition(" at z = ") for text in descriptions]
+    if odd or not stored.levels:
+        return () if odd else descriptions
+    if any(at and z != f"{stored.levels[n // count]:.12g}" for n, (_, at, z) in enumerate(named)):
+        return ()
+    return tuple(name or whole for name, _, whole in named[:count])

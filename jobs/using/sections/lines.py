@@ -1,0 +1,215 @@
+"""The lines of sections: their names, the distance along them, and what lies beside them."""
+
+from __future__ import annotations
+
+import math
+import re
+import string
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ....core.base.arrays import Floats
+from ....core.base.errors import CatfieldError
+from ....core.base.feedback import Feedback
+from ....core.labels import clean_label
+from ...reading.inputs import no_such_field
+from ...space.gis import Crs, Gis
+from ...space.projection import reproject
+
+_NAME_FIELDS = ("name", "line", "section", "label")
+_COMPASS = (
+    *("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE"),
+    *("S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"),
+)
+_SMALLEST_BEND = 5.0  # degrees
+_MOST_BENDS = 12  # a digitised curve has hundreds, and only the sharpest are marked
+_SHORT_NAME = re.compile(r"(\w{1,3})(?:\s*[-–—]\s*(\w{1,3}['′’]?))?")
+
+
+@dataclass(frozen=True)
+class Lines:
+    """A layer of lines or points, as a door hands it over.
+
+    Attributes:
+        shapes: each feature's parts ``(v, 2)``. A point is a part of one vertex.
+        names: each feature's name as stored, or None.
+    """
+
+    shapes: Sequence[Sequence[Floats]]
+    names: Sequence[object]
+    crs: Crs | None
+
+
+class Beside(NamedTuple):
+    """Where points ``(m,)`` lie: the ``distance`` along a line, and the ``offset`` to its left."""
+
+    distance: Floats
+    offset: Floats
+    left: Floats  # the unit vector (2,) in which the offset counts
+
+
+@dataclass(frozen=True)
+class Line:
+    """The ``vertices (v, 2)`` of one section, in a CRS whose lengths are true. One is a point."""
+
+    name: str
+    vertices: Floats
+
+    @property
+    def is_point(self) -> bool:
+        """Whether this asks for a forecast log, and not for a section."""
+        return len(self.vertices) == 1
+
+    @property
+    def distances(self) -> Floats:
+        """The distance of each vertex ``(v,)`` from the start."""
+        return np.concatenate([[0.0], np.hypot(*np.diff(self.vertices, axis=0).T).cumsum()])
+
+    @property
+    def length(self) -> float:
+        """The distance from the start to the end."""
+        return float(self.distances[-1])
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        """The marks of the start and the end: A and A′, also for a name that is no such mark."""
+        short = _SHORT_NAME.fullmatch(self.name)
+        if short is None or (short[2] and short[2][0].isdigit() != short[1][0].isdigit()):
+            return "A", "A′"
+        return short[1], short[2] or f"{short[1]}′"
+
+    @property
+    def compass_ends(self) -> tuple[str, str]:
+        """The directions in which the start and the end lie, as seen from each other."""
+        chord = self.vertices[-1] - self.vertices[0]
+        if np.hypot(*chord) < self.length / 4:  # the line turns back, so each end has its own
+            steps = np.diff(self.vertices, axis=0)
+            return compass_point(-steps[0]), compass_point(steps[-1])
+        return compass_point(-chord), compass_point(chord)
+
+    @property
+    def bends(self) -> Floats:
+        """The distances at which the line turns."""
+        east, north = np.diff(self.vertices, axis=0).T
+        turns = np.abs((np.degrees(np.diff(np.arctan2(east, north))) + 180) % 360 - 180)
+        sharpest = np.argsort(-turns, kind="stable")[:_MOST_BENDS]
+        return np.sort(self.distances[1:-1][sharpest[turns[sharpest] >= _SMALLEST_BEND]])
+
+    def at(self, distances: Floats) -> Floats:
+        """Return the places ``(m, 2)`` at ``distances (m,)`` along the line."""
+        own = self.distances
+        return np.column_stack([np.interp(distances, own, each) for each in self.vertices.T])
+
+    def nearest(self, points: Floats) -> tuple[Floats, Floats]:
+        """Return how far ``points (m, 2)`` are from the line, and the nearest leg of each."""
+        if self.is_point:
+            return np.hypot(*(points - self.vertices).T), np.zeros(len(points), np.intp)
+        gaps, legs = np.full(len(points), np.inf), np.zeros(len(points), np.intp)
+        for leg, (start, step) in enumerate(zip(self.vertices, np.diff(self.vertices, axis=0))):
+            along = ((points - start) @ step / (step @ step)).clip(0, 1)
+            gap = np.hypot(*(points - start - along[:, None] * step).T)
+            legs[gap < gaps] = leg
+            gaps = np.minimum(gaps, gap)
+        return gaps, legs
+
+    def beside(self, points: Floats, leg: int, anchor: int) -> Beside:
+        """Project ``points (m, 2)`` together onto one leg, so that a hole is not torn at a bend.
+
+        If the point ``anchor`` is in the wedge outside a bend, they are projected onto the bend.
+        """
+        start, step = self.vertices[leg], self.vertices[leg + 1] - self.vertices[leg]
+        size = math.hypot(*step)
+        ahead, left = step / size, np.array([-step[1], step[0]]) / size
+        along = (points - start) @ ahead
+        first, last = leg == 0, leg == len(self.vertices) - 2
+        held = np.clip(along[anchor], -np.inf if first else 0, np.inf if last else size)
+        foot = start + held * ahead
+        if held != along[anchor]:
+            left = (points[anchor] - foot) / math.hypot(*(points[anchor] - foot))
+        distance = self.distances[leg] + along - along[anchor] + held
+        return Beside(distance, (points - foot) @ left, left)
+
+
+def compass_point(direction: Floats, points: int = 16) -> str:
+    """Return the nearest of 16, or 8, compass points to a step east and north.
+
+    >>> compass_point(np.array([2.0, 1.0])), compass_point(np.array([-1.0, 0.3]), 8)
+    ('ENE', 'W')
+    """
+    turn = math.atan2(direction[0], direction[1]) / math.tau
+    return _COMPASS[round(turn * points) % points * (len(_COMPASS) // points)]
+
+
+def default_field(fields: Sequence[str], wanted: Sequence[str]) -> str | None:
+    """Return the first of the ``wanted`` fields that a layer has, in any case."""
+    own = {field.casefold(): field for field in reversed(fields)}
+    return next((own[name.casefold()] for name in wanted if name.casefold() in own), None)
+
+
+def name_field(fields: Sequence[str], chosen: str | None) -> str | None:
+    """Return the field of the lines' names: the one chosen, or else a usual one if there is any."""
+    found = default_field(fields, [chosen] if chosen else _NAME_FIELDS)
+    if chosen and not found:
+        raise no_such_field(chosen, fields)
+    return found
+
+
+def not_lines(feature: object, kind: str) -> CatfieldError:
+    """Return the error for a polygon among the lines."""
+    return CatfieldError(
+        f"Feature {feature} of `LINES` is a {kind}. Give lines for sections, or points for "
+        "forecast logs. “Polygons to lines” turns an outline into a line."
+    )
+
+
+def placed_lines(gis: Gis, lines: Lines, crs: Crs | None, feedback: Feedback) -> list[Line]:
+    """Return a line in ``crs`` for each feature, or for each of its parts that do not join."""
+    found: list[tuple[str, Floats]] = []
+    for number, (shape, stored) in enumerate(zip(lines.shapes, lines.names)):
+        name = " ".join((clean_label(stored) or _letters(number)).split())
+        parts = [reproject(gis, part, lines.crs, crs) for part in _joined(shape)]
+        if not parts or not all(np.isfinite(part).all() for part in parts):
+            feedback.warn(f"Skipped {name}, which has no geometry that the model's CRS can hold.")
+            continue
+        found += [(name, _without_repeats(part)) for part in parts]
+    if not found:
+        raise CatfieldError(
+            "`LINES` has no line or point that can be placed. Draw one across the model, and check "
+            "the layer's CRS."
+        )
+    totals, seen = Counter(name for name, _ in found), Counter[str]()
+    named = []
+    for name, vertices in found:
+        seen[name] += 1
+        named.append(Line(f"{name} ({seen[name]})" if totals[name] > 1 else name, vertices))
+    return named
+
+
+def _letters(number: int) -> str:
+    """Return A to Z, and then AA, AB and so on.
+
+    >>> _letters(0), _letters(27)
+    ('A', 'AB')
+    """
+    rest, last = divmod(number, len(string.ascii_uppercase))
+    return (_letters(rest - 1) if rest else "") + string.ascii_uppercase[last]
+
+
+def _joined(parts: Sequence[Floats]) -> list[Floats]:
+    """Join each part to the one before, if it starts or ends where that one ends."""
+    joined: list[Floats] = []
+    for part in filter(len, parts):
+        meeting = [way for way in (part, part[::-1]) if joined and (way[0] == joined[-1][-1]).all()]
+        if meeting:
+            joined[-1] = np.vstack([joined[-1], meeting[0]])
+        else:
+            joined.append(part)
+    return joined
+
+
+def _without_repeats(vertices: Floats) -> Floats:
+    return vertices[np.concatenate([[True], np.diff(vertices, axis=0).any(axis=1)])]

@@ -1,0 +1,222 @@
+"""Cross-sections of a 3-D model along lines, and forecast logs at points.
+
+lines -> the model under each -> smooth polygons, and the logs beside it -> pages, and a layer
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ....core.analysis.contacts import signed_area
+from ....core.analysis.products import ZoneRule
+from ....core.base.checks import require_number, require_positive
+from ....core.base.errors import CatfieldError
+from ....core.base.feedback import Feedback
+from ....core.base.summary import counted, listed
+from ...features import Features, polygon_wkb
+from ...job import Job
+from ...reading.inputs import Records
+from ...space.gis import Gis, MapFile
+from ...storage.rasters.legend import Legend
+from ...storage.rasters.stored import Stored
+from ..models.vertical import Vertical
+from ..models.voxels import Voxels
+from .cutting import Section, Site
+from .lines import Lines, placed_lines
+from .logs import holes_of
+from .plane import Plane
+
+FIGURE = "OUTPUT_FIGURE"
+FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
+
+POLYGON_COLUMNS = {"line": str, "class": str, "code": int, "area": float}
+FORECAST_COLUMNS = {"line": str, "z": float, "depth": float, "class": str, "probability": float}
+
+
+@dataclass(frozen=True)
+class SectionOptions:
+    """The parameters of ``catfield:section``. What is None is chosen for each line."""
+
+    probability: MapFile | None
+    surface: MapFile | None
+    corridor: float | None
+    exaggeration: float | None
+    upper_limit: float | None
+    lower_limit: float | None
+    rule: ZoneRule
+
+
+@dataclass(frozen=True)
+class Sections:
+    """The sections of one site, with their polygons, and the table of the forecast logs."""
+
+    site: Site
+    sections: list[Section]
+    exaggeration: float | None
+    polygons: Features
+    forecasts: Features
+
+    @property
+    def field_name(self) -> str:
+        """The field that was modelled."""
+        return self.site.field_name
+
+    @property
+    def legend(self) -> Legend:
+        """The model's classes."""
+        return self.site.model.legend
+
+
+Draughtsman = Callable[[Sections, Sequence[Path], str, Feedback], None]
+"""Draws a page for each section, in the format "pdf", "svg" or "png": in one file, or one each.
+
+The drawing is in ``report``, which imports the jobs. So a door hands it to this job.
+"""
+
+
+def modelled_field(gis: Gis, file: MapFile) -> str:
+    """Return the field that a model was made from, in which a door looks for the logs' classes."""
+    with gis.open(file) as raster:
+        stored = Stored.of(raster.info)
+    return stored.field_name if stored else file.name
+
+
+def make_sections(
+    job: Job,
+    file: MapFile,
+    lines: Lines,
+    samples: Records | None,
+    options: SectionOptions,
+    draw: Draughtsman,
+) -> tuple[Sections, list[Path]]:
+    """Cut the model in ``file`` along each line. Return the sections and the figures' paths."""
+    feedback = job.feedback
+    _check(job, options)
+    site = _open_site(job, file, samples, options)
+    if lines.crs is None and site.plane.crs is not None:
+        feedback.info("`LINES` has no CRS, and is taken to be in the model's.")
+    own = Lines(lines.shapes, lines.names, lines.crs or site.model.grid.crs)
+    placed = placed_lines(job.gis, own, site.plane.crs, feedback)
+    cut = []
+    for done, line in enumerate(placed):
+        part = feedback.part(0.2, 0.6).part(done / len(placed), (done + 1) / len(placed))
+        cut.append(site.cut(line, options.corridor, part))
+    sections = _on_the_model(cut, file, feedback)
+    for section in sections:
+        _log(section, samples is not None, feedback)
+
+    found = Sections(
+        site, sections, options.exaggeration, _polygons(sections), _forecasts(sections)
+    )
+    figures = _figure_paths(job.staging.outputs.get(FIGURE), len(sections), feedback)
+    if figures:
+        staged = [job.staging.stage(path) for path in figures]
+        draw(found, staged, figures[0].suffix[1:].lower(), feedback.part(0.6, 1.0))
+    return found, figures
+
+
+def _check(job: Job, options: SectionOptions) -> None:
+    if options.corridor is not None:
+        require_number("CORRIDOR", options.corridor, 0)
+    if options.exaggeration is not None:
+        require_positive("EXAGGERATION", options.exaggeration)
+    figure = job.staging.outputs.get(FIGURE)
+    if figure is not None and figure.suffix.lower() not in FIGURE_SUFFIXES:
+        raise CatfieldError(
+            f"`{FIGURE}` is “{figure.name}”. End the name in one of {', '.join(FIGURE_SUFFIXES)}."
+        )
+
+
+def _open_site(job: Job, file: MapFile, samples: Records | None, options: SectionOptions) -> Site:
+    gis, feedback = job.gis, job.feedback
+    model = Voxels.open(gis, file, options.probability, feedback.part(0.0, 0.1))
+    if model.grid.depth < 2:
+        raise CatfieldError(
+            f"{file.name} has one level, and a section needs several. Make the model again with "
+            "`LEVEL_BOTTOM` under `LEVEL_TOP`."
+        )
+    if model.probabilities is None:
+        feedback.info("For finer contacts, and to show the doubt, give the model's probabilities.")
+    plane = Plane.of(gis, model.grid, feedback)
+    vertical = Vertical.of(model.classes, options.surface, None, feedback.part(0.1, 0.2))
+    if vertical.in_depths and vertical.levels[0] > 0:
+        feedback.warn(f"The levels run {vertical.span()}. Those above a depth of 0 are left out.")
+    holes = [] if samples is None else holes_of(samples, model.legend, vertical, plane, feedback)
+    upper, lower = options.upper_limit, options.lower_limit
+    vertical.check_limits(upper, lower)
+    view = (
+        -np.inf if lower is None else lower * vertical.upwards,
+        np.inf if upper is None else upper * vertical.upwards,
+    )
+    return Site(model.field_name, model, vertical, plane, holes, options.rule, view)
+
+
+def _on_the_model(sections: list[Section], file: MapFile, feedback: Feedback) -> list[Section]:
+    missed = [section.line.name for section in sections if not section.shown.any()]
+    if len(missed) == len(sections) and any(section.bodies for section in sections):
+        raise CatfieldError(
+            f"Along `LINES`, {file.name} has no level between `UPPER_LIMIT` and `LOWER_LIMIT`. "
+            "Move them apart, or clear them."
+        )
+    if len(missed) == len(sections):
+        raise CatfieldError(
+            f"No line or point of `LINES` is on a mapped part of {file.name}. Draw one across the "
+            "model, and check the CRS of both layers."
+        )
+    if missed:
+        feedback.warn(f"Skipped what does not touch the model: {listed(missed, 20)}.")
+    return [section for section in sections if section.shown.any()]
+
+
+def _log(section: Section, with_samples: bool, feedback: Feedback) -> None:
+    line, unit = section.line, f" {section.unit}".rstrip()
+    what = "a forecast log" if line.is_point else f"{line.length:,.6g}{unit} long"
+    near = f"{counted(len(section.logs), 'borehole')} within {section.corridor:g}{unit}"
+    feedback.info(f"{line.name}: {what}{f', with {near}' if with_samples else ''}.")
+    if with_samples and not section.logs and not line.is_point:
+        feedback.warn(f"{line.name} has {near}. To show more, raise `CORRIDOR`.")
+    blank = float((~section.curtain.in_ground.any(axis=0)).mean())
+    if blank:
+        feedback.info(f"{max(blank, 0.01):.0%} of {line.name} is off the model, and is left blank.")
+
+
+def _figure_paths(figure: Path | None, count: int, feedback: Feedback) -> list[Path]:
+    """A PDF has pages. In the other formats each section after the first gets a numbered file."""
+    if figure is None or figure.suffix.lower() == ".pdf" or count == 1:
+        return [figure] if figure else []
+    further = [figure.with_name(f"{figure.stem}_{n + 1}{figure.suffix}") for n in range(1, count)]
+    feedback.info(f"The first section is in {figure.name}, and the others are beside it:")
+    feedback.info(f"{listed([path.name for path in further])}. A PDF holds them all in one file.")
+    return [figure, *further]
+
+
+def _polygons(sections: list[Section]) -> Features:
+    rows, shapes = [], []
+    for section in sections:
+        legend = section.legend
+        for position, rings in section.bodies:
+            area = abs(sum(map(signed_area, rings)))
+            rows.append((section.line.name, legend.labels[position], legend.codes[position], area))
+            shapes.append(polygon_wkb(rings))
+    return Features(POLYGON_COLUMNS, rows, "Polygon", shapes)
+
+
+def _forecasts(sections: list[Section]) -> Features:
+    """Return a row for each point, level and class. Without probabilities, for the mapped class."""
+    rows: list[tuple[object, ...]] = []
+    for section in sections:
+        curtain, labels = section.curtain, section.legend.labels
+        for level in np.flatnonzero(curtain.in_ground[:, 0]) if section.line.is_point else ():
+            height = curtain.heights[level, 0]
+            z = 0.0 - height if section.has_depths else height
+            place = (section.line.name, z, round(curtain.ground[0] - height, 9))
+            if curtain.probabilities is None:
+                rows.append((*place, labels[curtain.classes[level, 0]], None))
+            else:
+                shares = curtain.probabilities[:, level, 0].astype(float).round(6)
+                rows += [(*place, label, share) for label, share in zip(labels, shares)]
+    return Features(FORECAST_COLUMNS, rows)

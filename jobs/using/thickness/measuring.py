@@ -1,0 +1,161 @@
+"""Measuring chosen classes down one tile of a model's columns, as a worker does it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ....core.analysis.columns import Unit, spread
+from ....core.base.arrays import Flags, Floats
+from ...space.areas import CellAreas
+from ...space.gis import Window
+from ...space.grid import Grid, Tile
+from ...space.outline import Outline
+from ...storage.rasters.opening import positions_of
+from ..models.raster import REALISATIONS, ModelRaster
+from ..models.vertical import Vertical
+
+THICKNESS, TOP, BASE = "OUTPUT", "OUTPUT_TOP", "OUTPUT_BASE"
+
+_BAND = (0.05, 0.95)
+_PARTS_ALONG_A_CELL = 8  # in which a cell is asked whether it is inside the mask
+
+
+@dataclass(frozen=True)
+class Sums:
+    """Sums over the measured columns. Volumes are areas times the unit of Z.
+
+    Attributes:
+        volumes: ``(r, K)`` for each realisation, or for the one model, and each class.
+        whole, area: the volume of all classes, and the area of its columns.
+        present: the number of columns in which the chosen classes are, over all realisations.
+        at_top, at_bottom: the numbers of those in which they reach an edge of the model.
+        ranges: the least and the greatest value in the first band of each output.
+    """
+
+    volumes: Floats
+    whole: float
+    area: float
+    present: int
+    at_top: int
+    at_bottom: int
+    ranges: dict[str, tuple[float, float]]
+
+    def __add__(self, other: Sums) -> Sums:
+        names = ("volumes", "whole", "area", "present", "at_top", "at_bottom")
+        ranges = {
+            name: (min(low, other.ranges[name][0]), max(high, other.ranges[name][1]))
+            for name, (low, high) in self.ranges.items()
+        }
+        return Sums(**{n: getattr(self, n) + getattr(other, n) for n in names}, ranges=ranges)
+
+
+@dataclass(frozen=True)
+class Measurer:
+    """Gives a tile's bands ``(b, n)`` by the names of their outputs, and its sums.
+
+    Attributes:
+        chosen: the classes' positions in the legend.
+        as_depths: give the top and the base below the ground, and not as heights.
+        limits: the upper and the lower one, in the user's Z.
+    """
+
+    model: ModelRaster
+    vertical: Vertical
+    chosen: list[int]
+    as_depths: bool
+    limits: tuple[float | None, float | None]
+    outline: Outline | None
+    areas: CellAreas
+
+    @property
+    def grid(self) -> Grid:
+        """The model's columns, as a 2-D grid."""
+        return replace(self.model.grid, levels=())
+
+    @property
+    def from_realisations(self) -> bool:
+        """Whether the model's bands are realisations."""
+        return self.model.product == REALISATIONS
+
+    def __call__(self, tile: Tile) -> tuple[dict[str, Floats], Sums]:
+        model, vertical = self.model, self.vertical
+        centres = model.grid.window_centres(tile.window)
+        areas = self.areas.at(centres) * self._inside(tile.window)
+        descent, datum = vertical.descent(centres), vertical.datum(centres)
+        floor, ceiling = self._limits(datum, areas > 0)
+        measured = floor < ceiling
+
+        versions = len(model.bands) if self.from_realisations else 1
+        unit, volumes = Unit((versions, len(centres))), np.zeros((versions, len(model.legend)))
+        seen = np.zeros(len(centres), bool)
+        levels = range(len(vertical.levels) if measured.any() else 0)
+        for z, values in zip(vertical.levels, model.read(tile.window, levels)):
+            mapped = np.isfinite(values).any(axis=0)
+            cells = descent.cells(z, mapped).between(floor, ceiling)
+            share, lead, added = self._shares(values, cells.thickness * areas)
+            unit.add(cells, share, lead)
+            volumes += added
+            seen |= mapped & measured
+
+        bands = {THICKNESS: np.where(seen, self._summary(unit.thickness, mean=True), np.nan)}
+        for name, z in ((TOP, unit.top), (BASE, unit.base)):
+            bands[name] = self._summary(descent.ground - z if self.as_depths else z + datum)
+        roof, bottom = vertical.faces
+        buried = descent.ground > roof + vertical.step
+        sums = Sums(
+            volumes=volumes,
+            whole=float(volumes.sum()) / versions,
+            area=float(areas[seen].sum()),
+            present=int(np.isfinite(unit.top).sum()),
+            at_top=int(((unit.top >= roof) & (ceiling > roof) & buried).sum()),
+            at_bottom=int(((unit.base <= bottom) & (floor < bottom)).sum()),
+            ranges={name: _range(each[0]) for name, each in bands.items()},
+        )
+        return {name: each.astype(np.float32) for name, each in bands.items()}, sums
+
+    def _limits(self, datum: Floats, inside: Flags) -> tuple[Floats, Floats]:
+        """Return each column's floor and ceiling ``(n,)``. Both are 0 where it is not measured."""
+        ceiling, floor = (
+            np.full(len(datum), free) if z is None else self.vertical.within_columns(z, datum)
+            for z, free in zip(self.limits, (math.inf, -math.inf))
+        )
+        measured = inside & (floor < ceiling)
+        return np.where(measured, floor, 0.0), np.where(measured, ceiling, 0.0)
+
+    def _shares(self, values: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return one level's share and lead ``(r, n)``, and its volumes ``(r, K)``."""
+        count = len(self.model.legend)
+        is_chosen: Flags = np.isin(np.arange(count + 1), self.chosen)  # the last is for nodata
+        if self.model.scale is not None:
+            probabilities = np.nan_to_num(values).astype(np.float64)
+            share = probabilities[is_chosen[:-1]].sum(axis=0, keepdims=True)
+            rival = probabilities[~is_chosen[:-1]].max(axis=0, initial=0.0)
+            return share, share - rival, np.einsum("kn,n->k", probabilities, weights)
+        positions = positions_of(values, self.model.legend)
+        volumes = [np.bincount(each + 1, weights, count + 1)[1:] for each in positions]
+        share = is_chosen[positions].astype(np.float64)
+        return share, 2 * share - 1, np.array(volumes)
+
+    def _summary(self, values: Floats, *, mean: bool = False) -> Floats:
+        """Return ``values (r, n)`` or, of realisations, their mean or median and their band."""
+        if not self.from_realisations:
+            return values
+        bands = spread(values, (0.5, *_BAND))
+        return np.vstack([values.mean(axis=0), bands[1:]]) if mean else bands
+
+    def _inside(self, window: Window) -> Floats | float:
+        """Return the share ``(n,)`` of each cell that is inside the mask."""
+        if self.outline is None:
+            return 1.0
+        grid, parts = self.grid, _PARTS_ALONG_A_CELL
+        fine = grid.resampled(parts * grid.rows, parts * grid.columns)
+        covered = self.outline.covers(fine, Window(*(parts * each for each in window)))
+        return covered.reshape(window.rows, parts, -1, parts).mean(axis=(1, 3)).ravel()
+
+
+def _range(values: Floats) -> tuple[float, float]:
+    known = values[np.isfinite(values)]
+    return float(known.min(initial=math.inf)), float(known.max(initial=-math.inf))
