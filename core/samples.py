@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from .base import limits
 from .base.arrays import Array, Flags, Floats, Integers
 from .base.errors import CatfieldError
 from .classes import checked_breaks, cut, encode
+from .logs import Logs
 from .structures.bedding import Bedding, as_bedding
 from .structures.faults import Faults
 from .structures.offsets import Offsets
@@ -39,6 +41,8 @@ class Samples:
         faults, bedding: those that lie near the samples, or None. See ``with_structures``.
         has_outcrops: whether ``groups`` gathers the samples of lines or polygons. They repeat one
             observation, so a method must not test one of them against the others.
+        along: ``(n, 3)`` each 3-D sample's depth along its hole, and those of the top and base of
+            its interval, NaN where unknown; or None. See ``logs``.
     """
 
     coords: Floats
@@ -56,6 +60,7 @@ class Samples:
     bedding: Bedding | None = None
     confidence: Floats | None = None
     has_outcrops: bool = False
+    along: Floats | None = None
 
     @classmethod
     def from_arrays(
@@ -69,6 +74,7 @@ class Samples:
         breaks: Sequence[float] | None = None,
         ground: Any = None,
         confidence: Any = None,
+        along: Any = None,
     ) -> Samples:
         """Merge rows into locations. ``categorical`` lists columns of the covariates.
 
@@ -90,6 +96,7 @@ class Samples:
         _require_size(count, len(classes))
         covariates = as_covariates(covariates, count)
         ground, names = as_ground(ground, coords), None
+        along = _as_along(along, coords)
         if groups is not None:
             names, groups = encode(groups)
             _require_length("groups", groups, count)
@@ -97,6 +104,7 @@ class Samples:
         # Every column takes part in the order, so that the first row of a location is always
         # the same one.
         keys = [ground, *covariates.T, groups, codes if values is None else values, *coords.T[::-1]]
+        keys = keys if along is None else [*along.T, *keys]
         order = np.lexsort([key for key in keys if key is not None])
         is_first = _starts_run(coords[order])
         first, location = order[is_first], np.cumsum(is_first) - 1
@@ -128,6 +136,7 @@ class Samples:
             None if ground is None else ground[first],
             names,
             confidence=confidence,
+            along=None if along is None else along[first],
         )
 
     def __len__(self) -> int:
@@ -167,6 +176,24 @@ class Samples:
         """How far apart the samples would be if spread evenly over a square of their radius."""
         return float(self.radius * 6**0.5 / len(self) ** (1 / self.dimensions))
 
+    @cached_property
+    def holes(self) -> Integers:
+        """``(n,)`` the groups, numbered from 0 without gaps. Without any, each sample is one."""
+        if self.groups is None:
+            return np.arange(len(self))
+        return np.unique(self.groups, return_inverse=True)[1]
+
+    @cached_property
+    def logs(self) -> Logs:
+        """The ``holes`` of 3-D samples. Each interval's row is that of its highest sample.
+
+        They are worked out from these samples alone, so a fold has nothing of a held-out hole.
+        """
+        names = None
+        if self.group_names is not None and self.groups is not None:
+            names = self.group_names[np.unique(self.groups)]
+        return Logs.from_points(self.coords, self.holes, self.along, names)
+
     def with_structures(self, faults: Any = None, bedding: Any = None) -> Samples:
         """Return the samples with ``faults`` and ``bedding``, which are as for ``fit``."""
         low, high = self.coords[:, :2].min(axis=0), self.coords[:, :2].max(axis=0)
@@ -189,16 +216,32 @@ class Samples:
 
     def take(self, rows: Array) -> Samples:
         """Return some of the samples, chosen by flags or rising indices, with all the classes."""
-        return replace(
-            self,
-            coords=self.coords[rows],
-            indicators=self.indicators[rows],
-            covariates=self.covariates[rows],
-            groups=None if self.groups is None else self.groups[rows],
-            values=None if self.values is None else self.values[rows],
-            ground=None if self.ground is None else self.ground[rows],
-            confidence=None if self.confidence is None else self.confidence[rows],
-        )
+        taken = {name: own[rows] for name in _BY_ROW if (own := getattr(self, name)) is not None}
+        if self.along is not None:
+            # An interval that loses a sample loses its ends, as they would tell that one's class.
+            left, intervals = np.ones(len(self), bool), self.holes + 1j * self.along[:, 1]
+            left[rows] = False
+            along = taken["along"] = taken["along"].copy()
+            if np.intersect1d(self.holes[left], self.holes[rows]).size:
+                along[np.isin(intervals[rows], intervals[left]), 1:] = np.nan
+        return Samples(**taken, **{name: getattr(self, name) for name in _SHARED})
+
+
+# A new field goes in one of these. Until it does, ``take`` drops it, so it cannot leak into a fold.
+_BY_ROW = (
+    "coords",
+    "indicators",
+    "covariates",
+    "groups",
+    "values",
+    "ground",
+    "confidence",
+    "along",
+)
+_SHARED = (
+    *("classes", "categorical", "breaks", "group_names", "ground_is_estimated"),
+    *("faults", "bedding", "has_outcrops"),
+)
 
 
 def as_points(points: Any, name: str) -> Floats:
@@ -245,6 +288,21 @@ def as_ground(ground: Any, points: Floats) -> Floats | None:
         ) from error
     _require_length("heights of the ground", array, len(points))
     return np.where(np.isfinite(array), array, np.nan)
+
+
+def _as_along(along: Any, coords: Floats) -> Floats | None:
+    if along is None or coords.shape[1] == 2:
+        return None
+    try:
+        array = np.asarray(along, dtype=np.float64)
+    except (TypeError, ValueError):
+        array = np.array(np.nan)
+    if array.shape != coords.shape:
+        raise CatfieldError(
+            "The depths along the holes are unusable. Give three numbers for each point: its "
+            "depth, and those of its interval's top and base, with NaN for any that is unknown."
+        )
+    return array
 
 
 def _as_confidence(confidence: Any, count: int) -> Floats | None:

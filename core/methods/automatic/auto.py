@@ -16,7 +16,7 @@ from ...samples import Samples
 from ..ground import Ground
 from ..layers.description import table_of_units
 from ..layers.erosion import Structure, fit_stack
-from ..layers.logs import Logs
+from ..layers.logs import Succession
 from ..layers.stack import MOST_UNITS, Stack
 from .blend import Blend
 from .confidence import fit_power, surer_part, weighed
@@ -165,7 +165,7 @@ class Auto(Estimator):
         """Return the layers' model, if the samples are in holes that mostly keep to one order."""
         if samples.dimensions == 2 or len(samples.classes) > MOST_UNITS:
             return None
-        logs = Logs(samples, None, feedback)
+        logs = Succession(samples, None, feedback)
         holes = logs.holes.max() + 1
         if holes < _FEWEST_HOLES or logs.kept.sum() == holes or logs.disorder > _MOST_DISORDER:
             return None

@@ -8,11 +8,11 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.summary import Table
-from .logs import Logs
+from .logs import Succession
 from .stack import Stack
 
 
-def table_of_units(classes: Array, logs: Logs, stack: Stack | None, note: str) -> Table:
+def table_of_units(classes: Array, logs: Succession, stack: Stack | None, note: str) -> Table:
     """Return the units among ``classes (K,)`` in order. A single unit has no ``stack``."""
     count = len(logs.order)
     columns: dict[str, Sequence[object]] = {"Unit": classes[logs.order].tolist()}

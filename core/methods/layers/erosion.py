@@ -13,7 +13,7 @@ import numpy as np
 from ...base.arrays import Array, Floats, Integers
 from ...base.feedback import Feedback
 from ...samples import Samples
-from .logs import Logs
+from .logs import Succession
 from .stack import Stack
 
 _MOST_TRIED = 4  # contacts
@@ -29,7 +29,7 @@ class Structure(NamedTuple):
 
 
 def fit_stack(
-    samples: Samples, logs: Logs, known: Structure, rows: Integers, feedback: Feedback
+    samples: Samples, logs: Succession, known: Structure, rows: Integers, feedback: Feedback
 ) -> tuple[Stack, Structure]:
     """Return the model, which holds out ``rows (h,)``, and its structure for a validation fold."""
     units, finding = samples.classes[logs.order[:-1]], known.cutting is None
@@ -51,7 +51,7 @@ def fit_stack(
     return best, Structure(best.parameters, units[best.pile.cuts])
 
 
-def _suspects(logs: Logs) -> list[int]:
+def _suspects(logs: Succession) -> list[int]:
     """Return the contacts under which most holes miss the next unit."""
     unit, hole = logs.unit[logs.kept], logs.runs.hole[logs.kept]
     counts = np.bincount(unit[:-1][(np.diff(hole) == 0) & (np.diff(unit) > 1)])

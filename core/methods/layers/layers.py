@@ -17,7 +17,7 @@ from ...samples import Samples
 from ..ground import Ground
 from .description import table_of_surfaces, table_of_units
 from .erosion import Structure, fit_stack
-from .logs import Logs
+from .logs import Succession
 from .stack import MOST_UNITS, Stack
 
 _MOST_HELD_OUT = 8_000  # samples, in whole holes
@@ -96,8 +96,8 @@ class Layers(Estimator):
         """Learn everything but the covariance and the cuts, which a fold keeps from the whole."""
         self._learn(samples, feedback)
 
-    def _learn(self, samples: Samples, feedback: Feedback) -> Logs:
-        logs = Logs(samples, self._given, feedback)
+    def _learn(self, samples: Samples, feedback: Feedback) -> Succession:
+        logs = Succession(samples, self._given, feedback)
         self.order_, self._ground = self.classes_[logs.order], Ground(samples)
         self._proportions = samples.proportions
         self._stack: Stack | None = None
@@ -145,7 +145,7 @@ class Layers(Estimator):
             feedback.warn(f"{strangers} The model is made of the other units.")
         return codes
 
-    def _report_disorder(self, samples: Samples, logs: Logs, feedback: Feedback) -> Table:
+    def _report_disorder(self, samples: Samples, logs: Succession, feedback: Feedback) -> Table:
         """Warn of the holes that break the order, and return a table of their runs that do."""
         runs = logs.runs.take(~logs.kept)
         firsts = runs.first[np.unique(runs.hole, return_index=True)[1]]

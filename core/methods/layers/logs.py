@@ -44,7 +44,7 @@ class Runs:
         return Runs(*(column[kept] for column in vars(self).values()))
 
 
-class Logs:
+class Succession:
     """The runs of 3-D samples, set against an ``order (U,)`` of classes: by default their own.
 
     Classes of the order that no run has are left out of it.

@@ -16,7 +16,7 @@ from ...base.feedback import Feedback
 from ...base.fixed_shape import in_batches
 from ...samples import Samples
 from .covariance import Covariance, Pile, fit_parameters, prior
-from .logs import Logs
+from .logs import Succession
 from .picks import Picks, find_picks, usual_thickness
 from .surfaces import Surfaces
 
@@ -50,7 +50,7 @@ class Stack:
     def __init__(
         self,
         samples: Samples,
-        logs: Logs,
+        logs: Succession,
         cuts: Flags,
         parameters: Floats | None,
         rows: Integers,

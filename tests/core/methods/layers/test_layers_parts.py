@@ -10,7 +10,7 @@ from catfield.core import Feedback
 from catfield.core.methods.layers import covariance as cov
 from catfield.core.methods.layers.inequalities import equivalent_measurements
 from catfield.core.methods.layers.local_surfaces import LocalSurfaces
-from catfield.core.methods.layers.logs import Logs
+from catfield.core.methods.layers.logs import Succession
 from catfield.core.methods.layers.picks import Picks, find_picks
 from catfield.core.samples import Samples
 
@@ -21,7 +21,7 @@ USUAL = cov.prior(PILE)[0]
 def logs_of(columns, order=None):
     coords = [[hole, 0, -depth] for hole, log in enumerate(columns) for depth in range(len(log))]
     samples = Samples.from_arrays(coords, list(itertools.chain(*columns)))
-    return samples, Logs(samples, order, Feedback())
+    return samples, Succession(samples, order, Feedback())
 
 
 def random_picks(seed):
