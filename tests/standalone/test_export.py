@@ -16,13 +16,14 @@ from flopy.utils import Util2d
 from geopandas import GeoDataFrame, points_from_xy
 from voxel_models import AWKWARD, speckled
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkIOLegacy import vtkDataSetReader
+from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
+from vtkmodules.vtkIOLegacy import vtkDataSetReader, vtkStructuredPointsReader
 from vtkmodules.vtkIOXML import vtkXMLImageDataReader
 
 from catfield.core import Cancelled, CatfieldError, Feedback, NearestNeighbour
 from catfield.jobs.using.export import blocks
 from catfield.jobs.using.export.grid_mapping import grid_mapping
-from catfield.standalone import export_model, interpolate
+from catfield.standalone import export_model, geotiff, interpolate
 from catfield.standalone.gis import as_crs
 
 SUFFIXES = [".vti", ".vtk", ".csv", ".gslib", ".nc", ".dis", ".nam"]
@@ -44,6 +45,14 @@ def exported(model, path, **options):
 
 def upwards(model):
     return 1 if model.z[0] > model.z[-1] else -1
+
+
+@pytest.fixture
+def vtk_log():
+    usual, log = vtkOutputWindow.GetInstance(), vtkStringOutputWindow()
+    vtkOutputWindow.SetInstance(log)
+    yield log
+    vtkOutputWindow.SetInstance(usual)
 
 
 @pytest.mark.parametrize(
@@ -69,6 +78,59 @@ def test_vtk(model, tmp_path, suffix, Reader):
     names = image.GetFieldData().GetAbstractArray("class_names")
     assert tuple(map(names.GetValue, range(names.GetNumberOfValues()))) == AWKWARD
     assert tuple(vtk_to_numpy(image.GetFieldData().GetArray("class_codes"))) == model.codes
+
+
+@pytest.mark.parametrize(
+    ("suffix", "Reader"),
+    [
+        (".vti", vtkXMLImageDataReader),
+        (".vtk", vtkDataSetReader),
+        (".vtk", vtkStructuredPointsReader),
+    ],
+)
+@pytest.mark.parametrize(
+    ("labels", "crs"),
+    [
+        (("Clay", "Sand"), 27700),  # its WKT has "natural origin"
+        (("Of unknown origin", "Joint spacing 1 2 3", "Origin 50", "x aspect_ratio"), None),
+        (("a POINT_DATA b", "c SCALARS d e f", "METADATA", "</AppendedData> 50%20"), None),
+    ],
+)
+def test_vtk_takes_no_text_for_a_keyword(tmp_path, vtk_log, suffix, Reader, labels, crs):
+    reader = Reader()
+    reader.SetFileName(
+        str(exported(speckled(tmp_path, labels=labels, crs=crs), tmp_path / f"m{suffix}"))
+    )
+    reader.Update()
+    assert vtk_log.GetOutput() == ""
+    image, fields = reader.GetOutput(), reader.GetOutput().GetFieldData()
+    assert (image.GetOrigin(), image.GetSpacing()) == ((500_000, 5_200_475, 6.25), (20, 25, 2.5))
+    assert tuple(map(fields.GetAbstractArray("class_names").GetValue, range(len(labels)))) == labels
+    if crs:
+        assert pyproj.CRS(fields.GetAbstractArray("crs").GetValue(0)).to_epsg() == crs
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_the_raster_is_not_opened_for_each_level(tmp_path, monkeypatch, suffix):
+    def openings(levels):
+        model = speckled(tmp_path, range(levels, 0, -1))
+        opened.clear()
+        exported(model, tmp_path / f"m{suffix}")
+        return len(opened)
+
+    opened, real = [], geotiff.opened
+    monkeypatch.setattr(geotiff, "opened", lambda *given: opened.append(given) or real(*given))
+    assert 0 < openings(3) == openings(30)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_the_size_of_the_strips_changes_no_byte(tmp_path, monkeypatch, suffix):
+    model = speckled(tmp_path)
+    whole = exported(model, tmp_path / "whole" / f"m{suffix}").parent
+    monkeypatch.setattr(blocks, "_VALUES_PER_STRIP", 15)
+    cut = exported(model, tmp_path / "cut" / f"m{suffix}").parent
+    for path in whole.iterdir():
+        assert path.read_bytes() == (cut / path.name).read_bytes()
 
 
 def test_csv(model, tmp_path):

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,6 @@ from ....core.base.arrays import Array, Floats, Integers
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ...space.gis import Window
-from ...space.grid import Tile
 from ..models.vertical import Vertical
 from ..models.voxels import Voxels
 
@@ -44,7 +44,7 @@ class Blocks:
     model: Voxels
     feedback: Feedback
 
-    @property
+    @cached_property
     def vertical(self) -> Vertical:
         """The levels as heights, in which a depth is negative."""
         return Vertical.of_levels(self.model.grid.levels)
@@ -105,16 +105,20 @@ class Blocks:
         columns, rows, levels = self.counts
         height = max(1, _VALUES_PER_STRIP // (columns * (1 + len(self.probability_names))))
         order = slice(None, None, -1 if rising else 1)
-        for level in range(levels):
+        # Levels that each fit in a strip are read in one go, as opening a raster costs a moment for
+        # each of its bands.
+        at_once = levels if height >= rows else 1
+        for first in range(0, levels, at_once):
+            run = range(levels)[order][first : first + at_once]
             for row in range(0, rows, height):
-                self.feedback.step((level + row / rows) / levels)
                 count = min(height, rows - row)
                 window = Window(rows - row - count if rising else row, 0, count, columns)
-                piece = self.model.read(Tile(window, levels - 1 - level if rising else level))
-                bands = piece.probabilities
-                if bands is None:
-                    bands = np.empty((0, count, columns), np.float32)
-                yield Strip(level, row, piece.classes[order], bands[:, order])
+                for level, (classes, bands) in enumerate(self.model.read(window, run), first):
+                    self.feedback.step((level + row / rows) / levels)
+                    if bands is None:
+                        bands = np.empty((0, len(classes)), np.float32)
+                    classes, bands = classes.reshape(count, -1), bands.reshape(-1, count, columns)
+                    yield Strip(level, row, classes[order], bands[:, order])
 
 
 def as_words(labels: Sequence[str]) -> list[str]:

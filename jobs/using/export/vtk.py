@@ -21,6 +21,10 @@ _XML_TYPES = {"i4": "Int32", "u1": "UInt8", "f4": "Float32"}
 _LEGACY_TYPES = {"i4": "int", "u1": "unsigned_char", "f4": "float"}
 _LENGTH = struct.Struct("<Q")  # before each appended array of the XML format
 
+# VTK's legacy reader first skims a file, and takes any word that begins like "origin" or "spacing"
+# for a keyword, even inside a text or an array. It stops at these words, so they come before both.
+_END_OF_SKIMMING = " POINT_DATA 0 SCALARS none double LOOKUP_TABLE"
+
 
 def write_vti(blocks: Blocks, path: Path) -> None:
     """Write the XML format, with the arrays appended as raw bytes."""
@@ -58,7 +62,8 @@ def write_vti(blocks: Blocks, path: Path) -> None:
 def write_legacy(blocks: Blocks, path: Path) -> None:
     """Write the legacy format, whose binary numbers are big-endian."""
     (first, kind), *others = _arrays(blocks).items()
-    codes, texts, cells = blocks.code_table()[:-1], _texts(blocks), math.prod(blocks.counts)
+    codes, cells = blocks.code_table()[:-1], math.prod(blocks.counts)
+    texts = {"end_of_header": [_END_OF_SKIMMING], **_texts(blocks)}
     head = [
         "# vtk DataFile Version 3.0",
         "Catfield model",
@@ -68,16 +73,17 @@ def write_legacy(blocks: Blocks, path: Path) -> None:
         f"SPACING {_numbers(blocks.sizes)}",
         f"ORIGIN {_numbers(blocks.corner)}",
         f"FIELD FieldData {1 + len(texts)}",
-        f"class_codes 1 {len(codes)} int\n",
     ]
     leads = [f"\nCELL_DATA {cells}\nSCALARS {first} {_LEGACY_TYPES[kind]}\nLOOKUP_TABLE default\n"]
     leads += [f"\n{name} 1 {cells} {_LEGACY_TYPES[kind]}\n" for name, kind in others]
     leads[1] = f"\nFIELD FieldData {len(others)}{leads[1]}"
     with path.open("wb") as file:
-        file.write("\n".join(head).encode("ascii") + codes.astype(">i4").tobytes())
+        file.write("\n".join(head).encode("ascii"))
         for name, values in texts.items():
             file.write(f"\n{name} 1 {len(values)} string\n".encode("ascii"))
             file.write(b"".join(map(_legacy_text, values)))
+        file.write(f"\nclass_codes 1 {len(codes)} int\n".encode("ascii"))
+        file.write(codes.astype(">i4").tobytes())
         _write_arrays(file, blocks, ">", [lead.encode("ascii") for lead in leads], b"\n")
 
 

@@ -13,7 +13,7 @@ from ....core.base.arrays import Floats, Integers
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ...space.gis import Gis, MapFile, Window
-from ...space.grid import Grid, Tile
+from ...space.grid import Grid
 from ...storage.rasters.legend import Legend
 from ...storage.rasters.opening import matching_bands, positions_of
 from .raster import CLASSES, PROBABILITY, REALISATIONS, ModelRaster
@@ -76,12 +76,6 @@ class Voxels:
         """The field that was modelled."""
         return self.classes.field_name
 
-    def read(self, tile: Tile) -> Piece:
-        """Return the voxels ``(rows, columns)`` of a tile."""
-        ((classes, shares),) = self._levels(tile.window, range(tile.level, tile.level + 1))
-        shape = tile.window.rows, tile.window.columns
-        return Piece(classes.reshape(shape), None if shares is None else shares.reshape(-1, *shape))
-
     def columns(self, rows: Integers, columns: Integers, feedback: Feedback) -> Piece:
         """Return the voxels ``(levels, m)`` under the cells at ``rows (m,)`` and ``columns``.
 
@@ -98,17 +92,15 @@ class Voxels:
             down, across = rows[held] - top, columns[held] - left
             window = Window(top, left, int(down.max()) + 1, int(across.max()) + 1)
             cells = down * window.columns + across
-            for level, piece in enumerate(self._levels(window, range(depth), cells)):
+            for level, piece in enumerate(self.read(window, range(depth), cells)):
                 feedback.step((done + level / depth) / len(distinct))
                 classes[level, held] = piece.classes
                 if piece.probabilities is not None:
                     probabilities[:, level, held] = piece.probabilities
         return Piece(classes, None if self.probabilities is None else probabilities)
 
-    def _levels(
-        self, window: Window, levels: range, cells: Integers | None = None
-    ) -> Iterator[Piece]:
-        """Yield the voxels ``(n,)`` of a window on each level."""
+    def read(self, window: Window, levels: range, cells: Integers | None = None) -> Iterator[Piece]:
+        """Yield the voxels ``(n,)`` of a window on each level, or those of its ``cells``."""
         own, other = self.classes, self.probabilities
         beside = None if other is None or other is own else other.read(window, levels, cells=cells)
         for bands in own.read(window, levels, cells=cells):
