@@ -1,4 +1,4 @@
-"""Merging classes before they are mapped: by a table of groups, and by gathering the rare ones."""
+"""Merging classes: by a table of groups, by gathering the rare ones, or as a finished map did."""
 
 from __future__ import annotations
 
@@ -7,11 +7,15 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ...core.base.checks import require_count
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted, listed
-from ...core.labels import clean_label, in_order, is_integer
+from ...core.classes import cut as cut_numbers
+from ...core.labels import NUMBER, clean_label, in_order, is_integer
+from ..storage.rasters.legend import Legend
 from .group_table import GroupTable, LabelFinder
 from .inputs import MapOptions, Records
 from .labels import code_names, value_counts
@@ -64,6 +68,36 @@ def merged_as_styled(
         return records
     to = {v: new.get(_label(v), v) for v in value_counts(records.labels, records.field_name)}
     return replace(records, labels=list(map(to.get, records.labels)), colours=colours)
+
+
+def merged_as_mapped(
+    records: Records, legend: Legend, mapped_field: str, feedback: Feedback
+) -> Records:
+    """Return the records with each label as the class that it became in a map of ``legend``.
+
+    A label that the map does not know stays. So do those of another field that has the map's own
+    classes already, as a class may be named like a label that went into another.
+    """
+    names = _names(records)
+    if records.field_name != mapped_field and set(names.values()) <= set(legend.labels):
+        return records
+    origin, class_of = legend.origin, dict(zip(legend.codes, legend.labels))
+    known = {label: label for label in legend.labels}
+    known |= {label: class_of[code] for label, code in origin.members.items() if code in class_of}
+    if origin.breaks:
+        amounts = list(filter(NUMBER.fullmatch, names))
+        intervals, within = cut_numbers(np.array(amounts, float), origin.breaks)
+        known |= zip(amounts, intervals[within].tolist())
+    folded = {label.casefold(): own for label, own in known.items() if origin.any_case}
+    classes = {
+        label: known.get(name) or known.get(label) or folded.get(name.casefold(), name)
+        for label, name in names.items()
+    }
+    changed = [f"{names[label]} as {own}" for label, own in classes.items() if own != names[label]]
+    if not changed:
+        return records
+    feedback.info(f"Read {records.field_name} as when the map was made: {listed(changed, 12)}.")
+    return _relabelled(records, classes)
 
 
 def _grouped(records: Records, table: GroupTable, merge_case: bool, feedback: Feedback) -> Records:

@@ -3,19 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ....core.base.arrays import Floats
-from ....core.labels import is_integer
+from ....core.labels import clean_label, is_integer
 from ....core.samples import Samples
 from .palette import assigned_colours, ordered_colours
 
 _TYPES = ("uint8", "uint16", "int16", "int32", "uint32", "float64")
 _LARGEST_CODE = 2**53  # float64 holds every integer up to here
 _MOST_SAMPLES, _NEIGHBOURS = 20_000, 4  # from which to tell which classes adjoin
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How a map's classes were made of the values in its field.
+
+    Attributes:
+        members: the code of the class that each label went into.
+        any_case: labels that differ only in case were one class.
+        breaks: where numbers were cut into classes.
+    """
+
+    members: Mapping[str, int] = field(default_factory=dict)
+    any_case: bool = False
+    breaks: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -30,6 +45,7 @@ class Legend:
     labels: tuple[str, ...]
     codes: tuple[int, ...]
     colours: tuple[str, ...]
+    origin: Origin = field(default_factory=Origin, compare=False)
 
     @classmethod
     def of(
@@ -59,6 +75,24 @@ class Legend:
         else:
             chosen = assigned_colours(samples.proportions, _contacts(samples), given)
         return cls(tuple(labels), tuple(codes), tuple(chosen))
+
+    def made_of(
+        self, label_of: Mapping[object, str | None], merged: Mapping[str, str], any_case: bool
+    ) -> Legend:
+        """Return the legend with its origin: labels were ``merged``, and then given ``label_of``.
+
+        >>> Legend.of(["Till"]).made_of({"TILL": "Till"}, {"GT": "TILL"}, True).origin.members
+        {'TILL': 1, 'GT': 1}
+        """
+        code_of = dict(zip(self.labels, self.codes))
+        last = {clean_label(value) or "": label for value, label in label_of.items()}
+        whole = last | {label: last.get(group, group) for label, group in merged.items()}
+        members = {label: code_of[own] for label, own in whole.items() if own in code_of}
+        return replace(self, origin=Origin(members, any_case))
+
+    def cut_at(self, breaks: Sequence[float]) -> Legend:
+        """Return the legend with its origin: numbers were cut at ``breaks``."""
+        return replace(self, origin=Origin(breaks=tuple(breaks)))
 
     def __len__(self) -> int:
         return len(self.labels)

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from ....core.base.errors import CatfieldError
 from ...space.gis import RasterInfo
 from ...space.grid import Grid
-from .legend import Legend
+from .legend import Legend, Origin
 
 FORMAT = 1
 
@@ -38,6 +38,7 @@ class Stored:
             "field": self.field_name,
             "classes": [dict(zip(("label", "code", "colour"), entry)) for entry in entries],
             "levels": self.levels,
+            **_origin_items(self.legend),
         }
         return {_KEY: json.dumps(content)}
 
@@ -53,6 +54,11 @@ class Stored:
                     tuple(str(entry["label"]) for entry in classes),
                     tuple(int(entry["code"]) for entry in classes),
                     tuple(re.findall("^#[0-9a-f]{6}$", entry["colour"])[0] for entry in classes),
+                    Origin(
+                        {str(k): int(code) for k, code in dict(content.get("merged", {})).items()},
+                        bool(content.get("any_case")),
+                        tuple(map(float, content.get("breaks", ()))),
+                    ),
                 )
                 levels = tuple(map(float, content["levels"]))
                 return cls(str(content["product"]), str(content["field"]), legend, levels)
@@ -62,6 +68,16 @@ class Stored:
             f"This raster has Catfield's format {version}, and this release reads up to {FORMAT}. "
             "Update the plugin."
         )
+
+
+def _origin_items(legend: Legend) -> dict[str, object]:
+    """Return what the classes' own labels do not tell of their origin."""
+    origin, own = legend.origin, dict(zip(legend.labels, legend.codes))
+    merged = {
+        label: code for label, code in sorted(origin.members.items()) if own.get(label) != code
+    }
+    items = {"merged": merged, "any_case": origin.any_case, "breaks": origin.breaks}
+    return {key: value for key, value in items.items() if value}
 
 
 def grid_of(info: RasterInfo, levels: tuple[float, ...] = ()) -> Grid:
