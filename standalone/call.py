@@ -20,6 +20,7 @@ from ..jobs.features import Features
 from ..jobs.job import Job
 from ..jobs.reading.group_table import GroupTable
 from ..jobs.reading.inputs import COVARIATE_KINDS, MapOptions, Records, gather_covariates
+from ..jobs.reading.roles import given_fields
 from ..jobs.reading.structures.inputs import StructureOptions
 from ..jobs.space.shapes import Extent, Mask
 from ..jobs.storage.files.places import absolute
@@ -117,15 +118,13 @@ class Call:
     def records(self, keyword: str = "input", *, boreholes: bool = False) -> Records:
         """Read the points of a keyword. ``boreholes`` is as in ``MapOptions``."""
         get, reading = self._arguments.get, self.feedback.part(0.0, 0.0)
-        fields = get("field"), get("z_field"), get("hole_field")
         return read_records(
             get(keyword),
-            *fields,
-            get("layer"),
-            reading,
-            depth_field=get("depth_field"),
-            confidence_field=get("confidence_field"),
+            get("field"),
+            layer=get("layer"),
+            feedback=reading,
             usual_fields=boreholes or "surface" in self._arguments,
+            **given_fields(lambda name: get(name.lower())),
         )
 
     def mask(self) -> Mask | None:

@@ -15,10 +15,9 @@ from shapely.ops import unary_union
 from shapely.validation import make_valid
 
 from ..core import CatfieldError, Feedback
-from ..jobs.reading.collars import HoleFields
 from ..jobs.reading.inputs import Records, no_geometry, no_such_field
-from ..jobs.reading.labels import numbers
 from ..jobs.reading.outcrops.shape import Shape
+from ..jobs.reading.roles import fields_by_role
 from ..jobs.reading.tables.formats.files import TABLE_SUFFIXES
 from ..jobs.space.shapes import Mask
 from .gis import as_crs
@@ -39,14 +38,13 @@ def read_records(
     layer: str | None = None,
     feedback: Feedback | None = None,
     *,
-    depth_field: str | None = None,
-    confidence_field: str | None = None,
     usual_fields: bool = False,
+    **given: str | None,
 ) -> Records:
     """Return a row for each point, line, polygon or empty feature of a table, file or frame.
 
     A feature's id is its place in the frame's index: for a file, its number counted from 0.
-    With ``usual_fields``, the fields of holes and depths are found by name if they are not given.
+    Further fields are ``given`` as in ``depth_field`` or, with ``usual_fields``, found by name.
     """
     path, names = as_path(source), {}
     if path is not None and path.suffix.lower() in TABLE_SUFFIXES:
@@ -64,25 +62,10 @@ def read_records(
         values = table[name if name in matches else matches[0]]
         return values.astype(object).where(pandas.notna(values), None).tolist()
 
-    if z_field:
-        coords[:, 2] = numbers(column(z_field), ids, f"The Z field {z_field}")
-    labels = column(field) if field else [None] * len(ids)
-    fields = HoleFields(hole_field, depth_field)
-    if usual_fields:
-        fields = fields.or_usual(list(map(str, table.columns)), feedback or Feedback())
-    holes, depths = (column(name) if name else None for name in fields)
-    return Records(
-        field or "",
-        coords,
-        labels,
-        ids,
-        as_crs(crs),
-        holes,
-        depths=depths,
-        names=names,
-        shapes=shapes,
-        confidence=column(confidence_field) if confidence_field else None,
-    )
+    given |= {"z_field": z_field, "hole_field": hole_field}
+    usual = list(map(str, table.columns)) if usual_fields else []
+    fields = fields_by_role(field, given, usual, feedback or Feedback())
+    return Records.of_layer(fields, column, coords, ids, as_crs(crs), names=names, shapes=shapes)
 
 
 def read_mask(source: Any) -> Mask:

@@ -6,10 +6,10 @@ from functools import partial
 from pathlib import Path
 
 from ...core.analysis.products import ZoneRule
-from ...jobs.reading.collars import HoleFields
 from ...jobs.reading.group_table import GroupTable
 from ...jobs.reading.groups import merged_as_styled
 from ...jobs.reading.inputs import MapOptions, Records, gather_covariates
+from ...jobs.reading.roles import given_fields
 from ...jobs.reading.structures.inputs import StructureOptions
 from ...jobs.space.gis import MapFile
 from ...jobs.space.shapes import Extent
@@ -22,18 +22,9 @@ from .run import Run
 
 def records(run: Run, *, boreholes: bool = False) -> Records:
     """Read the samples. ``boreholes`` is as in ``MapOptions``."""
-    fields = HoleFields(run.get("HOLE_FIELD"), run.get("DEPTH_FIELD"))
-    if boreholes or run.get("SURFACE"):
-        fields = fields.or_usual(run["INPUT"].fields().names(), run.feedback)
+    usual, given = bool(boreholes or run.get("SURFACE")), given_fields(run.get)
     found = read_records(
-        run["INPUT"],
-        run["FIELD"],
-        run.reading,
-        z_field=run.get("Z_FIELD"),
-        hole_field=fields.hole,
-        depth_field=fields.depth,
-        confidence_field=run.get("CONFIDENCE_FIELD"),
-        notes=run.notes,
+        run["INPUT"], run["FIELD"], run.reading, notes=run.notes, usual_fields=usual, **given
     )
     if run.get("MERGE_AS_STYLED") and run.notes and not run.get("BREAKS"):
         return merged_as_styled(found, run.notes.merged, run.feedback)

@@ -27,8 +27,8 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
 from ...core import Feedback
 from ...core.base.summary import listed
 from ...jobs.reading.inputs import Records, no_geometry, no_such_field, not_points
-from ...jobs.reading.labels import numbers
 from ...jobs.reading.outcrops.shape import Shape
+from ...jobs.reading.roles import fields_by_role
 from ...jobs.space.shapes import Mask
 from .gis import from_qgis
 from .reading import all_features
@@ -78,20 +78,20 @@ def read_records(
     field: str | None,
     feedback: Feedback,
     *,
-    z_field: str | None = None,
-    hole_field: str | None = None,
-    depth_field: str | None = None,
-    confidence_field: str | None = None,
     notes: LayerNotes | None = None,
+    usual_fields: bool = False,
+    **given: str | None,
 ) -> Records:
     """Return a row for each point, line and polygon, and for each feature without any.
 
-    With no ``field``, the labels are None.
+    With no ``field``, the labels are None. Other roles' fields are ``given`` as in ``hole_field``
+    or, with ``usual_fields``, found by name.
     """
     kind = QgsWkbTypes.geometryType(source.wkbType())
     if kind == QgsWkbTypes.GeometryType.NullGeometry:
         raise no_geometry()
-    names = [name for name in (field, z_field, hole_field, depth_field, confidence_field) if name]
+    fields = fields_by_role(field, given, source.fields().names() if usual_fields else (), feedback)
+    names = list(fields.values())
     indices = [_index_of(source, name) for name in names]
     notes = notes or LayerNotes({}, {}, ())
     if notes.unread:
@@ -112,18 +112,12 @@ def read_records(
             for column, index in zip(columns, indices):
                 column.append(feature[index])
     values = {name: plain_values(column) for name, column in zip(names, columns)}
-    xyz = np.array(coords).reshape(-1, 3)
-    if z_field:
-        xyz[:, 2] = numbers(values[z_field], ids, f"The Z field {z_field}")
-    return Records(
-        field_name=field or "",
-        coords=xyz,
-        labels=values[field] if field else [None] * len(ids),
-        ids=ids,
-        crs=from_qgis(source.sourceCrs()),
-        holes=values[hole_field] if hole_field else None,
-        depths=values[depth_field] if depth_field else None,
-        confidence=values[confidence_field] if confidence_field else None,
+    return Records.of_layer(
+        fields,
+        values.__getitem__,
+        np.array(coords).reshape(-1, 3),
+        ids,
+        from_qgis(source.sourceCrs()),
         colours=notes.colours,
         shapes=shapes,
         names={**_value_map(source, indices[0]), **notes.names} if field else {},

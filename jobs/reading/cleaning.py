@@ -20,6 +20,7 @@ from ..space.outline import bounds, corners, densified, reproject_rings
 from ..space.projection import is_distorted, local_crs, reproject
 from ..space.usage import check_area
 from ..storage.rasters.legend import Legend
+from .collars import read_along
 from .confidence import read_confidence
 from .covariates.bands import Column, read_bands
 from .covariates.columns import choose_columns
@@ -109,15 +110,22 @@ def clean_survey(
         breaks = thirds(values[rows.kept])
         feedback.info(f"No `BREAKS` are set, so the values are cut into thirds, at {breaks}.")
     confidence = read_confidence(records, rows.kept, feedback)
+    along = read_along(records, feedback) if dimensions == 3 else None
     samples = Samples.from_arrays(
-        coords, values[rows.kept], groups=rows.holes(), breaks=breaks, confidence=confidence
+        coords,
+        values[rows.kept],
+        groups=rows.holes(),
+        breaks=breaks,
+        confidence=confidence,
+        along=None if along is None else along[rows.kept],
     )
     if breaks:
-        legend = Legend.of(samples.classes.tolist(), ordered=True)
+        legend = Legend.of(samples.classes.tolist(), ordered=True).cut_at(breaks)
     else:
         colours = {clean_label(value) or "": colour for value, colour in records.colours.items()}
         colours |= {label_of[v] or "": c for v, c in records.colours.items() if v in label_of}
         legend = Legend.of([labels[code] for code in samples.classes], colours, samples=samples)
+        legend = legend.made_of(label_of, records.merged, options.merge_case)
         legend = replace(legend, labels=tuple(code_names(legend.labels, records.names)))
     _describe(samples, coords, records.coords[rows.kept, 2], legend, feedback)
 

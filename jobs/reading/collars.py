@@ -13,6 +13,7 @@ from ...core.base.arrays import Floats, Integers
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.labels import clean_label
+from ...core.logs import Logs
 from ..storage.rasters.ground import Surface
 from .inputs import Records
 from .labels import numbers
@@ -21,6 +22,7 @@ _USUAL_NAMES = {
     "the holes' names": re.compile("(bore|drill)?hole[ _]?(id|no|name)?|bhid", re.IGNORECASE),
     "the depth along the hole": re.compile("depth", re.IGNORECASE),
 }
+_ALONG = ("depth", "top", "base")
 _MOST_REPEATS = 0.1  # the share of the points that may have the depth of the one above
 
 
@@ -67,14 +69,16 @@ def with_heights(records: Records, surface: Surface | None, feedback: Feedback) 
 
     Depths hang from the ``surface``, or else from 0.
     """
-    z, depths = records.coords[:, 2], _depths(records, feedback)
-    if depths is None:
+    z, along = records.coords[:, 2], read_along(records, feedback)
+    records = _with_along(records, along)
+    if along is None:
         if len(z) and np.isnan(z).all():
             raise CatfieldError(
                 "The points have no Z, and a 3-D model needs one. Choose their height as `Z_FIELD` "
                 "or their depth as `DEPTH_FIELD`, or make the points with “Read borehole logs”."
             )
-        return replace(records, depths=None)
+        return records
+    depths = along[:, 0]
     known = np.isfinite(z + depths)
     if not known.any() or not z[known].any() or np.allclose(np.abs(z[known]), depths[known]):
         origin = "the surface" if surface else "0"
@@ -82,7 +86,7 @@ def with_heights(records: Records, surface: Surface | None, feedback: Feedback) 
     elif _level_within_holes(records, depths):
         origin, top = "their Z, which is the same all down each hole", z
     else:
-        return replace(records, depths=depths)
+        return records
     if surface and np.isnan(top).all():
         raise CatfieldError(
             "The points have only depths, and `SURFACE` has no height at any of them. Check its "
@@ -90,7 +94,7 @@ def with_heights(records: Records, surface: Surface | None, feedback: Feedback) 
         )
     feedback.info(f"The points' heights are taken as their depths below {origin}.")
     coords = np.column_stack([records.coords[:, :2], top - depths])
-    return replace(records, coords=coords, depths=depths)
+    return replace(records, coords=coords)
 
 
 def find_collars(records: Records, rows: Integers, feedback: Feedback) -> Collars | None:
@@ -99,30 +103,52 @@ def find_collars(records: Records, rows: Integers, feedback: Feedback) -> Collar
     With depths, a hole is continued in a straight line from its first points up to depth 0, so
     their unit does not matter. Without, the collar is half a spacing above the highest point.
     """
-    coords, depths = records.coords[rows], _depths(records, feedback)
+    coords, along = records.coords[rows], read_along(records, Feedback())
     holes, names = _numbered_holes(records, rows)
     collars, lengths = _tops(coords, holes)
-    found = None if depths is None else _continued(coords, holes, depths[rows], feedback)
+    found = None if along is None else _continued(coords, holes, along[rows, 0], feedback)
     if found is not None:
         lengths[found[0]] += found[1][:, 2] - collars[found[0], 2]
         collars[found[0]] = found[1]
     elif np.mean(np.bincount(holes)[holes] == 1) > 0.5:
         return None
+    names = [name or "({:.10g}, {:.10g})".format(*at) for name, at in zip(names, collars)]
     return Collars(collars, names, lengths, found is not None)
 
 
-def _depths(records: Records, feedback: Feedback) -> Floats | None:
-    """Return the depths ``(n,)`` as positive numbers, or None if there are none."""
-    depths = records.depths
-    if depths is not None and not isinstance(depths, np.ndarray):
+def logs_of(records: Records, feedback: Feedback) -> Logs:
+    """Return the holes of the rows that have x, y and Z, of which there must be one.
+
+    The intervals' ``rows`` count among all the records. A hole without a name has the name "".
+    """
+    rows = np.flatnonzero(np.isfinite(records.coords).all(axis=1))
+    holes, names = _numbered_holes(records, rows)
+    along = read_along(records, feedback)
+    along = None if along is None else along[rows]
+    logs = Logs.from_points(records.coords[rows], holes, along, np.array(names))
+    return replace(logs, rows=rows[logs.rows])
+
+
+def read_along(records: Records, feedback: Feedback) -> Floats | None:
+    """Return each row's depth and the ends of its interval ``(n, 3)``, if there are depths."""
+    along = np.full((len(records.ids), len(_ALONG)), np.nan)
+    for at, role in enumerate(_ALONG):
         try:
-            depths = numbers(depths, records.ids, "The depth field")
+            if role in records.columns:
+                along[:, at] = numbers(records.columns[role], records.ids, f"The {role} field")
         except CatfieldError as error:
-            feedback.warn(f"{error.marked} The depths are not used.")
-            return None
-    if depths is None or not np.isfinite(depths).any():
+            feedback.warn(f"{error.marked} That field is not used.")
+    along[~np.isfinite(along)] = np.nan
+    if np.isnan(along[:, 0]).all():
         return None
-    return -depths if np.nanmedian(depths) < 0 else depths
+    return -along if np.nanmedian(along[:, 0]) < 0 else along
+
+
+def _with_along(records: Records, along: Floats | None) -> Records:
+    """Return the records with the depths as they were read, so that no warning comes twice."""
+    columns = {role: own for role, own in records.columns.items() if role not in _ALONG}
+    read = {} if along is None else dict(zip(_ALONG, along.T.tolist()))
+    return replace(records, columns=columns | read)
 
 
 def _level_within_holes(records: Records, depths: Floats) -> bool:
@@ -146,7 +172,7 @@ def _numbered_holes(records: Records, rows: Integers) -> tuple[Integers, list[st
     x, y = records.coords[rows[holes < 0], :2].T
     places, line = np.unique(x + 1j * y, return_inverse=True)
     holes[holes < 0] = len(names) + line
-    return holes, names + [f"({place.real:.10g}, {place.imag:.10g})" for place in places]
+    return holes, names + [""] * len(places)
 
 
 def _tops(coords: Floats, holes: Integers) -> tuple[Floats, Floats]:

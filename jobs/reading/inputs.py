@@ -15,6 +15,7 @@ from ...core.base.summary import listed
 from ..space.gis import Crs, MapFile
 from ..space.shapes import Extent, Mask
 from .group_table import GroupTable
+from .labels import numbers
 from .outcrops.shape import Shape
 from .structures.inputs import StructureOptions
 
@@ -34,15 +35,14 @@ class Records:
         coords: ``(n, 3)`` x, y and z in ``crs``, with NaN for what a feature lacks.
         labels: each row's class as stored, with None for NULL.
         ids: each row's feature id, to name it in messages.
-        holes: each row's borehole, if the user has named a field for that.
+        columns: the values as stored, for each of the other ``ROLES`` that has a field.
         colours: "#rrggbb" by label as stored, where the layer is styled by class.
-        depths: each row's depth along its borehole, as stored, if a field has that.
-        confidence: how sure each row's class is, as stored, if a field has that.
         names: what each code stands for, from a coded domain, a value map or the layer's style.
         shapes: the lines and polygons, by row. Their ``coords`` are a vertex, with a Z only if a
             field gives one. Once they are spread into a row for each sample, by their first row.
         outcrops: ``(n,)`` once they are spread, a number for the rows of each; -1 for points.
         parts: ``(n,)`` once they are spread, the row that each came from.
+        merged: the label that each of the layer's own has become, once classes are merged.
     """
 
     field_name: str
@@ -50,24 +50,52 @@ class Records:
     labels: Sequence[object]
     ids: Sequence[object]
     crs: Crs | None
-    holes: Sequence[object] | None = None
+    columns: Mapping[str, Sequence[object]] = field(default_factory=dict)
     colours: Mapping[object, str] = field(default_factory=dict)
-    depths: Sequence[object] | None = None
     names: Mapping[object, str] = field(default_factory=dict)
     shapes: Mapping[int, Shape] = field(default_factory=dict)
     outcrops: Integers | None = None
     parts: Integers | None = None
-    confidence: Sequence[object] | None = None
+    merged: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of_layer(
+        cls,
+        fields: Mapping[str, str],
+        column: Callable[[str], Sequence[object]],
+        coords: Floats,
+        ids: Sequence[object],
+        crs: Crs | None,
+        **more: Any,
+    ) -> Records:
+        """Gather a layer's rows. A door can read the ``column`` of each of ``fields_by_role``."""
+        columns = {role: column(name) for role, name in fields.items()}
+        if "z" in fields:
+            coords[:, 2] = numbers(columns.pop("z"), ids, f"The Z field {fields['z']}")
+        labels = columns.pop("class", [None] * len(ids))
+        return cls(fields.get("class", ""), coords, labels, ids, crs, columns, **more)
 
     def take(self, rows: Integers) -> Records:
         """Return these ``rows``, which may repeat, as points."""
         chosen = rows.tolist()
-        columns: dict[str, Any] = {
-            name: [column[row] for row in chosen]
-            for name in ("labels", "ids", "holes", "depths", "confidence")
-            if (column := getattr(self, name)) is not None
-        }
-        return replace(self, coords=self.coords[rows], shapes={}, **columns)
+        labels, ids, *others = (
+            [column[row] for row in chosen]
+            for column in (self.labels, self.ids, *self.columns.values())
+        )
+        columns = dict(zip(self.columns, others))
+        return replace(
+            self, coords=self.coords[rows], labels=labels, ids=ids, columns=columns, shapes={}
+        )
+
+    @property
+    def holes(self) -> Sequence[object] | None:
+        """Each row's borehole, if a field has that."""
+        return self.columns.get("hole")
+
+    @property
+    def confidence(self) -> Sequence[object] | None:
+        """How sure each row's class is, if a field has that."""
+        return self.columns.get("confidence")
 
     @property
     def stored_labels(self) -> Sequence[object]:

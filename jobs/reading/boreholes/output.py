@@ -80,7 +80,9 @@ def make_points(
     for first in range(0, len(coords), _ROWS_BETWEEN_CHECKS):
         feedback.step(first / len(coords))
         shapes += map(point_wkb, coords[first : first + _ROWS_BETWEEN_CHECKS].tolist())
-    kinds, rows = _rows(holes, intervals.only(within), {"depth": depths}, columns)
+    own = intervals.only(within)
+    ends = (own.top, own.base) if own.samples is None else np.full((2, len(within)), np.nan)
+    kinds, rows = _rows(holes, own, dict(zip(OWN_COLUMNS[1:], (depths, *ends))), columns)
     return Features(kinds, rows, "PointZ", shapes, holes.crs)
 
 

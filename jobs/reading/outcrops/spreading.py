@@ -187,9 +187,9 @@ def _outcrops(
 
 
 def _without_depth(records: Records) -> Flags:
-    if records.depths is None:
+    if "depth" not in records.columns:
         return np.ones(len(records.coords), bool)
-    return np.array([clean_label(depth) is None for depth in records.depths])
+    return np.array([clean_label(depth) is None for depth in records.columns["depth"]])
 
 
 def _lay_on(surface: Surface, coords: Floats, free: Flags, feedback: Feedback) -> None:

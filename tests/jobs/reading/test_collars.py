@@ -16,8 +16,8 @@ DIRECTIONS = np.array([[0.0, 0.0, -1.0], [0.6, 0.0, -0.8], [-0.48, 0.64, -0.6]])
 def found(along, depths, directions=DIRECTIONS):
     coords = (COLLARS[:, None] + along[:, None] * directions[:, None]).reshape(-1, 3)
     holes = np.repeat(["a", "b", "c"], len(along)).tolist()
-    depths = None if depths is None else np.tile(depths, 3).tolist()
-    records = Records("", coords, holes, range(len(holes)), None, holes, depths=depths)
+    columns = {"hole": holes} | ({} if depths is None else {"depth": np.tile(depths, 3).tolist()})
+    records = Records("", coords, holes, range(len(holes)), None, columns)
     return find_collars(records, np.random.default_rng(0).permutation(len(holes)), Feedback())
 
 

@@ -207,7 +207,15 @@ def test_each_guess_can_be_set(csv):
 
 def test_the_logs_own_depth_keeps_its_values_under_another_name(csv, collars):
     read = Read(csv("Hole,Depth,rock", [(h, b, r) for h, _, b, r in LOGS]), collars=collars)
-    assert list(read.points) == ["hole", "depth", "log_Depth", "rock", "geometry"]
+    assert list(read.points) == [
+        "hole",
+        "depth",
+        "top_along",
+        "base_along",
+        "log_Depth",
+        "rock",
+        "geometry",
+    ]
     assert read["log_Depth"] == [own[2] for own in LOGS]
 
 

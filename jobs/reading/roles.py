@@ -1,0 +1,56 @@
+"""The fields of a layer of samples, by their roles. Both doors read them through this module.
+
+To add a role, list it in ``ROLES``. Its parameter, if any, is its name with ``_FIELD``.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ...core.base.feedback import Feedback
+
+
+class Role(NamedTuple):
+    """The ``usual`` names of a role's field, and its ``meaning`` if the log is to tell of it."""
+
+    usual: str = ""
+    meaning: str = ""
+
+
+ROLES = {
+    "z": Role(),
+    "hole": Role("(bore|drill)?hole[ _]?(id|no|name)?|bhid", "the holes' names"),
+    "depth": Role("depth", "the depth along the hole"),
+    "top": Role("top_along"),
+    "base": Role("base_along"),
+    "confidence": Role(),
+}
+
+
+def given_fields(given: Callable[[str], Any]) -> dict[str, str]:
+    """Return the fields that are ``given`` for the roles' parameters, as in ``hole_field``.
+
+    >>> given_fields({"HOLE_FIELD": "bh", "SEED": 1}.get)
+    {'hole_field': 'bh'}
+    """
+    return {f"{role}_field": name for role in ROLES if (name := given(f"{role.upper()}_FIELD"))}
+
+
+def fields_by_role(
+    field: str | None, given: Mapping[str, str | None], usual: Sequence[str], feedback: Feedback
+) -> dict[str, str]:
+    """Return the field of each role that has one: ``given``, or found by name among ``usual``.
+
+    >>> fields_by_role("rock", {"depth_field": "md"}, ["HOLE_ID", "Hole", "depth"], Feedback())
+    {'class': 'rock', 'hole': 'Hole', 'depth': 'md'}
+    """
+    chosen = {"class": field}
+    for role, (pattern, meaning) in ROLES.items():
+        named = [name for name in usual if pattern and re.fullmatch(pattern, name, re.IGNORECASE)]
+        own = given.get(f"{role}_field")
+        chosen[role] = own or min(named, key=len, default=None)
+        if named and meaning and not own:
+            feedback.info(f"The field {chosen[role]} is taken for {meaning}.")
+    return {role: name for role, name in chosen.items() if name}
