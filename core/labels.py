@@ -15,6 +15,7 @@ from .classes import natural_key
 _INTEGER = re.compile(r"[+-]?(0|[1-9][0-9]*)(\.0*)?")  # "07" is a name, and not the class 7
 NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _BLANKS = re.compile(r"^[\s\u200b\ufeff\0]+|[\s\u200b\ufeff\0]+$")
+_ENDS = re.compile(r"(?<=[;\n])")
 
 
 def clean_label(value: object) -> str | None:
@@ -45,32 +46,45 @@ def find_labels(
     """Return the positions among ``labels`` of the ``names``, and the names that are unknown.
 
     The names are a list, or text with semicolons or line ends between them. One that is no label
-    may differ from one in case, or be its entry in ``aliases``.
+    may differ from one in case or in its blanks, or be its entry in ``aliases``. So a space stands
+    for a line break within a label, which a dialog's one line cannot hold.
 
     >>> find_labels("sand; Clay; silty; peat;", ["Clay; silty", "Sand"])
     ([1, 0], ['peat'])
+    >>> find_labels("Made ground\\nSoft\\nclay", ["Soft\\r\\nclay", "Made\\nground"])
+    ([1, 0], [])
     """
-    folded = [label.casefold() for label in labels]
+    spellings = [
+        (spell, [spell(label) for label in known])
+        for known in (labels, aliases)
+        for spell in (str, _on_one_line, lambda text: _on_one_line(text).casefold())
+    ]
 
     def position(name: str) -> int | None:
-        for known, wanted in (labels, name), (folded, name.casefold()), (aliases, name):
-            if known.count(wanted) == 1:
-                return known.index(wanted)
+        for spell, known in spellings:
+            if known.count(spell(name)) == 1:
+                return known.index(spell(name))
         return None
 
     is_text, found, unknown = isinstance(names, str), [], []
-    parts = re.split("[;\n]", names) if isinstance(names, str) else list(names)
-    longest = 1 + max((label.count(";") for label in labels), default=0) if is_text else 1
+    parts = _ENDS.split(names) if isinstance(names, str) else list(names)
+    longest = max((len(_ENDS.split(label)) for label in (*labels, *aliases)), default=1)
     while parts:
-        for count in range(min(longest, len(parts)), 0, -1):  # a label may hold semicolons
-            name = clean_label(";".join(map(str, parts[:count])) if is_text else parts[0]) or ""
-            if (at := position(name)) is not None:
+        # A label may itself hold semicolons and line breaks.
+        for count in range(min(longest if is_text else 1, len(parts)), 0, -1):
+            joined = "".join(map(str, parts[:count])).removesuffix(";")
+            name = clean_label(joined if is_text else parts[0]) or ""
+            if (at := position(name) if name else None) is not None:
                 found.append(at)
                 break
         if at is None and name:
             unknown.append(name)
         del parts[:count]
     return found, unknown
+
+
+def _on_one_line(text: str) -> str:
+    return " ".join(text.split())
 
 
 def is_integer(label: str) -> bool:

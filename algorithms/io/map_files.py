@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from pathlib import Path
 
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateTransformContext,
     QgsPalettedRasterRenderer,
+    QgsProcessingException,
     QgsRasterLayer,
     QgsRasterRange,
 )
@@ -15,6 +18,7 @@ from qgis.core import (
 from ...core import CatfieldError
 from ...jobs.space.gis import MapFile, Nodata, Range
 from ...jobs.storage.rasters.stored import Stored
+from .geotiff import raising
 from .gis import QgisGis, from_qgis
 
 
@@ -43,6 +47,20 @@ def product_of(layer: QgsRasterLayer) -> str | None:
     except CatfieldError:
         return None
     return None if stored is None else ("3-D " if stored.levels else "") + stored.product
+
+
+def refuse_several_rasters(parameter: str, source: object) -> None:
+    """Name the rasters in a file that QGIS cannot open as one layer, such as NetCDF's variables."""
+    several = False
+    with suppress(OSError), raising():
+        several = bool(gdal.OpenEx(str(source), gdal.OF_RASTER).GetSubDatasets())
+    if several:
+        file = MapFile(str(source), Path(str(source)).name)
+        try:
+            with QgisGis(QgsCoordinateTransformContext()).open(file):
+                pass
+        except CatfieldError as error:
+            raise QgsProcessingException(f"`{parameter}`: {error}") from error
 
 
 def _changed_nodata(layer: QgsRasterLayer) -> dict[int, Nodata]:

@@ -12,10 +12,13 @@ from ...core.labels import NUMBER, clean_label
 from .inputs import Records
 
 _WORDS = {
-    1.0: "sure, certain, definite, high, good, outcrop, in situ, observed, yes, true",
-    0.7: "probable, likely, medium, moderate, fair, subcrop",
-    0.4: "doubtful, uncertain, possible, low, poor, float, inferred, no, false, ?",
+    1.0: "sure, certain, definite, high, good, outcrop, in situ, observed, yes, true, "
+    "confident, accurate",
+    0.7: "probable, likely, medium, moderate, fair, subcrop, approximate",
+    0.4: "doubtful, uncertain, possible, low, poor, float, inferred, no, false, ?, "
+    "questionable, queried, unsure, concealed",
 }
+_UNSTATED = ("unspecified", "not specified", "not stated", "not recorded", "n/a", "na")
 _MEANINGS = {word: value for value, words in _WORDS.items() for word in words.split(", ")}
 _HIGHEST_RATING = 10
 
@@ -26,6 +29,7 @@ def read_confidence(records: Records, rows: Integers, feedback: Feedback) -> Flo
         return None
     values = (records.confidence[row] for row in rows.tolist())
     labels = [str(value) if isinstance(value, bool) else clean_label(value) for value in values]
+    labels = [None if label and label.casefold() in _UNSTATED else label for label in labels]
     numbers: dict[str | None, float] = {}
     stated: dict[str | None, float] = {None: 1.0}
     for label in dict.fromkeys(filter(None, labels)):
@@ -37,7 +41,7 @@ def read_confidence(records: Records, rows: Integers, feedback: Feedback) -> Flo
             feature = records.ids[rows[labels.index(label)]]
             raise CatfieldError(
                 f"Feature {feature} has “{label}” in `CONFIDENCE_FIELD`. "
-                f"Give a number from 0 to 1, a percentage, or one of: {listed([*_MEANINGS], 30)}."
+                f"Give a number from 0 to 1, a percentage, or one of: {listed([*_MEANINGS], 40)}."
             )
         elif number != text:
             stated[label] = float(number) / 100
@@ -54,7 +58,10 @@ def read_confidence(records: Records, rows: Integers, feedback: Feedback) -> Flo
     stated |= {label: number / full for label, number in numbers.items()}
     confidence = np.array([stated[label] for label in labels])
     if blank := labels.count(None):
-        feedback.info(f"`CONFIDENCE_FIELD` is blank for {counted(blank, 'sample')}, taken as sure.")
+        feedback.info(
+            f"`CONFIDENCE_FIELD` is blank or unspecified for {counted(blank, 'sample')}, taken as "
+            "sure."
+        )
     doubtful, void = int((confidence < 1).sum()), int((confidence == 0).sum())
     feedback.info(f"Doubtful: {counted(doubtful, 'sample')} of {len(labels):,}.")
     if void:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
@@ -18,6 +19,13 @@ from .tables.formats.xls import XlsReader
 from .tables.options import TableOptions
 
 _OF_GROUPS = re.compile("group|grupp|grupo|groep|merge|simpl|reclass", re.IGNORECASE)
+_OF_MATERIALS = re.compile("material|lith|rock|soil|gestein", re.IGNORECASE)
+# Columns that tell of the record or of its drawing, as several in a GeMS table of map units do.
+_OF_RECORDS = re.compile(
+    "confiden|certain|quality|source|author|style|symbol|pattern|colou?r|rgb|note|remark|comment",
+    re.IGNORECASE,
+)
+_SEPARATORS = ("tab", "semicolon", "bar", "comma")  # where two fit as well, the first wins
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:\.0*)?")
 _LIST = re.compile(r"\s*[;,|]\s*")
 _MAX_BYTES = 20_000_000
@@ -84,7 +92,8 @@ class GroupTable:
                 f"{path.name} has over {_MAX_BYTES // 10**6} MB, which is too much for `GROUPS`. "
                 "Give a table with one row for each label."
             )
-        with open_sheets(path, TableOptions(), feedback, read_xls) as sheets:
+        options = TableOptions(separator=_separator(path, read_xls))
+        with open_sheets(path, options, feedback, read_xls) as sheets:
             ranked = sorted(sheets, key=lambda s: (not s.visible, not _OF_GROUPS.search(s.name)))
             if len(ranked) > 1:
                 feedback.info(f"`GROUPS` is read from the sheet “{ranked[0].name}”.")
@@ -128,12 +137,16 @@ class GroupTable:
         if len(columns) == 2 and counts[0] and len(set(columns[0])) >= len(set(columns[1])):
             at = 0  # the groups may be labels too, as when silty clay goes into clay
         labels = columns.pop(at)
-        groups = min(columns, key=_unlike_groups)
+        groups, *others = sorted(columns, key=_unlike_groups)
         named = not finder.count(labels[:1])
-        if len(columns) > 1:
-            feedback.info(
+        if others:
+            rivals = [f"“{column[0]}”" for column in others if _could_be_groups(column)]
+            doubt = bool(rivals) and not _OF_GROUPS.search(groups[0])
+            (feedback.warn if doubt else feedback.info)(
                 f"{self.name}: the labels are in the column that begins “{labels[0]}”, and the "
-                f"groups in “{groups[0]}”. For other groups, put “group” in their column's name."
+                f"groups in “{groups[0]}”. For other groups, "
+                + (f"such as those in {listed(rivals)}, " if doubt else "")
+                + "put “group” in their column's name."
             )
         return [pair for pair in list(zip(labels, groups))[named:] if pair[0]]
 
@@ -145,12 +158,38 @@ class GroupTable:
         )
 
 
+def _separator(path: Path, read_xls: XlsReader | None) -> str | None:
+    """Return the sign that cuts most rows of a text file alike, or None to have it guessed.
+
+    The guess looks for columns of numbers, and would find them within "Sand 0.06 to 2 mm".
+    """
+    shares = dict.fromkeys(_SEPARATORS, 0.0)
+    for name in _SEPARATORS:
+        options = TableOptions(separator=name)
+        with suppress(CatfieldError), open_sheets(path, options, Feedback(), read_xls) as sheets:
+            if len(sheets) != 1 or sheets[0].name:
+                return None
+            rows = [row for row in sheets[0].read().rows if any(row)]
+            widths = Counter(len(row) for row in rows if len(row) > 1)
+            shares[name] = max(widths.values(), default=0) / max(1, len(rows))
+    best = max(shares, key=shares.__getitem__)
+    return best if shares[best] >= 0.5 else None
+
+
 def _unlike_groups(column: Sequence[str]) -> tuple[object, ...]:
-    """Rank a column: one that is named for groups first, then few different words."""
+    """Rank a column: one that is named for groups first, then materials, then few words."""
     filled = [cell for cell in column[1:] if cell]
     return (
         not _OF_GROUPS.search(column[0]),
         len(set(filled)) < 2 or 2 * len(filled) < len(column) - 1,
         all(NUMBER.fullmatch(cell) or cell.startswith("#") for cell in filled),
+        bool(_OF_RECORDS.search(column[0])),
+        not (_OF_MATERIALS.search(column[0]) and len(set(filled)) < len(filled)),
         len(set(filled)),
     )
+
+
+def _could_be_groups(column: Sequence[str]) -> bool:
+    """Tell whether a column has words that would merge some labels, and not all."""
+    filled = [cell for cell in column[1:] if cell]
+    return not any(_unlike_groups(column)[1:4]) and len(set(filled)) < len(filled)
