@@ -26,8 +26,9 @@ from ..jobs.storage.files.formats import (
     plain_rows,
     require_all_rows,
 )
+from ..jobs.storage.files.guards import writing
 from ..jobs.storage.files.sqlite import copy_database, definitions
-from ..jobs.storage.staging import Staging, writing
+from ..jobs.storage.staging import Staging
 
 _WITH_FIONA = not hasattr(geopandas, "list_layers")
 if _WITH_FIONA:

@@ -15,10 +15,12 @@ from pathlib import Path
 from qgis.core import QgsPalettedRasterRenderer, QgsProject, QgsRasterLayer
 from qgis.PyQt.QtCore import QCoreApplication, QObject, pyqtSignal, pyqtSlot
 
+from ...jobs.storage.files.formats import is_geotiff
 from ...jobs.storage.files.sources import Source, sources_behind
+from ...jobs.storage.files.styles import is_raster_style, style_path
 from ...jobs.storage.rasters.hatch import hatch_path
 from ...jobs.storage.rasters.reading import split_options
-from ...jobs.storage.staging import GEOTIFF_SUFFIXES, HATCH_ENDING, is_raster_style, style_path
+from ...jobs.storage.staging import HATCH_ENDING
 
 
 def refresh_layers(outputs: Iterable[Path]) -> None:
@@ -27,7 +29,7 @@ def refresh_layers(outputs: Iterable[Path]) -> None:
     Any thread may call this. From a task, the work waits for the main thread, which owns the
     layers, and is done before the task's results are loaded.
     """
-    rasters = [path for path in outputs if path.suffix.lower() in GEOTIFF_SUFFIXES]
+    rasters = filter(is_geotiff, outputs)
     tables = {path.resolve(): _content(_table_of(path)) for path in rasters}
     if tables:
         _main_thread().replaced.emit(tables)

@@ -20,7 +20,7 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
-from ...jobs.storage.staging import is_raster_style, style_path
+from ...jobs.storage.files.styles import is_raster_style, style_path
 from . import layer_tree
 from .symbols import hatched
 

@@ -3,27 +3,43 @@
 from __future__ import annotations
 
 import glob
+import re
 import secrets
 import shutil
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 from typing import Any
 
 from ...core.base.errors import CatfieldError
-from .files.formats import parts_of
+from ...core.base.summary import listed
+from .files.formats import FORMATS, SHAPEFILE, has_layer, is_geotiff, main_part, parts_of
+from .files.guards import (
+    require_changeable,
+    require_replaceable,
+    require_room_after,
+    write_failed,
+    writing,
+)
+from .files.marks import add_mark, goes_with
 from .files.places import absolute, same_file, would_overwrite
 from .files.sources import Source, sources_behind
+from .files.sqlite import definitions
+from .files.styles import owns_style, style_path, style_taken
 
-GEOTIFF_SUFFIXES = (".tif", ".tiff")
+__all__ = ["HATCH_ENDING", "Staging", "require_geotiffs", "style_path", "style_taken"]
+
 HATCH_ENDING = ".hatch.geojson"
 
-_STALE_AFTER_OVERWRITING = (".aux.xml", ".ovr", ".msk", ".vat.dbf", ".vat.cpg", HATCH_ENDING)
+_BESIDE_A_RASTER = (".aux.xml", ".ovr", ".msk", ".vat.dbf", ".vat.cpg", HATCH_ENDING)
 
 
 class Staging:
     """Hands out temporary names beside the outputs, and moves all into place if nothing failed.
+
+    Every file that a run writes or removes passes ``claim``, and every draft must prove whole.
 
     Args:
         outputs: each output's path, by the name of its parameter.
@@ -41,23 +57,18 @@ class Staging:
         self.settled: list[Path] = []
         sources = sources_behind(Source(str(each)) for each in inputs)
         self._inputs = [Path(source.address) for source in sources if source.is_on_disk()]
+        self._owners: dict[Path, str] = {}  # the output for which each file is claimed
         self._staged: dict[Path, Path] = {}
         self._folders: dict[Path, Path] = {}
         self._stale: list[Path] = []
+        self._marks: dict[Path, Path] = {}
         self._changes: dict[Hashable, tuple[Callable[[list[Any]], object], list[Any]]] = {}
         self._token = secrets.token_hex(4)
 
     def __enter__(self) -> Staging:
         """Refuse paths that clash or cannot be written, before any work is done."""
-        taken = {"an input": self._inputs}
         for name, path in self.outputs.items():
-            own = [path, style_path(path)] if _is_raster(path) else parts_of(path)
-            for other, paths in taken.items():
-                for file in own:
-                    if any(same_file(file, theirs) for theirs in paths):
-                        raise would_overwrite(name, other, path if _is_raster(path) else file)
-            taken[name] = own
-            self.require_writable(name, path)
+            self.admit(name, path)
         return self
 
     def __exit__(
@@ -75,7 +86,69 @@ class Staging:
             self._changes.clear()  # they may hold a database open
             self.cleanup.close()
         if isinstance(error, OSError) and places:
-            raise _failed(f"to {', '.join(sorted(places))}", error) from error
+            raise write_failed(f"to {', '.join(sorted(places))}", error) from error
+
+    def admit(self, name: str, path: Path, *, by_layer: bool = False) -> None:
+        """Claim the file that the user gave as the output ``name``, with the parts of its format.
+
+        ``by_layer`` is for a file that inputs and outputs may share, each with a layer of its own.
+        """
+        if path.is_dir() and not (path / "gdb").is_file():  # a file geodatabase is a folder
+            raise CatfieldError(f"`{name}` is a folder: {path}. Give a file name.")
+        if not by_layer:
+            self._require_free(name, path)
+        self._require_folder(name, path)
+        with writing(path):
+            if path.is_dir() or definitions(path):  # changed in place, so it may be open
+                require_changeable(name, path)
+            else:
+                require_replaceable(name, path)
+        self._owners[path] = name
+        if is_geotiff(path):
+            self._require_free(name, style_path(path))
+            self._owners[style_path(path)] = name
+            self.claim(name, _beside_raster(path), lambda _: True)
+        else:
+            is_table = FORMATS.get(path.suffix.lower()) is SHAPEFILE and main_part(path).exists()
+            self.claim(name, parts_of(path)[1:], lambda _: is_table or has_layer(path))
+
+    def claim(self, name: str, paths: Iterable[Path], is_ours: Callable[[Path], bool]) -> None:
+        """Refuse files that the output ``name`` would write or remove, unless it may.
+
+        None may be an input, another output's, read-only or open. As the user did not name them,
+        ``is_ours`` must also say of each that is there that it belongs to an earlier such output.
+        """
+        paths = list(paths)
+        for path in paths:
+            self._require_free(name, path)
+        if foreign := [path for path in paths if path.is_file() and not is_ours(path)]:
+            raise CatfieldError(
+                f"`{name}` would replace {listed([path.name for path in foreign], 8)} in "
+                f"{foreign[0].parent}, which Catfield did not write for it, or which was changed "
+                "since. Choose another folder or another name."
+            )
+        for path in paths:
+            require_replaceable(name, path)
+        self._owners.update(dict.fromkeys(paths, name))
+
+    def pages(self, name: str, count: int) -> list[Path]:
+        """Claim a PNG or SVG for each page of an output: ``a.png``, ``a_2.png`` and so on.
+
+        The further pages of an earlier run are removed when these take their places.
+        """
+        first = self.outputs[name]
+        further = [first.with_stem(f"{first.stem}_{page}") for page in range(2, count + 1)]
+        numbered = re.compile(rf"{re.escape(first.stem)}_\d+")
+        earlier = [
+            path
+            for path in first.parent.iterdir()
+            if numbered.fullmatch(path.stem) and goes_with(first, path)
+        ]
+        stale = [path for path in earlier if path not in further and not self._rival(name, path)]
+        self.claim(name, further + stale, partial(goes_with, first))
+        self._stale += stale
+        self._marks.update(dict.fromkeys(further, first))
+        return [first, *further]
 
     def settle(self) -> None:
         """Move all that is staged into place now. It must be whole."""
@@ -90,6 +163,8 @@ class Staging:
 
     def stage(self, final: Path) -> Path:
         """Return the temporary name under which to write an output, or a file beside one."""
+        if final not in self._owners:
+            self.claim(next(iter(self.outputs), "OUTPUT"), [final], lambda _: True)
         return self._staged.setdefault(final, self._temporary(final, len(self._staged)))
 
     def draft(self, final: Path) -> Path:
@@ -107,8 +182,12 @@ class Staging:
 
     def adopt(self, final: Path) -> None:
         """Stage all the parts of a draft, and have the earlier file's other parts removed."""
-        for part in self.draft(final).parent.iterdir():
-            self._staged[final.with_name(part.name)] = part
+        draft, name = self.draft(final), self._owners.get(final, "OUTPUT")
+        require_room_after(draft.parent)  # before anything else gives room back
+        parts = {final.with_name(part.name): part for part in draft.parent.iterdir()}
+        was_there = has_layer(final) or final.with_name(main_part(draft).name).exists()
+        self.claim(name, [part for part in parts if part != final], lambda _: was_there)
+        self._staged.update(parts)
         self._stale += parts_of(final)
 
     def change(self, database: Hashable, make: Callable[[list[Any]], object], change: Any) -> None:
@@ -127,53 +206,50 @@ class Staging:
                     leftover.unlink()
 
     def may_style(self, path: Path) -> bool:
-        """Tell whether an output may have its style file, which QGIS finds by the base name alone.
-
-        It may not if that file is there and is another layer's: one of the other kind, raster or
-        vector, or an input's.
-        """
-        if style_path(path) in self._staged:
+        """Tell whether an output may have its style file. One that is refused only goes without."""
+        style, name = style_path(path), self._owners.get(path, "OUTPUT")
+        try:
+            self.claim(name, [style], lambda _: owns_style(path))
+        except (CatfieldError, OSError):
             return False
-        if not style_path(path).is_file():
-            return True
-        for_raster = is_raster_style(style_path(path))
-        of_input = any(same_file(style_path(each), style_path(path)) for each in self._inputs)
-        return for_raster == _is_raster(path) and (path.exists() or not of_input)
+        return style not in self._staged
 
-    def require_writable(self, name: str, path: Path) -> None:
-        """Refuse a path at which the output ``name`` cannot be written."""
-        if path.is_dir() and not (path / "gdb").is_file():  # a file geodatabase is a folder
-            raise CatfieldError(f"`{name}` is a folder: {path}. Give a file name.")
+    def _rival(self, name: str, path: Path) -> str | None:
+        """Return who else has a file: an input, another output, or nobody."""
+        taken = [(file, "an input") for file in self._inputs]
+        taken += [(file, owner) for file, owner in self._owners.items() if owner != name]
+        return next((owner for file, owner in taken if same_file(path, file)), None)
+
+    def _require_free(self, name: str, path: Path) -> None:
+        if rival := self._rival(name, path):
+            raise would_overwrite(name, rival, path)
+
+    def _require_folder(self, name: str, path: Path) -> None:
+        trial = self._temporary(path, "trial")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            self.stage(path).touch()
+            trial.touch()
+            trial.unlink()
         except OSError as error:
             raise CatfieldError(
                 f"`{name}` cannot be written in {path.parent}: {error.strerror}. Choose a folder "
-                "that you may write to."
+                "that you may write to, on a disk that has room."
             ) from error
-        finally:
-            self.abandon(path)
-        if _is_raster(path) and path.exists():
-            try:
-                path.replace(path)  # Windows refuses to move a file that is open
-            except OSError as error:
-                raise CatfieldError(
-                    f"`{name}` cannot replace {path}: {error.strerror}. Remove that layer from the "
-                    "project, and close it in other programs, or give another name."
-                ) from error
 
     def _temporary(self, final: Path, mark: object) -> Path:
         return final.with_name(f"{final.name[:100]}.{self._token}{mark}.part")
 
     def _commit(self) -> None:
         stale = list(self._stale)
-        for final in filter(_is_raster, self._staged):
-            stale += [final.with_name(final.name + end) for end in _STALE_AFTER_OVERWRITING]
-            stale += [style_path(final)] if self.may_style(final) else []
+        for final in filter(is_geotiff, self._staged):
+            stale += _beside_raster(final) + [style_path(final)] * self.may_style(final)
+        for final, staged in self._staged.items():
+            if final in self._marks:
+                add_mark(staged, self._marks[final])
+            require_room_after(staged, flush=final.exists())
         old = [path for path in dict.fromkeys([*self._staged, *stale]) if path.is_file()]
-        for path in old:
-            path.replace(path)  # one that was opened meanwhile stops all, before any is moved
+        for path in old:  # one that was opened meanwhile stops all, before any is moved
+            require_replaceable(self._owners.get(path, "OUTPUT"), path)
         for make, changes in self._changes.values():
             make(changes)
         with ExitStack() as undo:
@@ -191,49 +267,15 @@ class Staging:
                 kept.unlink()
 
 
-@contextmanager
-def writing(path: Path) -> Iterator[None]:
-    """Turn an ``OSError`` into an error that names the file and the usual cures."""
-    try:
-        yield
-    except OSError as error:
-        raise _failed(str(path), error) from error
-
-
-def style_path(raster: Path) -> Path:
-    """Return where QGIS looks for a layer's default style."""
-    return raster.with_suffix(".qml")
-
-
-def is_raster_style(style: Path) -> bool:
-    """Tell whether a style file is there, and is a raster's."""
-    return style.is_file() and b"<rasterrenderer" in style.read_bytes()
-
-
-def style_taken(path: Path) -> str:
-    """Return the warning for an output that may not have its style file."""
-    return (
-        f"{path.name} has no style file, as {style_path(path).name} is another layer's. Give the "
-        "output a base name of its own to have it styled."
-    )
-
-
 def require_geotiffs(outputs: Mapping[str, Path]) -> None:
     """Refuse raster outputs whose names promise another format."""
     for name, path in outputs.items():
-        if not _is_raster(path):
+        if not is_geotiff(path):
             raise CatfieldError(
                 f"`{name}` is “{path.name}”, but Catfield writes GeoTIFFs. End the name in .tif, "
                 "and convert the file afterwards if you need another format."
             )
 
 
-def _is_raster(path: Path) -> bool:
-    return path.suffix.lower() in GEOTIFF_SUFFIXES
-
-
-def _failed(what: str, error: OSError) -> CatfieldError:
-    return CatfieldError(
-        f"Writing {what} failed: {error}. Check that the disk has room and that no other program "
-        "has the files open."
-    )
+def _beside_raster(raster: Path) -> list[Path]:
+    return [raster.with_name(raster.name + ending) for ending in _BESIDE_A_RASTER]

@@ -8,10 +8,10 @@ from pathlib import Path
 from qgis.core import QgsDataSourceUri
 
 from ....jobs.storage.files.formats import Format, parts_of
+from ....jobs.storage.files.guards import require_changeable, writing
 from ....jobs.storage.files.places import Place, same_file, would_overwrite
 from ....jobs.storage.files.sources import sources_behind
 from ....jobs.storage.files.sqlite import tables_behind
-from ....jobs.storage.staging import writing
 from ...frame.run import Run
 from ..inputs import Inputs
 from . import postgis
@@ -53,6 +53,7 @@ def _claim_file(
     """Return what an output will change, having checked that it may."""
     name, layer = destination.name, destination.layer
     if destination.appends:
+        require_changeable(name, path)
         return [Place(path, layer)]
     format = format_of(destination, path)
     by_layer = format.keeps_layers and layer
@@ -62,7 +63,7 @@ def _claim_file(
         for place in own:
             if place.overlaps(theirs):
                 raise would_overwrite(name, other, place)
-    run.staging.require_writable(name, path)
+    run.staging.admit(name, path, by_layer=format.keeps_layers)
     require_no_other_layers(name, format, path, layer)
     return own
 

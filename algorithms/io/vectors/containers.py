@@ -13,8 +13,8 @@ from qgis.core import QgsVectorLayer
 from ....core import CatfieldError
 from ....core.base.summary import listed
 from ....jobs.storage.files.formats import GEOPACKAGE, SQLITE, Format
+from ....jobs.storage.files.guards import writing
 from ....jobs.storage.files.sqlite import definitions, table_names
-from ....jobs.storage.staging import writing
 
 _WITH_SEVERAL_LAYERS = ("XLSX", "ODS", "GPX", "KML", "GML")
 

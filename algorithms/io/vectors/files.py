@@ -8,10 +8,11 @@ from typing import Any
 
 from qgis.core import QgsMapLayer, QgsMemoryProviderUtils, QgsVectorFileWriter
 
-from ....core import Feedback
 from ....jobs.storage.files.formats import POSTGRESQL, SQLITE, Format, main_part, require_all_rows
+from ....jobs.storage.files.guards import require_room_after, writing
+from ....jobs.storage.files.marks import add_mark
 from ....jobs.storage.files.sqlite import definitions
-from ....jobs.storage.staging import style_path, style_taken, writing
+from ....jobs.storage.files.styles import style_path, style_taken
 from ...frame.run import Run
 from .containers import layer_names, replace_layers, row_counts
 from .content import Content
@@ -39,9 +40,9 @@ def write_file(run: Run, destination: Destination, path: Path, content: Content)
         if shared:  # QGIS would give a style file to every layer
             run.feedback.info(f"Wrote the layer {layer} of {path.name}, and kept its other layers.")
         elif content.renderer is not None and staging.may_style(path):
-            _save_style(content, style_path(draft), run.feedback)
-            if style_path(draft).exists():
-                style_path(draft).replace(staging.stage(style_path(path)))
+            _save_style(content, style_path(draft))
+            add_mark(style_path(draft), path)
+            style_path(draft).replace(staging.stage(style_path(path)))
         elif content.renderer is not None:
             run.feedback.warn(style_taken(path))
     unlisted = format is SQLITE and not content.is_spatial
@@ -69,6 +70,7 @@ def _write(run: Run, path: Path, format: Format, options: Any, content: Content)
             raise OSError(writer.errorMessage())
     finally:
         del writer  # closes the file
+    require_room_after(path.parent)
     if native.exists() and not format.parts:
         native.replace(path)
     if format is POSTGRESQL:  # which GDAL writes but does not read
@@ -85,10 +87,12 @@ def _require_commit(dump: Path) -> None:
             raise OSError("its end did not arrive")
 
 
-def _save_style(content: Content, path: Path, feedback: Feedback) -> None:
+def _save_style(content: Content, path: Path) -> None:
     fields = content.fields()
     layer = QgsMemoryProviderUtils.createMemoryLayer("", fields, content.kind, content.crs)
     layer.setRenderer(content.renderer and content.renderer.clone())
     message, saved = layer.saveNamedStyle(str(path), QgsMapLayer.StyleCategory.Symbology)
     if not saved:
-        feedback.warn(f"The style was not saved: {message}")
+        raise OSError(message)
+    if not path.read_bytes().rstrip().endswith(b"</qgis>"):  # QGIS does not check its writes
+        raise OSError("the end of its style did not arrive")

@@ -90,12 +90,27 @@ FORMATS = {
 }
 """The formats by the ending of a file's name."""
 
+GEOTIFF_SUFFIXES = (".tif", ".tiff")
+
+_OF_MANY_FORMATS = (".dbf", ".cpg", ".prj", ".dat", ".map", ".ind", ".xsd")
+
+
+def is_geotiff(path: Path) -> bool:
+    """Tell whether a file has a GeoTIFF's name."""
+    return path.suffix.lower() in GEOTIFF_SUFFIXES
+
 
 def parts_of(path: Path) -> list[Path]:
     """Return a file, and then the others that may belong to its layer."""
     known = FORMATS.get(path.suffix.lower())
     endings = [case(end) for end in (known.parts if known else ()) for case in (str, str.upper)]
     return list(dict.fromkeys([path, *map(path.with_suffix, endings)]))
+
+
+def has_layer(path: Path) -> bool:
+    """Tell whether a layer is or was there, and so owns its parts. A lone .prj may be another's."""
+    telling = [part for part in parts_of(path) if part.suffix.lower() not in _OF_MANY_FORMATS]
+    return any(part.exists() for part in (path, *telling))
 
 
 def main_part(path: Path) -> Path:

@@ -1,0 +1,73 @@
+"""What the disk must allow: that an earlier file may be replaced, and that a new one is whole."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ....core.base.errors import CatfieldError
+
+_SPARE_BYTES = 8192  # more than a block of the disk, and than the buffer of a C library
+
+
+def require_changeable(name: str, path: Path) -> None:
+    """Refuse a file that is read-only, which a move would replace all the same."""
+    if path.exists() and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK)):
+        raise CatfieldError(
+            f"`{name}` cannot replace {path}, which is read-only. Allow writing to it, or give "
+            "another name."
+        )
+
+
+def require_replaceable(name: str, path: Path) -> None:
+    """Refuse a file that is read-only or, on Windows, open in any program."""
+    if not path.is_file():
+        return
+    require_changeable(name, path)
+    try:
+        path.replace(path)  # Windows refuses to move a file that is open
+    except OSError as error:
+        raise CatfieldError(
+            f"`{name}` cannot replace {path}, which seems to be open ({error.strerror}). Close it "
+            "in other programs, and remove any layer of it from the project, or give another name."
+        ) from error
+
+
+def require_room_after(draft: Path, *, flush: bool = False) -> None:
+    """Raise ``OSError`` unless a closed file, or each in a folder, could have been longer.
+
+    GDAL, Qt and others say nothing when the last of their writes fail, and most formats still open
+    without their ends. But whatever its format, a file that was cut off by a full disk, a quota or
+    a limit on its size cannot grow. ``flush`` waits for the disk, as a server may refuse only then.
+    """
+    for path in draft.iterdir() if draft.is_dir() else ():
+        require_room_after(path, flush=flush)
+    if draft.is_file():
+        size = draft.stat().st_size
+        with draft.open("ab") as file:
+            file.write(os.urandom(_SPARE_BYTES))  # which no file system can compress
+            file.flush()
+            if flush:
+                os.fsync(file.fileno())
+        os.truncate(draft, size)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn an ``OSError`` into an error that names the file and the usual cures."""
+    try:
+        yield
+    except OSError as error:
+        raise write_failed(str(path), error) from error
+
+
+def write_failed(what: str, error: OSError) -> CatfieldError:
+    """Return the error for a write that failed."""
+    cure = "Check that the disk has room"
+    if isinstance(error, PermissionError) or "locked" in str(error):
+        cure = "Check that you may write there"
+    return CatfieldError(
+        f"Writing {what} failed: {error}. {cure} and that no other program has the files open."
+    )
