@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import cached_property
 from pathlib import Path
 
@@ -124,7 +124,7 @@ def opened(file: MapFile, crs_of: Callable[[str], Crs]) -> Iterator[RasterReader
         dataset = rasterio.open(name, **{key.upper(): text for key, text in options.items()})
     except RasterioIOError as error:
         raise CatfieldError(f"{name} cannot be read as a raster: {error}") from error
-    with dataset:
+    with closing(dataset):  # its own ``with`` would have to end on the thread that began it
         yield reader(_Dataset(dataset, crs_of), file)
 
 

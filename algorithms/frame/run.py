@@ -25,6 +25,7 @@ from ...core.base.engine import threads
 from ...core.base.feedback import Recorder
 from ...jobs.job import Job
 from ...jobs.space.gis import MapFile
+from ...jobs.storage.kept_open import keeping_open
 from ...jobs.storage.rasters.hatch import hatch_path, write_hatch
 from ...jobs.storage.rasters.layout import ZONE
 from ...jobs.storage.staging import Staging
@@ -109,8 +110,9 @@ class Run:
         zone = self.staging.outputs.get(ZONE)
         self._was_hatched = zone is not None and hatch_path(zone).exists()
         try:
-            with self.staging, threads(self.get("THREADS")) as workers:
-                self._job = Job(self.gis, self.staging, workers, self.feedback, self.command)
+            working = threads(self.get("THREADS"))
+            with self.staging, keeping_open(self.gis) as gis, working as workers:
+                self._job = Job(gis, self.staging, workers, self.feedback, self.command)
                 yield
         except BaseException as error:
             kept = [path for path in self.staging.outputs.values() if path in self.staging.settled]
