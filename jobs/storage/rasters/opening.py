@@ -108,6 +108,8 @@ def open_classes(gis: Gis, file: MapFile, feedback: Feedback) -> ClassMap:
     names = _distinct([clean_label(labels.get(code)) or str(code) for code in codes], codes)
     chosen = {name: colours[code] for name, code in zip(names, codes) if code in colours}
     legend = replace(Legend.of(names, chosen), codes=tuple(codes))
+    if stored:
+        legend = replace(legend, origin=stored.legend.origin)
     return ClassMap(gis, file, grid, stored.field_name if stored else file.name, legend)
 
 
