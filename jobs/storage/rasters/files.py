@@ -13,7 +13,8 @@ from ....core.base.arrays import Array
 from ....core.base.feedback import Feedback
 from ...space.gis import Gis, RasterWriter, Window
 from ...space.grid import Grid, tile_side
-from ..staging import Staging, require_geotiffs, style_path, style_taken
+from ..files.styles import style_path, style_taken
+from ..staging import Staging, require_geotiffs
 from . import sidecars
 from .ground import GroundGrid
 from .layout import Product
@@ -68,7 +69,7 @@ class RasterFiles:
         return sidecars.on_band(product.style, level * len(product.bands) + 1)
 
     def write_sidecars(self, name: str, style: str, feedback: Feedback) -> None:
-        """Write the style and the attribute table. The raster is worth keeping without them."""
+        """Write the style and the attribute table, unless other things have their names."""
         path, product, texts = self.staging.outputs[name], self.products[name], {}
         if self.staging.may_style(path):
             texts[style_path(path)] = style
@@ -83,13 +84,10 @@ class RasterFiles:
         elif own.exists():
             texts[Path(f"{path}.aux.xml")] = own.read_text(encoding="utf-8")
         for final, text in texts.items():
-            try:
-                if final.is_dir():
-                    raise IsADirectoryError("a folder has that name")
+            if final.is_dir():
+                feedback.warn(f"{final.name} could not be written, as a folder has that name.")
+            else:
                 self.staging.stage(final).write_text(text, encoding="utf-8")
-            except OSError as error:
-                self.staging.abandon(final)
-                feedback.warn(f"{final.name} could not be written ({error}). The raster is whole.")
 
     def _staged(self, name: str) -> Path:
         return self.staging.stage(self.staging.outputs[name])
