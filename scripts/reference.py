@@ -73,6 +73,11 @@ def _default(parameter: Any) -> str:
     value = parameter.defaultValue()
     if value is None or value == "":
         return "" if optional else "required"
+    shown = parameter.defaultValueForGui()
+    return _written(value) + ("" if shown == value else f"; {_written(shown)} in the dialog")
+
+
+def _written(value: Any) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value).lower()
 
 

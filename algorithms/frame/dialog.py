@@ -25,16 +25,27 @@ from .parameters import Parameter, source_layer
 def open_dialog(algorithm: Any, parent: Any) -> Any:
     """Return the dialog, or None to leave it to a QGIS whose Processing is built otherwise."""
     try:
-        from processing.gui.AlgorithmDialog import AlgorithmDialog
+        from processing.gui.algorithm_widget import AlgorithmWidget as Dialog  # from QGIS 4.2
     except ImportError:
-        return None
-    dialog = AlgorithmDialog(algorithm, parent=parent)
-    widgets = getattr(dialog.mainWidget(), "wrappers", {})
+        try:
+            from processing.gui.AlgorithmDialog import AlgorithmDialog as Dialog
+        except ImportError:
+            return None
+    dialog = Dialog(algorithm, parent=parent)
+    widgets = _widgets(dialog.mainWidget())
     with suppress(ImportError):  # of scipy, which the run explains
         for parameter in algorithm.declare():
             if parameter.name in widgets:
                 _preselect(parameter, widgets)
     return dialog
+
+
+def _widgets(panel: Any) -> dict[str, Any]:
+    """Return the parameters' widgets by name. From QGIS 4.4 a method lists them."""
+    found = getattr(panel, "wrappers", {})
+    if callable(found):
+        return {each.parameterDefinition().name(): each for each in found()}
+    return found
 
 
 def _preselect(parameter: Parameter, widgets: dict[str, Any]) -> None:

@@ -19,19 +19,18 @@ def decision(*, advanced: bool = True) -> Parameter:
 
 
 def zone(*, advanced: bool = True) -> list[Parameter]:
-    """The thresholds of the uncertainty zone. In the dialog the first alone decides."""
+    """The thresholds of the uncertainty zone."""
     variance = p.number(
         "ZONE_VARIANCE",
         tr("Uncertain only where the variance is at least"),
         tr(
             "The zone also needs the variance p(1 − p) to reach this, with p at least 0.5. At 0.2 "
-            "no cell surer than 0.72 is in the zone. The dialog starts with 0, which sets no limit."
+            "no cell surer than 0.72 is in the zone. 0 sets no limit."
         ),
         0.2,
         low=0,
         high=0.25,
     )
-    variance.definition.setGuiDefaultValueOverride(0.0)
     probability = p.number(
         "ZONE_PROBABILITY",
         tr("Uncertain where the probability is under"),

@@ -47,7 +47,7 @@ def test_dialog_run_and_styled_layers(tmp_path):
         "Rock polygons",
         "Uncertain (p < 0.6)",
     ]
-    assert seen["offered"] == ["Rock", 0, classes[0], probabilities[0]]
+    assert seen["offered"] == ["Rock", 0.2, classes[0], probabilities[0]]
     assert "Lower “Cell size”" in seen["log"]
     for table in seen["tables"]:
         assert "validation" in table
