@@ -11,6 +11,7 @@ from ..core.base.summary import Table
 from ..jobs.mapping.interpolate import MapResult
 from ..jobs.mapping.shares import VolumeScale
 from ..jobs.reporting import percent
+from ..jobs.space.gis import Crs
 
 _AREA_UNITS = (("km²", 1e6), ("ha", 1e4), ("m²", 1.0))
 _NOTE = (
@@ -33,7 +34,7 @@ def area_table(result: MapResult, bounds: Floats | None) -> Table:
         "Code": survey.legend.codes,
         "Samples": [f"{count:,}" for count in counts],
     }
-    scale, (unit, size) = VolumeScale.of(result.plan), _area_unit(result)
+    scale, (unit, size) = VolumeScale.of(result.plan), area_unit(tally.total_area, grid.crs)
     decimals = max(0, 4 - int(np.floor(np.log10(tally.total_area / size))))
 
     def texts(areas: Floats) -> Sequence[str]:
@@ -60,8 +61,8 @@ def area_table(result: MapResult, bounds: Floats | None) -> Table:
     return Table(f"Class {measure}s", list(columns), rows, " ".join(filter(None, notes)))
 
 
-def _area_unit(result: MapResult) -> tuple[str, float]:
-    if result.plan.domain.grid.crs is None:
+def area_unit(total: float, crs: Crs | None) -> tuple[str, float]:
+    """Return the name and the size of the unit that suits a map of this ``total`` area."""
+    if crs is None:
         return "units²", 1.0
-    fitting = (each for each in _AREA_UNITS if result.tally.total_area >= 10 * each[1])
-    return next(fitting, _AREA_UNITS[-1])
+    return next((each for each in _AREA_UNITS if total >= 10 * each[1]), _AREA_UNITS[-1])

@@ -14,6 +14,11 @@ from ..jobs.reporting import percent
 from .figures import BLUE, MUTED
 from .page import Page
 
+TWO_ACCURACIES = (
+    "Producer's accuracy: how much of the class on the ground the map finds. User's accuracy: "
+    "where the map shows the class, how often it is right."
+)
+
 _MOST_CLASSES_IN_MATRIX = 20
 _MOST_LETTERS_IN_HEADER = 75
 _WELL_CALIBRATED = 0.05
@@ -34,12 +39,16 @@ def add_confusion(page: Page, scores: Scores, colours: Sequence[str] = ()) -> No
             "Accuracy of each class",
             ("Class", "Observed", "Mapped", "Producer's accuracy", "User's accuracy"),
             list(zip(*columns)),
-            "Producer's accuracy: how much of the class on the ground the map finds. User's "
-            "accuracy: where the map shows the class, how often it is right. Both are rough for "
-            "a class with few samples.",
+            f"{TWO_ACCURACIES} Both are rough for a class with few samples.",
         ),
         colours=colours,
     )
+    add_matrix(page, scores, colours)
+
+
+def add_matrix(page: Page, scores: Scores, colours: Sequence[str]) -> None:
+    """Add the confusion matrix."""
+    labels, shares = [str(label) for label in scores.classes], scores.confusion
     shown = np.sort(np.argsort(-shares.sum(axis=1), kind="stable")[:_MOST_CLASSES_IN_MATRIX])
     page.table(
         _matrix(labels, shares, shown.tolist()),

@@ -36,6 +36,7 @@ def assess(
     breaks: Sequence[float] | str | None = None,
     groups: Any = None,
     z_field: str | None = None,
+    stratified: bool = False,
     zone_probability: float = ZoneRule.probability,
     zone_variance: float = ZoneRule.variance,
     threads: int | None = None,
@@ -47,10 +48,11 @@ def assess(
 
     ``match`` is "name", "name in any case" or "code". The result has the ``table`` by class, and
     ``accuracy``, ``accuracy_low``, ``accuracy_high``, ``brier``, ``calibration_error`` and
-    ``count``.
+    ``count``. ``stratified`` says that the points were drawn class by class of the map: it weights
+    them by the mapped areas, and adds areas and intervals to the table, and ``accuracy_se``.
     """
     call = Call(assess, locals())
-    require_one_reference(points, field, reference)
+    require_one_reference(points, field, reference, stratified)
     other = None if probability is None else as_raster(probability)
     subject, file = Subject(as_raster(input), other, call.zone()), as_path(points)
     with call.job() as job:
@@ -58,7 +60,11 @@ def assess(
             as_raster(reference)
             if points is None
             else ReferencePoints(
-                call.records("points"), file.stem if file else "points", breaks, call.groups()
+                call.records("points"),
+                file.stem if file else "points",
+                breaks,
+                call.groups(),
+                stratified,
             )
         )
         found = make_assessment(job, subject, truth, match, write_assessment)

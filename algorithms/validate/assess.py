@@ -25,7 +25,9 @@ class AssessAlgorithm(Algorithm):
         return tr("Assess a map against a reference")
 
     def keywords(self) -> str:
-        return tr("accuracy,confusion matrix,error matrix,ground truth,validation,Brier")
+        return tr(
+            "accuracy,confusion matrix,error matrix,ground truth,validation,Brier,stratified,area estimation,Olofsson"
+        )
 
     def shortHelpString(self) -> str:
         return tr(
@@ -65,6 +67,16 @@ class AssessAlgorithm(Algorithm):
                 tr("Their class field"),
                 tr("The observed class. Blanks are skipped."),
                 parent="POINTS",
+                optional=True,
+            ),
+            p.flag(
+                "STRATIFIED",
+                tr("They were drawn class by class of the map (stratified)"),
+                tr(
+                    "Weights the points by the area of the mapped class that they lie in, and "
+                    "estimates each class's true area and accuracies, with intervals."
+                ),
+                advanced=False,
                 optional=True,
             ),
             p.raster(
@@ -117,6 +129,7 @@ class AssessAlgorithm(Algorithm):
             "ACCURACY": tr("Accuracy, from 0 to 1"),
             "ACCURACY_LOW": tr("Lower end of its 95% interval"),
             "ACCURACY_HIGH": tr("Upper end of its 95% interval"),
+            "ACCURACY_SE": tr("Its standard error (needs a stratified sample)"),
             "BRIER": tr("Brier score (needs probabilities)"),
             "CALIBRATION_ERROR": tr("Calibration error (needs probabilities)"),
             "COUNT": tr("Number of points or cells compared"),
@@ -135,12 +148,14 @@ class AssessAlgorithm(Algorithm):
         from ..io.layers import read_records
 
         points, reference = run["POINTS"], run["REFERENCE"]
-        require_one_reference(points, run["FIELD"], reference)
+        require_one_reference(points, run["FIELD"], reference, run["STRATIFIED"])
         if points is not None:
             records = read_records(
                 points, run["FIELD"], run.reading, z_field=run["Z_FIELD"], notes=run.notes
             )
-            reference = ReferencePoints(records, points.sourceName(), run["BREAKS"], groups(run))
+            reference = ReferencePoints(
+                records, points.sourceName(), run["BREAKS"], groups(run), run["STRATIFIED"]
+            )
         subject = Subject(run["INPUT"], run["PROBABILITY"], zone_rule(run))
         result = run.perform(make_assessment, subject, reference, run["MATCH"], write_assessment)
         return {**run.results(), **sinks.write(run, "OUTPUT", result.by_class), **result.numbers}

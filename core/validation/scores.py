@@ -102,12 +102,12 @@ class Scores:
     @property
     def producers_accuracy(self) -> Floats:
         """``(K,)`` how much of each observed class the map finds."""
-        return _ratio(self.sums.confusion.diagonal(), self.sums.confusion.sum(axis=1))
+        return ratio(self.sums.confusion.diagonal(), self.sums.confusion.sum(axis=1))
 
     @property
     def users_accuracy(self) -> Floats:
         """``(K,)`` how much of each mapped class truly is that class."""
-        return _ratio(self.sums.confusion.diagonal(), self.sums.confusion.sum(axis=0))
+        return ratio(self.sums.confusion.diagonal(), self.sums.confusion.sum(axis=0))
 
     @property
     def majority(self) -> tuple[object, float]:
@@ -119,23 +119,23 @@ class Scores:
     def brier(self) -> float:
         """The mean squared error of the probabilities, summed over classes: from 0 (best) to 2."""
         weight, _, _, error = self.sums.bins
-        return max(float(_ratio(error.sum(), weight.sum())), 0.0)
+        return max(float(ratio(error.sum(), weight.sum())), 0.0)
 
     @property
     def calibration_error(self) -> float:
         """The mean gap between top probability and accuracy, over ten equal bins of the first."""
         weight, top, right, _ = self.sums.bins
-        return float(_ratio(np.abs(top - right).sum(), weight.sum()))
+        return float(ratio(np.abs(top - right).sum(), weight.sum()))
 
     @property
     def zone_share(self) -> float:
         """The share of the tests that is in the uncertainty zone."""
-        return float(_ratio(self.sums.zone[0], self.sums.bins[0].sum()))
+        return float(ratio(self.sums.zone[0], self.sums.bins[0].sum()))
 
     @property
     def accuracy_in_zone(self) -> float:
         """The accuracy inside the uncertainty zone."""
-        return float(_ratio(self.sums.zone[1], self.sums.zone[0]))
+        return float(ratio(self.sums.zone[1], self.sums.zone[0]))
 
     @property
     def accuracy_outside_zone(self) -> float:
@@ -173,10 +173,16 @@ def share_interval(right: Floats, weights: Floats, blocks: Integers) -> tuple[fl
     z = _quantile(tests)
     if variance > 1e-20:
         tests = min(share * (1 - share) / variance, effective_count(weights))
+    low, high = wilson(np.array(share), np.array(tests), z)
+    return float(low), float(high)
+
+
+def wilson(share: Floats, tests: Floats, z: float) -> tuple[Floats, Floats]:
+    """Return the ends of Wilson's interval for shares of independent tests, at the quantile z."""
     shrinkage = z * z / tests
     half = (shrinkage * share * (1 - share) + shrinkage * shrinkage / 4) ** 0.5
     low, high = ((share + shrinkage / 2 + side * half) / (1 + shrinkage) for side in (-1, 1))
-    return min(max(low, 0.0), share), max(min(high, 1.0), share)
+    return np.clip(low, 0.0, share), np.clip(high, share, 1.0)
 
 
 def _variance(values: Floats, weights: Floats, blocks: Integers) -> tuple[float, float]:
@@ -196,5 +202,6 @@ def _quantile(blocks: float) -> float:
     return float(stdtrit(max(blocks - 1, 1.0), (1 + CONFIDENCE) / 2))
 
 
-def _ratio(part: Floats, whole: Floats) -> Floats:
+def ratio(part: Floats, whole: Floats) -> Floats:
+    """Divide, with NaN for a share of nothing."""
     return part / np.where(whole > 0, whole, np.nan)

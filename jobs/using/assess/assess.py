@@ -14,6 +14,7 @@ from ....core.analysis.products import ZoneRule
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import counted
+from ....core.validation.stratified import Estimate
 from ...features import Features
 from ...job import Job
 from ...reading.group_table import GroupTable
@@ -28,6 +29,7 @@ from ...storage.rasters.opening import (
     open_probabilities,
 )
 from .assessor import Assessment, Assessor
+from .unnamed import without_unclassified
 
 COLUMNS = {"class": str, "observed": float, "mapped": float, "producers": float, "users": float}
 
@@ -41,12 +43,16 @@ class Subject(NamedTuple):
 
 
 class ReferencePoints(NamedTuple):
-    """Places of known class, what messages call them, and what cuts or merges their values."""
+    """Places of known class, what messages call them, and what cuts or merges their values.
+
+    ``stratified`` ones were drawn class by class of the map.
+    """
 
     records: Records
     name: str
     breaks: str | Sequence[float] | None
     groups: GroupTable | None = None
+    stratified: bool = False
 
 
 @dataclass(frozen=True)
@@ -66,7 +72,15 @@ class AssessResult:
         accuracy = percent(scores.accuracy, 1)
         found = f"The map agrees with {self.reference} on {accuracy} of the area that both cover."
         interval = f"(95% interval: {between(scores.interval)})"
-        if scores.by_feature is not None:
+        if scores.strata is not None:
+            sample = counted(
+                scores.features or scores.count, "feature" if scores.features else "point"
+            )
+            found = (
+                f"The map is right on {accuracy} of its area {interval}, by {sample} that are "
+                "weighted by the areas of the mapped classes."
+            )
+        elif scores.by_feature is not None:
             found = (
                 f"The map is right on {accuracy} of the area of "
                 f"{counted(scores.features, 'polygon')} {interval}, and on "
@@ -84,20 +98,34 @@ class AssessResult:
 
     @property
     def by_class(self) -> Features:
-        """A row of ``COLUMNS`` for each class."""
-        scores = self.scores
+        """A row of ``COLUMNS`` for each class; from a stratified sample, with areas and intervals."""
+        scores, strata = self.scores, self.scores.strata
         shares = (scores.confusion.sum(axis=1), scores.confusion.sum(axis=0))
-        rows = zip(scores.classes, *shares, scores.producers_accuracy, scores.users_accuracy)
-        return Features(COLUMNS, list(rows))
+        values = (scores.classes, *shares, scores.producers_accuracy, scores.users_accuracy)
+        columns = dict(zip(COLUMNS, values))
+        if strata is not None:
+            estimates = {
+                "observed": strata.shares,
+                "producers": strata.producers,
+                "users": strata.users,
+            }
+            if not self.subject.grid.levels:
+                estimates["area"] = Estimate(*(part * strata.area for part in strata.shares))
+                columns |= {"mapped_area": strata.areas, "area": estimates["area"].value}
+            for name, (_, error, low, high) in estimates.items():
+                columns |= {f"{name}_se": error, f"{name}_low": low, f"{name}_high": high}
+        kinds = {name: COLUMNS.get(name, float) for name in columns}
+        return Features(kinds, list(zip(*columns.values())))
 
     @property
     def numbers(self) -> dict[str, float | None]:
-        """The scores by the names of their outputs; None for those that need probabilities."""
+        """The scores by the names of their outputs; None for those that the run cannot give."""
         scores = self.scores
         numbers = {
             "ACCURACY": scores.accuracy,
             "ACCURACY_LOW": scores.interval[0],
             "ACCURACY_HIGH": scores.interval[1],
+            "ACCURACY_SE": float(scores.strata.accuracy.error) if scores.strata else math.nan,
             "BRIER": scores.brier,
             "CALIBRATION_ERROR": scores.calibration_error,
             "COUNT": scores.count,
@@ -105,12 +133,19 @@ class AssessResult:
         return {name: None if math.isnan(value) else value for name, value in numbers.items()}
 
 
-def require_one_reference(points: object, field: str | None, raster: object) -> None:
+def require_one_reference(
+    points: object, field: str | None, raster: object, stratified: bool
+) -> None:
     """Refuse a call that gives no reference, or two. A door asks this before it reads either."""
     if (points is None) == (raster is None):
         raise CatfieldError("Give either `POINTS` or a `REFERENCE` raster, and not both.")
     if points is not None and not field:
         raise CatfieldError("The points have no `FIELD`. Choose the one with their class.")
+    if points is None and stratified:
+        raise CatfieldError(
+            "A `REFERENCE` raster is compared at every cell, so it is no sample. Turn `STRATIFIED` "
+            "off, or give the sample as `POINTS`."
+        )
 
 
 def make_assessment(
@@ -129,8 +164,14 @@ def make_assessment(
     return result
 
 
+def _opened(job: Job, file: MapFile, match: str, feedback: Feedback) -> ClassMap | ProbabilityMap:
+    raster = open_map(job.gis, file, feedback)
+    by_name = isinstance(raster, ClassMap) and match != "code"
+    return without_unclassified(raster, feedback) if by_name else raster
+
+
 def _assessor(job: Job, subject: Subject, match: str, feedback: Feedback) -> Assessor:
-    classes = open_map(job.gis, subject.file, feedback.part(0.0, 0.5))
+    classes = _opened(job, subject.file, match, feedback.part(0.0, 0.5))
     probabilities = classes if isinstance(classes, ProbabilityMap) else None
     if subject.probability is not None:
         probabilities = open_probabilities(job.gis, subject.probability, feedback.part(0.5, 1.0))
@@ -143,6 +184,6 @@ def _scores(
     if isinstance(reference, ReferencePoints):
         options = MapOptions(breaks=reference.breaks, groups=reference.groups)
         records = merge_classes(reference.records, options, feedback)
-        return assessor.against_points(records, reference.breaks, feedback)
-    raster = open_map(job.gis, reference, feedback.part(0.0, 0.3))
+        return assessor.against_points(records, reference.breaks, reference.stratified, feedback)
+    raster = _opened(job, reference, assessor.match, feedback.part(0.0, 0.3))
     return assessor.against_raster(raster, job.workers, feedback.part(0.3, 1.0))

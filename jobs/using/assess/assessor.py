@@ -16,17 +16,18 @@ from ....core.base.feedback import Feedback
 from ....core.base.summary import counted, listed
 from ....core.classes import cut
 from ....core.labels import in_order
-from ....core.validation.scores import Scores, Sums, share_interval
+from ....core.validation.scores import Scores, Sums, effective_count, share_interval
+from ....core.validation.stratified import Strata
 from ...reading.inputs import Records
 from ...reading.labels import class_labels, code_names, numbers, parse_breaks
 from ...space.areas import CellAreas
 from ...space.gis import Crs
 from ...space.grid import Grid, Tile
-from ...storage.rasters.legend import Legend
 from ...storage.rasters.opening import ClassMap, ProbabilityMap, matching_bands, side_to_read
 from ...storage.rasters.tiles import preview_stride
 from .outcrops import Places, feature_weights, narrowed
 from .pairing import MATCHES, Pairing, read_at
+from .strata import mapped_areas, warn_if_out_of_proportion, warn_of_thin_strata
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Assessment(Scores):
             0 where it is wrong, and -1 where nothing was compared. In 3-D, the worst of the levels.
         features: how many features were compared, if any is a line or a polygon.
         by_feature: the accuracy with each of those counting once, where the scores go by area.
+        strata: the estimates with their intervals, where the sample is taken as stratified.
     """
 
     count: int
@@ -46,6 +48,7 @@ class Assessment(Scores):
     of_points: bool
     features: int = 0
     by_feature: float | None = None
+    strata: Strata | None = None
 
 
 @dataclass(frozen=True)
@@ -75,10 +78,11 @@ class Assessor:
         bands = matching_bands(classes, probabilities)
         own, theirs = classes.legend, probabilities.legend
         spare = [band for band in range(len(theirs)) if band not in bands]
-        legend = Legend(
-            own.labels + tuple(theirs.labels[band] for band in spare),
-            own.codes + tuple(max(own.codes) + 1 + place for place in range(len(spare))),
-            own.colours + tuple(theirs.colours[band] for band in spare),
+        legend = replace(
+            own,
+            labels=own.labels + tuple(theirs.labels[band] for band in spare),
+            codes=own.codes + tuple(max(own.codes) + 1 + place for place in range(len(spare))),
+            colours=own.colours + tuple(theirs.colours[band] for band in spare),
         )
         return cls(replace(classes, legend=legend), probabilities, rule, match, (*bands, *spare))
 
@@ -88,12 +92,17 @@ class Assessor:
             self._require_same_levels(self.probabilities)
 
     def against_points(
-        self, records: Records, breaks: str | Sequence[float] | None, feedback: Feedback
+        self,
+        records: Records,
+        breaks: str | Sequence[float] | None,
+        stratified: bool,
+        feedback: Feedback,
     ) -> Assessment:
         """Compare each point with the cell that it lies in; in 3-D, on the nearest level.
 
         Lines and polygons are compared at each cell that they cover. Polygons alone count by their
         area. Among points or lines every feature counts once, so that none swamps the others.
+        If ``stratified``, those in each mapped class together count by its area.
         """
         grid, gis = self.classes.grid, self.classes.gis
         labels, codes = _observed(records, breaks, feedback)
@@ -118,20 +127,30 @@ class Assessor:
         blocks, evenly = feature_weights(records, rows, points)
         by_area = bool(places.areas[used].all())
         weights = places.areas[used] if by_area else evenly
-        sums = self._sums(pairing, observed, mapped, weights, points, levels[used], feedback)
-        agreement, interval = _blank_agreement(grid), share_interval(right, weights, blocks)
+        areas = mapped_areas(self.classes, len(pairing.labels), feedback)
+        strata = Strata.of(areas, observed, mapped, weights, blocks)
+        if stratified:
+            warn_of_thin_strata(strata, pairing.labels, feedback)
+            weights = weights * strata.expansion[mapped]
+            interval = float(strata.accuracy.low), float(strata.accuracy.high)
+        else:
+            tests = effective_count(np.bincount(blocks, weights))
+            warn_if_out_of_proportion(strata, tests, pairing.labels, feedback)
+            interval = share_interval(right, weights, blocks)
+            if by_area:
+                interval = narrowed(interval, right, weights, areas.sum())
+        agreement = _blank_agreement(grid)
         _mark(agreement, grid, points, right)
         return Assessment(
             np.array(pairing.labels),
-            sums,
-            narrowed(interval, right, weights, self._mapped_area(feedback))
-            if by_area
-            else interval,
+            self._sums(pairing, observed, mapped, weights, points, levels[used], feedback),
+            interval,
             len(points),
             agreement,
             of_points=not by_area,
             features=int(blocks.max()) + 1 if records.shapes else 0,
             by_feature=float(np.average(right, weights=evenly)) if by_area else None,
+            strata=strata if stratified else None,
         )
 
     def against_raster(
@@ -198,16 +217,6 @@ class Assessor:
         return Sums.of(count, observed[~known], mapped[~known], weights[~known]) + Sums.of(
             count, observed[known], mapped[known], weights[known], probabilities, self.rule
         )
-
-    def _mapped_area(self, feedback: Feedback) -> float:
-        """Return the area of the cells that have a class, summed over the levels."""
-        grid, total = self.classes.grid, 0.0
-        measure = CellAreas(grid, self.classes.gis)
-        for tile in grid.tiles(side_to_read(len(self.classes.legend))):
-            feedback.step()
-            mapped = self.classes.classes(tile).ravel() >= 0
-            total += measure.at(grid.window_centres(tile.window)[mapped]).sum()
-        return total
 
     def _require_same_levels(self, other: ClassMap | ProbabilityMap) -> None:
         if other.grid.levels != self.classes.grid.levels:

@@ -16,6 +16,7 @@ from ...space.grid import Grid, Tile
 from ...space.projection import reproject
 from ...storage.rasters.legend import Legend
 from ...storage.rasters.opening import ClassMap, ProbabilityMap, side_to_read
+from .unnamed import warn_of_fills
 
 MATCHES = ("name", "name in any case", "code")
 
@@ -61,6 +62,7 @@ class Pairing:
                 f"occur: {listed(list(unknown.values()), 12)}. Its own are {listed(own, 12)}. If "
                 "only the spelling differs, correct it or change `MATCH`."
             )
+        warn_of_fills(legend, theirs, feedback)
         position |= {key: len(own) + index for index, key in enumerate(unknown)}
         return cls((*legend.labels, *unknown.values()), np.array([position[key] for key in theirs]))
 
