@@ -88,6 +88,7 @@ class RasterInfo:
     metadata: Mapping[str, str]
     paletted: bool
     rgba: bool = False
+    unit: str = ""  # of the first band's values
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ def reader(dataset: Dataset, file: MapFile) -> RasterReader:
     if dataset.subdatasets and not dataset.info.descriptions:
         raise CatfieldError(
             f"{file.name} holds several rasters. Add one of them as a layer, or give its name in "
-            f"place of the file's: {listed(dataset.subdatasets)}."
+            f"place of the file's: {listed(dataset.subdatasets, 20)}."
         )
     return placed(_Masked(dataset, file), dataset, file.name)
 
