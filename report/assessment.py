@@ -67,7 +67,7 @@ def write_assessment(result: AssessResult, path: Path, feedback: Feedback, comma
 
 def _areas(strata: Strata, labels: list[str], grid: Grid) -> Table:
     unit, size = ("%", strata.area / 100) if grid.levels else area_unit(strata.area, grid.crs)
-    decimals = max(0, 3 - int(np.floor(np.log10(strata.area / size))))
+    decimals = max(0, 4 - int(np.floor(np.log10(strata.area / size))))
 
     def text(share: float) -> str:
         return "–" if np.isnan(share) else f"{share * strata.area / size:,.{decimals}f}"

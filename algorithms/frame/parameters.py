@@ -279,6 +279,10 @@ def _or_fail(read: Reader) -> Reader:
     def read_layer(definition: Any, values: Mapping[str, Any], context: Any) -> Any:
         layer = read(definition, values, context)
         if layer is None:
+            from ..io.map_files import refuse_several_rasters
+
+            if isinstance(definition, QgsProcessingParameterRasterLayer):
+                refuse_several_rasters(definition.name(), values[definition.name()])
             message = tr("`{}`: “{}” cannot be opened. Check the path, and the kind of layer.")
             raise QgsProcessingException(
                 message.format(definition.name(), values[definition.name()])

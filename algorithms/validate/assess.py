@@ -26,7 +26,8 @@ class AssessAlgorithm(Algorithm):
 
     def keywords(self) -> str:
         return tr(
-            "accuracy,confusion matrix,error matrix,ground truth,validation,Brier,stratified,area estimation,Olofsson"
+            "accuracy,confusion matrix,error matrix,ground truth,validation,Brier,stratified,"
+            "area estimation,Olofsson"
         )
 
     def shortHelpString(self) -> str:
@@ -102,7 +103,10 @@ class AssessAlgorithm(Algorithm):
             p.text(
                 "BREAKS",
                 tr("Cut the points' numbers into classes at"),
-                tr("For a map that was made with breaks: the same thresholds, such as 0.5, 2, 10."),
+                tr(
+                    "Thresholds such as 0.5, 2, 10. By default the points' labels are cut or "
+                    "merged as the map's own were, if Catfield made it."
+                ),
             ),
             shared.groups(),
             p.field(

@@ -98,7 +98,7 @@ class Strata:
         return Estimate(value, error, np.minimum(low, value), np.maximum(high, value))
 
     def _parts(self) -> Floats:
-        """Return ``(4, K, K)`` each pair of classes' share, its error, and its reach down and up."""
+        """Return ``(4, K, K)`` each confusion's share, its error, and its reach down and up."""
         share = np.nan_to_num(ratio(self.found, self.found.sum(axis=0)))
         tests = np.maximum(self.tests, 1.0)
         low, high = wilson(share, tests, float(ndtri((1 + CONFIDENCE) / 2)))
@@ -108,7 +108,7 @@ class Strata:
 
 
 def out_of_proportion(sampled: Floats, mapped: Floats, tests: float) -> Flags:
-    """Flag the classes whose share ``(K,)`` of the tests is too far from that of the map for chance.
+    """Flag the classes whose share ``(K,)`` of the tests is too far from the map's for chance.
 
     >>> out_of_proportion(np.array([0.5, 0.2, 0.3]), np.array([0.7, 0.2, 0.1]), 100).tolist()
     [True, False, True]

@@ -18,7 +18,7 @@ from ....core.validation.stratified import Estimate
 from ...features import Features
 from ...job import Job
 from ...reading.group_table import GroupTable
-from ...reading.groups import merge_classes
+from ...reading.groups import merge_classes, merged_as_mapped
 from ...reading.inputs import MapOptions, Records
 from ...reporting import Reporter, add_report, between, percent
 from ...storage.rasters.opening import (
@@ -98,7 +98,7 @@ class AssessResult:
 
     @property
     def by_class(self) -> Features:
-        """A row of ``COLUMNS`` for each class; from a stratified sample, with areas and intervals."""
+        """A row of ``COLUMNS`` for each class. A stratified sample adds areas and intervals."""
         scores, strata = self.scores, self.scores.strata
         shares = (scores.confusion.sum(axis=1), scores.confusion.sum(axis=0))
         values = (scores.classes, *shares, scores.producers_accuracy, scores.users_accuracy)
@@ -184,6 +184,9 @@ def _scores(
     if isinstance(reference, ReferencePoints):
         options = MapOptions(breaks=reference.breaks, groups=reference.groups)
         records = merge_classes(reference.records, options, feedback)
+        if reference.groups is None and reference.breaks is None and assessor.match != "code":
+            mapped = assessor.classes
+            records = merged_as_mapped(records, mapped.legend, mapped.field_name, feedback)
         return assessor.against_points(records, reference.breaks, reference.stratified, feedback)
     raster = _opened(job, reference, assessor.match, feedback.part(0.0, 0.3))
     return assessor.against_raster(raster, job.workers, feedback.part(0.3, 1.0))

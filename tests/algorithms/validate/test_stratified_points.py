@@ -44,7 +44,9 @@ def table_8(folder, counts=COUNTS):
     """Return the paper's map, in cells of 9 ha, and its points."""
     codes, rng = np.repeat([1, 2, 3, 4], AREAS // 9).astype("uint8"), np.random.default_rng(0)
     raster = write_raster(folder / "map.tif", codes.reshape(250, 400), LEFT, TOP, 300)
-    cells = [rng.choice(np.flatnonzero(codes == k + 1), counts[:, k].sum(), False) for k in range(4)]
+    cells = [
+        rng.choice(np.flatnonzero(codes == k + 1), counts[:, k].sum(), False) for k in range(4)
+    ]
     labels = np.repeat(np.tile([1, 2, 3, 4], 4), counts.T.ravel())
     return raster, points_at(folder, *np.divmod(np.concatenate(cells), 400), labels, 300)
 
@@ -61,10 +63,10 @@ def test_the_published_example(assess, tmp_path):
     np.testing.assert_allclose(table.users, [0.88, 0.73, 0.93, 0.96], atol=0.005)
     np.testing.assert_allclose(1.96 * table.users_se, [0.07, 0.10, 0.04, 0.02], atol=0.005)
     np.testing.assert_allclose(table.producers, [0.75, 0.85, 0.93, 0.96], atol=0.005)
-    # The paper prints 0.23 and 0.01 for the second and the fourth, which its equation 7 does not give.
+    # The second and the fourth are as the paper's equation 7 gives them. It prints 0.23 and 0.01.
     np.testing.assert_allclose(1.96 * table.producers_se, [0.21, 0.25, 0.03, 0.02], atol=0.005)
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert all(figure in page for figure in ("94.7%", "74.9%", "km²", ">212<"))
+    assert all(figure in page for figure in ("94.7%", "74.9%", "km²", ">211.6<"))
 
 
 def test_unweighted_points_out_of_proportion_are_named(assess, tmp_path):
