@@ -30,9 +30,10 @@ class ExportModelAlgorithm(Algorithm):
             "format: .vti or .vtk for ParaView, .csv for a block model, .gslib for a GSLIB grid, "
             "and .nc for CF NetCDF. Each holds the classes with their names and, if you give "
             "them, the probabilities.\n"
-            "For MODFLOW 6, .dis writes the grid with IDOMAIN, a zone for each cell's class and, "
-            "from a table, the conductivities. The ending .nam adds the files that make these a "
-            "simulation, which then needs your boundary conditions."
+            "For MODFLOW 6, .dis writes the grid with IDOMAIN, a zone for each cell's class, each "
+            "column's top layer for recharge (IRCH) and, from a table, the conductivities. The "
+            "ending .nam adds the files that make these a simulation, which then needs your "
+            "boundary conditions. A second export keeps those. Give each simulation its own folder."
         )
 
     def declare(self) -> list[Parameter]:

@@ -232,7 +232,7 @@ def test_modflow(model, tmp_path, name):
 def test_zones_are_positive_whatever_the_codes(tmp_path):
     model = speckled(tmp_path, labels=("-1", "0", "5"), codes=(-1, 0, 5))
     files = export_model(model.classes_path, output=tmp_path / "grid.dis").files
-    assert [path.name for path in files] == ["grid.dis", "grid.zon"]
+    assert [path.name for path in files] == ["grid.dis", "grid.zon", "grid.irch"]
     assert key_in(files[1].read_text()) == {1: "-1", 2: "0", 3: "5"}
 
 
@@ -268,7 +268,7 @@ def test_bad_conductivities(tmp_path, table, message):
 
 def test_a_modellers_own_files_are_not_replaced(tmp_path):
     (tmp_path / "mfsim.nam").write_text("mine")
-    with pytest.raises(CatfieldError, match=r"mfsim\.nam, which Catfield did not write"):
+    with pytest.raises(CatfieldError, match=r"mfsim\.nam in .*, which Catfield did not write"):
         exported(speckled(tmp_path / "model"), tmp_path / "flow.nam")
     assert (tmp_path / "mfsim.nam").read_text() == "mine"
 

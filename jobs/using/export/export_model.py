@@ -60,7 +60,7 @@ def make_export(
     written = [output]
     if suffix in _MODFLOW:
         values = {} if table is None else conductivities(table, model.legend, feedback)
-        written = write_modflow(blocks, output, job.staging, values)
+        written = write_modflow(job, blocks, output, values)
     elif suffix == _NETCDF:
         write_netcdf(job.staging.stage(output), as_netcdf(blocks))
     else:

@@ -1,4 +1,4 @@
-"""MODFLOW 6 input: the grid with IDOMAIN, a zone for each cell, and the conductivities.
+"""MODFLOW 6 input: the grid, a zone for each cell, the conductivities, and each column's top.
 
 A level is a layer. Layer 1 is the top one and row 1 the northern one, as in Catfield's rasters.
 """
@@ -6,29 +6,29 @@ A level is a layer. Layer 1 is the top one and row 1 the northern one, as in Cat
 from __future__ import annotations
 
 import json
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
+from itertools import takewhile
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
-from ....core.base.arrays import Floats
+from ....core.base.arrays import Floats, Integers
 from ....core.base.errors import CatfieldError
 from ....core.base.summary import listed
-from ...storage.staging import Staging
-from .blocks import Blocks, as_words, number_text
+from ...job import Job
+from .blocks import Blocks, number_text
+from .modflow_simulation import SIMULATION, block, entries, simulation_files
+from .seal import is_of_a_release_without_seals, is_untouched, seal
 from .text import key_entry, texts, write_rows
 
-_SIGNATURE = "# Written by Catfield."
-_SIMULATION = "mfsim.nam"  # MODFLOW 6 reads no other name
-_LONGEST_MODEL_NAME = 16
+_OWN_PACKAGES = ("DIS6", "NPF6", "IC6", "OC6")  # none of them is a boundary
 _LENGTH_UNITS = {"m": "METERS", "ft": "FEET", "US ft": "FEET"}
 
 
 def write_modflow(
-    blocks: Blocks, output: Path, staging: Staging, conductivities: Mapping[str, Floats]
+    job: Job, blocks: Blocks, output: Path, conductivities: Mapping[str, Floats]
 ) -> list[Path]:
     """Stage the packages beside ``output``, and return their final paths.
 
@@ -40,42 +40,56 @@ def write_modflow(
             f"The model's cells are in degrees ({crs.name}), and MODFLOW needs lengths. Make the "
             "model again with a projected `TARGET_CRS`."
         )
-    base = output.with_name("model.nam") if output.name.lower() == _SIMULATION else output
-    paths = {ending: base.with_suffix(f".{ending}") for ending in ("dis", "zon", "npf")}
-    paths[base.suffix[1:].lower()] = base
+    base = output.with_name("model.nam") if output.name.lower() == SIMULATION else output
+    paths = {ending: base.with_suffix(f".{ending}") for ending in ("dis", "zon", "npf", "irch")}
+    whole = output.suffix.lower() == ".nam"
+    own = base if whole else base.with_suffix(".nam")
+    if not whole:
+        paths["dis"] = output
     if not conductivities and (earlier := paths.pop("npf")).exists():
         blocks.feedback.warn(f"{earlier.name} is from before, and may not fit the new grid.")
     files = {}
-    if "nam" in paths:
-        files = _simulation(blocks, paths, output)
-    _require_own([path for path in (*paths.values(), *files) if path != output])
+    if whole:
+        simulation = output if output != own else own.with_name(SIMULATION)
+        packages = {f"{end.upper()}6": paths[end] for end in ("dis", "npf") if end in paths}
+        files = simulation_files(job, own, simulation, packages, blocks.vertical.faces[0])
+    staging = job.staging
+    staging.claim("OUTPUT", [path for path in paths.values() if path != output], _may_replace)
+    _warn_of_moved_cells(blocks, paths["dis"], own)
     for path, text in files.items():
-        staging.stage(path).write_text(f"{_SIGNATURE}\n{text}", encoding="utf-8")
-    _write_arrays(blocks, paths, staging, conductivities)
-    if "nam" in paths and not conductivities:
-        blocks.feedback.info("Without `CONDUCTIVITIES` the model has no NPF package yet.")
+        staging.stage(path).write_bytes(text)
+    _write_arrays(blocks, {end: staging.stage(path) for end, path in paths.items()}, conductivities)
+    blocks.feedback.info(
+        f"For recharge as an array, give {paths['irch'].name} as IRCH, or MODFLOW drops it "
+        "wherever the ground is below layer 1."
+    )
     return list(dict.fromkeys([output, *paths.values(), *files]))
 
 
-def _require_own(paths: Sequence[Path]) -> None:
-    """Refuse to replace a file that the user did not name and Catfield did not write."""
+def _may_replace(path: Path) -> bool:
+    return is_untouched(path) or is_of_a_release_without_seals(path)
 
-    def is_foreign(path: Path) -> bool:
-        with path.open("rb") as file:
-            return file.read(len(_SIGNATURE)) != _SIGNATURE.encode()
 
-    foreign = sorted({path.name for path in paths if path.exists() and is_foreign(path)})
-    if foreign:
-        raise CatfieldError(
-            f"The export would replace {listed(foreign, 8)}, which Catfield did not write. Choose "
-            "another folder or another name."
+def _warn_of_moved_cells(blocks: Blocks, grid: Path, own: Path) -> None:
+    """Warn if the packages that the user has added were made for other cells."""
+    added = [name for kind, name in entries(own) if kind not in _OWN_PACKAGES]
+    if not added or not grid.is_file():
+        return
+    with grid.open(encoding="utf-8", errors="replace") as file:
+        earlier = _words(takewhile(lambda line: "IDOMAIN" not in line, file))
+    if earlier != _words(_grid(blocks).splitlines()):
+        blocks.feedback.warn(
+            f"The grid has changed, so the layers, rows and columns in {listed(added, 8)} may mean "
+            "other places. Check them before you run MODFLOW."
         )
 
 
-def _write_arrays(
-    blocks: Blocks, paths: Mapping[str, Path], staging: Staging, values: Mapping[str, Floats]
-) -> None:
-    """Write the three packages. One pass through the model fills an array of each."""
+def _words(lines: Iterable[str]) -> list[str]:
+    return [word for line in lines for word in line.partition("#")[0].split()]
+
+
+def _write_arrays(blocks: Blocks, paths: Mapping[str, Path], values: Mapping[str, Floats]) -> None:
+    """Write the files, by their endings. One pass through the model fills an array of each."""
     legend, cells = blocks.model.legend, int(np.prod(blocks.counts))
     # Zones are positive, and 0 is none.
     fit = all(0 < code < 2**31 for code in legend.codes)
@@ -83,27 +97,38 @@ def _write_arrays(
     key = "".join(f"# {key_entry(zone, label)}\n" for zone, label in zip(zones, legend.labels))
     heads = {
         "dis": _grid(blocks),
-        "zon": key + _block("DIMENSIONS", f"NCELLS {cells}") + "BEGIN GRIDDATA\n",
-        "npf": _block("OPTIONS") + "BEGIN GRIDDATA\n  ICELLTYPE\n    CONSTANT 0\n",
+        "zon": key + block("DIMENSIONS", f"NCELLS {cells}") + "BEGIN GRIDDATA\n",
+        "npf": block("OPTIONS") + "BEGIN GRIDDATA\n  ICELLTYPE\n    CONSTANT 0\n",
     }
     arrays = {"dis": [("IDOMAIN", [1] * len(legend) + [0])], "zon": [("IZONE", [*zones, 0])]}
     if values:  # MODFLOW ignores an inactive cell's value, but other tools take its logarithm
         arrays["npf"] = [(name, [*each, each.min()]) for name, each in values.items()]
     with ExitStack() as stack:
-        files = {end: stack.enter_context(staging.stage(paths[end]).open("wb")) for end in arrays}
-        for ending, file in files.items():
-            file.write(f"{_SIGNATURE}\n{heads[ending]}".encode("ascii"))
+        files = {end: stack.enter_context(path.open("wb")) for end, path in paths.items()}
+        for ending in arrays:
+            files[ending].write(heads[ending].encode("ascii"))
         passes = max(map(len, arrays.values()))
         for turn in range(passes):
             due = [(files[end], *each[turn]) for end, each in arrays.items() if turn < len(each)]
             part = blocks.feedback.part(turn / passes, (turn + 1) / passes)
-            _write_layered(Blocks(blocks.model, part), due)
-        for file in files.values():
-            file.write(b"END GRIDDATA\n")
+            tops = _write_layered(Blocks(blocks.model, part), due)
+        for ending in arrays:
+            files[ending].write(b"END GRIDDATA\n")
+        # MODFLOW wants a layer even for a column without cells, and then passes over it.
+        numbers = texts(f" {max(layer, 1)}" for layer in range(blocks.counts[2] + 1))
+        write_rows(files["irch"], numbers, tops)
+    for path in paths.values():
+        seal(path)
 
 
-def _write_layered(blocks: Blocks, arrays: Sequence[tuple[BinaryIO, str, Sequence[float]]]) -> None:
-    """Write arrays, each with a value for every class and then one for nodata."""
+def _write_layered(
+    blocks: Blocks, arrays: Sequence[tuple[BinaryIO, str, Sequence[float]]]
+) -> Integers:
+    """Write arrays, each with a value for every class and then one for nodata.
+
+    Return the number of each column's top active layer ``(rows, columns)``, and 0 for none.
+    """
+    tops = np.zeros(blocks.counts[1::-1], np.int32)
     tables = [texts(f" {value:.12g}" for value in values) for _, _, values in arrays]
     for file, name, _ in arrays:
         file.write(f"  {name} LAYERED\n".encode("ascii"))
@@ -112,6 +137,9 @@ def _write_layered(blocks: Blocks, arrays: Sequence[tuple[BinaryIO, str, Sequenc
             if strip.row == 0:
                 file.write(b"    INTERNAL FACTOR 1\n")
             write_rows(file, table, strip.classes)
+        own = tops[strip.row : strip.row + len(strip.classes)]
+        own[(own == 0) & (strip.classes >= 0)] = strip.level + 1
+    return tops
 
 
 def _grid(blocks: Blocks) -> str:
@@ -133,40 +161,7 @@ def _grid(blocks: Blocks) -> str:
     )
     return (
         (f"# CRS: {json.dumps(crs.name)}\n" if crs else "")
-        + _block("OPTIONS", *options)
-        + _block("DIMENSIONS", f"NLAY {layers}", f"NROW {rows}", f"NCOL {columns}")
+        + block("OPTIONS", *options)
+        + block("DIMENSIONS", f"NLAY {layers}", f"NROW {rows}", f"NCOL {columns}")
         + f"BEGIN GRIDDATA\n{geometry}"
     )
-
-
-def _simulation(blocks: Blocks, paths: Mapping[str, Path], output: Path) -> dict[Path, str]:
-    """Return the text of the files that make one steady period, with no boundaries yet."""
-    own = paths["nam"]
-    if re.search("['\"#]", own.name):
-        raise CatfieldError(f"MODFLOW cannot read the name {own.name}. Leave out quotes and #.")
-    name = as_words([own.stem])[0][:_LONGEST_MODEL_NAME]
-    start, time, solver = (own.with_suffix(ending) for ending in (".ic", ".tdis", ".ims"))
-    packages = {"DIS6": paths["dis"], "IC6": start, "NPF6": paths.get("npf")}
-    listing = [f"{kind} {_named(path)}" for kind, path in packages.items() if path]
-    top = number_text(blocks.vertical.faces[0])
-    simulation = output if output != own else own.with_name(_SIMULATION)
-    return {
-        own: _block("OPTIONS", "SAVE_FLOWS") + _block("PACKAGES", *listing),
-        start: _block("GRIDDATA", "STRT", f"  CONSTANT {top}"),
-        time: _block("DIMENSIONS", "NPER 1") + _block("PERIODDATA", "1.0 1 1.0"),
-        solver: _block("OPTIONS", "COMPLEXITY MODERATE"),
-        simulation: _block("OPTIONS")
-        + _block("TIMING", f"TDIS6 {_named(time)}")
-        + _block("MODELS", f"GWF6 {_named(own)} {name}")
-        + _block("EXCHANGES")
-        + _block("SOLUTIONGROUP 1", f"IMS6 {_named(solver)} {name}"),
-    }
-
-
-def _named(path: Path) -> str:
-    return f"'{path.name}'" if re.search(r"[\s,]", path.name) else path.name
-
-
-def _block(name: str, *lines: str) -> str:
-    body = "".join(f"  {line}\n" for line in lines)
-    return f"BEGIN {name}\n{body}END {name.split()[0]}\n\n"
