@@ -110,6 +110,13 @@ class Logs:
         """``(i, 2, 3)`` the places of each interval's top and base."""
         return np.stack([self.at(self.holes, own) for own in (self.tops, self.bases)], axis=1)
 
+    @property
+    def floors(self) -> Floats:
+        """``(H,)`` the height of the lowest end of an interval in each hole, or of its collar."""
+        floors = self.collars[:, 2].copy()
+        np.minimum.at(floors, self.holes, self.at(self.holes, self.bases)[:, 2])
+        return floors
+
     def name(self, hole: int, origin: Floats | float = 0.0) -> str:
         """Return what messages call a hole: its name, or else its place plus ``origin``."""
         if self.names is not None and self.names[hole]:
@@ -121,14 +128,17 @@ class Logs:
         columns = ("holes", "tops", "bases", "rows", *(() if self.slack is None else ("slack",)))
         return replace(self, **{name: getattr(self, name)[intervals] for name in columns})
 
-    def cut(self, step: float) -> tuple[Integers, Floats, Floats]:
-        """Cut the intervals into equal parts of at most ``step``, or leave them whole if it is 0.
+    def parts(self, step: Floats | float) -> Floats:
+        """Return ``(i,)`` how many parts of at most ``step`` each interval makes; one, for 0."""
+        with np.errstate(over="ignore"):
+            return np.maximum(np.ceil(self.lengths / np.where(step, step, np.inf) - 1e-9), 1)
+
+    def cut(self, step: Floats | float) -> tuple[Integers, Floats, Floats]:
+        """Cut the intervals into equal ``parts``. Each may have a ``step`` of its own.
 
         Return each part's interval, the depth of its middle, and its length, all ``(m,)``.
         """
-        parts = np.ones(len(self.holes), np.intp)
-        if step:
-            parts = np.maximum(np.ceil(self.lengths / step - 1e-9), 1).astype(np.intp)
+        parts = self.parts(step).astype(np.intp)
         within = np.repeat(np.arange(len(parts)), parts)
         place = np.arange(len(within)) - (np.cumsum(parts) - parts)[within]
         lengths = (self.lengths / parts)[within]
@@ -208,7 +218,6 @@ class _Lines:
         upwards = (coords[first] - coords[second]) / np.where(apart > 0, apart, 1.0)[:, None]
         known = self._measured & (apart > 0)
         upwards[apart == 0] = 0.0, 0.0, np.median(upwards[known, 2]) if known.any() else 1.0
-        upwards[~self._measured] = 0.0, 0.0, 1.0
         collars = coords[first] + upwards * (depths[first] - starts)[:, None]
         stations = (
             np.append(np.arange(len(first)), holes),

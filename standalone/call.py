@@ -24,6 +24,7 @@ from ..jobs.reading.roles import given_fields
 from ..jobs.reading.structures.inputs import StructureOptions
 from ..jobs.space.shapes import Extent, Mask
 from ..jobs.storage.files.places import absolute
+from ..jobs.storage.kept_open import keeping_open
 from ..jobs.storage.rasters.opening import MapFile
 from ..jobs.storage.staging import Staging
 from .cluster import cluster
@@ -96,8 +97,8 @@ class Call:
         """Provide the job. Leaving without an error moves its files into place."""
         client, count = self._arguments.get("client"), self._arguments.get("threads")
         working = engine.threads(count) if client is None else nullcontext(cluster(client))
-        with self._staging, working as workers:
-            yield Job(StandaloneGis(), self._staging, workers, self.feedback, self._command())
+        with self._staging, keeping_open(StandaloneGis()) as gis, working as workers:
+            yield Job(gis, self._staging, workers, self.feedback, self._command())
 
     def table(self, output: str, features: Features) -> Any:
         """Return a job's rows as a frame, and write them if the keyword ``output`` names a file."""
@@ -123,7 +124,7 @@ class Call:
             get("field"),
             layer=get("layer"),
             feedback=reading,
-            usual_fields=boreholes or "surface" in self._arguments,
+            usual_fields=boreholes or "level_step" in self._arguments,
             **given_fields(lambda name: get(name.lower())),
         )
 

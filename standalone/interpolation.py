@@ -54,6 +54,7 @@ def interpolate(
     level_step: float | None = None,
     z_field: str | None = None,
     hole_field: str | None = None,
+    depth_field: str | None = None,
     surface: PathLike | None = None,
     honour_samples: bool = False,
     threads: int | None = None,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from . import parameters as p
 from . import shared
 from .base import BOREHOLES
 from .interpolator import Interpolator
@@ -31,32 +30,19 @@ class BoreholeInterpolator(Interpolator):
 
     def declare(self) -> list[Parameter]:
         declared = {parameter.name: parameter for parameter in super().declare()}
-        for name, (label, help) in _wording().items():
+        for name, (label, help) in _wording(declared).items():
             declared[name].definition.setDescription(label)
             declared[name] = replace(declared[name], help=help)
         first = [replace(declared.pop(name), advanced=False) for name in _IN_VIEW]
         own = [declared.pop(option.name) for option in self.options()]
         names = ["LEVEL_TOP", "LEVEL_BOTTOM", "HONOUR_SAMPLES", "Z_FIELD", "HOLE_FIELD"]
-        advanced = [*map(declared.pop, names), _depth_field()]
+        advanced = [declared.pop(name) for name in (*names, "DEPTH_FIELD")]
         for each in declared.values():
             advanced.append(replace(each, advanced=not each.definition.isDestination()))
         return [*first[:2], *own, *first[2:], *advanced]
 
 
-def _depth_field() -> Parameter:
-    return p.field(
-        "DEPTH_FIELD",
-        tr("Field with the depth along the hole"),
-        tr(
-            "It leads up to each hole's collar, and gives a height to points that have none. By "
-            "default the field “depth”, if there is one."
-        ),
-        optional=True,
-        advanced=True,
-    )
-
-
-def _wording() -> dict[str, tuple[str, str]]:
+def _wording(declared: dict[str, Parameter]) -> dict[str, tuple[str, str]]:
     """Return the label and the help of the shared parameters that mean something more here."""
     return {
         "INPUT": (
@@ -93,6 +79,7 @@ def _wording() -> dict[str, tuple[str, str]]:
             tr("The height at which the levels end. By default that of the lowest sample."),
         ),
         "Z_FIELD": (tr("Field with the height"), tr("By default the points' own Z.")),
+        "DEPTH_FIELD": (tr("Field with the depth along the hole"), declared["DEPTH_FIELD"].help),
         "HOLE_FIELD": (
             tr("Field that names the borehole"),
             tr(

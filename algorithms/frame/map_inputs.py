@@ -22,7 +22,7 @@ from .run import Run
 
 def records(run: Run, *, boreholes: bool = False) -> Records:
     """Read the samples. ``boreholes`` is as in ``MapOptions``."""
-    usual, given = bool(boreholes or run.get("SURFACE")), given_fields(run.get)
+    usual, given = bool(boreholes or run.get("LEVEL_STEP")), given_fields(run.get)
     found = read_records(
         run["INPUT"], run["FIELD"], run.reading, notes=run.notes, usual_fields=usual, **given
     )

@@ -231,7 +231,20 @@ def depth() -> list[Parameter]:
         p.field(
             "HOLE_FIELD",
             tr("3-D: field that names the borehole"),
-            tr("Validation leaves out whole holes. By default, points at one position are a hole."),
+            tr(
+                "Validation leaves out whole holes. By default the field “hole”, if there is one. "
+                "Otherwise points at one position are a hole."
+            ),
+            optional=True,
+            advanced=True,
+        ),
+        p.field(
+            "DEPTH_FIELD",
+            tr("3-D: field with the depth along the hole"),
+            tr(
+                "It leads up to each hole's collar, and so to the ground, and gives a height to "
+                "points that have none. By default the field “depth”, if there is one."
+            ),
             optional=True,
             advanced=True,
         ),
@@ -241,7 +254,7 @@ def depth() -> list[Parameter]:
                 tr("3-D: ground surface"),
                 tr(
                     "A raster of heights in the unit of Z, in any CRS and resolution. Cells above "
-                    "it are nodata."
+                    "it are nodata. Without it the ground follows from the points' depths, if any."
                 ),
                 optional=True,
             ),

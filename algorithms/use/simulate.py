@@ -55,6 +55,7 @@ class SimulateAlgorithm(Algorithm):
             ),
             *shared.classes(),
             *(replace(each, advanced=True) for each in shared.covariates()),
+            shared.confidence(),
             *structures.faults(),
             *structures.bedding(),
             *self._tuning(),

@@ -66,6 +66,7 @@ class CompareAlgorithm(Algorithm):
             _methods(),
             *shared.classes(),
             *shared.covariates(),
+            shared.confidence(),
             *structures.faults(),
             *structures.bedding(),
             *(each for each in shared.area() if each.name not in ("CELL_SIZE", "GRID_LIKE")),

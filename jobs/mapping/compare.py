@@ -92,6 +92,9 @@ def make_ranking(
         seed=options.seed,
         feedback=feedback.part(0.03, 0.08),
     )
+    trusting = [method.title for method in methods if not method.uses_confidence]
+    if trusting and plan.survey.samples.confidence is not None:
+        feedback.info(f"These learn as if every sample were sure: {listed(trusting, 12)}.")
     standings = rank(methods, trial, job.workers.count, feedback.part(0.08, 0.98))
     result = Ranking(standings, plan.survey, job.warnings)
     feedback.info(result.verdict)

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from ...core.base.arrays import Floats, Integers
 from ...core.base.feedback import Feedback
+from ...core.logs import Logs
 from ...core.samples import Samples
 from ..space.grid import Stack
 from .domain import Domain
 
 _PIECES_AT_ONCE = 2**18
-_PIECES_PER_CELL = 4
-_WIDEST_LINK = 1.5  # times the spacing that nine links in ten stay under; a wider one is a gap
-_FLATTEST_LINK = 10.0  # run over rise: points that lie flatter are in two holes of one name
+_PIECES_PER_CELL = 8
 _POINT_WEIGHT = 1e-3  # of a sample itself, in level steps of log
 
 
@@ -80,32 +79,29 @@ def _pieces(samples: Samples, domain: Domain) -> Iterator[tuple[Floats, Integers
         off_level = np.abs(((coords[:, 2] - domain.grid.levels[0]) / step + 0.5) % 1 - 0.5)
         weights = _POINT_WEIGHT * step * (1 - off_level)
     yield coords, np.arange(len(coords)), weights
-    upper, lower = _links(samples)
-    moves = coords[lower] - coords[upper]
-    lengths = np.linalg.norm(moves, axis=1)
-    cells = np.minimum(np.abs(moves[:, -1]) / step, domain.grid.depth)
-    counts = 2 * np.ceil(cells * _PIECES_PER_CELL / 2).astype(np.intp).clip(1)
-    batch = np.cumsum(counts) // _PIECES_AT_ONCE
-    for links in np.split(np.arange(len(counts)), np.flatnonzero(np.diff(batch)) + 1):
-        link = np.repeat(links, counts[links])
-        along = (np.arange(len(link)) - np.searchsorted(link, link) + 0.5) / counts[link]
-        owners = np.where(along < 0.5, upper[link], lower[link])
-        points = coords[upper[link]] + along[:, None] * moves[link]
-        yield points, owners, lengths[link] / counts[link]
+    if samples.dimensions == 2:
+        return
+    logs = _seen(samples.logs)
+    ends = logs.ends
+    moves = ends[:, 1] - ends[:, 0]
+    cells = np.minimum(np.abs(moves[:, 2]) / step, domain.grid.depth)
+    counts = np.ceil(cells * _PIECES_PER_CELL).clip(1)
+    weights = np.linalg.norm(moves, axis=1) / counts
+    batches = np.flatnonzero(np.diff(np.cumsum(counts) // _PIECES_AT_ONCE)) + 1
+    for batch in np.split(np.arange(len(counts)), batches):
+        some = logs.only(batch)
+        within, depths, _ = some.cut(some.lengths / counts[batch])
+        yield some.at(some.holes[within], depths), some.rows[within], weights[batch][within]
 
 
-def _links(samples: Samples) -> tuple[Integers, Integers]:
-    """Return the samples ``(k,)`` that have another just below in their hole, and those others."""
-    if samples.dimensions == 2 or samples.groups is None:
-        return np.empty(0, np.intp), np.empty(0, np.intp)
-    order = np.lexsort((-samples.coords[:, 2], samples.groups))
-    moves = np.diff(samples.coords[order], axis=0)
-    linked = np.diff(samples.groups[order]) == 0
-    linked &= np.hypot(moves[:, 0], moves[:, 1]) <= _FLATTEST_LINK * -moves[:, 2]
-    lengths = np.linalg.norm(moves, axis=1)
-    if linked.any():
-        linked &= lengths <= _WIDEST_LINK * np.percentile(lengths[linked], 90)
-    return order[:-1][linked], order[1:][linked]
+def _seen(logs: Logs) -> Logs:
+    """Return the logs without what is only guessed beyond a hole's last points, or into a gap."""
+    if logs.slack is None:
+        return logs
+    apart = (np.diff(logs.holes) != 0) | ~np.isclose(logs.bases[:-1], logs.tops[1:], 1e-9)
+    tops = logs.tops + logs.slack[:, 0] * np.append(True, apart)
+    bases = logs.bases - logs.slack[:, 1] * np.append(apart, True)
+    return replace(logs, tops=tops, bases=bases).only(bases - tops > 1e-9)
 
 
 def _summed(keys: Integers, amounts: Floats) -> tuple[Integers, Floats]:

@@ -7,11 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...core.base.arrays import Floats, Integers
 from ...core.base.checks import require_number, require_positive
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted
 from ...core.samples import Samples
+from ..reading.boreholes.output import usual_step
 from ..reading.inputs import MapOptions
 from ..space.grid import levels_between, round_size
 from ..space.shapes import Extent
@@ -26,7 +28,7 @@ _FEW_HOLES = 0.1  # of them all
 def default_cell_size(extent: Extent, samples: Samples, options: MapOptions) -> float:
     """Return a round size that makes about a million voxels, and at most 200 cells on a side."""
     width, height = extent.right - extent.left, extent.top - extent.bottom
-    levels = len(model_levels(samples, options, float(samples.coords[:, 2].max()))[0])
+    levels = len(model_levels(samples, options, float(_as_cut(samples)[1].max()))[0])
     size = max(math.sqrt(width * height * levels / _VOXELS), max(width, height) / _MOST_CELLS_ALONG)
     return round_size(size or 1.0)
 
@@ -43,14 +45,15 @@ def model_levels(
         if value is not None:
             require_number(name, value)
     high = ceiling if top is None else top
-    low = float(samples.coords[:, 2].min()) if bottom is None else bottom
+    holes, heights = _as_cut(samples)
+    low = float(heights.min()) if bottom is None else bottom
     if high < low and (top is not None or bottom is not None):
         raise CatfieldError(
             f"The model would run from {high:g} at the top to {low:g} at the bottom. `LEVEL_TOP` "
             "and `LEVEL_BOTTOM` are heights, and not depths: correct them, or clear them."
         )
     high = max(high, low)
-    step = _default_step(samples, high - low) if step is None else step
+    step = _default_step(holes, heights, high - low) if step is None else step
     require_positive("LEVEL_STEP", step)
     if top is None:
         start = bottom or 0.0
@@ -62,11 +65,7 @@ def model_levels(
 
 def warn_of_few_deep_holes(samples: Samples, levels: Sequence[float], feedback: Feedback) -> None:
     """Warn if most levels lie below all but a few holes, which also makes the levels coarse."""
-    if samples.groups is None:
-        return
-    order = np.argsort(samples.coords[:, 2])
-    firsts = np.unique(samples.groups[order], return_index=True)[1]
-    ends = np.sort(samples.coords[order[firsts], 2])
+    ends = np.sort(samples.logs.floors)
     few = int(_FEW_HOLES * len(ends))
     floor = math.floor(ends[few])
     below = np.mean(np.array(levels) < floor)
@@ -78,11 +77,23 @@ def warn_of_few_deep_holes(samples: Samples, levels: Sequence[float], feedback: 
         )
 
 
-def _default_step(samples: Samples, span: float) -> float:
+def _as_cut(samples: Samples) -> tuple[Integers, Floats]:
+    """Return the holes and heights ``(m,)`` of points down the logs, in order.
+
+    Logged intervals are cut at the reader's usual step, whatever step the samples were made with.
+    """
+    logs = samples.logs
+    logged = np.zeros(len(logs.rows), bool)
+    if samples.along is not None:
+        logged = np.isfinite(samples.along[logs.rows, 1:]).all(axis=1) & (logs.lengths > 0)
+    within, depths, _ = logs.cut(usual_step(logs.lengths[logged]) * logged)
+    holes, own = logs.holes[within], samples.coords[logs.rows[within], 2]
+    return holes, np.where(logged[within], logs.at(holes, depths)[:, 2].round(9), own)
+
+
+def _default_step(holes: Integers, heights: Floats, span: float) -> float:
     """Return a round step that shows the logs' detail, in neither few levels nor very many."""
-    holes = np.zeros(len(samples)) if samples.groups is None else samples.groups
-    order = np.lexsort((samples.coords[:, 2], holes))
-    holes, rises = holes[order], np.diff(samples.coords[order, 2])
+    rises = np.abs(np.diff(heights))
     within = np.diff(holes) == 0
     fitting = 0.0
     if within.any():

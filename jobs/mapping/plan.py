@@ -107,8 +107,8 @@ def plan_map(
         template = template_grid(gis, options.grid_like, records.crs)
         options = _following(template, options)
     records = spread(records, feedback, dimensions, surface)
-    if options.boreholes:
-        records = with_heights(records, surface, feedback)
+    if dimensions == 3:
+        records = with_heights(records, surface, feedback, boreholes=options.boreholes)
     survey = clean_survey(records, options, gis, feedback, dimensions=dimensions, cut=cut)
     survey = with_structures(survey, options.structures, gis, feedback)
     samples, cell_size = survey.samples, options.cell_size
@@ -133,8 +133,8 @@ def plan_map(
     domain = replace(domain, cover=Cover.of(records, survey, grid, gis, feedback))
 
     terrain = None
-    if options.boreholes or surface is not None:
-        terrain = find_terrain(records, survey, grid, surface, gis, feedback)
+    if options.boreholes or surface is not None or samples.along is not None:
+        terrain = find_terrain(records, survey, grid, surface, gis, feedback, options.boreholes)
     if options.boreholes:
         levels, step = model_levels(samples, options, _ceiling(domain, terrain, samples.coords))
         domain = replace(domain, grid=covering(levels), level_step=step)

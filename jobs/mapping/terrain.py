@@ -14,9 +14,10 @@ from ...core.base.arrays import Floats
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted, listed
+from ...core.logs import Logs
 from ...core.samples import Samples
 from ..reading.cleaning import Survey
-from ..reading.collars import Collars, find_collars
+from ..reading.collars import logs_of
 from ..reading.inputs import Records
 from ..space.gis import Gis, Window
 from ..space.grid import Grid
@@ -27,6 +28,7 @@ from .domain import Domain
 _MOST_HEIGHTS = 2**22  # a model with more columns interpolates between these
 # A collar is far from the surface beyond so many metres, or so much of a typical hole's length.
 _FAR_METRES, _FAR_SHARE = 10.0, 0.25
+_HEIGHT_MARGIN = 4  # times the samples' span of heights, beyond which a row is a stray
 
 
 @dataclass(frozen=True)
@@ -50,15 +52,21 @@ def find_terrain(
     surface: Surface | None,
     gis: Gis,
     feedback: Feedback,
+    boreholes: bool,
 ) -> Terrain | None:
-    """Return the ground over the grid's columns, or None if nothing tells where it is."""
-    collars = _collars(records, survey, gis, feedback)
+    """Return the ground over the grid's columns, or None if nothing tells where it is.
+
+    Only a model of ``boreholes`` takes the tops of holes without depths for the ground.
+    """
+    logs = _logs(records, survey, gis)
     if surface is not None:
-        ground = _surface_ground(replace(surface, crs=survey.crs), collars, survey, grid, feedback)
-    elif collars is not None:
-        kind = "collar" if collars.from_depths else "top"
-        origin = f"interpolated from the {kind}s of {counted(len(collars.names), 'hole')}"
-        ground = Ground((HeightSurface(collars.coords[:, :2], collars.coords[:, 2]),), origin)
+        ground = _surface_ground(replace(surface, crs=survey.crs), logs, survey, grid, feedback)
+    elif not boreholes and (logs is None or not _from_depths(logs)):
+        return None
+    elif logs is not None:
+        kind = "collar" if _from_depths(logs) else "top"
+        origin = f"interpolated from the {kind}s of {counted(len(logs), 'hole')}"
+        ground = Ground((HeightSurface(logs.collars[:, :2], logs.collars[:, 2]),), origin)
     else:
         feedback.warn(
             "The ground is unknown, as the points do not line up in holes, so the model may reach "
@@ -95,22 +103,28 @@ def note_samples_above(samples: Samples, domain: Domain, feedback: Feedback) -> 
             )
 
 
-def _collars(records: Records, survey: Survey, gis: Gis, feedback: Feedback) -> Collars | None:
-    """Return the collars, in the survey's CRS, of the rows that are no strays."""
-    rows = np.flatnonzero(np.isfinite(records.coords).all(axis=1))
-    places = reproject(gis, records.coords[rows, :2], records.crs, survey.crs)
-    sampled = survey.samples.coords[:, :2]
-    margin = np.ptp(sampled, axis=0).max()
-    near = (places >= sampled.min(axis=0) - margin) & (places <= sampled.max(axis=0) + margin)
-    collars = find_collars(records, rows[near.all(axis=1)], feedback)
-    if collars is None:
-        return None
-    places = reproject(gis, collars.coords[:, :2], records.crs, survey.crs)
-    return replace(collars, coords=np.column_stack([places, collars.coords[:, 2]]))
+def _logs(records: Records, survey: Survey, gis: Gis) -> Logs | None:
+    """Return the holes in the survey's CRS, or None if the points are scattered.
+
+    Rows without a class tell of the ground too, but strays do not.
+    """
+    places = reproject(gis, records.coords[:, :2], records.crs, survey.crs)
+    coords, sampled = np.column_stack([places, records.coords[:, 2]]), survey.samples.coords
+    spans = np.ptp(sampled, axis=0)
+    margins = np.append([spans[:2].max()] * 2, _HEIGHT_MARGIN * spans[2])
+    near = (coords >= sampled.min(axis=0) - margins) & (coords <= sampled.max(axis=0) + margins)
+    coords[~near] = np.nan
+    logs = logs_of(replace(records, coords=coords), Feedback())
+    alone = np.bincount(logs.holes)[logs.holes] == 1
+    return logs if _from_depths(logs) or alone.mean() <= 0.5 else None
+
+
+def _from_depths(logs: Logs) -> bool:
+    return logs.at_ground is None or bool(logs.at_ground.any())
 
 
 def _surface_ground(
-    surface: Surface, collars: Collars | None, survey: Survey, grid: Grid, feedback: Feedback
+    surface: Surface, logs: Logs | None, survey: Survey, grid: Grid, feedback: Feedback
 ) -> Ground:
     """Return the surface, with its gaps filled from their edges and the collars inside them."""
     file, gis = surface.file, surface.gis
@@ -122,10 +136,10 @@ def _surface_ground(
             "extent, and `CELL_SIZE`, or leave `SURFACE` out."
         )
     known = [np.empty((0, 3))]
-    if collars is not None:
-        offsets = collars.coords[:, 2] - surface(collars.coords[:, :2])
-        _warn_of_far_collars(collars, offsets, file.name, survey, feedback)
-        known.append(collars.coords[np.isnan(offsets)])
+    if logs is not None:
+        offsets = logs.collars[:, 2] - surface(logs.collars[:, :2])
+        _warn_of_far_collars(logs, offsets, file.name, survey, feedback)
+        known.append(logs.collars[np.isnan(offsets)])
     origin = f"the surface {file.name}"
     if not gaps.any():
         return Ground((surface,), origin)
@@ -143,19 +157,19 @@ def _surface_ground(
 
 
 def _warn_of_far_collars(
-    collars: Collars, offsets: Floats, name: str, survey: Survey, feedback: Feedback
+    logs: Logs, offsets: Floats, name: str, survey: Survey, feedback: Feedback
 ) -> None:
     """Warn of the collars whose ``offsets (h,)`` above the surface are too large."""
     limit = _FAR_METRES / survey.z_metres
-    limit = min(limit, _FAR_SHARE * float(np.median(collars.lengths)) or limit)
+    limit = min(limit, _FAR_SHARE * float(np.median(logs.collars[:, 2] - logs.floors)) or limit)
     far = np.flatnonzero(np.abs(offsets) > limit)
     if not len(far):
         return
     far = far[np.argsort(-np.abs(offsets[far]), kind="stable")]
-    named = listed([f"{collars.names[hole]} ({offsets[hole]:+.4g})" for hole in far])
+    named = listed([f"{logs.name(hole)} ({offsets[hole]:+.4g})" for hole in far])
     feedback.warn(
         f"In {len(far):,} of {counted(len(offsets), 'hole')} the "
-        f"{'collar' if collars.from_depths else 'top'} is more than {limit:.3g} above (+) or below "
+        f"{'collar' if _from_depths(logs) else 'top'} is more than {limit:.3g} above (+) or below "
         f"(−) the surface {name}: {named}. Check that both are heights, in one unit and from one "
         "datum, or leave `SURFACE` out."
     )

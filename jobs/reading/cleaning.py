@@ -11,6 +11,7 @@ import numpy as np
 from ...core.base.arrays import Array, Flags, Floats
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
+from ...core.base.limits import MAX_LENGTH
 from ...core.base.summary import counted, listed
 from ...core.classes import thirds
 from ...core.labels import clean_label, in_order
@@ -20,14 +21,14 @@ from ..space.outline import bounds, corners, densified, reproject_rings
 from ..space.projection import is_distorted, local_crs, reproject
 from ..space.usage import check_area
 from ..storage.rasters.legend import Legend
-from .collars import read_along
+from .collars import numbered_holes, read_along
 from .confidence import read_confidence
 from .covariates.bands import Column, read_bands
 from .covariates.columns import choose_columns
 from .groups import merge_classes
 from .inputs import MapOptions, Records
 from .labels import class_labels, code_names, numbers, parse_breaks
-from .strays import check_units, find_strays
+from .strays import check_units, find_strays, find_too_deep
 
 _RIM_PIECES = 1000  # along the survey's longer side
 
@@ -91,6 +92,8 @@ def clean_survey(
     if dimensions == 3:
         cure = "Choose the field that holds it as `Z_FIELD`, or clear the levels for a 2-D map."
         rows.drop(~np.isfinite(records.coords[:, 2]), "without a Z", cure)
+        absurd = np.abs(records.coords[:, 2]) > MAX_LENGTH
+        rows.drop(absurd, f"with a Z beyond ±{MAX_LENGTH:g}", "Correct the height or the depth.")
     breaks = None if options.breaks is None else parse_breaks(options.breaks)
     if breaks or cut:
         values = numbers(records.labels, records.ids, f"Cutting {records.field_name} at `BREAKS`")
@@ -104,13 +107,13 @@ def clean_survey(
         values = np.fromiter(map(code_of.get, records.labels, repeat(-1)), np.intp)
         rows.drop(values < 0, f"without a class in {records.field_name}")
 
+    along = _down_holes(rows, values, options, feedback) if dimensions == 3 else None
     crs, map_crs, points = _place(rows, options, gis, feedback)
     coords = np.column_stack([points, records.coords[rows.kept, 2:dimensions]])
     if cut and not breaks:
         breaks = thirds(values[rows.kept])
         feedback.info(f"No `BREAKS` are set, so the values are cut into thirds, at {breaks}.")
     confidence = read_confidence(records, rows.kept, feedback)
-    along = read_along(records, feedback) if dimensions == 3 else None
     samples = Samples.from_arrays(
         coords,
         values[rows.kept],
@@ -201,6 +204,39 @@ class _Rows:
             return np.empty((0, 2))
         piece = np.ptp(np.concatenate([self.points, *paths]), axis=0).max() / _RIM_PIECES or 1.0
         return np.concatenate([densified(path, piece) for path in paths])
+
+
+def _down_holes(
+    rows: _Rows, values: Array, options: MapOptions, feedback: Feedback
+) -> Floats | None:
+    """Drop the points that stray far below or above all holes, and return ``read_along``.
+
+    An interval loses its ends if it is such a stray's, or if its points' ``values`` differ.
+    """
+    records, kept = rows.records, rows.kept
+    along, (holes, names) = read_along(records, feedback), numbered_holes(records, kept)
+    z, tops = records.coords[kept, 2], np.full(len(names), -np.inf)
+    np.maximum.at(tops, holes, z)
+    measures = [tops[holes] - z, z - np.median(tops)]
+    if along is not None:
+        measures.append(np.fmax(along[kept, 0], along[kept, 2]))
+    wild = np.any([find_too_deep(measure, holes) for measure in measures], axis=0)
+    if along is not None:
+        _, first, interval = np.unique(holes + 1j * np.nan_to_num(along[kept, 1]), True, True)
+        mixed = np.isin(interval, interval[values[kept] != values[kept][first][interval]])
+        along[kept[mixed | wild], 1:] = np.nan
+    if wild.any() and not wild.all():
+        sound = ~np.isin(holes, holes[wild])
+        usual = z[sound if sound.any() else ~wild]
+        asked = [level for level in (options.level_top, options.level_bottom) if level is not None]
+        low, high = min([usual.min(), *asked]), max([usual.max() + np.ptp(usual), *asked])
+        stray = wild & ((z < low) | (z > high))
+        named = listed([names[hole] for hole in np.unique(holes[stray]) if names[hole]])
+        why = f"far below or above the other holes{f', in {named}' if named else ''}"
+        cure = "Correct the depths or, if they are right, take them in with `LEVEL_BOTTOM`."
+        if stray.any():
+            rows.drop_kept(stray, f"{why}, as at Z = {z[stray][np.abs(z[stray]).argmax()]:g}", cure)
+    return along
 
 
 def _place(

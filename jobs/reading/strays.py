@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.base.arrays import Flags, Floats
+from ...core.base.arrays import Flags, Floats, Integers
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ..space.gis import Crs
@@ -16,6 +16,10 @@ _GAP = 20.0  # times the radius of all nearer locations
 _GAP_AT_ORIGIN = 4.0
 _MOST_STRAYS = 0.05  # of the locations
 _FEWEST_OTHERS = 4
+_DEEP = 900.0  # less is believed, as of a few boreholes among many trial pits
+_DEPTH_GAP, _DEPTH_GAP_AT_NINES = 10.0, 3.0  # times the next greatest depth
+_MOST_TOO_DEEP = 0.1  # of the holes
+_NINES = [10.0**digits - less for digits in range(3, 10) for less in (1, 0.75, 0.1, 0.01)]
 
 
 def check_units(points: Floats, ids: Sequence[object], crs: Crs | None, feedback: Feedback) -> None:
@@ -56,3 +60,23 @@ def find_strays(points: Floats, crs: Crs | None) -> Flags:
     if len(jumps):
         stray[order[first + jumps[0] :]] = True
     return stray[location]
+
+
+def find_too_deep(depths: Floats, holes: Integers) -> Flags:
+    """Flag the ``depths (n,)`` of a few ``holes (n,)`` that dwarf all others, and codes like 9999.
+
+    >>> find_too_deep(np.array([5, 40, 7, 35, 30, 4000.0]), np.array([0, 0, 1, 1, 2, 2])).nonzero()
+    (array([5]),)
+    """
+    sizes = np.abs(np.nan_to_num(depths))
+    if not (sizes > _DEEP).any():
+        return np.zeros(len(sizes), bool)
+    codes = np.isin(sizes.round(6) if sizes.max() < 1e10 else sizes, _NINES)
+    reach = np.zeros(holes.max() + 1)
+    np.maximum.at(reach, holes[~codes], sizes[~codes])
+    reach = np.sort(reach[reach > 0])
+    first = max(2, len(reach) - max(2, int(_MOST_TOO_DEEP * len(reach))))
+    above, below = reach[first - 1 : -1], reach[first:]
+    jumps = (below > _DEEP) & (below / _DEPTH_GAP > above)
+    believed = above[jumps].min(initial=reach.max(initial=0))
+    return (sizes > believed) & (~codes | (sizes / _DEPTH_GAP_AT_NINES > believed)) & (believed > 0)

@@ -158,7 +158,8 @@ def test_every_output_ends_at_the_surface(site, dem, modelled, function, method)
     assert (targets[:, 2] < plane(*targets[:, :2].T)).all()
 
 
-def test_without_a_surface_the_other_interpolators_fill_the_box(site, modelled):
+def test_without_a_surface_or_depths_the_other_interpolators_fill_the_box(site, modelled):
+    site = site.drop(columns="depth")
     _, classes = modelled(site, standalone.interpolate, cell_size=40, **LEVELS)
     assert classes.bands.all()
     assert "CATFIELD_GROUND" not in classes.tags

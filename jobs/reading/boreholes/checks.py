@@ -8,12 +8,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....core.base.arrays import Flags, Floats, Integers
+from ....core.base.limits import MAX_LENGTH
 from ....core.base.summary import counted
+from ..strays import find_too_deep
 from .collars import Collars
 from .intervals import Intervals
 from .table import Table, in_full
 
 _TOUCHING = 1e-4  # the most by which two ends that meet may differ, from rounding
+_DEEPEST = 100_000  # metres, which even 99999 stays under
 
 
 def placed_holes(table: Table, own: Sequence[str], holes: Integers, collars: Collars) -> Integers:
@@ -50,6 +53,20 @@ class Checks:
 
     def __init__(self, table: Table, collars: Collars, factor: float) -> None:
         self._table, self._collars, self._factor = table, collars, factor
+
+    def too_deep(self, intervals: Intervals, metre: float) -> Flags:
+        """Flag and name the intervals that dwarf all other holes, or refuse what no hole can be."""
+        top, base = intervals.top, intervals.base
+        reach = np.fmax(np.abs(top), np.abs(base))
+        flags = find_too_deep(reach / self._factor, intervals.holes)
+        cure = "Correct the depth or, if it stands for an unknown one, add it to `MISSING`."
+        impossible = (reach > MAX_LENGTH) | (flags & (reach > _DEEPEST * metre))
+        if said := self._spelt(intervals, impossible, top, base):
+            named = in_full(said, "intervals", self._table.feedback)
+            raise self._table.error(f"No hole is so deep: {named}. {cure}")
+        said = self._spelt(intervals, flags & (base > top), top, base)
+        self._warn("Found", said, "interval{} far deeper than the other holes", cure)
+        return flags
 
     def usable(self, intervals: Intervals) -> Intervals:
         """Return the intervals that have a length, and name the others."""
@@ -96,7 +113,10 @@ class Checks:
 
     def _spelt(self, intervals: Intervals, flags: Flags, upper: Floats, lower: Floats) -> list[str]:
         rows = self._table.body.numbers[intervals.rows[flags]]
-        ends = (np.round(own[flags] / self._factor, 4).tolist() for own in (upper, lower))
+        ends = (
+            [round(end, 4) for end in (own[flags] / self._factor).tolist()]
+            for own in (upper, lower)
+        )
         spans = (f" from {a:.10g} to {b:.10g}" if a + b == a + b else "" for a, b in zip(*ends))
         holes = (self._collars.names[hole] for hole in intervals.holes[flags])
         return [f"{hole}{span} (row {row})" for hole, span, row in zip(holes, spans, rows)]

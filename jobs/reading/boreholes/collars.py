@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....core.base.arrays import Flags, Floats, Integers
+from ....core.base.limits import MAX_LENGTH
 from ....core.base.summary import counted
 from ..tables import holes as usual
 from ..tables.names import Pair
@@ -192,7 +193,7 @@ def read_heights(collars: Collars, columns: list[int]) -> Floats:
 
 def _stand_ins(heights: Floats) -> Flags:
     """Flag the heights that mean "unknown": the likes of -9999, and 0 far below all others."""
-    coded, zero = np.isin(heights, _NO_HEIGHTS), heights == 0
+    coded, zero = np.isin(heights, _NO_HEIGHTS) | (np.abs(heights) > MAX_LENGTH), heights == 0
     others = heights[np.isfinite(heights) & ~coded & ~zero]
     apart = len(others) > 1 and others.min() > max(_CLEAR_OF_ZERO, np.ptp(others))
     return coded | (zero & apart)

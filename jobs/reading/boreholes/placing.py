@@ -106,10 +106,13 @@ def checked_intervals(
         log.feedback.info("Each row is a sample, and gives one point whatever the `STEP`.")
         if len(lost := np.flatnonzero((holes >= 0) & np.isnan(ends.top))):
             log.feedback.warn(f"Left out {log.rows(lost)}, without a height.")
-        return around_samples(holes, ends.top), 0.0
+        intervals = around_samples(holes, ends.top)
+        Checks(log, collars, found.factor).too_deep(intervals, found.units.factor("m"))
+        return intervals, 0.0
     totals, checks = _totals(found, collars, options), Checks(log, collars, found.factor)
     intervals = complete(log, found.layout, ends, holes, totals)
-    usual = usual_step((intervals.base - intervals.top) / found.factor) or 1.0
+    believed = ~checks.too_deep(intervals, found.units.factor("m"))
+    usual = usual_step((intervals.base - intervals.top)[believed] / found.factor) or 1.0
     step = usual if options.step is None else options.step
     intervals = close_last(log, intervals, collars, min(usual, step or usual), found.factor)
     intervals = checks.usable(intervals)

@@ -45,6 +45,39 @@ def test_no_algorithm_maps_the_air(site, name):
     np.testing.assert_array_equal(classes.bands == 0, air)
 
 
+@pytest.fixture(scope="module")
+def unusual(site, tmp_path_factory):
+    """The same without the surface, with the depths under another name, and a doubtful hole."""
+    frame = geopandas.read_file(site["INPUT"]).rename(columns={"depth": "md"})
+    frame = frame[frame["md"] > 1]  # so that only the depths lead to the ground
+    frame["sure"] = np.where(frame["hole"] == 4, 0.1, 1.0)
+    path = tmp_path_factory.mktemp("unusual") / "p.gpkg"
+    frame.to_file(path)
+    return {"INPUT": str(path), "FIELD": "soil", "DEPTH_FIELD": "md", **GRID}
+
+
+@pytest.mark.parametrize("name", [*OTHERS, "simulate"])
+def test_depths_alone_keep_every_algorithm_out_of_the_air(unusual, name):
+    field = {"FIELD": "md"} if name == "quantisedkriging" else {}
+    classes = read_raster(run(name, **unusual | field, OUTPUT_REPORT=None)["OUTPUT"])
+    above = np.arange(59.5, 42, -1)[:, None] - ground(classes.centres()[:, 0])
+    air, clear = classes.bands.reshape(above.shape) == 0, np.abs(above) > 0.6
+    np.testing.assert_array_equal(air[clear], above[clear] > 0)
+
+
+@pytest.mark.parametrize(
+    "name, more",
+    [("compare", {"METHODS": [1]}), ("simulate", {"METHOD": 3, "REALISATIONS": 2})],
+)
+def test_depths_and_confidence_reach_compare_and_simulate(unusual, name, more):
+    given, log = unusual | {"CONFIDENCE_FIELD": "sure", "OUTPUT_REPORT": None}, Log()
+    if name == "compare":
+        del given["CELL_SIZE"]
+    run(name, log, **given, **more)
+    said = " ".join(log.infos)
+    assert "from the collars of 9 holes" in said and "Doubtful: 7 samples of 63" in said
+
+
 def test_both_doors_make_the_same_model_and_give_its_volume(site, tmp_path):
     log, keywords = Log(), {name.lower(): value for name, value in site.items()}
     made = run_as_desktop("boreholemodel", log, **site)

@@ -6,7 +6,7 @@ from scipy import interpolate
 
 from catfield.core import Feedback
 from catfield.core.analysis.heights import HeightSurface
-from catfield.jobs.reading.collars import find_collars
+from catfield.jobs.reading.collars import logs_of
 from catfield.jobs.reading.inputs import Records
 
 COLLARS = np.array([[0.0, 0.0, 100.0], [50.0, 10.0, 90.0], [20.0, 70.0, 120.0]])
@@ -18,28 +18,28 @@ def found(along, depths, directions=DIRECTIONS):
     holes = np.repeat(["a", "b", "c"], len(along)).tolist()
     columns = {"hole": holes} | ({} if depths is None else {"depth": np.tile(depths, 3).tolist()})
     records = Records("", coords, holes, range(len(holes)), None, columns)
-    return find_collars(records, np.random.default_rng(0).permutation(len(holes)), Feedback())
+    return logs_of(records.take(np.random.default_rng(0).permutation(len(holes))), Feedback())
 
 
 @pytest.mark.parametrize("unit", [1, 100, 1 / 0.3048, -1])
 def test_depths_in_any_unit_lead_up_inclined_holes_whose_logs_start_deep(unit):
     along = np.arange(30.0, 90.0, 1.5)
-    collars = found(along, along * unit)
-    np.testing.assert_allclose(collars.coords, COLLARS, atol=1e-9)
-    np.testing.assert_allclose(collars.lengths, -along[-1] * DIRECTIONS[:, 2])
-    assert collars.from_depths
+    logs = found(along, along * unit)
+    np.testing.assert_allclose(logs.collars, COLLARS, atol=1e-9)
+    np.testing.assert_allclose(logs.floors, COLLARS[:, 2] + (along[-1] + 0.75) * DIRECTIONS[:, 2])
+    assert logs.at_ground.all()
 
 
 def test_a_hole_of_one_point_is_taken_as_vertical():
     along = np.array([4.0])
-    np.testing.assert_allclose(found(along, along, DIRECTIONS[[0, 0, 0]]).coords, COLLARS)
+    np.testing.assert_allclose(found(along, along, DIRECTIONS[[0, 0, 0]]).collars, COLLARS)
 
 
 @pytest.mark.parametrize("depths", [None, [8.0] * 4, [4.0, 4.0, 8.0, 8.0], ["0-2 m"] * 4])
 def test_without_each_points_own_depth_the_collar_is_half_a_spacing_up(depths):
-    collars = found(np.array([1.0, 3.0, 5.0, 7.0]), depths, DIRECTIONS[[1, 1, 1]])
-    np.testing.assert_allclose(collars.coords[:, 2], COLLARS[:, 2])
-    assert not collars.from_depths
+    logs = found(np.array([1.0, 3.0, 5.0, 7.0]), depths, DIRECTIONS[[1, 1, 1]])
+    np.testing.assert_allclose(logs.collars[:, 2], COLLARS[:, 2])
+    assert not logs.at_ground.any()
 
 
 @pytest.mark.parametrize("count", [40, 1500])
