@@ -32,8 +32,8 @@ from catfield.core import Feedback, simulate
 from catfield.core.base.arrays import Array, Flags, Floats
 from catfield.core.methods.simulators import for_simulation
 from catfield.core.samples import Samples
-from catfield.core.simulation.realisations import interval
-from catfield.core.simulation.shares import INTERVAL, estimate_shares
+from catfield.core.simulation.intervals import INTERVAL, interval
+from catfield.core.simulation.shares import estimate_shares
 from catfield.core.validation.trial import MOST_TARGETS
 
 JURA = Path(__file__).parents[1] / "examples" / "jura"

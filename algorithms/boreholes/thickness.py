@@ -65,7 +65,7 @@ class ThicknessAlgorithm(Algorithm):
             p.polygons(
                 "MASK",
                 tr("Measure only inside these polygons"),
-                tr("In the volumes, a cell on the outline counts for its part that is inside."),
+                tr("The volumes are those inside the outline, also if the model had this mask."),
             ),
             p.number(
                 "UPPER_LIMIT",

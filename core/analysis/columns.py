@@ -117,22 +117,3 @@ class Unit:
         np.copyto(self.top, cells.upper, where=present & np.isnan(self.top))
         np.copyto(self.base, cells.lower, where=present)
         self._above = cells, lead
-
-
-def spread(values: Floats, fractions: tuple[float, ...]) -> Floats:
-    """Return quantiles ``(q, n)`` of the realisations ``values (r, n)`` that are not NaN.
-
-    They are NaN where over half of the realisations are. ``np.nanquantile`` gives the same
-    numbers, but takes the columns one by one.
-
-    >>> spread(np.array([[1.0, 5], [3, np.nan], [np.nan, np.nan]]), (0.5, 0.75))
-    array([[2. , nan],
-           [2.5, nan]])
-    """
-    ordered, counts = np.sort(values, axis=0), np.isfinite(values).sum(axis=0)
-    places = np.multiply.outer(fractions, (counts - 1).clip(0))
-    below, above = (
-        np.take_along_axis(ordered, rounded(places).astype(np.intp), axis=0)
-        for rounded in (np.floor, np.ceil)
-    )
-    return np.where(2 * counts >= len(values), below + (above - below) * (places % 1), np.nan)

@@ -14,12 +14,12 @@ from ..samples import Samples
 
 @dataclass(frozen=True)
 class Conditioning:
-    """A cell that holds samples takes the class of the one nearest its centre.
+    """A cell that holds sure samples takes the class of the one nearest its centre.
 
     Attributes:
         cells: ``(s,)`` the points whose cells hold a sample.
         deciding: ``(s,)`` the sample that decides each of them.
-        outside: the samples that are in no cell. They count from where they are.
+        outside: the samples that are in no cell, or in doubt. They count from where they are.
         overruled: how many samples differ from the one that decides their cell.
     """
 
@@ -31,6 +31,7 @@ class Conditioning:
     @classmethod
     def of(cls, samples: Samples, points: Floats, homes: Integers) -> Conditioning:
         """Settle the cells centred on ``points (m, d)``. ``homes (n,)`` is -1 for none."""
+        homes = np.where(samples.sure, homes, -1)
         inside = np.flatnonzero(homes >= 0)
         distance = np.linalg.norm(samples.coords[inside] - points[homes[inside]], axis=1)
         inside = inside[np.argsort(np.round(distance / samples.radius, 9), kind="stable")]
@@ -42,7 +43,8 @@ class Conditioning:
         """Say how the samples meet the cells."""
         feedback.info(
             f"Samples settle {counted(len(self.cells), 'cell')}; "
-            f"{counted(len(self.outside), 'sample')} outside the cells count from where they are."
+            f"{counted(len(self.outside), 'sample')} outside the cells, or in doubt, count from "
+            "where they are."
         )
         if self.overruled:
             feedback.warn(

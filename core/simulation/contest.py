@@ -39,26 +39,47 @@ def decide(
 ) -> None:
     """Fill ``codes (R, m)`` with classes that have the ``probabilities (K, m)``.
 
-    A part of each field is the same all over the map, and moves the class's share by a standard
-    deviation of about ``doubt (K,)``.
+    Each class's share is to vary by a standard deviation of about ``doubt (K,)``. On a map of many
+    small bodies the fields even out, and move it by much less. So a trial batch measures what they
+    give by themselves, and the rest comes from a part of each field that is the same all over.
     """
-    common = np.minimum(doubt / _sensitivity(probabilities), _MOST_IN_COMMON)
     batches = np.array_split(codes, math.ceil(len(codes) / _LARGEST_BATCH))
-    for number, batch in enumerate(batches):
-        size = max(len(batch), _SMALLEST_BATCH)
-        speeds = _speeds(size)
-        best = np.zeros(batch.T.shape, np.float32)
-        winners = np.zeros(best.shape, codes.dtype)
-        for code, (chances, weight) in enumerate(zip(probabilities, common.tolist())):
-            feedback.step((number + code / len(probabilities)) / len(batches))
-            shift = weight * _balanced(rng.standard_normal((1, size), np.float32))
-            for run, own in fields.draw(size, rng, feedback):
-                values = _balanced(math.sqrt(1 - weight**2) * _balanced(own) + shift)
-                steps = (values[:, : len(batch)] + 1) * (_STEPS / 2)
-                scores = speeds.take(steps.astype(np.intp), mode="clip") * chances[run, None]
-                np.putmask(winners[run], scores > best[run], code)
-                np.maximum(best[run], scores, out=best[run])
-        batch[:] = winners.T
+    classes, each = len(probabilities), 1 / (len(batches) + 1)
+    trial = np.empty((_SMALLEST_BATCH, codes.shape[1]), codes.dtype)
+    _contest(probabilities, fields, np.zeros(classes), trial, rng, feedback.part(0.0, each))
+    shares = np.array([np.bincount(row, minlength=classes) for row in trial]) / codes.shape[1]
+    own = shares.var(axis=0, ddof=1)
+    # A common part of weight w gives a variance of (1 − w²) own + w² sensitivity².
+    room = np.maximum(_sensitivity(probabilities) ** 2 - own, TINY)
+    common = np.sqrt(np.clip((doubt**2 - own) / room, 0.0, _MOST_IN_COMMON**2))
+    for number, batch in enumerate(batches, 1):
+        part = feedback.part(number * each, (number + 1) * each)
+        _contest(probabilities, fields, common, batch, rng, part)
+
+
+def _contest(
+    probabilities: Floats,
+    fields: Fields,
+    common: Floats,
+    batch: Integers,
+    rng: np.random.Generator,
+    feedback: Feedback,
+) -> None:
+    """Fill ``batch (r, m)`` from fields whose common parts have the weights ``common (K,)``."""
+    size = max(len(batch), _SMALLEST_BATCH)
+    speeds = _speeds(size)
+    best = np.zeros(batch.T.shape, np.float32)
+    winners = np.zeros(best.shape, batch.dtype)
+    for code, (chances, weight) in enumerate(zip(probabilities, common.tolist())):
+        feedback.step(code / len(probabilities))
+        shift = weight * _balanced(rng.standard_normal((1, size), np.float32))
+        for run, own in fields.draw(size, rng, feedback):
+            values = _balanced(math.sqrt(1 - weight**2) * _balanced(own) + shift)
+            steps = (values[:, : len(batch)] + 1) * (_STEPS / 2)
+            scores = speeds.take(steps.astype(np.intp), mode="clip") * chances[run, None]
+            np.putmask(winners[run], scores > best[run], code)
+            np.maximum(best[run], scores, out=best[run])
+    batch[:] = winners.T
 
 
 def _balanced(values: Floats) -> Floats:

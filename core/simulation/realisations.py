@@ -19,11 +19,9 @@ from ..base.summary import counted
 from ..estimator import Estimator
 from ..samples import Samples, as_covariates, as_ground, as_points
 from .conditioning import Conditioning, code_type, sample_classes
-from .shares import INTERVAL
 from .simulator import MAX_REALISATIONS, Task, require_simulator
 
 MAX_STEERING = 10
-FEWEST_FOR_INTERVAL = 19
 
 _BYTES_PER_COORDINATE = 72  # its copies, and its share of the path and the trees
 _WORKING_BYTES = 200e6
@@ -230,20 +228,6 @@ def realise(
         codes[:, free] = simulator.draw(model, task, feedback)
     codes[:, settled.cells] = known_codes[: len(settled.cells)].T
     return Realisations(samples.classes, codes, model)
-
-
-def interval(values: Floats) -> Floats:
-    """Return ``(2, K)`` the 5–95% interval of what ``values (R, K)`` are draws from.
-
-    A further draw falls below the i-th smallest of R once in (R + 1) / i times. So 19 draws give
-    their least and greatest, and fewer cannot make the interval wide enough.
-
-    >>> interval(np.arange(1.0, 40.0)[:, None]).ravel().round(6).tolist()
-    [2.0, 38.0]
-    """
-    count = len(values)
-    ranks = np.clip(np.array(INTERVAL) * (count + 1) - 1, 0, count - 1)
-    return np.quantile(values, ranks / max(count - 1, 1), axis=0)
 
 
 def frequencies(codes: Integers, classes: int) -> Floats:

@@ -23,9 +23,8 @@ from ..base.feedback import Feedback
 from ..base.linalg import invert_large
 from ..continuity.variogram_fit import Fixed, fit_variogram
 from ..samples import Samples
+from .intervals import INTERVAL
 from .path import multigrid_path
-
-INTERVAL = (0.05, 0.95)
 
 _MOST_POINTS = 20_000  # that stand for the map
 _BOX_SAMPLES, _BOX_POINTS = 512, 1_500  # at most, in one kriging
@@ -116,8 +115,11 @@ def estimate_shares(samples: Samples, points: Floats, feedback: Feedback) -> Sha
     deviation = np.sqrt(np.maximum(covariance.diagonal(), TINY))
     correlation = covariance / deviation / deviation[:, None]
     np.fill_diagonal(correlation, 1.0)
-    # The points are themselves only a sample of the map.
-    worth = 1 / (_relative_variances(covariance.diagonal(), samples) + 1 / len(points))
+    variances = _relative_variances(covariance.diagonal(), samples)
+    # Kriging claims too much on smooth maps, whose small bodies the samples miss. So it is
+    # believed only half way where it makes them worth more than their number.
+    variances = np.maximum(variances, np.sqrt(variances / len(samples)))
+    worth = 1 / (variances + 1 / len(points))  # the points are themselves a sample of the map
     return Shares(estimate / estimate.sum(), worth, correlation)
 
 

@@ -14,14 +14,13 @@ from ...core.base.arrays import Array, Floats, Integers
 from ...core.base.feedback import Feedback
 from ...core.base.summary import Table
 from ...core.estimator import Estimator
+from ...core.simulation.intervals import FEWEST_FOR_INTERVAL, TOO_FEW, interval
 from ...core.simulation.realisations import (
-    FEWEST_FOR_INTERVAL,
     Drawing,
     Realisations,
     Targets,
     check_structures,
     frequencies,
-    interval,
     realise,
 )
 from ...core.simulation.simulator import require_simulator
@@ -100,7 +99,7 @@ class SimulationResult:
         ]
         note = require_simulator(self.realisations.model).caveat(self.drawing.steering) or _TRUE
         if len(self.areas) < FEWEST_FOR_INTERVAL:
-            note = f"The intervals are too narrow: they need {FEWEST_FOR_INTERVAL} realisations."
+            note = TOO_FEW
         if scale is not None:
             title, note = f"Volumes ({scale.unit})", f"{note} {scale.note}"
         return Table(title, header, rows, note)
@@ -118,6 +117,7 @@ def make_simulation(
     given = options.structures
     check_structures(method, given.faults is not None, given.bedding is not None)
     method.check_covariates(len(options.covariates))
+    method.check_confidence(records.confidence is not None)
     feedback, workers = job.feedback, job.workers
 
     plan = plan_map(records, options, job.gis, feedback.part(0.0, 0.05))

@@ -18,6 +18,11 @@ from .shapes import Extent, Mask
 
 PIECES = 200  # along an outline's longer side: straight edges bend when they are reprojected
 
+_STRIPS_IN_A_ROW = 16
+_MOST_CORNERS = 4096  # at which strips are cut too. The errors at more than these even out
+_ROWS_FOR_AREA = 256
+_ROUNDING = 1e-7  # of a cell
+
 
 class Outline:
     """Rings ``(v, 2)``. A point is inside if an odd number of them surround it."""
@@ -60,6 +65,42 @@ class Outline:
         place = row * (window.columns + 1) + column.clip(0, window.columns).astype(np.intp)
         turns = np.bincount(place, minlength=window.rows * (window.columns + 1))
         return turns.reshape(window.rows, -1).cumsum(axis=1)[:, :-1] % 2 == 1
+
+    def shares(self, grid: Grid, window: Window) -> Floats:
+        """Return the share ``(rows, columns)`` of each cell that is inside.
+
+        The rows are cut into thin strips, also at the corners, and each is measured along its
+        middle. So the shares add up to the exact area, however narrow the outline is.
+
+        >>> triangle = Outline([np.array([[0, 0], [2, 0], [0, 0.1]])])
+        >>> triangle.shares(Grid(0, 1, 1, 1, 1, 2), Window(0, 0, 1, 2)).sum().round(9).item()
+        0.1
+        """
+        bottom = grid.top - (window.row + window.rows) * grid.cell_height
+        cuts = np.arange(window.rows * _STRIPS_IN_A_ROW + 1) / _STRIPS_IN_A_ROW
+        turns = (self.vertices[:, 1] - bottom) / grid.cell_height
+        turns = np.unique(turns[(turns > 0) & (turns < window.rows)])
+        cuts = np.union1d(cuts, turns) if len(turns) <= _MOST_CORNERS else cuts
+        strip, x = self.crossings(bottom + (cuts[:-1] + cuts[1:]) / 2 * grid.cell_height)
+        order = np.lexsort((x, strip))
+        strip, x = strip[order], (x[order] - grid.left) / grid.cell_width - window.column
+        # Along a strip, crossings enter and leave in turn. Each adds or takes all to its right.
+        heights = np.diff(cuts)[strip] * (1 - 2 * (np.arange(len(x)) % 2))
+        column, part = np.divmod(x.clip(0, window.columns), 1)
+        row = window.rows - 1 - cuts[strip].astype(np.intp)
+        changes = np.zeros((window.rows, window.columns + 2))
+        np.add.at(changes, (row, column.astype(np.intp)), heights * (1 - part))
+        np.add.at(changes, (row, column.astype(np.intp) + 1), heights * part)
+        shares = changes.cumsum(axis=1)[:, :-2]
+        return np.where(shares > _ROUNDING, shares, 0.0)
+
+    @property
+    def area(self) -> float:
+        """The area inside, in square units of the rings."""
+        box, rows = bounds(self.vertices), _ROWS_FOR_AREA
+        width, height = box.right - box.left, (box.top - box.bottom) / rows
+        grid = Grid(box.left, box.top, width, height, rows, 1)
+        return float(self.shares(grid, Window(0, 0, rows, 1)).sum()) * width * height
 
     def contains(self, points: Floats) -> Flags:
         """Flag the ``points (m, 2)`` that are inside."""

@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 
 # These two give realisations as much boundary as real maps have.
 _LENGTHS_PER_RANGE, _SLACK = 4.0, 0.1
-# The part of a share's standard deviation that is added to what the fields give by themselves.
-_COMMON_DOUBT = 0.65
+# A share's standard deviation over the kriged one: the contest falls short of what it is asked for.
+_DOUBT = 1.1
 _POINTS_AT_ONCE = 16_384
 _BYTES_FOR_FAULTS = 200  # a cell's offsets, and their copies
 
@@ -56,7 +56,7 @@ class AutoSimulator(Simulator):
         chance = fields.Fields(known, places, texture, rng, task.workers, feedback.part(0.35, 0.6))
 
         codes = np.empty((task.realisations, len(places)), task.known_codes.dtype)
-        doubt = _COMMON_DOUBT * shares.deviation
+        doubt = _DOUBT * shares.deviation
         contest.decide(probabilities, chance, doubt, codes, rng, feedback.part(0.6, 1.0))
         return codes
 

@@ -7,20 +7,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....core.analysis.columns import Unit, spread
+from ....core.analysis.columns import Unit
 from ....core.base.arrays import Flags, Floats
+from ....core.simulation.intervals import INTERVAL, quantiles
 from ...space.areas import CellAreas
-from ...space.gis import Window
 from ...space.grid import Grid, Tile
 from ...space.outline import Outline
 from ...storage.rasters.opening import positions_of
 from ..models.raster import REALISATIONS, ModelRaster
 from ..models.vertical import Vertical
+from .footprint import footprint
 
 THICKNESS, TOP, BASE = "OUTPUT", "OUTPUT_TOP", "OUTPUT_BASE"
-
-_BAND = (0.05, 0.95)
-_PARTS_ALONG_A_CELL = 8  # in which a cell is asked whether it is inside the mask
 
 
 @dataclass(frozen=True)
@@ -30,6 +28,7 @@ class Sums:
     Attributes:
         volumes: ``(r, K)`` for each realisation, or for the one model, and each class.
         whole, area: the volume of all classes, and the area of its columns.
+        covered: the same area in cells, with the columns that the limits leave nothing of.
         present: the number of columns in which the chosen classes are, over all realisations.
         at_top, at_bottom: the numbers of those in which they reach an edge of the model.
         ranges: the least and the greatest value in the first band of each output.
@@ -38,13 +37,14 @@ class Sums:
     volumes: Floats
     whole: float
     area: float
+    covered: float
     present: int
     at_top: int
     at_bottom: int
     ranges: dict[str, tuple[float, float]]
 
     def __add__(self, other: Sums) -> Sums:
-        names = ("volumes", "whole", "area", "present", "at_top", "at_bottom")
+        names = ("volumes", "whole", "area", "covered", "present", "at_top", "at_bottom")
         ranges = {
             name: (min(low, other.ranges[name][0]), max(high, other.ranges[name][1]))
             for name, (low, high) in self.ranges.items()
@@ -83,23 +83,27 @@ class Measurer:
     def __call__(self, tile: Tile) -> tuple[dict[str, Floats], Sums]:
         model, vertical = self.model, self.vertical
         centres = model.grid.window_centres(tile.window)
-        areas = self.areas.at(centres) * self._inside(tile.window)
+        inside = np.ones(len(centres))
+        if self.outline is not None:
+            inside = footprint(model, self.outline, tile.window)
+        areas = self.areas.at(centres) * inside
         descent, datum = vertical.descent(centres), vertical.datum(centres)
         floor, ceiling = self._limits(datum, areas > 0)
         measured = floor < ceiling
 
         versions = len(model.bands) if self.from_realisations else 1
         unit, volumes = Unit((versions, len(centres))), np.zeros((versions, len(model.legend)))
-        seen = np.zeros(len(centres), bool)
-        levels = range(len(vertical.levels) if measured.any() else 0)
+        modelled = np.zeros(len(centres), bool)
+        levels = range(len(vertical.levels) if inside.any() else 0)
         for z, values in zip(vertical.levels, model.read(tile.window, levels)):
             mapped = np.isfinite(values).any(axis=0)
             cells = descent.cells(z, mapped).between(floor, ceiling)
             share, lead, added = self._shares(values, cells.thickness * areas)
             unit.add(cells, share, lead)
             volumes += added
-            seen |= mapped & measured
+            modelled |= mapped
 
+        seen = modelled & measured
         bands = {THICKNESS: np.where(seen, self._summary(unit.thickness, mean=True), np.nan)}
         for name, z in ((TOP, unit.top), (BASE, unit.base)):
             bands[name] = self._summary(descent.ground - z if self.as_depths else z + datum)
@@ -109,6 +113,7 @@ class Measurer:
             volumes=volumes,
             whole=float(volumes.sum()) / versions,
             area=float(areas[seen].sum()),
+            covered=float(inside[modelled].sum()),
             present=int(np.isfinite(unit.top).sum()),
             at_top=int(((unit.top >= roof) & (ceiling > roof) & buried).sum()),
             at_bottom=int(((unit.base <= bottom) & (floor < bottom)).sum()),
@@ -143,17 +148,8 @@ class Measurer:
         """Return ``values (r, n)`` or, of realisations, their mean or median and their band."""
         if not self.from_realisations:
             return values
-        bands = spread(values, (0.5, *_BAND))
+        bands = quantiles(values, (0.5, *INTERVAL))
         return np.vstack([values.mean(axis=0), bands[1:]]) if mean else bands
-
-    def _inside(self, window: Window) -> Floats | float:
-        """Return the share ``(n,)`` of each cell that is inside the mask."""
-        if self.outline is None:
-            return 1.0
-        grid, parts = self.grid, _PARTS_ALONG_A_CELL
-        fine = grid.resampled(parts * grid.rows, parts * grid.columns)
-        covered = self.outline.covers(fine, Window(*(parts * each for each in window)))
-        return covered.reshape(window.rows, parts, -1, parts).mean(axis=(1, 3)).ravel()
 
 
 def _range(values: Floats) -> tuple[float, float]:

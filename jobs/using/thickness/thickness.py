@@ -10,13 +10,12 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
-import numpy as np
-
 from ....core.base.arrays import Floats
 from ....core.base.checks import require_choice
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import Table, listed
+from ....core.simulation.intervals import FEWEST_FOR_INTERVAL, TOO_FEW, interval
 from ...features import Features
 from ...job import Job
 from ...space.areas import CellAreas
@@ -46,6 +45,7 @@ COLUMNS = {
 _Z_UNITS = {"metres": 1.0, "feet": 0.3048}
 _WHITE_TO_BLUE = ("#ffffff", "#b7e0d2", "#4fb3bf", "#2070b0", "#0b2560")
 _WORTH_A_WARNING = 0.05  # of the columns that have the classes
+_GAP_WORTH_A_WARNING = 0.01  # of the mask
 
 
 @dataclass(frozen=True)
@@ -107,9 +107,11 @@ def make_thickness(job: Job, file: MapFile, options: ThicknessOptions) -> Thickn
 
     rows = _volume_rows(measurer, total, metres)
     _warn_of_edges(title, total, job)
+    _warn_of_gaps(measurer, total, feedback)
     shown = [(label, *rest) for label, _, *rest in rows]
     header = ("class", "volume", "5%", "95%", "share of the ground", "mean thickness")
-    feedback.info("\n".join(Table(f"Volumes in {unit}", header, shown).lines()))
+    note = TOO_FEW if measurer.from_realisations and len(model.bands) < FEWEST_FOR_INTERVAL else ""
+    feedback.info("\n".join(Table(f"Volumes in {unit}", header, shown, note).lines()))
     return Thickness(title, as_depths, Features(COLUMNS, rows))
 
 
@@ -197,13 +199,27 @@ def _volume_rows(measurer: Measurer, total: Sums, metres: float) -> list[tuple[o
     def row(label: str, code: int | None, volumes: Floats) -> tuple[object, ...]:
         mean = float(volumes.mean())
         band = (
-            np.percentile(volumes, [5, 95]) * metres if measurer.from_realisations else [None] * 2
+            interval(volumes[:, None])[:, 0] * metres if measurer.from_realisations else [None] * 2
         )
         return label, code, mean * metres, *band, mean / total.whole, mean / total.area
 
     rows = [row(legend.labels[k], legend.codes[k], total.volumes[:, k]) for k in measurer.chosen]
     together = row("Together", None, total.volumes[:, measurer.chosen].sum(axis=1))
     return [*rows, together] if len(rows) > 1 else rows
+
+
+def _warn_of_gaps(measurer: Measurer, total: Sums, feedback: Feedback) -> None:
+    """Say how much of the mask the volumes leave out."""
+    if measurer.outline is None:
+        return
+    grid = measurer.grid
+    gap = 1 - total.covered * grid.cell_width * grid.cell_height / measurer.outline.area
+    if gap >= _GAP_WORTH_A_WARNING:
+        feedback.warn(
+            f"The model has no cells under {min(gap, 0.99):.0%} of `MASK`, and the volumes leave "
+            "that part out. To measure it all, make a model that covers the mask, with cells no "
+            "wider than the mask is."
+        )
 
 
 def _warn_of_edges(title: str, total: Sums, job: Job) -> None:

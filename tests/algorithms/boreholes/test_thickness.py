@@ -92,7 +92,7 @@ def test_volumes_within_polygons_and_between_heights(model, measure):
     thickness, top, base, result = measure(
         model, SAND, mask=pit, upper_limit=21.3, lower_limit=14.9
     )
-    assert result.volume == pytest.approx(pit.area * 6.4, rel=0.01)
+    assert result.volume == pytest.approx(pit.area * 6.4, rel=0.005)
     inside = np.isfinite(thickness)
     assert pit.area < 100 * inside.sum() < 2 * pit.area
     np.testing.assert_allclose([top[inside] - 21.3, base[inside] - 14.9], 0, atol=1e-5)
@@ -106,11 +106,11 @@ def test_realisations_give_bands_for_rasters_and_volumes(tmp_path, measure):
     thickness, top, _, result = measure(path, SAND)
     each = STEP * (drawn == 2).sum(axis=0)
     np.testing.assert_allclose(thickness[0], each.mean(axis=0), rtol=1e-6)
-    np.testing.assert_allclose(thickness[1:], np.percentile(each, [5, 95], axis=0), rtol=1e-6)
+    np.testing.assert_allclose(thickness[1:], [each.min(axis=0), each.max(axis=0)], rtol=1e-6)
     tops = STEP * np.round(SAND_TOP / STEP) + lifts[:, None, None]
-    np.testing.assert_allclose(top, np.percentile(tops, [50, 5, 95], axis=0), rtol=1e-6)
+    np.testing.assert_allclose(top, np.percentile(tops, [50, 0, 100], axis=0), rtol=1e-6)
     volumes, row = 100 * each.sum(axis=(1, 2)), result.table.iloc[0]
-    expected = [volumes.mean(), *np.percentile(volumes, [5, 95])]
+    expected = [volumes.mean(), volumes.min(), volumes.max()]  # seven are too few for more
     assert [row["volume"], row["volume_5"], row["volume_95"]] == pytest.approx(expected)
 
 

@@ -1,21 +1,9 @@
-"""Going down columns, against numpy's own quantiles and against sums along finely cut columns."""
-
-import warnings
+"""Going down columns, against sums along finely cut columns."""
 
 import numpy as np
 import pytest
 
-from catfield.core.analysis.columns import Descent, Unit, spread
-
-
-def test_the_spread_of_realisations_is_numpys():
-    rng = np.random.default_rng(0)
-    values = np.where(rng.random((10, 400)) < rng.random(400), np.nan, rng.normal(size=(10, 400)))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of columns without a value
-        expected = np.nanquantile(values, [0.5, 0.05, 0.95], axis=0)
-    expected[:, np.isnan(values).sum(axis=0) > 5] = np.nan
-    np.testing.assert_allclose(spread(values, (0.5, 0.05, 0.95)), expected)
+from catfield.core.analysis.columns import Descent, Unit
 
 
 @pytest.mark.parametrize("mapped_in_the_air", [False, True])
