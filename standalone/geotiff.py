@@ -48,6 +48,7 @@ class _Dataset:
             descriptions=tuple(description or "" for description in dataset.descriptions),
             metadata=dataset.tags(),
             paletted=bool(uses) and uses[0] == ColorInterp.palette,
+            unit=(dataset.units[0] or "") if uses else "",
         )
 
     def band(self, band: int) -> Band:

@@ -41,6 +41,7 @@ class _Dataset:
             descriptions=tuple(band.GetDescription() for band in bands),
             metadata=dataset.GetMetadata(),
             paletted=bool(bands) and bands[0].GetColorTable() is not None,
+            unit=bands[0].GetUnitType() if bands else "",
         )
 
     def band(self, band: int) -> Band:
