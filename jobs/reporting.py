@@ -9,6 +9,7 @@ from typing import TypeVar
 from ..core.base.errors import Cancelled
 from ..core.base.feedback import Feedback
 from .job import Job
+from .storage.files.guards import require_room_after
 
 REPORT = "OUTPUT_REPORT"
 
@@ -28,7 +29,10 @@ def add_report(
     """Write the report if the user asked for one, and return what the reporter does."""
     if not job.wants(REPORT):
         return None
-    return reporter(result, job.staging.stage(job.staging.outputs[REPORT]), feedback, job.command)
+    draft = job.staging.stage(job.staging.outputs[REPORT])
+    finding = reporter(result, draft, feedback, job.command)
+    require_room_after(draft)  # here, so that ``try_report`` can give up the report alone
+    return finding
 
 
 def try_report(

@@ -13,8 +13,8 @@ from qgis.core import QgsVectorLayer
 from ....core import CatfieldError
 from ....core.base.summary import listed
 from ....jobs.storage.files.formats import GEOPACKAGE, SQLITE, Format
-from ....jobs.storage.files.guards import writing
-from ....jobs.storage.files.sqlite import definitions, table_names
+from ....jobs.storage.files.guards import bytes_in, require_room_for, writing
+from ....jobs.storage.files.sqlite import definitions, table_bytes, table_names
 
 _WITH_SEVERAL_LAYERS = ("XLSX", "ODS", "GPX", "KML", "GML")
 
@@ -33,15 +33,21 @@ def opened(address: Path | str) -> Iterator[Any]:
         gdal.PopErrorHandler()
 
 
-def row_counts(path: Path, only: str | None = None) -> dict[str, int]:
-    """Return how many rows each layer of a file has, or ``only`` one; none if it does not open."""
+def row_counts(path: Path, only: str | None = None, *, read: bool = False) -> dict[str, int]:
+    """Return how many rows each layer of a file has, or ``only`` one; none if it does not open.
+
+    ``read`` counts those that can be read, whatever a header promises.
+    """
     with opened(path) as dataset:
         if dataset is None:
             return {}
         try:
             places = [only] if only else range(dataset.GetLayerCount())
             layers = [layer for layer in map(dataset.GetLayer, places) if layer is not None]
-            return {layer.GetName(): layer.GetFeatureCount() for layer in layers}
+            return {
+                layer.GetName(): sum(1 for _ in layer) if read else layer.GetFeatureCount()
+                for layer in layers
+            }
         except RuntimeError:
             return {}
 
@@ -77,6 +83,12 @@ def replace_layers(path: Path, draft: Path, layers: list[str]) -> None:
     if "gpkg_contents" not in definitions(path) and path.is_file():
         options += ["-lco", "LAUNDER=NO"]
     with writing(path):
+        # Once a full disk has ended its transaction, GDAL carries on without one.
+        if path.is_dir():
+            replaced = max(bytes_in(path))
+        else:
+            replaced = sum(table_bytes(path, layer) for layer in layers)
+        require_room_for(path, 2 * (replaced + sum(bytes_in(draft))))
         try:
             copied = gdal.VectorTranslate(str(path), str(draft), options=options + layers)
         except RuntimeError:

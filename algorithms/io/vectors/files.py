@@ -76,7 +76,8 @@ def _write(run: Run, path: Path, format: Format, options: Any, content: Content)
     if format is POSTGRESQL:  # which GDAL writes but does not read
         _require_commit(path)
     else:
-        counts = row_counts(main_part(path), options.layerName if format.keeps_layers else None)
+        only = options.layerName if format.keeps_layers else None
+        counts = row_counts(main_part(path), only, read=not format.keeps_layers)
         require_all_rows(path, sum(counts.values()), written)
 
 

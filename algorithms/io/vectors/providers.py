@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from pathlib import Path
 
 from qgis.core import (
     QgsExpressionContext,
@@ -15,9 +16,13 @@ from qgis.core import (
 
 from ....core import CatfieldError
 from ....jobs.storage.files.formats import FORMATS, fitted_rows
+from ....jobs.storage.files.guards import bytes_in, require_room_for, writing
+from ....jobs.storage.files.sqlite import definitions
 from ...frame.run import Run
 from .content import Content
 from .destinations import Destination
+
+_ROW_BYTES = 256
 
 
 def append(run: Run, destination: Destination, content: Content) -> str:
@@ -38,6 +43,9 @@ def append(run: Run, destination: Destination, content: Content) -> str:
 
     def add(_: object) -> None:
         provider = layer.dataProvider()
+        if path is not None:
+            with writing(path):  # most formats cannot undo it
+                require_room_for(path, _most_bytes(path, layer, features))
         if not provider.addFeatures(features, QgsFeatureSink.Flag.RollBackOnErrors)[0]:
             raise _failed(destination, " ".join(provider.errors()[:1]) or provider.lastError())
 
@@ -77,6 +85,14 @@ def export(run: Run, destination: Destination, content: Content) -> str:
 
     run.staging.change(destination.name, replace_table, None)
     return _source(destination)
+
+
+def _most_bytes(path: Path, layer: QgsVectorLayer, features: list[QgsFeature]) -> int:
+    """Return ample room for appending, as text, to a file that GDAL may write anew."""
+    row = _ROW_BYTES + sum(len(each.name()) + max(0, each.length()) for each in layer.fields())
+    own = sum(len(each.geometry().asWkb()) + len(ascii(each.attributes())) for each in features)
+    anew = 0 if path.is_dir() or definitions(path) else sum(bytes_in(path))
+    return anew + 2 * (row * len(features) + 2 * own)  # once more for a journal
 
 
 def _all(content: Content) -> list[QgsFeature]:

@@ -13,6 +13,7 @@ from typing import Any
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import counted, listed
+from .guards import require_room_for
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,7 @@ FORMATS = {
 
 GEOTIFF_SUFFIXES = (".tif", ".tiff")
 
+_INDEX_BYTES = 128  # for each row: twice what a spatial index takes
 _OF_MANY_FORMATS = (".dbf", ".cpg", ".prj", ".dat", ".map", ".ind", ".xsd")
 
 
@@ -196,15 +198,22 @@ def fitted_rows(
 
 
 def require_all_rows(path: Path, found: int, written: int) -> None:
-    """Raise ``OSError`` unless a new file, in which GDAL has ``found`` rows, is whole.
+    """Raise ``OSError`` unless a new file, in which GDAL has ``found`` rows, has them all.
 
     GDAL does not report a failure in closing a file, when most formats do their writing.
     """
+    if FORMATS.get(path.suffix.lower()) in (GEOPACKAGE, SQLITE):  # which are indexed on closing
+        require_room_for(path, _INDEX_BYTES * written)
     table = path.with_suffix(".dbf")
     if table.exists():  # its header counts rows that may never have reached the disk
         with table.open("rb") as file:
             header, row = struct.unpack("<8xHH", file.read(12).ljust(12, b"\xff"))
         found = min(found, max(0, table.stat().st_size - header) // max(1, row))
+    for part in filter(Path.exists, map(path.with_suffix, (".shp", ".shx"))):
+        with part.open("rb") as file:  # its header gives its length, in words of two bytes
+            length = 2 * int.from_bytes(file.read(28)[24:], "big")
+        if not 0 < length <= part.stat().st_size:
+            raise OSError(f"the end of {part.name} did not arrive")
     if found < written:
         raise OSError(f"only {found:,} of {counted(written, 'row')} arrived")
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 from ....core.base.errors import CatfieldError
 
 _SPARE_BYTES = 8192  # more than a block of the disk, and than the buffer of a C library
+_STEP_BYTES = 2**15
 
 
 def require_changeable(name: str, path: Path) -> None:
@@ -52,6 +54,26 @@ def require_room_after(draft: Path, *, flush: bool = False) -> None:
             if flush:
                 os.fsync(file.fileno())
         os.truncate(draft, size)
+
+
+def require_room_for(path: Path, more: int) -> None:
+    """Raise ``OSError`` unless a file can grow by ``more`` bytes, without touching it.
+
+    It is for what is changed in place, and for databases, which give back the room of a step that
+    failed. Only writing shows a quota, so the disk's free room is not asked for.
+    """
+    noise = os.urandom(_STEP_BYTES)
+    with tempfile.TemporaryFile(dir=path.parent) as trial:
+        if os.name == "posix" and path.is_file():  # where the gap takes no room
+            trial.seek(path.stat().st_size)
+        for _ in range(more // _STEP_BYTES + 2):
+            trial.write(noise)
+
+
+def bytes_in(path: Path) -> list[int]:
+    """Return the size of a file, or of each in a folder."""
+    files = path.iterdir() if path.is_dir() else [path]
+    return [file.stat().st_size for file in files if file.is_file()]
 
 
 @contextmanager

@@ -7,6 +7,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+_ROW_BYTES = 64  # its header, and its entry in the index
 _HOUSEKEEPING = re.compile(
     r"(?i)(gpkg|rtree|sqlite)_.*|geometry_columns|spatial_ref_sys|layer_styles"
 )
@@ -52,6 +53,18 @@ def tables_behind(path: Path, layer: str | None, query: str = "") -> list[str]:
     return found
 
 
+def table_bytes(path: Path, table: str) -> int:
+    """Return about how much a table and its spatial index hold: nothing if it is not there."""
+    try:
+        with closing(sqlite3.connect(path, timeout=1)) as database:
+            names = database.execute("SELECT name FROM pragma_table_info(?)", [table]).fetchall()
+            lengths = "".join(f" + total(length(CAST({_quoted(n)} AS BLOB)))" for (n,) in names)
+            query = f"SELECT {_ROW_BYTES} * count(*){lengths} FROM {_quoted(table)}"  # nosec B608
+            return int(database.execute(query).fetchone()[0]) if names else 0
+    except sqlite3.Error:  # such as a view that needs SpatiaLite
+        return 0
+
+
 def copy_database(source: Path, target: Path) -> None:
     """Make ``target`` a copy, in one transaction, even while other programs have either open."""
 
@@ -70,3 +83,7 @@ def mentions(sql: str, name: str) -> bool:
     """Tell whether SQL holds a name as a word."""
     spellings = "|".join(re.escape(each) for each in (name, name.replace('"', '""')))
     return re.search(rf"(?i)(?<!\w)({spellings})(?!\w)", sql) is not None
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
