@@ -14,6 +14,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, Callable
 
+from .fonts import font_warnings, give_fonts
+
 Draw = Callable[[Any], None]
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#d9dee3"
@@ -28,10 +30,17 @@ _PRINT_DOTS_PER_INCH = 250
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {"Software": None}}
 
 
-def render(draw: Draw, size: tuple[float, float], *, arrange: bool = True) -> bytes:
+def render(
+    draw: Draw,
+    size: tuple[float, float],
+    *,
+    arrange: bool = True,
+    warn: Callable[[list[str]], None] | None = None,
+) -> bytes:
     """Return what ``draw`` puts on a figure of ``size`` inches (width, height), as a PNG.
 
-    Its axes are arranged and given the report's look, unless ``draw`` sees to both.
+    Its axes are arranged and given the report's look, unless ``draw`` sees to both. ``warn`` is
+    told of text that cannot be set.
     """
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
@@ -43,20 +52,29 @@ def render(draw: Draw, size: tuple[float, float], *, arrange: bool = True) -> by
         draw(figure)
         for axes in figure.axes if arrange else ():
             _tidy(axes)
+        flawed = give_fonts(figure)
         canvas.print_png(picture, metadata={"Software": None})
+    if warn is not None:
+        warn(font_warnings(flawed))
     return picture.getvalue()
 
 
 def save_pages(
     pages: Sequence[Draw], size: tuple[float, float], paths: Sequence[Path], format: str
-) -> None:
-    """Write pages of ``size`` inches: as "pdf" all to one path, as "svg" or "png" one to each."""
+) -> list[str]:
+    """Write pages of ``size`` inches: as "pdf" all to one path, as "svg" or "png" one to each.
+
+    Returns warnings of text that cannot be set.
+    """
     from matplotlib import rc_context
     from matplotlib.backends.backend_pdf import PdfPages
     from matplotlib.figure import Figure
 
+    # On a full disk, matplotlib's own cleaning up would hide the error.
+    buffers = [io.BytesIO() for _ in paths]
+    flawed: set[str] = set()
     with _drawing(), rc_context(_REAL_TEXT), ExitStack() as stack:
-        targets = [stack.enter_context(path.open("wb")) for path in paths]
+        targets: list[Any] = buffers
         options: dict[str, Any] = {"metadata": _UNDATED[format]}
         if format == "pdf":
             targets = [stack.enter_context(PdfPages(targets[0], **options))] * len(pages)
@@ -64,7 +82,11 @@ def save_pages(
         for draw, target in zip(pages, targets):
             figure = Figure(size, _PRINT_DOTS_PER_INCH, facecolor="white")
             draw(figure)
+            flawed |= give_fonts(figure, for_pdf=format == "pdf")
             figure.savefig(target, format=format, dpi="figure", facecolor="white", **options)
+    for path, buffer in zip(paths, buffers):
+        path.write_bytes(buffer.getvalue())
+    return font_warnings(flawed)
 
 
 def plain(label: object, longest: int = 40) -> str:

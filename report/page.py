@@ -148,7 +148,8 @@ class Page:
         """
 
         def html() -> str:
-            picture = base64.b64encode(render(draw, size, arrange=arrange)).decode("ascii")
+            drawn = render(draw, size, arrange=arrange, warn=self.warnings)
+            picture = base64.b64encode(drawn).decode("ascii")
             return (
                 f'<figure><img alt="{escape(caption)}" width="{size[0] * _PIXELS_PER_INCH:.0f}" '
                 f'src="data:image/png;base64,{picture}">{_element("figcaption", caption)}</figure>'

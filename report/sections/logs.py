@@ -14,6 +14,7 @@ from ...jobs.storage.rasters.legend import Legend
 from ...jobs.using.sections.cutting import Section
 from ...jobs.using.sections.logs import UNLOGGED, Log
 from ..figures import INK, MUTED, plain
+from ..fonts import families_for
 from .frame import SMALL_SIZE, Span, length_text, size_in_points
 
 # All lengths are in points.
@@ -190,9 +191,11 @@ def text_widths(texts: Sequence[str], size: float = SMALL_SIZE) -> Floats:
     from matplotlib.font_manager import FontProperties
     from matplotlib.textpath import text_to_path
 
-    font = FontProperties(size=size)
-    measure = text_to_path.get_text_width_height_descent
-    return np.array([measure(text, font, False)[0] if text else 0.0 for text in texts])
+    def width(text: str) -> float:
+        font = FontProperties(families_for(text), size=size)
+        return float(text_to_path.get_text_width_height_descent(text, font, False)[0])
+
+    return np.array([width(text) if text else 0.0 for text in texts])
 
 
 def _label(axes: Any, place: float, name: str, offset: str, level: bool, stacked: bool) -> None:
