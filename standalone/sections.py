@@ -7,7 +7,7 @@ from typing import Any
 from ..core import Feedback
 from ..core.analysis.products import ZoneRule
 from ..jobs.reading.tables.formats.files import TABLE_SUFFIXES
-from ..jobs.using.sections.logs import sample_fields
+from ..jobs.using.sections.logs import class_field
 from ..jobs.using.sections.section import SectionOptions, make_sections, modelled_field
 from ..report.sections.sheet import write_sheets
 from .call import Call, Output, PathLike, Result, as_raster
@@ -57,9 +57,10 @@ def section(
         if samples is not None:
             frame = _samples(samples, layer, call.feedback.part(0.0, 0.0))
             fields = [str(name) for name in getattr(frame, "columns", ())]
-            modelled = modelled_field(job.gis, model)
-            field, hole_field = sample_fields(fields, modelled, field, hole_field, call.feedback)
-            records = read_records(frame, field, z_field, hole_field)
+            field = class_field(fields, modelled_field(job.gis, model), field)
+            records = read_records(
+                frame, field, z_field, hole_field, feedback=call.feedback, usual_fields=True
+            )
         drawn = read_lines(lines, name_field)
         found, figures = make_sections(job, model, drawn, records, options, write_sheets)
         return call.result(

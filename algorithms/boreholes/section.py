@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..frame import parameters as p
@@ -12,6 +14,7 @@ from ..frame.parameters import Parameter
 from ..frame.products import titled
 from ..frame.text import tr
 from ..io import sinks
+from ..io.reports import list_result
 
 if TYPE_CHECKING:
     from ...jobs.reading.inputs import Records
@@ -32,12 +35,18 @@ class SectionAlgorithm(Algorithm):
         return tr(
             "Cuts a 3-D model along each line, bends included, and draws a page for a report: the "
             "classes with smooth contacts, the ground, the boreholes nearby as logs, and hatching "
-            "where the model is in doubt. The same section comes as polygons in distance and "
-            "height, for editing.\n"
+            "where the model is in doubt. The page is listed in the Results Viewer. The same "
+            "section can be saved as polygons in distance and height, for editing.\n"
             "A point in place of a line gives a forecast log: each class's probability by depth.\n"
             "Give the probabilities if you have them. They place the contacts between the levels, "
             "and classes alone cannot show doubt."
         )
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        dialog = super().createCustomParametersWidget(parent)
+        if hasattr(dialog, "algorithmFinished"):
+            dialog.algorithmFinished.connect(partial(_list_figure, self.icon()))
+        return dialog
 
     def declare(self) -> list[Parameter]:
         return [*self._inputs(), *self._advanced(), *products.zone(), *self._outputs()]
@@ -54,7 +63,8 @@ class SectionAlgorithm(Algorithm):
                 "LINES",
                 tr("Lines, or points for forecast logs"),
                 tr(
-                    "In any CRS. Each gets a page, on which a line runs from its start on the left."
+                    "In any CRS, and at most 1,000. Each gets a page, on which a line runs from "
+                    "its start on the left."
                 ),
                 [sinks.LINES, sinks.POINTS],
             ),
@@ -126,14 +136,21 @@ class SectionAlgorithm(Algorithm):
         ]
 
     def _outputs(self) -> list[Parameter]:
-        return [
-            sinks.sink(
-                "OUTPUT",
-                tr("Section polygons"),
-                tr("In distance and height, without a CRS: line, class, code and area."),
-                sinks.POLYGONS,
-                optional=True,
+        polygons = sinks.sink(
+            "OUTPUT",
+            tr("Section polygons"),
+            tr(
+                "In distance and height, without a CRS: line, class, code and area. They lie far "
+                "from the site, so they are best opened in a project of their own."
             ),
+            sinks.POLYGONS,
+            optional=True,
+        )
+        # The dialog skips them, and a script that names no destination gets them.
+        polygons.definition.setCreateByDefault(False)
+        polygons.definition.setGuiDefaultValueOverride("")
+        return [
+            polygons,
             p.file_output(
                 "OUTPUT_FIGURE",
                 tr("Figure"),
@@ -177,8 +194,13 @@ class SectionAlgorithm(Algorithm):
         return results | sinks.write(run, "OUTPUT", found.polygons, style, title) | run.results()
 
 
+def _list_figure(icon: Any, succeeded: bool, results: dict[str, Any]) -> None:
+    if succeeded and (figure := results.get("OUTPUT_FIGURE")):
+        list_result(Path(figure), tr("Cross-sections"), icon)
+
+
 def _samples(run: Run) -> Records | None:
-    from ...jobs.using.sections.logs import sample_fields
+    from ...jobs.using.sections.logs import class_field
     from ...jobs.using.sections.section import modelled_field
     from ..io.layers import read_records
 
@@ -186,6 +208,6 @@ def _samples(run: Run) -> Records | None:
     if source is None:
         return None
     modelled = modelled_field(run.gis, run["INPUT"])
-    chosen = run["FIELD"], run["HOLE_FIELD"]
-    field, holes = sample_fields(source.fields().names(), modelled, *chosen, run.feedback)
-    return read_records(source, field, run.reading, z_field=run["Z_FIELD"], hole_field=holes)
+    field = class_field(source.fields().names(), modelled, run["FIELD"])
+    given = {"z_field": run["Z_FIELD"], "hole_field": run["HOLE_FIELD"]}
+    return read_records(source, field, run.reading, usual_fields=True, **given)

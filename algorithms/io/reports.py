@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import html
 import re
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 _HEAD_BYTES = 4096
 
@@ -21,6 +23,14 @@ def name_reports(paths: Iterable[Path], subject: str) -> None:
             if title := re.search("<title>(.*?)</title>", head):
                 text = html.unescape(title[1])
                 _unlisted[path] = text if subject in text else f"{subject}: {text}"
+
+
+def list_result(path: Path, name: str, icon: Any) -> None:
+    """List a file that is not HTML, which Processing leaves out. Only the main thread may."""
+    with suppress(ImportError, AttributeError, TypeError):
+        from processing.core.ProcessingResults import resultsList
+
+        resultsList.addResult(icon, name, time.localtime(), str(path))
 
 
 def watch_results(on: bool) -> None:

@@ -52,7 +52,7 @@ def merged_as_styled(
 
     It takes the category's colour and name. Integer codes keep the first of them.
     """
-    new: dict[str | None, object] = {}
+    new: dict[str, str] = {}
     colours = dict(records.colours)
     for values in categories:
         labels = [label for label in map(_label, values) if label is not None]
@@ -66,8 +66,11 @@ def merged_as_styled(
             )
     if not new:
         return records
-    to = {v: new.get(_label(v), v) for v in value_counts(records.labels, records.field_name)}
-    return replace(records, labels=list(map(to.get, records.labels)), colours=colours)
+    to = {v: new.get(_label(v) or "", v) for v in value_counts(records.labels, records.field_name)}
+    merged_labels = list(map(to.get, records.labels))
+    return replace(
+        records, labels=merged_labels, colours=colours, merged=_then(records.merged, new)
+    )
 
 
 def merged_as_mapped(
@@ -126,7 +129,8 @@ def _grouped(records: Records, table: GroupTable, merge_case: bool, feedback: Fe
             cure = " Some differ only in case: turn on `MERGE_CASE`."
         named = listed(list(unused), _MOST_NAMED)
         tell(f"No point has these labels of {table.name}: {named}.{cure}")
-    return _relabelled(records, names | groups)
+    spare = {label: group for label, group in unused.items() if group}
+    return _relabelled(records, spare | names | groups)
 
 
 def _gathered(records: Records, fewest: int, merge_case: bool, feedback: Feedback) -> Records:
@@ -173,4 +177,15 @@ def _relabelled(records: Records, classes: Mapping[str, str]) -> Records:
         for label, colour in coloured
         if label in names and classes[label] == names[label]
     }
-    return replace(records, labels=list(map(new.get, records.labels)), colours=colours, names={})
+    labels = list(map(new.get, records.labels))
+    merged = _then(records.merged, {names[label]: classes[label] for label in names} | {**classes})
+    return replace(records, labels=labels, colours=colours, names={}, merged=merged)
+
+
+def _then(first: Mapping[str, str], second: Mapping[str, str]) -> dict[str, str]:
+    """Return what each label becomes by two mergers in turn.
+
+    >>> _then({"CL": "Clay"}, {"Clay": "Other"})
+    {'Clay': 'Other', 'CL': 'Other'}
+    """
+    return {**second, **{label: second.get(own, own) for label, own in first.items()}}

@@ -17,6 +17,7 @@ from .frame import SMALL_SIZE, TEXT_SIZE, length_text, size_in_points, style_axe
 _LINE, _MODEL, _OTHERS = "#c0262d", "#eef1f4", "#9aa5b1"
 _ROOM = 0.13  # around what the map shows, as a share of its size
 _END_GAP = 7  # points
+_BREAK = (math.nan, math.nan)  # between two lines that are drawn as one
 
 
 def draw_location(axes: Any, site: Site, section: Section, others: Sequence[Line]) -> None:
@@ -33,8 +34,9 @@ def draw_location(axes: Any, site: Site, section: Section, others: Sequence[Line
     style_axes(axes)
     axes.fill(*outline.T, facecolor=_MODEL, edgecolor=_OTHERS, linewidth=0.4)
 
-    for other in others:
-        axes.plot(*other.vertices.T, color=_OTHERS, linewidth=0.6, marker="+" * other.is_point)
+    for points in (False, True):
+        apart = [np.vstack([each.vertices, _BREAK]) for each in others if each.is_point == points]
+        axes.plot(*np.vstack([_BREAK, *apart]).T, color=_OTHERS, linewidth=0.6, marker="+" * points)
     if section.logs and not line.is_point:
         band = {"linewidth": 2 * section.corridor / units_per_point, "solid_capstyle": "butt"}
         axes.plot(*line.vertices.T, color=_LINE, alpha=0.12, solid_joinstyle="round", **band)

@@ -10,6 +10,7 @@ from typing import Any
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted
 from ...jobs.using.sections.cutting import Section
+from ...jobs.using.sections.placing import marks_in
 from ...jobs.using.sections.section import Sections
 from ..figures import FAINT, INK, MUTED, plain, save_pages
 from .forecast import draw_forecast
@@ -48,7 +49,9 @@ def write_sheets(found: Sections, paths: Sequence[Path], format: str, feedback: 
         feedback.step(number / count)
         draw_sheet(figure, found, found.sections[number], feedback)
 
-    save_pages([partial(draw, number) for number in range(count)], _PAGE, paths, format)
+    pages = [partial(draw, number) for number in range(count)]
+    for message in save_pages(pages, _PAGE, paths, format):
+        feedback.warn(message)
 
 
 def draw_sheet(figure: Any, found: Sections, section: Section, feedback: Feedback) -> None:
@@ -72,11 +75,9 @@ def draw_sheet(figure: Any, found: Sections, section: Section, feedback: Feedbac
 
 
 def _title(section: Section) -> str:
-    name, (start, end) = section.line.name, section.line.ends
-    marks = f"{start}–{end}"
-    if name == start or (name.startswith(start) and name.endswith(end)):
-        return f"Section {marks}"
-    return f"Section {marks}: {name}"
+    name, ends = section.line.name, section.line.ends
+    title = "Section {}–{}".format(*ends)
+    return title if marks_in(name) == ends else f"{title}: {name}"
 
 
 def _draw_to_scale(figure: Any, found: Sections, section: Section, feedback: Feedback) -> list[str]:

@@ -116,7 +116,8 @@ def from_logs_to_sections(run, folder):
     exported = run("exportmodel", INPUT=model, OUTPUT=str(folder / "model.csv"))["OUTPUT"]
     assert Path(exported).read_text().count(",clay") == 8 * 6 * 4
     run.ran.add("section")  # whose polygons are in distance and height, and have no CRS
-    section = run_as_desktop("section", INPUT=model, LINES=lines, SAMPLES=read["OUTPUT"])["OUTPUT"]
+    given = {"INPUT": model, "LINES": lines, "SAMPLES": read["OUTPUT"]}
+    section = run_as_desktop("section", **given, OUTPUT="TEMPORARY_OUTPUT")["OUTPUT"]
     areas = {each["class"]: each.geometry().area() for each in section.getFeatures()}
     assert areas["sand"] / areas["clay"] == pytest.approx(6 / 4, rel=0.02)
 

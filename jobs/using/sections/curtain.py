@@ -15,6 +15,7 @@ from ....core.base.feedback import Feedback
 from ...space.grid import Grid
 from ...storage.rasters.legend import Legend
 from ..models.vertical import Vertical
+from .edges import onto_model
 from .lines import Line
 from .plane import Plane
 
@@ -50,6 +51,7 @@ class Curtain:
         classes: ``(levels, stations)`` positions in the legend, or ``OUTSIDE``.
         scores: ``(K, levels, stations)`` what places the contacts between the classes.
         probabilities: the same shape, if the model has any.
+        borrowed: ``(stations,)`` whether a station is just off the model, and shows its edge.
     """
 
     spacing: float
@@ -60,6 +62,7 @@ class Curtain:
     classes: Integers
     scores: Floats
     probabilities: Floats | None
+    borrowed: Flags
 
     @property
     def distances(self) -> Floats:
@@ -113,21 +116,35 @@ def hang_curtain(
         spacing = line.length / count
     places = plane.on_grid(line.at((np.arange(count) + 0.5) * spacing))
     datum, ground = vertical.datum(places), np.full(count, np.nan)
-    inside = np.flatnonzero((model.grid.cells_at(places)[0] >= 0) & np.isfinite(datum))
     scores = np.full((len(model.legend), model.grid.depth, count), np.nan, np.float32)
-    probabilities = None
+    probabilities: Floats | None = None
+
+    def read(stations: Integers) -> None:
+        nonlocal probabilities
+        if len(stations):
+            scores[:, :, stations], shares = _under(model, vertical, places[stations], feedback)
+            if shares is not None:
+                probabilities = scores.copy() if probabilities is None else probabilities
+                probabilities[:, :, stations] = shares
+
+    def mapped(rows: Integers, columns: Integers) -> Flags:
+        return (model.columns(rows, columns, feedback.part(1.0, 1.0))[0] >= 0).any(axis=0)
+
+    on_grid = (model.grid.cells_at(places)[0] >= 0) & np.isfinite(datum)
+    inside = np.flatnonzero(on_grid)
+    read(inside)
+    blank = on_grid & np.isnan(scores[0]).all(axis=0)
+    at_vertices = np.minimum(line.distances // spacing, count - 1).astype(np.intp)
+    borrowed, places = onto_model(model.grid, places, blank, at_vertices, mapped)
+    read(np.flatnonzero(borrowed))
     if len(inside):
         datum = np.interp(np.arange(count), inside, datum[inside])
         ground[inside] = vertical.ground(places[inside]) + datum[inside]
-        scores[:, :, inside], shares = _under(model, vertical, places[inside], feedback)
-        if shares is not None:
-            probabilities = scores.copy()
-            probabilities[:, :, inside] = shares
     best, top = most_probable(scores)
     classes = np.where(np.isnan(top), OUTSIDE, best)
     ground[(classes == OUTSIDE).all(axis=0)] = np.nan
-    levels = np.array(vertical.levels)
-    return Curtain(spacing, levels, vertical.step, datum, ground, classes, scores, probabilities)
+    about = (spacing, np.array(vertical.levels), vertical.step, datum, ground)
+    return Curtain(*about, classes, scores, probabilities, borrowed)
 
 
 def _under(

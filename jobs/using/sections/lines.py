@@ -1,11 +1,8 @@
-"""The lines of sections: their names, the distance along them, and what lies beside them."""
+"""The lines of sections: the distance along them, and what lies beside them."""
 
 from __future__ import annotations
 
 import math
-import re
-import string
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,11 +11,8 @@ import numpy as np
 
 from ....core.base.arrays import Floats
 from ....core.base.errors import CatfieldError
-from ....core.base.feedback import Feedback
-from ....core.labels import clean_label
 from ...reading.inputs import no_such_field
-from ...space.gis import Crs, Gis
-from ...space.projection import reproject
+from ...space.gis import Crs
 
 _NAME_FIELDS = ("name", "line", "section", "label")
 _COMPASS = (
@@ -27,7 +21,7 @@ _COMPASS = (
 )
 _SMALLEST_BEND = 5.0  # degrees
 _MOST_BENDS = 12  # a digitised curve has hundreds, and only the sharpest are marked
-_SHORT_NAME = re.compile(r"(\w{1,3})(?:\s*[-–—]\s*(\w{1,3}['′’]?))?")
+_ROUNDING = 1e-5  # of a line's length: 1 cm in 1 km, which covers a change of CRS
 
 
 @dataclass(frozen=True)
@@ -54,10 +48,14 @@ class Beside(NamedTuple):
 
 @dataclass(frozen=True)
 class Line:
-    """The ``vertices (v, 2)`` of one section, in a CRS whose lengths are true. One is a point."""
+    """The ``vertices (v, 2)`` of one section, in a CRS whose lengths are true. One is a point.
+
+    ``ends`` are the marks of its start and its end.
+    """
 
     name: str
     vertices: Floats
+    ends: tuple[str, str] = ("A", "A′")
 
     @property
     def is_point(self) -> bool:
@@ -75,12 +73,9 @@ class Line:
         return float(self.distances[-1])
 
     @property
-    def ends(self) -> tuple[str, str]:
-        """The marks of the start and the end: A and A′, also for a name that is no such mark."""
-        short = _SHORT_NAME.fullmatch(self.name)
-        if short is None or (short[2] and short[2][0].isdigit() != short[1][0].isdigit()):
-            return "A", "A′"
-        return short[1], short[2] or f"{short[1]}′"
+    def rounding(self) -> float:
+        """The distance within which two places are one, such as a vertex and its borehole."""
+        return _ROUNDING * self.length
 
     @property
     def compass_ends(self) -> tuple[str, str]:
@@ -128,7 +123,7 @@ class Line:
         first, last = leg == 0, leg == len(self.vertices) - 2
         held = np.clip(along[anchor], -np.inf if first else 0, np.inf if last else size)
         foot = start + held * ahead
-        if held != along[anchor]:
+        if abs(held - along[anchor]) > self.rounding:
             left = (points[anchor] - foot) / math.hypot(*(points[anchor] - foot))
         distance = self.distances[leg] + along - along[anchor] + held
         return Beside(distance, (points - foot) @ left, left)
@@ -164,52 +159,3 @@ def not_lines(feature: object, kind: str) -> CatfieldError:
         f"Feature {feature} of `LINES` is a {kind}. Give lines for sections, or points for "
         "forecast logs. “Polygons to lines” turns an outline into a line."
     )
-
-
-def placed_lines(gis: Gis, lines: Lines, crs: Crs | None, feedback: Feedback) -> list[Line]:
-    """Return a line in ``crs`` for each feature, or for each of its parts that do not join."""
-    found: list[tuple[str, Floats]] = []
-    for number, (shape, stored) in enumerate(zip(lines.shapes, lines.names)):
-        name = " ".join((clean_label(stored) or _letters(number)).split())
-        parts = [reproject(gis, part, lines.crs, crs) for part in _joined(shape)]
-        if not parts or not all(np.isfinite(part).all() for part in parts):
-            feedback.warn(f"Skipped {name}, which has no geometry that the model's CRS can hold.")
-            continue
-        found += [(name, _without_repeats(part)) for part in parts]
-    if not found:
-        raise CatfieldError(
-            "`LINES` has no line or point that can be placed. Draw one across the model, and check "
-            "the layer's CRS."
-        )
-    totals, seen = Counter(name for name, _ in found), Counter[str]()
-    named = []
-    for name, vertices in found:
-        seen[name] += 1
-        named.append(Line(f"{name} ({seen[name]})" if totals[name] > 1 else name, vertices))
-    return named
-
-
-def _letters(number: int) -> str:
-    """Return A to Z, and then AA, AB and so on.
-
-    >>> _letters(0), _letters(27)
-    ('A', 'AB')
-    """
-    rest, last = divmod(number, len(string.ascii_uppercase))
-    return (_letters(rest - 1) if rest else "") + string.ascii_uppercase[last]
-
-
-def _joined(parts: Sequence[Floats]) -> list[Floats]:
-    """Join each part to the one before, if it starts or ends where that one ends."""
-    joined: list[Floats] = []
-    for part in filter(len, parts):
-        meeting = [way for way in (part, part[::-1]) if joined and (way[0] == joined[-1][-1]).all()]
-        if meeting:
-            joined[-1] = np.vstack([joined[-1], meeting[0]])
-        else:
-            joined.append(part)
-    return joined
-
-
-def _without_repeats(vertices: Floats) -> Floats:
-    return vertices[np.concatenate([[True], np.diff(vertices, axis=0).any(axis=1)])]

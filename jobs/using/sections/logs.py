@@ -1,9 +1,9 @@
-"""Boreholes as logs on a section: from points down the holes to intervals beside a line."""
+"""Boreholes as logs on a section: from the intervals down the holes to strips beside a line."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import counted, listed
 from ....core.labels import clean_label, is_integer
-from ...reading.collars import HoleFields
+from ....core.logs import Logs
+from ...reading.collars import logs_of, with_heights
+from ...reading.groups import merged_as_mapped
 from ...reading.inputs import Records, no_such_field
 from ...space.projection import reproject
 from ...storage.rasters.legend import Legend
@@ -23,7 +25,8 @@ from .plane import Plane
 UNLOGGED, UNMODELLED = -1, -2
 """In place of a position in the legend: no class was logged, or one that the model lacks."""
 
-_GAP = 2.5  # samples this many usual steps apart have a gap between them
+_PIECES = 20  # at least so many follow the longest hole, which may curve
+_ROUNDING = 1e-6  # of a depth
 _OVERHANG = 0.01  # of a line's length: a hole this far beyond an end is still drawn
 
 
@@ -52,25 +55,24 @@ class Log:
     sides: tuple[str, str]
 
 
-def sample_fields(
-    fields: Sequence[str],
-    model_field: str,
-    field: str | None,
-    hole_field: str | None,
-    feedback: Feedback,
-) -> tuple[str, str | None]:
-    """Return the samples' class field and hole field: those chosen, or else the usual ones."""
+def class_field(fields: Sequence[str], model_field: str, field: str | None) -> str:
+    """Return the samples' class field: the one chosen, or else the model's own."""
     found = field or default_field(fields, [model_field, "class"])
     if found is None:
         cause = no_such_field(model_field, fields)
         raise CatfieldError(f"`SAMPLES` needs a `FIELD`, as it lacks the model's own. {cause}")
-    return found, HoleFields(hole_field, "none needed").or_usual(fields, feedback).hole
+    return found
 
 
-def holes_of(
-    records: Records, legend: Legend, vertical: Vertical, plane: Plane, feedback: Feedback
+def read_holes(
+    records: Records,
+    field_name: str,
+    legend: Legend,
+    vertical: Vertical,
+    plane: Plane,
+    feedback: Feedback,
 ) -> list[Hole]:
-    """Gather samples into holes: by their names, or else by their x and y.
+    """Return the holes among the samples, in the classes of a model that was made of this field.
 
     Their Z is of the model's own kind, and so a depth if its levels are.
     """
@@ -79,25 +81,46 @@ def holes_of(
     places = reproject(plane.gis, records.coords[:, :2], records.crs or plane.grid.crs, plane.crs)
     z = records.coords[:, 2]
     heights = vertical.datum(plane.on_grid(places)) - z if vertical.in_depths else z
-    points = np.column_stack([places, heights])
-    if len(z) and np.isnan(z).all():
+    records = replace(records, coords=np.column_stack([places, heights]))
+    if vertical.has_ground and not vertical.in_depths and "depth" in records.columns:
+        records = with_heights(records, lambda at: vertical.ground(plane.on_grid(at)), feedback)
+    if len(z) and np.isnan(z).all() and np.isnan(records.coords[:, 2]).all():
         raise CatfieldError(
             "`SAMPLES` has no Z, so its logs cannot be drawn. Give the 3-D points that the model "
             "was made from, or name the field of their heights as `Z_FIELD`."
         )
-    placed = np.isfinite(points).all(axis=1)
+    placed = np.isfinite(records.coords).all(axis=1)
     if not placed.all():
         feedback.warn(f"Left out {counted(int((~placed).sum()), 'sample')} without x, y or Z.")
-    classes = _positions(records, legend, feedback)
-    stored = records.holes if records.holes is not None else [None] * len(points)
-    name_of = {value: clean_label(value) for value in set(stored)}
-    rows: dict[object, list[int]] = {}
-    for row, place in zip(np.flatnonzero(placed).tolist(), records.coords[placed, :2].tolist()):
-        rows.setdefault(name_of[stored[row]] or tuple(place), []).append(row)
-    return [
-        hole_through(key if isinstance(key, str) else "", points[own], classes[own], vertical.step)
-        for key, own in rows.items()
-    ]
+    if not placed.any():
+        return []
+    classes = _positions(merged_as_mapped(records, legend, field_name, feedback), legend, feedback)
+    return holes_of(logs_of(records, feedback), classes, vertical.step)
+
+
+def holes_of(logs: Logs, classes: Integers, lone_step: float) -> list[Hole]:
+    """Return each of the ``logs`` as a path. ``classes`` has the class of each of their rows.
+
+    A hole of a single point, which has no length, is drawn ``lone_step`` long.
+    """
+    within, middles, lengths = logs.cut(float(logs.bases.max() - logs.tops.min()) / _PIECES)
+    ends = middles[:, None] + np.outer(lengths, [-0.5, 0.5])
+    numbers, starts = np.unique(logs.holes[within], return_index=True)
+    holes = []
+    for hole, own in zip(numbers, map(slice, starts, [*starts[1:], None])):
+        # From the collar, each piece follows a stretch that was not logged, mostly of no length.
+        depths = np.maximum.accumulate(np.append(min(0.0, ends[own][0, 0]), ends[own]))
+        logged = classes[logs.rows[within[own]]]
+        kinds = np.column_stack([np.full(len(logged), UNLOGGED), logged]).ravel()
+        real = np.diff(depths) > _ROUNDING
+        if real[1::2].any():
+            depths, kinds = np.append(depths[0], depths[1:][real]), kinds[real]
+            path = logs.at(np.full(len(depths), hole), depths)
+        else:
+            point, kinds = logs.at(np.array([hole]), depths[-1:]), logged[:1]
+            path = point + np.outer([0.5, -0.5], [0, 0, lone_step])
+        holes.append(Hole("" if logs.names is None else str(logs.names[hole]), path, kinds))
+    return holes
 
 
 def logs_beside(line: Line, holes: Sequence[Hole], corridor: float) -> list[Log]:
@@ -107,14 +130,15 @@ def logs_beside(line: Line, holes: Sequence[Hole], corridor: float) -> list[Log]
     gaps, legs = line.nearest(np.vstack([hole.path[:, :2] for hole in holes]))
     starts = np.cumsum([0, *(len(hole.path) for hole in holes)])
     nearest, logs = np.minimum.reduceat(gaps, starts[:-1]), []
-    for index in np.argsort(nearest, kind="stable")[: np.count_nonzero(nearest <= corridor)]:
+    within = np.count_nonzero(nearest <= corridor + line.rounding)
+    for index in np.argsort(nearest, kind="stable")[:within]:
         hole, anchor = holes[index], int(gaps[starts[index] : starts[index + 1]].argmin())
         plan, heights = hole.path[:, :2], hole.path[:, 2]
         if line.is_point:
             along, away = np.zeros(len(plan)), plan[[0, -1]] - line.vertices
         else:
             along, offset, left = line.beside(plan, int(legs[starts[index] + anchor]), anchor)
-            away = offset[[0, -1], None] * left
+            away = np.where(np.abs(offset) > line.rounding, offset, 0.0)[[0, -1], None] * left
             if not -_OVERHANG <= along[anchor] / line.length <= 1 + _OVERHANG:
                 continue
         (top, bottom), sides = np.hypot(*away.T), [compass_point(each, 8) for each in away]
@@ -143,27 +167,3 @@ def _positions(records: Records, legend: Legend, feedback: Feedback) -> Integers
             f"If {records.field_name} is not the field that was modelled, choose another `FIELD`."
         )
     return np.array([positions[value] for value in records.labels], np.intp)
-
-
-def hole_through(name: str, points: Floats, classes: Integers, lone_step: float) -> Hole:
-    """Return the hole through ``points (n, 3)``. Each reaches halfway to the next.
-
-    A long gap between them is unlogged, and a single point stands for ``lone_step``.
-    """
-    top = points[points[:, 2].argmax()]
-    downwards = points[np.linalg.norm(points - top, axis=1).argmax()] - top
-    _, order = np.unique((points - top) @ downwards, return_index=True)
-    points, classes = points[order], classes[order]
-    if len(points) == 1:
-        return Hole(name, points + np.outer([0.5, -0.5], [0, 0, lone_step]), classes)
-    steps = np.diff(points, axis=0)
-    lengths = np.linalg.norm(steps, axis=1)
-    usual = float(np.quantile(lengths, 0.75))
-    reach = steps * np.where(lengths > _GAP * usual, usual / lengths, 1)[:, None] / 2
-    tops = points - np.vstack([reach[:1], reach])
-    bottoms = points + np.vstack([reach, reach[-1:]])
-    path = np.stack([tops, bottoms], axis=1).reshape(-1, 3)
-    between = np.column_stack([classes, np.full(len(classes), UNLOGGED)]).ravel()[:-1]
-    real = np.column_stack([np.ones(len(points), bool), [*(lengths > _GAP * usual), False]])
-    kept = real.ravel()[:-1]
-    return Hole(name, np.vstack([path[:-1][kept], path[-1:]]), between[kept])

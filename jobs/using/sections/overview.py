@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ....core.analysis.products import ZoneRule
-from ....core.base.arrays import Flags, Floats
+from ....core.base.arrays import Floats
 from ....core.base.feedback import Feedback
-from ....core.samples import Samples
+from ....core.logs import Logs
 from ....core.validation.folds import units
 from ...mapping.plan import Plan
 from ...space.grid import round_size
@@ -15,7 +17,7 @@ from ...storage.rasters.miniature import Miniature
 from ..models.vertical import Vertical
 from .cutting import Section, Site, usual_corridor
 from .lines import Line
-from .logs import Hole, hole_through
+from .logs import holes_of
 from .plane import Plane
 
 _MOST_LOGS = 30
@@ -32,8 +34,11 @@ def overview_sections(plan: Plan, model: Miniature, rule: ZoneRule) -> list[Sect
     vertical = bare
     if domain.ground is not None and not bare.in_depths:
         vertical = Vertical(bare.levels, bare.step, False, domain.ground, has_ground=True)
-    hole_of = units(survey.samples)
-    places = survey.samples.coords[np.unique(hole_of, return_index=True)[1], :2]
+    samples = survey.samples
+    names = None if samples.groups is None else samples.logs.names
+    points = samples.coords * (1, 1, vertical.upwards)
+    logs = Logs.from_points(points, units(samples), samples.along, names)
+    places, classes = logs.collars[:, :2], samples.indicators.argmax(axis=1)
     on_model = model.grid.cells_at(plane.on_grid(places))[0] >= 0
     lines = survey_axes(places[on_model] if np.count_nonzero(on_model) > 1 else plane.outline)
 
@@ -43,7 +48,8 @@ def overview_sections(plan: Plan, model: Miniature, rule: ZoneRule) -> list[Sect
         corridor, nearest = usual_corridor(lines[0].length), np.argsort(gaps, kind="stable")
         if len(gaps) > _MOST_LOGS and 0 < gaps[nearest[_MOST_LOGS]] < corridor:
             corridor = round_size(gaps[nearest[_MOST_LOGS]])
-        holes = [_hole(survey.samples, hole_of == each, vertical) for each in nearest[:_MOST_LOGS]]
+        near = logs.only(np.isin(logs.holes, nearest[:_MOST_LOGS]))
+        holes = holes_of(near, classes, vertical.step)
         site = Site(survey.field_name, model, vertical, plane, holes, rule)
         sections.append(site.cut(line, corridor, Feedback()))
     return [section for section in sections if section.bodies]
@@ -71,7 +77,7 @@ def survey_axes(places: Floats) -> list[Line]:
         middle = (coords[own].min() + coords[own].max()) / 2
         reach = max(float(np.ptp(coords[own])), _SHORTEST * length) / 2 + _MARGIN * length
         ends = np.outer([middle - reach, middle + reach], directions[own])
-        lines.append(Line(name, centre + offset * directions[other] + ends))
+        lines.append(Line(name, centre + offset * directions[other] + ends, (name, f"{name}′")))
     return lines
 
 
@@ -79,12 +85,4 @@ def _on_model(line: Line, plane: Plane) -> Line | None:
     """Return the part of a straight line that is within the model's extent."""
     stations = line.at(np.linspace(0, line.length, _STATIONS))
     inside = stations[plane.grid.cells_at(plane.on_grid(stations))[0] >= 0]
-    return Line(line.name, inside[[0, -1]]) if len(inside) > 1 else None
-
-
-def _hole(samples: Samples, own: Flags, vertical: Vertical) -> Hole:
-    name = ""
-    if samples.groups is not None and samples.group_names is not None:
-        name = str(samples.group_names[samples.groups[own][0]])
-    points = samples.coords[own] * (1, 1, vertical.upwards)
-    return hole_through(name, points, samples.indicators[own].argmax(axis=1), vertical.step)
+    return replace(line, vertices=inside[[0, -1]]) if len(inside) > 1 else None

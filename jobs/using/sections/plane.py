@@ -14,6 +14,8 @@ from ...space.grid import Grid
 from ...space.outline import corners
 from ...space.projection import is_distorted, local_crs, reproject
 
+_ROUNDING = 0.01  # of a cell
+
 
 @dataclass(frozen=True)
 class Plane:
@@ -52,5 +54,7 @@ class Plane:
         return min(math.dist(middle, other) for other in others)
 
     def on_grid(self, points: Floats) -> Floats:
-        """Return ``points (m, 2)`` in the model's CRS."""
-        return reproject(self.gis, points, self.crs, self.grid.crs)
+        """Return ``points (m, 2)`` in the model's CRS. Those on its edge stay on it."""
+        places, box = reproject(self.gis, points, self.crs, self.grid.crs), self.grid.extent
+        within = places.clip((box.left, box.bottom), (box.right, box.top))
+        return np.where(np.abs(within - places) <= _ROUNDING * self.grid.cell_width, within, places)

@@ -26,8 +26,9 @@ from ...storage.rasters.stored import Stored
 from ..models.vertical import Vertical
 from ..models.voxels import Voxels
 from .cutting import Section, Site
-from .lines import Lines, placed_lines
-from .logs import holes_of
+from .lines import Lines
+from .logs import read_holes
+from .placing import placed_lines
 from .plane import Plane
 
 FIGURE = "OUTPUT_FIGURE"
@@ -112,7 +113,7 @@ def make_sections(
     found = Sections(
         site, sections, options.exaggeration, _polygons(sections), _forecasts(sections)
     )
-    figures = _figure_paths(job.staging.outputs.get(FIGURE), len(sections), feedback)
+    figures = _figure_paths(job, len(sections))
     if figures:
         staged = [job.staging.stage(path) for path in figures]
         draw(found, staged, figures[0].suffix[1:].lower(), feedback.part(0.6, 1.0))
@@ -145,7 +146,9 @@ def _open_site(job: Job, file: MapFile, samples: Records | None, options: Sectio
     vertical = Vertical.of(model.classes, options.surface, None, feedback.part(0.1, 0.2))
     if vertical.in_depths and vertical.levels[0] > 0:
         feedback.warn(f"The levels run {vertical.span()}. Those above a depth of 0 are left out.")
-    holes = [] if samples is None else holes_of(samples, model.legend, vertical, plane, feedback)
+    holes = []
+    if samples is not None:
+        holes = read_holes(samples, model.field_name, model.legend, vertical, plane, feedback)
     upper, lower = options.upper_limit, options.lower_limit
     vertical.check_limits(upper, lower)
     view = (
@@ -179,19 +182,24 @@ def _log(section: Section, with_samples: bool, feedback: Feedback) -> None:
     feedback.info(f"{line.name}: {what}{f', with {near}' if with_samples else ''}.")
     if with_samples and not section.logs and not line.is_point:
         feedback.warn(f"{line.name} has {near}. To show more, raise `CORRIDOR`.")
+    if borrowed := float(section.curtain.borrowed.mean()):
+        share = "" if line.is_point else f"{max(borrowed, 0.01):.0%} of "
+        feedback.info(f"{share}{line.name} is just off the model, and shows the cells at its edge.")
     blank = float((~section.curtain.in_ground.any(axis=0)).mean())
     if blank:
         feedback.info(f"{max(blank, 0.01):.0%} of {line.name} is off the model, and is left blank.")
 
 
-def _figure_paths(figure: Path | None, count: int, feedback: Feedback) -> list[Path]:
+def _figure_paths(job: Job, count: int) -> list[Path]:
     """A PDF has pages. In the other formats each section after the first gets a numbered file."""
-    if figure is None or figure.suffix.lower() == ".pdf" or count == 1:
+    figure = job.staging.outputs.get(FIGURE)
+    if figure is None or figure.suffix.lower() == ".pdf":
         return [figure] if figure else []
-    further = [figure.with_name(f"{figure.stem}_{n + 1}{figure.suffix}") for n in range(1, count)]
-    feedback.info(f"The first section is in {figure.name}, and the others are beside it:")
-    feedback.info(f"{listed([path.name for path in further])}. A PDF holds them all in one file.")
-    return [figure, *further]
+    paths = job.staging.pages(FIGURE, count)
+    if further := [path.name for path in paths[1:]]:
+        job.feedback.info(f"The first section is in {figure.name}, and the others are beside it:")
+        job.feedback.info(f"{listed(further)}. A PDF holds them all in one file.")
+    return paths
 
 
 def _polygons(sections: list[Section]) -> Features:

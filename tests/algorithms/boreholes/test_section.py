@@ -6,7 +6,8 @@ import pypdf
 import pytest
 from as_desktop import run_as_desktop
 from in_qgis import layer_of, run
-from qgis.core import QgsProcessingException, QgsProject, QgsRenderContext
+from qgis.core import QgsApplication, QgsProcessingException, QgsProject, QgsRenderContext
+from qgis.PyQt import sip
 from shapely.geometry import LineString
 from voxel_models import AWKWARD, COLOURS, LEFT, TOP, layered, logs_through_layers
 
@@ -74,3 +75,22 @@ def test_curves_and_points(tmp_path):
 
     with pytest.raises(QgsProcessingException, match="is a Polygon"):
         run("section", **given, LINES=layer_of("Polygon", [BENT.buffer(5).wkt]))
+
+
+def test_the_dialog_lists_the_figure_and_loads_no_polygons(tmp_path, monkeypatch):
+    from processing.core.ProcessingResults import resultsList
+
+    monkeypatch.setattr("processing.gui.ParametersPanel.iface", None)  # pytest's is incomplete
+    monkeypatch.setattr(resultsList, "results", [])
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("catfield:section")
+    dialog = algorithm.createCustomParametersWidget(None)
+    assert not dialog.mainWidget().wrappers["OUTPUT"].parameterValue()
+    results = run(
+        "section",
+        INPUT=str(layered(tmp_path).classes_path),
+        LINES=layer_of("LineString", [BENT.wkt]),
+    )
+    dialog.algorithmFinished.emit(True, {"OUTPUT_FIGURE": results["OUTPUT_FIGURE"]})
+    sip.delete(dialog)
+    assert [each.filename for each in resultsList.getResults()] == [results["OUTPUT_FIGURE"]]
+    assert results["OUTPUT"]  # a script that names no destination still gets the polygons

@@ -98,7 +98,7 @@ def test_svg_keeps_awkward_labels_as_text_and_numbers_further_files(tmp_path):
     assert [path.name for path in result.figures] == ["s.svg", "s_2.svg"]
     root = ElementTree.parse(result.figures[1]).getroot()
     texts = [each.text for each in root.iter("{http://www.w3.org/2000/svg}text")]
-    assert {*AWKWARD[:3], r"Section A–A′: $\bad{$ <a> (2)"} <= set(texts)
+    assert {*AWKWARD[:3], r"Section B–B′: $\bad{$ <a> (2)"} <= set(texts)
     assert any("exaggeration ×7.5" in text for text in texts)
 
 
