@@ -62,7 +62,10 @@ def bedding() -> list[Parameter]:
     convention = p.choice(
         "BEDDING_CONVENTION",
         tr("Bedding: what the direction is"),
-        tr("By its name, a field such as “strike” follows the right-hand rule."),
+        tr(
+            "By its name, a field such as “strike” follows the right-hand rule. A side that is "
+            "written with the dip, or in a field such as “dip_quad”, overrules this."
+        ),
         {
             "by name": tr("As the field's name says"),
             "right hand": tr("Strike, dipping to the right (right-hand rule)"),
@@ -86,9 +89,9 @@ def bedding() -> list[Parameter]:
             "BEDDING_DIRECTION_FIELD",
             tr("Bedding: field with the strike or dip direction"),
             tr(
-                "In degrees clockwise from true north. By default a field with a name such as "
-                "“strike” or “dip_dir”. Codes for a missing value, such as −999 or a suspiciously "
-                "frequent 0, are skipped with a warning."
+                "In degrees clockwise from true north, or such as N10E or 010/44 W. By default "
+                "the fields with names such as “strike” or “dip_dir”. Codes for a missing value, "
+                "such as −999 or a suspiciously frequent 0, are skipped with a warning."
             ),
             parent="BEDDING",
             optional=True,
@@ -97,7 +100,7 @@ def bedding() -> list[Parameter]:
         p.field(
             "BEDDING_DIP_FIELD",
             tr("Bedding: field with the dip"),
-            tr("From 0 to 90 degrees. By default the field “dip”, if there is one."),
+            tr("From 0 to 90 degrees, perhaps with a side, as in 44W. By default the field “dip”."),
             parent="BEDDING",
             optional=True,
             advanced=True,

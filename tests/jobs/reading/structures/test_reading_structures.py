@@ -5,7 +5,8 @@ import pytest
 
 from catfield.core import CatfieldError, Feedback
 from catfield.core.base.feedback import Recorder
-from catfield.jobs.reading.structures.bedding import missing_directions, read_bedding
+from catfield.jobs.reading.structures.attitudes import missing_directions
+from catfield.jobs.reading.structures.bedding import read_bedding
 from catfield.jobs.reading.structures.faults import read_faults
 from catfield.jobs.reading.structures.inputs import ShapeLayer, StructureOptions
 from catfield.standalone.gis import StandaloneGis
@@ -28,6 +29,27 @@ def read(columns, place=(0.0, 0.0), crs=None, **options):
         ({"dip_direction": ["120"], "dip": ["40"]}, {}),
         ({"strike": [210], "DipDir": [120], "dip": [40]}, {}),
         ({"strike": [210], "DipDir": [5], "dip": [40]}, {"convention": "left hand"}),
+        ({"strike": [210], "dip": [40], "dip_quad": ["SE"]}, {}),
+        ({"strike": [210], "dip": [40], "Side": ["south-east"]}, {"convention": "either way"}),
+        ({"strike": [210], "dip": [40], "dip_dir": ["e"]}, {}),
+        ({"strike": ["N30E"], "dip": ["40SE"]}, {}),
+        ({"strike": ["S 30° W"], "dip": ["40° E"]}, {}),
+        ({"strike": ["N150W"], "dip": ["SE 40"]}, {}),
+        ({"strike": ["030°"], "dip": ["40,0"]}, {}),
+        ({"strike": ["N210"], "dip": [40], "dip_dir": ["East"]}, {}),
+        ({"attitude": ["210/40 SE"]}, {}),
+        ({"attitude": ["120/40 SE"]}, {}),
+        ({"strike_dip": ["030/40"]}, {}),
+        ({"s0": ["N30°E, 40°SE"]}, {"direction_field": "s0"}),
+        ({"s0": ["N30E 40SE"]}, {"direction_field": "s0", "dip_field": "s0"}),
+        ({"s0": ["210,40E"]}, {"direction_field": "s0", "convention": 1}),
+        ({"s0": ["40SE/210"]}, {"direction_field": "s0"}),
+        ({"s0": ["120/40"]}, {"direction_field": "s0", "convention": 2}),
+        ({"s0": ["40/120"]}, {"direction_field": "s0", "convention": 2}),
+        ({"s0": ["40° → 120°"]}, {"direction_field": "s0", "convention": 2}),
+        ({"dip_dir": ["S60E"], "dip": [40]}, {}),
+        ({"Type": ["bedding"], "Azimuth": [30], "Inclination": [40]}, {}),
+        ({"strike": [30], "dip": [40], "younging": ["NW"], "trend": [77]}, {}),
         ({"AZ": [120], "in": [40]}, {"direction_field": "az", "dip_field": "in", "convention": 2}),
     ],
 )
@@ -40,6 +62,41 @@ def test_a_bed_that_dips_to_the_south_east(columns, options):
 def test_a_strike_without_a_side_is_a_trend_unless_the_beds_are_flat():
     rows, _ = read({"strike": [30, 30], "dip": [40, 2]}, convention="either way")
     np.testing.assert_array_equal(rows, [[30, np.nan], [30, 2]])
+
+
+def test_each_point_takes_the_best_direction_that_it_has():
+    columns = {"strike": [30, None, 210, "NA"], "dip_dir": [None, 120, "SE", "SE"], "dip": [40] * 4}
+    rows, warnings = read(columns)
+    assert rows[:, 0].tolist() == [30, 30, 30, 45]
+    assert "(0)" in warnings[0]  # as 210 breaks the right-hand rule, 30 need not follow it
+
+
+def test_a_field_of_any_name_gives_the_sides_if_they_lie_across_the_strikes():
+    columns = {"strike": [10] * 12, "dip": [40] * 12}
+    assert read(columns | {"q": ["E", "W"] * 6})[0][:, 0].tolist() == [10, 190] * 6
+    assert read(columns | {"q": ["E", "W", "N"] * 4})[0][:, 0].tolist() == [10] * 12
+
+
+@pytest.mark.parametrize(("strike", "dip"), [("N10E", 40), ("N-S", 40), (10, "40N")])
+def test_a_dip_without_a_clear_side_gives_only_a_trend(strike, dip):
+    rows, [warning] = read({"strike": [strike], "dip": [dip]})
+    assert np.isnan(rows[0, 1])
+    assert "only the trend counts" in warning
+
+
+@pytest.mark.parametrize(
+    ("field", "kinds", "kept"),
+    [
+        ("Type", ["bedding", "Joint", "overturned bedding", "cleavage"], [10, 30]),
+        ("what", ["S0", "S1", "J2", "bedding-cleavage intersection"], [10]),
+        ("STRUCTURE", ["foliation", "minor fault", None, "quartz vein"], [10, 30]),
+        ("notes", ["near a fault", None, "", "weathered"], [10, 20, 30, 40]),
+    ],
+)
+def test_other_structures_are_skipped_and_named(field, kinds, kept):
+    rows, warnings = read({field: kinds, "strike": [10, 20, 30, 40], "dip": [40] * 4})
+    assert rows[:, 0].tolist() == kept
+    assert [field in warning for warning in warnings] == [True] * (len(kept) < 4)
 
 
 def test_missing_values_are_skipped_and_named():
@@ -79,7 +136,9 @@ def test_a_line_gives_its_trend_all_along():
         ({"azimuth": [1]}, {}, "Its fields are: azimuth"),
         ({"azimuth": [1]}, {"direction_field": "azimuth"}, "does not say whether"),
         ({"strike": [1]}, {"direction_field": "az"}, "has no field"),
-        ({"strike": ["N30E"]}, {}, "needs numbers"),
+        ({"strike": ["N30X"]}, {}, "“N30X” in strike, which is not understood"),
+        ({"strike": [30], "dip": ["steep"]}, {}, "“steep” in dip"),
+        ({"attitude": ["030/40"]}, {}, "does not say whether"),
         ({"strike": [1]}, {"convention": "british"}, "Give one of"),
     ],
 )
