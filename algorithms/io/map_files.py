@@ -16,8 +16,10 @@ from qgis.core import (
 )
 
 from ...core import CatfieldError
+from ...core.base.summary import listed
 from ...jobs.space.gis import MapFile, Nodata, Range
 from ...jobs.storage.rasters.stored import Stored
+from ..frame.text import tr
 from .geotiff import raising
 from .gis import QgisGis, from_qgis
 
@@ -51,16 +53,16 @@ def product_of(layer: QgsRasterLayer) -> str | None:
 
 def refuse_several_rasters(parameter: str, source: object) -> None:
     """Name the rasters in a file that QGIS cannot open as one layer, such as NetCDF's variables."""
-    several = False
+    inside = []
     with suppress(OSError), raising():
-        several = bool(gdal.OpenEx(str(source), gdal.OF_RASTER).GetSubDatasets())
-    if several:
-        file = MapFile(str(source), Path(str(source)).name)
-        try:
-            with QgisGis(QgsCoordinateTransformContext()).open(file):
-                pass
-        except CatfieldError as error:
-            raise QgsProcessingException(f"`{parameter}`: {error}") from error
+        inside = gdal.OpenEx(str(source), gdal.OF_RASTER).GetSubDatasets()
+    if inside:
+        message = tr(
+            "`{}`: {} holds several rasters: {}. Add those that you want to the project as layers, "
+            "and choose them, or save each as a GeoTIFF."
+        )
+        names = listed([name.rpartition(":")[2] for name, _ in inside], 20)
+        raise QgsProcessingException(message.format(parameter, Path(str(source)).name, names))
 
 
 def _changed_nodata(layer: QgsRasterLayer) -> dict[int, Nodata]:

@@ -11,6 +11,7 @@ import numpy as np
 from ..base.arrays import Array, Flags, Floats
 from ..base.errors import CatfieldError
 from ..base.summary import listed
+from ..labels import find_labels
 
 _MOST_NAMED = 30
 
@@ -59,9 +60,8 @@ class Faults:
         names = classes.astype(str).tolist()
         known = {name: code for code, name in enumerate(names)}
         known |= {label: code for code, label in enumerate(classes.tolist())}
-        folded = {name.casefold(): code for code, name in enumerate(names)}
         codes = [
-            known.get(label, known.get(str(label), folded.get(str(label).casefold())))
+            known.get(label, next(iter(find_labels([label], names)[0]), None))
             for label in self.exempt
         ]
         if unknown := [str(label) for label, code in zip(self.exempt, codes) if code is None]:

@@ -21,6 +21,8 @@ from ....core.base.feedback import Feedback
 from ...space.gis import Crs, Gis, MapFile, RasterInfo, Window
 from ...space.grid import Grid
 from ...space.projection import reproject
+from ..height_units import height_factor
+from ..voids import Excerpt, without_voids
 from .opening import open_north_up
 from .sampling import values_at
 
@@ -29,6 +31,8 @@ _MOST_STORED = 2**16  # heights
 _UNKNOWN = 2**16 - 1  # the count of steps that stands for no height
 _STEPS_PER_LEVEL = 200
 _TILE = 512
+_MOST_EXAMINED = 2**22  # cells of a surface, in the search for voids
+_MOST_COMPARED = 2000
 
 
 @dataclass(frozen=True)
@@ -55,28 +59,52 @@ class Ground:
 
 @dataclass(frozen=True)
 class Surface:
-    """A raster of heights in ``own_crs``, to be read at points in ``crs``."""
+    """A raster of heights in ``own_crs``, to be read at points in ``crs``.
+
+    Its values times ``factor`` are heights in the unit of Z.
+    """
 
     gis: Gis
     file: MapFile
     own_crs: Crs | None
     crs: Crs | None
+    factor: float = 1.0
 
     @classmethod
-    def of(cls, gis: Gis, file: MapFile, crs: Crs | None, feedback: Feedback) -> Surface:
-        """Open the raster. Its first band holds the heights."""
+    def of(
+        cls,
+        gis: Gis,
+        file: MapFile,
+        crs: Crs | None,
+        feedback: Feedback,
+        beside: Floats | None = None,
+    ) -> Surface:
+        """Open the raster, whose first band holds the heights, and find its voids and its unit.
+
+        Points ``beside (n, 3)``, at or under the ground, can show which unit Z has.
+        """
         with gis.open(file) as raster:
-            own_crs, bands = raster.info.crs, len(raster.info.descriptions)
+            info, seen = raster.info, Excerpt.of(raster, 0, _MOST_EXAMINED)
+        own_crs, bands = info.crs, len(info.descriptions)
         if own_crs is None and crs is not None:
             feedback.warn(f"The surface {file.name} has no CRS. Taken as {crs.name}.")
         if bands > 1:
             feedback.warn(f"The surface {file.name} has {bands} bands. The first one is used.")
-        return cls(gis, file, own_crs or crs, crs)
+        file, _ = without_voids(file, 0, seen, f"The surface {file.name}", feedback, heights=True)
+        bare = cls(gis, file, own_crs or crs, crs)
+
+        def compared() -> tuple[Floats, Floats]:
+            if beside is None or not len(beside):
+                return np.empty(0), np.empty(0)
+            some = beside[:: math.ceil(len(beside) / _MOST_COMPARED)]
+            return some[:, 2], bare(some[:, :2])
+
+        return replace(bare, factor=height_factor(info, crs, file.name, compared, feedback))
 
     def __call__(self, points: Floats) -> Floats:
         places = reproject(self.gis, points, self.crs, self.own_crs)
         with self.gis.open(self.file) as raster:
-            return values_at(raster, 0, places, self.own_crs, smooth=True)
+            return self.factor * values_at(raster, 0, places, self.own_crs, smooth=True)
 
 
 @dataclass(frozen=True)
@@ -170,7 +198,9 @@ def open_ground(
         own, origin = _column_tops(gis, model, grid, feedback), "the top of the model's cells"
     ground = Ground((own,), origin, known)
     if surface is not None:
-        given = Surface.of(gis, surface, grid.crs, feedback)
+        centres = own.grid.window_centres(Window(0, 0, *own.heights.shape))
+        beside = np.column_stack([centres, own.heights.ravel()])
+        given = Surface.of(gis, surface, grid.crs, feedback, beside)
         gaps = np.isnan(GroundGrid.sampled(grid, given).heights)
         if gaps.all():
             raise CatfieldError(
