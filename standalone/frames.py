@@ -124,7 +124,7 @@ def _write_layer(features: Features, format: Format, path: Path) -> None:
             found = (_by_fiona if _WITH_FIONA else _by_pyogrio)(frame, path, format.driver, options)
     except Exception as error:  # fiona and pyogrio each have their own
         raise OSError(str(error)) from error
-    require_all_rows(path, found, len(frame))
+    require_all_rows(format, path, found, len(frame))
 
 
 def _by_fiona(frame: Any, path: Path, driver: str, options: dict[str, str]) -> int:

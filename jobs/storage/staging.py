@@ -27,9 +27,7 @@ from .files.marks import add_mark, goes_with
 from .files.places import absolute, same_file, would_overwrite
 from .files.sources import Source, sources_behind
 from .files.sqlite import definitions
-from .files.styles import owns_style, style_path, style_taken
-
-__all__ = ["HATCH_ENDING", "Staging", "require_geotiffs", "style_path", "style_taken"]
+from .files.styles import owns_style, style_path
 
 HATCH_ENDING = ".hatch.geojson"
 
@@ -162,7 +160,10 @@ class Staging:
         return self._staged.get(final, final)
 
     def stage(self, final: Path) -> Path:
-        """Return the temporary name under which to write an output, or a file beside one."""
+        """Return the temporary name under which to write an output, or a file beside one.
+
+        Only ``claim`` knows whose an earlier file is, so call that for one that may be the user's.
+        """
         if final not in self._owners:
             self.claim(next(iter(self.outputs), "OUTPUT"), [final], lambda _: True)
         return self._staged.setdefault(final, self._temporary(final, len(self._staged)))

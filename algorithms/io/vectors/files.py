@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsMapLayer, QgsMemoryProviderUtils, QgsVectorFileWriter
 
 from ....jobs.storage.files.formats import POSTGRESQL, SQLITE, Format, main_part, require_all_rows
-from ....jobs.storage.files.guards import require_room_after, writing
+from ....jobs.storage.files.guards import require_end, require_room_after, writing
 from ....jobs.storage.files.marks import add_mark
 from ....jobs.storage.files.sqlite import definitions
 from ....jobs.storage.files.styles import style_path, style_taken
@@ -74,18 +74,11 @@ def _write(run: Run, path: Path, format: Format, options: Any, content: Content)
     if native.exists() and not format.parts:
         native.replace(path)
     if format is POSTGRESQL:  # which GDAL writes but does not read
-        _require_commit(path)
+        require_end(path, format.last_words)
     else:
         only = options.layerName if format.keeps_layers else None
         counts = row_counts(main_part(path), only, read=not format.keeps_layers)
-        require_all_rows(path, sum(counts.values()), written)
-
-
-def _require_commit(dump: Path) -> None:
-    with dump.open("rb") as file:
-        file.seek(max(0, dump.stat().st_size - 16))
-        if file.read().split()[-1:] not in ([b"COMMIT;"], [b"END;"]):
-            raise OSError("its end did not arrive")
+        require_all_rows(format, path, sum(counts.values()), written)
 
 
 def _save_style(content: Content, path: Path) -> None:
@@ -95,5 +88,4 @@ def _save_style(content: Content, path: Path) -> None:
     message, saved = layer.saveNamedStyle(str(path), QgsMapLayer.StyleCategory.Symbology)
     if not saved:
         raise OSError(message)
-    if not path.read_bytes().rstrip().endswith(b"</qgis>"):  # QGIS does not check its writes
-        raise OSError("the end of its style did not arrive")
+    require_end(path, (b"</qgis>",))  # QGIS does not check its writes

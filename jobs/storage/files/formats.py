@@ -13,7 +13,7 @@ from typing import Any
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import counted, listed
-from .guards import require_room_for
+from .guards import require_end, require_room_for
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Format:
         parts: the endings of all the files that may belong to one layer.
         keeps_layers: whether one layer can be replaced while the others stay as they are.
         in_degrees: whether it holds only longitude and latitude.
+        last_words: one of these ends a whole file, if it is text that has such an end.
     """
 
     driver: str
@@ -40,6 +41,7 @@ class Format:
     parts: tuple[str, ...] = ()
     keeps_layers: bool = False
     in_degrees: bool = False
+    last_words: tuple[bytes, ...] = ()
 
 
 GEOPACKAGE = Format("GPKG", "a GeoPackage", keeps_layers=True)
@@ -62,8 +64,9 @@ POSTGRESQL = Format(
     "PostgreSQL",
     name_bytes=63,
     reserved=("tableoid", "xmin", "cmin", "xmax", "cmax", "ctid"),
+    last_words=(b"COMMIT;", b"END;"),
 )
-_GEOJSON = Format("GeoJSON", "GeoJSON")
+_GEOJSON = Format("GeoJSON", "GeoJSON", last_words=(b"}",))
 _GEOJSON_LINES = Format("GeoJSONSeq", "newline-delimited GeoJSON", in_degrees=True)
 _MAPINFO = Format("MapInfo File", "a MapInfo file", name_bytes=31, text_bytes=254)
 
@@ -80,9 +83,11 @@ FORMATS = {
     ".geojsonl": _GEOJSON_LINES,
     ".geojsons": _GEOJSON_LINES,
     ".fgb": Format("FlatGeobuf", "FlatGeobuf"),
-    ".gml": Format("GML", "GML", parts=(".gml", ".xsd", ".gfs")),
-    ".gpx": Format("GPX", "GPX", in_degrees=True),
-    ".kml": Format("KML", "KML", in_degrees=True),
+    ".gml": Format(
+        "GML", "GML", parts=(".gml", ".xsd", ".gfs"), last_words=(b"FeatureCollection>",)
+    ),
+    ".gpx": Format("GPX", "GPX", in_degrees=True, last_words=(b"</gpx>",)),
+    ".kml": Format("KML", "KML", in_degrees=True, last_words=(b"</kml>",)),
     ".tab": replace(_MAPINFO, parts=(".tab", ".dat", ".map", ".id", ".ind")),
     ".mif": replace(_MAPINFO, parts=(".mif", ".mid")),
     ".ods": Format("ODS", "a spreadsheet", formula="of:="),  # which GDAL writes as a formula
@@ -197,12 +202,14 @@ def fitted_rows(
         )
 
 
-def require_all_rows(path: Path, found: int, written: int) -> None:
+def require_all_rows(format: Format, path: Path, found: int, written: int) -> None:
     """Raise ``OSError`` unless a new file, in which GDAL has ``found`` rows, has them all.
 
     GDAL does not report a failure in closing a file, when most formats do their writing.
     """
-    if FORMATS.get(path.suffix.lower()) in (GEOPACKAGE, SQLITE):  # which are indexed on closing
+    if format.last_words:
+        require_end(path, format.last_words)
+    if format in (GEOPACKAGE, SQLITE):  # which are indexed on closing
         require_room_for(path, _INDEX_BYTES * written)
     table = path.with_suffix(".dbf")
     if table.exists():  # its header counts rows that may never have reached the disk

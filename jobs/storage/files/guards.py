@@ -70,6 +70,14 @@ def require_room_for(path: Path, more: int) -> None:
             trial.write(noise)
 
 
+def require_end(draft: Path, last_words: tuple[bytes, ...]) -> None:
+    """Raise ``OSError`` unless a text ends in one of these, which shows even if room came back."""
+    with draft.open("rb") as file:
+        file.seek(max(0, draft.stat().st_size - _SPARE_BYTES))
+        if not file.read().rstrip().endswith(last_words):
+            raise OSError(f"the end of {draft.name} did not arrive")
+
+
 def bytes_in(path: Path) -> list[int]:
     """Return the size of a file, or of each in a folder."""
     files = path.iterdir() if path.is_dir() else [path]
