@@ -26,3 +26,15 @@ def test_room_that_ends_in_the_last_bytes_of_any_part(model, tmp_path, keyword, 
         with room_for(size), pytest.raises(CatfieldError, match="disk has room"):
             section(model, LINES[0], **output)
         assert contents(tmp_path) == before
+
+
+def test_pages_leave_the_users_files_and_no_stale_ones(model, tmp_path):
+    first, second = tmp_path / "fig.png", tmp_path / "fig_2.png"
+    second.write_text("a photograph")
+    with pytest.raises(CatfieldError, match=r"would replace fig_2\.png"):
+        section(model, LINES, output_figure=first)
+    assert contents(tmp_path) == {second: b"a photograph"}
+    second.unlink()
+    assert section(model, LINES, output_figure=first).figures == [first, second]
+    section(model, LINES[0], output_figure=first)
+    assert list(tmp_path.iterdir()) == [first]
