@@ -90,6 +90,14 @@ class Logs:
         tops, bases = tops - starts[hole], bases - starts[hole]
         return cls(collars, paths, hole, tops, bases, rows[first], names, slack[first], at_ground)
 
+    @classmethod
+    def unlogged(cls, collars: Floats, paths: Paths, names: list[str], scales: Floats) -> Logs:
+        """Return holes without intervals."""
+        rows, depths = np.empty(0, np.intp), np.empty(0)
+        return cls(
+            collars, paths, rows, depths, depths, rows, np.array(names, object), scales=scales
+        )
+
     def __len__(self) -> int:
         return len(self.collars)
 
@@ -124,9 +132,21 @@ class Logs:
         return "({:.10g}, {:.10g})".format(*(self.collars[hole] + origin)[:2])
 
     def only(self, intervals: Array) -> Logs:
-        """Return all the holes with some ``intervals``, chosen by flags or rising indices."""
+        """Return all the holes with some ``intervals``, chosen by flags or indices."""
         columns = ("holes", "tops", "bases", "rows", *(() if self.slack is None else ("slack",)))
         return replace(self, **{name: getattr(self, name)[intervals] for name in columns})
+
+    def with_intervals(
+        self,
+        holes: Integers,
+        tops: Floats,
+        bases: Floats,
+        rows: Integers,
+        slack: Floats | None = None,
+    ) -> Logs:
+        """Return the same holes with other intervals, which may come in any order."""
+        logs = replace(self, holes=holes, tops=tops, bases=bases, rows=rows, slack=slack)
+        return logs.only(np.lexsort((bases, tops, holes)))
 
     def parts(self, step: Floats | float) -> Floats:
         """Return ``(i,)`` how many parts of at most ``step`` each interval makes; one, for 0."""

@@ -11,8 +11,8 @@ import geopandas
 import pandas
 
 from ..core import Feedback
+from ..jobs.reading.point_table import read_points
 from ..jobs.reading.tables.options import TableOptions
-from ..jobs.reading.tables.points import read_points
 from .gis import StandaloneGis, as_crs
 from .vector_files import read_xls
 

@@ -1,8 +1,8 @@
 """Reading a table in a test, and keeping what the reader said."""
 
 from catfield.core import Feedback
+from catfield.jobs.reading.point_table import read_points
 from catfield.jobs.reading.tables.options import TableOptions
-from catfield.jobs.reading.tables.points import read_points
 from catfield.standalone.gis import StandaloneGis
 from catfield.standalone.vector_files import read_xls
 

@@ -50,7 +50,7 @@ class ReadTableAlgorithm(Algorithm):
             "and the coordinate columns. The log gives each guess, and each has a parameter that "
             "overrides it. Where the table could mean two things, the run stops and says which "
             "parameter settles it.\n"
-            "Borehole intervals with from and to depths become 3-D points down vertical holes."
+            "Borehole intervals with from and to depths become 3-D points down their holes."
         )
 
     def declare(self) -> list[p.Parameter]:
@@ -96,8 +96,8 @@ class ReadTableAlgorithm(Algorithm):
             table_parameters.depth_unit(
                 tr("Boreholes: unit of the depths"),
                 tr(
-                    "Depths are converted to the unit of the collar's height: the one in its name, "
-                    "else the CRS's, else metres. By default the depths' names or cells tell."
+                    "Z comes out in the unit of the CRS, or else in metres. By default the depths' "
+                    "names or cells tell their unit."
                 ),
             ),
             *table_parameters.notation(),
@@ -108,8 +108,8 @@ class ReadTableAlgorithm(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.reading.point_classes import point_classes
+        from ...jobs.reading.point_table import read_points
         from ...jobs.reading.tables.options import TableOptions
-        from ...jobs.reading.tables.points import read_points
         from ..io.gis import from_qgis
         from ..io.old_excel import read_xls
         from ..io.symbols import sample_dots

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,9 @@ from ...core.base.feedback import Feedback
 from ...core.base.summary import counted
 from ...core.samples import Samples
 from ..reading.boreholes.output import usual_step
-from ..reading.inputs import MapOptions
+from ..reading.collars import logs_of
+from ..reading.inputs import MapOptions, Records
+from ..reading.strays import find_too_deep
 from ..space.grid import levels_between, round_size
 from ..space.shapes import Extent
 
@@ -25,16 +28,37 @@ _MOST_CELLS_ALONG = 200
 _FEW_HOLES = 0.1  # of them all
 
 
-def default_cell_size(extent: Extent, samples: Samples, options: MapOptions) -> float:
+class Soundings(NamedTuple):
+    """The ``holes`` and ``heights (m,)`` of points down the logs, in order."""
+
+    holes: Integers
+    heights: Floats
+
+    @classmethod
+    def of(cls, records: Records, samples: Samples) -> Soundings:
+        """Cut the logged intervals at the reader's usual step, whatever step made the samples."""
+        logs, step = samples.logs, 0.0
+        logged = np.zeros(len(logs.rows), bool)
+        if samples.along is not None:
+            logged = np.isfinite(samples.along[logs.rows, 1:]).all(axis=1) & (logs.lengths > 0)
+        if logged.any():  # the reader's step went by the intervals without a class too
+            read = logs_of(records, Feedback())
+            step = usual_step(read.lengths[~find_too_deep(read.bases, read.holes)])
+        within, depths, _ = logs.cut(step * logged)
+        holes, own = logs.holes[within], samples.coords[logs.rows[within], 2]
+        return cls(holes, np.where(logged[within], logs.at(holes, depths)[:, 2].round(9), own))
+
+
+def default_cell_size(extent: Extent, soundings: Soundings, options: MapOptions) -> float:
     """Return a round size that makes about a million voxels, and at most 200 cells on a side."""
     width, height = extent.right - extent.left, extent.top - extent.bottom
-    levels = len(model_levels(samples, options, float(_as_cut(samples)[1].max()))[0])
+    levels = len(model_levels(soundings, options, float(soundings.heights.max()))[0])
     size = max(math.sqrt(width * height * levels / _VOXELS), max(width, height) / _MOST_CELLS_ALONG)
     return round_size(size or 1.0)
 
 
 def model_levels(
-    samples: Samples, options: MapOptions, ceiling: float
+    soundings: Soundings, options: MapOptions, ceiling: float
 ) -> tuple[tuple[float, ...], float]:
     """Return the levels and their step, keeping whichever of the three options are set.
 
@@ -45,7 +69,7 @@ def model_levels(
         if value is not None:
             require_number(name, value)
     high = ceiling if top is None else top
-    holes, heights = _as_cut(samples)
+    holes, heights = soundings
     low = float(heights.min()) if bottom is None else bottom
     if high < low and (top is not None or bottom is not None):
         raise CatfieldError(
@@ -75,20 +99,6 @@ def warn_of_few_deep_holes(samples: Samples, levels: Sequence[float], feedback: 
             f"{counted(int((ends < floor).sum()), 'hole')} of {len(ends):,}. For a finer model of "
             f"the well-drilled part, set `LEVEL_BOTTOM` to {floor}."
         )
-
-
-def _as_cut(samples: Samples) -> tuple[Integers, Floats]:
-    """Return the holes and heights ``(m,)`` of points down the logs, in order.
-
-    Logged intervals are cut at the reader's usual step, whatever step the samples were made with.
-    """
-    logs = samples.logs
-    logged = np.zeros(len(logs.rows), bool)
-    if samples.along is not None:
-        logged = np.isfinite(samples.along[logs.rows, 1:]).all(axis=1) & (logs.lengths > 0)
-    within, depths, _ = logs.cut(usual_step(logs.lengths[logged]) * logged)
-    holes, own = logs.holes[within], samples.coords[logs.rows[within], 2]
-    return holes, np.where(logged[within], logs.at(holes, depths)[:, 2].round(9), own)
 
 
 def _default_step(holes: Integers, heights: Floats, span: float) -> float:

@@ -32,7 +32,7 @@ from ..storage.rasters.layout import Product
 from ..storage.rasters.template import aligned, template_grid
 from ..storage.rasters.writing import MapWriter
 from .domain import Domain
-from .levels import default_cell_size, model_levels, warn_of_few_deep_holes
+from .levels import Soundings, default_cell_size, model_levels, warn_of_few_deep_holes
 from .terrain import Terrain, find_terrain, note_samples_above
 
 _VAST = 100
@@ -101,7 +101,7 @@ def plan_map(
                 "`SURFACE` is the ground of a 3-D map, and this map is 2-D. Set the three levels, "
                 "or clear `SURFACE`. A raster that should help to predict goes in `COVARIATES`."
             )
-        surface = Surface.of(gis, options.surface, records.crs, feedback)
+        surface = Surface.of(gis, options.surface, records.crs, feedback, records.coords)
     template = None
     if options.grid_like is not None:
         template = template_grid(gis, options.grid_like, records.crs)
@@ -118,8 +118,9 @@ def plan_map(
     if options.max_distance is not None:
         require_positive("MAX_DISTANCE", options.max_distance)
         reach = (Neighbourhood(survey.places, 1), options.max_distance)
-    if options.boreholes and cell_size is None:
-        cell_size = default_cell_size(extent, samples, options)
+    soundings = Soundings.of(records, samples) if options.boreholes else None
+    if soundings and cell_size is None:
+        cell_size = default_cell_size(extent, soundings, options)
 
     def covering(levels: tuple[float, ...]) -> Grid:
         if template is None:
@@ -135,8 +136,8 @@ def plan_map(
     terrain = None
     if options.boreholes or surface is not None or samples.along is not None:
         terrain = find_terrain(records, survey, grid, surface, gis, feedback, options.boreholes)
-    if options.boreholes:
-        levels, step = model_levels(samples, options, _ceiling(domain, terrain, samples.coords))
+    if soundings:
+        levels, step = model_levels(soundings, options, _ceiling(domain, terrain, samples.coords))
         domain = replace(domain, grid=covering(levels), level_step=step)
         if options.level_bottom is None:
             warn_of_few_deep_holes(samples, levels, feedback)

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,32 +17,7 @@ from ...core.logs import Logs
 from .inputs import Records
 from .labels import numbers
 
-_USUAL_NAMES = {
-    "the holes' names": re.compile("(bore|drill)?hole[ _]?(id|no|name)?|bhid", re.IGNORECASE),
-    "the depth along the hole": re.compile("depth", re.IGNORECASE),
-}
 _ALONG = ("depth", "top", "base")
-
-
-class HoleFields(NamedTuple):
-    """The fields that hold each point's borehole, and its depth along that hole."""
-
-    hole: str | None
-    depth: str | None
-
-    def or_usual(self, fields: Sequence[str], feedback: Feedback) -> HoleFields:
-        """Fill in those that are not set, from a layer's ``fields`` that have the usual names.
-
-        >>> HoleFields(None, "md").or_usual(["rock", "HOLE_ID", "Hole", "depth"], Feedback())
-        HoleFields(hole='Hole', depth='md')
-        """
-        chosen = []
-        for given, (meaning, pattern) in zip(self, _USUAL_NAMES.items()):
-            usual = min(filter(pattern.fullmatch, fields), key=len, default=None)
-            if usual and not given:
-                feedback.info(f"The field {usual} is taken for {meaning}.")
-            chosen.append(given or usual)
-        return HoleFields(*chosen)
 
 
 def with_heights(
@@ -94,7 +67,8 @@ def logs_of(records: Records, feedback: Feedback) -> Logs:
 
     The intervals' ``rows`` count among all the records. A hole without a name has the name "".
     """
-    rows = np.flatnonzero(np.isfinite(records.coords).all(axis=1))
+    rows = np.flatnonzero(np.isfinite(records.coords[:, :2]).all(axis=1))
+    rows = rows[np.abs(records.coords[rows, 2]) <= MAX_LENGTH]
     holes, names = numbered_holes(records, rows)
     along = read_along(records, feedback)
     along = None if along is None else along[rows]

@@ -10,21 +10,23 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ...core.base.feedback import Feedback
+from .tables.holes import BOREHOLE
+from .tables.names import matching
 
 
 class Role(NamedTuple):
     """The ``usual`` names of a role's field, and its ``meaning`` if the log is to tell of it."""
 
-    usual: str = ""
+    usual: re.Pattern[str] | None = None
     meaning: str = ""
 
 
 ROLES = {
     "z": Role(),
-    "hole": Role("(bore|drill)?hole[ _]?(id|no|name)?|bhid", "the holes' names"),
-    "depth": Role("depth", "the depth along the hole"),
-    "top": Role("top_along"),
-    "base": Role("base_along"),
+    "hole": Role(BOREHOLE, "the holes' names"),
+    "depth": Role(re.compile("depth"), "the depth along the hole"),
+    "top": Role(re.compile("topalong")),
+    "base": Role(re.compile("basealong")),
     "confidence": Role(),
 }
 
@@ -48,9 +50,11 @@ def fields_by_role(
     """
     chosen = {"class": field}
     for role, (pattern, meaning) in ROLES.items():
-        named = [name for name in usual if pattern and re.fullmatch(pattern, name, re.IGNORECASE)]
+        named = [usual[at] for at in matching(pattern, usual)] if pattern else []
         own = given.get(f"{role}_field")
-        chosen[role] = own or min(named, key=len, default=None)
+        chosen[role] = own or min(
+            named, key=lambda n: (role not in n.lower(), len(n)), default=None
+        )
         if named and meaning and not own:
             feedback.info(f"The field {chosen[role]} is taken for {meaning}.")
     return {role: name for role, name in chosen.items() if name}

@@ -2,7 +2,7 @@
 
     sources/   files and layers -> a ``Table`` each of logs, collars and surveys
     contents   those tables -> each row's hole, ends and other columns, with their units
-    placing    the collars, their heights and the surveys -> holes in space, and checked intervals
+    placing    the collars, their heights and the surveys -> checked ``Logs``
     output     points and lines
 
 Each guess is logged and has an option in ``BoreholeOptions``. Whatever is left out is named.

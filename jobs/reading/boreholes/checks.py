@@ -10,9 +10,9 @@ import numpy as np
 from ....core.base.arrays import Flags, Floats, Integers
 from ....core.base.limits import MAX_LENGTH
 from ....core.base.summary import counted
+from ....core.logs import Logs
 from ..strays import find_too_deep
 from .collars import Collars
-from .intervals import Intervals
 from .table import Table, in_full
 
 _TOUCHING = 1e-4  # the most by which two ends that meet may differ, from rounding
@@ -54,71 +54,70 @@ class Checks:
     def __init__(self, table: Table, collars: Collars, factor: float) -> None:
         self._table, self._collars, self._factor = table, collars, factor
 
-    def too_deep(self, intervals: Intervals, metre: float) -> Flags:
+    def too_deep(self, logs: Logs, metre: float) -> Flags:
         """Flag and name the intervals that dwarf all other holes, or refuse what no hole can be."""
-        top, base = intervals.top, intervals.base
+        top, base = logs.tops, logs.bases
         reach = np.fmax(np.abs(top), np.abs(base))
-        flags = find_too_deep(reach / self._factor, intervals.holes)
+        flags = find_too_deep(reach / self._factor, logs.holes)
         cure = "Correct the depth or, if it stands for an unknown one, add it to `MISSING`."
         impossible = (reach > MAX_LENGTH) | (flags & (reach > _DEEPEST * metre))
-        if said := self._spelt(intervals, impossible, top, base):
+        if said := self._spelt(logs, impossible, top, base):
             named = in_full(said, "intervals", self._table.feedback)
             raise self._table.error(f"No hole is so deep: {named}. {cure}")
-        said = self._spelt(intervals, flags & (base > top), top, base)
+        said = self._spelt(logs, flags & (base > top), top, base)
         self._warn("Found", said, "interval{} far deeper than the other holes", cure)
         return flags
 
-    def usable(self, intervals: Intervals) -> Intervals:
-        """Return the intervals that have a length, and name the others."""
-        lengths = intervals.base - intervals.top
+    def usable(self, logs: Logs, keep_points: bool) -> Logs:
+        """Return the intervals that have a length, or may have none, and name the others."""
+        lengths = logs.lengths
+        kept = lengths >= 0 if keep_points else lengths > 0
         for flags, kind, cure in (
             (np.isnan(lengths), "interval{} without a depth", "Fill in the depths."),
             (lengths < 0, "inverted interval{}", "Correct the depths."),
             (lengths == 0, "interval{} of no length", "Such a unit is taken to be absent there."),
         ):
-            said = self._spelt(intervals, flags, intervals.top, intervals.base)
+            said = self._spelt(logs, flags & ~kept, logs.tops, logs.bases)
             self._warn("Left out", said, kind, cure)
-        if not (lengths > 0).any():
+        if not kept.any():
             raise self._table.error("No interval has a length. Check `FROM_FIELD` and `TO_FIELD`.")
-        return intervals.only(np.flatnonzero(lengths > 0))
+        return logs.only(kept)
 
-    def warn_of_misfits(self, intervals: Intervals, totals: Floats) -> None:
+    def warn_of_misfits(self, logs: Logs, totals: Floats) -> None:
         """Name each overlap and gap, and each log that goes on below its hole's ``totals (h,)``."""
-        holes, top, base = intervals.holes, intervals.top, intervals.base
+        holes, top, base = logs.holes, logs.tops, logs.bases
         follows = np.append(False, np.diff(holes) == 0)
         # Ranks grow from hole to hole, so one running maximum serves them all.
         order = np.lexsort((base, holes))
         deepest = base[order][np.maximum.accumulate(np.argsort(order))]
         reached, slack = np.roll(deepest, 1), _TOUCHING * self._factor
-        overlaps = self._spelt(
-            intervals, follows & (top < reached - slack), top, np.fmin(base, reached)
-        )
+        overlaps = self._spelt(logs, follows & (top < reached - slack), top, np.fmin(base, reached))
         self._warn(
             "Found", overlaps, "overlap{}", "Both intervals were kept, and both give points."
         )
-        gaps = self._spelt(intervals, follows & (top > reached + slack), reached, top)
+        gaps = self._spelt(logs, follows & (top > reached + slack), reached, top)
         self._warn("Found", gaps, "gap{}", "A gap has no points.")
-        late = self._spelt(intervals, ~follows & (top > slack), np.zeros(len(top)), top)
+        late = self._spelt(logs, ~follows & (top > slack), np.zeros(len(top)), top)
         if late:
             self._table.feedback.info(
                 f"Not logged from the collar, in {counted(len(late), 'hole')}: {'; '.join(late)}."
             )
-        high = self._spelt(intervals, top < -slack, top, np.fmin(base, 0))
+        high = self._spelt(logs, top < -slack, top, np.fmin(base, 0))
         self._warn(
             "Found", high, "interval{} above the collar", "Check the depths and the heights."
         )
         last = np.append(~follows[1:], True) & (deepest > totals[holes] + 100 * slack)
-        beyond = self._spelt(intervals, last, totals[holes], deepest)
+        beyond = self._spelt(logs, last, totals[holes], deepest)
         self._warn("Found", beyond, "log{} below the hole's total depth", "Nothing was cut off.")
 
-    def _spelt(self, intervals: Intervals, flags: Flags, upper: Floats, lower: Floats) -> list[str]:
-        rows = self._table.body.numbers[intervals.rows[flags]]
+    def _spelt(self, logs: Logs, flags: Flags, upper: Floats, lower: Floats) -> list[str]:
+        rows = self._table.body.numbers[logs.rows[flags]]
         ends = (
             [round(end, 4) for end in (own[flags] / self._factor).tolist()]
             for own in (upper, lower)
         )
         spans = (f" from {a:.10g} to {b:.10g}" if a + b == a + b else "" for a, b in zip(*ends))
-        holes = (self._collars.names[hole] for hole in intervals.holes[flags])
+        holes = (self._collars.names[hole] for hole in logs.holes[flags])
         return [f"{hole}{span} (row {row})" for hole, span, row in zip(holes, spans, rows)]
 
     def _warn(self, verb: str, said: list[str], kind: str, remark: str) -> None:

@@ -87,9 +87,15 @@ def read_collars(table: Table, column: int, xy: Floats) -> Collars:
     return collars
 
 
-def names_by_position(xy: Floats) -> list[str]:
-    """Return a number for each row's position ``(n, 2)``. A row without one has the one above."""
-    above = np.maximum.accumulate(np.where(np.isfinite(xy[:, 0]), np.arange(len(xy)), 0))
+def names_by_position(xy: Floats, tops: Floats, bases: Floats) -> list[str]:
+    """Return a number for each row's position ``(n, 2)``. A row without one has the one above.
+
+    Where no position comes twice, so has a row that begins at the depth at which that one ends.
+    """
+    own = np.isfinite(xy[:, 0])
+    if len(np.unique(xy[own] @ (1, 1j))) == len(xy):
+        own[1:] = (tops[1:] != bases[:-1]) | ~(bases[1:] > bases[:-1])
+    above = np.maximum.accumulate(np.where(own, np.arange(len(xy)), 0))
     return [str(place + 1) for place in numbered(map(tuple, np.nan_to_num(xy[above]).tolist()))]
 
 

@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ....core.base.feedback import Feedback
 from ...space.gis import Gis
 from ..tables.columns import Column
-from ..tables.intervals import look_like_centimetres
 from ..tables.sheet import quoted
 from . import identity
 from .classes import ClassColumn, class_columns
 from .collars import height_by_place, height_columns, names_by_position
-from .ends import Ends, read_ends
-from .layout import Layout, is_row_for_each_hole, lone_layout, paired_layout
+from .intervals import Ends, read_ends
+from .layout import (
+    Layout,
+    chained_layout,
+    is_row_for_each_hole,
+    lone_layout,
+    paired_layout,
+    thickness_column,
+)
 from .options import BoreholeOptions
 from .output import OWN_COLUMNS
 from .positions import Positions, position_columns, read_positions
@@ -24,7 +31,7 @@ from .sources.files import Tables
 from .sources.numbered import unfold_layers
 from .sources.typed import read_depth_words, take_headings
 from .table import GEOMETRY, Table
-from .units import Units, choose_units, stated_unit
+from .units import Units, choose_units, look_like_centimetres
 from .wide import unfold
 
 
@@ -37,7 +44,7 @@ class Contents:
         site_names: its column of the holes' names, if it is a table of collars.
         names: the hole of each row of the log, as written.
         ends: in the result's unit.
-        columns: the log's, as they go into the outputs.
+        hole: the name of the log's column of holes, or "".
     """
 
     log: Table
@@ -49,8 +56,18 @@ class Contents:
     names: list[str]
     ends: Ends
     units: Units
-    columns: dict[str, Column]
-    classes: list[ClassColumn]
+    hole: str
+
+    @cached_property
+    def outputs(self) -> tuple[dict[str, Column], list[ClassColumn]]:
+        """The log's columns as they go into the outputs, and those that could be the class."""
+        log, columns = self.log, _output_columns(self.log, self.hole)
+        no_classes = [self.hole, *(log.names[at] for at in self.layout.columns)]
+        classes = class_columns(columns, no_classes)
+        if not (classes and classes[0].is_usable):
+            columns |= main_materials(columns, log.feedback)
+            classes = class_columns(columns, no_classes)
+        return columns, classes
 
     @property
     def factor(self) -> float:
@@ -77,7 +94,18 @@ def read_contents(
     if not (heights or has_surface or site is log):
         heights = height_by_place(site, pair, log.numbers(layout.columns[-1], "TO_FIELD"))
     feedback.step(0.3)
+    return contents_of(log, layout, site, positions, heights, options)
 
+
+def contents_of(
+    log: Table,
+    layout: Layout,
+    site: Table,
+    positions: Positions,
+    heights: list[int],
+    options: BoreholeOptions,
+) -> Contents:
+    """Read the holes' names, the rows' ends and their units, once the other columns are known."""
     depths, site_names = log.numbers(layout.columns[0], "FROM_FIELD"), None
     column = identity.given_column(log, options)
     if column is None and options.hole_field is not None:
@@ -85,29 +113,33 @@ def read_contents(
     if site is not log:
         column, site_names = identity.shared_columns(log, site, layout.columns, options)
     elif column is None:
-        column = identity.own_column(log, positions.xy, depths, [*taken, *heights, pair.x, pair.y])
+        taken = [*layout.columns, *heights, *positions.columns]
+        column = identity.own_column(log, positions.xy, depths, taken)
     said = "numbered by their positions" if column is None else log.names[column]
     there = "" if site_names is None else f", which is {site.names[site_names]} in {site.title}"
     log.feedback.info(f"Holes: {said}{there}. For another column, set `HOLE_FIELD`.")
     if column is None:
-        names = names_by_position(positions.xy)
+        names = names_by_position(positions.xy, depths, log.numbers(layout.base, "TO_FIELD"))
     else:
         names = identity.names_down(log, column, depths)
-    feedback.step(0.6)
+    log.feedback.step()
 
     ends = read_ends(log, layout, identity.numbered(names), options)
-    units = _units(log, layout, ends, [site.unit(at) for at in heights], positions, options)
+    of_heights = [site.unit(at) for at in heights]
+    as_heights = ends.heights and not any(of_heights[:1])
+    units = choose_units(
+        log, layout.columns, None if as_heights else of_heights, positions, options
+    )
+    if not (units.stated or ends.heights) and look_like_centimetres(
+        log.body.header, ends.top, ends.base
+    ):
+        log.feedback.warn(
+            f"The depths reach {np.nanmax(ends.base):g} in whole numbers, and could be centimetres "
+            f"(cm), but were taken as {units.depth}. Set `DEPTH_UNIT` to say which."
+        )
     ends = ends.times(units.factor(units.depth))
     hole = "" if column is None else log.names[column]
-    columns = _output_columns(log, hole)
-    no_classes = [hole, *(log.names[at] for at in layout.columns)]
-    classes = class_columns(columns, no_classes)
-    if not (classes and classes[0].is_usable):
-        columns |= main_materials(columns, log.feedback)
-        classes = class_columns(columns, no_classes)
-    return Contents(
-        log, layout, site, site_names, positions, heights, names, ends, units, columns, classes
-    )
+    return Contents(log, layout, site, site_names, positions, heights, names, ends, units, hole)
 
 
 def _with_layout(table: Table, options: BoreholeOptions) -> tuple[Table, Layout]:
@@ -117,6 +149,8 @@ def _with_layout(table: Table, options: BoreholeOptions) -> tuple[Table, Layout]
     take_headings(table)
     read_depth_words(table, options.depths == "heights")
     layout = None if options.formation_fields else paired_layout(table, options)
+    if layout is None and not options.formation_fields and thickness_column(table) is None:
+        layout = chained_layout(table)
     if layout is None and not (options.formation_fields or is_row_for_each_hole(table)):
         layout = lone_layout(table)
     if layout is None and (unfolded := unfold(table, options)):
@@ -139,39 +173,6 @@ def _drop_notes(collars: Table, x: int) -> None:
     alone = np.array([sum(map(bool, row)) == bool(row[x]) for row in zip(*body.columns)])
     notes = body.repeats_header(x) | alone
     body.drop(notes, "that name no hole", "If they are holes, fill them in.", collars.feedback)
-
-
-def _units(
-    log: Table,
-    layout: Layout,
-    ends: Ends,
-    of_heights: list[str | None],
-    positions: Positions,
-    options: BoreholeOptions,
-) -> Units:
-    """Settle the units. ``of_heights`` are those that the columns of heights state."""
-    depth = options.depth_unit or stated_unit(log, layout.columns)
-    height = (
-        options.height_unit or next(iter(of_heights), None) or (depth if ends.heights else None)
-    )
-    units = choose_units(depth, height, positions.unit, positions.crs)
-    if {units.depth, units.height, units.z} != {"m"}:
-        log.feedback.info(
-            f"Units: depths in {units.depth} and heights in {units.height}. Z and depth are given "
-            f"in {units.z}. If not, set `DEPTH_UNIT` and `HEIGHT_UNIT`."
-        )
-    if of_heights and height is None and units.depth == "ft" != units.height:
-        log.feedback.warn(
-            "The depths are in feet, but the collars' heights have no unit and were taken as "
-            "metres. Set `HEIGHT_UNIT` to say which."
-        )
-    soil = look_like_centimetres(log.body.header, ends.top, ends.base)
-    if depth is None and soil and not ends.heights:
-        log.feedback.warn(
-            f"The depths reach {np.nanmax(ends.base):g} in whole numbers, and could be centimetres "
-            f"(cm), but were taken as {units.depth}. Set `DEPTH_UNIT` to say which."
-        )
-    return units
 
 
 def _output_columns(log: Table, hole: str) -> dict[str, Column]:

@@ -124,6 +124,7 @@ def _around(surface: Surface, xy: Floats, metre: float) -> tuple[Floats, Floats,
         moves = [(i * xc + j * xr, i * yc + j * yr) for i in (0, -1, 1) for j in (0, -1, 1)]
         near = (places + np.array(moves)[:, None]).reshape(-1, 2)
         heights = values_at(raster, 0, near, surface.own_crs, smooth=True).reshape(len(moves), -1)
+    heights *= surface.factor
     own = surface.own_crs
     metres = 1.0 if own is None else _METRES_A_DEGREE if own.geographic else own.metres
     hidden = _HIDDEN_SLOPE * math.hypot(xr, yr) * metres * metre

@@ -1,19 +1,21 @@
-"""Each row's top and base as depths along its hole, also where the log gives only one of them."""
+"""Each row's top and base: as they are written, and then as depths along its hole."""
 
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ....core.base.arrays import Floats, Integers
 from ....core.base.summary import counted
+from ....core.logs import Logs
 from ..tables.holes import successive
 from ..tables.names import matching
+from . import names
 from .collars import Collars
-from .ends import Ends, least_by_hole
 from .layout import Layout
+from .options import BoreholeOptions
 from .table import Table
 
 _OF_TOPS = re.compile("md|.*(?:tops?|picks?|markers?)|surface|horizon")
@@ -21,33 +23,73 @@ _SAME_DEPTH = 0.011  # as depths are written to two decimals
 
 
 @dataclass(frozen=True)
-class Intervals:
-    """Intervals, in the order of their holes and then of their depths.
+class Ends:
+    """Each row's ``top``, ``base`` and ``thickness (n,)``, NaN where the log does not give one.
 
-    Attributes:
-        rows: ``(m,)`` each one's row in the log.
-        samples: ``(m,)`` the depth of each one's only point, if the rows are points already.
+    They count downwards: if they are ``heights``, they are minus those. A lone depth or height
+    stands as the top.
     """
 
-    rows: Integers
-    holes: Integers
     top: Floats
     base: Floats
-    samples: Floats | None = None
+    thickness: Floats
+    heights: bool
 
-    def only(self, kept: Integers) -> Intervals:
-        """Return some of the intervals."""
-        samples = None if self.samples is None else self.samples[kept]
-        return Intervals(
-            self.rows[kept], self.holes[kept], self.top[kept], self.base[kept], samples
+    def times(self, factor: float) -> Ends:
+        """Return the same ends in another unit."""
+        return Ends(self.top * factor, self.base * factor, self.thickness * factor, self.heights)
+
+
+def read_ends(table: Table, layout: Layout, holes: Integers, options: BoreholeOptions) -> Ends:
+    """Read the ends of rows that belong to ``holes (n,)``, and find which way they count."""
+    lone = layout.height if layout.depth is None else layout.depth
+    first = lone if layout.top is None else layout.top
+    top, base = table.numbers(first, "FROM_FIELD"), table.numbers(layout.base, "TO_FIELD")
+    thickness = table.numbers(layout.thickness, "FROM_FIELD")
+    columns = [table.names[at] for at in (first, layout.base) if at is not None]
+    said, values = " and ".join(columns), np.fmax(top, base)
+    if options.depths == "heights" or layout.height is not None:
+        return Ends(-top, -base, thickness, heights=True)
+    if not columns:
+        return Ends(top, base, thickness, heights=False)
+    if options.depths is None and all(map(names.says_height, columns)):
+        table.feedback.info(f"Took {said} as heights. If not, set `DEPTHS`.")
+        return Ends(-top, -base, thickness, heights=True)
+
+    steps = base - top if len(columns) == 2 else np.diff(values)[np.diff(holes) == 0]
+    falling = (steps < 0).sum() > (steps > 0).sum()
+    as_depths = options.depths == "depths" or any(map(names.says_depth, columns))
+    if not (values > 0).any() and (values < 0).any() and (falling or len(columns) == 1):
+        if as_depths or _mostly_from_zero(-values, holes):
+            table.feedback.warn(f"Took {said} as depths that are negative downwards.")
+            return Ends(-top, -base, thickness, heights=False)
+        falling = True
+    if falling and not as_depths and not _mostly_from_zero(np.fmin(top, base), holes):
+        table.feedback.warn(
+            f"Took {said} as heights, which fall down the holes. If not, set `DEPTHS`."
         )
+        return Ends(-top, -base, thickness, heights=True)
+    if falling and len(columns) == 2:
+        table.feedback.warn(
+            f"{columns[0]} is the deeper in most rows, so it was taken as the base."
+        )
+        top, base = base, top
+    return Ends(top, base, thickness, heights=False)
 
-    def in_order(self) -> Intervals:
-        """Return the intervals sorted."""
-        return self.only(np.lexsort((self.base, self.top, self.holes)))
+
+def least_by_hole(values: Floats, holes: Integers, count: int) -> Floats:
+    """Return the least of ``values (n,)`` in each hole ``(count,)``, or NaN. Hole -1 is none."""
+    least, known = np.full(count, np.inf), np.isfinite(values) & (holes >= 0)
+    np.minimum.at(least, holes[known], values[known])
+    return np.where(np.isinf(least), np.nan, least)
 
 
-def around_samples(holes: Integers, depths: Floats) -> Intervals:
+def _mostly_from_zero(values: Floats, holes: Integers) -> bool:
+    least = least_by_hole(values, holes, holes.max() + 1)
+    return bool(2 * (least == 0).sum() > np.isfinite(least).sum())
+
+
+def around_samples(logs: Logs, holes: Integers, depths: Floats) -> Logs:
     """Return intervals that reach halfway to the next sample, and as far beyond the last."""
     rows = np.flatnonzero((holes >= 0) & np.isfinite(depths))
     holes, depths = holes[rows], depths[rows]
@@ -56,12 +98,13 @@ def around_samples(holes: Integers, depths: Floats) -> Intervals:
     up[lower] = down[upper] = (depths[lower] - depths[upper]) / 2
     up, down = np.where(np.isnan(up), down, up), np.where(np.isnan(down), up, down)
     top = np.maximum(depths - np.nan_to_num(up), np.minimum(depths, 0))
-    return Intervals(rows, holes, top, depths + np.nan_to_num(down), depths).in_order()
+    slack = np.column_stack([depths - top, np.nan_to_num(down)])
+    return logs.with_intervals(holes, top, depths + slack[:, 1], rows, slack)
 
 
 def complete(
-    table: Table, layout: Layout, ends: Ends, holes: Integers, totals: Floats
-) -> Intervals:
+    logs: Logs, table: Table, layout: Layout, ends: Ends, holes: Integers, totals: Floats
+) -> Logs:
     """Return the intervals of the rows that have a hole, from depths that may lack one end.
 
     ``totals (h,)`` are the holes' lengths, or NaN. A base that nothing gives stays NaN.
@@ -91,24 +134,21 @@ def complete(
             table.feedback.info(f"Each interval {source}.")
         elif lacking.any():
             table.feedback.warn(f"Found no {end} in {table.rows(rows[lacking])}. Each {source}.")
-    return Intervals(rows, holes, top, base).in_order()
+    return logs.with_intervals(holes, top, base, rows)
 
 
-def close_last(
-    table: Table, intervals: Intervals, collars: Collars, length: float, factor: float
-) -> Intervals:
+def close_last(table: Table, logs: Logs, collars: Collars, length: float, factor: float) -> Logs:
     """Give ``length`` × ``factor`` to the intervals without a base, so that each has a point."""
-    unknown = np.isnan(intervals.base) & np.isfinite(intervals.top)
+    unknown = np.isnan(logs.bases) & np.isfinite(logs.tops)
     if not unknown.any():
-        return intervals
-    holes = np.unique(intervals.holes[unknown])
+        return logs
+    holes = np.unique(logs.holes[unknown])
     table.feedback.warn(
         f"The last interval has no base in {counted(len(holes), 'hole')}, so it was made "
         f"{length:g} long and has one point: {collars.spelt(holes)}. To reach the holes' ends, "
         "give their total depths, as `TOTAL_DEPTH_FIELD`."
     )
-    base = np.where(unknown, intervals.top + length * factor, intervals.base)
-    return Intervals(intervals.rows, intervals.holes, intervals.top, base)
+    return replace(logs, bases=np.where(unknown, logs.tops + length * factor, logs.bases))
 
 
 def _are_tops(table: Table, column: int, depths: Floats, holes: Integers, totals: Floats) -> bool:

@@ -38,7 +38,7 @@ class Layout:
 
 
 def paired_layout(table: Table, options: BoreholeOptions) -> Layout | None:
-    """Return the columns that were set, or a top and a base that their names or values show."""
+    """Return the columns that were set, or a top and a base that their names show."""
     if options.z_field is not None:
         return Layout(height=table.chosen("Z_FIELD", options.z_field))
     top = table.chosen("FROM_FIELD", options.from_field)
@@ -50,13 +50,13 @@ def paired_layout(table: Table, options: BoreholeOptions) -> Layout | None:
             if top in (None, pair[0]) and base in (None, pair[1]) and len(table.numeric(pair)) == 2:
                 return Layout(*pair)
     if top is not None or base is not None:
-        return Layout(top, base, _thickness(table) if None in (top, base) else None)
-    return _chained(table)
+        return Layout(top, base, thickness_column(table) if None in (top, base) else None)
+    return None
 
 
 def lone_layout(table: Table) -> Layout | None:
     """Return the one column that places the rows of a log without both tops and bases."""
-    header, thickness = table.body.header, _thickness(table)
+    header, thickness = table.body.header, thickness_column(table)
     for role, named in (
         ("top", names.top_columns(header)),
         ("base", names.base_columns(header)),
@@ -79,7 +79,7 @@ def is_row_for_each_hole(table: Table) -> bool:
     return any(len(set(table.body.columns[at])) == len(table) for at in named[:1])
 
 
-def _thickness(table: Table) -> int | None:
+def thickness_column(table: Table) -> int | None:
     return table.find("", None, names.THICKNESS)
 
 
@@ -89,15 +89,13 @@ def _varying(table: Table, columns: list[int]) -> list[int]:
     return [at for at, changes in changing.items() if 2 * changes.sum() >= len(changes)]
 
 
-def _chained(table: Table) -> Layout | None:
-    """Find the two columns in which most rows begin where the row above ends."""
-    if _thickness(table) is not None:
-        return None
+def chained_layout(table: Table, fewest: int = 2) -> Layout | None:
+    """Find the two columns in which most rows, and ``fewest``, begin where the row above ends."""
     samples = {at: table.sample(at) for at in table.numeric(range(len(table.names)))}
     best, found = _CHAINED * max(map(len, samples.values()), default=0), None
     for (top, upper), (base, lower) in itertools.permutations(samples.items(), 2):
         links = ((upper[1:] == lower[:-1]) & (upper[1:] != lower[1:])).sum()
         counts_rows = (np.diff(upper) == 1).all() and len(upper) > 2
-        if links > max(best, 1) and not counts_rows:
+        if links > max(best, fewest - 1) and not counts_rows:
             best, found = links, Layout(top, base)
     return found

@@ -15,7 +15,7 @@ _OF_ANGLE = (
 )
 _DEGREES = "(?:in)?(?:deg|degrees?|grad)?"
 
-HOLE = re.compile(f"{holes.HOLE.pattern}|uwi|api(?:no|number)?|wellbore(?:id|name)?|pointid")
+HOLE = holes.HOLE
 LABEL = re.compile("id|name|nr|no|nummer|number|code|point|location(?:id|name)?|nom|nombre|nome")
 TOTAL_DEPTH = re.compile(
     "(?:(?:total|tot|max|maximum|final|hole|well|bore|drilled|eoh|end)(?:depth|dep|length|md)"

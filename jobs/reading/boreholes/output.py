@@ -1,23 +1,25 @@
-"""The points and the lines of intervals whose holes are placed."""
+"""The points and the lines of logs."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.base.arrays import Array, Floats, Integers
+from ....core.base.arrays import Floats, Integers
+from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
-from ....core.desurvey import Paths
+from ....core.base.limits import MAX_SAMPLES
+from ....core.base.summary import counted
+from ....core.logs import Logs
 from ...features import ColumnRows, Features, line_wkb, point_wkb
 from ...space.gis import Crs
 from ..tables.columns import Column
-from ..tables.intervals import Heights, cut, round_step
-from .intervals import Intervals
 
 OWN_COLUMNS = ("hole", "depth", "top_along", "base_along")
 
+_MOST_PARTS = 20  # of the average interval, with a step that is guessed
 _PARTS = 3  # of the usual interval, with a step that is guessed
 _FEW_POINTS = 20_000  # past which the usual interval is not cut
 _MANY_POINTS = 250_000  # past which the step grows further
@@ -26,26 +28,14 @@ _GREATEST_TURN = np.radians(2)  # between one segment of a line and the next
 _ROWS_BETWEEN_CHECKS = 32_768
 
 
-@dataclass(frozen=True)
-class PlacedHoles:
-    """Holes in space.
-
-    Attributes:
-        starts: ``(h, 3)`` the collars, in ``crs``.
-        scales: ``(h, 2)`` how far x and y change over a unit of length at each.
-    """
-
-    names: list[str]
-    starts: Floats
-    scales: Floats
-    paths: Paths
-    crs: Crs | None
-
-    def at(self, holes: Integers, depths: Floats) -> Floats:
-        """Return the points ``(m, 3)`` at ``depths (m,)`` along ``holes (m,)``."""
-        offsets = self.paths.offsets(holes, depths)
-        offsets[:, :2] *= self.scales[holes]
-        return self.starts[holes] + offsets
+def round_step(lengths: Floats) -> float:
+    """Return 1, 2 or 5 times a power of ten, just under the usual interval's length."""
+    lengths = lengths[lengths > 0]
+    if not len(lengths):
+        return 0.0
+    usual = max(float(np.median(lengths)), float(lengths.mean()) / _MOST_PARTS) * (1 + 1e-9)
+    power = 10.0 ** math.floor(math.log10(usual))
+    return max((factor * power for factor in (2, 5) if factor * power <= usual), default=power)
 
 
 def usual_step(lengths: Floats) -> float:
@@ -61,59 +51,60 @@ def usual_step(lengths: Floats) -> float:
     return step
 
 
+def cut(logs: Logs, step: float, factor: float, feedback: Feedback) -> tuple[Integers, Floats]:
+    """Return the interval and the depth ``(m,)`` of points at most ``step`` × ``factor`` apart.
+
+    Rows that were samples give their own points.
+    """
+    if logs.slack is not None:
+        return np.arange(len(logs.rows)), logs.tops + logs.slack[:, 0]
+    if (count := logs.parts(step * factor).sum()) > MAX_SAMPLES:
+        raise CatfieldError(
+            f"A `STEP` of {step:g} makes {count:,.0f} points, and the limit is "
+            f"{MAX_SAMPLES:,}. Give a longer one, or 0 for one point in each interval."
+        )
+    spacing = f"a `STEP` of at most {step:g}" if step else "one in the middle of each"
+    made = f"{counted(len(logs.rows), 'interval')} into {counted(int(count), 'point')}"
+    feedback.info(f"Cut {made}, with {spacing}.")
+    return logs.cut(step * factor)[:2]
+
+
 def make_points(
-    holes: PlacedHoles,
-    intervals: Intervals,
-    columns: Mapping[str, Column],
-    step: float,
-    factor: float,
-    feedback: Feedback,
+    logs: Logs, depths: Floats, columns: Mapping[str, Column], crs: Crs | None, feedback: Feedback
 ) -> Features:
-    """Return points at most ``step`` apart, in the unit that ``factor`` turns into the depths'."""
-    if intervals.samples is None:
-        within, up = cut(Heights(-intervals.top, -intervals.base, "", True, factor), step, feedback)
-        depths = -up
-    else:
-        within, depths = np.arange(len(intervals.rows)), intervals.samples
-    coords = holes.at(intervals.holes[within], depths)
+    """Return a point in each interval, at its one of the ``depths (i,)``."""
+    coords = logs.at(logs.holes, depths)
     shapes: list[bytes] = []
     for first in range(0, len(coords), _ROWS_BETWEEN_CHECKS):
         feedback.step(first / len(coords))
         shapes += map(point_wkb, coords[first : first + _ROWS_BETWEEN_CHECKS].tolist())
-    own = intervals.only(within)
-    ends = (own.top, own.base) if own.samples is None else np.full((2, len(within)), np.nan)
-    kinds, rows = _rows(holes, own, dict(zip(OWN_COLUMNS[1:], (depths, *ends))), columns)
-    return Features(kinds, rows, "PointZ", shapes, holes.crs)
+    ends = (logs.tops, logs.bases) if logs.slack is None else np.full((2, len(depths)), np.nan)
+    kinds, rows = _rows(logs, dict(zip(OWN_COLUMNS[1:], (depths, *ends))), columns)
+    return Features(kinds, rows, "PointZ", shapes, crs)
 
 
 def make_traces(
-    holes: PlacedHoles, intervals: Intervals, columns: Mapping[str, Column], feedback: Feedback
+    logs: Logs, columns: Mapping[str, Column], crs: Crs | None, feedback: Feedback
 ) -> Features:
     """Return a line from each interval's top to its base, which follows the bends between."""
-    bend_holes, bend_depths = holes.paths.bends(_GREATEST_TURN)
-    bends, keys = holes.at(bend_holes, bend_depths), bend_holes + 1j * bend_depths
-    firsts = np.searchsorted(keys, intervals.holes + 1j * intervals.top, "right").tolist()
-    lasts = np.searchsorted(keys, intervals.holes + 1j * intervals.base, "left").tolist()
-    ends = np.stack([holes.at(intervals.holes, own) for own in (intervals.top, intervals.base)], 1)
+    bend_holes, bend_depths = logs.paths.bends(_GREATEST_TURN)
+    bends, keys = logs.at(bend_holes, bend_depths), bend_holes + 1j * bend_depths
+    firsts = np.searchsorted(keys, logs.holes + 1j * logs.tops, "right").tolist()
+    lasts = np.searchsorted(keys, logs.holes + 1j * logs.bases, "left").tolist()
     shapes: list[bytes] = []
-    for line, first, last in zip(ends, firsts, lasts):
+    for line, first, last in zip(logs.ends, firsts, lasts):
         if len(shapes) % _ROWS_BETWEEN_CHECKS == 0:
-            feedback.step(len(shapes) / len(ends))
+            feedback.step(len(shapes) / len(firsts))
         whole = line if last <= first else np.concatenate([line[:1], bends[first:last], line[1:]])
         shapes.append(line_wkb(whole))
-    depths = {"top_along": intervals.top, "base_along": intervals.base}
-    kinds, rows = _rows(holes, intervals, depths, columns)
-    return Features(kinds, rows, "LineStringZ", shapes, holes.crs)
+    kinds, rows = _rows(logs, {"top_along": logs.tops, "base_along": logs.bases}, columns)
+    return Features(kinds, rows, "LineStringZ", shapes, crs)
 
 
 def _rows(
-    holes: PlacedHoles,
-    intervals: Intervals,
-    depths: Mapping[str, Floats],
-    columns: Mapping[str, Column],
+    logs: Logs, depths: Mapping[str, Floats], columns: Mapping[str, Column]
 ) -> tuple[dict[str, type], ColumnRows]:
     kinds = {"hole": str, **dict.fromkeys(depths, float)}
     kinds |= {name: column.kind for name, column in columns.items()}
-    values: list[Array] = [np.array(holes.names, object)[intervals.holes]]
-    values += [own.round(9) for own in depths.values()]
-    return kinds, ColumnRows(values + [own.values[intervals.rows] for own in columns.values()])
+    values = [np.asarray(logs.names)[logs.holes], *(own.round(9) for own in depths.values())]
+    return kinds, ColumnRows(values + [own.values[logs.rows] for own in columns.values()])

@@ -9,6 +9,7 @@ import numpy as np
 from ....core.base.arrays import Floats, Integers
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
+from ....core.logs import Logs
 from ...space.gis import Gis, MapFile
 from ...storage.rasters.ground import Surface
 from ..tables.holes import successive
@@ -17,10 +18,9 @@ from . import desurveyed, heights, identity
 from .checks import Checks, placed_holes
 from .collars import Collars
 from .contents import Contents
-from .ends import Ends, least_by_hole
-from .intervals import Intervals, around_samples, close_last, complete
+from .intervals import Ends, around_samples, close_last, complete, least_by_hole
 from .options import BoreholeOptions
-from .output import PlacedHoles, usual_step
+from .output import round_step, usual_step
 from .surveys import read_paths
 from .table import Table
 from .units import map_scales
@@ -33,7 +33,7 @@ class Placement:
     """The holes, the hole ``(n,)`` of each row of the log or -1, and the rows' ends as depths."""
 
     collars: Collars
-    holes: PlacedHoles
+    holes: Logs
     of_row: Integers
     ends: Ends
     are_samples: bool = False
@@ -67,7 +67,7 @@ def place_by_collars(
         top, base = (paths.depths_below(holes, own) for own in drops)
         ends = Ends(top, base, ends.thickness, heights=False)
     scales = map_scales(gis, collars.xy, crs, found.units)
-    placed = PlacedHoles(collars.names, np.column_stack([collars.xy, z]), scales, paths, crs)
+    placed = Logs.unlogged(np.column_stack([collars.xy, z]), paths, collars.names, scales)
     return Placement(collars, placed, of_row, ends)
 
 
@@ -92,41 +92,46 @@ def place_by_rows(gis: Gis, found: Contents, options: BoreholeOptions) -> Placem
     collars = replace(collars, xy=starts[:, :2])
     identity.point_out_twins(collars.names, log.feedback)
     holes = placed_holes(log, found.names, holes, collars)
-    placed = PlacedHoles(collars.names, starts, scales, paths, crs)
+    placed = Logs.unlogged(starts, paths, collars.names, scales)
     ends = replace(ends, top=depths, heights=False) if samples else ends
     return Placement(collars, placed, holes, ends, samples)
 
 
-def checked_intervals(
-    found: Contents, placement: Placement, options: BoreholeOptions
-) -> tuple[Intervals, float]:
-    """Return the intervals that can be used, and the step of their points in the logs' unit."""
+def checked_logs(
+    found: Contents, placement: Placement, options: BoreholeOptions, *, of_samples: bool = False
+) -> tuple[Logs, float]:
+    """Return the intervals that can be used, and the step of their points in the logs' unit.
+
+    In a table ``of_samples`` an interval may be a point, and the usual one is not cut.
+    """
     log, collars, holes, ends = found.log, placement.collars, placement.of_row, placement.ends
+    checks, metre = Checks(log, collars, found.factor), found.units.factor("m")
     if placement.are_samples:
         log.feedback.info("Each row is a sample, and gives one point whatever the `STEP`.")
         if len(lost := np.flatnonzero((holes >= 0) & np.isnan(ends.top))):
             log.feedback.warn(f"Left out {log.rows(lost)}, without a height.")
-        intervals = around_samples(holes, ends.top)
-        Checks(log, collars, found.factor).too_deep(intervals, found.units.factor("m"))
-        return intervals, 0.0
-    totals, checks = _totals(found, collars, options), Checks(log, collars, found.factor)
-    intervals = complete(log, found.layout, ends, holes, totals)
-    believed = ~checks.too_deep(intervals, found.units.factor("m"))
-    usual = usual_step((intervals.base - intervals.top)[believed] / found.factor) or 1.0
+        logs = around_samples(placement.holes, holes, ends.top)
+        checks.too_deep(logs, metre)
+        return logs, 0.0
+    totals = _totals(found, collars, options)
+    logs = complete(placement.holes, log, found.layout, ends, holes, totals)
+    lengths = logs.lengths[~checks.too_deep(logs, metre)] / found.factor
+    usual = (round_step if of_samples else usual_step)(lengths) or 1.0
     step = usual if options.step is None else options.step
-    intervals = close_last(log, intervals, collars, min(usual, step or usual), found.factor)
-    intervals = checks.usable(intervals)
-    checks.warn_of_misfits(intervals, totals)
-    return intervals, step
+    logs = close_last(log, logs, collars, min(usual, step or usual), found.factor)
+    logs = checks.usable(logs, keep_points=of_samples)
+    checks.warn_of_misfits(logs, totals)
+    return logs, step
 
 
 def _are_samples(found: Contents, options: BoreholeOptions) -> bool:
     """Tell whether rows with one depth or height are samples, not tops: their classes repeat."""
     if found.layout.depth is None and found.layout.height is None:
         return False
-    if options.z_field is not None or not found.classes:
+    columns, classes = found.outputs
+    if options.z_field is not None or not classes:
         return True
-    labels = found.columns[found.classes[0].name].values
+    labels = columns[classes[0].name].values
     upper, lower = successive(identity.numbered(found.names), found.ends.top)
     inner = np.isin(lower, upper)  # a last row may only repeat the class, to mark the hole's end
     upper, lower = (upper[inner], lower[inner]) if inner.any() else (upper, lower)
@@ -137,7 +142,7 @@ def _own_heights(found: Contents, holes: Integers, across: Floats) -> tuple[Floa
     """Return the rows' points ``(n, 3)`` and depths, if a height follows them down the holes."""
     log, ends, units = found.log, found.ends, found.units
     candidates = [(ends.top + ends.base) / 2, ends.top, ends.base]
-    for at in found.height_columns:
+    for at in sorted(found.height_columns, key=lambda at: -len(set(log.body.columns[at]))):
         z = log.numbers(at, "COLLAR_FIELD") * units.factor(units.height)
         points = np.column_stack([across, z])
         if (depths := desurveyed.fitting_depths(holes, points, candidates)) is not None:
@@ -158,6 +163,8 @@ def _collar_heights(
     feedback: Feedback,
 ) -> Floats:
     """Return a height ``(h,)`` for each hole that has a log."""
+    if found.log.options.heights == "depth":
+        return np.zeros(len(collars))
     units, logged = found.units, np.isin(np.arange(len(collars)), of_row)
     own = at_top.read_heights(collars, found.height_columns) * units.factor(units.height)
     if ground is None:

@@ -29,6 +29,7 @@ class Positions:
     xy: Floats
     crs: Crs | None
     unit: str | None
+    columns: tuple[int, int]
 
 
 def position_columns(table: Table, taken: Collection[int], has_collars: bool) -> Pair:
@@ -80,7 +81,8 @@ def read_positions(table: Table, pair: Pair, gis: Gis) -> Positions:
         )
     xy = np.full(xy.shape, np.nan)
     xy[placed] = reproject(gis, known, own, wanted)
-    return Positions(xy, wanted or own or (gis.crs(code) if code else None), table.unit(pair.x))
+    crs = wanted or own or (gis.crs(code) if code else None)
+    return Positions(xy, crs, table.unit(pair.x), (pair.x, pair.y))
 
 
 def _stand_ins(xy: Floats) -> Floats:

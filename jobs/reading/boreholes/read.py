@@ -1,6 +1,6 @@
 """Borehole logs as people keep them, to 3-D points and lines.
 
-files and layers -> tables of logs, collars and surveys -> holes and intervals -> points, traces
+files and layers -> tables of logs, collars and surveys -> Logs -> points, traces
 """
 
 from __future__ import annotations
@@ -21,8 +21,8 @@ from ..tables.formats.xls import XlsReader
 from .classes import ClassColumn
 from .contents import read_contents
 from .options import BoreholeOptions
-from .output import make_points, make_traces
-from .placing import checked_intervals, place_by_collars, place_by_rows
+from .output import cut, make_points, make_traces
+from .placing import checked_logs, place_by_collars, place_by_rows
 from .sources.files import open_tables
 from .table import Source
 
@@ -53,7 +53,7 @@ class Boreholes:
 def read_boreholes(
     job: Job, sources: Sources, options: BoreholeOptions, with_traces: bool
 ) -> Boreholes:
-    """Return points down each hole, with ``hole``, ``depth`` and the logs' columns."""
+    """Return points down each hole, with ``OWN_COLUMNS`` and the logs' columns."""
     if options.drape and sources.surface is None:
         raise CatfieldError(
             "`DRAPE` is set, but there is no `SURFACE`. Give one, or clear `DRAPE`."
@@ -67,14 +67,15 @@ def read_boreholes(
         placement = place_by_collars(gis, found, tables.surveys, sources.surface, options, feedback)
     elif sources.surface is not None:
         feedback.warn("`SURFACE` was not used, as each row has its own height.")
-    intervals, step = checked_intervals(found, placement, options)
-    holes, columns, classes, factor = placement.holes, found.columns, found.classes, found.factor
+    logs, step = checked_logs(found, placement, options)
+    (columns, classes), factor, crs = found.outputs, found.factor, found.positions.crs
     del tables, found, placement  # the tables' text takes more memory than the points will
 
-    count = len(np.unique(intervals.holes))
-    feedback.info(f"Read {counted(len(intervals.rows), 'interval')} in {counted(count, 'hole')}.")
-    points = make_points(holes, intervals, columns, step, factor, feedback.part(0.7, 0.85))
-    traces = make_traces(holes, intervals, columns, feedback.part(0.85, 1)) if with_traces else None
+    count = len(np.unique(logs.holes))
+    feedback.info(f"Read {counted(len(logs.rows), 'interval')} in {counted(count, 'hole')}.")
+    within, depths = cut(logs, step, factor, feedback)
+    points = make_points(logs.only(within), depths, columns, crs, feedback.part(0.7, 0.85))
+    traces = make_traces(logs, columns, crs, feedback.part(0.85, 1)) if with_traces else None
     if not classes:
         return Boreholes(points, traces, None, None)
     _offer(classes, feedback)

@@ -68,12 +68,16 @@ COLLAR = re.compile(
     f"|(?:{_UP})?(?:collar|surface|ground|terreno|terrain|boca)|gok|gl|locagl|maaiveld|mv"
     f"|height|ansatzhohe|gelandehohe){UNIT_IN_NAME}"
 )
-HOLE = re.compile(
-    "(?:(?:bore|drill)?hole|bore|boring|bh|dh|ddh|well|collar|profile?|perfil|profilo|pedon|pit"
-    "|core|auger|site|station|loca|bohrung|sondage|forage|sondeo|sondagem|sondaggio|pozo|poco|furo"
-    "|otwor|vrt|скважина|钻孔|孔号)(?:id|no|nr|num|number|name|code|key)?"
+_NUMBERED = "(?:id|no|nr|num|number|name|code|key)?"
+BOREHOLE = re.compile(
+    "(?:(?:bore|drill)?hole|bore|boring|bh|dh|ddh|well|wellbore|uwi|loca|bohrung|sondage|forage"
+    f"|sondeo|sondagem|sondaggio|pozo|poco|furo|otwor|vrt|скважина|钻孔|孔号){_NUMBERED}"
 )
-DIP = re.compile("(?:hole|collar)?(?:dip|inclination|incl)(?:deg)?")
+"""The names of a column of holes. ``HOLE`` adds those that mean it only in a table of logs."""
+HOLE = re.compile(
+    f"{BOREHOLE.pattern}|pointid|(?:collar|profile?|perfil|profilo|pedon|pit|core|auger|site"
+    f"|station|api){_NUMBERED}"
+)
 IN_CENTIMETRES = re.compile("|".join(_SOIL_SURVEYS))
 START_DEPTH = _ends(_START_END, _DEPTH)[0]
 _INTERVALS = (  # the likelier first

@@ -3,6 +3,7 @@
 import pytest
 
 from catfield.core import CatfieldError
+from catfield.standalone import read_boreholes, read_table
 from catfield.standalone.gis import as_crs
 
 
@@ -49,7 +50,7 @@ def test_intervals_are_known_by_their_names(read, names):
         ("elev,top,bottom", ("100 m,0 cm,200 cm", "100 m,200 cm,800 cm"), {}),
         ("elev,top,bottom", ("100,0,2000", "100,2000,8000"), {"depth_unit": "mm"}),
         ("elev_m,from_ft,to_ft", ("100,0,6.56168", "100,6.56168,26.24672"), {}),
-        ("elev_ft,from_ft,to_ft", ("100,0,2", "100,2,8"), {}),
+        ("elev_ft,from_ft,to_ft", ("100,0,2", "100,2,8"), {"crs": as_crs(2263)}),
         ("elev,from_ft,to_ft", ("100,0,2", "100,2,8"), {"crs": as_crs(2263)}),
         ("elev,top,base", ("100,0,-2", "100,-2,-8"), {}),
         ("elev,top,base", ("100,100,98", "100,98,92"), {}),
@@ -71,17 +72,39 @@ def test_step_is_in_the_unit_of_the_depths(read):
 
 
 def test_doubts_of_the_unit_are_warned_of(read):
-    assert "DEPTH_UNIT" in read(log("elev,from_ft,to_ft")).warnings
+    assert "in feet" in read(log("elev,from_ft,to_ft")).warnings
     assert "DEPTH_UNIT" in read(log("elev,top,base", ["9,0,25", "9,25,60"])).warnings
     assert "DEPTH_UNIT" not in read(log("elev,top,base")).warnings
     assert "DEPTH_UNIT" not in read(log("elev,top,base", ["9,0,25"]), depth_unit="m").warnings
+
+
+@pytest.mark.parametrize(
+    "names, rows, expected, warning",
+    [
+        ("elev_ft,from_ft,to_ft", ["20,0,20"], [3.048], "heights in ft"),
+        ("elev,from_ft,to_ft", ["20,0,20"], [16.952], "in feet"),
+        ("elev,from,to", ["9,0,2", "9,5,3"], [8], "inverted"),
+        ("elev,dip,azimuth,from,to", ["9,-30,90,0,4", "9,-30,90,6,8"], [8, 5.5], "gap"),
+    ],
+)
+def test_both_readers_agree_and_warn(tmp_path, caplog, names, rows, expected, warning):
+    (path := tmp_path / "log.csv").write_text(log(names, rows))
+    found = read_table(path, step=0)
+    assert warning in caplog.text
+    other = read_boreholes(path, step=0)
+    assert warning in " ".join(other.warnings)
+    assert found.geometry.z.tolist() == other.points.geometry.z.tolist() == pytest.approx(expected)
+
+
+def test_a_sample_at_one_depth_is_a_point_among_the_intervals(read):
+    assert heights(read(log("elev,from,to", ("100,3,3", "100,0,2")), step=0)) == [97, 99]
 
 
 def test_one_depth_below_a_collar(read):
     content = log("elev,depth", ("100,2", "100,8"))
     for options in ({}, {"collar_field": "elev"}, {"collar_field": "elev", "z_field": "depth"}):
         assert heights(read(content, **options)) == [98, 92]
-    assert heights(read(content, from_field="depth", step=0)) == [95, 92]
+    assert heights(read(content, from_field="depth", step=0)) == [95, 89.5]
     assert heights(read(log("z,depth", ("98,2", "92,8")))) == [98, 92]
     assert heights(read("x,y,elev,depth\n1,2,100,3\n4,5,90,2")) == [100, 90]
 
@@ -102,7 +125,7 @@ def test_the_holes_of_one_site_keep_their_collars(read):
 
 def test_a_slip_in_a_collar_is_named(read):
     rows = ("100,0,2", "100,2,4", "100,4,6", "10,6,8")
-    assert "not the same all down each hole" in read(log("elev,from,to", rows)).warnings
+    assert "more than one value" in read(log("elev,from,to", rows)).warnings
 
 
 @pytest.mark.parametrize("second", [",,,,", "A,,,,", "A,5,6,,", ",5,6,,"])

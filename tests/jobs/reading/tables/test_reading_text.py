@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from catfield.core import Cancelled, CatfieldError, Feedback
+from catfield.jobs.reading.point_table import read_points
 from catfield.jobs.reading.tables.notation import MARKS, NUMBER, fitting_marks
 from catfield.jobs.reading.tables.options import TableOptions
-from catfield.jobs.reading.tables.points import read_points
 from catfield.jobs.space.gis import Crs
 from catfield.standalone.gis import StandaloneGis
 
@@ -125,7 +125,6 @@ def test_a_stray_byte_does_not_spoil_utf8(read):
         (CLEAN, {"header_row": 9}, "that row is empty"),
         (CLEAN, {"decimal": ","}, "row 2 has “1200.5”"),
         (CLEAN, {"step": 1}, "no intervals were found"),
-        ("x,y,from,to\n1,2,0,1\n1,2,1,2\n1,2,5,3\n", {}, "Row 4 runs from 5 to 3"),
         ("x,y,from,to\n1,2,0,100\n", {"step": 1e-9}, "100,000,000,000 points"),
         ("x,y,from_ft,to_m,elev_m\n1,2,0,1,9\n", {}, "different units"),
     ],
@@ -264,11 +263,9 @@ LOGS = """,Bore,RefElev,FromDepth,ToDepth,Lith,Easting,Northing
 
 def test_intervals_become_points_below_the_collar(read):
     table = read(LOGS, step=2)
-    assert table.points == [[10, 20, 98], [10, 20, 96], [10, 20, 99.5]]
-    assert table["Lith"] == ["None", "None", "CLAY"]
-    assert (
-        "Left out 1 row without a value in FromDepth, ToDepth or RefElev: row 4" in table.warnings
-    )
+    assert table.points == [[10, 20, 98], [10, 20, 96], [10, 20, 99.5], [30, 40, 99]]
+    assert table["Lith"] == ["None", "None", "CLAY", "SAND"]
+    assert "Estimated the height of 1 collar" in table.warnings
     assert [z for *_, z in read(LOGS, step=0, heights="depth").points] == [-3, -0.5, -1]
     assert read(LOGS, heights="none").points == [[10, 20], [10, 20], [30, 40]]
     assert "STEP of at most 2" in read(LOGS).infos

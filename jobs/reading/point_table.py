@@ -7,22 +7,23 @@ from pathlib import Path
 
 import numpy as np
 
-from ....core.base.arrays import Floats
-from ....core.base.feedback import Feedback
-from ....core.base.summary import counted
-from ...space.gis import Gis
-from ...space.usage import check_area
-from .columns import Column
-from .coordinates import choose_pair, default_crs, read_pair
-from .formats.files import read_sheet
-from .formats.xls import XlsReader
-from .heights import read_heights
-from .holes import fill_down, split_ranges
-from .intervals import cut
-from .names import matching
-from .options import TableOptions
-from .table import named_columns, typed_by, without_numbers
-from .zones import ZONE_COLUMN, into_one_zone, split_zone_off
+from ...core.base.arrays import Floats
+from ...core.base.feedback import Feedback
+from ...core.base.summary import counted
+from ..space.gis import Gis
+from ..space.usage import check_area
+from .boreholes.positions import Positions
+from .boreholes.table import Table
+from .table_heights import HeightReader, Referring
+from .tables.columns import Column
+from .tables.coordinates import choose_pair, default_crs, read_pair
+from .tables.formats.files import read_sheet
+from .tables.formats.xls import XlsReader
+from .tables.holes import fill_down, split_ranges
+from .tables.names import matching
+from .tables.options import TableOptions
+from .tables.table import named_columns, typed_by, without_numbers
+from .tables.zones import ZONE_COLUMN, into_one_zone, split_zone_off
 
 
 @dataclass(frozen=True)
@@ -56,25 +57,23 @@ def read_points(
     cure = "If they are samples, fill in their coordinates, or check `X_FIELD` and `Y_FIELD`."
     typist = typed_by(body, keys, cure, options, feedback.part(0.6, 1))
     xy, degrees = read_pair(body, pair, typist, options, feedback)
-    heights = read_heights(body, typist, xy, pair.qualifiers, options, feedback)
-    columns = typist.columns()
 
-    kept = np.isfinite(xy).all(axis=1)
-    body.drop(~kept, without_numbers(body, keys), cure, feedback)
-    if heights is not None:
-        known = np.isfinite(heights.top) & np.isfinite(heights.bottom)
-        cure = "Fill them in, or set `HEIGHTS`: depth needs no collar, and none gives 2-D points."
-        body.drop(~known[kept], f"without a value in {heights.needs}", cure, feedback)
-        kept &= known
+    kept, placed = np.isfinite(xy).all(axis=1), replace(body)
+    placed.drop(~kept, without_numbers(body, keys), cure, feedback)
     rows = np.flatnonzero(kept)
-    coords = into_one_zone(body, xy[rows], options.crs, gis, feedback)
-    crs = default_crs(body, pair, coords, degrees, options, feedback)
+    coords = into_one_zone(placed, xy[rows], options.crs, gis, feedback)
+    crs = default_crs(placed, pair, coords, degrees, options, feedback)
     swap = f"set `X_FIELD` to {body.names[pair.y]} and `Y_FIELD` to {body.names[pair.x]}"
     check_area(gis, coords, options.crs, swap, feedback)
-    if heights is not None:
-        heights = replace(heights, top=heights.top[rows], bottom=heights.bottom[rows])
-        within, z = cut(heights, options.step, feedback)
-        rows, coords = rows[within], np.column_stack([coords[within], z])
+    if options.heights != "none":
+        table = Table(path.name, body, options, Referring(path.name, feedback))
+        table.typist, xy = typist, np.full(xy.shape, np.nan)
+        xy[rows], own = coords, options.crs or (gis.crs(crs) if crs else None)
+        positions = Positions(xy, own, typist.unit(pair.x), keys)
+        if found := HeightReader(table, positions, pair.qualifiers).read(gis):
+            usable = kept[found[0]] & np.isfinite(found[1]).all(axis=1)
+            rows, coords = found[0][usable], found[1][usable]
+    columns = typist.columns()
     feedback.info(f"Read {counted(len(rows), 'point')} with {counted(len(columns), 'column')}.")
     columns = {name: Column(own.kind, own.values[rows]) for name, own in columns.items()}
     return PointTable(coords, columns, crs)
