@@ -54,6 +54,10 @@ _TRUE = (
     "Expect the truth to lie within the interval nine times in ten. That allows for clustered "
     "samples, but not for classes that were sought out on purpose or never sampled."
 )
+_FOR_VOLUMES = (
+    "The intervals are meant to hold the truth nine times in ten. That has been measured for areas "
+    "on maps, and not for volumes between boreholes."
+)
 
 
 @dataclass(frozen=True)
@@ -97,7 +101,8 @@ class SimulationResult:
             (label, *(scale.texts(areas) if scale else areas), f"{share:.1%}", f"{sampled:.1%}")
             for label, _, *areas, share, sampled in self.area_rows
         ]
-        note = require_simulator(self.realisations.model).caveat(self.drawing.steering) or _TRUE
+        note = require_simulator(self.realisations.model).caveat(self.drawing.steering)
+        note = note or (_FOR_VOLUMES if scale else _TRUE)
         if len(self.areas) < FEWEST_FOR_INTERVAL:
             note = TOO_FEW
         if scale is not None:
