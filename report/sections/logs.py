@@ -19,7 +19,7 @@ from .frame import SMALL_SIZE, Span, length_text, size_in_points
 
 # All lengths are in points.
 _WIDEST, _NARROWEST = 5.5, 2.5
-_CASING, _HALO = 0.55, 0.6  # on each side of a log
+_CASING, _HALO = 0.75, 0.6  # on each side of a log
 _LEADER = 11  # between the frame and the labels
 _UPRIGHT_LABEL = SMALL_SIZE + 2.5  # the room that a label takes when it is turned
 _BETWEEN_LABELS = 5

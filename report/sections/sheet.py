@@ -127,6 +127,8 @@ def _notes(found: Sections, section: Section) -> str:
     if not section.line.is_point:
         start, end = (_place(found, section, vertex) for vertex in (0, -1))
         where = f"From {start} to {end}. {where}"
+    if section.curtain.borrowed.any():
+        where = f"{where.rstrip()} Just off the model, its nearest cells are shown.".lstrip()
     doubt = "" if section.curtain.probabilities is not None else " Its doubt is not shown."
     logs = " Logs are projected onto the line, and moved up to 3 mm if they would overlap."
     logs = logs if section.logs and not section.line.is_point else ""
