@@ -26,7 +26,7 @@ from ..jobs.storage.rasters.reading import reader, split_options
 # small one they are compressed while the workers are still busy.
 _CACHE_FOR_TILES = 2**20
 _CACHE_FOR_OVERVIEWS = 2**27
-_CELLS_AHEAD = 2**21
+_CELLS_AHEAD, _GROWTH_AHEAD = 2**21, 4
 
 
 class _Dataset:
@@ -35,7 +35,7 @@ class _Dataset:
     def __init__(self, dataset: rasterio.DatasetReader, crs_of: Callable[[str], Crs]) -> None:
         self._dataset = dataset
         self._alike = len(set(dataset.dtypes)) == 1
-        self._ahead: tuple[Window | None, int, Array] = None, 0, np.empty(0)
+        self._ahead: tuple[Window | None, range, Array] = None, range(0), np.empty(0)
         uses, crs = dataset.colorinterp, dataset.crs or dataset.gcps[1]
         self.alphas = tuple(band for band, use in enumerate(uses) if use == ColorInterp.alpha)
         inside = {} if uses else dataset.tags(ns="SUBDATASETS")
@@ -55,19 +55,22 @@ class _Dataset:
         return self._bands[band]
 
     def cells(self, band: int, window: Window) -> Array:
-        """Read ever further ahead while the bands of one window are asked for in turn.
+        """Read ever further ahead while the bands of one window are asked for in even steps.
 
         Each of rasterio's reads looks at all the file's bands, and a 3-D model has thousands.
         """
-        last, first, held = self._ahead
-        if window != last or not first <= band < first + len(held):
-            in_turn = window == last and band == first + len(held) and self._alike
-            most = _CELLS_AHEAD // max(1, window.rows * window.columns)
-            count = max(1, min(2 * len(held) * in_turn, most, len(self.info.descriptions) - band))
-            numbers = list(range(band + 1, band + 1 + count))
-            first, held = band, self._dataset.read(numbers, window=_slices(window))
-            self._ahead = window, first, held
-        return held[band - first]
+        last, bands, held = self._ahead
+        if window != last or band not in bands:
+            step = band - bands[-1] if window == last and self._alike else 0
+            if step and (len(bands) == 1 or step == bands.step):
+                most = max(1, _CELLS_AHEAD // max(1, window.rows * window.columns))
+                end = len(self.info.descriptions) if step > 0 else -1
+                bands = range(band, end, step)[: min(_GROWTH_AHEAD * len(bands), most)]
+            else:
+                bands = range(band, band + 1)
+            held = self._dataset.read([each + 1 for each in bands], window=_slices(window))
+            self._ahead = window, bands, held
+        return held[bands.index(band)]
 
     def mask(self, band: int, window: Window) -> Array:
         return self._dataset.read_masks(band + 1, window=_slices(window))

@@ -16,7 +16,7 @@ from ...core.base.checks import require_count, require_number
 from ...core.base.errors import CatfieldError
 from ..job import Job
 from ..space.gis import MapFile, Window
-from ..space.grid import Tile, tile_side
+from ..space.grid import Stack, tile_side
 from ..storage.rasters import layout, sidecars
 from ..storage.rasters.files import RasterFiles
 from ..storage.rasters.layout import Product
@@ -68,15 +68,16 @@ def make_slice(job: Job, file: MapFile, options: SliceOptions) -> Slice:
     files, size = RasterFiles(job.gis, job.staging, *about), tile_side(len(product.bands))
     mapped, low, high = 0, math.inf, -math.inf
     with files.created(size, feedback.part(0.3, 1.0)) as canvas:
-        done = job.workers.map(pieces, grid.tiles(size), grid.tile_count(size), canvas.feedback)
+        stacks, _ = grid.stacks(size, len(product.bands))
+        done = job.workers.map(pieces, *grid.stacks(size, len(product.bands)), canvas.feedback)
         with closing(done):
-            for cells, tile in zip(done, grid.tiles(size)):
+            for cells, (window, levels) in zip(done, stacks):
                 known = np.isfinite(cells)
-                mapped += int(known[0].sum())
-                low = min(low, float(cells[0].min(where=known[0], initial=math.inf)))
-                high = max(high, float(cells[0].max(where=known[0], initial=-math.inf)))
+                shown = cells[:, 0][known[:, 0]]
+                mapped += len(shown)
+                low, high = float(shown.min(initial=low)), float(shown.max(initial=high))
                 stored = np.where(known, cells, product.nodata).astype(product.dtype)
-                canvas.write(OUTPUT, tile.window, stored, tile.level)
+                canvas.write(OUTPUT, window, stored, levels.start)
         if not mapped:
             raise pieces.nothing_there()
     if not product.style:
@@ -135,14 +136,13 @@ def _product(model: ModelRaster, options: SliceOptions) -> Product:
 
 @dataclass(frozen=True)
 class _Copy:
-    """Gives a tile ``(1, n)`` of one realisation."""
+    """Gives a stack ``(levels, 1, n)`` of one realisation."""
 
     model: ModelRaster
     band: int | None
 
-    def __call__(self, tile: Tile) -> Floats:
-        (cells,) = self.model.read(tile.window, range(tile.level, tile.level + 1), self.band)
-        return cells
+    def __call__(self, stack: Stack) -> Floats:
+        return np.stack(list(self.model.read(stack.window, stack.levels, self.band)))
 
     def nothing_there(self) -> CatfieldError:
         return CatfieldError(f"Every cell of {self.model.file.name} is nodata. Choose another.")
@@ -150,25 +150,25 @@ class _Copy:
 
 @dataclass(frozen=True)
 class _Cut:
-    """Gives a tile's bands ``(b, n)``, from the cell of each column that holds the height."""
+    """Gives a flat stack ``(1, b, n)``, from the cell of each column that holds the height."""
 
     model: ModelRaster
     band: int | None
     vertical: Vertical
     options: SliceOptions
 
-    def __call__(self, tile: Tile) -> Floats:
+    def __call__(self, stack: Stack) -> Floats:
         vertical, level, depth = self.vertical, self.options.level, self.options.depth
-        centres = self.model.grid.window_centres(tile.window)
+        centres = self.model.grid.window_centres(stack.window)
         descent, first = vertical.descent(centres), 0
         if level is not None:
             heights = vertical.within_columns(level, vertical.datum(centres))
             above = np.array(vertical.levels) > np.fmax.reduce(heights) + vertical.step
             first = max(0, int(above.sum()) - 1)
-        found = self._blank(tile.window)
+        found = self._blank(stack.window)
         levels = range(first, len(vertical.levels))
         for z, cells in zip(
-            vertical.levels[first:], self.model.read(tile.window, levels, self.band)
+            vertical.levels[first:], self.model.read(stack.window, levels, self.band)
         ):
             faces = descent.cells(z, np.isfinite(cells[0]))
             if depth is not None:
@@ -176,7 +176,7 @@ class _Cut:
             np.copyto(found, cells, where=descent.holds(faces, heights))
             if (heights > z).all():
                 break
-        return found
+        return found[None]
 
     def nothing_there(self) -> CatfieldError:
         level, depth = self.options.level, self.options.depth

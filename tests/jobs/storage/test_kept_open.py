@@ -69,3 +69,12 @@ def test_another_process_gets_the_doors_own_gis(file):
     with keeping_open(StandaloneGis()) as gis:
         band(gis, file, 0)
         assert type(pickle.loads(pickle.dumps(gis))) is StandaloneGis
+
+
+@pytest.mark.parametrize(
+    "numbers",
+    [range(1, 40, 3), range(39, -1, -1), np.random.default_rng(0).integers(0, 40, 99).tolist()],
+)
+def test_reading_ahead_gives_the_right_bands_in_any_order(file, numbers):
+    with keeping_open(StandaloneGis()) as gis:
+        np.testing.assert_array_equal([band(gis, file, n) for n in numbers], CELLS[list(numbers)])
