@@ -23,7 +23,7 @@ from vtkmodules.vtkIOXML import vtkXMLImageDataReader
 from catfield.core import Cancelled, CatfieldError, Feedback, NearestNeighbour
 from catfield.jobs.using.export import blocks
 from catfield.jobs.using.export.grid_mapping import grid_mapping
-from catfield.standalone import export_model, geotiff, interpolate
+from catfield.standalone import export_model, interpolate
 from catfield.standalone.gis import as_crs
 
 SUFFIXES = [".vti", ".vtk", ".csv", ".gslib", ".nc", ".dis", ".nam"]
@@ -111,23 +111,25 @@ def test_vtk_takes_no_text_for_a_keyword(tmp_path, vtk_log, suffix, Reader, labe
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
-def test_the_raster_is_not_opened_for_each_level(tmp_path, monkeypatch, suffix):
-    def openings(levels):
-        model = speckled(tmp_path, range(levels, 0, -1))
-        opened.clear()
-        exported(model, tmp_path / f"m{suffix}")
-        return len(opened)
+def test_there_is_no_read_for_each_level(tmp_path, monkeypatch, suffix):
+    """Each of rasterio's reads takes time for all the file's bands."""
 
-    opened, real = [], geotiff.opened
-    monkeypatch.setattr(geotiff, "opened", lambda *given: opened.append(given) or real(*given))
-    assert 0 < openings(3) == openings(30)
+    def counted(*given, **options):
+        reads.append(given)
+        return real(*given, **options)
+
+    model, reads, real = speckled(tmp_path, range(100, 0, -1)), [], rasterio.DatasetReader.read
+    monkeypatch.setattr(rasterio.DatasetReader, "read", counted)
+    exported(model, tmp_path / f"m{suffix}")
+    assert 0 < len(reads) < 100
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
-def test_the_size_of_the_strips_changes_no_byte(tmp_path, monkeypatch, suffix):
+@pytest.mark.parametrize("size", [15, 350], ids=["a row", "two levels"])
+def test_the_size_of_the_strips_changes_no_byte(tmp_path, monkeypatch, suffix, size):
     model = speckled(tmp_path)
     whole = exported(model, tmp_path / "whole" / f"m{suffix}").parent
-    monkeypatch.setattr(blocks, "_VALUES_PER_STRIP", 15)
+    monkeypatch.setattr(blocks, "_VALUES_PER_STRIP", size)
     cut = exported(model, tmp_path / "cut" / f"m{suffix}").parent
     for path in whole.iterdir():
         assert path.read_bytes() == (cut / path.name).read_bytes()

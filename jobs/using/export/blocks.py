@@ -105,15 +105,15 @@ class Blocks:
         columns, rows, levels = self.counts
         height = max(1, _VALUES_PER_STRIP // (columns * (1 + len(self.probability_names))))
         order = slice(None, None, -1 if rising else 1)
-        # Levels that each fit in a strip are read in one go, as opening a raster costs a moment for
-        # each of its bands.
-        at_once = levels if height >= rows else 1
+        # Bands are far cheaper to read in the file's order, so small levels are read together.
+        at_once = max(1, height // rows)
         for first in range(0, levels, at_once):
-            run = range(levels)[order][first : first + at_once]
+            run = range(levels)[order][first : first + at_once][order]
             for row in range(0, rows, height):
                 count = min(height, rows - row)
                 window = Window(rows - row - count if rising else row, 0, count, columns)
-                for level, (classes, bands) in enumerate(self.model.read(window, run), first):
+                pieces = list(self.model.read(window, run))[order]
+                for level, (classes, bands) in enumerate(pieces, first):
                     self.feedback.step((level + row / rows) / levels)
                     if bands is None:
                         bands = np.empty((0, len(classes)), np.float32)
