@@ -27,6 +27,8 @@ class Boundaries:
     Args:
         polygons: each patch's closed rings ``(v, 2)`` along the cells' sides.
         stepped: keep every corner, so that the rings run along the sides as they did.
+        through: ``(rows + 1, columns + 1)`` the patch that runs diagonally through each corner,
+            which then is no junction, or -1.
 
     Attributes:
         middles: ``(e, 2)`` the middle of each edge. Those on the rim of the map are left out.
@@ -38,7 +40,12 @@ class Boundaries:
     """
 
     def __init__(
-        self, index: Integers, polygons: Sequence[Sequence[Floats]], *, stepped: bool = False
+        self,
+        index: Integers,
+        polygons: Sequence[Sequence[Floats]],
+        *,
+        stepped: bool = False,
+        through: Integers | None = None,
     ) -> None:
         self.owners = np.repeat(np.arange(len(polygons)), [len(rings) for rings in polygons])
         corners, steps, ring = _unit_steps([each for rings in polygons for each in rings])
@@ -57,6 +64,8 @@ class Boundaries:
         meeting = np.count_nonzero([nw != ne, sw != se, nw != sw, ne != se], axis=0)
         unmapped = np.count_nonzero([nw < 0, ne < 0, sw < 0, se < 0], axis=0)
         kept = (meeting > 2) | (unmapped % 2 == 1) | stepped
+        if through is not None:
+            kept &= through[y, x] < 0
         _, first, corner = np.unique(_key(corners[kept]), True, True)
         self._corners = corners[kept][first]
         # On the rim a junction may only slide along a straight stretch, to keep the map's outline.
@@ -85,6 +94,13 @@ class Boundaries:
         after = np.arange(1, len(self.path) + 1)
         after[self.starts[1:] - 1] = self.starts[:-1]
         return after
+
+    def neighbours(self) -> tuple[Integers, Integers]:
+        """Return the vertices ``(e,)`` before and after each edge's, on one of its rings."""
+        path, following = self.path, self.following()
+        place = np.empty(path.max() + 1, np.intp)
+        place[path[following]] = np.arange(len(path))
+        return path[place[: len(self)]], path[following[following[place[: len(self)]]]]
 
     def vertices(self, slid: Floats, on_fault: Flags) -> Floats:
         """Return all vertices ``(v, 2)``, once those of the edges have ``slid (e,)``.

@@ -60,9 +60,10 @@ class Linework:
             vertices = boundaries.vertices(np.zeros(len(known)), np.zeros_like(on_fault))
             return cls(level, sheet, boundaries, vertices, on_fault, smooth)
         leads = level.leads(sheet, boundaries, feedback.part(0.3, 0.4))
-        known = np.where(on_fault, known, smoothing.crossings(leads))
-        cells, part = sheet.patches.cells, feedback.part(0.4, 1.0)
-        vertices = smoothing.smoothed(boundaries, cells, known, on_fault, part)
+        slid = smoothing.smoothed(boundaries, leads, known, feedback.part(0.4, 0.8))
+        cells, part = sheet.patches.cells, feedback.part(0.8, 1.0)
+        slid = smoothing.with_areas(boundaries, slid, cells, on_fault, part)
+        vertices = boundaries.vertices(slid, on_fault)
         return cls(level, sheet, boundaries, vertices, on_fault, smooth)
 
     def polygons(self) -> dict[int, list[Floats]]:
