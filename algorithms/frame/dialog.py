@@ -58,7 +58,11 @@ def _preselect(parameter: Parameter, widgets: dict[str, Any]) -> None:
         layer = _fitting_vector(parameter.definition.dataTypes())
         if layer is not None:
             widget.setParameterValue(layer.id(), _context())
-    elif parameter.name == "FIELD" and parameter.definition.type() == "field":
+    elif (
+        parameter.name == "FIELD"
+        and parameter.definition.type() == "field"
+        and not parameter.advanced
+    ):
         layers = widgets[parameter.definition.parentLayerParameterName()]
         layers.widgetValueHasChanged.connect(partial(_choose_field, widget))
         _choose_field(widget, layers)

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import splu
 
 from ..base.arrays import Flags, Floats, Integers
 from ..base.feedback import Feedback
@@ -80,7 +80,8 @@ def smoothed(boundaries: Boundaries, leads: Floats, held: Floats, feedback: Feed
         bends, response = _bends(boundaries.middles + slid[:, None] * moves, moves, triples)
         system = sparse.diags(reach**-4) + response.T @ response
         pull = response.T @ (response @ (slid - start) - bends)
-        slid = (start + spsolve(system.tocsc(), pull)).clip(-FARTHEST, FARTHEST)
+        moved = splu(system.tocsc(), relax=1, panel_size=1).solve(pull)  # wider ones waste memory
+        slid = (start + moved).clip(-FARTHEST, FARTHEST)
     return slid
 
 
