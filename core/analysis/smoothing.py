@@ -88,7 +88,7 @@ def smoothed(boundaries: Boundaries, leads: Floats, held: Floats, feedback: Feed
 def with_areas(
     boundaries: Boundaries, slid: Floats, cells: Integers, on_fault: Flags, feedback: Feedback
 ) -> Floats:
-    """Slide the vertices on, but not those ``on_fault``, until each patch has its ``cells (P,)``."""
+    """Slide all vertices but those ``on_fault`` until each patch has its ``cells (P,)``."""
     (before, after), across = boundaries.neighbours(), 1 - boundaries.axes
     first, second = boundaries.patches
     for turn in range(_AREA_ROUNDS):
