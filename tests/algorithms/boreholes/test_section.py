@@ -94,3 +94,18 @@ def test_the_dialog_lists_the_figure_and_loads_no_polygons(tmp_path, monkeypatch
     sip.delete(dialog)
     assert [each.filename for each in resultsList.getResults()] == [results["OUTPUT_FIGURE"]]
     assert results["OUTPUT"]  # a script that names no destination still gets the polygons
+
+
+def test_the_dialog_leaves_the_logs_field_to_the_model(monkeypatch):
+    monkeypatch.setattr("processing.gui.ParametersPanel.iface", None)
+    points = layer_of("Point", ["Point (1 1)"] * 4, Lithology=("string", list("abab")))
+    QgsProject.instance().addMapLayer(points)
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("catfield:section")
+    dialog = algorithm.createCustomParametersWidget(None)
+    dialog.setParameters({"SAMPLES": points.id()})
+    sent = {
+        name: dialog.mainWidget().wrappers[name].parameterValue() for name in ("SAMPLES", "FIELD")
+    }
+    sip.delete(dialog)
+    assert sent["SAMPLES"]
+    assert not sent["FIELD"]
