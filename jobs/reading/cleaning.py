@@ -230,7 +230,8 @@ def _down_holes(
         usual = z[sound if sound.any() else ~wild]
         asked = [level for level in (options.level_top, options.level_bottom) if level is not None]
         low, high = min([usual.min(), *asked]), max([usual.max() + np.ptp(usual), *asked])
-        stray = wild & ((z < low) | (z > high))
+        aloft = np.zeros(len(z), bool) if along is None else along[kept, 0] < 0
+        stray = wild & ((z < low) | (z > high) | aloft)
         named = listed([names[hole] for hole in np.unique(holes[stray]) if names[hole]])
         why = f"far below or above the other holes{f', in {named}' if named else ''}"
         cure = "Correct the depths or, if they are right, take them in with `LEVEL_BOTTOM`."

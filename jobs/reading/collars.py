@@ -94,7 +94,9 @@ def read_along(records: Records, feedback: Feedback) -> Floats | None:
         along[absurd] = np.nan
     if np.isnan(along[:, 0]).all():
         return None
-    return -along if np.nanmedian(along[:, 0]) < 0 else along
+    places = np.nan_to_num(records.coords[:, :2]) @ (1, 1j)  # so that one long hole has one say
+    above, below = (len(np.unique(places[sign * along[:, 0] > 0])) for sign in (-1, 1))
+    return -along if above > below or (above == below and np.nanmedian(along[:, 0]) < 0) else along
 
 
 def _with_along(records: Records, along: Floats | None) -> Records:

@@ -55,8 +55,20 @@ def test_a_borehole_among_trial_pits_is_believed():
 
 @pytest.mark.parametrize("last", [1e300, -1e300, 1e30, 9999999])
 def test_an_impossible_depth_is_refused(last):
-    with pytest.raises(CatfieldError, match=r"No hole is so deep: B8 .*row 27"):
+    with pytest.raises(CatfieldError, match=r"row 27.*Correct .* add it to MISSING"):
         read_boreholes(logs(last))
+
+
+def test_an_impossible_depth_in_a_survey_is_refused():
+    survey = pandas.DataFrame({"hole": "B1", "depth": [0, 1e300], "dip": -80, "azimuth": 10})
+    with pytest.raises(CatfieldError, match=r"depth is 1e\+300 in row 2"):
+        read_boreholes(logs(), surveys=survey)
+
+
+def test_a_code_for_a_top_raises_no_level(modelled):
+    coded = logs()
+    coded.loc[0, "from"] = -9999
+    assert modelled(read_boreholes(coded).points)[0] == modelled(read_boreholes(logs()).points)[0]
 
 
 @pytest.mark.parametrize("value", [1e300, -1e300, 9999, -9999, -3.4e38])

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....core.base.arrays import Flags, Floats, Integers
-from ....core.base.limits import MAX_LENGTH
 from ....core.base.summary import counted
 from ....core.logs import Logs
 from ..strays import find_too_deep
@@ -60,7 +59,7 @@ class Checks:
         reach = np.fmax(np.abs(top), np.abs(base))
         flags = find_too_deep(reach / self._factor, logs.holes)
         cure = "Correct the depth or, if it stands for an unknown one, add it to `MISSING`."
-        impossible = (reach > MAX_LENGTH) | (flags & (reach > _DEEPEST * metre))
+        impossible = flags & (reach > _DEEPEST * metre)
         if said := self._spelt(logs, impossible, top, base):
             named = in_full(said, "intervals", self._table.feedback)
             raise self._table.error(f"No hole is so deep: {named}. {cure}")

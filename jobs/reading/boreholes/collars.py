@@ -14,7 +14,7 @@ from ....core.base.summary import counted
 from ..tables import holes as usual
 from ..tables.names import Pair
 from . import names
-from .identity import numbered, plain_name
+from .identity import numbered, numbered_places, plain_name
 from .options import BoreholeOptions
 from .table import Table, in_full
 
@@ -96,7 +96,7 @@ def names_by_position(xy: Floats, tops: Floats, bases: Floats) -> list[str]:
     if len(np.unique(xy[own] @ (1, 1j))) == len(xy):
         own[1:] = (tops[1:] != bases[:-1]) | ~(bases[1:] > bases[:-1])
     above = np.maximum.accumulate(np.where(own, np.arange(len(xy)), 0))
-    return [str(place + 1) for place in numbered(map(tuple, np.nan_to_num(xy[above]).tolist()))]
+    return [str(place + 1) for place in numbered_places(xy[above]).tolist()]
 
 
 def collars_in_log(table: Table, own: Sequence[str], xy: Floats) -> Collars:
@@ -105,12 +105,12 @@ def collars_in_log(table: Table, own: Sequence[str], xy: Floats) -> Collars:
     A hole is the rows with one position and one name, however that is written.
     """
     named = collars_by_name(table, own, xy)
-    spellings = numbered(map(plain_name, named.names))
+    spellings = numbered(list(map(plain_name, named.names)))
     rows = np.flatnonzero(named.of_row >= 0)
     places = np.where(np.isfinite(xy), xy, named.xy[named.of_row])[rows]
-    keys = zip(spellings[named.of_row[rows]].tolist(), *np.nan_to_num(places).T.tolist())
+    keys = np.column_stack([spellings[named.of_row[rows]], numbered_places(places)])
     of_row = np.full(len(xy), -1)
-    of_row[rows] = numbered(keys)
+    of_row[rows] = numbered_places(keys)
     firsts = np.unique(of_row[rows], return_index=True)[1]
     uses: Counter[str] = Counter()
     labels = []

@@ -35,10 +35,16 @@ def plain_name(name: str) -> str:
     return re.sub(r"(?<!\d) | (?!\d)", "", re.sub(r"[\s_\-–]+", " ", name))
 
 
-def numbered(values: Iterable[object]) -> Integers:
+def numbered(values: Sequence[object]) -> Integers:
     """Number values ``(n,)`` from 0, in the order in which they first appear."""
-    seen: dict[object, int] = {}
-    return np.array([seen.setdefault(value, len(seen)) for value in values], np.intp)
+    index = dict(zip(dict.fromkeys(values), itertools.count()))
+    return np.fromiter(map(index.__getitem__, values), np.intp, len(values))
+
+
+def numbered_places(xy: Floats) -> Integers:
+    """Number the rows of ``xy (n, 2)`` as ``numbered`` does. NaN counts as 0."""
+    _, firsts, places = np.unique(np.nan_to_num(xy) @ (1, 1j), True, True)
+    return np.argsort(np.argsort(firsts))[places]
 
 
 def given_column(table: Table, options: BoreholeOptions) -> int | None:
@@ -57,7 +63,7 @@ def own_column(table: Table, xy: Floats, depths: Floats, taken: Collection[int])
     fewest values within which no depth comes twice.
     """
     placed = np.isfinite(xy).all(axis=1)
-    places = numbered(map(tuple, xy[placed].tolist()))
+    places = numbered_places(xy[placed])
     count = places.max(initial=-1) + 1
     fitting = []
     for at in _candidates(table, taken):

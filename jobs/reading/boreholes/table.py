@@ -17,6 +17,7 @@ import numpy as np
 from ....core.base.arrays import Floats
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
+from ....core.base.limits import MAX_LENGTH
 from ...space.gis import Crs
 from ..tables.body import Body
 from ..tables.columns import Typist
@@ -185,9 +186,16 @@ class Table:
         if column is None or all(map(self.typist.is_missing, self.body.columns[column])):
             return np.full(len(self), np.nan)
         try:
-            return self.typist.numbers(column, option)
+            values = self.typist.numbers(column, option)
         except CatfieldError as error:
             raise self.error(error.marked) from None
+        vast = np.flatnonzero(np.abs(values) > MAX_LENGTH)
+        if len(vast) and option != "COLLAR_FIELD":  # where it means that no height is known
+            raise self.error(
+                f"{self.names[column]} is {values[vast[0]]:g} in {self.rows(vast[:1])}, which no "
+                "hole can have. Correct it or, if it means “unknown”, add it to `MISSING`."
+            )
+        return values
 
     def unit(self, column: int) -> str | None:
         """Return a column's unit of length, if the table gives it."""
