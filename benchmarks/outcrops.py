@@ -31,7 +31,8 @@ from catfield.core.methods import METHODS
 from catfield.core.validation.cross import validate
 from catfield.core.validation.trial import plan_trial
 from catfield.jobs.reading.cleaning import clean_survey
-from catfield.jobs.reading.inputs import MapOptions, Records
+from catfield.jobs.reading.inputs import Records
+from catfield.jobs.reading.map_options import MapOptions
 from catfield.jobs.reading.outcrops.shape import Shape
 from catfield.jobs.reading.outcrops.spreading import spread
 from catfield.standalone.gis import StandaloneGis

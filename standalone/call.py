@@ -4,24 +4,24 @@ from __future__ import annotations
 
 import inspect
 import os
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
-from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, Optional, Union
 
 from ..core import CatfieldError, Feedback
-from ..core.analysis.products import ZoneRule
 from ..core.base import engine
 from ..core.base.feedback import Recorder
 from ..core.estimator import Estimator
 from ..jobs.features import Features
 from ..jobs.job import Job
 from ..jobs.reading.group_table import GroupTable
-from ..jobs.reading.inputs import COVARIATE_KINDS, MapOptions, Records, gather_covariates
-from ..jobs.reading.roles import given_fields
-from ..jobs.reading.structures.inputs import StructureOptions
+from ..jobs.reading.inputs import Records
+from ..jobs.reading.structures.inputs import ShapeLayer
+from ..jobs.reading.values import Readers, Values
+from ..jobs.space.gis import Crs
 from ..jobs.space.shapes import Extent, Mask
 from ..jobs.storage.files.places import absolute
 from ..jobs.storage.kept_open import keeping_open
@@ -37,40 +37,8 @@ from .lines import read_shapes
 PathLike = Union[str, "os.PathLike[str]"]
 Output = Optional[PathLike]
 
-_AS_GIVEN = (
-    "cell_size",
-    "convex_hull",
-    "max_distance",
-    "breaks",
-    "merge_case",
-    "gather_rare",
-    "level_top",
-    "level_bottom",
-    "level_step",
-    "seed",
-    "honour_samples",
-    "decision",
-)
 _NUMBERS = ("float", "int", "float | None", "int | None")
-_READ_FROM_FILES = (
-    "conductivities",
-    "lines",
-    "input",
-    "mask",
-    "faults",
-    "bedding",
-    "probability",
-    "points",
-    "reference",
-    "samples",
-    "surface",
-    "grid_like",
-    "dem",
-    "covariate_polygons",
-    "collars",
-    "surveys",
-    "groups",
-)
+_NOT_FILES = re.compile("output.*|.*crs")
 
 
 class Result(SimpleNamespace):
@@ -82,7 +50,7 @@ class Result(SimpleNamespace):
     """
 
 
-class Call:
+class Call(Values):
     """One call of ``function``, with all its ``arguments`` by name. Those it lacks are unset."""
 
     def __init__(self, function: Callable[..., Any], arguments: dict[str, Any]) -> None:
@@ -90,6 +58,7 @@ class Call:
         self._arguments = {name: value for name, value in arguments.items() if value is not None}
         self._require_numbers()
         self.feedback = Recorder(arguments["feedback"] or Feedback())
+        self._reading = self.feedback.part(0.0, 0.0)
         self._staging = Staging(self._outputs(), self._inputs())
 
     @contextmanager
@@ -116,58 +85,24 @@ class Call:
         """Return the method, or ``default`` if none was given."""
         return as_method(self._arguments.get("method", default))
 
-    def records(self, keyword: str = "input", *, boreholes: bool = False) -> Records:
-        """Read the points of a keyword. ``boreholes`` is as in ``MapOptions``."""
-        get, reading = self._arguments.get, self.feedback.part(0.0, 0.0)
-        return read_records(
-            get(keyword),
-            get("field"),
-            layer=get("layer"),
-            feedback=reading,
-            usual_fields=boreholes or "level_step" in self._arguments,
-            **given_fields(lambda name: get(name.lower())),
-        )
+    def get(self, name: str, default: Any = None) -> Any:
+        return self._arguments.get(name.lower(), default)
 
-    def mask(self) -> Mask | None:
-        """Read the polygons of the mask."""
-        return read_mask(self._arguments["mask"]) if "mask" in self._arguments else None
+    def _readers(self) -> Readers:
+        return {
+            MapFile: lambda _, source: as_raster(source),
+            Mask: lambda _, source: read_mask(source),
+            ShapeLayer: lambda name, source: read_shapes(name, source, self._reading),
+            GroupTable: lambda _, source: read_groups(source, self._reading),
+            Extent: lambda _, edges: _extent(edges),
+            Crs: lambda _, value: as_crs(value),
+        }
 
-    def groups(self) -> GroupTable | None:
-        """Read the table that merges classes."""
-        source = self._arguments.get("groups")
-        return None if source is None else read_groups(source, self.feedback.part(0.0, 0.0))
+    def _read_samples(self, source: Any, field: str | None, **roles: Any) -> Records:
+        return read_records(source, field, layer=self.get("LAYER"), feedback=self._reading, **roles)
 
-    def zone(self) -> ZoneRule:
-        """Return the thresholds of the uncertainty zone."""
-        given = self._arguments
-        return ZoneRule(
-            given.get("zone_probability", ZoneRule.probability),
-            given.get("zone_variance", ZoneRule.variance),
-        )
-
-    def options(self, *, boreholes: bool = False) -> MapOptions:
-        """Read everything else that shapes the map."""
-        given = self._arguments
-        return MapOptions(
-            extent=_extent(given["extent"]) if "extent" in given else None,
-            mask=self.mask(),
-            covariates=gather_covariates(
-                lambda name: given.get(name.lower()),
-                _rasters,
-                partial(read_records, feedback=self.feedback.part(0.0, 0.0)),
-            ),
-            target_crs=as_crs(given.get("target_crs")),
-            zone=self.zone(),
-            surface=as_raster(given["surface"]) if "surface" in given else None,
-            grid_like=as_raster(given["grid_like"]) if "grid_like" in given else None,
-            boreholes=boreholes,
-            structures=StructureOptions.of(
-                lambda name: given.get(name.lower()),
-                partial(read_shapes, feedback=self.feedback.part(0.0, 0.0)),
-            ),
-            groups=self.groups(),
-            **{name: given[name] for name in _AS_GIVEN if name in given},
-        )
+    def _read_layer(self, source: Any, field: str) -> Records:
+        return read_records(source, field, feedback=self._reading)
 
     def _require_numbers(self) -> None:
         """Refuse text where a number belongs, as when it comes straight from a command line."""
@@ -181,9 +116,14 @@ class Call:
         return {name.upper(): Path(given[name]) for name in given if name.startswith("output")}
 
     def _inputs(self) -> list[Path]:
-        sources = [self._arguments.get(name) for name in _READ_FROM_FILES]
-        for name in COVARIATE_KINDS:
-            sources += [file.source for file in _rasters(self._arguments.get(name.lower()))]
+        """Return the files that keywords name. One that may is annotated Any or with PathLike."""
+        sources = []
+        for name, parameter in inspect.signature(self._function).parameters.items():
+            kind = parameter.annotation
+            if kind.startswith("Sequence[PathLike]"):
+                sources += [file.source for file in self.rasters(name)]
+            elif (kind == "Any" or "PathLike" in kind) and not _NOT_FILES.fullmatch(name):
+                sources.append(self.get(name))
         return [path for path in map(as_path, sources) if path is not None]
 
     def _command(self) -> str:
@@ -210,10 +150,6 @@ def as_raster(source: Any) -> MapFile:
     if path is None:
         raise CatfieldError(f"A {type(source).__name__} is no raster. Give the path of a file.")
     return MapFile(str(absolute(path) if path.exists() else source), path.stem)
-
-
-def _rasters(sources: Any) -> list[MapFile]:
-    return [as_raster(each) for each in ([sources] if as_path(sources) else sources or [])]
 
 
 def _extent(edges: Any) -> Extent:

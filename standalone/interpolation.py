@@ -9,6 +9,7 @@ from ..core import Auto, Feedback
 from ..core.analysis.products import ZoneRule
 from ..core.estimator import Estimator
 from ..jobs.mapping.interpolate import MapResult, make_map, seeded
+from ..jobs.reading.map_options import MapOptions
 from ..report.map_report import write_map_report
 from .call import Call, Output, PathLike
 
@@ -95,7 +96,7 @@ def interpolate(
     call = Call(interpolate, locals())
     with call.job() as job:
         method = seeded(call.method(Auto()), seed)
-        return make_map(job, call.records(), method, call.options(), write_map_report)
+        return make_map(job, call.records(), method, MapOptions.of(call), write_map_report)
 
 
 def borehole_model(
@@ -155,5 +156,5 @@ def borehole_model(
     """
     call = Call(borehole_model, locals())
     with call.job() as job:
-        records, options = call.records(boreholes=True), call.options(boreholes=True)
+        records, options = call.records(boreholes=True), MapOptions.of(call, boreholes=True)
         return make_map(job, records, seeded(call.method(Auto()), seed), options, write_map_report)

@@ -56,9 +56,7 @@ def thickness(
     "feet". The result has the ``table`` of volumes, and the ``volume`` of all chosen classes.
     """
     call = Call(thickness, locals())
-    ground = None if surface is None else as_raster(surface)
-    limits = upper_limit, lower_limit
-    options = ThicknessOptions(classes, as_depths, ground, call.mask(), *limits, z_unit, level_step)
+    options = call.gather(ThicknessOptions)
     with call.job() as job:
         made = make_thickness(job, as_raster(input), options)
         return call.result(made.numbers, table=call.table("output_table", made.volumes))

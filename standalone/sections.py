@@ -47,11 +47,7 @@ def section(
     ``table`` of forecast logs, and the paths of the ``figures``.
     """
     call = Call(section, locals())
-    model = as_raster(input)
-    other, ground = (None if each is None else as_raster(each) for each in (probability, surface))
-    options = SectionOptions(
-        other, ground, corridor, exaggeration, upper_limit, lower_limit, call.zone()
-    )
+    model, options = as_raster(input), call.gather(SectionOptions)
     with call.job() as job:
         records = None
         if samples is not None:

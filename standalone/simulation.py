@@ -10,6 +10,7 @@ from ..core.analysis.products import ZoneRule
 from ..core.estimator import Estimator
 from ..core.simulation.realisations import Drawing
 from ..jobs.mapping.simulate import SimulationResult, make_simulation
+from ..jobs.reading.map_options import MapOptions
 from ..report.simulation import write_simulation_report
 from .call import Call, Output, PathLike
 
@@ -84,7 +85,7 @@ def simulate(
     with call.job() as job:
         records, method = call.records(), call.method(MCRF())
         result = make_simulation(
-            job, records, method, drawing, call.options(), write_simulation_report
+            job, records, method, drawing, MapOptions.of(call), write_simulation_report
         )
         call.table("output_table", result.area_features)
         return result

@@ -8,6 +8,7 @@ from typing import Any
 from ..core import Feedback
 from ..core.continuity.pairs import LAGS
 from ..jobs.mapping.transiograms import LagOptions, make_transiograms
+from ..jobs.reading.map_options import MapOptions
 from ..report.transiograms import write_transiogram_report
 from .call import Call, Output, Result
 
@@ -36,8 +37,8 @@ def transiograms(
     ``model`` is as for ``MCRF``. The result has the ``table`` of the curves.
     """
     call = Call(transiograms, locals())
-    lagging = LagOptions(directions, max_lag, lags, model, three_d)
+    lagging = call.gather(LagOptions)
     with call.job() as job:
-        records, options = call.records(), call.options()
+        records, options = call.records(), MapOptions.of(call)
         found = make_transiograms(job, records, options, lagging, write_transiogram_report)
         return call.result(table=call.table("output_table", found.table))

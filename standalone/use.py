@@ -6,11 +6,12 @@ from typing import Any
 
 from ..core import Feedback
 from ..core.analysis.products import ZoneRule
+from ..jobs.space.gis import MapFile
+from ..jobs.space.shapes import Mask
 from ..jobs.using.polygons.polygons import PolygonOptions, make_polygons
 from ..jobs.using.suggest import make_suggestions
 from ..jobs.using.uncertainty import make_uncertainty
 from .call import Call, Output, PathLike, Result, as_raster
-from .lines import read_shapes
 
 
 def uncertainty(
@@ -63,19 +64,13 @@ def polygons(
     unless their ``with_`` or ``output_`` keywords ask. ``faults`` is as for ``interpolate``.
     """
     call = Call(polygons, locals())
-    options = PolygonOptions(
-        minimum_area=minimum_area,
-        level=level,
-        rule=call.zone(),
+    options = call.gather(
+        PolygonOptions,
         with_zone=with_zone or output_zone is not None,
-        smooth=smooth,
-        faults=read_shapes("FAULTS", faults, call.feedback.part(0.0, 0.0)),
         with_contacts=with_contacts or output_contacts is not None,
-        contact_tolerance=contact_tolerance,
     )
-    other = None if probability is None else as_raster(probability)
     with call.job() as job:
-        found = make_polygons(job, as_raster(input), other, options)
+        found = make_polygons(job, as_raster(input), call.read(MapFile, "PROBABILITY"), options)
         zone = found.zone and call.table("output_zone", found.zone)
         contacts = found.contacts and call.table("output_contacts", found.contacts)
         return call.result(
@@ -100,5 +95,6 @@ def suggest_samples(
     """
     call = Call(suggest_samples, locals())
     with call.job() as job:
-        found = make_suggestions(job, as_raster(input), call.records("samples"), call.mask(), count)
+        taken, inside = call.records("SAMPLES"), call.read(Mask, "MASK")
+        found = make_suggestions(job, as_raster(input), taken, inside, count)
         return call.result(sites=call.table("output", found.sites))

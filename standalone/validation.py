@@ -12,6 +12,8 @@ from ..core.estimator import Estimator
 from ..core.methods import METHODS
 from ..jobs.mapping.compare import Folding, make_ranking
 from ..jobs.mapping.interpolate import seeded
+from ..jobs.reading.group_table import GroupTable
+from ..jobs.reading.map_options import MapOptions
 from ..jobs.using.assess.assess import (
     ReferencePoints,
     Subject,
@@ -60,10 +62,10 @@ def assess(
             as_raster(reference)
             if points is None
             else ReferencePoints(
-                call.records("points"),
+                call.records("POINTS"),
                 file.stem if file else "points",
                 breaks,
-                call.groups(),
+                call.read(GroupTable, "GROUPS"),
                 stratified,
             )
         )
@@ -132,7 +134,9 @@ def compare(
     chosen = [seeded(_named(method), seed) for method in methods]
     with call.job() as job:
         folding = Folding(scheme, folds)
-        found = make_ranking(job, call.records(), chosen, call.options(), folding, write_comparison)
+        found = make_ranking(
+            job, call.records(), chosen, MapOptions.of(call), folding, write_comparison
+        )
         return call.result(found.best, table=call.table("output", found.table))
 
 

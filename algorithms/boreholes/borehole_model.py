@@ -9,8 +9,7 @@ from ..frame.text import tr
 class BoreholeModelAlgorithm(BoreholeInterpolator):
     ID = "boreholemodel"
     METHOD = "auto"
-    COVARIATES = True
-    CONFIDENCE = True
+    ACCEPTS = ("covariates", "confidence", "faults")
     HONOURS_BY_DEFAULT = True
 
     def displayName(self) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -108,12 +107,10 @@ class ReadBoreholesAlgorithm(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.reading.boreholes.options import BoreholeOptions
         from ...jobs.reading.boreholes.read import Sources, read_boreholes
-        from ..io.gis import from_qgis
         from ..io.old_excel import read_xls
         from ..io.symbols import dots, strokes
 
-        crs = None if run["CRS"] is None else from_qgis(run["CRS"])
-        options = replace(run.gather(BoreholeOptions), crs=crs)
+        options = run.gather(BoreholeOptions)
         logs = tables.as_source(run["INPUT"], run.reading)
         collars, surveys = (
             None if run[name] is None else tables.as_source(run[name], run.reading)

@@ -171,20 +171,11 @@ class SectionAlgorithm(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.sections.section import SectionOptions, make_sections
         from ...report.sections.sheet import write_sheets
-        from ..frame.map_inputs import zone_rule
         from ..io.lines import read_lines
         from ..io.symbols import coloured_by_line
 
         lines = read_lines(run["LINES"], run["NAME_FIELD"], run.reading)
-        options = SectionOptions(
-            probability=run["PROBABILITY"],
-            surface=run["SURFACE"],
-            corridor=run["CORRIDOR"],
-            exaggeration=run["EXAGGERATION"],
-            upper_limit=run["UPPER_LIMIT"],
-            lower_limit=run["LOWER_LIMIT"],
-            rule=zone_rule(run),
-        )
+        options = run.gather(SectionOptions)
         found, _ = run.perform(
             make_sections, run["INPUT"], lines, _samples(run), options, write_sheets
         )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingOutputNumber
@@ -117,9 +116,8 @@ class ThicknessAlgorithm(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.thickness.thickness import ThicknessOptions, make_thickness
-        from ..io.layers import read_mask
 
-        options = replace(run.gather(ThicknessOptions), mask=read_mask(run["MASK"], run.reading))
+        options = run.gather(ThicknessOptions)
         made = run.perform(make_thickness, run["INPUT"], options)
         title = tr("{} volumes").format(made.title)
         table = sinks.write(run, "OUTPUT_TABLE", made.volumes, title=title)

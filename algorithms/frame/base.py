@@ -18,7 +18,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from .manual import help_url
-from .parameters import Parameter
+from .parameters import Parameter, Subject
 from .text import tr
 
 if TYPE_CHECKING:
@@ -35,14 +35,18 @@ USE = "use"
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """A subclass gives ``displayName``, ``shortHelpString``, ``declare`` and ``execute``."""
+    """A subclass gives ``displayName``, ``shortHelpString``, ``subjects`` and ``execute``."""
 
     ID: ClassVar[str]
     GROUP: ClassVar[str]
 
-    def declare(self) -> list[Parameter]:
-        """Return the parameters, in the dialog's order."""
+    def subjects(self) -> list[Subject]:
+        """Return the parameters by subject, in the dialog's order."""
         raise NotImplementedError
+
+    def declare(self) -> list[Parameter]:
+        """Return the parameters of all the subjects."""
+        return [parameter for subject in self.subjects() for parameter in subject]
 
     def outputs(self) -> list[Any]:
         """Return the definitions of results that are not files or layers, such as numbers."""

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import ClassVar
 
 from . import shared
 from .base import BOREHOLES
 from .interpolator import Interpolator
-from .parameters import Parameter
+from .parameters import Subject
 from .text import tr
 
-_IN_VIEW = ("INPUT", "FIELD", "SURFACE", "CELL_SIZE", "LEVEL_STEP", "MASK")
+_IN_VIEW = ("SURFACE", "CELL_SIZE", "LEVEL_STEP", "MASK")
+_LEVELS = ("LEVEL_TOP", "LEVEL_BOTTOM", "HONOUR_SAMPLES")
+_HOLES = ("Z_FIELD", "HOLE_FIELD", "DEPTH_FIELD")
 
 
 class BoreholeInterpolator(Interpolator):
@@ -21,28 +24,39 @@ class BoreholeInterpolator(Interpolator):
 
     GROUP = BOREHOLES
     OF_BOREHOLES = True
-    FAULTS = True
+    ACCEPTS: ClassVar[tuple[str, ...]] = ("faults",)
     REPORT_BY_DEFAULT = True
 
     def tags(self) -> list[str]:
         own = tr("borehole,drillhole,well,3-D,3D,voxel,block model,ground model,volume")
         return [*super().tags(), *own.split(",")]
 
-    def declare(self) -> list[Parameter]:
-        declared = {parameter.name: parameter for parameter in super().declare()}
-        for name, (label, help) in _wording(declared).items():
-            declared[name].definition.setDescription(label)
-            declared[name] = replace(declared[name], help=help)
-        first = [replace(declared.pop(name), advanced=False) for name in _IN_VIEW]
-        own = [declared.pop(option.name) for option in self.options()]
-        names = ["LEVEL_TOP", "LEVEL_BOTTOM", "HONOUR_SAMPLES", "Z_FIELD", "HOLE_FIELD"]
-        advanced = [declared.pop(name) for name in (*names, "DEPTH_FIELD")]
-        for each in declared.values():
-            advanced.append(replace(each, advanced=not each.definition.isDestination()))
-        return [*first[:2], *own, *first[2:], *advanced]
+    def subjects(self) -> list[Subject]:
+        samples, *others = map(_reworded, super().subjects())
+        usual = {each.name: each for subject in others for each in subject}
+        model = [replace(usual[name], advanced=False) for name in _IN_VIEW]
+        first = [
+            samples,
+            Subject(tr("Method"), self.options()),
+            Subject(tr("Model"), [*model, *(usual[name] for name in _LEVELS)]),
+            Subject(tr("Holes"), [usual[name] for name in _HOLES]),
+        ]
+        taken = [each.name for subject in first for each in subject]
+        return [*first, *(subject.without(*taken).advanced() for subject in others)]
 
 
-def _wording(declared: dict[str, Parameter]) -> dict[str, tuple[str, str]]:
+def _reworded(subject: Subject) -> Subject:
+    words, parameters = _wording(), []
+    for parameter in subject:
+        label, help = words.get(
+            parameter.name, (parameter.definition.description(), parameter.help)
+        )
+        parameter.definition.setDescription(label)
+        parameters.append(replace(parameter, help=help))
+    return Subject(subject.title, parameters)
+
+
+def _wording() -> dict[str, tuple[str, str]]:
     """Return the label and the help of the shared parameters that mean something more here."""
     return {
         "INPUT": (
@@ -57,7 +71,7 @@ def _wording(declared: dict[str, Parameter]) -> dict[str, tuple[str, str]]:
             ),
         ),
         "CELL_SIZE": (
-            shared.area()[0].definition.description(),
+            shared.area()["CELL_SIZE"].definition.description(),
             tr(
                 "The cells' width, in the unit of the output. By default a round size that gives "
                 "about a million cells, or fewer."
@@ -79,7 +93,10 @@ def _wording(declared: dict[str, Parameter]) -> dict[str, tuple[str, str]]:
             tr("The height at which the levels end. By default that of the lowest sample."),
         ),
         "Z_FIELD": (tr("Field with the height"), tr("By default the points' own Z.")),
-        "DEPTH_FIELD": (tr("Field with the depth along the hole"), declared["DEPTH_FIELD"].help),
+        "DEPTH_FIELD": (
+            tr("Field with the depth along the hole"),
+            shared.depth()["DEPTH_FIELD"].help,
+        ),
         "HOLE_FIELD": (
             tr("Field that names the borehole"),
             tr(

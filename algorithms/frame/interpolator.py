@@ -9,23 +9,31 @@ from qgis.core import QgsProcessingOutputNumber
 from . import parameters as p
 from . import products, shared, structures
 from .base import INTERPOLATE, Algorithm
-from .parameters import Parameter
+from .parameters import Parameter, Subject
 from .text import tr
 
 if TYPE_CHECKING:
     from ...core.estimator import Estimator
     from .run import Run
 
+KNOWLEDGE = {
+    "covariates": shared.covariates,
+    "confidence": shared.confidence,
+    "faults": structures.faults,
+    "bedding": structures.bedding,
+}
+"""The subject of each thing that a method may accept besides the samples, in the dialog's order."""
+
 
 class Interpolator(Algorithm):
-    """``METHOD``, or else ``ID``, is the method's name in ``core.methods.METHODS``."""
+    """``METHOD``, or else ``ID``, is the method's name in ``core.methods.METHODS``.
+
+    ``ACCEPTS`` names what else the dialog asks for, in the words of the method's ``accepts``.
+    """
 
     GROUP = INTERPOLATE
     METHOD: ClassVar[str] = ""
-    COVARIATES: ClassVar[bool] = False
-    CONFIDENCE: ClassVar[bool] = False
-    FAULTS: ClassVar[bool] = False
-    BEDDING: ClassVar[bool] = False
+    ACCEPTS: ClassVar[tuple[str, ...]] = ()
     CUTS_NUMBERS: ClassVar[bool] = False
     REPORT_BY_DEFAULT: ClassVar[bool] = False
     HONOURS_BY_DEFAULT: ClassVar[bool] = False
@@ -45,30 +53,24 @@ class Interpolator(Algorithm):
     def tags(self) -> list[str]:
         return [*super().tags(), *tr("interpolate,interpolation,map,probability").split(",")]
 
-    def declare(self) -> list[Parameter]:
+    def subjects(self) -> list[Subject]:
+        report = p.report_output(
+            "OUTPUT_REPORT",
+            tr("Report"),
+            tr("A page that says how accurate the map is, by cross-validation, and why."),
+            by_default=self.REPORT_BY_DEFAULT,
+        )
         return [
-            *shared.samples(),
-            *shared.classes(breaks_in_view=self.CUTS_NUMBERS),
-            *(shared.covariates() if self.COVARIATES else []),
-            *([shared.confidence()] if self.CONFIDENCE else []),
-            *(structures.faults() if self.FAULTS else []),
-            *(structures.bedding() if self.BEDDING else []),
-            *self.options(),
-            *shared.area(),
-            products.decision(),
-            *products.zone(),
-            *shared.depth(),
-            shared.honouring(self.HONOURS_BY_DEFAULT),
-            shared.seed(),
-            shared.threads(),
-            *products.rasters(),
-            *self.more_outputs(),
-            p.report_output(
-                "OUTPUT_REPORT",
-                tr("Report"),
-                tr("A page that says how accurate the map is, by cross-validation, and why."),
-                by_default=self.REPORT_BY_DEFAULT,
-            ),
+            shared.samples(),
+            shared.classes(breaks_in_view=self.CUTS_NUMBERS),
+            *(subject() for name, subject in KNOWLEDGE.items() if name in self.ACCEPTS),
+            Subject(tr("Method"), self.options()),
+            shared.area(),
+            Subject(tr("Class in each cell"), [products.decision()]),
+            products.zone(),
+            shared.depth().plus(shared.honouring(self.HONOURS_BY_DEFAULT)),
+            shared.running(),
+            products.rasters().plus(*self.more_outputs(), report),
         ]
 
     def outputs(self) -> list[Any]:
@@ -93,11 +95,11 @@ class Interpolator(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.mapping.interpolate import make_map
+        from ...jobs.reading.map_options import MapOptions
         from ...report.map_report import write_map_report
-        from . import map_inputs
 
-        records = map_inputs.records(run, boreholes=self.OF_BOREHOLES)
-        options = map_inputs.options(run, boreholes=self.OF_BOREHOLES)
+        records = run.records(boreholes=self.OF_BOREHOLES)
+        options = MapOptions.of(run, boreholes=self.OF_BOREHOLES)
         result = run.perform(make_map, records, self.method(run), options, write_map_report)
         titles = products.titles(run["FIELD"])
         titles["OUTPUT_ESTIMATE"] = tr("{} estimate").format(run["FIELD"])

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +53,37 @@ class Parameter:
     @property
     def name(self) -> str:
         return self.definition.name()
+
+
+@dataclass(frozen=True)
+class Subject:
+    """Parameters that belong together, under a title. A dialog is a list of subjects."""
+
+    title: str
+    parameters: Sequence[Parameter]
+
+    def __iter__(self) -> Iterator[Parameter]:
+        return iter(self.parameters)
+
+    def __getitem__(self, name: str) -> Parameter:
+        return {each.name: each for each in self}[name]
+
+    def only(self, *names: str) -> Subject:
+        """Return the subject with just these parameters, in this order."""
+        return Subject(self.title, [self[name] for name in names])
+
+    def without(self, *names: str) -> Subject:
+        """Return the subject without any of these parameters."""
+        return Subject(self.title, [each for each in self if each.name not in names])
+
+    def plus(self, *more: Parameter) -> Subject:
+        """Return the subject with more parameters at its end."""
+        return Subject(self.title, [*self, *more])
+
+    def advanced(self) -> Subject:
+        """Return the subject with all its inputs under Advanced."""
+        hidden = [replace(each, advanced=not each.definition.isDestination()) for each in self]
+        return Subject(self.title, hidden)
 
 
 def number(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from . import parameters as p
-from .parameters import Parameter
+from .parameters import Parameter, Subject
 from .text import tr
 
 
@@ -18,7 +18,7 @@ def decision(*, advanced: bool = True) -> Parameter:
     return p.choice("DECISION", label, help, choices, advanced=advanced, optional=True)
 
 
-def zone(*, advanced: bool = True) -> list[Parameter]:
+def zone(*, advanced: bool = True) -> Subject:
     """The thresholds of the uncertainty zone."""
     variance = p.number(
         "ZONE_VARIANCE",
@@ -40,12 +40,12 @@ def zone(*, advanced: bool = True) -> list[Parameter]:
         high=1,
         advanced=advanced,
     )
-    return [probability, variance]
+    return Subject(tr("Uncertainty"), [probability, variance])
 
 
-def rasters() -> list[Parameter]:
+def rasters() -> Subject:
     """The rasters that follow from probabilities."""
-    return [
+    parameters = [
         p.raster_output(
             "OUTPUT",
             tr("Classes"),
@@ -74,6 +74,7 @@ def rasters() -> list[Parameter]:
             by_default=False,
         ),
     ]
+    return Subject(tr("Outputs"), parameters)
 
 
 def titles(field: str, remark: str = "") -> dict[str, str]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -24,6 +23,9 @@ from ...core import Cancelled, Feedback
 from ...core.base.engine import threads
 from ...core.base.feedback import Recorder
 from ...jobs.job import Job
+from ...jobs.reading.groups import merged_as_styled
+from ...jobs.reading.inputs import Records
+from ...jobs.reading.values import Readers, Values
 from ...jobs.space.gis import MapFile
 from ...jobs.storage.kept_open import keeping_open
 from ...jobs.storage.rasters.hatch import hatch_path, write_hatch
@@ -31,8 +33,9 @@ from ...jobs.storage.rasters.layout import ZONE
 from ...jobs.storage.staging import Staging
 from ..io.gis import QgisGis
 from ..io.inputs import Inputs
-from ..io.layers import LayerNotes
+from ..io.layers import LayerNotes, read_records
 from ..io.map_files import as_map_file
+from ..io.readers import readers
 from ..io.replaced import refresh_layers
 from ..io.reports import name_reports
 from ..io.styling import Stack, style_from_file
@@ -47,7 +50,7 @@ Result = TypeVar("Result")
 _READ, _WORKED = 0.05, 0.95  # of the progress bar: when the layers are read, and the job is done
 
 
-class Run:
+class Run(Values):
     """``run["NAME"]`` is a parameter's value, as its declaration reads it.
 
     Attributes:
@@ -64,23 +67,23 @@ class Run:
     def __init__(
         self,
         algorithm: QgsProcessingAlgorithm,
-        readers: Mapping[str, Reader],
+        declared: Mapping[str, Reader],
         raw: dict[str, Any],
         context: QgsProcessingContext,
     ) -> None:
         self.raw = raw
         self.gis = QgisGis(context.transformContext())
         self.command = repeating(algorithm, raw, context)
-        self._definitions = {name: algorithm.parameterDefinition(name) for name in readers}
-        self._readers = readers
+        self._definitions = {name: algorithm.parameterDefinition(name) for name in declared}
+        self._declared = declared
         self._values: dict[str, Any] = {}
         self.inputs = Inputs()
         for name, definition in self._definitions.items():
             if not definition.isDestination():
-                self._values[name] = readers[name](definition, raw, context)
+                self._values[name] = declared[name](definition, raw, context)
                 self.inputs.note(definition, raw.get(name), self._values[name], context)
                 self._values[name] = _detached(self._values[name])
-        points = raw.get("POINTS" if "POINTS" in readers else "INPUT")
+        points = raw.get("POINTS" if "POINTS" in declared else "INPUT")
         layer = source_layer(points, context) if points and self.get("FIELD") else None
         self.notes = None if layer is None else LayerNotes.of(layer, self["FIELD"])
         self._subject = _name_of(layer, self.get("INPUT")) or algorithm.displayName()
@@ -103,7 +106,7 @@ class Run:
         self.writing: Feedback = self.feedback
         for name, definition in self._definitions.items():
             if definition.isDestination():
-                self._values[name] = self._readers[name](definition, self.raw, context)
+                self._values[name] = self._declared[name](definition, self.raw, context)
         self.staging = Staging(self._paths(), [each.address for each in self.inputs.sources])
         require_free(self)
         self.stack.name = self._group_name()
@@ -143,13 +146,8 @@ class Run:
         return self._values[name]
 
     def get(self, name: str, default: Any = None) -> Any:
-        """Return a value, or ``default`` if this algorithm has no such parameter."""
-        return self._values.get(name, default)
-
-    def gather(self, options: type[Result]) -> Result:
-        """Return a dataclass whose fields are parameters of this run, in lower case."""
-        names = (each.name for each in fields(options))  # type: ignore[arg-type]
-        return options(**{name: self[name.upper()] for name in names})
+        value = self._values.get(name)
+        return default if value is None else value
 
     def results(self, titles: Mapping[str, str] | None = None) -> dict[str, Any]:
         """Return the job's files as results, and have the rasters load styled.
@@ -168,17 +166,27 @@ class Run:
                 )
         return {name: str(path) for name, path in paths.items()}
 
+    def _readers(self) -> Readers:
+        return readers(self.reading.part(1.0, 1.0))
+
+    def _read_samples(self, source: Any, field: str | None, **roles: Any) -> Records:
+        found = read_records(source, field, self.reading, notes=self.notes, **roles)
+        if self.get("MERGE_AS_STYLED") and self.notes and not self.get("BREAKS"):
+            return merged_as_styled(found, self.notes.merged, self.feedback)
+        return found
+
+    def _read_layer(self, source: Any, field: str) -> Records:
+        return read_records(source, field, self.reading.part(1.0, 1.0))
+
     def _hatch(self, zone: Path, loads: bool) -> tuple[Path, str] | None:
         """Write the zone's polygons if they will be shown, or were before. Return them, named."""
-        from .map_inputs import zone_rule
-
         path = hatch_path(zone)
         if not (loads or self._was_hatched):
             return None
         write = partial(write_hatch, self.gis, self.staging)
         if not on_own_thread(write, self.feedback.part(1.0, 1.0)):
             return None
-        return path, tr("Uncertain ({})").format(zone_rule(self).limit)
+        return path, tr("Uncertain ({})").format(self.zone().limit)
 
     def _group_name(self) -> str:
         """Return the name of the main output's file or, if that is temporary, of the input."""

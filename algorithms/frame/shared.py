@@ -13,13 +13,13 @@ from qgis.core import (
 
 from ..io import tables
 from . import parameters as p
-from .parameters import Parameter
+from .parameters import Parameter, Subject
 from .text import tr
 
 
-def samples() -> list[Parameter]:
+def samples() -> Subject:
     """``INPUT`` and ``FIELD``."""
-    return [
+    parameters = [
         p.observations(
             "INPUT",
             tr("Samples"),
@@ -34,25 +34,27 @@ def samples() -> list[Parameter]:
             tr("The rock type, soil or other class, as text or numbers. Blanks are skipped."),
         ),
     ]
+    return Subject(tr("Samples"), parameters)
 
 
-def confidence() -> Parameter:
+def confidence() -> Subject:
     """``CONFIDENCE_FIELD``."""
     help = tr(
         "From 0 to 1, a percentage, or words such as sure, probable and doubtful. A blank is sure. "
         "A doubtful sample, such as float, pulls the map without being honoured exactly."
     )
     label = tr("Field that says how sure each sample is")
-    return p.field("CONFIDENCE_FIELD", label, help, optional=True, advanced=True)
+    field = p.field("CONFIDENCE_FIELD", label, help, optional=True, advanced=True)
+    return Subject(tr("Confidence"), [field])
 
 
-def area() -> list[Parameter]:
+def area() -> Subject:
     """Where the map is, and how fine.
 
     Distances name their unit in the label. QGIS's own distance widget would say degrees for a
     layer that is mapped in metres.
     """
-    return [
+    parameters = [
         p.number(
             "CELL_SIZE",
             tr("Cell size (layer's unit, or metres for degrees)"),
@@ -109,14 +111,15 @@ def area() -> list[Parameter]:
             advanced=True,
         ),
     ]
+    return Subject(tr("Area and cells"), parameters)
 
 
-def classes(*, breaks_in_view: bool = False) -> list[Parameter]:
+def classes(*, breaks_in_view: bool = False) -> Subject:
     """How the field's values become classes."""
     help = tr("Values that share a category in the samples' symbology become one class.")
     styled = p.flag("MERGE_AS_STYLED", tr("Merge classes as the style does"), help, optional=True)
     styled.definition.setGuiDefaultValueOverride(True)
-    return [
+    parameters = [
         p.text(
             "BREAKS",
             tr("Cut numbers into classes at"),
@@ -140,6 +143,7 @@ def classes(*, breaks_in_view: bool = False) -> list[Parameter]:
             low=0,
         ),
     ]
+    return Subject(tr("Classes"), parameters)
 
 
 def groups() -> Parameter:
@@ -152,9 +156,9 @@ def groups() -> Parameter:
     return replace(table, advanced=True)
 
 
-def covariates() -> list[Parameter]:
+def covariates() -> Subject:
     """Rasters and polygons that help to predict."""
-    return [
+    parameters = [
         p.rasters(
             "COVARIATES",
             tr("Rasters that may help"),
@@ -200,11 +204,12 @@ def covariates() -> list[Parameter]:
             advanced=True,
         ),
     ]
+    return Subject(tr("Covariates"), parameters)
 
 
-def depth() -> list[Parameter]:
+def depth() -> Subject:
     """Boreholes in 3-D."""
-    return [
+    parameters = [
         p.number(
             "LEVEL_TOP",
             tr("3-D: top level (unit of Z)"),
@@ -261,6 +266,7 @@ def depth() -> list[Parameter]:
             advanced=True,
         ),
     ]
+    return Subject(tr("Depth"), parameters)
 
 
 def model_surface() -> Parameter:
@@ -309,10 +315,10 @@ def anisotropy(*, fitted: bool = False) -> list[Parameter]:
     ]
 
 
-def seed() -> Parameter:
-    """``SEED``."""
+def running() -> Subject:
+    """``SEED`` and ``THREADS``."""
     help = tr("The same seed gives the same result. It matters only where chance plays a part.")
-    return p.integer("SEED", tr("Random seed"), help, 0, low=0)
+    return Subject(tr("Running"), [p.integer("SEED", tr("Random seed"), help, 0, low=0), threads()])
 
 
 def threads() -> Parameter:

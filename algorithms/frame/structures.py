@@ -10,15 +10,15 @@ from qgis.core import (
 )
 
 from . import parameters as p
-from .parameters import Parameter
+from .parameters import Parameter, Subject
 from .text import tr
 
 _KINDS = QgsProcessing.SourceType
 
 
-def faults() -> list[Parameter]:
+def faults() -> Subject:
     """``FAULTS`` and its options."""
-    return [
+    parameters = [
         _layer(
             "FAULTS",
             tr("Faults or barriers (lines)"),
@@ -55,9 +55,10 @@ def faults() -> list[Parameter]:
             tr("Classes that the faults do not cut, such as young cover, separated by semicolons."),
         ),
     ]
+    return Subject(tr("Faults"), parameters)
 
 
-def bedding() -> list[Parameter]:
+def bedding() -> Subject:
     """``BEDDING`` and its options."""
     convention = p.choice(
         "BEDDING_CONVENTION",
@@ -75,7 +76,7 @@ def bedding() -> list[Parameter]:
         },
         optional=True,
     )
-    return [
+    parameters = [
         _layer(
             "BEDDING",
             tr("Bedding (points, or lines along the trend)"),
@@ -107,6 +108,7 @@ def bedding() -> list[Parameter]:
         ),
         convention,
     ]
+    return Subject(tr("Bedding"), parameters)
 
 
 def _layer(name: str, label: str, help: str, kinds: list[Any]) -> Parameter:

@@ -8,10 +8,7 @@ from ..frame.text import tr
 
 class AutoAlgorithm(Interpolator):
     ID = "auto"
-    COVARIATES = True
-    CONFIDENCE = True
-    FAULTS = True
-    BEDDING = True
+    ACCEPTS = ("covariates", "confidence", "faults", "bedding")
     REPORT_BY_DEFAULT = True
 
     def displayName(self) -> str:

@@ -11,7 +11,7 @@ from ..frame.text import tr
 
 class FeedForwardAlgorithm(Interpolator):
     ID = "feedforward"
-    COVARIATES = True
+    ACCEPTS = ("covariates",)
 
     def displayName(self) -> str:
         return tr("Feed-forward network")

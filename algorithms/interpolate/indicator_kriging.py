@@ -11,7 +11,7 @@ from ..frame.text import tr
 
 class IndicatorKrigingAlgorithm(Interpolator):
     ID = "indicatorkriging"
-    FAULTS = True
+    ACCEPTS = ("faults",)
 
     def displayName(self) -> str:
         return tr("Indicator kriging")

@@ -10,7 +10,7 @@ from ..frame.text import tr
 
 class NearestAlgorithm(Interpolator):
     ID = "nearest"
-    FAULTS = True
+    ACCEPTS = ("faults",)
 
     def displayName(self) -> str:
         return tr("Nearest neighbour")

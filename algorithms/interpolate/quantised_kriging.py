@@ -11,7 +11,7 @@ from ..frame.text import tr
 
 class QuantisedKrigingAlgorithm(Interpolator):
     ID = "quantisedkriging"
-    FAULTS = True
+    ACCEPTS = ("faults",)
     CUTS_NUMBERS = True
 
     def displayName(self) -> str:

@@ -80,13 +80,13 @@ class TransiogramsAlgorithm(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.mapping.transiograms import LagOptions, make_transiograms
+        from ...jobs.reading.map_options import MapOptions
         from ...report.transiograms import write_transiogram_report
-        from ..frame import map_inputs
 
         result = run.perform(
             make_transiograms,
-            map_inputs.records(run),
-            map_inputs.options(run),
+            run.records(),
+            MapOptions.of(run),
             run.gather(LagOptions),
             write_transiogram_report,
         )

@@ -98,19 +98,12 @@ class PolygonsAlgorithm(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.polygons.polygons import PolygonOptions, make_polygons
-        from ..frame.map_inputs import zone_rule
-        from ..io.lines import read_shapes
         from ..io.symbols import coloured, contact_lines, hatched
 
-        options = PolygonOptions(
-            minimum_area=run["MINIMUM_AREA"],
-            level=run["LEVEL"],
-            rule=zone_rule(run),
+        options = run.gather(
+            PolygonOptions,
             with_zone=run["OUTPUT_ZONE"] is not None,
-            smooth=run["SMOOTH"],
-            faults=read_shapes("FAULTS", run["FAULTS"], run.reading),
             with_contacts=run["OUTPUT_CONTACTS"] is not None,
-            contact_tolerance=run["CONTACT_TOLERANCE"],
         )
         found = run.perform(make_polygons, run["INPUT"], run["PROBABILITY"], options)
         title = titled(tr("{} polygons"), found.field_name)
@@ -136,7 +129,7 @@ def _linework() -> list[Parameter]:
     help = tr("A smooth boundary stays on these lines where it follows them, as a contact “fault”.")
     return [
         smooth,
-        replace(structures.faults()[0], help=help, advanced=False),
+        replace(structures.faults()["FAULTS"], help=help, advanced=False),
         p.number(
             "CONTACT_TOLERANCE",
             tr("Contacts are sure if placed within (map units)"),

@@ -9,7 +9,7 @@ from ..frame import parameters as p
 from ..frame import products, shared, structures
 from ..frame.base import USE, Algorithm
 from ..frame.markov_options import transiogram_model, transiogram_range
-from ..frame.parameters import Parameter
+from ..frame.parameters import Parameter, Subject
 from ..frame.text import tr
 from ..io import sinks
 
@@ -41,36 +41,23 @@ class SimulateAlgorithm(Algorithm):
             "past the limit is refused before it starts."
         )
 
-    def declare(self) -> list[Parameter]:
-        return [
-            *shared.samples(),
-            self._method(),
-            p.integer(
-                "REALISATIONS",
-                tr("Number of realisations"),
-                tr("20 give a first look. For probabilities and intervals, take 50 or more."),
-                20,
-                high=1000,
-                advanced=False,
-            ),
-            *shared.classes(),
-            *(replace(each, advanced=True) for each in shared.covariates()),
-            shared.confidence(),
-            *structures.faults(),
-            *structures.bedding(),
-            *self._tuning(),
-            *shared.area(),
-            *products.zone(),
-            *shared.depth(),
-            shared.seed(),
-            shared.threads(),
-            p.number(
-                "MEMORY_LIMIT",
-                tr("Most memory to use (GB)"),
-                tr("A job that would need more is refused before it starts."),
-                4.0,
-                low=0,
-            ),
+    def subjects(self) -> list[Subject]:
+        count = p.integer(
+            "REALISATIONS",
+            tr("Number of realisations"),
+            tr("20 give a first look. For probabilities and intervals, take 50 or more."),
+            20,
+            high=1000,
+            advanced=False,
+        )
+        memory = p.number(
+            "MEMORY_LIMIT",
+            tr("Most memory to use (GB)"),
+            tr("A job that would need more is refused before it starts."),
+            4.0,
+            low=0,
+        )
+        outputs = [
             p.raster_output(
                 "OUTPUT_REALISATIONS",
                 tr("Realisations"),
@@ -89,6 +76,21 @@ class SimulateAlgorithm(Algorithm):
                 tr("The areas, some realisations, and their transiograms over the model's."),
                 by_default=False,
             ),
+        ]
+        return [
+            shared.samples(),
+            Subject(tr("Method"), [self._method(), count]),
+            shared.classes(),
+            shared.covariates().advanced(),
+            shared.confidence(),
+            structures.faults(),
+            structures.bedding(),
+            Subject(tr("Tuning"), self._tuning()),
+            shared.area(),
+            products.zone(),
+            shared.depth(),
+            shared.running().plus(memory),
+            Subject(tr("Outputs"), outputs),
         ]
 
     def _method(self) -> Parameter:
@@ -146,16 +148,16 @@ class SimulateAlgorithm(Algorithm):
         from ...core.methods.simulators import for_simulation
         from ...core.simulation.realisations import Drawing
         from ...jobs.mapping.simulate import make_simulation
+        from ...jobs.reading.map_options import MapOptions
         from ...report.simulation import write_simulation_report
-        from ..frame import map_inputs
 
         options = {name.lower(): run[name] for name in _METHOD_OPTIONS}
         result = run.perform(
             make_simulation,
-            map_inputs.records(run),
+            run.records(),
             for_simulation(run["METHOD"], run["MODEL"], **options),
             run.gather(Drawing),
-            map_inputs.options(run),
+            MapOptions.of(run),
             write_simulation_report,
         )
         title = tr("{} areas").format(run["FIELD"])

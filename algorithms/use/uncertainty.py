@@ -83,9 +83,8 @@ class UncertaintyAlgorithm(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.uncertainty import make_uncertainty
-        from ..frame.map_inputs import zone_rule
 
-        rule = zone_rule(run)
+        rule = run.zone()
         result = run.perform(make_uncertainty, run["INPUT"], rule, run["DECISION"])
         title = titled(tr("{} proportions"), result.field_name)
         table = sinks.write(run, "OUTPUT_TABLE", result.proportions, title=title)

@@ -141,6 +141,7 @@ class AssessAlgorithm(Algorithm):
         return [QgsProcessingOutputNumber(name, label) for name, label in labels.items()]
 
     def execute(self, run: Run) -> dict[str, Any]:
+        from ...jobs.reading.group_table import GroupTable
         from ...jobs.using.assess.assess import (
             ReferencePoints,
             Subject,
@@ -148,18 +149,14 @@ class AssessAlgorithm(Algorithm):
             require_one_reference,
         )
         from ...report.assessment import write_assessment
-        from ..frame.map_inputs import groups, zone_rule
-        from ..io.layers import read_records
 
         points, reference = run["POINTS"], run["REFERENCE"]
         require_one_reference(points, run["FIELD"], reference, run["STRATIFIED"])
         if points is not None:
-            records = read_records(
-                points, run["FIELD"], run.reading, z_field=run["Z_FIELD"], notes=run.notes
-            )
+            records, groups = run.records("POINTS"), run.read(GroupTable, "GROUPS")
             reference = ReferencePoints(
-                records, points.sourceName(), run["BREAKS"], groups(run), run["STRATIFIED"]
+                records, points.sourceName(), run["BREAKS"], groups, run["STRATIFIED"]
             )
-        subject = Subject(run["INPUT"], run["PROBABILITY"], zone_rule(run))
+        subject = Subject(run["INPUT"], run["PROBABILITY"], run.zone())
         result = run.perform(make_assessment, subject, reference, run["MATCH"], write_assessment)
         return {**run.results(), **sinks.write(run, "OUTPUT", result.by_class), **result.numbers}

@@ -14,7 +14,7 @@ from qgis.core import (
 from ..frame import parameters as p
 from ..frame import shared, structures
 from ..frame.base import VALIDATE, Algorithm
-from ..frame.parameters import Parameter
+from ..frame.parameters import Parameter, Subject
 from ..frame.text import tr
 from ..io import sinks
 
@@ -60,17 +60,8 @@ class CompareAlgorithm(Algorithm):
             "mask that you will map."
         )
 
-    def declare(self) -> list[Parameter]:
-        return [
-            *shared.samples(),
-            _methods(),
-            *shared.classes(),
-            *shared.covariates(),
-            shared.confidence(),
-            *structures.faults(),
-            *structures.bedding(),
-            *(each for each in shared.area() if each.name not in ("CELL_SIZE", "GRID_LIKE")),
-            *shared.depth(),
+    def subjects(self) -> list[Subject]:
+        folds = [
             p.choice(
                 "SCHEME",
                 tr("How samples are left out"),
@@ -92,8 +83,8 @@ class CompareAlgorithm(Algorithm):
                 low=2,
                 high=1000,
             ),
-            shared.seed(),
-            shared.threads(),
+        ]
+        outputs = [
             sinks.sink(
                 "OUTPUT",
                 tr("Ranking"),
@@ -101,6 +92,20 @@ class CompareAlgorithm(Algorithm):
                 optional=True,
             ),
             p.report_output("OUTPUT_REPORT", tr("Report"), tr("The ranking, explained.")),
+        ]
+        return [
+            shared.samples(),
+            Subject(tr("Methods"), [_methods()]),
+            shared.classes(),
+            shared.covariates(),
+            shared.confidence(),
+            structures.faults(),
+            structures.bedding(),
+            shared.area().without("CELL_SIZE", "GRID_LIKE"),
+            shared.depth(),
+            Subject(tr("Validation"), folds),
+            shared.running(),
+            Subject(tr("Outputs"), outputs),
         ]
 
     def outputs(self) -> list[Any]:
@@ -113,14 +118,14 @@ class CompareAlgorithm(Algorithm):
         from ...core.methods import METHODS
         from ...jobs.mapping.compare import Folding, make_ranking
         from ...jobs.mapping.interpolate import seeded
+        from ...jobs.reading.map_options import MapOptions
         from ...report.comparison import write_comparison
-        from ..frame import map_inputs
 
         ranking = run.perform(
             make_ranking,
-            map_inputs.records(run),
+            run.records(),
             [seeded(METHODS[name](), run["SEED"]) for name in run["METHODS"]],
-            map_inputs.options(run),
+            MapOptions.of(run),
             Folding(run["SCHEME"], run["FOLDS"]),
             write_comparison,
         )

@@ -16,7 +16,8 @@ from ...core.validation.trial import plan_trial
 from ..features import Features
 from ..job import Job
 from ..reading.cleaning import Survey
-from ..reading.inputs import MapOptions, Records
+from ..reading.inputs import Records
+from ..reading.map_options import MapOptions
 from ..reporting import Reporter, add_report, between, percent
 from .plan import plan_map
 

@@ -19,7 +19,8 @@ from ...core.estimator import Estimator
 from ...core.methods import METHODS
 from ...core.validation.scores import Scores
 from ..job import Job
-from ..reading.inputs import MapOptions, Records
+from ..reading.inputs import Records
+from ..reading.map_options import MapOptions
 from ..reporting import REPORT, Reporter, try_report
 from ..storage.rasters import layout
 from ..storage.rasters.tiles import Preview

@@ -16,7 +16,8 @@ from ...core.base.summary import counted
 from ...core.samples import Samples
 from ..reading.boreholes.output import usual_step
 from ..reading.collars import logs_of
-from ..reading.inputs import MapOptions, Records
+from ..reading.inputs import Records
+from ..reading.map_options import MapOptions
 from ..reading.strays import find_too_deep
 from ..space.grid import levels_between, round_size
 from ..space.shapes import Extent

@@ -18,7 +18,8 @@ from ...core.validation.trial import MOST_TARGETS
 from ..job import Job
 from ..reading.cleaning import Survey, clean_survey
 from ..reading.collars import with_heights
-from ..reading.inputs import MapOptions, Records
+from ..reading.inputs import Records
+from ..reading.map_options import MapOptions
 from ..reading.outcrops.cover import Cover
 from ..reading.outcrops.spreading import spread
 from ..reading.structures.attaching import with_structures

@@ -26,7 +26,8 @@ from ...core.simulation.realisations import (
 from ...core.simulation.simulator import require_simulator
 from ..features import Features
 from ..job import Job
-from ..reading.inputs import MapOptions, Records
+from ..reading.inputs import Records
+from ..reading.map_options import MapOptions
 from ..reporting import Reporter, try_report
 from ..space.grid import Tile
 from ..storage.rasters import layout

@@ -11,7 +11,8 @@ from ...core.continuity.structure import COLUMNS, Structure, find_structure
 from ..features import Features
 from ..job import Job
 from ..reading.cleaning import Survey, clean_survey
-from ..reading.inputs import MapOptions, Records
+from ..reading.inputs import Records
+from ..reading.map_options import MapOptions
 from ..reading.outcrops.spreading import spread
 from ..reporting import Reporter, add_report
 

@@ -26,8 +26,9 @@ from .confidence import read_confidence
 from .covariates.bands import Column, read_bands
 from .covariates.columns import choose_columns
 from .groups import merge_classes
-from .inputs import MapOptions, Records
+from .inputs import Records
 from .labels import class_labels, code_names, numbers, parse_breaks
+from .map_options import MapOptions
 from .strays import check_units, find_strays, find_too_deep
 
 _RIM_PIECES = 1000  # along the survey's longer side

@@ -17,8 +17,9 @@ from ...core.classes import cut as cut_numbers
 from ...core.labels import NUMBER, clean_label, in_order, is_integer
 from ..storage.rasters.legend import Legend
 from .group_table import GroupTable, LabelFinder
-from .inputs import MapOptions, Records
+from .inputs import Records
 from .labels import code_names, value_counts
+from .map_options import MapOptions
 
 OTHER = "Other"
 """The class into which the rare ones are gathered."""

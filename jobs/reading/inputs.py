@@ -1,4 +1,4 @@
-"""What a door hands over: the layer's rows as they are, and the user's options."""
+"""What a door hands over: the layer's rows as they are, and the covariates."""
 
 from __future__ import annotations
 
@@ -8,23 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ...core.analysis.products import ZoneRule
 from ...core.base.arrays import Floats, Integers
 from ...core.base.errors import CatfieldError
 from ...core.base.summary import listed
 from ..space.gis import Crs, MapFile
-from ..space.shapes import Extent, Mask
-from .group_table import GroupTable
 from .labels import numbers
 from .outcrops.shape import Shape
-from .structures.inputs import StructureOptions
-
-COVARIATE_KINDS = {
-    "COVARIATES": None,
-    "CATEGORICAL_COVARIATES": True,
-    "CONTINUOUS_COVARIATES": False,
-}
-"""The parameters that take covariates, and whether theirs are categorical."""
 
 
 @dataclass(frozen=True)
@@ -122,58 +111,6 @@ class PolygonCovariate:
     """Polygons, whose labels are a covariate."""
 
     records: Records
-
-
-def gather_covariates(
-    given: Callable[[str], Any],
-    rasters: Callable[[Any], Sequence[MapFile]],
-    read: Callable[[Any, str], Records],
-) -> list[Covariate | PolygonCovariate]:
-    """Gather what is ``given`` for each parameter's name.
-
-    A door can turn such a value into ``rasters``, and ``read`` a layer with one of its fields.
-    """
-    found: list[Covariate | PolygonCovariate] = [
-        Covariate(file, kind)
-        for name, kind in COVARIATE_KINDS.items()
-        for file in rasters(given(name))
-    ]
-    found += [Covariate(file, False, is_dem=True) for file in rasters(given("DEM"))]
-    polygons, name = given("COVARIATE_POLYGONS"), given("COVARIATE_FIELD")
-    if (polygons is None) != (name is None):
-        raise CatfieldError("Give both `COVARIATE_POLYGONS` and `COVARIATE_FIELD`, or neither.")
-    return found if polygons is None else [*found, PolygonCovariate(read(polygons, name))]
-
-
-@dataclass(frozen=True)
-class MapOptions:
-    """The parameters that all interpolators share; docs/reference.md explains them.
-
-    A model of ``boreholes`` is 3-D and ends at the ground, whether or not any option says where.
-    """
-
-    extent: Extent | None = None
-    cell_size: float | None = None
-    mask: Mask | None = None
-    convex_hull: bool = False
-    max_distance: float | None = None
-    breaks: str | Sequence[float] | None = None
-    merge_case: bool = False
-    covariates: Sequence[Covariate | PolygonCovariate] = ()
-    target_crs: Crs | None = None
-    level_top: float | None = None
-    level_bottom: float | None = None
-    level_step: float | None = None
-    zone: ZoneRule = field(default_factory=ZoneRule)
-    seed: int = 0
-    surface: MapFile | None = None
-    honour_samples: bool = False
-    boreholes: bool = False
-    grid_like: MapFile | None = None
-    decision: int = 0
-    groups: GroupTable | None = None
-    gather_rare: int | None = None
-    structures: StructureOptions = field(default_factory=StructureOptions)
 
 
 def no_geometry() -> CatfieldError:

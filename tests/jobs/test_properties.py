@@ -11,7 +11,8 @@ from catfield.core import Feedback
 from catfield.core.labels import clean_label
 from catfield.core.search.blocks import block_order
 from catfield.jobs.reading.cleaning import clean_survey
-from catfield.jobs.reading.inputs import MapOptions, Records
+from catfield.jobs.reading.inputs import Records
+from catfield.jobs.reading.map_options import MapOptions
 from catfield.jobs.space.grid import Grid
 from catfield.jobs.space.shapes import Extent
 from catfield.jobs.storage.rasters import sidecars

@@ -7,7 +7,7 @@ import pytest
 from catfield.core import Feedback
 from catfield.jobs.mapping.plan import plan_map
 from catfield.jobs.reading.collars import logs_of
-from catfield.jobs.reading.inputs import MapOptions
+from catfield.jobs.reading.map_options import MapOptions
 from catfield.standalone import read_boreholes
 from catfield.standalone.gis import StandaloneGis
 from catfield.standalone.layers import read_records

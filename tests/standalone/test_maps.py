@@ -20,7 +20,8 @@ from catfield.core.methods import METHODS
 from catfield.jobs.job import Job
 from catfield.jobs.mapping.interpolate import make_map
 from catfield.jobs.reading.covariates.bands import choose_bands, read_bands
-from catfield.jobs.reading.inputs import Covariate, MapOptions
+from catfield.jobs.reading.inputs import Covariate
+from catfield.jobs.reading.map_options import MapOptions
 from catfield.jobs.space.gis import MapFile
 from catfield.jobs.storage.staging import Staging
 from catfield.standalone import interpolate

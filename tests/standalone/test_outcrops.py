@@ -12,7 +12,7 @@ from shapely.validation import make_valid
 from catfield.core import Auto, Feedback, IndicatorKriging, NearestNeighbour
 from catfield.core.validation.trial import SCHEMES, plan_trial
 from catfield.jobs.mapping.plan import plan_map
-from catfield.jobs.reading.inputs import MapOptions
+from catfield.jobs.reading.map_options import MapOptions
 from catfield.standalone import assess, interpolate, simulate
 from catfield.standalone.gis import StandaloneGis
 from catfield.standalone.layers import read_records

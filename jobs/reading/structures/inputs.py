@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -75,12 +74,3 @@ class StructureOptions:
     bedding_direction_field: str | None = None
     bedding_dip_field: str | None = None
     bedding_convention: str | int | None = None
-
-    @classmethod
-    def of(
-        cls, given: Callable[[str], Any], read: Callable[[str, Any], ShapeLayer | None]
-    ) -> StructureOptions:
-        """Gather what is ``given`` for each parameter's name. A door can ``read`` its layers."""
-        values = {option.name: given(option.name.upper()) for option in fields(cls)}
-        values |= {name: read(name.upper(), values[name]) for name in ("faults", "bedding")}
-        return cls(**{name: value for name, value in values.items() if value is not None})

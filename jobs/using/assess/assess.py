@@ -19,7 +19,8 @@ from ...features import Features
 from ...job import Job
 from ...reading.group_table import GroupTable
 from ...reading.groups import merge_classes, merged_as_mapped
-from ...reading.inputs import MapOptions, Records
+from ...reading.inputs import Records
+from ...reading.map_options import MapOptions
 from ...reporting import Reporter, add_report, between, percent
 from ...storage.rasters.opening import (
     ClassMap,

@@ -21,7 +21,7 @@ from qgis.core import (
 )
 from surveys import JURA, banded, layer_cake, read_columns
 
-from catfield.algorithms.frame.interpolator import Interpolator
+from catfield.algorithms.frame.interpolator import KNOWLEDGE, Interpolator
 from catfield.algorithms.provider import ALGORITHMS
 from catfield.core.methods import METHODS
 from catfield.standalone import interpolate
@@ -80,10 +80,8 @@ def test_with_defaults_each_algorithm_writes_what_its_method_does_standalone(nam
 def test_options_are_the_methods_keywords_with_its_defaults(name):
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"catfield:{name}")
     defaults = METHODS[name]().get_params()
-    assert METHODS[name].uses_covariates == algorithm.COVARIATES
-    assert METHODS[name].uses_confidence == algorithm.CONFIDENCE
-    assert METHODS[name].uses_faults == algorithm.FAULTS
-    assert METHODS[name].uses_bedding == algorithm.BEDDING
+    for kind in KNOWLEDGE:
+        assert getattr(METHODS[name], f"uses_{kind}") == (kind in algorithm.ACCEPTS)
     assert defaults.get("seed", 0) == 0
     if name == "mcrf":  # left unset, they are fitted for realisations alone
         defaults |= {"azimuth": 0.0, "ratio": 1.0}

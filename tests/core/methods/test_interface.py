@@ -19,7 +19,7 @@ from catfield.core.simulation.simulator import Simulator
 from catfield.jobs.job import Job
 from catfield.jobs.mapping.interpolate import make_map
 from catfield.jobs.mapping.simulate import make_simulation
-from catfield.jobs.reading.inputs import MapOptions
+from catfield.jobs.reading.map_options import MapOptions
 from catfield.jobs.storage.staging import Staging
 
 SURVEY = banded(40)

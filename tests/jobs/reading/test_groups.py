@@ -9,7 +9,8 @@ import pytest
 from catfield.core import CatfieldError, Feedback
 from catfield.core.base.feedback import Recorder
 from catfield.jobs.reading.groups import merge_classes
-from catfield.jobs.reading.inputs import MapOptions, Records
+from catfield.jobs.reading.inputs import Records
+from catfield.jobs.reading.map_options import MapOptions
 from catfield.standalone.groups import read_groups
 
 CODES = ["CL", "CH", "CL", "SP", "SW", None]

@@ -1,0 +1,72 @@
+"""The options of a map. Each is a field here, and a parameter of that name in both doors."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ...core.analysis.products import ZoneRule
+from ..space.gis import Crs, MapFile
+from ..space.shapes import Extent, Mask
+from .group_table import GroupTable
+from .inputs import Covariate, PolygonCovariate
+from .structures.inputs import StructureOptions
+from .values import Values
+
+_IS_CATEGORICAL = {
+    "COVARIATES": None,
+    "CATEGORICAL_COVARIATES": True,
+    "CONTINUOUS_COVARIATES": False,
+}
+
+
+@dataclass(frozen=True)
+class MapOptions:
+    """The parameters that all interpolators share; docs/reference.md explains them.
+
+    A model of ``boreholes`` is 3-D and ends at the ground, whether or not any option says where.
+    """
+
+    extent: Extent | None = None
+    cell_size: float | None = None
+    mask: Mask | None = None
+    convex_hull: bool = False
+    max_distance: float | None = None
+    breaks: str | Sequence[float] | None = None
+    merge_case: bool = False
+    covariates: Sequence[Covariate | PolygonCovariate] = ()
+    target_crs: Crs | None = None
+    level_top: float | None = None
+    level_bottom: float | None = None
+    level_step: float | None = None
+    zone: ZoneRule = field(default_factory=ZoneRule)
+    seed: int = 0
+    surface: MapFile | None = None
+    honour_samples: bool = False
+    boreholes: bool = False
+    grid_like: MapFile | None = None
+    decision: int = 0
+    groups: GroupTable | None = None
+    gather_rare: int | None = None
+    structures: StructureOptions = field(default_factory=StructureOptions)
+
+    @classmethod
+    def of(cls, values: Values, *, boreholes: bool = False) -> MapOptions:
+        """Read a run's options. Only a field that takes several parameters is named here."""
+        return values.gather(
+            cls,
+            covariates=_covariates(values),
+            structures=values.gather(StructureOptions),
+            boreholes=boreholes,
+        )
+
+
+def _covariates(values: Values) -> list[Covariate | PolygonCovariate]:
+    found: list[Covariate | PolygonCovariate] = [
+        Covariate(file, kind)
+        for name, kind in _IS_CATEGORICAL.items()
+        for file in values.rasters(name)
+    ]
+    found += [Covariate(file, False, is_dem=True) for file in values.rasters("DEM")]
+    polygons = values.labelled("COVARIATE_POLYGONS", "COVARIATE_FIELD")
+    return found if polygons is None else [*found, PolygonCovariate(polygons)]
