@@ -14,7 +14,7 @@ import numpy as np
 
 from catfield.benchmarks.accuracy import Points, print_table, read_cases
 from catfield.core import Auto
-from catfield.core.base.arrays import Floats
+from catfield.core.base.arrays import Array, Floats
 
 WRONG = 0.2
 # The share of the samples that is marked, the wrong ones first, and their confidence.
@@ -32,7 +32,7 @@ def accuracies(train: Points, test: Points, rng: np.random.Generator) -> Floats:
     labels = train.labels.copy()
     for row in np.flatnonzero(place < WRONG):
         labels[row] = rng.choice(train.labels[train.labels != labels[row]])
-    fits = [(train.labels, None), (labels, None)]
+    fits: list[tuple[Array, Floats | None]] = [(train.labels, None), (labels, None)]
     fits += [(labels, np.where(place < share, mark, 1)) for share, mark in MARKINGS.values()]
     fits += [(train.labels, np.where(place < WRONG, 0.5, 1))]
     models = (Auto().fit(train.coords, given, confidence=marks) for given, marks in fits)

@@ -38,6 +38,7 @@ def write_netcdf(path: Path, content: NetCdf) -> None:
             _describe(file, content.attributes)
             for variable in content.variables:
                 created = _create(file, variable)
+                data: np.ndarray
                 if variable.values is None:
                     spools[variable.name].flush()
                     data = np.memmap(spools[variable.name], _stored_type(variable), "r", 0, shape)

@@ -49,7 +49,7 @@ def well_placed(
         near[side, edge] = (
             cKDTree(rim[own == k]).query(places, distance_upper_bound=reach)[0] < np.inf
         )
-    return near.all(axis=0)
+    return np.all(near, axis=0)
 
 
 def contacts(

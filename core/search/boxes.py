@@ -38,4 +38,4 @@ def in_sector(low: Floats, high: Floats, signs: Floats, margin: Floats) -> tuple
     """
     above, below = low > margin, high < -margin
     swap = (above ^ below) & (signs < 0)  # along a negative axis the two change places
-    return ~(below ^ swap).any(axis=0), (above ^ swap).all(axis=0)
+    return ~np.any(below ^ swap, axis=0), np.all(above ^ swap, axis=0)

@@ -71,7 +71,7 @@ class NearestFinder:
             retry = single | (asked < most) & close
             pending = pending[~enough & retry]
             asked *= _GROWTH
-        covered = settled.reshape(sectors, -1).all(axis=0)
+        covered = np.all(settled.reshape(sectors, -1), axis=0)
         rows = np.tile(covered, sectors)
         return self._shortlist(candidates[rows], shared[rows]), covered
 

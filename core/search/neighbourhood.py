@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -51,7 +50,8 @@ class Search:
         return Neighbourhood(coords, self.count, sectors=self.sectors)
 
 
-class Neighbours(NamedTuple):
+@dataclass(frozen=True)
+class Neighbours:
     """Each point's neighbours, nearest first, in arrays ``(k, m)``: a row for each rank.
 
     Where a point has fewer than k, the index is -1 and the distance infinite.

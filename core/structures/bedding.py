@@ -7,6 +7,7 @@ angle is twice the line's, and whose size says how steep and how consistent the 
 from __future__ import annotations
 
 import copy
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -67,9 +68,8 @@ class Bedding:
     def trend_at(self, points: Floats) -> Array:
         """Return the kriged trend ``(m,)`` at ``points (m, 2)``. Far from measurements it is 0."""
         cell, places = self._lattice.locate(points - self._centre)
-        return sum(
-            w * self._nodes[cell + c] for w, c in zip(bilinear(places), self._lattice.corners)
-        )
+        corners = zip(bilinear(places), self._lattice.corners)
+        return reduce(np.add, (weight * self._nodes[cell + corner] for weight, corner in corners))
 
     def measured_from(self, origin: Floats) -> Bedding:
         """Return the same bedding for coordinates from which ``origin (2,)`` has been taken."""

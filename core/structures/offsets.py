@@ -166,7 +166,8 @@ class Offsets:
         numbers = np.arange(np.prod(lattice.shape)).reshape(lattice.shape)
         directions = (traces.segments[:, 1] - traces.segments[:, 0]) / traces.lengths[:, None]
         forces = np.zeros((numbers.size, self.count))
-        rows, columns, entries = [[0]], [[0]], [[1.0]]  # the first node is held in place
+        held = np.zeros(1, np.intp)  # the first node stays in place
+        rows, columns, entries = [held], [held], [np.ones(1)]
         for axis, (segment, node) in enumerate(crossings):
             first = (numbers.T if axis else numbers)[:-1]
             second = first + lattice.steps[axis]

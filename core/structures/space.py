@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -104,7 +105,8 @@ def fit_space(
 
 def _squared_distances(places: Floats) -> Floats:
     """Return ``(t, k, k)`` between the ``places (t, k, d)`` of each test."""
-    return sum((axis[:, None] - axis[:, :, None]) ** 2 for axis in np.moveaxis(places, 2, 0))
+    axes = np.moveaxis(places, 2, 0)
+    return reduce(np.add, ((axis[:, None] - axis[:, :, None]) ** 2 for axis in axes))
 
 
 def _errors(gammas: Floats, values: Floats) -> Floats:

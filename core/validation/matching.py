@@ -143,7 +143,7 @@ def _lay_out(
     feedback: Feedback,
 ) -> _Layout:
     """Deal blocks into folds along a path through the map, so that a fold's blocks lie apart."""
-    useful = np.count_nonzero(np.bincount(block, area))
+    useful = int(np.count_nonzero(np.bincount(block, area)))
     count = min(count, int(block.max()) + 1)
     feedback.step()
     path = cKDTree(_centres(places, block), leafsize=1, balanced_tree=False).indices

@@ -85,7 +85,7 @@ def find_terrain(
 def note_samples_above(samples: Samples, domain: Domain, feedback: Feedback) -> None:
     """Warn of samples that are above their ground, and count those whose cells are in the air."""
     above = samples.coords[:, 2] - samples.ground
-    if count := np.count_nonzero(above > max(domain.level_step / 2, 1e-9 * samples.radius)):
+    if count := int(np.sum(above > max(domain.level_step / 2, 1e-9 * samples.radius))):
         x, y, _ = samples.coords[np.nanargmax(above)]
         feedback.warn(
             f"The ground passes below {counted(count, 'sample')}, by up to {np.nanmax(above):.4g} "
@@ -96,7 +96,7 @@ def note_samples_above(samples: Samples, domain: Domain, feedback: Feedback) -> 
     rows, columns, levels = cells[:, cells[0] >= 0]
     if domain.ground is not None:
         heights = grid.underground(domain.ground(grid.centres(rows, columns)), levels)
-        if count := np.count_nonzero(heights == 0):
+        if count := int(np.sum(heights == 0)):
             feedback.info(
                 f"The cells of {counted(count, 'sample')} have their centres above the ground, so "
                 "they are nodata. The method learns from those samples too."
@@ -166,7 +166,7 @@ def _warn_of_far_collars(
     if not len(far):
         return
     far = far[np.argsort(-np.abs(offsets[far]), kind="stable")]
-    named = listed([f"{logs.name(hole)} ({offsets[hole]:+.4g})" for hole in far])
+    named = listed([f"{logs.name(hole)} ({offsets[hole]:+.4g})" for hole in far.tolist()])
     feedback.warn(
         f"In {len(far):,} of {counted(len(offsets), 'hole')} the "
         f"{'collar' if _from_depths(logs) else 'top'} is more than {limit:.3g} above (+) or below "

@@ -86,7 +86,7 @@ def read_along(records: Records, feedback: Feedback) -> Floats | None:
         except CatfieldError as error:
             feedback.warn(f"{error.marked} That field is not used.")
     if (absurd := np.abs(along) > MAX_LENGTH).any():
-        ids = [str(records.ids[row]) for row in np.flatnonzero(absurd.any(axis=1))]
+        ids = [str(records.ids[row]) for row in np.flatnonzero(absurd.any(axis=1)).tolist()]
         feedback.warn(
             f"No hole is {along[absurd][0]:g} deep, so such depths are not used (features "
             f"{listed(ids)}). Correct them."

@@ -86,6 +86,6 @@ def _spread(points: Floats) -> Floats:
     if len(points) <= 2000:
         return points
     ordered = np.sort(points[:, 0] + 1j * points[:, 1])
-    ends = [-1, ordered.imag.argmin(), ordered.imag.argmax()]
+    ends = np.array([-1, ordered.imag.argmin(), ordered.imag.argmax()])
     chosen = np.concatenate([ordered[:: len(points) // 1000], ordered[ends]])
     return np.column_stack([chosen.real, chosen.imag])

@@ -160,7 +160,7 @@ def _sample_points(raster: ProbabilityMap, samples: Records, feedback: Feedback)
     points = reproject(raster.gis, samples.coords[:, :2], samples.crs, grid.crs).copy()
     placed = np.isfinite(points).all(axis=1)
     if not placed.all():
-        ids = listed([str(samples.ids[row]) for row in np.flatnonzero(~placed)])
+        ids = listed([str(samples.ids[row]) for row in np.flatnonzero(~placed).tolist()])
         feedback.warn(
             f"Skipped {counted(int((~placed).sum()), 'sample')} with no place in the map's CRS, or "
             f"no geometry (features {ids})."

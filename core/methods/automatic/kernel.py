@@ -104,7 +104,7 @@ def same_group(groups: Integers) -> Pairs:
 def covariance(correlations: Floats, noise: Floats, pairs: Pairs) -> Floats:
     """Return the samples' covariance ``(..., n, n)``, in place of their ``correlations``."""
     correlations += MEAN_VARIANCE
-    correlations[(..., *pairs)] += noise
+    correlations[..., pairs[0], pairs[1]] += noise
     return correlations
 
 

@@ -64,7 +64,7 @@ class KrigingRule:
         self.search = Search.of(model.neighbours)
 
     def prepare(self, sites: Floats, neighbours: Neighbours) -> Floats:
-        index, distance = neighbours
+        index, distance = neighbours.index, neighbours.distance
         step = max(1, _ENTRIES_AT_ONCE // len(index) ** 2)
         parts = (slice(start, start + step) for start in range(0, index.shape[1], step))
         return np.hstack([self._weights(sites, index[:, p], distance[:, p]) for p in parts])

@@ -34,7 +34,9 @@ class Evidence:
     def opinions(self, neighbours: Neighbours) -> Floats:
         """Return t_{cg,k}(h_g) ``(g, K, m)`` for each rank g; p_k, where there is no neighbour."""
         look_up = self.transiogram.outward
-        return np.stack([self._read(look_up, *rank) for rank in zip(*neighbours)])
+        return np.stack(
+            [self._read(look_up, *rank) for rank in zip(neighbours.index, neighbours.distance)]
+        )
 
     def factors(self, neighbours: Neighbours) -> Floats:
         """Return MCRF's factors ``(g, K, m)``: t_{c1,k}(h_1), then t_{k,cg}(h_g) for g ≥ 2.
@@ -42,7 +44,7 @@ class Evidence:
         Where a point has no g-th neighbour the factor is the same for every k.
         """
         factors = np.empty((len(neighbours.index), *self._shape(neighbours)))
-        for rank, (index, distance) in enumerate(zip(*neighbours)):
+        for rank, (index, distance) in enumerate(zip(neighbours.index, neighbours.distance)):
             look_up = self.transiogram.inward if rank else self.transiogram.outward
             factors[rank] = self._read(look_up, index, distance)
         return factors

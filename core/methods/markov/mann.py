@@ -162,7 +162,7 @@ class MANN(MarkovEstimator):
         for fold in np.unique(folds):
             part = feedback.part(fold / _FOLDS, (fold + 1) / _FOLDS)
             tested = np.flatnonzero(folds == fold)
-            around = Neighbours(*(array[:, tested] for array in neighbours))
+            around = Neighbours(neighbours.index[:, tested], neighbours.distance[:, tested])
             trained = interaction.train(
                 factors[:, folds != fold],
                 self.inputs_,

@@ -24,7 +24,7 @@ def placed_holes(table: Table, own: Sequence[str], holes: Integers, collars: Col
     ``own`` are the holes' names as the rows give them.
     """
     feedback, unplaced = table.feedback, ~np.isfinite(collars.xy).all(axis=1)
-    lost = np.flatnonzero(holes < 0)
+    lost = np.flatnonzero(holes < 0).tolist()
     if nameless := [row for row in lost if not own[row]]:
         feedback.warn(f"Left out {table.rows(nameless)}, without the name of a hole.")
     if strays := Counter(own[row] for row in lost if own[row]):

@@ -298,7 +298,7 @@ def _placeholder(values: Floats) -> str | None:
 def _twins(cells: Sequence[str], values: Floats) -> tuple[str, str] | None:
     """Find codes such as 1.1 and 1.10. Classes are few, so a column of many values has none."""
     spellings: dict[float, str] = {}
-    for row in np.flatnonzero(np.isfinite(values) & (values != np.round(values))):
+    for row in np.flatnonzero(np.isfinite(values) & (values != np.round(values))).tolist():
         first = spellings.setdefault(values[row], cells[row])
         if first != cells[row]:
             return first, cells[row]

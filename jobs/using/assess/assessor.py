@@ -275,7 +275,7 @@ def _nearest_levels(grid: Grid, z: Floats, feedback: Feedback) -> Integers:
 
 
 def _note_skipped(records: Records, skipped: Flags, why: str, feedback: Feedback) -> None:
-    ids = [str(records.ids[row]) for row in np.flatnonzero(skipped)]
+    ids = [str(records.ids[row]) for row in np.flatnonzero(skipped).tolist()]
     noun = "feature" if records.shapes else "point"
     if ids:
         feedback.warn(f"Skipped {counted(len(ids), noun)} {why} (feature IDs: {listed(ids)}).")

@@ -18,8 +18,8 @@ def write_csv(blocks: Blocks, path: Path) -> None:
     ``z`` is the model's own, so that a depth stays a depth.
     """
     model, legend = blocks.model, blocks.model.legend
-    rows = fitted_rows(CSV, [[label] for label in legend.labels], "the CSV", blocks.feedback)
-    labels = [label for (label,) in rows]
+    fitted = fitted_rows(CSV, [[label] for label in legend.labels], "the CSV", blocks.feedback)
+    labels = [label for (label,) in fitted]
     header = ["x", "y", "z", "class", "code", "dx", "dy", "dz"]
     header += [_quoted(f"p_{label}") for label in legend.labels if model.probabilities]
     size = ",".join(map(number_text, blocks.sizes))

@@ -128,7 +128,7 @@ def hang_curtain(
                 probabilities[:, :, stations] = shares
 
     def mapped(rows: Integers, columns: Integers) -> Flags:
-        return (model.columns(rows, columns, feedback.part(1.0, 1.0))[0] >= 0).any(axis=0)
+        return np.any(model.columns(rows, columns, feedback.part(1.0, 1.0))[0] >= 0, axis=0)
 
     on_grid = (model.grid.cells_at(places)[0] >= 0) & np.isfinite(datum)
     inside = np.flatnonzero(on_grid)

@@ -9,6 +9,7 @@ inside the mask. Where the model lacks that column too, it really does not cover
 from __future__ import annotations
 
 from itertools import product
+from math import hypot
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from ...space.outline import Outline
 from ..models.raster import ModelRaster
 
 _REACH = 4  # cells, from a sliver to its column
-_STEPS = sorted(product(range(-_REACH, _REACH + 1), repeat=2), key=lambda step: np.hypot(*step))
+_STEPS = sorted(product(range(-_REACH, _REACH + 1), repeat=2), key=lambda step: hypot(*step))
 
 
 def footprint(model: ModelRaster, outline: Outline, window: Window) -> Floats:

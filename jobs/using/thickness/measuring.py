@@ -105,8 +105,8 @@ class Measurer:
 
         seen = modelled & measured
         bands = {THICKNESS: np.where(seen, self._summary(unit.thickness, mean=True), np.nan)}
-        for name, z in ((TOP, unit.top), (BASE, unit.base)):
-            bands[name] = self._summary(descent.ground - z if self.as_depths else z + datum)
+        for name, face in ((TOP, unit.top), (BASE, unit.base)):
+            bands[name] = self._summary(descent.ground - face if self.as_depths else face + datum)
         roof, bottom = vertical.faces
         buried = descent.ground > roof + vertical.step
         sums = Sums(
