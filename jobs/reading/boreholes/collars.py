@@ -183,6 +183,7 @@ def read_heights(collars: Collars, columns: list[int]) -> Floats:
     name, others = table.names[column], [table.names[at] for at in columns if at != column]
     choice = f" For {others[0]}, set `COLLAR_FIELD`." if others else ""
     table.feedback.info(f"Collar heights: {name}.{choice}")
+    table.give(column, "collar height", unit=table.unit(column))
     if len(varying[column]):
         table.feedback.warn(
             f"{name} has more than one value in {counted(len(varying[column]), 'hole')}, and the "
@@ -215,4 +216,5 @@ def total_depth_column(collars: Collars, own_table: bool, options: BoreholeOptio
     if wanted is None and 2 * len(collars.differ(table.numbers(column, ""))) > len(collars):
         return None
     table.feedback.info(f"Total depths: {table.names[column]}.")
+    table.give(column, "total depth")
     return column

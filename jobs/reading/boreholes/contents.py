@@ -10,6 +10,7 @@ import numpy as np
 from ....core.base.feedback import Feedback
 from ...space.gis import Gis
 from ..tables.columns import Column
+from ..tables.names import axis_of
 from ..tables.sheet import quoted
 from . import identity
 from .classes import ClassColumn, class_columns
@@ -138,6 +139,13 @@ def contents_of(
             f"(cm), but were taken as {units.depth}. Set `DEPTH_UNIT` to say which."
         )
     ends = ends.times(units.factor(units.depth))
+    why = "its values tell the holes apart" if site is log else "the tables share its values"
+    log.give(column, "hole", why)
+    site.give(site_names, "hole", why)
+    for part, at in zip(("easting", "northing"), positions.columns):
+        site.give(at, part, "its name" if axis_of(site.names[at]) else "its values")
+    for part, at in vars(layout).items():
+        log.give(at, part, unit=units.depth)
     hole = "" if column is None else log.names[column]
     return Contents(log, layout, site, site_names, positions, heights, names, ends, units, hole)
 

@@ -13,11 +13,14 @@ import numpy as np
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import counted
+from ....core.logs import Logs
 from ...features import Features
 from ...job import Job
 from ...space.gis import MapFile
 from ...storage.rasters.legend import Legend
+from ..tables.columns import Column
 from ..tables.formats.xls import XlsReader
+from .account import Account, Findings, parts_of
 from .classes import ClassColumn
 from .contents import read_contents
 from .options import BoreholeOptions
@@ -42,12 +45,18 @@ class Sources:
 
 @dataclass(frozen=True)
 class Boreholes:
-    """The points and, if asked for, the traces. ``field`` is the likeliest class, if any is."""
+    """The points and, if asked for, the traces. ``field`` is the likeliest class, if any is.
+
+    Each interval of the ``logs`` names its row in the ``columns``.
+    """
 
     points: Features
     traces: Features | None
     field: str | None
     legend: Legend | None
+    logs: Logs
+    columns: dict[str, Column]
+    account: Account
 
 
 def read_boreholes(
@@ -58,7 +67,8 @@ def read_boreholes(
         raise CatfieldError(
             "`DRAPE` is set, but there is no `SURFACE`. Give one, or clear `DRAPE`."
         )
-    gis, feedback, given = job.gis, job.feedback, (sources.logs, sources.collars, sources.surveys)
+    gis, feedback = job.gis, Findings(job.feedback)
+    given = (sources.logs, sources.collars, sources.surveys)
     tables = open_tables(*given, options, feedback, sources.read_xls)
     has_surface = sources.surface is not None
     found = read_contents(gis, tables, options, has_surface, feedback.part(0.25, 0.6))
@@ -69,6 +79,10 @@ def read_boreholes(
         feedback.warn("`SURFACE` was not used, as each row has its own height.")
     logs, step = checked_logs(found, placement, options)
     (columns, classes), factor, crs = found.outputs, found.factor, found.positions.crs
+    if classes and classes[0].name in found.log.names:
+        found.log.give(found.log.names.index(classes[0].name), "class", "its name and its values")
+    parts, units = parts_of([found.log, tables.collars, tables.surveys]), found.units
+    datum = "Heights above the datum." if found.ends.heights else "Depths along the hole."
     del tables, found, placement  # the tables' text takes more memory than the points will
 
     count = len(np.unique(logs.holes))
@@ -76,10 +90,12 @@ def read_boreholes(
     within, depths = cut(logs, step, factor, feedback)
     points = make_points(logs.only(within), depths, columns, crs, feedback.part(0.7, 0.85))
     traces = make_traces(logs, columns, crs, feedback.part(0.85, 1)) if with_traces else None
+    account = Account(parts, units, datum, feedback.of(list(map(logs.name, range(len(logs))))))
     if not classes:
-        return Boreholes(points, traces, None, None)
+        return Boreholes(points, traces, None, None, logs, columns, account)
     _offer(classes, feedback)
-    return Boreholes(points, traces, classes[0].name, Legend.of(classes[0].labels))
+    legend = Legend.of(classes[0].labels)
+    return Boreholes(points, traces, classes[0].name, legend, logs, columns, account)
 
 
 def _offer(classes: Sequence[ClassColumn], feedback: Feedback) -> None:

@@ -136,6 +136,8 @@ def _surveyed(table: Table, collars: Collars, units: Units, options: BoreholeOpt
     table.keep_rows_with_digits([dip], "If they are stations, fill in their dips.")
     taken = [at for at in (dip, azimuth, depth, base) if at is not None]
     column = shared_columns(table, _named(collars), taken, options)[0]
+    table.give(column, "hole", "the tables share its values")
+    table.give(depth, "depth of a station")
     own = table.body.columns[column]
     holes = match(own, collars.names, table.feedback)
     if strays := list(dict.fromkeys(own[row] or "no name" for row in np.flatnonzero(holes < 0))):
@@ -185,9 +187,11 @@ def _stations(
     azimuths = table.numbers(columns[1], "AZIMUTH_FIELD")[rows]
     order = np.lexsort((depths, holes))
     at_top = first_known(holes[order], dips[order], len(collars))
-    sense = options.dips or _sense(name, at_top[np.isfinite(at_top)])
+    sense = options.dips or table.known.get("DIPS") or _sense(name, at_top[np.isfinite(at_top)])
     toward = "" if columns[1] is None else f" Azimuths: {table.names[columns[1]]}."
     table.feedback.info(f"Dips: {name}, {_SAID[sense]}. If not, set `DIPS`.{toward}")
+    table.give(columns[0], "dip", f"it counts {_SAID[sense]}")
+    table.give(columns[1], "azimuth")
     down = {"negative": -dips, "positive": dips, "down": np.abs(dips)}.get(sense, 90 - np.abs(dips))
     if len(wrong := np.flatnonzero((np.abs(down) > 90) | (np.abs(azimuths) > 360))):
         raise table.error(

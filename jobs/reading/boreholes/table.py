@@ -80,6 +80,7 @@ class Table:
         crs: what the source says that its coordinates are in, as a CRS or an "EPSG:n" code.
         units: the units that the source gives apart from the names, by the columns' names.
         known: the columns that the format fixes, by the names of their options.
+        parts: what each column was taken for, why, and its unit, by the columns' names.
     """
 
     title: str
@@ -89,6 +90,8 @@ class Table:
     crs: Crs | str | None = None
     units: dict[str, str] = field(default_factory=dict)
     known: dict[str, str] = field(default_factory=dict)
+    parts: dict[str, tuple[str, str, str | None]] = field(default_factory=dict)
+    _set: set[str] = field(default_factory=set)
 
     @classmethod
     def of_sheet(cls, title: str, sheet: Sheet, options: TableOptions, feedback: Feedback) -> Table:
@@ -146,10 +149,24 @@ class Table:
     def chosen(self, option: str, wanted: object) -> int | None:
         """Return the column that the user has set as ``option``, or that the format fixes."""
         wanted = self.known.get(option) if wanted is None else wanted
+        if wanted is None:
+            return None
         try:
-            return None if wanted is None else require_column(self.names, wanted, option)
+            column = require_column(self.names, wanted, option)
         except CatfieldError as error:
             raise self.error(error.marked) from None
+        self._set.add(self.names[column])
+        return column
+
+    def give(
+        self, column: int | None, part: str, reason: str = "its name", unit: str | None = None
+    ) -> None:
+        """Take note of what a column, if there is one, is taken for."""
+        if column is not None:
+            name = self.names[column]
+            reason = "it was chosen" if name in self._set else reason
+            reason = "the format fixes it" if name in self.known.values() else reason
+            self.parts[name] = (part, reason, unit)
 
     def sample(self, column: int) -> Floats:
         """Return the first rows of a column as rough numbers, with NaN for other cells."""
