@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 from surveys import ROOT
@@ -91,6 +92,20 @@ def test_a_folder_of_jobs_imports_only_those_after_it(folder):
     if "reading" in allowed:  # these three hold jobs, and ``Job`` itself rests on the other two
         allowed |= {"job", "features", "reporting"}
     assert {name[1] for name in found if name[0] == "jobs"} <= allowed
+
+
+@pytest.mark.parametrize("part", [part for part in ALLOWED if part != "core"])
+def test_no_files_import_each_other_in_a_circle(part):
+    """Imports in functions and for annotations count. In core, methods and simulators pair up."""
+    files = {
+        path.relative_to(ROOT).with_suffix("").parts: path for path in ROOT.glob(f"{part}/**/*.py")
+    }
+    needs = {
+        name: {each for found in modules(path) for each in (found, found[:-1]) if each in files}
+        for name, path in files.items()
+    }
+    assert any(needs.values())
+    TopologicalSorter(needs).prepare()  # whose error names the circle
 
 
 @pytest.mark.parametrize("folder", PACKAGES, ids=lambda path: str(path.relative_to(ROOT)))

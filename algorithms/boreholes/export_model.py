@@ -81,7 +81,7 @@ class ExportModelAlgorithm(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.export.export_model import make_export
         from ..io.layers import read_columns
-        from ..io.netcdf import write_netcdf
+        from ..io.rasters.netcdf import write_netcdf
 
         source = run["CONDUCTIVITIES"]
         table = None if source is None else read_columns(source, run.reading)

@@ -79,7 +79,7 @@ def _choose_field(widget: Any, layers: Any) -> None:
 
 def _fitting_raster(products: tuple[str, ...]) -> QgsMapLayer | None:
     """Return the topmost raster of the first of ``products`` that the project has."""
-    from ..io.map_files import product_of
+    from ..io.rasters.map_files import product_of
 
     found = [(product_of(each), each) for each in _from_top() if isinstance(each, QgsRasterLayer)]
     return next((layer for wanted in products for kind, layer in found if kind == wanted), None)

@@ -310,7 +310,7 @@ def _or_fail(read: Reader) -> Reader:
     def read_layer(definition: Any, values: Mapping[str, Any], context: Any) -> Any:
         layer = read(definition, values, context)
         if layer is None:
-            from ..io.map_files import refuse_several_rasters
+            from ..io.rasters.map_files import refuse_several_rasters
 
             if isinstance(definition, QgsProcessingParameterRasterLayer):
                 refuse_several_rasters(definition.name(), values[definition.name()])

@@ -34,11 +34,13 @@ from ...jobs.storage.staging import Staging
 from ..io.gis import QgisGis
 from ..io.inputs import Inputs
 from ..io.layers import LayerNotes, read_records
-from ..io.map_files import as_map_file
+from ..io.rasters.map_files import as_map_file
 from ..io.readers import readers
 from ..io.replaced import refresh_layers
 from ..io.reports import name_reports
 from ..io.styling import Stack, style_from_file
+from ..io.vectors.clashes import require_free
+from ..io.vectors.destinations import Destination
 from .command import repeating
 from .parameters import Reader, source_layer
 from .text import tr
@@ -98,8 +100,6 @@ class Run(Values):
 
         Leaving without an error moves the job's files into place.
         """
-        from ..io.vectors.clashes import require_free
-
         self.context = context
         self.feedback = Recorder(_ProcessingFeedback(feedback, words))
         self.reading = self.feedback.part(0.0, _READ)
@@ -108,7 +108,8 @@ class Run(Values):
             if definition.isDestination():
                 self._values[name] = self._declared[name](definition, self.raw, context)
         self.staging = Staging(self._paths(), [each.address for each in self.inputs.sources])
-        require_free(self)
+        vectors = [each for each in map(self.get, self.raw) if isinstance(each, Destination)]
+        require_free(vectors, self.staging, self.inputs)
         self.stack.name = self._group_name()
         zone = self.staging.outputs.get(ZONE)
         self._was_hatched = zone is not None and hatch_path(zone).exists()

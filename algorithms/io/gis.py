@@ -17,7 +17,8 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContex
 from ...core import Feedback
 from ...core.base.arrays import Floats, Integers
 from ...jobs.space.gis import UNITS, Crs, MapFile, RasterReader, RasterSpec, RasterWriter
-from . import crs_cache, geotiff, polygonise
+from . import crs_cache
+from .rasters import geotiff, polygonise
 
 
 class QgisGis:

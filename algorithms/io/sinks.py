@@ -117,13 +117,13 @@ def write_rows(
     if destination.provider == "memory":
         source = _write_in_memory(run, destination, content)
     elif destination.appends:
-        source = providers.append(run, destination, content)
+        source = providers.append(run.staging, run.context, destination, content)
     elif destination.path is not None:
-        source = files.write_file(run, destination, destination.path, content)
+        source = files.write_file(run.staging, run.context, destination, destination.path, content)
     elif destination.provider == "postgres":
         source = postgis.write_table(run.staging, destination, content)
     else:
-        source = providers.export(run, destination, content)
+        source = providers.export(run.staging, destination, content)
     if not source.lower().endswith(".sql"):  # a script for PostgreSQL, which is no layer
         _prepare_loading(run, destination, source, title, renderer)
     return {name: source}

@@ -12,7 +12,7 @@ from ....jobs.storage.files.guards import require_changeable, writing
 from ....jobs.storage.files.places import Place, same_file, would_overwrite
 from ....jobs.storage.files.sources import sources_behind
 from ....jobs.storage.files.sqlite import tables_behind
-from ...frame.run import Run
+from ....jobs.storage.staging import Staging
 from ..inputs import Inputs
 from . import postgis
 from .containers import layer_names, require_no_other_layers
@@ -23,13 +23,12 @@ from .providers import appended_layer
 _INPUT = "an input"
 
 
-def require_free(run: Run) -> None:
+def require_free(destinations: list[Destination], staging: Staging, inputs: Inputs) -> None:
     """Refuse vector outputs that are inputs or other outputs, or that cannot be written.
 
     Appending destroys nothing, so it may go to an input, but not to what another output replaces.
     """
-    destinations = [each for each in map(run.get, run.raw) if isinstance(each, Destination)]
-    places = [(name, Place(path)) for name, path in run.staging.outputs.items()]
+    places = [(name, Place(path)) for name, path in staging.outputs.items()]
     tables: dict[Hashable, str] = {}
     for destination in sorted(destinations, key=lambda each: not each.appends):
         name, path = destination.name, destination.path
@@ -37,10 +36,11 @@ def require_free(run: Run) -> None:
             appended_layer(destination)
         if path is not None:
             with writing(path):
-                places += [(name, own) for own in _claim_file(run, destination, path, places)]
+                claimed = _claim_file(staging, inputs, destination, path, places)
+            places += [(name, own) for own in claimed]
         elif destination.provider != "memory":
             table = _table_of(destination)
-            if not destination.appends and table in _input_tables(run.inputs, destination.provider):
+            if not destination.appends and table in _input_tables(inputs, destination.provider):
                 raise would_overwrite(name, _INPUT, table)
             if not destination.appends and table in tables:
                 raise would_overwrite(name, tables[table], table)
@@ -48,7 +48,11 @@ def require_free(run: Run) -> None:
 
 
 def _claim_file(
-    run: Run, destination: Destination, path: Path, taken: list[tuple[str, Place]]
+    staging: Staging,
+    inputs: Inputs,
+    destination: Destination,
+    path: Path,
+    taken: list[tuple[str, Place]],
 ) -> list[Place]:
     """Return what an output will change, having checked that it may."""
     name, layer = destination.name, destination.layer
@@ -58,12 +62,12 @@ def _claim_file(
     format = format_of(destination, path)
     by_layer = format.keeps_layers and layer
     own = [Place(path, layer)] if by_layer else [Place(part) for part in parts_of(path)]
-    inputs = [(_INPUT, place) for place in _input_places(run.inputs, path, format)]
-    for other, theirs in inputs + taken:
+    read = [(_INPUT, place) for place in _input_places(inputs, path, format)]
+    for other, theirs in read + taken:
         for place in own:
             if place.overlaps(theirs):
                 raise would_overwrite(name, other, place)
-    run.staging.admit(name, path, by_layer=format.keeps_layers)
+    staging.admit(name, path, by_layer=format.keeps_layers)
     require_no_other_layers(name, format, path, layer)
     return own
 

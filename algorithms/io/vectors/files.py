@@ -6,23 +6,29 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsMapLayer, QgsMemoryProviderUtils, QgsVectorFileWriter
+from qgis.core import QgsMapLayer, QgsMemoryProviderUtils, QgsProcessingContext, QgsVectorFileWriter
 
 from ....jobs.storage.files.formats import POSTGRESQL, SQLITE, Format, main_part, require_all_rows
 from ....jobs.storage.files.guards import require_end, require_room_after, writing
 from ....jobs.storage.files.marks import add_mark
 from ....jobs.storage.files.sqlite import definitions
 from ....jobs.storage.files.styles import style_path, style_taken
-from ...frame.run import Run
+from ....jobs.storage.staging import Staging
 from .containers import layer_names, replace_layers, row_counts
 from .content import Content
 from .destinations import Destination
 from .drivers import format_of, native_path, options_for, suited
 
 
-def write_file(run: Run, destination: Destination, path: Path, content: Content) -> str:
+def write_file(
+    staging: Staging,
+    context: QgsProcessingContext,
+    destination: Destination,
+    path: Path,
+    content: Content,
+) -> str:
     """Stage the content, and return the source by which QGIS will open it."""
-    layer, staging = destination.layer or path.stem, run.staging
+    layer, feedback = destination.layer or path.stem, content.feedback
     with writing(path):
         format = format_of(destination, path)
         held = layer_names(format, path) if format.keeps_layers else []
@@ -32,31 +38,33 @@ def write_file(run: Run, destination: Destination, path: Path, content: Content)
         content = suited(format, content, path)
         spatialite = destination.provider == "spatialite" and format is SQLITE
         options = options_for(format, layer, content, spatialite and not path.exists())
-        _write(run, draft, format, options, content)
+        _write(context, draft, format, options, content)
         if format.keeps_layers and (path.is_dir() or definitions(path)):
             staging.change(path, partial(replace_layers, path, draft), layer)
         else:
             staging.adopt(path)
         if shared:  # QGIS would give a style file to every layer
-            run.feedback.info(f"Wrote the layer {layer} of {path.name}, and kept its other layers.")
+            feedback.info(f"Wrote the layer {layer} of {path.name}, and kept its other layers.")
         elif content.renderer is not None and staging.may_style(path):
             _save_style(content, style_path(draft))
             add_mark(style_path(draft), path)
             style_path(draft).replace(staging.stage(style_path(path)))
         elif content.renderer is not None:
-            run.feedback.warn(style_taken(path))
+            feedback.warn(style_taken(path))
     unlisted = format is SQLITE and not content.is_spatial
     named = format.keeps_layers and (shared or destination.layer or unlisted)
     return f"{path}|layername={layer}" if named else str(path)
 
 
-def _write(run: Run, path: Path, format: Format, options: Any, content: Content) -> None:
+def _write(
+    context: QgsProcessingContext, path: Path, format: Format, options: Any, content: Content
+) -> None:
     native = native_path(options.driverName, path)
     if path.exists():  # with the layer of another output
         path.replace(native)
         actions = QgsVectorFileWriter.ActionOnExistingFile
         options.actionOnExistingFile = actions.CreateOrOverwriteLayer
-    fields, transforms = content.fields(format.text_bytes), run.context.transformContext()
+    fields, transforms = content.fields(format.text_bytes), context.transformContext()
     writer = QgsVectorFileWriter.create(
         str(native), fields, content.kind, content.crs, transforms, options
     )

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsExpressionContext,
     QgsFeature,
     QgsFeatureSink,
+    QgsProcessingContext,
     QgsRemappingProxyFeatureSink,
     QgsVectorLayer,
     QgsVectorLayerExporter,
@@ -18,21 +19,23 @@ from ....core import CatfieldError
 from ....jobs.storage.files.formats import FORMATS, fitted_rows
 from ....jobs.storage.files.guards import bytes_in, require_room_for, writing
 from ....jobs.storage.files.sqlite import definitions
-from ...frame.run import Run
+from ....jobs.storage.staging import Staging
 from .content import Content
 from .destinations import Destination
 
 _ROW_BYTES = 256
 
 
-def append(run: Run, destination: Destination, content: Content) -> str:
+def append(
+    staging: Staging, context: QgsProcessingContext, destination: Destination, content: Content
+) -> str:
     """Have the rows added to a layer at the end of the run, all at once, and return its source."""
     layer = appended_layer(destination)
     mapping = destination.value.remappingDefinition()
     mapping.setSourceCrs(content.crs)
     remapper = QgsRemappingProxyFeatureSink(mapping, layer.dataProvider())
-    remapper.setTransformContext(run.context.transformContext())
-    expressions = QgsExpressionContext(run.context.expressionContext())
+    remapper.setTransformContext(context.transformContext())
+    expressions = QgsExpressionContext(context.expressionContext())
     expressions.setFields(content.fields())
     remapper.setExpressionContext(expressions)
     path = destination.path
@@ -49,7 +52,7 @@ def append(run: Run, destination: Destination, content: Content) -> str:
         if not provider.addFeatures(features, QgsFeatureSink.Flag.RollBackOnErrors)[0]:
             raise _failed(destination, " ".join(provider.errors()[:1]) or provider.lastError())
 
-    run.staging.change(destination.name, add, None)
+    staging.change(destination.name, add, None)
     return _source(destination)
 
 
@@ -67,7 +70,7 @@ def appended_layer(destination: Destination) -> QgsVectorLayer:
     return layer
 
 
-def export(run: Run, destination: Destination, content: Content) -> str:
+def export(staging: Staging, destination: Destination, content: Content) -> str:
     """Have a database's provider replace a table at the end of the run, and return its source."""
     features = _all(content)
 
@@ -83,7 +86,7 @@ def export(run: Run, destination: Destination, content: Content) -> str:
         if exporter.errorCode() or not (exporter.addFeatures(features) and exporter.flushBuffer()):
             raise _failed(destination, exporter.errorMessage())
 
-    run.staging.change(destination.name, replace_table, None)
+    staging.change(destination.name, replace_table, None)
     return _source(destination)
 
 

@@ -20,7 +20,7 @@ from surveys import banded
 
 from catfield.algorithms.frame.manual import PAGES
 from catfield.algorithms.io.class_field import likely_class_field
-from catfield.algorithms.io.map_files import product_of
+from catfield.algorithms.io.rasters.map_files import product_of
 from catfield.algorithms.provider import ALGORITHMS
 
 SURVEY = banded()

@@ -8,7 +8,7 @@ from osgeo import gdal
 from qgis.core import QgsCoordinateTransformContext, QgsProcessingException, QgsRasterLayer
 
 from catfield.algorithms.io.gis import QgisGis
-from catfield.algorithms.io.map_files import as_map_file
+from catfield.algorithms.io.rasters.map_files import as_map_file
 from catfield.core import Feedback
 from catfield.jobs.storage.rasters.ground import Surface
 

@@ -9,7 +9,7 @@ from qgis.core import QgsCoordinateTransformContext, QgsRasterLayer
 from surveys import banded, layer_cake
 
 from catfield.algorithms.io.gis import QgisGis
-from catfield.algorithms.io.map_files import as_map_file
+from catfield.algorithms.io.rasters.map_files import as_map_file
 from catfield.core import CatfieldError, Feedback
 from catfield.jobs.space.gis import Window
 from catfield.jobs.space.grid import Tile

@@ -19,7 +19,7 @@ from surveys import banded, layer_cake
 
 from catfield import standalone
 from catfield.algorithms.io.gis import QgisGis
-from catfield.algorithms.io.map_files import as_map_file
+from catfield.algorithms.io.rasters.map_files import as_map_file
 from catfield.core import CatfieldError, Feedback
 from catfield.jobs.reading.covariates.bands import choose_bands, read_bands
 from catfield.jobs.reading.inputs import Covariate

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, gdal_array
 
-from ...core import CatfieldError, Feedback
-from ...core.base.arrays import Array, Floats
-from ...jobs.space.gis import Band, Crs, MapFile, RasterInfo, RasterReader, RasterSpec, Window
-from ...jobs.storage.rasters.class_names import decoded
-from ...jobs.storage.rasters.reading import reader, split_options
+from ....core import CatfieldError, Feedback
+from ....core.base.arrays import Array, Floats
+from ....jobs.space.gis import Band, Crs, MapFile, RasterInfo, RasterReader, RasterSpec, Window
+from ....jobs.storage.rasters.class_names import decoded
+from ....jobs.storage.rasters.reading import reader, split_options
 
 _CACHE_FOR_OVERVIEWS = 128 * 2**20
 _cache_lock = threading.Lock()

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, gdal_array
 
-from ...core import CatfieldError
-from ...jobs.using.export.netcdf import Attributes, NetCdf
+from ....core import CatfieldError
+from ....jobs.using.export.netcdf import Attributes, NetCdf
 from .geotiff import raising
 
 

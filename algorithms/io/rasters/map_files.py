@@ -15,13 +15,13 @@ from qgis.core import (
     QgsRasterRange,
 )
 
-from ...core import CatfieldError
-from ...core.base.summary import listed
-from ...jobs.space.gis import MapFile, Nodata, Range
-from ...jobs.storage.rasters.stored import Stored
-from ..frame.text import tr
+from ....core import CatfieldError
+from ....core.base.summary import listed
+from ....jobs.space.gis import MapFile, Nodata, Range
+from ....jobs.storage.rasters.stored import Stored
+from ...frame.text import tr
+from ..gis import QgisGis, from_qgis
 from .geotiff import raising
-from .gis import QgisGis, from_qgis
 
 
 def as_map_file(layer: QgsRasterLayer) -> MapFile:

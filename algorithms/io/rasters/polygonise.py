@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, gdal_array, ogr
 
-from ...core import CatfieldError, Feedback
-from ...core.base.arrays import Floats, Integers
+from ....core import CatfieldError, Feedback
+from ....core.base.arrays import Floats, Integers
 
 _POLYGON = struct.Struct("<BII")  # WKB: byte order, type and the number of rings
 _RING = struct.Struct("<I")  # the number of vertices

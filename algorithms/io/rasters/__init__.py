@@ -1,0 +1,1 @@
+"""Rasters through GDAL: layers as the jobs' files, GeoTIFF, NetCDF and tracing."""
