@@ -29,7 +29,7 @@ _CACHE_FOR_OVERVIEWS = 2**27
 _CELLS_AHEAD, _GROWTH_AHEAD = 2**21, 4
 
 
-class _Dataset:
+class _RasterioDataset:
     gdal_version: str = rasterio.__gdal_version__
 
     def __init__(self, dataset: rasterio.DatasetReader, crs_of: Callable[[str], Crs]) -> None:
@@ -95,7 +95,7 @@ class _Dataset:
         return list(map(Band, file.dtypes, file.nodatavals, file.scales, file.offsets, masked))
 
 
-class _Writer:
+class _RasterioWriter:
     def __init__(self, dataset: rasterio.io.DatasetWriter, spec: RasterSpec) -> None:
         self._dataset = dataset
         self._overviews = list(spec.overviews)
@@ -129,11 +129,11 @@ def opened(file: MapFile, crs_of: Callable[[str], Crs]) -> Iterator[RasterReader
     except RasterioIOError as error:
         raise CatfieldError(f"{name} cannot be read as a raster: {error}") from error
     with closing(dataset):  # its own ``with`` would have to end on the thread that began it
-        yield reader(_Dataset(dataset, crs_of), file)
+        yield reader(_RasterioDataset(dataset, crs_of), file)
 
 
 @contextmanager
-def created(path: Path, spec: RasterSpec) -> Iterator[_Writer]:
+def created(path: Path, spec: RasterSpec) -> Iterator[_RasterioWriter]:
     """Create a GeoTIFF."""
     with rasterio.Env(GDAL_CACHEMAX=_CACHE_FOR_TILES):
         with warnings.catch_warnings():
@@ -152,7 +152,7 @@ def created(path: Path, spec: RasterSpec) -> Iterator[_Writer]:
                 **{key.lower(): int(v) if v.isdigit() else v for key, v in spec.options.items()},
             )
         with dataset:
-            yield _Writer(dataset, spec)
+            yield _RasterioWriter(dataset, spec)
 
 
 def _require_whole(path: Path, overviews: int) -> None:

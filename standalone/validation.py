@@ -15,8 +15,8 @@ from ..jobs.mapping.interpolate import seeded
 from ..jobs.reading.group_table import GroupTable
 from ..jobs.reading.map_options import MapOptions
 from ..jobs.using.assess.assess import (
+    Assessed,
     ReferencePoints,
-    Subject,
     make_assessment,
     require_one_reference,
 )
@@ -56,7 +56,7 @@ def assess(
     call = Call(assess, locals())
     require_one_reference(points, field, reference, stratified)
     other = None if probability is None else as_raster(probability)
-    subject, file = Subject(as_raster(input), other, call.zone()), as_path(points)
+    subject, file = Assessed(as_raster(input), other, call.zone()), as_path(points)
     with call.job() as job:
         truth = (
             as_raster(reference)

@@ -143,8 +143,8 @@ class AssessAlgorithm(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.reading.group_table import GroupTable
         from ...jobs.using.assess.assess import (
+            Assessed,
             ReferencePoints,
-            Subject,
             make_assessment,
             require_one_reference,
         )
@@ -157,6 +157,6 @@ class AssessAlgorithm(Algorithm):
             reference = ReferencePoints(
                 records, points.sourceName(), run["BREAKS"], groups, run["STRATIFIED"]
             )
-        subject = Subject(run["INPUT"], run["PROBABILITY"], run.zone())
+        subject = Assessed(run["INPUT"], run["PROBABILITY"], run.zone())
         result = run.perform(make_assessment, subject, reference, run["MATCH"], write_assessment)
         return {**run.results(), **sinks.write(run, "OUTPUT", result.by_class), **result.numbers}

@@ -25,14 +25,16 @@ _STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))  # along a cell's sides, clockwise f
 _CORNERS = ((0, 0), (1, 0), (1, 1), (0, 1))  # where each of those starts
 
 
-class Body(NamedTuple):
+class ClassPolygon(NamedTuple):
     """A polygon of one class: closed ``rings (v, 2)``, the outer one first."""
 
     position: int
     rings: list[Floats]
 
 
-def trace_bodies(classes: Integers, scores: Floats, roof: Floats | None = None) -> list[Body]:
+def trace_bodies(
+    classes: Integers, scores: Floats, roof: Floats | None = None
+) -> list[ClassPolygon]:
     """Return a polygon for each connected body of a class.
 
     The outline runs half a cell beyond the outermost nodes, and along the roof.
@@ -69,7 +71,7 @@ def trace_bodies(classes: Integers, scores: Floats, roof: Floats | None = None) 
 
     positions = np.empty(index.max() + 1, int)
     positions[index[index >= 0]] = cells[index >= 0]
-    bodies = [Body(position, []) for position in positions.tolist()]
+    bodies = [ClassPolygon(position, []) for position in positions.tolist()]
     for owner, ring in boundaries.rings():
         bodies[owner].rings.append(vertices[ring])
     return sorted((body for body in bodies if body.position != air), key=lambda body: body.position)

@@ -29,7 +29,7 @@ It may leave out runs that are spread too widely, which are then split, but neve
 """
 
 
-class Runs(NamedTuple):
+class PointRuns(NamedTuple):
     """Some runs: their ``points (d, r, b)``, and ``places (b,)`` among all of that length."""
 
     points: Floats
@@ -42,7 +42,7 @@ def padded(count: int) -> int:
     return count if count < LONGEST else -(-count // LONGEST) * LONGEST
 
 
-def shortlisted(points: Floats, find: Finder, shortest: int) -> Iterator[Runs]:
+def shortlisted(points: Floats, find: Finder, shortest: int) -> Iterator[PointRuns]:
     """Yield all ``points (m, d)`` in runs. The last run is padded with the last point.
 
     Shortlists are found for the longest runs that will do, and narrowed for their parts down to
@@ -89,7 +89,7 @@ def _narrowed(
     places: Integers,
     shortlist: Shortlist,
     shortest: int,
-) -> Runs:
+) -> PointRuns:
     """Split the runs, and narrow their shortlist, until they are as short as is worth while."""
     if length >= shortest:
         shortlist = shortlist.narrowed(boxes.of(length, places))
@@ -97,7 +97,7 @@ def _narrowed(
         length, places = length // PARTS, _parts(places)
         shortlist = shortlist.repeated(PARTS).narrowed(boxes.of(length, places))
     points = axes.reshape(len(axes), -1, length).take(places, axis=1)
-    return Runs(np.ascontiguousarray(points.swapaxes(1, 2)), places, shortlist)
+    return PointRuns(np.ascontiguousarray(points.swapaxes(1, 2)), places, shortlist)
 
 
 def _parts(places: Integers) -> Integers:

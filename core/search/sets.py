@@ -14,7 +14,7 @@ import numpy as np
 
 from ..base.arrays import Array, Integers
 from .ranking import select
-from .runs import Runs, padded
+from .runs import PointRuns, padded
 from .shortlist import fill
 
 
@@ -42,7 +42,7 @@ def sets_of_lists(index: Integers, hashes: Array) -> NeighbourSets:
     return NeighbourSets(_falling(index.T[examples]), of_point)
 
 
-def sets_of_runs(all_runs: Iterable[Runs], count: int, hashes: Array) -> NeighbourSets:
+def sets_of_runs(all_runs: Iterable[PointRuns], count: int, hashes: Array) -> NeighbourSets:
     """Return the sets of the ``count`` points that the runs hold."""
     sums, choices = np.empty(padded(count), np.uint64), []
     for runs in all_runs:
@@ -64,7 +64,7 @@ class _Choice:
         sums: ``(b, r)`` the sum of the hashes of each point's neighbours.
     """
 
-    def __init__(self, runs: Runs, hashes: Array) -> None:
+    def __init__(self, runs: PointRuns, hashes: Array) -> None:
         self.runs = runs
         shortlist, length = runs.shortlist, runs.points.shape[1]
         sums = hashes[shortlist.sure].sum(axis=1).repeat(length).reshape(-1, length)

@@ -23,7 +23,7 @@ _TRIAL_LENGTHS = 80
 _LONGEST_DECAY = 3  # times the distance of the farthest test
 
 
-class Band(NamedTuple):
+class DistanceBand(NamedTuple):
     """The part of the map that is from ``near`` to ``far`` from a sample, and the tests there.
 
     ``commonest`` is the accuracy there of a map that shows only the commonest class.
@@ -49,7 +49,7 @@ class Reach:
         untested: the share that lies farther than any test.
     """
 
-    bands: list[Band]
+    bands: list[DistanceBand]
     distance: float
     beyond: float
     untested: float
@@ -92,7 +92,7 @@ def reach_of(distance: Floats, lead: Floats, weights: Floats) -> float:
     return 0.0 if not fitted and not gone[0] else float(distance[gone[0]])
 
 
-def _bands(validation: Validation, commonest: Floats) -> list[Band]:
+def _bands(validation: Validation, commonest: Floats) -> list[DistanceBand]:
     """Cut the tests into bands of about equal weight, and fewer where there is little evidence."""
     trial = validation.trial
     evidence = effective_count(np.bincount(trial.blocks, trial.weights))
@@ -107,5 +107,7 @@ def _bands(validation: Validation, commonest: Floats) -> list[Band]:
         right, weights = validation.right[rows], trial.weights[rows]
         accuracy, plain = np.average([right, commonest[rows]], axis=1, weights=weights).tolist()
         interval = share_interval(right, weights, trial.blocks[rows])
-        bands.append(Band(near, far, float(np.mean(mapped == number)), accuracy, interval, plain))
+        bands.append(
+            DistanceBand(near, far, float(np.mean(mapped == number)), accuracy, interval, plain)
+        )
     return bands

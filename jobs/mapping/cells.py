@@ -17,7 +17,7 @@ _TILE = 256
 
 
 @dataclass(frozen=True)
-class Cells:
+class MappedCells:
     """The mapped cells, numbered level by level.
 
     Attributes:
@@ -40,7 +40,7 @@ class Cells:
     areas: Floats
 
     @classmethod
-    def of(cls, domain: Domain, feedback: Feedback) -> Cells:
+    def of(cls, domain: Domain, feedback: Feedback) -> MappedCells:
         """List the mapped cells, and refuse a map that has none."""
         grid, count = domain.grid, 0
         numbered, parts = np.full((grid.rows, grid.columns), -1), []

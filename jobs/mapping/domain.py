@@ -11,7 +11,7 @@ import numpy as np
 from ...core.base.arrays import Flags, Floats, Integers
 from ...core.search import Neighbourhood
 from ...core.search.blocks import block_order
-from ..reading.covariates.bands import Column, read_bands
+from ..reading.covariates.bands import CovariateColumn, read_bands
 from ..reading.outcrops.cover import Cover
 from ..space.gis import Crs, Gis, Window
 from ..space.grid import Grid
@@ -41,7 +41,7 @@ class Domain:
     crs: Crs | None
     outlines: tuple[Outline, ...] = ()
     reach: tuple[Neighbourhood, float] | None = None
-    covariates: tuple[Column | None, ...] = ()
+    covariates: tuple[CovariateColumn | None, ...] = ()
     level_step: float = 0.0
     ground: GroundGrid | None = None
     cover: Cover | None = None

@@ -12,7 +12,7 @@ from ...core.base.arrays import Floats, Integers
 from ...core.base.feedback import Feedback
 from ...core.logs import Logs
 from ...core.samples import Samples
-from ..space.grid import Stack
+from ..space.grid import TileStack
 from .domain import Domain
 
 _PIECES_AT_ONCE = 2**18
@@ -56,7 +56,7 @@ class HonouredCells:
         rows, columns, levels, codes = (at.astype(np.int32) for at in np.unravel_index(keys, shape))
         return cls(rows, columns, levels, codes, shares.astype(np.float32))
 
-    def impose(self, probabilities: Floats, stack: Stack) -> None:
+    def impose(self, probabilities: Floats, stack: TileStack) -> None:
         """Put the shares in place of a stack's ``probabilities (K, levels, rows, columns)``.
 
         Cells that are nodata stay so.

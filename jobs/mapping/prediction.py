@@ -9,7 +9,7 @@ import numpy as np
 from ...core.base.arrays import Array, Floats
 from ...core.estimator import Estimator
 from ...core.search import blocks
-from ..space.grid import Stack
+from ..space.grid import TileStack
 from ..storage.rasters import layout
 from .domain import Domain
 from .honouring import HonouredCells
@@ -26,7 +26,7 @@ class Prediction:
     domain: Domain
     honoured: HonouredCells | None = None
 
-    def stacked(self, stack: Stack) -> dict[str, Array]:
+    def stacked(self, stack: TileStack) -> dict[str, Array]:
         """Return the bands ``(b, levels, rows, columns)`` by the name of their output."""
         bands = self._in_3d(stack) if self.domain.grid.levels else self._in_2d(stack)
         if self.domain.cover is not None:
@@ -37,7 +37,7 @@ class Prediction:
             self.honoured.impose(bands[layout.PROBABILITY], stack)
         return bands
 
-    def _in_2d(self, stack: Stack) -> dict[str, Array]:
+    def _in_2d(self, stack: TileStack) -> dict[str, Array]:
         window = stack.window
         mapped = self.domain.mapped(window)
         rows, columns, position = blocks.block_order(window.rows, window.columns)
@@ -57,7 +57,7 @@ class Prediction:
                 bands[name][:, 0, ~mapped] = np.nan
         return bands
 
-    def _in_3d(self, stack: Stack) -> dict[str, Array]:
+    def _in_3d(self, stack: TileStack) -> dict[str, Array]:
         """Predict only the mapped cells, all in one call, with each block's levels together."""
         domain, grid, window = self.domain, self.domain.grid, stack.window
         rows, columns, position = blocks.block_order(window.rows, window.columns)

@@ -33,7 +33,7 @@ from ..space.grid import Tile
 from ..storage.rasters import layout
 from ..storage.rasters.legend import Legend
 from ..storage.rasters.writing import MapWriter
-from .cells import Cells
+from .cells import MappedCells
 from .plan import Plan, plan_map
 from .shares import VolumeScale, warn_of_lost_classes
 
@@ -72,7 +72,7 @@ class SimulationResult:
     """
 
     plan: Plan
-    cells: Cells
+    cells: MappedCells
     drawing: Drawing
     realisations: Realisations
     areas: Floats
@@ -132,7 +132,7 @@ def make_simulation(
     drawing.require_memory(method, survey.samples, grid.rows * grid.columns * grid.depth, feedback)
     writer = _writer(job, plan, drawing, options)
 
-    cells = Cells.of(plan.domain, feedback.part(0.05, 0.08))
+    cells = MappedCells.of(plan.domain, feedback.part(0.05, 0.08))
     homes = cells.homes(survey.samples.coords)
     targets = Targets(cells.points, cells.covariates, cells.ground, homes)
     part = feedback.part(0.08, 0.7)
@@ -166,7 +166,7 @@ def _writer(job: Job, plan: Plan, drawing: Drawing, options: MapOptions) -> MapW
     return plan.writer(job, options.zone, {REALISATIONS: product})
 
 
-def _warn_of_noise(cells: Cells, codes: Integers, level: int, feedback: Feedback) -> None:
+def _warn_of_noise(cells: MappedCells, codes: Integers, level: int, feedback: Feedback) -> None:
     """Warn if neighbours on a level differ almost as often as any two cells of ``codes (m,)``."""
     numbers = cells.numbers[level, cells.columns]
     west, east = numbers[:, :-1], numbers[:, 1:]
@@ -187,7 +187,7 @@ def _warn_of_noise(cells: Cells, codes: Integers, level: int, feedback: Feedback
 class _Tiles:
     """Gives each tile's realisations and their frequencies."""
 
-    cells: Cells
+    cells: MappedCells
     codes: Integers
     legend: Legend
 

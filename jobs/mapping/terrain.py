@@ -22,7 +22,7 @@ from ..reading.inputs import Records
 from ..space.gis import Gis, Window
 from ..space.grid import Grid
 from ..space.projection import reproject
-from ..storage.rasters.ground import Ground, GroundGrid, Surface
+from ..storage.rasters.ground import GroundGrid, GroundHeights, Surface
 from .domain import Domain
 
 _MOST_HEIGHTS = 2**22  # a model with more columns interpolates between these
@@ -66,7 +66,7 @@ def find_terrain(
     elif logs is not None:
         kind = "collar" if _from_depths(logs) else "top"
         origin = f"interpolated from the {kind}s of {counted(len(logs), 'hole')}"
-        ground = Ground((HeightSurface(logs.collars[:, :2], logs.collars[:, 2]),), origin)
+        ground = GroundHeights((HeightSurface(logs.collars[:, :2], logs.collars[:, 2]),), origin)
     else:
         feedback.warn(
             "The ground is unknown, as the points do not line up in holes, so the model may reach "
@@ -125,7 +125,7 @@ def _from_depths(logs: Logs) -> bool:
 
 def _surface_ground(
     surface: Surface, logs: Logs | None, survey: Survey, grid: Grid, feedback: Feedback
-) -> Ground:
+) -> GroundHeights:
     """Return the surface, with its gaps filled from their edges and the collars inside them."""
     file, gis = surface.file, surface.gis
     seen = GroundGrid.sampled(grid, _for_grid(surface, survey, gis), _MOST_HEIGHTS)
@@ -142,7 +142,7 @@ def _surface_ground(
         known.append(logs.collars[np.isnan(offsets)])
     origin = f"the surface {file.name}"
     if not gaps.any():
-        return Ground((surface,), origin)
+        return GroundHeights((surface,), origin)
     feedback.warn(
         f"The surface {file.name} has no height on {max(gaps.mean(), 0.01):.0%} of the model's "
         "extent. There the ground is interpolated from the gaps' edges and the holes inside them."
@@ -153,7 +153,7 @@ def _surface_ground(
     centres = seen.grid.window_centres(Window(0, 0, *gaps.shape))[edges]
     centres = reproject(gis, centres, grid.crs, survey.crs)
     points = np.concatenate([*known, np.column_stack([centres, seen.heights.ravel()[edges]])])
-    return Ground((surface, HeightSurface(points[:, :2], points[:, 2])), origin)
+    return GroundHeights((surface, HeightSurface(points[:, :2], points[:, 2])), origin)
 
 
 def _warn_of_far_collars(

@@ -23,7 +23,7 @@ from ..space.usage import check_area
 from ..storage.rasters.legend import Legend
 from .collars import numbered_holes, read_along
 from .confidence import read_confidence
-from .covariates.bands import Column, read_bands
+from .covariates.bands import CovariateColumn, read_bands
 from .covariates.columns import choose_columns
 from .groups import merge_classes
 from .inputs import Records
@@ -52,7 +52,7 @@ class Survey:
     crs: Crs | None
     layer_crs: Crs | None
     map_crs: Crs | None
-    covariates: tuple[Column, ...]
+    covariates: tuple[CovariateColumn, ...]
     rims: Floats = field(default_factory=lambda: np.empty((0, 2)))
 
     @property
@@ -246,7 +246,8 @@ def _place(
 ) -> tuple[Crs | None, Crs | None, Floats]:
     """Drop strays, and return the CRS to work in, that of the rasters, and the kept points."""
     source, target = rows.records.crs, options.target_crs
-    check_units(rows.points, [rows.records.ids[row] for row in rows.kept], source, feedback)
+    ids = [rows.records.ids[row] for row in rows.kept.tolist()]
+    check_units(rows.points, ids, source, feedback)
     check_area(gis, rows.points, source, "use “Swap X and Y coordinates”", feedback)
     stray = find_strays(rows.points, source)
     if stray.any():
@@ -286,7 +287,7 @@ def _asked_for(options: MapOptions, crs: Crs | None, gis: Gis) -> Callable[[Floa
         return lambda points: np.zeros(len(points), bool)
     box = bounds(np.concatenate(reproject_rings(gis, rings, own, crs, "The extent or mask")))
     low, high = (box.left, box.bottom), (box.right, box.top)
-    return lambda points: ((points >= low) & (points <= high)).all(axis=1)
+    return lambda points: np.all((points >= low) & (points <= high), axis=1)
 
 
 def _describe(

@@ -30,7 +30,7 @@ class Tile(NamedTuple):
     level: int = 0
 
 
-class Stack(NamedTuple):
+class TileStack(NamedTuple):
     """A window on several levels in a row, which are made together."""
 
     window: Window
@@ -174,14 +174,14 @@ class Grid:
                 rows, columns = min(size, self.rows - row), min(size, self.columns - column)
                 yield Window(row, column, rows, columns)
 
-    def stacks(self, size: int, bands: int) -> tuple[Iterator[Stack], int]:
+    def stacks(self, size: int, bands: int) -> tuple[Iterator[TileStack], int]:
         """Return the tiles in stacks as deep as memory allows for ``bands``, and their number."""
         cells = min(size, self.rows) * min(size, self.columns)
         deepest = max(1, min(_CELLS_PER_STACK, _VALUES_PER_TILE // bands) // cells)
         count = math.ceil(self.depth / deepest)
         ends = [self.depth * part // count for part in range(count + 1)]
         stacks = (
-            Stack(window, range(first, last))
+            TileStack(window, range(first, last))
             for window in self.windows(size)
             for first, last in zip(ends, ends[1:])
         )

@@ -16,7 +16,7 @@ from ...core.base.checks import require_count, require_number
 from ...core.base.errors import CatfieldError
 from ..job import Job
 from ..space.gis import MapFile, Window
-from ..space.grid import Stack, tile_side
+from ..space.grid import TileStack, tile_side
 from ..storage.rasters import layout, sidecars
 from ..storage.rasters.files import RasterFiles
 from ..storage.rasters.layout import Product
@@ -141,7 +141,7 @@ class _Copy:
     model: ModelRaster
     band: int | None
 
-    def __call__(self, stack: Stack) -> Floats:
+    def __call__(self, stack: TileStack) -> Floats:
         return np.stack(list(self.model.read(stack.window, stack.levels, self.band)))
 
     def nothing_there(self) -> CatfieldError:
@@ -157,7 +157,7 @@ class _Cut:
     vertical: Vertical
     options: SliceOptions
 
-    def __call__(self, stack: Stack) -> Floats:
+    def __call__(self, stack: TileStack) -> Floats:
         vertical, level, depth = self.vertical, self.options.level, self.options.depth
         centres = self.model.grid.window_centres(stack.window)
         descent, first = vertical.descent(centres), 0

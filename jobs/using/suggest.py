@@ -33,7 +33,7 @@ _MOST_CANDIDATES = 300_000
 
 
 @dataclass(frozen=True)
-class Suggestions:
+class SuggestedPlaces:
     """The name of the mapped field, and the centres of the chosen cells, the best first."""
 
     field_name: str
@@ -42,7 +42,7 @@ class Suggestions:
 
 def make_suggestions(
     job: Job, file: MapFile, samples: Records, mask: Mask | None, count: int
-) -> Suggestions:
+) -> SuggestedPlaces:
     """Return up to ``count`` cells to visit or, in 3-D, to drill."""
     require_count("COUNT", count, 1, MAX_SUGGESTIONS)
     feedback = job.feedback
@@ -52,7 +52,9 @@ def make_suggestions(
         raster, _outline(raster, mask, feedback), known, feedback.part(0.15, 0.7)
     )
     chosen, distances = _ranked(raster, mapped, allowed, known, count, feedback.part(0.7, 0.9))
-    return Suggestions(raster.field_name, _sites(raster, chosen, distances, feedback.part(0.9, 1)))
+    return SuggestedPlaces(
+        raster.field_name, _sites(raster, chosen, distances, feedback.part(0.9, 1))
+    )
 
 
 class _Cells(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.analysis.contacts import Body
+from ...core.analysis.contacts import ClassPolygon
 from ...jobs.using.sections.cutting import Section
 from ..figures import INK, MUTED, plain
 from .frame import (
@@ -88,7 +88,7 @@ def _hatching(axes: Any, width: float, height: float) -> Any:
     return drawn
 
 
-def _patch(bodies: Sequence[Body], **style: Any) -> Any:
+def _patch(bodies: Sequence[ClassPolygon], **style: Any) -> Any:
     from matplotlib.patches import PathPatch
     from matplotlib.path import Path
 

@@ -32,7 +32,7 @@ _LOCKED_TABLES = """
     WHERE pid = pg_backend_pid()""".replace("{database}", _DATABASE)  # nosec B608
 
 
-class Table(NamedTuple):
+class ServerTable(NamedTuple):
     """A table as its server knows it, however the host and the names were spelt."""
 
     database: str
@@ -43,7 +43,7 @@ class Table(NamedTuple):
         return f"the table {self.schema}.{self.name}"
 
 
-def table_of(destination: Destination) -> Table:
+def table_of(destination: Destination) -> ServerTable:
     """Return an output's table, which need not exist, or refuse one that cannot be created."""
     uri, name = QgsDataSourceUri(destination.address), destination.name
     if not 0 < len(uri.table().encode()) <= (POSTGRESQL.name_bytes or 0):
@@ -61,10 +61,10 @@ def table_of(destination: Destination) -> Table:
         raise CatfieldError(
             f"`{name}`: the database has no schema “{uri.schema()}”. Create it first."
         )
-    return Table(found[0][0], found[0][1], uri.table())
+    return ServerTable(found[0][0], found[0][1], uri.table())
 
 
-def tables_read_by(address: str) -> list[Table]:
+def tables_read_by(address: str) -> list[ServerTable]:
     """Return the tables behind a PostGIS layer: its own, or those of its view, query or filter.
 
     The server knows best: it locks each table that it reads, until the transaction ends.
@@ -74,10 +74,10 @@ def tables_read_by(address: str) -> list[Table]:
     rows = f"{uri.table()} AS query" if is_query else _qualified(uri.schema(), uri.table())
     where = f"WHERE ({uri.sql()}\n)" if uri.sql() else ""
     sql = f"SELECT 1 FROM {rows} {where} LIMIT 1; {_LOCKED_TABLES}"  # nosec: the layer's own SQL
-    return [Table(*row) for row in _execute(uri, sql, "An input cannot be read")]
+    return [ServerTable(*row) for row in _execute(uri, sql, "An input cannot be read")]
 
 
-def tables_read_through_gdal(source: Source) -> list[Table]:
+def tables_read_through_gdal(source: Source) -> list[ServerTable]:
     """Do as ``tables_read_by`` for one of GDAL's ``PG:`` addresses."""
     with opened(source.address) as dataset, suppress(RuntimeError):
         if dataset is not None:
@@ -91,7 +91,7 @@ def tables_read_through_gdal(source: Source) -> list[Table]:
                     layer.SetAttributeFilter(source.query or None)
                     layer.GetNextFeature()
             rows = dataset.ExecuteSQL(_LOCKED_TABLES)
-            tables = [Table(*map(row.GetField, range(3))) for row in rows or ()]
+            tables = [ServerTable(*map(row.GetField, range(3))) for row in rows or ()]
             dataset.ReleaseResultSet(rows)
             dataset.RollbackTransaction()
             return tables

@@ -16,7 +16,7 @@ from ...base.arrays import Flags, Floats, Integers
 from ...search import Neighbourhood
 from ...structures.neighbourhood import FaultedNeighbourhood
 from .bundles import Bundles, product
-from .tables import Semivariance, Tables
+from .tables import Semivariance, TableMaker
 
 _ENTRIES_AT_ONCE = 2**20  # of the tables
 _GAMMAS_AT_ONCE = 150_000
@@ -39,7 +39,7 @@ class Kriging:
         definite: bool = True,
     ) -> None:
         self.neighbourhood = neighbourhood
-        self._tables = Tables(
+        self._tables = TableMaker(
             np.ascontiguousarray(neighbourhood.coords.T), semivariance, sill, definite
         )
 

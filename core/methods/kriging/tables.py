@@ -26,7 +26,7 @@ Semivariance = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
-class Tables:
+class TableMaker:
     """Makes the tables of sets ``members (k, s)`` of the samples at ``axes (d, n)``.
 
     A member of -1 is absent, and has no weight. ``sill`` and ``definite`` are as for ``Kriging``.

@@ -34,7 +34,7 @@ class Noise(NamedTuple):
     deviation: float
 
 
-class Curves:
+class CurveNetworks:
     """Networks ``(N)`` of one input and one sigmoid output, with their RMS ``errors (N,)``."""
 
     def __init__(self, network: Network, errors: Floats) -> None:
@@ -84,7 +84,7 @@ def train(
     hidden_units: int,
     seed: int,
     feedback: Feedback,
-) -> Iterator[Curves]:
+) -> Iterator[CurveNetworks]:
     """Yield the curves for each noise. All learn from the same draws, so they compare fairly."""
     rng = np.random.default_rng(seed)
     count, known = len(inputs), ~np.isnan(factors[1:])
@@ -114,7 +114,7 @@ def train(
         feedback.step()
         trained = Network(*(part[place * count : (place + 1) * count] for part in network))
         squares = squared_error(trained.scores(given), wanted[:, :, None])[0]
-        yield Curves(trained, np.sqrt((squares * known).sum(axis=1) / sizes))
+        yield CurveNetworks(trained, np.sqrt((squares * known).sum(axis=1) / sizes))
 
 
 def _as_inputs(factors: Floats) -> Floats:

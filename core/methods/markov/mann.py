@@ -15,7 +15,7 @@ from ...search import Neighbours
 from . import interaction
 from .base import MarkovEstimator
 from .evidence import logarithms, posterior
-from .interaction import Curves, Noise
+from .interaction import CurveNetworks, Noise
 
 MAX_NEIGHBOURS = 50
 NOISES = tuple(Noise(mean, sd) for mean in (0.0, -1.0, -3.0, 1.0) for sd in (0.1, 0.5, 1.2))
@@ -121,7 +121,7 @@ class MANN(MarkovEstimator):
         self.inputs_ = interaction.choose_inputs(self.correlations_, self.threshold)
         self.noise_ = Noise(float(self.noise_mean), float(self.noise_deviation))
         self.accuracies_: dict[Noise, float] = {}
-        self.curves_: Curves | None = None
+        self.curves_: CurveNetworks | None = None
         if len(ranks) < 2:
             return
         if self.search_noise:
@@ -181,7 +181,7 @@ class MANN(MarkovEstimator):
     def _combine(self, neighbours: Neighbours) -> Floats:
         return self._posterior(neighbours, self.curves_)
 
-    def _posterior(self, neighbours: Neighbours, curves: Curves | None) -> Floats:
+    def _posterior(self, neighbours: Neighbours, curves: CurveNetworks | None) -> Floats:
         fed, place = np.unique(self.inputs_, return_inverse=True)
         factors = self.evidence_.factors(_ranked(neighbours, [0, *fed]))
         scores = logarithms(factors[0])

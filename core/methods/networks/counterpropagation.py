@@ -23,19 +23,19 @@ _SEARCHES_AT_ONCE = 2**16
 _LEEWAY = 0.9  # a new unit lies within this share of the distance to its sample's old winner
 
 
-class Units(NamedTuple):
+class KohonenUnits(NamedTuple):
     """The Kohonen weights, which are ``positions (J, d)``, and Grossberg ``outputs (J, K)``."""
 
     positions: Floats
     outputs: Floats
 
-    def take(self, rows: Flags) -> Units:
+    def take(self, rows: Flags) -> KohonenUnits:
         """Return the flagged units."""
-        return Units(self.positions[rows], self.outputs[rows])
+        return KohonenUnits(self.positions[rows], self.outputs[rows])
 
-    def joined(self, other: Units) -> Units:
+    def joined(self, other: KohonenUnits) -> KohonenUnits:
         """Return these units, followed by the others."""
-        return Units(*(np.concatenate(pair) for pair in zip(self, other)))
+        return KohonenUnits(*(np.concatenate(pair) for pair in zip(self, other)))
 
 
 class Outcome(NamedTuple):
@@ -73,8 +73,12 @@ class Training:
     moving_passes: float = math.inf
 
     def run(
-        self, units: Units, samples: Units, rng: np.random.Generator, feedback: Feedback
-    ) -> tuple[Units, Outcome]:
+        self,
+        units: KohonenUnits,
+        samples: KohonenUnits,
+        rng: np.random.Generator,
+        feedback: Feedback,
+    ) -> tuple[KohonenUnits, Outcome]:
         """Train on ``samples``, which every pass presents in the same random order."""
         presented = rng.permutation(len(samples.positions))
         passes, longest, started = 0, 1, len(units.positions)
@@ -96,7 +100,7 @@ class Training:
             length = min(longest, self._passes_needed(error), self.max_passes - passes)
             learnt = self.learn(units, samples, winners, presented, length)
             moving = passes < self.moving_passes
-            units = learnt if moving else Units(units.positions, learnt.outputs)
+            units = learnt if moving else KohonenUnits(units.positions, learnt.outputs)
             passes, longest = passes + length, 2 * longest
         mapped = units.outputs.argmax(axis=1)[winners]
         unhonoured = int(np.sum(samples.outputs[np.arange(len(mapped)), mapped] == 0))
@@ -105,8 +109,13 @@ class Training:
         return units if self.keep_dead else units.take(alive), outcome
 
     def learn(
-        self, units: Units, samples: Units, winners: Integers, presented: Integers, passes: int
-    ) -> Units:
+        self,
+        units: KohonenUnits,
+        samples: KohonenUnits,
+        winners: Integers,
+        presented: Integers,
+        passes: int,
+    ) -> KohonenUnits:
         """Return the units after so many passes in which ``winners (n,)`` win the samples.
 
         ``presented (n,)`` is each sample's place in a pass. Every win keeps 1 − rate of a unit's
@@ -127,15 +136,17 @@ class Training:
             return pull @ targets + kept_in_all[wins, None] * start
 
         positions = self._constrained(moved(units.positions, samples.positions, self.alpha))
-        return Units(positions, moved(units.outputs, samples.outputs, self.beta))
+        return KohonenUnits(positions, moved(units.outputs, samples.outputs, self.beta))
 
-    def _beside(self, samples: Units, old_winners: Floats, rng: np.random.Generator) -> Units:
+    def _beside(
+        self, samples: KohonenUnits, old_winners: Floats, rng: np.random.Generator
+    ) -> KohonenUnits:
         """Return a unit for each sample, at random, but nearer to it than its old winner."""
         gaps = np.linalg.norm(old_winners - samples.positions, axis=1)
         offsets = rng.standard_normal(old_winners.shape)
         lengths = _LEEWAY * gaps * np.sqrt(rng.random(len(gaps)))
         offsets *= (lengths / np.linalg.norm(offsets, axis=1))[:, None]
-        return Units(self._constrained(samples.positions + offsets), samples.outputs)
+        return KohonenUnits(self._constrained(samples.positions + offsets), samples.outputs)
 
     def _constrained(self, positions: Floats) -> Floats:
         if self.sphere:

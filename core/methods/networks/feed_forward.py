@@ -13,7 +13,7 @@ from ...base.summary import Table
 from ...samples import Samples
 from ...search import Neighbourhood, Neighbours
 from ..distance import DistanceEstimator
-from .inputs import Inputs
+from .inputs import Encoder
 from .perceptron import Batch, Network, cross_entropy, descend, softmax
 
 _NETWORKS = 5
@@ -106,7 +106,7 @@ class FeedForward(DistanceEstimator):
         count = max(1, min(self.neighbours, len(samples) - 1))
         self._neighbourhood = Neighbourhood(samples.coords, count)
         feedback.step(0.02)
-        self._inputs = Inputs(samples, count)
+        self._inputs = Encoder(samples, count)
         self._from_vote = self.from_vote
         feedback.step(0.05)
         most = min(_MOST_EXAMPLES, max(_BATCH, _INPUTS_IN_MEMORY // self._inputs.count))

@@ -16,7 +16,7 @@ _UNLIKE = 4.0  # a covariate one standard deviation off divides a vote by 1 + th
 _PROPORTIONS = 0.1  # the weight of the class proportions, where the neighbours' vote has 1
 
 
-class Inputs:
+class Encoder:
     """Encodes the position, the neighbours and the covariates of points, free of origin and unit.
 
     Neighbours vote by inverse squared distance, and count for less where their covariates differ

@@ -19,7 +19,7 @@ from ...estimator import normalised
 from ...samples import Samples
 from ...search import NearestOfEach
 from ..distance import DistanceEstimator
-from .counterpropagation import Outcome, Training, Units, lifted
+from .counterpropagation import KohonenUnits, Outcome, Training, lifted
 from .simulation import NetworkSimulator
 
 STARTS = ("samples", "random")
@@ -119,7 +119,7 @@ class NeuralKriging(DistanceEstimator):
             widened = np.zeros((len(outputs), len(column)))
             widened[:, [column[label] for label in self.classes_.tolist()]] = outputs
             flat = positions if self._radius is None else positions[:, :-1] * self._radius
-            earlier.append(Units(flat, widened))
+            earlier.append(KohonenUnits(flat, widened))
         stretched = replace(samples, coords=self.anisotropy_.apply(samples.coords))
         self._train(stretched, earlier, feedback or Feedback())
         self.classes_ = samples.classes
@@ -144,7 +144,7 @@ class NeuralKriging(DistanceEstimator):
                 f"{counted(count, 'network')} of this size would need {count * each * 8e-9:,.0f} "
                 "GB of memory. Ask for fewer networks or fewer units."
             )
-        nothing = Units(np.empty((0, samples.dimensions)), np.empty((0, classes)))
+        nothing = KohonenUnits(np.empty((0, samples.dimensions)), np.empty((0, classes)))
         self._train(samples, [nothing] * count, feedback)
 
     def _predict_stretched(self, points: Floats, covariates: Floats) -> Floats:
@@ -170,7 +170,7 @@ class NeuralKriging(DistanceEstimator):
         require_count("The number of passes", self.max_passes)
         require_count("The seed", self.seed, 0)
 
-    def _train(self, samples: Samples, earlier: Sequence[Units], feedback: Feedback) -> None:
+    def _train(self, samples: Samples, earlier: Sequence[KohonenUnits], feedback: Feedback) -> None:
         sphere, resuming = self.distance == "sphere", len(earlier[0].outputs) > 0
         training = Training(
             alpha=self.alpha or _PAPERS_ALPHA[self.start],
@@ -185,14 +185,14 @@ class NeuralKriging(DistanceEstimator):
         # The sphere takes in the corners of the samples' extent, and so the default map.
         reach = float(np.linalg.norm(np.abs(samples.coords).max(axis=0)))
         radius = _SPHERE_MARGIN * (reach or 1.0) if sphere else None
-        targets = Units(_placed(samples.coords, radius), samples.indicators)
+        targets = KohonenUnits(_placed(samples.coords, radius), samples.indicators)
         networks, outcomes = [], []
         for number, units in enumerate(earlier):
             feedback.step(number / len(earlier))
             rng = np.random.default_rng([self.seed, number])
             wanted = self.units or len(units.outputs) or len(samples)
             units = units.joined(self._started(samples, max(0, wanted - len(units.outputs)), rng))
-            units = Units(_placed(units.positions, radius), units.outputs)
+            units = KohonenUnits(_placed(units.positions, radius), units.outputs)
             units, outcome = training.run(units, targets, rng, feedback)
             networks.append(units)
             outcomes.append(outcome)
@@ -201,7 +201,7 @@ class NeuralKriging(DistanceEstimator):
         self._radius = radius
         self._warn_unless_converged(outcomes, len(samples), feedback)
 
-    def _started(self, samples: Samples, count: int, rng: np.random.Generator) -> Units:
+    def _started(self, samples: Samples, count: int, rng: np.random.Generator) -> KohonenUnits:
         """Return untrained units, whose outputs are random over the classes that are present."""
         coords, shape = samples.coords, (count, samples.dimensions)
         if self.start == "random":
@@ -211,7 +211,7 @@ class NeuralKriging(DistanceEstimator):
             positions = coords[np.resize(rng.permutation(len(coords)), count)]
             positions += rng.normal(0.0, self.spread * spacing, shape)
         outputs = rng.random((count, len(samples.classes))) * (samples.proportions > 0)
-        return Units(positions, normalised(outputs))
+        return KohonenUnits(positions, normalised(outputs))
 
     def _warn_unless_converged(
         self, outcomes: Sequence[Outcome], samples: int, feedback: Feedback

@@ -24,7 +24,7 @@ from ..tables.columns import Typist
 from ..tables.names import matching, require_column
 from ..tables.notation import rough_number
 from ..tables.options import TableOptions
-from ..tables.sheet import Sheet, Stored, name_rows
+from ..tables.sheet import Sheet, StoredNumber, name_rows
 from ..tables.table import named_columns
 from ..tables.units import unit_in_name
 from .names import header_index
@@ -265,7 +265,7 @@ def _hashable(value: object) -> object:
 
 def _cell(value: object) -> str:
     if isinstance(value, Integral):
-        return Stored(value)
+        return StoredNumber(value)
     if isinstance(value, Real):
-        return Stored.of(str(value)) if math.isfinite(value) else ""
+        return StoredNumber.of(str(value)) if math.isfinite(value) else ""
     return "" if value is None else str(value).strip()

@@ -24,7 +24,7 @@ _MOST_EXAMINED = 2**19  # cells of each band
 _MARGIN = 64  # cells around the samples, at least
 
 
-class Column(Protocol):
+class CovariateColumn(Protocol):
     """One column of the covariates. Worker threads, or with Dask worker processes, read it too."""
 
     @property
@@ -49,7 +49,7 @@ class Column(Protocol):
 
 @dataclass(frozen=True)
 class CovariateBand:
-    """A raster's band, as a ``Column``. Directions on a ``circle`` give cos(angle − ``phase``)."""
+    """A raster's band, as a column. Directions on a ``circle`` give cos(angle − ``phase``)."""
 
     file: MapFile
     band: int
@@ -172,7 +172,7 @@ def _around(info: RasterInfo, places: Floats) -> Window | None:
 
 
 def read_bands(
-    gis: Gis, columns: Sequence[Column | None], points: Floats, crs: Crs | None
+    gis: Gis, columns: Sequence[CovariateColumn | None], points: Floats, crs: Crs | None
 ) -> Floats:
     """Return the covariates ``(m, c)`` at ``points (m, 2)``, NaN where they have none."""
     values = np.full((len(columns), len(points)), np.nan)

@@ -10,7 +10,7 @@ from ....core.base.feedback import Feedback
 from ...space.gis import Crs, Gis
 from ...space.projection import reproject
 from ..inputs import Covariate, PolygonCovariate
-from .bands import Column, choose_bands
+from .bands import CovariateColumn, choose_bands
 from .polygons import PolygonColumn
 from .relief import relief_of
 
@@ -21,13 +21,13 @@ def choose_columns(
     points: Floats,
     systems: tuple[Crs | None, Crs | None],
     feedback: Feedback,
-) -> tuple[Column, ...]:
+) -> tuple[CovariateColumn, ...]:
     """Return the columns for samples at ``points (n, 2)``.
 
     The ``systems`` are the CRS of those points, and the one in which distances are true.
     """
     crs, working = systems
-    columns: list[Column] = []
+    columns: list[CovariateColumn] = []
     for covariate in covariates:
         if isinstance(covariate, PolygonCovariate):
             columns.append(PolygonColumn.of(gis, covariate, points, crs, feedback))

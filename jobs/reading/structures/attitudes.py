@@ -14,7 +14,7 @@ from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import listed
 from .inputs import ShapeLayer, StructureOptions
-from .notation import Written, compass, dip_comes_first, read_dip, read_direction, tidy
+from .notation import Notation, compass, dip_comes_first, read_dip, read_direction, tidy
 
 CONVENTIONS = ("by name", "right hand", "dip direction", "left hand", "either way")
 """What the direction is, in the order of ``BEDDING_CONVENTION``."""
@@ -44,7 +44,7 @@ _FEWEST_NEGATIVE = 3  # with fewer different ones, negative directions are codes
 
 
 class _Field(NamedTuple):
-    """A field as it is read: each attribute of ``Written``, for all features ``(f,)``."""
+    """A field as it is read: each attribute of ``Notation``, for all features ``(f,)``."""
 
     name: str
     direction: Floats
@@ -204,7 +204,7 @@ def _by_notation(field: _Field, by_name: str | None) -> str:
 
 
 def _read(
-    layer: ShapeLayer, name: str, points: Flags, read: Callable[[str], Written | None]
+    layer: ShapeLayer, name: str, points: Flags, read: Callable[[str], Notation | None]
 ) -> _Field:
     cells = []
     for feature, value, wanted in zip(layer.ids, layer.column(name), points):

@@ -57,7 +57,7 @@ class ShapeLayer:
     def warn(self, flagged: Flags, remark: str, feedback: Feedback) -> None:
         """Warn of the ``flagged (f,)`` features. The remark has {} where they are to be named."""
         if flagged.any():
-            ids = listed([str(self.ids[row]) for row in np.flatnonzero(flagged)])
+            ids = listed([str(self.ids[row]) for row in np.flatnonzero(flagged).tolist()])
             features = counted(int(flagged.sum()), "feature")
             feedback.warn(remark.replace("{}", f"{features} of `{self.name}` ({ids})", 1))
 

@@ -27,7 +27,7 @@ _PAIR = re.compile(rf"({_DIRECTION})(?:{_BETWEEN})({_ANGLE}) ?[/,]? ?({_SIDE})?"
 _DIP_FIRST = re.compile(rf"({_ANGLE}) ?({_SIDE})?(?:{_BETWEEN})({_DIRECTION})")
 
 
-class Written(NamedTuple):
+class Notation(NamedTuple):
     """What one cell says, in degrees, with NaN for what it does not.
 
     Attributes:
@@ -58,7 +58,7 @@ def compass(text: str) -> float:
     return _COMPASS.get(text, math.nan)
 
 
-def read_direction(text: str, dip_first: bool = False) -> Written | None:
+def read_direction(text: str, dip_first: bool = False) -> Notation | None:
     """Read a direction, alone or with its dip. Return None if it is not understood.
 
     >>> [read_direction(text)[:3] for text in ("N10W", "S 30 E / 44 SW", "NE-SW")]
@@ -67,7 +67,7 @@ def read_direction(text: str, dip_first: bool = False) -> Written | None:
     ((280.0, 44.0), None)
     """
     if not text or NUMBER.fullmatch(text):
-        return Written(float(text or "nan"))
+        return Notation(float(text or "nan"))
     if re.fullmatch(_DIRECTION, text):
         return _written(text)
     if alone := re.fullmatch(rf"({_DIRECTION}) ?/? ?({_SIDE})", text):
@@ -78,17 +78,17 @@ def read_direction(text: str, dip_first: bool = False) -> Written | None:
     return _written(*pair.groups()) if pair else None
 
 
-def read_dip(text: str) -> Written | None:
+def read_dip(text: str) -> Notation | None:
     """Read a dip, with or without its side. Return None if it is not understood.
 
     >>> read_dip("44 SW")[1:3], read_dip("W44")[1:3]
     ((44.0, 225.0), (44.0, 270.0))
     """
     if not text or NUMBER.fullmatch(text):
-        return Written(dip=float(text or "nan"))
+        return Notation(dip=float(text or "nan"))
     side = re.sub(rf"[ /,]*{_ANGLE}(?: ?TO)?[ /,]*", "", text, count=1)
     dip = re.search(_ANGLE, text)
-    return Written(dip=float(dip[0]), side=_COMPASS[side]) if dip and side in _COMPASS else None
+    return Notation(dip=float(dip[0]), side=_COMPASS[side]) if dip and side in _COMPASS else None
 
 
 def dip_comes_first(texts: list[str]) -> bool:
@@ -105,11 +105,11 @@ def dip_comes_first(texts: list[str]) -> bool:
     return second > first
 
 
-def _written(direction: str, dip: str = "nan", side: str | None = None) -> Written | None:
+def _written(direction: str, dip: str = "nan", side: str | None = None) -> Notation | None:
     azimuth, bearing = _azimuth(direction), bool(re.match(r"[NS] ?\d|.*-", direction))
     if math.isnan(azimuth) or (side and side not in _COMPASS):
         return None
-    return Written(azimuth, float(dip), compass(side or ""), direction in _COMPASS, bearing)
+    return Notation(azimuth, float(dip), compass(side or ""), direction in _COMPASS, bearing)
 
 
 def _azimuth(text: str) -> float:

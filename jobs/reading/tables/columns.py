@@ -20,7 +20,7 @@ from .body import Body
 from .names import require_column
 from .notation import MARKS, NUMBER, fitting_marks, is_number, plain
 from .options import TableOptions, words
-from .sheet import ROWS_BETWEEN_CHECKS, Stored
+from .sheet import ROWS_BETWEEN_CHECKS, StoredNumber
 from .units import unit_in_name, without_unit
 
 _NO_VALUE = re.compile(
@@ -136,8 +136,8 @@ class Typist:
         marks, written, example, found = set(self._allowed), "", "", False
         for chunk in self._chunks(cells):
             if self._body.separator is None:
-                found |= any(isinstance(cell, Stored) for cell in chunk)
-                chunk = [cell for cell in chunk if not isinstance(cell, Stored)]
+                found |= any(isinstance(cell, StoredNumber) for cell in chunk)
+                chunk = [cell for cell in chunk if not isinstance(cell, StoredNumber)]
             gaps = self._gaps(chunk)
             present = [cell for cell in chunk if cell not in gaps] if gaps else chunk
             found |= bool(present)
@@ -187,7 +187,7 @@ class Typist:
     def _not_numbers(self, column: int, role: str) -> CatfieldError:
         body = self._body
         cells = {row: c for row, c in enumerate(body.columns[column]) if not self.is_missing(c)}
-        typed = {row: cell for row, cell in cells.items() if not isinstance(cell, Stored)}
+        typed = {row: cell for row, cell in cells.items() if not isinstance(cell, StoredNumber)}
         if not typed:
             return CatfieldError(f"{body.names[column]} is empty. Choose another as `{role}`.")
         misfits = (
@@ -213,7 +213,9 @@ class Typist:
                 counts.update(cell for cell in chunk if cell and cell in gaps)
                 chunk = ["nan" if cell in gaps else cell for cell in chunk]
             if self._body.separator is None:
-                texts = [cell if isinstance(cell, Stored) else plain(cell, mark) for cell in chunk]
+                texts = [
+                    cell if isinstance(cell, StoredNumber) else plain(cell, mark) for cell in chunk
+                ]
             else:
                 texts = plain("\n".join(chunk), mark).split("\n")
             parts.append(np.fromiter(map(float, texts), np.float64, len(texts)))

@@ -11,13 +11,13 @@ from ....core.base.summary import listed
 ROWS_BETWEEN_CHECKS = 32_768
 
 
-class Stored(str):
+class StoredNumber(str):
     """A number that a spreadsheet stores as one, so its decimal mark is beyond doubt."""
 
     __slots__ = ()
 
     @classmethod
-    def of(cls, text: str) -> Stored:
+    def of(cls, text: str) -> StoredNumber:
         """Return a stored value in its shortest form."""
         value = float(text)
         return cls(int(value) if value.is_integer() and abs(value) < 1e21 else repr(value))

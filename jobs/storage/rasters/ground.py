@@ -36,7 +36,7 @@ _MOST_COMPARED = 2000
 
 
 @dataclass(frozen=True)
-class Ground:
+class GroundHeights:
     """The ground's height, from the first of ``sources`` that knows it at each point.
 
     ``origin`` ends the sentence "The ground is …". A ground that is not ``known`` is merely the top
@@ -186,7 +186,7 @@ class GroundGrid:
 
 def open_ground(
     gis: Gis, model: MapFile, grid: Grid, surface: MapFile | None, feedback: Feedback
-) -> Ground:
+) -> GroundHeights:
     """Return the ground of a finished 3-D raster on ``grid``, for points in the grid's CRS.
 
     It is the ``surface``, if there is one. Elsewhere it is the ground that the raster stores or,
@@ -196,7 +196,7 @@ def open_ground(
     known = own is not None
     if own is None:
         own, origin = _column_tops(gis, model, grid, feedback), "the top of the model's cells"
-    ground = Ground((own,), origin, known)
+    ground = GroundHeights((own,), origin, known)
     if surface is not None:
         centres = own.grid.window_centres(Window(0, 0, *own.heights.shape))
         beside = np.column_stack([centres, own.heights.ravel()])
@@ -212,7 +212,7 @@ def open_ground(
                 f"The surface {surface.name} has no height on {max(gaps.mean(), 0.01):.0%} of the "
                 f"model's extent. There the ground is {origin}."
             )
-        ground = Ground((given, own), f"the surface {surface.name}")
+        ground = GroundHeights((given, own), f"the surface {surface.name}")
     feedback.info(f"The ground is {ground.origin}.")
     return ground
 

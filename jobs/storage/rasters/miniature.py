@@ -10,7 +10,7 @@ import numpy as np
 
 from ....core.base.arrays import Array, Floats, Integers
 from ....core.base.feedback import Feedback
-from ...space.grid import Grid, Stack
+from ...space.grid import Grid, TileStack
 from .legend import Legend
 
 _LONGEST_SIDE = 400  # cells
@@ -18,7 +18,7 @@ _MOST_BYTES = 2**25
 _CERTAIN = 255  # the byte for a probability of 1
 
 
-class Piece(NamedTuple):
+class MiniaturePart(NamedTuple):
     """The part of a miniature that one stack fills: its ``place``, and its arrays there."""
 
     place: tuple[slice, slice, slice]
@@ -26,7 +26,9 @@ class Piece(NamedTuple):
     shares: Array
 
     @classmethod
-    def of(cls, grid: Grid, stack: Stack, classes: Integers, probabilities: Floats) -> Piece:
+    def of(
+        cls, grid: Grid, stack: TileStack, classes: Integers, probabilities: Floats
+    ) -> MiniaturePart:
         """Thin a stack's ``classes (levels, rows, columns)`` and ``probabilities (K, ...)``."""
         (window, levels), stride = stack, _stride(grid, len(probabilities))
         kept = np.s_[..., -window.row % stride :: stride, -window.column % stride :: stride]
@@ -68,7 +70,7 @@ class Miniature:
         classes = np.full((small.depth, small.rows, small.columns), -1, np.int16)
         return cls(small, legend, classes, np.zeros((len(legend), *classes.shape), np.uint8))
 
-    def paste(self, piece: Piece) -> None:
+    def paste(self, piece: MiniaturePart) -> None:
         """Take in one stack."""
         self.classes[piece.place] = piece.classes
         self.shares[(slice(None), *piece.place)] = piece.shares

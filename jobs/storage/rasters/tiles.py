@@ -14,11 +14,11 @@ from ....core.analysis.decision import Decision, runner_up
 from ....core.analysis.products import Tally, ZoneRule
 from ....core.base.arrays import Array, Floats
 from ...space.areas import CellAreas
-from ...space.grid import Grid, Stack, Tile
+from ...space.grid import Grid, Tile, TileStack
 from . import layout
 from .ground import GroundGrid
 from .legend import Legend
-from .miniature import Miniature, Piece
+from .miniature import Miniature, MiniaturePart
 
 _PREVIEW_SIDE = 800
 _VALUES_TO_DECIDE_BY = 1_500_000  # probabilities
@@ -29,7 +29,7 @@ _GOLDEN = (5**0.5 - 1) / 2  # the fractions of its multiples spread out most eve
 class StackSource(Protocol):
     """A source that gains from making several levels at once."""
 
-    def stacked(self, stack: Stack) -> dict[str, Array]:
+    def stacked(self, stack: TileStack) -> dict[str, Array]:
         """Return the bands ``(b, levels, rows, columns)`` by the name of their output."""
 
 
@@ -80,11 +80,11 @@ class Preview(NamedTuple):
 class Rendered(NamedTuple):
     """A stack's bands by output, in the file's order, its tally, and its part of the preview."""
 
-    stack: Stack
+    stack: TileStack
     bands: dict[str, Array]
     tally: Tally
     thinned: tuple[Array, ...]
-    piece: Piece | None
+    piece: MiniaturePart | None
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ class Renderer:
     ground: GroundGrid | None = None
     decision: Decision = field(default_factory=Decision)
 
-    def __call__(self, stack: Stack) -> Rendered:
+    def __call__(self, stack: TileStack) -> Rendered:
         bands = self._read(stack)
         probabilities = bands[layout.PROBABILITY]
         best, top = self.decision.choose(probabilities)
@@ -133,10 +133,12 @@ class Renderer:
         thinned = tuple(each[:, row::stride, column::stride].copy() for each in (best, top, zone))
         shape = (-1, window.rows, window.columns)
         written = {name: bands[name].swapaxes(0, 1).reshape(shape) for name in self.wanted}
-        piece = Piece.of(self.grid, stack, best, probabilities) if self.grid.depth > 1 else None
+        piece = (
+            MiniaturePart.of(self.grid, stack, best, probabilities) if self.grid.depth > 1 else None
+        )
         return Rendered(stack, written, tally, thinned, piece)
 
-    def scattered(self, stack: Stack) -> tuple[Array, Floats, Floats]:
+    def scattered(self, stack: TileStack) -> tuple[Array, Floats, Floats]:
         """Return the numbers ``(m,)``, areas and probabilities ``(K, m)`` of some mapped cells.
 
         They are spread evenly over the map, and are the same however it is cut into stacks.
@@ -149,13 +151,13 @@ class Renderer:
         kept = (numbers * _GOLDEN % 1 < share) & ~np.isnan(probabilities[0])
         return numbers[kept], self._weights(stack)[kept], probabilities[:, kept]
 
-    def _read(self, stack: Stack) -> dict[str, Array]:
+    def _read(self, stack: TileStack) -> dict[str, Array]:
         if isinstance(self.source, StackSource):
             return self.source.stacked(stack)
         tiles = [self.source(Tile(stack.window, level)) for level in stack.levels]
         return {name: np.stack([tile[name] for tile in tiles], axis=1) for name in tiles[0]}
 
-    def _weights(self, stack: Stack) -> Floats:
+    def _weights(self, stack: TileStack) -> Floats:
         """Return the areas of all the stack's cells, times their heights in steps."""
         centres, levels = self.grid.window_centres(stack.window), np.array(stack.levels)[:, None]
         heights = np.ones(levels.shape)

@@ -35,7 +35,7 @@ from .unnamed import without_unclassified
 COLUMNS = {"class": str, "observed": float, "mapped": float, "producers": float, "users": float}
 
 
-class Subject(NamedTuple):
+class Assessed(NamedTuple):
     """The map to assess, the probabilities that go with it, and the rule for their zone."""
 
     file: MapFile
@@ -151,7 +151,7 @@ def require_one_reference(
 
 def make_assessment(
     job: Job,
-    subject: Subject,
+    subject: Assessed,
     reference: ReferencePoints | MapFile,
     match: str,
     reporter: Reporter[AssessResult, None],
@@ -171,7 +171,7 @@ def _opened(job: Job, file: MapFile, match: str, feedback: Feedback) -> ClassMap
     return without_unclassified(raster, feedback) if by_name else raster
 
 
-def _assessor(job: Job, subject: Subject, match: str, feedback: Feedback) -> Assessor:
+def _assessor(job: Job, subject: Assessed, match: str, feedback: Feedback) -> Assessor:
     classes = _opened(job, subject.file, match, feedback.part(0.0, 0.5))
     probabilities = classes if isinstance(classes, ProbabilityMap) else None
     if subject.probability is not None:

@@ -13,7 +13,7 @@ from ....core.base.arrays import Flags, Floats
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ...features import Features, line_wkb
-from .sheets import Level, Sheet
+from .sheets import Level, PatchLayer
 
 MAX_EDGES = 2_000_000
 
@@ -32,7 +32,7 @@ class Linework:
     """The boundaries of a sheet's patches, with their ``vertices (v, 2)`` in cells."""
 
     level: Level
-    sheet: Sheet
+    sheet: PatchLayer
     boundaries: Boundaries
     vertices: Floats
     on_fault: Flags
@@ -40,7 +40,12 @@ class Linework:
 
     @classmethod
     def of(
-        cls, level: Level, sheet: Sheet, faults: Sequence[Floats], smooth: bool, feedback: Feedback
+        cls,
+        level: Level,
+        sheet: PatchLayer,
+        faults: Sequence[Floats],
+        smooth: bool,
+        feedback: Feedback,
     ) -> Linework:
         """Trace a sheet. The ``faults (k, 2)`` are in the map's CRS."""
         grid, index = level.classes.grid, sheet.patches.index

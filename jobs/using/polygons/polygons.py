@@ -21,7 +21,7 @@ from ...space.tracing import outlines
 from ...storage.rasters.legend import Legend
 from ...storage.rasters.opening import MapFile, open_map, open_probabilities
 from .linework import Linework
-from .sheets import CLASS_COLUMNS, ZONE_COLUMNS, Level, Sheet
+from .sheets import CLASS_COLUMNS, ZONE_COLUMNS, Level, PatchLayer
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def _fault_lines(level: Level, options: PolygonOptions, feedback: Feedback) -> l
 
 def _drawn(
     level: Level,
-    sheet: Sheet,
+    sheet: PatchLayer,
     columns: dict[str, type],
     faults: list[Floats],
     smooth: bool,

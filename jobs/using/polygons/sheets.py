@@ -30,7 +30,7 @@ _FOREIGN = 0.5  # of the top probability: the classes of a map's own run have fa
 
 
 @dataclass(frozen=True)
-class Sheet:
+class PatchLayer:
     """A layer to be: patches of classes, or else of the zone, and a row for each that is drawn."""
 
     patches: Patches
@@ -72,7 +72,7 @@ class Level:
         areas = _cell_areas(classes.gis, classes.grid, feedback)
         return cls(classes, probabilities, bands, level, areas, rule)
 
-    def class_sheet(self, minimum_area: float, feedback: Feedback) -> Sheet:
+    def class_sheet(self, minimum_area: float, feedback: Feedback) -> PatchLayer:
         """Return a polygon for each patch of a class, with ``CLASS_COLUMNS``."""
         cells = np.empty((self.classes.grid.rows, self.classes.grid.columns), np.int16)
         for tile in self._tiles(feedback.part(0.0, 0.3)):
@@ -102,9 +102,9 @@ class Level:
             )
         values = zip(patches.classes.tolist(), patches.area.tolist(), *means.result().tolist())
         rows = [(legend.labels[k], legend.codes[k], *numbers) for k, *numbers in values]
-        return Sheet(patches, dict(enumerate(rows)))
+        return PatchLayer(patches, dict(enumerate(rows)))
 
-    def zone_sheet(self, minimum_area: float, feedback: Feedback) -> Sheet:
+    def zone_sheet(self, minimum_area: float, feedback: Feedback) -> PatchLayer:
         """Return a polygon for each patch of the uncertainty zone, with ``ZONE_COLUMNS``."""
         if self.probabilities is None:
             raise CatfieldError(
@@ -121,9 +121,9 @@ class Level:
             means.add(window, bands.max(axis=0))
         drawn = np.flatnonzero(patches.classes == _UNCERTAIN)
         rows = zip(patches.area[drawn].tolist(), means.result()[0, drawn].tolist())
-        return Sheet(patches, dict(zip(drawn.tolist(), rows)), of_zone=True)
+        return PatchLayer(patches, dict(zip(drawn.tolist(), rows)), of_zone=True)
 
-    def leads(self, sheet: Sheet, boundaries: Boundaries, feedback: Feedback) -> Floats:
+    def leads(self, sheet: PatchLayer, boundaries: Boundaries, feedback: Feedback) -> Floats:
         """Return how far the class before each edge leads that after it, in both cells ``(2, e)``.
 
         It is NaN without probabilities, and for the zone.
@@ -139,7 +139,7 @@ class Level:
             leads[inside] = first - second
         return leads
 
-    def certain(self, sheet: Sheet, feedback: Feedback) -> Integers:
+    def certain(self, sheet: PatchLayer, feedback: Feedback) -> Integers:
         """Return each cell's class ``(rows, columns)``, and -1 where that class is in doubt."""
         patches = sheet.patches
         cells = patches.classes.astype(np.int16)[patches.index]

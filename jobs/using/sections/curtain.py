@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ....core.analysis.contacts import OUTSIDE, Body, trace_bodies
+from ....core.analysis.contacts import OUTSIDE, ClassPolygon, trace_bodies
 from ....core.analysis.products import ZoneRule, most_probable
 from ....core.base.arrays import Flags, Floats, Integers
 from ....core.base.feedback import Feedback
@@ -79,11 +79,11 @@ class Curtain:
         """Where ``(levels, stations)`` there is a class, and it is not above the ground."""
         return (self.classes != OUTSIDE) & ~(self.heights > self.ground)
 
-    def bodies(self) -> list[Body]:
+    def bodies(self) -> list[ClassPolygon]:
         """Return the polygons of the classes, in distance and height."""
         return self._traced(self.classes, self.scores)
 
-    def doubt(self, rule: ZoneRule) -> list[Body]:
+    def doubt(self, rule: ZoneRule) -> list[ClassPolygon]:
         """Return the polygons of the uncertainty zone; none without probabilities."""
         if self.probabilities is None:
             return []
@@ -92,10 +92,10 @@ class Curtain:
         zone = np.where(self.classes == OUTSIDE, OUTSIDE, rule.contains(top))
         return [body for body in self._traced(zone, np.stack([top, limit])) if body.position]
 
-    def _traced(self, classes: Integers, scores: Floats) -> list[Body]:
+    def _traced(self, classes: Integers, scores: Floats) -> list[ClassPolygon]:
         roof = (self.levels[0] + self.datum - self.ground) / self.step
         return [
-            Body(position, [self._placed(ring[::-1]) for ring in rings])
+            ClassPolygon(position, [self._placed(ring[::-1]) for ring in rings])
             for position, rings in trace_bodies(classes, scores, roof)
         ]
 

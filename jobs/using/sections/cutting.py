@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.analysis.contacts import Body
+from ....core.analysis.contacts import ClassPolygon
 from ....core.analysis.products import ZoneRule
 from ....core.base.arrays import Flags
 from ....core.base.feedback import Feedback
@@ -41,8 +41,8 @@ class Section:
 
     line: Line
     curtain: Curtain
-    bodies: list[Body]
-    doubt: list[Body]
+    bodies: list[ClassPolygon]
+    doubt: list[ClassPolygon]
     logs: list[Log]
     corridor: float
     legend: Legend

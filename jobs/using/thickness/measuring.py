@@ -22,7 +22,7 @@ THICKNESS, TOP, BASE = "OUTPUT", "OUTPUT_TOP", "OUTPUT_BASE"
 
 
 @dataclass(frozen=True)
-class Sums:
+class VolumeSums:
     """Sums over the measured columns. Volumes are areas times the unit of Z.
 
     Attributes:
@@ -43,13 +43,13 @@ class Sums:
     at_bottom: int
     ranges: dict[str, tuple[float, float]]
 
-    def __add__(self, other: Sums) -> Sums:
+    def __add__(self, other: VolumeSums) -> VolumeSums:
         names = ("volumes", "whole", "area", "covered", "present", "at_top", "at_bottom")
         ranges = {
             name: (min(low, other.ranges[name][0]), max(high, other.ranges[name][1]))
             for name, (low, high) in self.ranges.items()
         }
-        return Sums(**{n: getattr(self, n) + getattr(other, n) for n in names}, ranges=ranges)
+        return VolumeSums(**{n: getattr(self, n) + getattr(other, n) for n in names}, ranges=ranges)
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Measurer:
         """Whether the model's bands are realisations."""
         return self.model.product == REALISATIONS
 
-    def __call__(self, tile: Tile) -> tuple[dict[str, Floats], Sums]:
+    def __call__(self, tile: Tile) -> tuple[dict[str, Floats], VolumeSums]:
         model, vertical = self.model, self.vertical
         centres = model.grid.window_centres(tile.window)
         inside = np.ones(len(centres))
@@ -109,7 +109,7 @@ class Measurer:
             bands[name] = self._summary(descent.ground - face if self.as_depths else face + datum)
         roof, bottom = vertical.faces
         buried = descent.ground > roof + vertical.step
-        sums = Sums(
+        sums = VolumeSums(
             volumes=volumes,
             whole=float(volumes.sum()) / versions,
             area=float(areas[seen].sum()),

@@ -30,7 +30,7 @@ from ...storage.rasters.palette import ordered_colours
 from ..models.raster import CLASSES, PROBABILITY, REALISATIONS, ModelRaster
 from ..models.vertical import Vertical
 from .choice import chosen_classes
-from .measuring import BASE, THICKNESS, TOP, Measurer, Sums
+from .measuring import BASE, THICKNESS, TOP, Measurer, VolumeSums
 
 COLUMNS = {
     "class": str,
@@ -192,7 +192,7 @@ def _style(output: str, low: float, high: float, as_depths: bool) -> str:
     return sidecars.ramp_style(low, high, colours[:: 1 if output == THICKNESS or as_depths else -1])
 
 
-def _volume_rows(measurer: Measurer, total: Sums, metres: float) -> list[tuple[object, ...]]:
+def _volume_rows(measurer: Measurer, total: VolumeSums, metres: float) -> list[tuple[object, ...]]:
     """Return ``COLUMNS`` for each chosen class and, if there are several, for all together."""
     legend = measurer.model.legend
 
@@ -208,7 +208,7 @@ def _volume_rows(measurer: Measurer, total: Sums, metres: float) -> list[tuple[o
     return [*rows, together] if len(rows) > 1 else rows
 
 
-def _warn_of_gaps(measurer: Measurer, total: Sums, feedback: Feedback) -> None:
+def _warn_of_gaps(measurer: Measurer, total: VolumeSums, feedback: Feedback) -> None:
     """Say how much of the mask the volumes leave out."""
     if measurer.outline is None:
         return
@@ -222,7 +222,7 @@ def _warn_of_gaps(measurer: Measurer, total: Sums, feedback: Feedback) -> None:
         )
 
 
-def _warn_of_edges(title: str, total: Sums, job: Job) -> None:
+def _warn_of_edges(title: str, total: VolumeSums, job: Job) -> None:
     """Say where the model, and not the ground, ends the classes."""
     if not total.present:
         if job.wants(TOP) or job.wants(BASE):

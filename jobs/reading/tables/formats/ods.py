@@ -6,7 +6,7 @@ import zipfile
 from functools import partial
 
 from .....core.base.feedback import Feedback
-from ..sheet import Listed, Sheet, Stored
+from ..sheet import Listed, Sheet, StoredNumber
 from .archive import MAX_COLUMNS, MAX_SHEET_CELLS, Walker, too_large, walk
 
 CONTENT = "content.xml"
@@ -105,7 +105,7 @@ class _Tables(Walker):
             self.sheets[-1].faults.append(f"{text or 'no result'} in row {self._number}")
             return ""
         if kind in ("float", "percentage", "currency"):
-            return Stored.of(self._cell["value"])
+            return StoredNumber.of(self._cell["value"])
         if kind == "date":
             return self._cell["date-value"].removesuffix("T00:00:00")
         if kind == "boolean":

@@ -8,7 +8,7 @@ from typing import IO
 
 from .....core.base.errors import CatfieldError
 from .....core.base.feedback import Feedback
-from ..sheet import Listed, Sheet, Stored
+from ..sheet import Listed, Sheet, StoredNumber
 from .archive import Walker, walk_stream
 
 _ROOT = re.compile(rb"\s*(?:<[?!].*?>\s*)*?<(?:\w+:)?(?:gpx|kml)[\s>]", re.DOTALL)
@@ -96,7 +96,7 @@ class _Points(Walker):
         elif not text or not self._kind:
             return
         elif self._kind != "Placemark":
-            self._row[tag] = Stored.of(text) if tag == "ele" else text
+            self._row[tag] = StoredNumber.of(text) if tag == "ele" else text
         elif (parent, tag) == ("Point", "coordinates"):
             self._place(text.split(","))
         elif parent == "Placemark" and tag in _KML_FIELDS:
@@ -105,4 +105,4 @@ class _Points(Walker):
             self._row[attributes.get("name") or parents_attributes.get("name", "")] = text
 
     def _place(self, numbers: list[str]) -> None:
-        self._places.append(dict(zip(_POSITION, map(Stored.of, numbers))))
+        self._places.append(dict(zip(_POSITION, map(StoredNumber.of, numbers))))

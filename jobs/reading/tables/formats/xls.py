@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Optional
 
 from .....core.base.errors import CatfieldError
-from ..sheet import Listed, Sheet, Stored
+from ..sheet import Listed, Sheet, StoredNumber
 
 XlsReader = Callable[[Path], Optional[Mapping[str, Iterable[Sequence[object]]]]]
 """Returns each sheet's rows by its name, with None for an empty cell; or None if it cannot."""
@@ -36,5 +36,7 @@ def _sheet(rows: Iterable[Sequence[object]]) -> Sheet:
     sheet = Sheet()
     for number, row in enumerate(rows, 1):
         cells = ("" if value is None else str(value).strip() for value in row)
-        sheet.add(number, [Stored.of(cell) if _PRINTED.fullmatch(cell) else cell for cell in cells])
+        sheet.add(
+            number, [StoredNumber.of(cell) if _PRINTED.fullmatch(cell) else cell for cell in cells]
+        )
     return sheet

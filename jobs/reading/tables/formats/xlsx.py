@@ -11,7 +11,7 @@ from functools import partial
 from urllib.parse import unquote
 
 from .....core.base.feedback import Feedback
-from ..sheet import Listed, Sheet, Stored
+from ..sheet import Listed, Sheet, StoredNumber
 from .archive import MAX_COLUMNS, MAX_SHEET_CELLS, Walker, elements, too_large, walk
 
 _USUAL_WORKBOOK = "xl/workbook.xml"
@@ -47,7 +47,7 @@ def xlsx_sheets(archive: zipfile.ZipFile, workbook: str, feedback: Feedback) -> 
     epoch = datetime.datetime(1904, 1, 1) if from_1904 else datetime.datetime(1899, 12, 30)
 
     def read(link: str) -> Sheet:
-        cells = _Cells(strings.found, dates, epoch)
+        cells = _CellReader(strings.found, dates, epoch)
         walk(archive, targets[link], cells, feedback)
         return cells.sheet
 
@@ -134,7 +134,7 @@ class _Strings(Walker):
         return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text).strip()
 
 
-class _Cells(_Strings):
+class _CellReader(_Strings):
     def __init__(self, strings: list[str], dates: set[str], epoch: datetime.datetime) -> None:
         super().__init__()
         self.sheet = Sheet()
@@ -180,7 +180,7 @@ class _Cells(_Strings):
         if self._cell.get("s", "0") in self._dates and 0 <= float(text) < 2_900_000:
             moment = self._epoch + datetime.timedelta(seconds=round(float(text) * 86_400))
             return moment.isoformat().removesuffix("T00:00:00")[11 * (float(text) < 1) :]
-        return Stored.of(text)
+        return StoredNumber.of(text)
 
     def _put(self, row: list[str], column: int, value: str) -> None:
         if value:

@@ -7,7 +7,7 @@ from surveys import banded
 
 from catfield.core import CatfieldError, Feedback, NeuralKriging
 from catfield.core.base.feedback import Recorder
-from catfield.core.methods.networks.counterpropagation import Training, Units
+from catfield.core.methods.networks.counterpropagation import KohonenUnits, Training
 
 SURVEY = banded()
 
@@ -33,8 +33,8 @@ def pseudocode(units, samples, turns, alpha, passes, winners=None):
 @pytest.mark.parametrize(("alpha", "passes"), [(0.2, 1), (0.7, 9), (1.0, 3)])
 def test_a_round_equals_the_passes_that_it_stands_for(alpha, passes):
     rng = np.random.default_rng(0)
-    units = Units(rng.random((12, 2)), rng.random((12, 3)))
-    samples = Units(rng.random((20, 2)), np.eye(3)[rng.integers(3, size=20)])
+    units = KohonenUnits(rng.random((12, 2)), rng.random((12, 3)))
+    samples = KohonenUnits(rng.random((20, 2)), np.eye(3)[rng.integers(3, size=20)])
     winners, turns = rng.integers(10, size=20), rng.permutation(20)
     training = Training(alpha, 0.1, 1e-6, 1000, grow=False, keep_dead=True, sphere=False)
     found = training.learn(units, samples, winners, turns, passes)
@@ -45,9 +45,9 @@ def test_a_round_equals_the_passes_that_it_stands_for(alpha, passes):
 def test_training_on_clusters_ends_where_the_pseudocode_does():
     rng = np.random.default_rng(1)
     centres, cluster = np.array([[0.0, 0], [9, 0], [0, 9]]), np.arange(15) % 3
-    samples = Units(centres[cluster] + rng.random((15, 2)), np.eye(3)[cluster])
+    samples = KohonenUnits(centres[cluster] + rng.random((15, 2)), np.eye(3)[cluster])
     units, turns = (
-        Units(centres + rng.normal(size=(3, 2)), rng.random((3, 3))),
+        KohonenUnits(centres + rng.normal(size=(3, 2)), rng.random((3, 3))),
         np.random.default_rng(7).permutation(15),
     )
     training = Training(0.2, 0.1, 1e-6, 1000, grow=False, keep_dead=True, sphere=False)
