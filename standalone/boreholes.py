@@ -59,9 +59,11 @@ def read_boreholes(
     hemispheres: str | None = None,
     axis_order: str | None = None,
     with_traces: bool = True,
+    with_observations: bool = False,
     feedback: Feedback | None = None,
     output: Output = None,
     output_traces: Output = None,
+    output_observations: Output = None,
 ) -> Result:
     """Turn borehole logs into 3-D points and lines, as ``catfield:readboreholes`` does.
 
@@ -77,10 +79,12 @@ def read_boreholes(
         height_unit: "m" or "ft".
         dips: "negative" or "positive" for the sign of down, "down" for either, or "from_vertical".
         with_traces: False leaves ``traces`` None, unless ``output_traces`` is given.
+        with_observations: True adds the frame ``observations``, as ``output_observations`` does.
     """
     given = dict(locals())
     call = Call(read_boreholes, given)
     chosen = {option.name: given[option.name] for option in fields(BoreholeOptions)}
+    chosen["with_observations"] = with_observations or output_observations is not None
     options = replace(BoreholeOptions(**chosen), crs=as_crs(crs))
     sources = job_of.Sources(
         _as_source(input, "input", sheet),
@@ -93,8 +97,9 @@ def read_boreholes(
         wanted = with_traces or output_traces is not None
         found = job_of.read_boreholes(job, sources, options, wanted)
         traces = found.traces and call.table("output_traces", found.traces)
+        observed = found.observations and call.table("output_observations", found.observations)
         points = call.table("output", found.points)
-        return call.result(points=points, traces=traces, field=found.field)
+        return call.result(points=points, traces=traces, observations=observed, field=found.field)
 
 
 def _as_source(value: Any, name: str, layer: str | int | None) -> Source:

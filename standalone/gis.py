@@ -67,7 +67,10 @@ def as_crs(value: Any) -> Crs | None:
 
 @lru_cache(maxsize=32)
 def _parsed(definition: str) -> Crs:
-    return _describe(pyproj.CRS.from_user_input(definition))
+    try:
+        return _describe(pyproj.CRS.from_user_input(definition))
+    except pyproj.exceptions.CRSError as error:
+        raise CatfieldError(f"{definition} is no known CRS. Set `CRS`.") from error
 
 
 def _describe(system: pyproj.CRS) -> Crs:

@@ -1,10 +1,14 @@
 """A made-up site of three holes, and reading borehole logs in a test."""
 
+from pathlib import Path
+
 import numpy as np
 
 from catfield.core import Feedback
 from catfield.standalone import read_boreholes
 
+FORMATS = Path(__file__).parent / "data" / "log_formats"
+USUAL_B2 = [("clay", 15, 11.5), ("sand", 11.5, 7), ("gravel", 7, 2.5)]
 COLLARS = [("B1", 500100, 5600100, 100), ("B2", 500400, 5600200, 110), ("B3", 500200, 5600500, 120)]
 LOGS = [
     *(("B1", 0, 2, "clay"), ("B1", 2, 9, "sand"), ("B1", 9, 14, "chalk")),
@@ -45,6 +49,7 @@ class Read(Feedback):
         self.infos, self.warnings = "", ""
         result = read_boreholes(source, feedback=self, **{"crs": 32632, "step": 0} | options)
         self.points, self.traces, self.field = result.points, result.traces, result.field
+        self.observations = result.observations
         self.xyz = np.array([point.coords[0] for point in self.points.geometry])
 
     def info(self, message):
@@ -60,6 +65,15 @@ class Read(Feedback):
     def middles(self):
         """The points, to compare with ``MIDDLES``."""
         return list(zip(self["hole"], *self.xyz.round(3).T.tolist(), self[self.field]))
+
+    def levels(self, hole):
+        """The class of each interval of a hole, and the heights of its ends."""
+        own = self.traces[self.traces.hole == hole]
+        ends = ([round(line.coords[at][2], 3) for at in (0, -1)] for line in own.geometry)
+        return [(label, *two) for label, two in zip(own[self.field], ends)]
+
+    def place(self, hole):
+        return tuple(self.xyz[self["hole"].index(hole), :2].round(3).tolist())
 
     @property
     def spans(self):

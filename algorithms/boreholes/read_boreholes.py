@@ -102,15 +102,27 @@ class ReadBoreholesAlgorithm(Algorithm):
                 sinks.LINES,
                 optional=True,
             ),
+            sinks.sink(
+                "OUTPUT_OBSERVATIONS",
+                tr("Water and tests"),
+                tr(
+                    "Water strikes, standing levels, the ends of screens and SPT values as 3-D "
+                    "points with hole, kind, value and depth, from AGS or a workbook's sheets."
+                ),
+                sinks.POINTS,
+                by_default=False,
+            ),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
+        from ...jobs.reading.boreholes.investigations.observations import KINDS
         from ...jobs.reading.boreholes.options import BoreholeOptions
         from ...jobs.reading.boreholes.read import Sources, read_boreholes
         from ..io.old_excel import read_xls
         from ..io.symbols import dots, strokes
 
-        options = run.gather(BoreholeOptions)
+        observed = run["OUTPUT_OBSERVATIONS"] is not None
+        options = run.gather(BoreholeOptions, with_observations=observed)
         logs = tables.as_source(run["INPUT"], run.reading)
         collars, surveys = (
             None if run[name] is None else tables.as_source(run[name], run.reading)
@@ -128,6 +140,11 @@ class ReadBoreholesAlgorithm(Algorithm):
             style = strokes(found.field, found.legend) if found.field and found.legend else None
             title = tr("{} traces").format(name)
             results = sinks.write(run, "OUTPUT_TRACES", found.traces, style, title)
+            run.writing = writing.part(0.4, 1.0)
+        if found.observations is not None:
+            run.writing = writing.part(0.4, 0.4)
+            title, kinds = tr("{} water and tests").format(name), dots("kind", KINDS)
+            results |= sinks.write(run, "OUTPUT_OBSERVATIONS", found.observations, kinds, title)
             run.writing = writing.part(0.4, 1.0)
         style = dots(found.field, found.legend) if found.field and found.legend else None
         return results | sinks.write(

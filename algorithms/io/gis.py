@@ -6,7 +6,7 @@ It uses none of QGIS's own CRS objects, which are not safe on threads that end: 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from functools import lru_cache
 from pathlib import Path
 
@@ -14,7 +14,7 @@ import numpy as np
 from osgeo import gdal, osr
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsGeometry
 
-from ...core import Feedback
+from ...core import CatfieldError, Feedback
 from ...core.base.arrays import Floats, Integers
 from ...jobs.space.gis import UNITS, Crs, MapFile, RasterReader, RasterSpec, RasterWriter
 from . import crs_cache
@@ -31,7 +31,10 @@ class QgisGis:
                 self._chosen += [(source, target, pipeline), (target, source, _reversed(pipeline))]
 
     def crs(self, definition: str) -> Crs:
-        return _describe(definition)
+        with suppress(RuntimeError):  # where GDAL's exceptions are on
+            if _system(definition).GetName():
+                return _describe(definition)
+        raise CatfieldError(f"{definition} is no known CRS. Set `CRS`.")
 
     def transform(self, points: Floats, source: Crs, target: Crs) -> Floats:
         moved = np.full(points.shape, np.inf)

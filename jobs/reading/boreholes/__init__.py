@@ -3,6 +3,7 @@
     sources/   files and layers -> a ``Table`` each of logs, collars and surveys
     contents   those tables -> each row's hole, ends and other columns, with their units
     placing    the collars, their heights and the surveys -> checked ``Logs``
+    investigations/   those steps for one source, its observations, and several as one
     output     points and lines
 
 Each guess is logged and has an option in ``BoreholeOptions``. Whatever is left out is named.

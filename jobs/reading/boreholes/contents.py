@@ -28,8 +28,8 @@ from .options import BoreholeOptions
 from .output import OWN_COLUMNS
 from .positions import Positions, position_columns, read_positions
 from .sources.descriptions import main_materials
-from .sources.files import Tables
 from .sources.numbered import unfold_layers
+from .sources.tables import Tables
 from .sources.typed import read_depth_words, take_headings
 from .table import GEOMETRY, Table
 from .units import Units, choose_units, look_like_centimetres

@@ -115,6 +115,14 @@ def shared_columns(
     return found
 
 
+def naming_column(table: Table, holes: Sequence[str], taken: Collection[int | None]) -> int:
+    """Return the column that names most of the ``holes``."""
+    known = set(map(plain_name, holes))
+    free = _candidates(table, [at for at in taken if at is not None]) or [0]
+    shared = {at: len(_distinct(table.body.columns[at]) & known) for at in free}
+    return max(free, key=lambda at: (shared[at] > 0, _rank(table, at) < 2, shared[at]))
+
+
 def join_keys(collars: Table, pair: Pair, others: Sequence[Table]) -> None:
     """Add a column such as "site/hole" to all tables, where no one column tells the holes apart."""
     cells = collars.body.columns

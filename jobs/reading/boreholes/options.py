@@ -52,6 +52,7 @@ class BoreholeOptions:
     text_fields: str | Sequence[object] | None = None
     hemispheres: str | None = None
     axis_order: str | None = None
+    with_observations: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in (("dips", DIPS), ("depths", DEPTHS), ("height_unit", HEIGHT_UNITS)):

@@ -83,6 +83,10 @@ def place_by_rows(gis: Gis, found: Contents, options: BoreholeOptions) -> Placem
     if ends.heights:
         points = np.column_stack([across, -ends.top])
         depths = desurveyed.distances_down(holes, points)
+    elif "Z_FIELD" in log.known:  # by the format, each row's own height at its top
+        z = log.numbers(log.chosen("Z_FIELD", None), "Z_FIELD")
+        points = np.column_stack([across, z * found.units.factor(found.units.height)])
+        depths = ends.top
     elif options.collar_field is None and (own := _own_heights(found, holes, across)):
         points, depths = own
     else:

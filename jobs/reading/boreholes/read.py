@@ -20,12 +20,12 @@ from ...space.gis import MapFile
 from ...storage.rasters.legend import Legend
 from ..tables.columns import Column
 from ..tables.formats.xls import XlsReader
-from .account import Account, Findings, parts_of
+from .account import Account, Findings
 from .classes import ClassColumn
-from .contents import read_contents
+from .investigations.observations import make_observations
+from .investigations.one import SOURCE, Investigation, read_investigation
 from .options import BoreholeOptions
 from .output import cut, make_points, make_traces
-from .placing import checked_logs, place_by_collars, place_by_rows
 from .sources.files import open_tables
 from .table import Source
 
@@ -57,6 +57,7 @@ class Boreholes:
     logs: Logs
     columns: dict[str, Column]
     account: Account
+    observations: Features | None
 
 
 def read_boreholes(
@@ -69,33 +70,45 @@ def read_boreholes(
         )
     gis, feedback = job.gis, Findings(job.feedback)
     given = (sources.logs, sources.collars, sources.surveys)
-    tables = open_tables(*given, options, feedback, sources.read_xls)
-    has_surface = sources.surface is not None
-    found = read_contents(gis, tables, options, has_surface, feedback.part(0.25, 0.6))
-    placement = place_by_rows(gis, found, options) if tables.surveys is None else None
-    if placement is None:
-        placement = place_by_collars(gis, found, tables.surveys, sources.surface, options, feedback)
-    elif sources.surface is not None:
-        feedback.warn("`SURFACE` was not used, as each row has its own height.")
-    logs, step = checked_logs(found, placement, options)
-    (columns, classes), factor, crs = found.outputs, found.factor, found.positions.crs
-    if classes and classes[0].name in found.log.names:
-        found.log.give(found.log.names.index(classes[0].name), "class", "its name and its values")
-    parts, units = parts_of([found.log, tables.collars, tables.surveys]), found.units
-    datum = "Heights above the datum." if found.ends.heights else "Depths along the hole."
-    del tables, found, placement  # the tables' text takes more memory than the points will
-
+    found = read_investigation(
+        gis,
+        open_tables(*given, options, feedback, sources.read_xls),
+        sources.surface,
+        options,
+        feedback.part(0.25, 0.6),
+    )
+    logs, classes, crs, columns = found.logs, found.classes, found.crs, _with_source(found)
     count = len(np.unique(logs.holes))
     feedback.info(f"Read {counted(len(logs.rows), 'interval')} in {counted(count, 'hole')}.")
-    within, depths = cut(logs, step, factor, feedback)
+    within, depths = cut(logs, found.step, found.units.factor(found.units.depth), feedback)
     points = make_points(logs.only(within), depths, columns, crs, feedback.part(0.7, 0.85))
     traces = make_traces(logs, columns, crs, feedback.part(0.85, 1)) if with_traces else None
-    account = Account(parts, units, datum, feedback.of(list(map(logs.name, range(len(logs))))))
-    if not classes:
-        return Boreholes(points, traces, None, None, logs, columns, account)
-    _offer(classes, feedback)
-    legend = Legend.of(classes[0].labels)
-    return Boreholes(points, traces, classes[0].name, legend, logs, columns, account)
+    observations = _observations(found, feedback) if options.with_observations else None
+    findings = feedback.of(list(map(logs.name, range(len(logs)))))
+    account = Account(found.parts, found.units, found.datum, findings)
+    field, legend = (classes[0].name, Legend.of(classes[0].labels)) if classes else (None, None)
+    if classes:
+        _offer(classes, feedback)
+    return Boreholes(points, traces, field, legend, logs, columns, account, observations)
+
+
+def _with_source(found: Investigation) -> dict[str, Column]:
+    """Return the columns with each row's file, unless the logs say their source themselves."""
+    if SOURCE in map(str.casefold, found.columns):
+        return found.columns
+    logs = found.logs
+    cells = np.full(logs.rows.max() + 1, None, object)
+    cells[logs.rows] = found.sources[logs.holes]
+    return found.columns | {SOURCE: Column(str, cells)}
+
+
+def _observations(found: Investigation, feedback: Feedback) -> Features:
+    if not found.observations:
+        feedback.warn(
+            "Found no water, screens or SPT values, so `OUTPUT_OBSERVATIONS` is empty. They come "
+            "from AGS groups, and from sheets whose names or columns speak of them."
+        )
+    return make_observations(found.observations, found.logs, found.sources, found.crs)
 
 
 def _offer(classes: Sequence[ClassColumn], feedback: Feedback) -> None:

@@ -2,7 +2,7 @@
 
 import geopandas
 import pytest
-from borehole_logs import COLLARS, GEOL, LOCA, LOGS, MIDDLES, Read, ags_4, write_csv
+from borehole_logs import COLLARS, FORMATS, GEOL, LOCA, LOGS, MIDDLES, Read, ags_4, write_csv
 from in_qgis import Log, layer_of, run
 from qgis.core import (
     QgsApplication,
@@ -145,3 +145,13 @@ def test_an_output_cannot_replace_an_input(tmp_path):
     with pytest.raises(ValueError, match=r"collars\.csv"):
         Read(logs, collars=collars, output=collars)
     assert collars.read_bytes() == before
+
+
+def test_both_doors_give_the_same_observations(tmp_path):
+    book, output = FORMATS / "workbook_spt_first.xlsx", str(tmp_path / "o.gpkg")
+    outputs = {"OUTPUT": "TEMPORARY_OUTPUT", "OUTPUT_OBSERVATIONS": output}
+    run("readboreholes", INPUT=str(book), CRS="EPSG:32632", **outputs)
+    ours, theirs = geopandas.read_file(output), Read(book, with_observations=True).observations
+    assert len(ours) == 12
+    for name in ("hole", "kind", "value", "depth", "source", "geometry"):
+        assert ours[name].tolist() == theirs[name].tolist()

@@ -9,7 +9,7 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from .....core.base.errors import CatfieldError
@@ -39,6 +39,21 @@ class Group:
             return [""] * len(self.rows)
         at = self.headings.index(heading)
         return [row[at] for row in self.rows]
+
+    @property
+    def holes(self) -> list[str]:
+        """Each row's hole."""
+        return self.column("HOLE_ID" if "HOLE_ID" in self.headings else "LOCA_ID")
+
+    def only(self, rows: Sequence[int]) -> Group:
+        """Return the group with some of its rows."""
+        numbers = [self.numbers[row] for row in rows]
+        return Group(self.headings, self.units, [self.rows[row] for row in rows], numbers)
+
+    def clear(self, row: int, *headings: str) -> None:
+        """Empty some cells of a row."""
+        for heading in set(headings) & set(self.headings):
+            self.rows[row][self.headings.index(heading)] = ""
 
     def extend(self, other: Group) -> None:
         """Add the rows of a group of the same name, as where two files were joined."""
@@ -145,7 +160,7 @@ def _version_3(name: str, lines: list[tuple[int, str]], feedback: Feedback) -> G
             units += cells[:-1] if open_ended else cells
         elif first == "<CONT>" and group.rows:
             rest = _fitted(name, group, number, ["", *cells[1:]])
-            group.rows[-1] = [own + more for own, more in zip(group.rows[-1], rest)]
+            group.rows[-1] = list(map(_carried_on, group.rows[-1], rest))
         else:
             short += [number] * (len(cells) < len(group.headings))
             group.rows.append(_fitted(name, group, number, cells))
@@ -154,6 +169,11 @@ def _version_3(name: str, lines: list[tuple[int, str]], feedback: Feedback) -> G
     group.rows = [[cell.strip() for cell in row] for row in group.rows]
     _warn_of_short(name, short, feedback)
     return group
+
+
+def _carried_on(cell: str, more: str) -> str:
+    """Some programs repeat a row's depths and codes in its <CONT> line."""
+    return cell if cell == more and cell.strip() else cell + more
 
 
 def _separator(lines: list[tuple[int, str]]) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -18,25 +18,21 @@ from ...tables.header import column_names
 from ...tables.notation import angle, rough_number
 from ...tables.options import words
 from ..options import BoreholeOptions, require_few_rows
-from ..table import About, Table, unit_of
+from ..table import About, Table, in_full, unit_of
+from . import ags_observed, grids
 from .ags import Group
+from .ags_rules import COLLAR_GROUPS, SURVEY_GROUPS, mend_directions, without_remarks
+from .observed import Observed
 
-_COLLAR_GROUPS = ("LOCA", "HOLE")  # of AGS 4 and AGS 3
-_SURVEY_GROUPS = ("HORN", "HDIA")
-_GRIDS = {  # by LOCA_GREF, without blanks or signs
-    "OSGB(?:19)?(?:36)?|BNG|(?:British|OS|UK)NationalGrid": "EPSG:27700",
-    "ITM|IrishTransverseMercator": "EPSG:2157",
-    "HK(?:19)?80(?:Grid)?": "EPSG:2326",
-    "NZTM(?:2000)?": "EPSG:2193",
-    "SVY21": "EPSG:3414",
-}
 _NO_NAME = re.compile(r"undefined|not defined|no description|n/?a|tb[ac]|x|[\W_]+", re.IGNORECASE)
+_IRISH_WIDTH = 400_000
 _FRAMES = (("NATE", "NATN", "GL"), ("LAT", "LON", "GL"), ("LOCX", "LOCY", "LOCZ"))
 
 
 def wanted_groups(options: BoreholeOptions) -> set[str]:
     """Return the names of the groups that are read."""
-    return {_log_group(options), *_COLLAR_GROUPS, *_SURVEY_GROUPS, "ABBR", "TRAN"}
+    observed = ags_observed.GROUPS if options.with_observations else ()
+    return {_log_group(options), *COLLAR_GROUPS, *SURVEY_GROUPS, "ABBR", "TRAN", *observed}
 
 
 class AgsTables:
@@ -46,11 +42,13 @@ class AgsTables:
         self, title: str, groups: Mapping[str, Group], options: BoreholeOptions, feedback: Feedback
     ) -> None:
         self._title, self._groups, self._options, self._feedback = title, groups, options, feedback
+        mend_directions(groups, About(title, feedback))
 
     def logs(self) -> Table:
         """Return the group GEOL, or the one that is set as the sheet."""
         name = _log_group(self._options)
-        table = self._table(name, logs=True)
+        strata = without_remarks(name, self._groups, About(self._title, self._feedback))
+        table = self._table(name, strata, logs=True)
         if table is None:
             raise CatfieldError(
                 f"{self._title} has no rows in the group {name}, which should hold the logs. Its "
@@ -64,7 +62,7 @@ class AgsTables:
 
     def collars(self) -> Table | None:
         """Return the group LOCA or HOLE, with the coordinates that most of its holes have."""
-        for name in _COLLAR_GROUPS:
+        for name in COLLAR_GROUPS:
             if (table := self._table(name)) is not None:
                 if self._options.x_field is None:
                     self._choose_frame(table, name)
@@ -73,12 +71,11 @@ class AgsTables:
 
     def surveys(self) -> Table | None:
         """Return the sections of holes that have an inclination."""
-        for name in _SURVEY_GROUPS:
+        for name in SURVEY_GROUPS:
             group = self._groups.get(name, Group())
             dips = group.column(f"{name}_INCL")
             kept = [row for row, dip in enumerate(dips) if np.isfinite(rough_number(dip))]
-            rows, numbers = [group.rows[at] for at in kept], [group.numbers[at] for at in kept]
-            table = self._table(name, replace(group, rows=rows, numbers=numbers))
+            table = self._table(name, group.only(kept))
             if table is not None:
                 ends = (f"{name}_{end}" for end in ("TOP", "DPTH", "HDEP"))
                 if depth := next((own for own in ends if _filled(table, own)), None):
@@ -87,6 +84,10 @@ class AgsTables:
                     table.known["TO_FIELD"] = f"{name}_BASE"
                 return table
         return None
+
+    def observed(self) -> list[Observed]:
+        """Return the water, the screens and the SPT values."""
+        return list(ags_observed.observed_in_groups(self._table))
 
     def _table(self, name: str, group: Group | None = None, *, logs: bool = False) -> Table | None:
         group = group or self._groups.get(name, Group())
@@ -102,7 +103,7 @@ class AgsTables:
         options = replace(options, missing=[*words(options.missing), *sorted(nulls)])
         units = {own: unit for own, cell in group.units.items() if (unit := unit_of(cell))}
         keys = [own for own in names if own in ("LOCA_ID", "HOLE_ID")]
-        known = {"HOLE_FIELD": keys[0]} if keys else {}
+        known = {"DIPS": "positive"} | ({"HOLE_FIELD": keys[0]} if keys else {})
         return Table(title, body, options, feedback, units=units, known=known)
 
     def _choose_frame(self, table: Table, name: str) -> None:
@@ -125,9 +126,50 @@ class AgsTables:
         if frame is local:
             table.feedback.warn(f"The holes are placed by {x} and {y}, which are a local grid.")
         elif frame is national:
-            table.crs = _grid(self._groups[name].column(f"{name}_GREF")) if crs is None else None
-        elif crs is None or not crs.geographic:
+            self._name_grid(table, name)
+        else:
+            self._name_datum(table, name)
+
+    def _name_grid(self, table: Table, name: str) -> None:
+        """Offshore, the grid often stands in LOCA_LLZ."""
+        group, heading = self._groups[name], f"{name}_GREF"
+        if not any(group.column(heading)) and "UTM" in "".join(group.column(f"{name}_LLZ")).upper():
+            heading = f"{name}_LLZ"
+        said = self._said(table, heading, grids.grid_named)
+        table.crs, table.known["CRS"] = grids.grid_named(said), heading
+        if table.crs == grids.IRISH_GRID:  # which is under 400 km wide, and Ireland's other is not
+            eastings = table.sample(table.names.index(table.known["X_FIELD"]))
+            if np.nanmedian(eastings) > _IRISH_WIDTH:
+                table.feedback.warn(f"{heading} is {said}, but the coordinates are those of ITM.")
+                table.crs = grids.ITM
+        elif said and table.crs is None and self._options.crs is None:
+            table.feedback.warn(f"{heading} is “{said}”, which is no known grid. Set `CRS`.")
+
+    def _name_datum(self, table: Table, name: str) -> None:
+        heading, crs = f"{name}_LLZ", self._options.crs
+        said = self._said(table, heading, grids.datum_named)
+        table.crs, table.known["CRS"] = grids.datum_named(said), heading
+        if table.crs is None and (crs is None or not crs.geographic):
             table.crs = WGS84
+            if said:
+                table.feedback.warn(
+                    f"{heading} is “{said}”, which is no known datum, so WGS 84 was taken. For "
+                    "another, set it as `CRS`."
+                )
+
+    def _said(self, table: Table, heading: str, meaning: Callable[[str], str | None]) -> str:
+        """Return what most placed holes have under a heading, and name those that differ."""
+        group = self._groups[heading[:4]]
+        rows = zip(group.holes, group.column(heading), group.column(table.known["X_FIELD"]))
+        cells = {hole: cell for hole, cell, x in rows if x and cell and cell.lower() != "null"}
+        usual = max(counts := Counter(cells.values()), key=counts.__getitem__, default="")
+        odd = {cell for cell in counts if meaning(cell) != meaning(usual)}
+        if others := [f"{hole}, {cell}" for hole, cell in cells.items() if cell in odd]:
+            table.feedback.warn(
+                f"{heading} is {usual} for most holes, and that was taken for all, but not for "
+                f"{in_full(others, 'holes', table.feedback)}. Check where those stand."
+            )
+        return usual
 
     def _name_codes(self, table: Table) -> None:
         """Put names in the place of codes, and keep the codes in a column of their own."""
@@ -187,17 +229,6 @@ def _names_of(codes: list[str], names: Mapping[str, str], joiner: str) -> dict[s
             found[code] = f" {joiner} ".join(named)
     uses = Counter(name for name, _ in {(name, code.casefold()) for code, name in found.items()})
     return {code: name if uses[name] == 1 else f"{name} ({code})" for code, name in found.items()}
-
-
-def _grid(cells: list[str]) -> str | None:
-    """Return the CRS that all holes name."""
-    named = {re.sub(r"[\W_]", "", cell).upper() for cell in cells if cell}
-    if len(named) != 1:
-        return None
-    (name,) = named
-    if code := re.search(r"EPSG(\d{4,5})", name):
-        return f"EPSG:{code[1]}"
-    return next((crs for own, crs in _GRIDS.items() if re.fullmatch(own, name, re.I)), None)
 
 
 def _filled(table: Table, name: str) -> int:

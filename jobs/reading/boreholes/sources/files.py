@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import codecs
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 
 from .....core.base.errors import CatfieldError
@@ -17,28 +18,23 @@ from ..options import MAX_BYTES, MAX_ROWS, BoreholeOptions
 from ..table import About, Layer, Source, Table
 from .ags import Group, group_of, is_ags, read_groups
 from .ags_tables import AgsTables, wanted_groups
-from .sheets import COLLARS, LOGS, SURVEYS, choose_logs, role_of, stacked
+from .observed import Observed, observed_in
+from .sheets import COLLARS, LOGS, OBSERVED, SURVEYS, choose_logs, observed_on, role_of, stacked
+from .tables import Tables
 
 _SHEET_OPTIONS = {LOGS: "SHEET", COLLARS: "COLLAR_SHEET", SURVEYS: "SURVEY_SHEET"}
 _BYTES_JUDGED = 40_000
 _BYTES_AT_ONCE = 2**24
+_LAYER_SUFFIXES = (".kml", ".kmz", ".mif", ".mid", ".dxf", ".gmt", ".gxt", ".e00", ".geojsonl")
 _PACKED = (b"PK", b"\xd0\xcf")  # how workbooks begin
-
-
-@dataclass(frozen=True)
-class Tables:
-    """The logs and, where they stand apart, the collars and the surveys."""
-
-    logs: Table
-    collars: Table | None
-    surveys: Table | None
 
 
 def is_table_file(path: Path) -> bool:
     """Tell whether a file is read as it was saved, rather than opened as a layer by the door."""
     suffix = path.suffix.lower()
-    listed_here = suffix in TABLE_SUFFIXES and suffix not in (".kml", ".kmz")
-    return listed_here or (path.is_file() and _is_ags_file(path))
+    if suffix in _LAYER_SUFFIXES:
+        return False
+    return suffix in TABLE_SUFFIXES or (path.is_file() and _is_plain_text(path))
 
 
 def open_tables(
@@ -55,14 +51,20 @@ def open_tables(
     for path in paths:
         _require_small(path)
     found: dict[str, Table] = {}
+    observed: list[Observed] = []
     for role, source in given.items():
         if isinstance(source, Layer):
             found[role] = Table.of_layer(source, options.for_table(logs=role == LOGS), feedback)
     for path in dict.fromkeys(paths):
         needed = [role for role, own in given.items() if isinstance(own, Path) and own == path]
         spare = [role for role, own in given.items() if own is None and role not in found]
-        found |= _File(path, needed, spare, options, feedback).tables(read_xls)
-    return Tables(found[LOGS], found.get(COLLARS), found.get(SURVEYS))
+        file = _File(path, needed, spare, options, feedback)
+        found |= file.tables(read_xls)
+        observed += file.observed
+    at_collars = found.get(COLLARS)
+    if options.with_observations and at_collars is not None and "DIPS" not in at_collars.known:
+        observed += observed_in(replace(at_collars, body=replace(at_collars.body)), "")
+    return Tables(logs.name, found[LOGS], at_collars, found.get(SURVEYS), observed)
 
 
 class _File:
@@ -79,6 +81,7 @@ class _File:
         self._path, self._needed, self._roles = path, needed, needed + spare
         self._options, self._feedback = options, feedback
         self._about = About(path.name, feedback)
+        self.observed: list[Observed] = []
 
     def tables(self, read_xls: XlsReader | None) -> dict[str, Table]:
         """Return the tables by role."""
@@ -102,6 +105,7 @@ class _File:
         found = {role: table for role in self._roles if (table := makers[role]()) is not None}
         if COLLARS in self._roles and COLLARS not in found and COLLARS in self._needed:
             raise CatfieldError("There is no group LOCA or HOLE. Choose another file as `COLLARS`.")
+        self.observed = ags.observed() if self._options.with_observations else []
         return found
 
     def _of_sheets(self, listed_sheets: Sequence[Listed]) -> dict[str, Table]:
@@ -131,17 +135,30 @@ class _File:
         if len(sheets) == 1:
             chosen |= {role: list(sheets) for role in self._needed}
             return
-        roles = {name: role_of(sheet) for name, sheet in sheets.items()}
+        roles = {name: role_of(name, sheet) for name, sheet in sheets.items()}
         for role in sorted(set(self._roles) - set(chosen), key=[LOGS, COLLARS, SURVEYS].index):
             free = [name for name in sheets if not any(name in own for own in chosen.values())]
             fitting = [name for name in free if roles[name] == role]
             if not fitting and role in self._needed:  # such as a column for each formation
+                free = [name for name in free if roles[name] != OBSERVED]
                 fitting = [name for name in free if roles[name] == COLLARS][-1:] or free[:1]
+                if not fitting:
+                    raise CatfieldError(f"No sheet holds the {role}. Set `{_SHEET_OPTIONS[role]}`.")
             if fitting:
                 chosen[role] = choose_logs({name: sheets[name] for name in fitting})
         said = [f"{role} from {quoted(own)}" for role, own in chosen.items()]
         self._about.info(f"Sheets: {'; '.join(said)}.")
-        if rest := [name for name in sheets if not any(name in own for own in chosen.values())]:
+        rest = [name for name in sheets if not any(name in own for own in chosen.values())]
+        for name in list(rest):
+            title, options = f"{self._path.name}, {name}", self._options.for_table(logs=False)
+            if self._options.with_observations:
+                found = observed_on(title, name, sheets[name], options, self._feedback)
+                self.observed += found
+                rest = [own for own in rest if own != name or not found]
+            elif roles[name] == OBSERVED:
+                self._about.info(f"The sheet “{name}” is read only for `OUTPUT_OBSERVATIONS`.")
+                rest.remove(name)
+        if rest:
             several = len(chosen.get(LOGS, ())) > 1
             tell = self._about.warn if several or any(map(roles.get, rest)) else self._about.info
             tell(
@@ -166,9 +183,21 @@ class _File:
 
 
 def _is_ags_file(path: Path) -> bool:
+    return is_ags(_start(path).replace(b"\0", b"").decode("ascii", "ignore"))
+
+
+def _is_plain_text(path: Path) -> bool:
+    """Tell a text that is neither JSON nor XML, nor the header of a MapInfo table."""
+    start = _start(path)
+    if b"\0" in start and not start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return False
+    opening = start.replace(b"\0", b"").decode("ascii", "ignore").lstrip(" \t\r\n\x1e").lower()
+    return not opening.startswith(("{", "[", "<", "!table", "%pdf"))
+
+
+def _start(path: Path) -> bytes:
     with path.open("rb") as file:
-        start = file.read(_BYTES_JUDGED)
-    return is_ags(start.replace(b"\0", b"").decode("ascii", "ignore"))
+        return file.read(_BYTES_JUDGED)
 
 
 def _require_small(path: Path) -> None:

@@ -3,64 +3,83 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from .....core.base.errors import CatfieldError
 from .....core.base.feedback import Feedback
 from .....core.base.summary import counted
 from ...tables import holes
 from ...tables.body import Body
 from ...tables.names import coordinate_pairs, matching, name_words
+from ...tables.notation import is_number
 from ...tables.options import TableOptions
 from ...tables.sheet import Sheet, quoted
 from .. import names
 from ..options import require_few_rows
 from ..table import About, Table
+from .observed import Observed, kind_in, observed_in
 from .titles import facts_above
 
-LOGS, COLLARS, SURVEYS = "logs", "collars", "surveys"
+LOGS, COLLARS, SURVEYS, OBSERVED = "logs", "collars", "surveys", "observations"
 
-_OF_GEOLOGY = re.compile("lit[ho]|geol|strat|rock|soil|log|interval|layer|top|schicht", re.I)
+_OF_GEOLOGY = re.compile("lit[ho]|geol|strat|rock|soil|schicht", re.IGNORECASE)
+_OF_LOGS = re.compile("log|interval|layer|top", re.IGNORECASE)
+_ROWS_JUDGED = 200
 
 
-def role_of(sheet: Sheet) -> str | None:
-    """Tell by its header whether a sheet holds ``LOGS``, ``COLLARS`` or ``SURVEYS``."""
-    index = names.header_index(sheet.rows)
-    if index is None:
-        return None
-    header = sheet.rows[index]
+def role_of(name: str, sheet: Sheet) -> str | None:
+    """Tell whether a sheet holds ``LOGS``, ``COLLARS``, ``SURVEYS`` or what was ``OBSERVED``."""
+    index = _header(sheet)
+    header, ids = sheet.rows[index], hole_names(sheet)
     placed, deep = coordinate_pairs(header), names.depth_columns(header)
+    repeating = 3 * len(set(ids)) < 2 * len(ids)
+    if kind_in(name) and ids and not (placed and not repeating) and not _follows_on(sheet):
+        return OBSERVED
     angled = matching(names.DIP, header) and matching(names.AZIMUTH, header)
     if angled and deep and not placed and not matching(names.CLASS, header):
         return SURVEYS
-    if holes.interval_columns(header) or (deep and not placed):
+    if holes.interval_columns(header) or (deep and not placed) or (ids and _follows_on(sheet)):
         return LOGS
     if not placed:
         return None
-    ids = _hole_names(sheet, index)
-    return LOGS if deep and 3 * len(set(ids)) < 2 * len(ids) else COLLARS
+    return LOGS if repeating else COLLARS
 
 
 def choose_logs(sheets: Mapping[str, Sheet]) -> list[str]:
     """Return the sheets to read as logs: the likeliest, and those that have its other holes."""
-    headers = {name: names.header_index(sheet.rows) or 0 for name, sheet in sheets.items()}
-    ids = {name: set(_hole_names(sheets[name], headers[name])) for name in sheets}
-    keys = {name: set(map(_key, sheets[name].rows[headers[name]])) - {""} for name in sheets}
+    headers = {name: sheet.rows[_header(sheet)] for name, sheet in sheets.items()}
+    ids = {name: set(hole_names(sheet)) for name, sheet in sheets.items()}
+    keys = {name: set(map(_key, header)) - {""} for name, header in headers.items()}
+    tested = {name: any(map(kind_in, header)) for name, header in headers.items()}
 
-    def rank(name: str) -> tuple[bool, bool]:
-        classed = matching(names.CLASS, sheets[name].rows[headers[name]])
-        return not classed, not _OF_GEOLOGY.search(name)
+    def rank(name: str) -> tuple[bool, ...]:
+        classed, titled = matching(names.CLASS, headers[name]), _OF_GEOLOGY.search(name)
+        gapped = not _follows_on(sheets[name])
+        untitled = not titled, not _OF_LOGS.search(name)
+        return gapped and tested[name], not (classed or titled), gapped, not classed, *untitled
 
     first = min(sheets, key=rank)
     chosen, seen = {first}, set(ids[first])
     for name in sheets:
         alike = 2 * len(keys[name] & keys[first]) > min(len(keys[name]), len(keys[first]))
-        if alike and not seen & ids[name]:
+        if alike and not seen & ids[name] and not (ids[name] and tested[name] > tested[first]):
             chosen.add(name)
             seen |= ids[name]
     return [name for name in sheets if name in chosen]
+
+
+def observed_on(
+    title: str, name: str, sheet: Sheet, options: TableOptions, feedback: Feedback
+) -> list[Observed]:
+    """Return the observations on a sheet, which need not even be a table."""
+    try:
+        return observed_in(Table.of_sheet(title, sheet, options, WarningsOnly(feedback)), name)
+    except CatfieldError:
+        return []
 
 
 def stacked(
@@ -78,7 +97,7 @@ def stacked(
         own_title = f"{title}, {name}" if name else title
         own = replace(options, text_fields=None) if several else options
         part = Table.of_sheet(
-            own_title, sheet, own, _WarningsOnly(feedback) if several else feedback
+            own_title, sheet, own, WarningsOnly(feedback) if several else feedback
         )
         above = sheet.header if options.header_row is None else _index(sheet, options.header_row)
         _add_facts(part, facts_above(sheet.rows[: above or 0]), name if several else None)
@@ -100,7 +119,19 @@ def stacked(
     return Table(title, body, options, About(title, feedback), units=parts[0].units)
 
 
-class _WarningsOnly(Feedback):
+def hole_names(sheet: Sheet) -> list[str]:
+    """Return the cells of the column that is named as the holes', if a sheet has one."""
+    header = _header(sheet)
+    cells = sheet.rows[header]
+    for at in (matching(names.HOLE, cells) + matching(names.LABEL, cells))[:1]:
+        own = [row[at] if at < len(row) else "" for row in sheet.rows[header + 1 :]]
+        return [name for name in own if name] if matching(names.HOLE, cells) or all(own) else []
+    return []
+
+
+class WarningsOnly(Feedback):
+    """For one of many sheets or files."""
+
     def __init__(self, whole: Feedback) -> None:
         self._whole = whole
 
@@ -126,12 +157,21 @@ def _add_facts(table: Table, facts: dict[str, str], sheet: str | None) -> None:
         table.feedback.info(f"Took from the rows above the header: {', '.join(facts)}.")
 
 
-def _hole_names(sheet: Sheet, header: int) -> list[str]:
-    cells = sheet.rows[header]
-    for at in (matching(names.HOLE, cells) + matching(names.LABEL, cells))[:1]:
-        own = [row[at] if at < len(row) else "" for row in sheet.rows[header + 1 :]]
-        return [name for name in own if name] if matching(names.HOLE, cells) or all(own) else []
-    return []
+def _header(sheet: Sheet) -> int:
+    """Return the row of the columns' names: by the usual ones, or else the first of several."""
+    wide = (at for at, row in enumerate(sheet.rows[:_ROWS_JUDGED]) if sum(map(bool, row)) > 2)
+    index = names.header_index(sheet.rows)
+    return next(wide, 0) if index is None else index
+
+
+def _follows_on(sheet: Sheet) -> bool:
+    """Tell whether many rows begin, in one column, where the row above ends in another."""
+    rows = sheet.rows[_header(sheet) + 1 :][:_ROWS_JUDGED]
+    links: Counter[tuple[int, int]] = Counter()
+    for above, row in zip(rows, rows[1:]):
+        ends = {cell: at for at, cell in enumerate(above) if cell not in row[at : at + 1]}
+        links.update((at, ends[c]) for at, c in enumerate(row) if c in ends and is_number(c))
+    return 3 * max(links.values(), default=0) >= len(rows) > 1
 
 
 def _index(sheet: Sheet, number: int) -> int:

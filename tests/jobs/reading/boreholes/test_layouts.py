@@ -214,6 +214,7 @@ def test_the_logs_own_depth_keeps_its_values_under_another_name(csv, collars):
         "base_along",
         "log_Depth",
         "rock",
+        "source",
         "geometry",
     ]
     assert read["log_Depth"] == [own[2] for own in LOGS]

@@ -52,6 +52,9 @@ def ags_3(groups, rng):
             lines += [line(cells[:at]) + ",", line(cells[at:])] if at else [line(cells)]
         for key, *cells in rows:
             cuts = [sorted(rng.choices(range(len(cell) + 1), k=2)) for cell in cells]
+            for cut, cell in zip(cuts, cells):  # a piece that comes twice is taken as a repeat
+                if cell[: cut[0]] == cell[cut[0] : cut[1]] or cell[: cut[1]] == cell[cut[1] :]:
+                    cut[:] = 0, 0
             lines.append(line([key, *(cell[:a] for cell, (a, _) in zip(cells, cuts))]))
             lines.append(line(["<CONT>", *(cell[a:b] for cell, (a, b) in zip(cells, cuts))]))
             lines.append(line(["<CONT>", *(cell[b:] for cell, (_, b) in zip(cells, cuts))]))

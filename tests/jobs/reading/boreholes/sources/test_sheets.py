@@ -1,7 +1,19 @@
 """Workbooks: a sheet for each table, or for each hole."""
 
+import geopandas
 import pytest
-from borehole_logs import COLLARS, GEOL, JOINED, LOCA, LOGS, MIDDLES, Read
+from borehole_logs import (
+    COLLARS,
+    FORMATS,
+    GEOL,
+    JOINED,
+    LOCA,
+    LOGS,
+    MIDDLES,
+    USUAL_B2,
+    Read,
+    write_csv,
+)
 from spreadsheets import write_xlsx, xlsx_rows
 
 from catfield.core import CatfieldError
@@ -87,3 +99,34 @@ def test_ags_saved_as_a_workbook(book):
         return [("HEADING", *names), ("UNIT", None, "m"), *(("DATA", *row) for row in rows)]
 
     assert Read(book({"LOCA": sheet(*LOCA), "GEOL": sheet(*GEOL)})).middles == MIDDLES
+
+
+@pytest.mark.parametrize("name", ["workbook_spt_first", "workbook_depth1"])
+def test_the_geology_is_read_and_not_the_tests_before_it(name):
+    read = Read(FORMATS / f"{name}.xlsx", with_observations=True)
+    assert read.levels("B2") == USUAL_B2
+    assert read.observations.query("hole == 'B2'").value.tolist()[-2:] == [10, 13]
+
+
+def test_a_site_may_be_named_after_water_and_a_hole_after_a_test(book):
+    assert Read(book({"Holes": OF_COLLARS, "Water Lane": OF_LOGS})).middles == MIDDLES
+    sheets = {f"SPT {hole[0]}": log_of(hole[0]) for hole in COLLARS}
+    index = [OF_COLLARS[0], *((f"SPT {name}", *rest) for name, *rest in COLLARS)]
+    assert len(Read(book({"Index": index} | sheets)).traces) == len(LOGS)
+
+
+@pytest.mark.parametrize("name", ["logs.tab", "logs.asc", "logs"])
+def test_a_text_table_may_have_any_ending(tmp_path, name):
+    rows = [("hole", "x", "y", "rl", "from", "to", "rock"), *JOINED]
+    (tmp_path / name).write_text("\n".join("\t".join(map(str, row)) for row in rows))
+    assert Read(tmp_path / name).middles == MIDDLES
+
+
+def test_a_mapinfo_table_is_still_a_layer(tmp_path):
+    names, x, y, z = zip(*COLLARS)
+    shapes = geopandas.points_from_xy(x, y)
+    frame = geopandas.GeoDataFrame({"hole": names, "rl": z}, geometry=shapes, crs=32632)
+    frame.astype({"rl": float}).to_file(tmp_path / "collars.tab", driver="MapInfo File")
+    logs = write_csv(tmp_path / "logs.csv", "hole,from,to,rock", LOGS)
+    read = Read(logs, collars=tmp_path / "collars.tab")
+    assert read.place("B2") == pytest.approx(COLLARS[1][1:3], abs=0.1)

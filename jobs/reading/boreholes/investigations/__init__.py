@@ -1,0 +1,5 @@
+"""An investigation is the holes of one file, or of the few tables that belong together.
+
+one            its tables -> its ``Logs`` and their columns
+observations   the water, screens and tests in its holes
+"""

@@ -1,0 +1,28 @@
+"""What every format is read into."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ..table import Table
+from .observed import Observed
+
+
+@dataclass(frozen=True)
+class Tables:
+    """The logs of one investigation and, where they stand apart, the collars and the surveys.
+
+    Attributes:
+        source: the name of the logs' file or layer.
+        files: by hole, where each has a file of its own.
+        step: the default ``STEP``, where the format has one.
+    """
+
+    source: str
+    logs: Table
+    collars: Table | None = None
+    surveys: Table | None = None
+    observed: Sequence[Observed] = ()
+    files: Mapping[str, str] = field(default_factory=dict)
+    step: float | None = None
