@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -16,6 +17,8 @@ _INTEGER = re.compile(r"[+-]?(0|[1-9][0-9]*)(\.0*)?")  # "07" is a name, and not
 NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _BLANKS = re.compile(r"^[\s\u200b\ufeff\0]+|[\s\u200b\ufeff\0]+$")
 _ENDS = re.compile(r"(?<=[;\n])")
+
+Meaning = TypeVar("Meaning")
 
 
 def clean_label(value: object) -> str | None:
@@ -40,32 +43,62 @@ def clean_label(value: object) -> str | None:
     return _BLANKS.sub("", unicodedata.normalize("NFC", str(value))) or None
 
 
+class Matcher(Generic[Meaning]):
+    """Finds what a name means among the ``known`` ones, of which earlier mappings come first.
+
+    The exact spelling wins. Next is one that differs in its blanks or as 3 does from 3.0, and last
+    one that differs in case too. A loose spelling that could mean two things means neither.
+
+    >>> matcher = Matcher.among(["Made\\nground", "3", "Clay", "CLAY"])
+    >>> [matcher.get(name) for name in ("made ground", "3.0", "CLAY", "clay")]
+    [0, 1, 3, None]
+    """
+
+    def __init__(self, *known: Mapping[str, Meaning]) -> None:
+        self._tables = []
+        for meanings in known:
+            for spell in (str, _tidied, lambda text: _tidied(text).casefold()):
+                table: dict[str, Meaning | None] = {}
+                for name, meaning in meanings.items():
+                    key = spell(name)
+                    table[key] = meaning if table.get(key, meaning) == meaning else None
+                self._tables.append((spell, table))
+
+    @staticmethod
+    def among(*lists: Sequence[str]) -> Matcher[int]:
+        """Return the matcher in which each name means its position in its list."""
+        return Matcher(*({name: at for at, name in enumerate(names)} for names in lists))
+
+    def get(self, name: str) -> Meaning | None:
+        """Return what a name means, or None."""
+        found = (table.get(spell(name)) for spell, table in self._tables)
+        return next((meaning for meaning in found if meaning is not None), None)
+
+
+def find_name(names: Iterable[str], *wanted: str) -> str | None:
+    """Return the first of the ``wanted`` that is among the ``names``, as it is spelt there.
+
+    >>> find_name(["ID", "Label"], "name", "label")
+    'Label'
+    """
+    return next(filter(None, map(Matcher({name: name for name in names}).get, wanted)), None)
+
+
 def find_labels(
     names: str | Iterable[object], labels: Sequence[str], aliases: Sequence[str] = ()
 ) -> tuple[list[int], list[str]]:
     """Return the positions among ``labels`` of the ``names``, and the names that are unknown.
 
-    The names are a list, or text with semicolons or line ends between them. One that is no label
-    may differ from one in case or in its blanks, or be its entry in ``aliases``. So a space stands
-    for a line break within a label, which a dialog's one line cannot hold.
+    The names are a list, or text with semicolons or line ends between them. Each is a label or its
+    entry in ``aliases``, as ``Matcher`` finds them. So a space stands for a line break within a
+    label, which a dialog's one line cannot hold.
 
     >>> find_labels("sand; Clay; silty; peat;", ["Clay; silty", "Sand"])
     ([1, 0], ['peat'])
     >>> find_labels("Made ground\\nSoft\\nclay", ["Soft\\r\\nclay", "Made\\nground"])
     ([1, 0], [])
     """
-    spellings = [
-        (spell, [spell(label) for label in known])
-        for known in (labels, aliases)
-        for spell in (str, _on_one_line, lambda text: _on_one_line(text).casefold())
-    ]
-
-    def position(name: str) -> int | None:
-        for spell, known in spellings:
-            if known.count(spell(name)) == 1:
-                return known.index(spell(name))
-        return None
-
+    matcher = Matcher.among(labels, aliases)
     is_text, found, unknown = isinstance(names, str), [], []
     parts = _ENDS.split(names) if isinstance(names, str) else list(names)
     longest = max((len(_ENDS.split(label)) for label in (*labels, *aliases)), default=1)
@@ -74,7 +107,7 @@ def find_labels(
         for count in range(min(longest if is_text else 1, len(parts)), 0, -1):
             joined = "".join(map(str, parts[:count])).removesuffix(";")
             name = clean_label(joined if is_text else parts[0]) or ""
-            if (at := position(name) if name else None) is not None:
+            if (at := matcher.get(name) if name else None) is not None:
                 found.append(at)
                 break
         if at is None and name:
@@ -83,8 +116,8 @@ def find_labels(
     return found, unknown
 
 
-def _on_one_line(text: str) -> str:
-    return " ".join(text.split())
+def _tidied(text: str) -> str:
+    return text.split(".")[0].lstrip("+") if is_integer(text) else " ".join(text.split())
 
 
 def is_integer(label: str) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from ..base.arrays import Array, Flags, Floats
 from ..base.errors import CatfieldError
 from ..base.summary import listed
-from ..labels import find_labels
+from ..labels import Matcher, clean_label
 
 _MOST_NAMED = 30
 
@@ -58,12 +58,9 @@ class Faults:
     def exempt_among(self, classes: Array) -> Flags:
         """Flag the exempt ones among ``classes (K,)``, or refuse a label that is not there."""
         names = classes.astype(str).tolist()
-        known = {name: code for code, name in enumerate(names)}
-        known |= {label: code for code, label in enumerate(classes.tolist())}
-        codes = [
-            known.get(label, next(iter(find_labels([label], names)[0]), None))
-            for label in self.exempt
-        ]
+        known = {label: code for code, label in enumerate(classes.tolist())}
+        matcher = Matcher.among(names)
+        codes = [known.get(label, matcher.get(clean_label(label) or "")) for label in self.exempt]
         if unknown := [str(label) for label, code in zip(self.exempt, codes) if code is None]:
             raise CatfieldError(
                 f"No sample has the class {listed(unknown)}, which is to be exempt from the "

@@ -14,7 +14,7 @@ from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted, listed
 from ...core.classes import cut as cut_numbers
-from ...core.labels import NUMBER, clean_label, in_order, is_integer
+from ...core.labels import NUMBER, Matcher, clean_label, in_order, is_integer
 from ..storage.rasters.legend import Legend
 from .group_table import GroupTable, LabelFinder
 from .inputs import Records
@@ -92,9 +92,9 @@ def merged_as_mapped(
         amounts = list(filter(NUMBER.fullmatch, names))
         intervals, within = cut_numbers(np.array(amounts, float), origin.breaks)
         known |= zip(amounts, intervals[within].tolist())
-    folded = {label.casefold(): own for label, own in known.items() if origin.any_case}
+    loosely = Matcher(known if origin.any_case else {})
     classes = {
-        label: known.get(name) or known.get(label) or folded.get(name.casefold(), name)
+        label: known.get(name) or known.get(label) or loosely.get(name) or name
         for label, name in names.items()
     }
     changed = [f"{names[label]} as {own}" for label, own in classes.items() if own != names[label]]

@@ -11,6 +11,7 @@ import numpy as np
 from ...core.base.arrays import Floats, Integers
 from ...core.base.errors import CatfieldError
 from ...core.base.summary import listed
+from ...core.labels import find_name
 from ..space.gis import Crs, MapFile
 from .labels import numbers
 from .outcrops.shape import Shape
@@ -127,6 +128,13 @@ def not_points(feature: object, kind: str) -> CatfieldError:
         f"Feature {feature} is a {kind}, and a point is needed. Choose a point layer, or make "
         "one, for example with “Point on surface”."
     )
+
+
+def field_among(fields: Sequence[str], name: str) -> str:
+    """Return a field's name as the layer spells it, or refuse one that it lacks."""
+    if (found := find_name(fields, name)) is None:
+        raise no_such_field(name, fields)
+    return found
 
 
 def no_such_field(name: str, fields: Sequence[str]) -> CatfieldError:

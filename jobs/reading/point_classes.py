@@ -13,7 +13,7 @@ from ...core.labels import in_order
 from ...core.samples import Samples
 from ..job import Job
 from ..storage.rasters.legend import Legend
-from .inputs import no_such_field
+from .inputs import field_among
 from .labels import class_labels
 
 
@@ -30,10 +30,7 @@ def point_classes(
     job: Job, coords: Floats, columns: Mapping[str, Array], field: str
 ) -> PointClasses:
     """Return the classes in one of the ``columns (n,)`` of the points at ``coords (n, d)``."""
-    alike = [name for name in columns if name.casefold() == field.strip().casefold()]
-    if not alike:
-        raise no_such_field(field, list(columns))
-    field = field if field in alike else alike[0]
+    field = field_among(list(columns), field)
     values = columns[field].tolist()
     label_of = class_labels(values, field, False, job.feedback)
     stored: dict[str, list[object]] = {}

@@ -11,6 +11,7 @@ from ....core.base.arrays import Floats, Integers
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import listed
+from ....core.labels import Matcher
 from ...space.gis import Crs, Gis, Window
 from ...space.grid import Grid, Tile
 from ...space.projection import reproject
@@ -46,8 +47,8 @@ class Pairing:
             own, theirs = [str(code) for code in legend.codes], list(keys)
         position = {key: index for index, key in enumerate(own)}
         if match == "name in any case":
-            folded = {key.casefold(): key for key in own}
-            theirs = [key if key in position else folded.get(key.casefold(), key) for key in theirs]
+            matcher = Matcher({key: key for key in own})
+            theirs = [matcher.get(key) or key for key in theirs]
         if not set(own) & set(theirs):
             raise CatfieldError(
                 f"The map's classes ({listed(own)}) have no {match} in common with the "

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from ....core.base.arrays import Floats
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import listed
-from ....core.labels import NUMBER, clean_label
+from ....core.labels import NUMBER, Matcher, clean_label
 from ...reading.tables.body import read_body
 from ...reading.tables.columns import Typist
 from ...reading.tables.formats.files import read_sheet
@@ -80,12 +81,11 @@ def _rows_of_classes(
     """Return the column that names most of the classes, and the rows of each class."""
 
     def rows_by(name: str) -> dict[str, list[int]]:
-        cells = [clean_label(value) or "" for value in table[name]]
-        return {
-            label: [row for row, cell in enumerate(cells) if cell == label]
-            or [row for row, cell in enumerate(cells) if cell.casefold() == label.casefold()]
-            for label in legend.labels
-        }
+        rows = defaultdict(list)
+        for row, value in enumerate(table[name]):
+            rows[clean_label(value) or ""].append(row)
+        matcher = Matcher(rows)
+        return {label: matcher.get(label) or [] for label in legend.labels}
 
     found = {name: rows_by(name) for name in table if name not in taken}
     # A column of row numbers names numbered classes just as well, so "class" wins a tie.

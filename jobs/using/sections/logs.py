@@ -11,7 +11,7 @@ from ....core.base.arrays import Floats, Integers
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import counted, listed
-from ....core.labels import clean_label, is_integer
+from ....core.labels import Matcher, clean_label, find_name
 from ....core.logs import Logs
 from ...reading.collars import logs_of, with_heights
 from ...reading.groups import merged_as_mapped
@@ -19,7 +19,7 @@ from ...reading.inputs import Records, no_such_field
 from ...space.projection import reproject
 from ...storage.rasters.legend import Legend
 from ..models.vertical import Vertical
-from .lines import Line, compass_point, default_field
+from .lines import Line, compass_point
 from .plane import Plane
 
 UNLOGGED, UNMODELLED = -1, -2
@@ -57,7 +57,7 @@ class Log:
 
 def class_field(fields: Sequence[str], model_field: str, field: str | None) -> str:
     """Return the samples' class field: the one chosen, or else the model's own."""
-    found = field or default_field(fields, [model_field, "class"])
+    found = field or find_name(fields, model_field, "class")
     if found is None:
         cause = no_such_field(model_field, fields)
         raise CatfieldError(f"`SAMPLES` needs a `FIELD`, as it lacks the model's own. {cause}")
@@ -150,17 +150,13 @@ def logs_beside(line: Line, holes: Sequence[Hole], corridor: float) -> list[Log]
 
 def _positions(records: Records, legend: Legend, feedback: Feedback) -> Integers:
     """Return each sample's position in the legend, allowing for case and for 3 stored as 3.0."""
-    known = {label.casefold(): position for position, label in enumerate(legend.labels)}
-    known |= {label: position for position, label in enumerate(legend.labels)}
-    positions, strangers = {}, set()
-    for value in set(records.labels):
-        label = clean_label(value)
-        if label is None:
-            positions[value] = UNLOGGED
-            continue
-        tidy = str(int(label.split(".")[0])) if is_integer(label) else label.casefold()
-        positions[value] = known.get(label, known.get(tidy, UNMODELLED))
-        strangers |= {label} if positions[value] == UNMODELLED else set()
+    matcher = Matcher.among(legend.labels)
+    positions, strangers = dict.fromkeys(records.labels, UNLOGGED), set()
+    for value in positions:
+        if (label := clean_label(value)) is not None:
+            found = matcher.get(label)
+            positions[value] = UNMODELLED if found is None else found
+            strangers |= {label} if found is None else set()
     if strangers:
         feedback.warn(
             f"The model has no class {listed(sorted(strangers))}, so the logs show that in white. "
