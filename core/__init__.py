@@ -8,7 +8,7 @@ from .methods.automatic.auto import Auto
 from .methods.kriging.indicator_kriging import IndicatorKriging
 from .methods.kriging.multiquadric import Multiquadric
 from .methods.kriging.quantised_kriging import QuantisedKriging
-from .methods.layers.layers import Layers
+from .methods.layers import Layers
 from .methods.markov.linear_bayesian import LinearBayesian
 from .methods.markov.mann import MANN
 from .methods.markov.mcrf import MCRF
@@ -16,6 +16,7 @@ from .methods.nearest import NearestNeighbour
 from .methods.networks.feed_forward import FeedForward
 from .methods.networks.neural_kriging import NeuralKriging
 from .simulation.realisations import simulate
+from .strata.surfaces import Surfaces
 from .structures.faults import Faults
 from .validation.assessment import assess
 from .validation.comparison import compare
@@ -37,6 +38,7 @@ __all__ = [
     "NearestNeighbour",
     "NeuralKriging",
     "QuantisedKriging",
+    "Surfaces",
     "assess",
     "compare",
     "cross_validate",

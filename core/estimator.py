@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
-from .base.arrays import Array, Floats
+from .analysis.decision import Decision
+from .base.arrays import Array, Floats, Integers
 from .base.errors import CatfieldError
 from .base.feedback import Feedback
 from .base.summary import Table
@@ -21,6 +22,8 @@ from .structures import cover
 
 if TYPE_CHECKING:
     from .simulation.simulator import Simulator
+    from .strata.description import Contact
+    from .strata.surfaces import Surfaces
 
 Self = TypeVar("Self", bound="Estimator")
 
@@ -70,6 +73,8 @@ class Estimator(ScikitLearnHooks):
     """Whether the samples' ``bedding`` steers it. The others never see any."""
     uses_confidence: ClassVar[bool] = False
     """Whether it makes less of samples that are in doubt. The others are never given any."""
+    makes_surfaces: ClassVar[bool] = False
+    """Whether in 3-D it has ``surfaces`` and ``contacts``. It then implements ``_surfaces``."""
     needs_boreholes: ClassVar[bool] = False
     """Whether it works only in 3-D."""
     cuts_numbers: ClassVar[bool] = False
@@ -81,6 +86,7 @@ class Estimator(ScikitLearnHooks):
     is_baseline: ClassVar[bool] = False
     """Whether it is the method that reports compare every other with."""
 
+    covariate_count_ = 0
     _unfaulted: Estimator | None = None  # says where the classes are that lie across the faults
 
     def fit(
@@ -95,18 +101,20 @@ class Estimator(ScikitLearnHooks):
         faults: Any = None,
         bedding: Any = None,
         confidence: Any = None,
+        along: Any = None,
     ) -> Self:
         """Learn from ``coords (n, d)``, ``labels (n,)`` and optional ``covariates (n, c)``.
 
         ``categorical`` lists the columns of the covariates that hold codes. NaN means unknown.
         In 3-D, ``groups (n,)`` names each sample's borehole, which is otherwise its vertical line,
-        and ``ground (n,)`` is the height of the ground above it.
+        and ``ground (n,)`` is the height of the ground above it. ``along (n, 3)`` is its depth
+        along the hole, and the depths of the top and base of its interval, which fix the contacts.
 
         ``faults`` is a list of lines ``(k, 2)``, or ``Faults``. ``bedding (b, 4)`` holds x, y, the
         strike in degrees clockwise from north, and the dip to its right, or NaN for a mere trend.
         ``confidence (n,)`` is 1 for a sure sample, and down to 0 for one whose class is in doubt.
         """
-        options = {"categorical": categorical, "groups": groups, "ground": ground}
+        options = {"categorical": categorical, "groups": groups, "ground": ground, "along": along}
         self.check_structures(faults is not None, bedding is not None)
         samples = self.prepare(coords, labels, covariates, confidence=confidence, **options)
         return self.fit_samples(samples.with_structures(faults, bedding))
@@ -194,10 +202,39 @@ class Estimator(ScikitLearnHooks):
         return self.predict_proba(points, covariates, **given), {}
 
     def predict(self, points: Any, covariates: Any = None, *, ground: Any = None) -> Array:
-        """Return the most probable class ``(m,)`` at ``points (m, d)``; the first, in a tie."""
+        """Return the class ``(m,)`` at ``points (m, d)``, as ``decision_`` chooses it."""
         # As in the rasters: float32 keeps rounding error from deciding between equals.
         probabilities = self.predict_proba(points, covariates, ground=ground)
-        return self.classes_[probabilities.astype(np.float32).argmax(axis=1)]
+        return self.classes_[self.decision_.choose(probabilities.T.astype(np.float32))[0]]
+
+    @property
+    def decision_(self) -> Decision:
+        """How a class is chosen: the most probable one, within the median package if any."""
+        packages = [*self._cover(), *self._packages()]
+        whole = self._unfaulted is None or self._cover()
+        return Decision(packages=tuple(tuple(each.tolist()) for each in packages if whole))
+
+    def surfaces(self, places: Any, *, ground: Any = None) -> Surfaces:
+        """Return the tops of the packages of a 3-D model at ``places (m, 2)``.
+
+        ``ground (m,)`` is as for ``predict_proba``.
+        """
+        places = as_points(places, "The places")
+        points = np.column_stack([places[:, :2], np.zeros(len(places))])
+        ground = as_ground(np.full(len(points), np.nan) if ground is None else ground, points)
+        if len(getattr(self, "centre_", "xyz")) != 3:
+            raise CatfieldError("A 2-D map has no surfaces. Fit the method to boreholes.")
+        points = self._checked(points, np.zeros((len(points), self.covariate_count_)))[0]
+        height = self.centre_[2]
+        found = self._surfaces(points[:, :2], ground - height)
+        if self._unfaulted is not None and (count := len(self._cover())):
+            found = found.under(self._unfaulted._surfaces(points[:, :2], ground - height), count)
+        raised = {name: getattr(found, name) + height for name in ("ground", "tops", "known_to")}
+        return replace(found, **raised)
+
+    def contacts(self) -> list[Contact]:
+        """Return each logged contact beside what the other holes predict there, worst first."""
+        return []
 
     def score(
         self, points: Any, labels: Any, covariates: Any = None, *, ground: Any = None
@@ -257,6 +294,23 @@ class Estimator(ScikitLearnHooks):
     def _predict_below(self, points: Floats, covariates: Floats, ground: Floats) -> Floats:
         """As ``_predict``, given the centred height of the ``ground (m,)``, NaN where unknown."""
         return self._predict(points, covariates)
+
+    def _surfaces(self, places: Floats, ground: Floats) -> Surfaces:
+        """Return the surfaces at centred ``places (m, 2)``, in centred heights."""
+        raise CatfieldError(
+            f"{self.title} makes no surfaces. Choose the automatic method, or layers in order."
+        )
+
+    def _packages(self) -> list[Integers]:
+        """Return the classes of each package, from the top down; or none."""
+        return []
+
+    def _cover(self) -> list[Integers]:
+        """Return the packages at the top that lie across the faults, if they hold all that does."""
+        packages = [] if self._unfaulted is None else self._unfaulted._packages()
+        count = sum(bool(self._exempt[each].any()) for each in packages)
+        on_top = all(self._exempt[each].all() for each in packages[:count])
+        return packages[:count] if on_top else []
 
     def _predict_covered(self, *place: Floats) -> Floats:
         found = self._predict_below(*place)

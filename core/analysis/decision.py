@@ -24,11 +24,16 @@ class Decision:
 
     Without bonuses it is the most probable class. No cell takes a class that is impossible there.
 
+    With ``packages``, which list their classes from the top down, a cell first takes the median
+    package: the one that it is as likely to lie above as below. So the classes follow the surfaces,
+    and a unit that is thinner than the doubt in its depth is not lost.
+
     >>> Decision((0.0, 0.3)).choose(np.array([[0.6, 0.7], [0.4, 0.3]]))
     (array([1, 0], dtype=int16), array([0.4, 0.7]))
     """
 
     bonus: tuple[float, ...] = ()
+    packages: tuple[tuple[int, ...], ...] = ()
 
     @classmethod
     def keeping_shares(cls, probabilities: Floats, feedback: Feedback) -> Decision:
@@ -54,13 +59,20 @@ class Decision:
 
     def choose(self, probabilities: Floats) -> tuple[Integers, Floats]:
         """Return each cell's class, the first of equals, and its probability."""
-        if not self.bonus:
+        if not self.bonus and len(self.packages) < 2:
             return most_probable(probabilities)
         best = most_probable(self.scores(probabilities))[0]
         return best, np.take_along_axis(probabilities, best[None], axis=0)[0]
 
     def scores(self, probabilities: Floats) -> Floats:
         """Return what the classes compete with, ``(K, ...)``."""
+        if len(self.packages) > 1:
+            scores, above = np.full(probabilities.shape, -1, np.float32), np.float32(0)
+            for package in map(list, self.packages):
+                own = probabilities[package]
+                above, before = above + own.sum(axis=0), above
+                scores[package] = own - (~((before < 0.5) & (above >= 0.5))).astype(np.float32)
+            return scores
         if not self.bonus:
             return probabilities
         bonus = np.array(self.bonus, np.float32).reshape(-1, *[1] * (probabilities.ndim - 1))

@@ -11,7 +11,7 @@ from .automatic.auto import Auto
 from .kriging.indicator_kriging import IndicatorKriging
 from .kriging.multiquadric import Multiquadric
 from .kriging.quantised_kriging import QuantisedKriging
-from .layers.layers import Layers
+from .layers import Layers
 from .markov.linear_bayesian import LinearBayesian
 from .markov.mann import MANN
 from .markov.mcrf import MCRF

@@ -20,19 +20,21 @@ class Ground:
     Where the samples have no ground, the relief is 0 everywhere, whatever is given later.
 
     Attributes:
+        level: that mean, or None if the ground is unknown.
         varies: whether the ground is known, and higher above some samples than above others.
     """
 
     def __init__(self, samples: Samples) -> None:
         heights = np.empty(0) if samples.ground is None else samples.ground
         known = np.flatnonzero(np.isfinite(heights))
+        self.level = float(heights[known[0]]) if len(known) else None
         self.varies = bool(len(known) and np.ptp(heights[known]))
         if self.varies:
             # The samples are sorted, so those on one vertical line follow each other.
             steps = np.diff(samples.coords[known, :2], axis=0, prepend=np.inf)
             known = known[steps.any(axis=1)]
             self._tree, self._heights = cKDTree(samples.coords[known, :2]), heights[known]
-            self._mean, self._same_place = self._heights.mean(), _SAME_PLACE * samples.radius
+            self.level, self._same_place = float(self._heights.mean()), _SAME_PLACE * samples.radius
 
     def relief(self, points: Floats, heights: Floats | None) -> Floats:
         """Return the relief ``(m,)`` above ``points (m, d)``, from the ground's ``heights (m,)``.
@@ -41,13 +43,13 @@ class Ground:
         """
         if not self.varies or heights is None:
             return np.zeros(len(points))
-        relief, unknown = heights - self._mean, np.isnan(heights)
+        relief, unknown = heights - self.level, np.isnan(heights)
         if unknown.any():
             ranks = list(range(1, min(_NEIGHBOURS, len(self._heights)) + 1))
             distance, nearest = self._tree.query(points[unknown, :2], ranks)
             weights = (distance + self._same_place) ** -2.0
             mean = (weights * self._heights[nearest]).sum(axis=1) / weights.sum(axis=1)
-            relief[unknown] = mean - self._mean
+            relief[unknown] = mean - self.level
         return relief
 
     def under(self, samples: Samples) -> Samples:

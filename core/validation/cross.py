@@ -117,7 +117,7 @@ def validate(
     folds = _predict_folds(model, trial, hidden, threads, feedback)
     probabilities, *without = np.concatenate(folds, axis=1)
     observed = trial.samples.indicators[trial.rows]
-    decision = decision or Decision()
+    decision = decision or model.decision_
     # In single precision, ties fall as in the rasters.
     mapped = decision.choose(probabilities.T.astype(np.float32))[0]
     # Where several classes were observed at one location, each takes its share of the test.

@@ -1,38 +1,36 @@
-"""The automatic method: locally anisotropic kriging, a forest, and calibration."""
+"""The automatic method: locally anisotropic kriging, a forest and calibration, in packages."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ...base.arrays import Floats, Integers
 from ...base.checks import require_count
+from ...base.errors import CatfieldError
 from ...base.feedback import Feedback
 from ...base.summary import Table
 from ...estimator import Estimator
 from ...samples import Samples
+from ...strata.description import Contact, Description
+from ...strata.options import read_cutting, read_order
+from ...strata.packages import find_packages
+from ...strata.runs import Runs
+from ...strata.stack import MOST_UNITS
+from ...strata.surfaces import Surfaces
+from ...structures.cover import exempt_classes
 from ..ground import Ground
-from ..layers.description import table_of_units
-from ..layers.erosion import Structure, fit_stack
-from ..layers.logs import Succession
-from ..layers.stack import MOST_UNITS, Stack
-from .blend import Blend
-from .confidence import fit_power, surer_part, weighed
-from .covariates.blend import CovariateBlend
-from .covariates.selection import Selection, warn_if_too_sparse
-from .form_lines import FormLines
-from .kernel import transform
-from .kernel_fit import fit_kernel
-from .mesh import MOST_SAMPLES, Mesh
-from .partitioned_kriging import PartitionedKriging
+from .covariates.selection import warn_if_too_sparse
+from .ground_model import GroundModel, Learnt
+from .kernel import Kernel
+from .mixture import Mixture
 from .simulation import AutoSimulator
-from .spacing import needed_rows
 
 _SAME_PLACE = 1e-9  # a point within this share of the survey's radius of a sample is on it
-# Layers in order are tried with at least so many holes, if at most this share breaks the order.
-_FEWEST_HOLES, _MOST_DISORDER = 3, 0.35
 _FLAT, _DRAPED = 0.25, 0.75  # beds that follow less of the ground's relief, and more
 
 
@@ -41,11 +39,19 @@ class Auto(Estimator):
 
     It kriges the classes under an anisotropy that may turn across the map, blends in a forest,
     which also sees the covariates that pass screening, and calibrates the result on samples that
-    it held out. With boreholes it learns whether beds follow the ground, and blends in layers in
-    order too.
+    it held out. With boreholes it first divides the ground into packages that keep an order, such
+    as fill over soils over rock, and then does that within each.
 
     Args:
-        seed: for the forest, and for the choice of samples to learn from in a large survey.
+        seed: for the forests, and for the choice of samples to learn from in a large 2-D survey.
+        order: in 3-D, the packages from the top down: a list of classes or of lists of them, or
+            text such as "Fill; Clay | Sand; Shale". By default they are found from the holes.
+        cutting: in 3-D, the classes whose package's base cuts those below, as erosion does. Any
+            other rests against older ones that rise through it. By default they are found from the
+            holes; give an empty list, or "none", for none.
+
+    Attributes:
+        model_: in 3-D the ``GroundModel``, and in 2-D the ``Mixture``.
 
     >>> coords = [[0, 0], [1, 3], [2, 1], [8, 0], [9, 3], [10, 1]]
     >>> Auto().fit(coords, ["clay"] * 3 + ["sand"] * 3).predict([[3, 2], [7, 2]]).tolist()
@@ -60,146 +66,174 @@ class Auto(Estimator):
     uses_faults = True
     uses_bedding = True
     uses_confidence = True
+    makes_surfaces = True
     simulator = AutoSimulator()
-    _mesh: Mesh | None
 
-    def __init__(self, *, seed: int = 0) -> None:
+    model_: Mixture | GroundModel
+
+    def __init__(
+        self,
+        *,
+        seed: int = 0,
+        order: Sequence[Any] | None = None,
+        cutting: Sequence[Any] | None = None,
+    ) -> None:
         self.seed = seed
+        self.order = order
+        self.cutting = cutting
+
+    @property
+    def kernel_(self) -> Kernel:
+        """The kernel of the map or, in 3-D, that of the ground as a whole."""
+        return self.model_.kernel
 
     def used_covariates(self) -> tuple[int, ...]:
-        return tuple(self._selection.columns.tolist())
+        return tuple(dict.fromkeys(at for each in self._mixtures.values() for at in each.columns))
 
     def describe(self) -> list[Table]:
-        rows = self.kernel_.rows()
-        if len(self.centre_) == 2:
-            rows.append(("Weight of the forest on position", self._position_blend.weight))
-        if self._samples.bedding is not None:
-            rows.append(("Weight of the bedding's form lines", self._position_blend.layers_weight))
-        if self._covariate_blend is not None:
-            forest = self._covariate_blend.blend.weight
-            rows.append(("Weight of the forest with covariates", forest))
-            rows.append(("Weight of the covariates against position", self._covariate_blend.weight))
-        if self._samples.confidence is not None:
-            rows.append(("Weight of a sample with half the confidence", 0.5**self._power))
-        note = "The anisotropy is that of the whole survey. Each part of the map adjusts it."
-        if len(self.centre_) == 3:
-            rows.append(("Weight of the layers in order", self._position_blend.layers_weight))
-            note = self._lie_of_beds()
-        if self._ground.varies:
-            rows.append(("Share of the ground's relief that beds follow", self.kernel_.following))
-        model = Table("Fitted model", ("Quantity", "Value"), rows, note, has_ranges=True)
-        tables = [model, self._units] if isinstance(self._stack, Stack) else [model]
-        if (faults := self._samples.faults) is not None:
-            tables.append(faults.table(self.kernel_.fault_weight / self.kernel_.scale))
-        return tables
+        tables, faults = [], self._faults
+        for name, mixture in self._mixtures.items():
+            tables.append(self._table(name, mixture))
+            fault_weight = mixture.kernel.fault_weight / mixture.kernel.scale
+        if isinstance(self.model_, GroundModel):
+            if (stack := self.model_.stack).count or not tables:
+                own = self._description.tables(self.order is not None)
+                tables = own + tables if len(self.model_.mixtures) > 1 else tables + own
+            if stack.count:
+                fault_weight = stack.covariance.fault_weight / stack.covariance.scale
+        return (
+            tables
+            if faults is None or len(self._present) == 1
+            else [*tables, faults.table(fault_weight)]
+        )
 
-    def _lie_of_beds(self) -> str:
-        if not self._ground.varies:
-            return "The ground is level or not given, so beds are taken to lie flat, or to dip."
-        if self.kernel_.following < _FLAT:
-            return "The beds lie flat, or dip: they do not follow the ground."
-        return f"The beds {'' if self.kernel_.following > _DRAPED else 'partly '}follow the ground."
+    def contacts(self) -> list[Contact]:
+        return self._description.contacts() if isinstance(self.model_, GroundModel) else []
+
+    @property
+    def _strict(self) -> bool:
+        """Whether a run that breaks the order is left out of the model."""
+        return self.order is not None
+
+    @property
+    def _mixtures(self) -> dict[str, Mixture]:
+        """The mixtures by the names of their packages. That of the whole ground has none."""
+        if isinstance(self.model_, Mixture):
+            return {"": self.model_}
+        names = self._description.names if len(self.model_.mixtures) > 1 else [""]
+        return {name: each for name, each in zip(names, self.model_.mixtures) if each is not None}
+
+    def _table(self, name: str, mixture: Mixture) -> Table:
+        rows, following = mixture.rows(), mixture.kernel.following
+        note = "The anisotropy is that of the whole survey. Each part of the map adjusts it."
+        if self._ground.varies:
+            rows.append(("Share of the ground's relief that beds follow", following))
+            note = f"The beds {'' if following > _DRAPED else 'partly '}follow the ground."
+            if following < _FLAT:
+                note = "The beds lie flat, or dip: they do not follow the ground."
+        elif len(self.centre_) == 3:
+            note = "The ground is level or not given, so beds are taken to lie flat, or to dip."
+        title = f"Fitted model of {name}" if name else "Fitted model"
+        return Table(title, ("Quantity", "Value"), rows, note, has_ranges=True)
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
         require_count("The seed", self.seed, 0)
-        rng = np.random.default_rng(self.seed)
-        self._structure = Structure()
-        surer = surer_part(samples, rng)
-        self.kernel_ = fit_kernel(Ground(samples).under(surer), rng, feedback.part(0, 0.4))
-        self._refit(samples, feedback.part(0.4, 0.95))
-        if samples.dimensions == 2 and len(samples) <= MOST_SAMPLES:
-            self._mesh = Mesh(samples, self.kernel_, feedback.part(0.95, 1))
+        if samples.dimensions == 2 and not (self.order is None and self.cutting is None):
+            raise CatfieldError(
+                "`ORDER` and `CUTTING` are for boreholes, and these samples have no heights. Give "
+                "points with x, y and z, or leave them out."
+            )
+        self._learn(samples, None, feedback)
         warn_if_too_sparse(samples, feedback)
+        if isinstance(self.model_, GroundModel):
+            self._description.warn(self._strict, feedback)
+            if samples.covariates.size and not self._mixtures:
+                feedback.warn(
+                    "The covariates are not used: they share a package among its classes, and "
+                    "each package has one class. Join classes with a vertical bar in `ORDER`."
+                )
 
     def _refit(self, samples: Samples, feedback: Feedback) -> None:
-        """Learn everything but the covariances, which a validation fold keeps from the full fit.
+        """Learn all but the packages and the covariances, which a fold keeps from the full fit."""
+        self._learn(samples, self.model_, feedback)
 
-        A fold predicts too few points to gain from a mesh.
-        """
-        rng = np.random.default_rng(self.seed)
-        self._mesh = None
-        self._present = np.flatnonzero(samples.proportions)
-        if len(self._present) < len(samples.classes):
-            classes, indicators = samples.classes, samples.indicators
-            samples = replace(
-                samples, classes=classes[self._present], indicators=indicators[:, self._present]
-            )
-        self._samples = samples
+    def _learn(
+        self, samples: Samples, whole: Mixture | GroundModel | None, feedback: Feedback
+    ) -> None:
+        self._present, self._faults = np.flatnonzero(samples.proportions), samples.faults
         feedback.step()
         self._honoured = samples if samples.confidence is None else samples.take(samples.sure)
         self._tree = cKDTree(self._honoured.coords, balanced_tree=False)
         feedback.step()
         self._same_place = _SAME_PLACE * samples.radius
         self._eastings = np.append(np.unique(self._honoured.coords[:, 0]), np.inf)
-
         self._ground = Ground(samples)
         samples = self._ground.under(samples)
-        flat = replace(
-            samples, coords=self.kernel_.flattened(samples.coords, np.asarray(samples.ground))
+        if samples.dimensions == 2:
+            kernel = whole.kernel if isinstance(whole, Mixture) else None
+            self.model_ = Mixture(samples, kernel, self.seed, feedback)
+            return
+        runs = Runs.of(samples, self._ground.level)
+        if (exempt_classes(samples) & (samples.proportions == 0)).any():
+            runs = runs._replace(buried=np.zeros(len(runs.hole), bool))  # the cover was taken off
+        known = (
+            whole.learnt if isinstance(whole, GroundModel) else self._given(samples, runs, feedback)
         )
-        places = transform(flat.coords, self.kernel_.axes)
-        self._power = fit_power(flat, places)
-        flat, rows = weighed(flat, self._power), needed_rows(flat, places)
-        flat = flat if len(rows) == len(flat) else flat.take(rows)
-        self._kriging = PartitionedKriging(flat, self.kernel_, rng, feedback.part(0, 0.35))
-        tested = rows[self._kriging.rows]
-        self._stack: Stack | FormLines | None
-        if samples.bedding is not None and len(samples.classes) > 1:
-            self._stack = FormLines(samples, samples.bedding, self.kernel_, tested)
-        else:
-            self._stack = self._fit_layers(samples, tested, feedback.part(0.35, 0.45))
-        models = self._kriging, None if self._stack is None else self._stack.held_out
-        position_only = replace(flat, covariates=flat.covariates[:, :0], categorical=())
-        self._position_blend = Blend(position_only, *models, rng, feedback.part(0.45, 0.6))
-        self._selection = Selection(flat, self._kriging, feedback.part(0.6, 0.65))
-        self._covariate_blend, blends = None, [self._position_blend]
-        if len(self._selection.columns):
-            self._covariate_blend = CovariateBlend(
-                flat, self._selection, self._position_blend, *models, rng, feedback.part(0.65, 1)
-            )
-            blends.append(self._covariate_blend.blend)
-        if not any(blend.layers_weight for blend in blends):
-            self._stack = None
+        level, strict = self._ground.level, self._strict
+        self.model_ = model = GroundModel(samples, runs, level, known, strict, self.seed, feedback)
+        names = partial(samples.logs.name, origin=self.centre_)
+        self._description = Description(
+            model.succession, model.stack, self.classes_, names, self.centre_[2]
+        )
 
-    def _fit_layers(self, samples: Samples, rows: Integers, feedback: Feedback) -> Stack | None:
-        """Return the layers' model, if the samples are in holes that mostly keep to one order."""
-        if samples.dimensions == 2 or len(samples.classes) > MOST_UNITS:
-            return None
-        logs = Succession(samples, None, feedback)
-        holes = logs.holes.max() + 1
-        if holes < _FEWEST_HOLES or logs.kept.sum() == holes or logs.disorder > _MOST_DISORDER:
-            return None
-        stack, self._structure = fit_stack(samples, logs, self._structure, rows, feedback)
-        note = f"{logs.disorder:.1%} of the samples break this order."
-        self._units = table_of_units(samples.classes, logs, stack, note)
-        return stack
+    def _given(self, samples: Samples, runs: Runs, feedback: Feedback) -> Learnt:
+        cutting = None if self.cutting is None else read_cutting(self.cutting, self.classes_)
+        if self.order is None:
+            packages = self._found_packages(runs)
+        else:
+            packages = read_order(self.order, self.classes_, feedback)
+        if len(packages) > MOST_UNITS:
+            raise CatfieldError(
+                f"There are {len(packages):,} classes in order, and a model takes at most "
+                f"{MOST_UNITS} units. Merge them with `GROUPS`, or choose the automatic method "
+                "and give no order."
+            )
+        return Learnt(packages, cutting)
+
+    def _found_packages(self, runs: Runs) -> list[Integers]:
+        present = np.unique(runs.code)
+        return [present] if len(present) > MOST_UNITS else find_packages(runs)
+
+    def _packages(self) -> list[Integers]:
+        return self.model_.succession.packages if isinstance(self.model_, GroundModel) else []
+
+    def _surfaces(self, places: Floats, ground: Floats) -> Surfaces:
+        model = self.model_
+        if not isinstance(model, GroundModel):
+            return super()._surfaces(places, ground)
+        relief = self._ground.relief(places, ground)
+        if self._ground.level is not None:
+            ground = np.where(np.isnan(ground), self._ground.level + relief, ground)
+        tops, errors = model.stack.tops(np.column_stack([places, relief]), ground)
+        packages = model.succession.packages
+        return Surfaces(
+            tuple(tuple(self.classes_[each].tolist()) for each in packages),
+            tuple(bool(np.isin(each, model.learnt.cutting).any()) for each in packages),
+            ground,
+            tops,
+            errors,
+            model.reach.known_to(places),
+        )
 
     def _predict_below(self, points: Floats, covariates: Floats, ground: Floats) -> Floats:
-        relief = self._ground.relief(points, ground)
-        if self._mesh is None:
-            parts = self._by_position(points, relief)
-        else:
-            parts = self._mesh.interpolate(lambda at: self._by_position(at, 0 * at[:, 0]), points)
-        found, *models = np.split(parts, len(parts) // len(self._present))
-        if self._covariate_blend is not None:
-            flat = self.kernel_.flattened(points, relief)
-            self._covariate_blend.improve(found, flat, covariates, *models)
-        rows, nearest = self._on_samples(points)
-        found[:, rows] = self._honoured.indicators[nearest].T
-        if len(found) == len(self.classes_):
-            return found.T
-        probabilities = np.zeros((len(points), len(self.classes_)))
-        probabilities[:, self._present] = found.T
-        return probabilities
-
-    def _by_position(self, points: Floats, relief: Floats) -> Floats:
-        """Return position's probabilities ``(K, m)`` and, below them, what covariates build on."""
-        flat = self.kernel_.flattened(points, relief)
-        models = [self._kriging.estimate(flat)]
-        if self._stack is not None:
-            models.append(self._stack.probabilities(points, relief))
-        found = self._position_blend.probabilities(flat, points[:, :0], *models)
-        return found if self._covariate_blend is None else np.vstack([found, *models])
+        found = self.model_.probabilities(points, covariates, self._ground.relief(points, ground))
+        if len(found) < len(self.classes_):
+            found, present = np.zeros((len(self.classes_), len(points))), found
+            found[self._present] = present
+        if not self._strict:
+            rows, nearest = self._on_samples(points)
+            found[:, rows] = self._honoured.indicators[nearest].T
+        return found.T
 
     def _on_samples(self, points: Floats) -> tuple[Integers, Integers]:
         """Return the rows of the points that are on a sure sample, and those samples."""

@@ -88,7 +88,7 @@ def test_hundreds_of_classes():
 
 def test_it_finds_the_dip_of_layers():
     coords, labels, points, truth = layer_cake(holes=20)
-    model = Auto().fit(coords, labels)
+    model = Auto(order=[sorted(set(labels))]).fit(coords, labels)
     found = dict(model.kernel_.rows())
     assert found["Dip (degrees)"] == pytest.approx(np.degrees(0.01), rel=0.15)
     assert found["Dip direction (degrees)"] == pytest.approx(90, abs=10)

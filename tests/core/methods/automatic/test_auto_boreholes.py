@@ -13,10 +13,6 @@ def hills(coords):
     return 50 + 6 * np.sin(coords[:, 0] / 40) * np.cos(coords[:, 1] / 55)
 
 
-def fitted_values(model):
-    return dict(model.describe()[0].rows)
-
-
 @pytest.mark.parametrize(("follows", "words"), [(0, "lie flat"), (1, "beds follow the ground")])
 def test_it_learns_whether_beds_follow_the_ground(follows, words):
     def beds(coords):  # they repeat, so they have no order
@@ -24,13 +20,13 @@ def test_it_learns_whether_beds_follow_the_ground(follows, words):
 
     model = Auto().fit(COORDS, beds(COORDS), ground=hills(COORDS))
     assert words in model.describe()[0].note
-    assert fitted_values(model)["Weight of the layers in order"] < 0.1
+    assert len(model.decision_.packages) == 1
     assert model.score(POINTS, beds(POINTS), ground=hills(POINTS)) > 0.88
     np.testing.assert_array_equal(model.predict(COORDS), beds(COORDS))
 
 
 def test_without_a_ground_it_says_so_and_ignores_one_given_later():
-    model = Auto().fit(COORDS, LABELS)
+    model = Auto(order="a | b | c | d").fit(COORDS, LABELS)
     assert "not given" in model.describe()[0].note
     found = model.predict_proba(POINTS, ground=hills(POINTS))
     np.testing.assert_array_equal(found, model.predict_proba(POINTS))
@@ -38,8 +34,7 @@ def test_without_a_ground_it_says_so_and_ignores_one_given_later():
 
 def test_units_in_order_are_carried_beyond_the_holes():
     model = Auto().fit(COORDS, LABELS)
-    assert fitted_values(model)["Weight of the layers in order"] > 0.1
-    assert [row[0] for row in model.describe()[1].rows] == list("dcba")
+    assert [row[0] for row in model.describe()[0].rows] == list("dcba")
     assert model.predict([[2000, 500, z] for z in (-10, 0, 10, 20)]).tolist() == list("abcd")
 
 

@@ -23,9 +23,12 @@ def test_the_mesh_changes_little_near_the_samples_and_far_from_them():
 
 def test_the_cost_follows_the_samples_and_not_the_points(monkeypatch):
     model, counts = Auto().fit(SURVEY.coords, SURVEY.labels), []
-    evaluate = model._by_position
+    mixture = model.model_
+    evaluate = mixture._by_position
     monkeypatch.setattr(
-        model, "_by_position", lambda at, relief: counts.append(len(at)) or evaluate(at, relief)
+        mixture,
+        "_by_position",
+        lambda at, relief: counts.append(len(at)) or evaluate(at, relief),
     )
     model.predict_proba(np.random.default_rng(0).uniform(40, 50, (60_000, 2)))
     assert 0 < sum(counts) < 1000

@@ -111,8 +111,8 @@ def test_holes_that_break_the_order_are_named_and_do_not_bend_the_contacts():
     labels[(holes == "BH07") & (coords[:, 2] < 2)] = "a"
     labels[(holes == "BH12") & (coords[:, 2] > 38)] = "d"
     model, [warning] = fitted(Layers(), coords, labels, groups=holes)
-    assert "in 2 holes: BH07, BH12. The contacts ignore the 4 samples" in warning
-    assert model.describe()[-1].rows == [("BH07", "a", 1.5, 0.5), ("BH12", "d", 39.5, 38.5)]
+    assert "in 2 holes: BH07, BH12. The contacts ignore the 2 runs" in warning
+    assert model.describe()[-1].rows == [("BH07", "a", 2, 0), ("BH12", "d", 40, 38)]
     assert model.score(POINTS, dipping(*POINTS.T)) > 0.98
     assert "({:.10g}, {:.10g})".format(*collars(20)[7]) in fitted(Layers(), coords, labels)[1][0]
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ..base.arrays import Floats
 
 _MOST_VALUES = 8_000_000  # 64 MB; the store then starts afresh
 

@@ -7,12 +7,14 @@ import pytest
 from scipy.optimize import approx_fprime
 
 from catfield.core import Feedback
-from catfield.core.methods.layers import covariance as cov
-from catfield.core.methods.layers.inequalities import equivalent_measurements
-from catfield.core.methods.layers.local_surfaces import LocalSurfaces
-from catfield.core.methods.layers.logs import Succession
-from catfield.core.methods.layers.picks import Picks, find_picks
 from catfield.core.samples import Samples
+from catfield.core.strata import covariance as cov
+from catfield.core.strata.inequalities import equivalent_measurements
+from catfield.core.strata.likelihood import negative_log_likelihood
+from catfield.core.strata.local_surfaces import LocalSurfaces
+from catfield.core.strata.picks import Picks, find_picks
+from catfield.core.strata.runs import Runs
+from catfield.core.strata.succession import Succession, find_order
 
 PILE = cov.Pile(np.array([3.0, 5, 2, 8, 4]), np.array([False, True, False, False]), 40.0)
 USUAL = cov.prior(PILE)[0]
@@ -21,7 +23,9 @@ USUAL = cov.prior(PILE)[0]
 def logs_of(columns, order=None):
     coords = [[hole, 0, -depth] for hole, log in enumerate(columns) for depth in range(len(log))]
     samples = Samples.from_arrays(coords, list(itertools.chain(*columns)))
-    return samples, Succession(samples, order, Feedback())
+    runs = Runs.of(samples)
+    order = find_order(runs) if order is None else order
+    return samples, Succession(runs, order[:, None], Feedback())
 
 
 def random_picks(seed):
@@ -29,7 +33,7 @@ def random_picks(seed):
     hole, contact = np.nonzero(rng.random((15, 4)) < 0.7)
     places = rng.uniform(-50, 50, (15, 3))[hole] * [1, 1, 0.1]
     low = PILE.levels[contact] + rng.normal(size=len(hole))
-    return Picks(hole, contact, low, low + 0.5, places)
+    return Picks(hole, contact, low, low + 0.5, places, 1 + 0 * low, low > np.inf, 0 * low)
 
 
 def plain_covariance(covariance, one, other):
@@ -45,7 +49,7 @@ def plain_covariance(covariance, one, other):
 
 
 def plain_kriging(covariance, picks, place):
-    new = Picks(np.full(4, -1), np.arange(4), None, None, np.tile(place, (4, 1)))
+    new = Picks(np.full(4, -1), np.arange(4), None, None, np.tile(place, (4, 1)), *[None] * 3)
     heights, variances = cov.as_measurements(picks, PILE)
     across = plain_covariance(covariance, picks, new)
     matrix = plain_covariance(covariance, picks, picks) + np.diag(variances)
@@ -62,13 +66,13 @@ def test_the_runs_kept_are_the_most_samples_in_order(seed):
     for hole, log in enumerate(columns):
         kept = logs.kept & (logs.runs.hole == hole)
         series = (part for size in range(10) for part in itertools.combinations(log, size))
-        assert logs.runs.size[kept].sum() == max(len(s) for s in series if list(s) == sorted(s))
+        assert logs.runs.length[kept].sum() == max(len(s) for s in series if list(s) == sorted(s))
         assert (np.diff(logs.unit[kept]) >= 0).all()
 
 
 def test_the_order_is_pieced_together_from_short_holes_and_outvotes_a_wrong_one():
     samples, logs = logs_of(["eb", "bd", "bd", "db", "da", "ac", "eeeeeb"])
-    assert "".join(samples.classes[logs.order]) == "ebdac"
+    assert "".join(samples.classes[np.concatenate(logs.packages)]) == "ebdac"
 
 
 @pytest.mark.parametrize(
@@ -79,9 +83,8 @@ def test_the_order_is_pieced_together_from_short_holes_and_outvotes_a_wrong_one(
     ],
 )
 def test_a_missing_unit_pinches_out_or_is_cut_away(cuts, expected):
-    samples, logs = logs_of(["aacc", "abcd"])
-    coords = samples.coords
-    picks = find_picks(logs.runs, logs.unit, np.array(cuts, bool), coords[:, 2], coords)
+    _, logs = logs_of(["aacc", "abcd"])
+    picks = find_picks(logs.runs, logs.unit, np.array(cuts, bool))
     assert list(zip(picks.low, picks.high))[:3] == expected
 
 
@@ -95,7 +98,7 @@ def test_the_likelihood_and_its_gradient():
         matrix += np.diag(variances)
         return (np.linalg.slogdet(matrix)[1] + heights @ np.linalg.solve(matrix, heights)) / 2
 
-    value, gradient = cov.negative_log_likelihood(USUAL + 0.2, PILE, blocks)
+    value, gradient = negative_log_likelihood(USUAL + 0.2, PILE, blocks)
     assert value == pytest.approx(plain(USUAL + 0.2))
     np.testing.assert_allclose(gradient, approx_fprime(USUAL + 0.2, plain, 1e-4), atol=0.01)
 

@@ -1,4 +1,4 @@
-"""How the surfaces of the contacts vary, alone and together, and the fit of that to the picks.
+"""How the surfaces of the contacts vary, alone and together.
 
 A surface is its usual level, plus a trend, plus relief, plus the error of each log:
 
@@ -22,14 +22,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import expm
-from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 from scipy.special import expit
 
-from ...base.arrays import Flags, Floats, Integers
-from ...base.feedback import Feedback
-from ...base.linalg import invert_large
-from ...structures.offsets import Offsets
+from ..base.arrays import Flags, Floats, Integers
+from ..structures.offsets import Offsets
 from .picks import Picks
 
 # Each parameter's prior: a mean and a standard deviation. All are logarithms, but for the
@@ -52,6 +49,8 @@ _PRIOR = {
     "shared error": (-4.0, 0.7),
     "own error": (-4.0, 0.7),
     "share of fine relief": (-2.5, 1.5),
+    "roughness of each log": (-1.5, 1.0),
+    "its growth with depth": (0.0, 0.7),
 }
 # Then each unit between two contacts has one: the log of a factor on the fading across it. It is
 # large for a unit whose thickness changes much, as under an unconformity.
@@ -59,10 +58,9 @@ _UNEVENNESS = (0.0, 1.0)
 # With faults, the last is the log of their weight. That of a full barrier is all but fixed.
 _FAULTS, _BARRIER = (0.0, 1.5), (2.0, 1e-3)
 
+_DRAPED = 0.7  # the depth at which a contact follows half of the relief, in its range
+_DOUBTFUL = 0.5  # the error of a pick of half the confidence, in the mean thickness of a unit
 _FINER = 10.0  # the range of the broad relief over that of the fine
-_BOUND = 4.0  # in standard deviations of the prior
-_STEP = 1e-6  # of the finite differences that give the small matrices' slopes
-_DECIMALS = 3  # kept of each parameter, so that the rounding of the coordinates leaves no trace
 _UNKNOWN_LEVEL = 5.0  # the standard deviation of the whole pile's level, in its own thickness
 _LEAST_ERROR = 1e-3  # of the shared relief and dip; this keeps the systems well conditioned
 
@@ -78,6 +76,31 @@ class Pile(NamedTuple):
     radius: float
     middle: float = 0.0
     faults: Offsets | None = None
+    following: Floats | float = 0.0
+
+    def placed(self, picks: Picks, level: float | None) -> Pile:
+        """Return the pile at the height of the ``picks``, under ground at about this ``level``.
+
+        A contact is expected to follow the ground if it is shallow beside the ground's relief.
+        """
+        picks = picks.take(picks.crossed) if picks.crossed.any() else picks
+        middle = np.median(picks.height - self.levels[picks.contact] + self.middle)
+        pile, relief = self._replace(middle=float(middle)), np.ptp(picks.place[:, 2])
+        if level is not None and relief:
+            depths = np.maximum(level + np.median(picks.place[:, 2]) - pile.levels, 0)
+            pile = pile._replace(following=1 / (1 + (depths / (_DRAPED * relief)) ** 2))
+        shift = np.median(picks.height - pile.usual(picks))
+        return pile._replace(middle=float(pile.middle + shift))
+
+    def usual(self, picks: Picks) -> Floats:
+        """Return the height ``(p,)`` at which each pick is expected before any kriging."""
+        following = np.broadcast_to(self.following, len(self.cuts))[picks.contact]
+        return self.levels[picks.contact] + following * picks.place[:, 2]
+
+    @property
+    def parameter_count(self) -> int:
+        """How many parameters its covariance has."""
+        return len(prior(self)[0])
 
     def with_offsets(self, places: Floats) -> Floats:
         """Return ``places (m, 3)`` followed by the offsets of any faults."""
@@ -124,7 +147,10 @@ class Covariance:
         unevenness = parameters[len(_PRIOR) :][: len(pile.cuts) - 1]
         apart = np.append(0, np.cumsum(pile.thickness[1:-1] * np.exp(unevenness)))
         own = together * np.exp(-np.abs(apart[:, None] - apart) / fading)
-        sizes = np.exp(-growth * levels / (levels.std() or 1.0))
+        depth = -levels / (levels.std() or 1.0)
+        sizes = np.exp(growth * depth)
+        rough = sizes * np.exp(parameters[16] + parameters[17] * depth)
+        relief = shared_relief**2 * shared + own_relief**2 * own
         grown = np.outer(sizes, sizes)
         steps = np.cumsum(pile.thickness[:-1] ** 2)
         level = (_UNKNOWN_LEVEL * pile.thickness.sum()) ** 2 + np.minimum.outer(steps, steps)
@@ -134,11 +160,18 @@ class Covariance:
             expm(strain) / (np.exp(log_range) * pile.radius),
             float(expit(smoothness)),
             float(expit(parameters[15])),
-            (shared_relief**2 * shared + own_relief**2 * own) * grown,
+            relief * grown,
             np.array([level, dip, dip, shared_ground**2 * shared + own_ground**2 * own]),
-            shared_error**2 + np.diag((own_error * sizes) ** 2 + least**2),
+            relief * np.outer(rough, rough)
+            + shared_error**2
+            + np.diag((own_error * sizes) ** 2 + least**2),
             0.0 if pile.faults is None else np.exp(parameters[-1] - log_range) / pile.radius,
         )
+
+    @property
+    def scale(self) -> float:
+        """The mean factor by which the axes stretch the plane."""
+        return float(np.sqrt(np.linalg.det(self.axes)))
 
     def correlation(self, distance: Floats) -> Floats:
         """Return ρ at each ``distance``, which is measured along the ``axes``."""
@@ -182,7 +215,7 @@ class Layout:
             4 * count, -1
         )
         matrix = covariance.relief[:, self.contact][contact] * rho
-        matrix += _spread(contact, terms, count).T @ loadings
+        matrix += spread_terms(contact, terms, count).T @ loadings
         return matrix
 
     def matrix(self, covariance: Covariance, rho: Floats) -> Floats:
@@ -200,8 +233,9 @@ def trend_terms(places: Floats) -> Floats:
 
 def as_measurements(picks: Picks, pile: Pile) -> tuple[Floats, Floats]:
     """Return the heights ``(p,)`` of crossed picks above their usual levels, and variances."""
-    middle = (picks.low + picks.high) / 2 - pile.levels[picks.contact]
-    return middle, (picks.high - picks.low) ** 2 / 12  # that of an even spread between the bounds
+    between = (picks.high - picks.low) ** 2 / 12  # that of an even spread between the bounds
+    unsure = (1 / picks.confidence - 1) * (_DOUBTFUL * pile.thickness.mean()) ** 2
+    return picks.height - pile.usual(picks), between + unsure + picks.doubt
 
 
 def prior(pile: Pile) -> Floats:
@@ -210,69 +244,6 @@ def prior(pile: Pile) -> Floats:
     return np.array([*_PRIOR.values(), *[_UNEVENNESS] * (len(pile.cuts) - 1), *faults]).T
 
 
-def fit_parameters(blocks: list[Picks], pile: Pile, feedback: Feedback) -> Floats:
-    """Return the most probable parameters, taking ``blocks`` of crossed picks as independent."""
-    prepared = [(Layout(block), *as_measurements(block, pile)) for block in blocks]
-    (usual, deviation), calls = prior(pile), 0
-    # The search ends on a relative change, which must not depend on the unit of height.
-    by_unit = sum(len(block.hole) for block in blocks) * np.log(pile.thickness.mean())
-
-    def loss(excess: Floats) -> tuple[float, Floats]:
-        nonlocal calls
-        calls += 1
-        feedback.step(calls / (calls + 10))
-        value, gradient = negative_log_likelihood(usual + deviation * excess, pile, prepared)
-        return value - by_unit + excess @ excess / 2, gradient * deviation + excess
-
-    # The search stops early. Run to its end, it shortens the range to suit near pairs of holes,
-    # which gained nothing on made-up sites, and lost points beyond the holes of a real one.
-    bounds, options = [(-_BOUND, _BOUND)] * len(usual), {"ftol": 1e-3, "gtol": 0.5, "maxfun": 25}
-    start = np.zeros(len(usual))
-    found = minimize(loss, start, method="L-BFGS-B", jac=True, bounds=bounds, options=options)
-    return (usual + deviation * found.x).round(_DECIMALS)
-
-
-def negative_log_likelihood(
-    parameters: Floats, pile: Pile, blocks: list[tuple[Layout, Floats, Floats]]
-) -> tuple[float, Floats]:
-    """Return the value and gradient for ``blocks`` of picks with their heights and variances."""
-    here = Covariance.of(parameters, pile)
-    stepped = [Covariance.of(parameters + step, pile) for step in _STEP * np.eye(len(parameters))]
-    count, value, rises = len(here.relief), 0.0, np.zeros(len(parameters))
-    for layout, heights, variances in blocks:
-        correlations = here.between(layout.places)
-        rho = correlations[layout.place][:, layout.place]
-        inverse, log_determinant = invert_large(layout.matrix(here, rho) + np.diag(variances))
-        duals = inverse @ heights
-        value += (log_determinant + duals @ heights) / 2
-
-        # The slope by each entry of the covariance, gathered on the small matrices it is made of.
-        slope = (inverse - np.outer(duals, duals)) / 2
-        spread = _spread(layout.contact, layout.terms, count).reshape(4, count, -1)
-        by_trend = spread @ slope @ spread.swapaxes(1, 2)
-        by_relief = spread[0] @ (slope * rho) @ spread[0].T
-        first, second = layout.same_hole
-        by_error = np.bincount(
-            layout.contact[first] * count + layout.contact[second], slope[first, second], count**2
-        )
-        pairs = layout.place[:, None] * len(correlations) + layout.place
-        by_rho = np.bincount(
-            pairs.ravel(), (slope * here.relief[layout.contact][:, layout.contact]).ravel()
-        )
-        for number, other in enumerate(stepped):
-            rises[number] += np.vdot(by_trend, other.trend - here.trend)
-            rises[number] += np.vdot(by_relief, other.relief - here.relief)
-            rises[number] += np.vdot(by_error, other.error - here.error)
-            if (other.smoothness, other.fine, other.fault_weight, *other.axes.flat) != (
-                here.smoothness,
-                here.fine,
-                here.fault_weight,
-                *here.axes.flat,
-            ):
-                rises[number] += np.vdot(by_rho, other.between(layout.places) - correlations)
-    return value, rises / _STEP
-
-
-def _spread(contact: Integers, terms: Floats, count: int) -> Floats:
+def spread_terms(contact: Integers, terms: Floats, count: int) -> Floats:
     """Return ``(4 · count, p)``: each of ``terms (4, p)`` in its contact's row, and else 0."""
     return (terms[:, None] * (np.arange(count)[:, None] == contact)).reshape(4 * count, -1)

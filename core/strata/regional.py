@@ -7,10 +7,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...base.arrays import Floats, Integers
-from ...base.feedback import Feedback
-from ...search.partition import Partition, jittered
-from .columns import ColumnStore
+from ..base.arrays import Floats, Integers
+from ..base.feedback import Feedback
+from ..search.partition import Partition, jittered
 from .covariance import Covariance, Pile
 from .local_surfaces import LocalSurfaces
 from .picks import Picks
@@ -23,7 +22,7 @@ _INSIDE = 0.6  # the share of a box's holes that may lie within it
 _FITTED_PICKS, _BLOCK_PICKS = 700, 350  # to fit the covariance: in all, and in one block
 
 
-class Surfaces:
+class Regional:
     """Divides up the ``picks`` of holes at ``collars (H, 2)``. Call ``solve`` before ``at``.
 
     A box is kriged when it is first needed, and then kept. It is the same whoever asks first.
@@ -38,7 +37,6 @@ class Surfaces:
         size = _FEWEST_HOLES if len(collars) > _LARGE_SURVEY else size
         self._partition = Partition(self._collars, int(_INSIDE * size), size, feedback)
         self._solved: dict[int, list[LocalSurfaces]] = {}
-        self._store = ColumnStore(2 * count)
 
     def blocks(self) -> list[Picks]:
         """Return a few compact blocks of crossed picks, spread over the survey and the column."""
@@ -78,16 +76,12 @@ class Surfaces:
 
     def at(self, places: Floats) -> Floats:
         """Return the surfaces' heights and their variances ``(2, J, m)`` at ``places (m, 3)``."""
-        return self._store.get(places, self._krige).reshape(2, -1, len(places))
-
-    def _krige(self, places: Floats) -> Floats:
-        places = self._pile.with_offsets(places)
         found, total = np.zeros((2, len(self._pile.cuts), len(places))), np.zeros(len(places))
         for number, rows, weights in self._partition.covering(places[:, :2]):
             solved = self._solved.get(number) or self._solve(number, places[:0], rows[:0])
             found[..., rows] += np.hstack([local.at(places[rows]) for local in solved]) * weights
             total[rows] += weights
-        return (found / total).reshape(-1, len(places))
+        return found / total
 
     def _solve(self, number: int, tests: Floats, holes: Integers) -> list[LocalSurfaces]:
         solved = []

@@ -5,16 +5,17 @@ from __future__ import annotations
 import numpy as np
 from scipy.linalg import cho_factor, solve_triangular
 
-from ...base.arrays import Floats, Integers
-from ...base.fixed_shape import in_batches
-from ...base.linalg import invert_large
+from ..base.arrays import Floats, Integers
+from ..base.fixed_shape import in_batches
+from ..base.linalg import invert_large
 from .covariance import Covariance, Layout, Pile, as_measurements, trend_terms
 from .inequalities import equivalent_measurements
-from .outliers import Dimples
+from .outliers import doubt_of
 from .picks import Picks
 
 _TWIN = 1e-4  # added to ρ's diagonal, for holes that all but coincide
-_ODDS_WRONG = 0.002  # that a bound is a mistake,
+_ROUNDS = 3  # of doubting the picks
+_ODDS_WRONG = 0.01  # that a bound is a mistake,
 _FEWEST_TO_DOUBT = 3  # once so many holes have crossed its contact
 
 
@@ -44,6 +45,7 @@ class LocalSurfaces:
     ) -> None:
         self._covariance, self._window = covariance, window
         self._levels = pile.levels[window, None]
+        self._following = np.broadcast_to(pile.following, len(pile.cuts))[window]
         layout = Layout(picks)
         self._places = covariance.stretched(layout.places)
         correlations = covariance.between(layout.places)
@@ -76,9 +78,6 @@ class LocalSurfaces:
         plain = correlations[self._anchors][:, self._anchors] + self._anchor_terms @ terms
         self._plain_inverse = invert_large(plain + _TWIN * np.eye(len(holes)))[0]
 
-        kriged = self._estimate(layout.places.T[None]).reshape(2, len(window), -1)
-        self._dimples = Dimples(picks, window, kriged[:, picks.contact - window[0], layout.place])
-
         self.held_out = np.empty((2, len(window), len(tests)))
         unpicked = ~np.isin(test_holes, holes)
         if unpicked.any():
@@ -94,9 +93,7 @@ class LocalSurfaces:
     def at(self, places: Floats) -> Floats:
         """Return the heights and their variances ``(2, w, m)`` at ``places (m, 3)``."""
         found = in_batches(self._estimate, places.T, 4 * len(self._places))
-        found = found.reshape(2, len(self._window), -1)
-        found[0] += in_batches(self._dimples.at, places.T, 4 * len(self._places))
-        return found
+        return found.reshape(2, len(self._window), -1)
 
     def _estimate(self, columns: Floats) -> Floats:
         basis = self._basis(columns)
@@ -129,6 +126,7 @@ class LocalSurfaces:
         table = table.reshape(count, places)
         by_term = table @ trend_terms(layout.places).T
         trend = np.einsum("fwj,jf->wf", self._covariance.trend[:, self._window], by_term)
+        trend[:, -1] += self._following
         return np.hstack([self._covariance.relief[self._window] @ table, trend])
 
 
@@ -136,6 +134,10 @@ def _measurements(picks: Picks, pile: Pile, matrix: Floats) -> tuple[Floats, Flo
     """Return each pick as a height above its usual level ``(p,)`` and a variance ``(p,)``."""
     crossed, heights, variances = picks.crossed, np.zeros(len(matrix)), np.zeros(len(matrix))
     heights[crossed], variances[crossed] = as_measurements(picks.take(crossed), pile)
+    if crossed.any():
+        variances[crossed] = _with_doubts(
+            picks.take(crossed), heights[crossed], variances[crossed], matrix[crossed][:, crossed]
+        )
     if crossed.all():
         return heights, variances
     mean, covariance = heights[~crossed], matrix[~crossed][:, ~crossed]
@@ -146,10 +148,27 @@ def _measurements(picks: Picks, pile: Pile, matrix: Floats) -> tuple[Floats, Flo
         mean, covariance = right[:, 0] @ right[:, 1:], covariance - right[:, 1:].T @ right[:, 1:]
     others = picks.take(~crossed)
     above = np.isfinite(others.low)
-    bounds = np.where(above, others.low, others.high) - pile.levels[others.contact]
+    bounds = np.where(above, others.low, others.high) - pile.usual(others)
     crossings = np.bincount(picks.contact, crossed)[others.contact]
-    odds = np.where(crossings >= _FEWEST_TO_DOUBT, _ODDS_WRONG, 0.0)
+    odds = np.where(crossings >= _FEWEST_TO_DOUBT, _ODDS_WRONG, 0.0) + 1 / others.confidence - 1
     heights[~crossed], variances[~crossed] = equivalent_measurements(
         mean, covariance, bounds, np.where(above, 1.0, -1.0), odds
     )
     return heights, variances
+
+
+def _with_doubts(picks: Picks, heights: Floats, variances: Floats, matrix: Floats) -> Floats:
+    """Return the ``variances (p,)`` of crossed picks, with the doubt that the other holes cast."""
+    own, doubts = variances - picks.doubt, picks.doubt
+    judged = np.bincount(picks.contact)[picks.contact] > _FEWEST_TO_DOUBT
+    _, starts, sizes = np.unique(picks.hole, return_index=True, return_counts=True)
+    blocks = [starts[sizes == size, None] + np.arange(size) for size in np.unique(sizes)]
+    for _ in range(_ROUNDS):
+        inverse = invert_large(matrix + np.diag(own + doubts))[0]
+        duals, (misfits, expected) = inverse @ heights, np.empty((2, len(heights)))
+        for rows in blocks:
+            surprise = np.linalg.inv(inverse[rows[:, :, None], rows[:, None]])
+            misfits[rows] = np.einsum("hij,hj->hi", surprise, duals[rows])
+            expected[rows] = np.einsum("hii->hi", surprise) - doubts[rows]
+        doubts = judged * doubt_of(misfits, expected)
+    return own + doubts

@@ -1,0 +1,116 @@
+"""The shares of classes that keep no order: a whole 2-D map, or one package of a 3-D model."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...base.arrays import Floats
+from ...base.feedback import Feedback
+from ...samples import Samples
+from .blend import Blend
+from .confidence import fit_power, surer_part, weighed
+from .covariates.blend import CovariateBlend
+from .covariates.selection import Selection
+from .form_lines import FormLines
+from .kernel import Kernel, transform
+from .kernel_fit import fit_kernel
+from .mesh import MOST_SAMPLES, Mesh
+from .partitioned_kriging import PartitionedKriging
+from .profile import Profile
+from .spacing import needed_rows
+
+
+class Mixture:
+    """Kriging, forests and calibration of ``samples``, whose ``ground`` is a relief without gaps.
+
+    A validation fold is given the ``kernel`` of the full fit. It predicts too few points to gain
+    from a mesh.
+
+    Attributes:
+        present: ``(k,)`` the classes that the samples have.
+        columns: the covariates that it uses, best first.
+    """
+
+    def __init__(
+        self, samples: Samples, kernel: Kernel | None, seed: int, feedback: Feedback
+    ) -> None:
+        # Boreholes are used in a fixed way, so the seed changes only the covariates' forest there.
+        drawn, self._mesh = seed if samples.dimensions == 2 else 0, None
+        meshed = kernel is None and samples.dimensions == 2 and len(samples) <= MOST_SAMPLES
+        if kernel is None:
+            rng = np.random.default_rng(drawn)
+            kernel = fit_kernel(surer_part(samples, rng), rng, feedback.part(0, 0.4))
+            feedback = feedback.part(0.4, 1)
+        self.kernel, self.present = kernel, np.flatnonzero(samples.proportions)
+        classes, indicators = samples.classes[self.present], samples.indicators[:, self.present]
+        if len(classes) < len(samples.classes):
+            samples = replace(samples, classes=classes, indicators=indicators)
+        self._learn(samples, np.random.default_rng(drawn), seed, feedback.part(0, 0.9))
+        if meshed:
+            self._mesh = Mesh(samples, kernel, feedback.part(0.9, 1))
+
+    def probabilities(self, points: Floats, covariates: Floats, relief: Floats) -> Floats:
+        """Return those of the ``present`` classes ``(k, m)`` at ``points (m, d)``, m > 0."""
+        if self._mesh is None:
+            parts = self._by_position(points, relief)
+        else:
+            parts = self._mesh.interpolate(lambda at: self._by_position(at, 0 * at[:, 0]), points)
+        found, *models = np.split(parts, len(parts) // len(self.present))
+        if self._covariate_blend is not None:
+            flat = self.kernel.flattened(points, relief)
+            self._covariate_blend.improve(found, flat, covariates, *models)
+        return found
+
+    def rows(self) -> list[tuple[str, float]]:
+        """Return what was fitted, named for a ``Table``."""
+        return self.kernel.rows() + self._weights
+
+    def _learn(
+        self, samples: Samples, rng: np.random.Generator, seed: int, feedback: Feedback
+    ) -> None:
+        kernel = self.kernel
+        flat = replace(samples, coords=kernel.flattened(samples.coords, np.asarray(samples.ground)))
+        places = transform(flat.coords, kernel.axes)
+        power = fit_power(flat, places)
+        flat, rows = weighed(flat, power), needed_rows(flat, places)
+        flat = flat if len(rows) == len(flat) else flat.take(rows)
+        self._kriging = PartitionedKriging(flat, kernel, rng, feedback.part(0, 0.35))
+        tested = rows[self._kriging.rows]
+        self._trend: FormLines | Profile | None = None
+        if samples.dimensions == 3:
+            self._trend, rng = Profile(samples, tested), np.random.default_rng(seed)
+        elif samples.bedding is not None and len(samples.classes) > 1:
+            self._trend = FormLines(samples, samples.bedding, kernel, tested)
+        models = self._kriging, None if self._trend is None else self._trend.held_out
+        position_only = replace(flat, covariates=flat.covariates[:, :0], categorical=())
+        blend = self._position_blend = Blend(position_only, *models, rng, feedback.part(0.45, 0.6))
+        selection = Selection(flat, self._kriging, feedback.part(0.6, 0.65))
+        self.columns, self._covariate_blend, blends = selection.columns.tolist(), None, [blend]
+
+        self._weights = [("Weight of the classes' shares by depth", blend.layers_weight)]
+        if samples.dimensions == 2:
+            self._weights = [("Weight of the forest on position", blend.weight)]
+        if samples.bedding is not None:
+            self._weights.append(("Weight of the bedding's form lines", blend.layers_weight))
+        if self.columns:
+            both = self._covariate_blend = CovariateBlend(
+                flat, selection, blend, *models, rng, feedback.part(0.65, 1)
+            )
+            blends.append(both.blend)
+            self._weights.append(("Weight of the forest with covariates", both.blend.weight))
+            self._weights.append(("Weight of the covariates against position", both.weight))
+        if samples.confidence is not None:
+            self._weights.append(("Weight of a sample with half the confidence", 0.5**power))
+        if not any(each.layers_weight for each in blends):
+            self._trend = None
+
+    def _by_position(self, points: Floats, relief: Floats) -> Floats:
+        """Return position's probabilities ``(k, m)`` and, below them, what covariates build on."""
+        flat = self.kernel.flattened(points, relief)
+        models = [self._kriging.estimate(flat)]
+        if self._trend is not None:
+            models.append(self._trend.probabilities(points, relief))
+        found = self._position_blend.probabilities(flat, points[:, :0], *models)
+        return found if self._covariate_blend is None else np.vstack([found, *models])

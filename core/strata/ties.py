@@ -1,0 +1,140 @@
+"""Tying the kriged surfaces to the logs.
+
+Kriging allows each log an error, so its surfaces pass near the logged contacts and not through
+them. What is left at each pick is added back, in full at its hole and fading smoothly with distance
+(Shepard's weights). A stray pick holds firmly but fades soon, so a shaft stays a shaft.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..base.arrays import Floats, Integers
+from .picks import Picks
+from .reach import Reach
+
+_POWER = 2.5  # of the inverse distance
+_RADIUS = 2.5  # of a pick's reach, in the spacings around its hole
+_STRAY_RADIUS, _LEAST_RADIUS = 0.7, 0.3  # that of a stray; its least, in median spacings
+_CREDIBLE, _STRAY = (3.0, 6.0)  # standard deviations, between which one becomes the other
+_FIRM = 1.0  # how much more weight a stray has, for each standard deviation
+_INSIDE = 0.25  # of the way from one bound of a pick to the other
+_CLEAR = 0.5  # standard deviations by which a surface passes a single bound
+_NEAREST = 1e-5  # of the spacing
+_DISAGREEMENT = 0.5  # how much of the variance among the moves adds to the surface's own
+
+
+class _Pairs(NamedTuple):
+    """Places that are asked for, picks' places within reach, and their squared distances."""
+
+    asked: Integers
+    picked: Integers
+    squares: Floats
+    size: int
+
+    def mean(self, weights: Floats, *tables: Floats) -> Floats:
+        """Return the weighted means ``(T, J, size)`` of ``tables (J, s)`` and a 0 of weight 1."""
+        found = np.empty((len(tables), len(weights), self.size))
+        for contact, own in enumerate(weights):
+            total = 1 + np.bincount(self.asked, own, self.size)
+            for mean, table in zip(found[:, contact], tables):
+                mean[:] = np.bincount(self.asked, own * table[contact, self.picked], self.size)
+                mean /= total
+        return found
+
+
+class Ties:
+    """Takes ``count`` surfaces through ``picks``, where their height and variance are ``kriged``.
+
+    That is ``(2, p)``. Any columns of the picks' places past the third are the offsets of faults,
+    which add to the distance by the factor ``fault_weight``.
+    """
+
+    def __init__(
+        self, picks: Picks, kriged: Floats, reach: Reach, count: int, fault_weight: float = 0.0
+    ) -> None:
+        self._contact, self._count, self._fault_weight = picks.contact, count, fault_weight
+        _, first, self._place = np.unique(
+            picks.place[:, :2] @ [1, 1j], return_index=True, return_inverse=True
+        )
+        self._tree, self._offsets = cKDTree(picks.place[first, :2]), picks.place[first, 3:]
+        deviations, crossed = np.sqrt(kriged[1]), picks.crossed
+        spread = np.where(crossed, picks.high - picks.low, 0.0)
+        margin = np.where(crossed, _INSIDE * spread, _CLEAR * deviations)
+        allowed = picks.low + margin - kriged[0], picks.high - margin - kriged[0]
+        moves = np.clip(0.0, *allowed)
+
+        surprise, spacings = np.abs(moves) / deviations, reach.spacings[picks.hole]
+        stray = np.interp(surprise, [_CREDIBLE, _STRAY], [0, 1])
+        close = np.minimum(_STRAY_RADIUS * spacings, _to_credible(picks, stray < 0.5))
+        close = np.maximum(close, _LEAST_RADIUS * reach.spacing)
+        radii = (_RADIUS * spacings) ** (1 - stray) * close**stray
+        self._radii, self._hole = self._table(radii), self._table(picks.hole)
+        self._firmness = self._table(spacings**_POWER * (1 + _FIRM * stray * surprise))
+        self._nearest = (_NEAREST * reach.spacing) ** 2
+
+        # A single bound goes along with the picks around it, as far as it may.
+        pairs, rows = self._pairs(picks.place), (picks.contact, np.arange(len(moves)))
+        weights, leading = self._weights(pairs), crossed
+        for following in ~crossed & (moves != 0), ~crossed & (moves == 0):
+            lead = weights * self._table(leading)[:, pairs.picked]
+            along = pairs.mean(lead, self._table(moves))[0][rows]
+            moves, leading = (
+                np.where(following, np.clip(along, *allowed), moves),
+                leading | following,
+            )
+        room = np.minimum(moves - allowed[0], allowed[1] - moves) + margin
+        variances = np.where(crossed, spread**2 / 12, np.minimum(kriged[1], room**2))
+        self._moves, self._variances = self._table(moves), self._table(variances)
+
+    def applied(self, kriged: Floats, places: Floats, without: Integers | None = None) -> Floats:
+        """Return heights and variances ``(2, J, m)`` at ``places (m, 3)``, from the ``kriged``.
+
+        Each place may be ``without (m,)`` the picks of one hole.
+        """
+        pairs = self._pairs(places)
+        weights = self._weights(pairs)
+        if without is not None:
+            weights *= self._hole[:, pairs.picked] != without[pairs.asked]
+        tables = self._moves, self._moves**2, self._variances, np.ones(self._moves.shape)
+        moves, squares, own, tied = pairs.mean(weights, *tables)
+        variances = (1 - tied) * kriged[1] + own + _DISAGREEMENT * (squares - moves**2)
+        return np.array([kriged[0] + moves, np.maximum(variances, _NEAREST**2 * kriged[1])])
+
+    def _table(self, values: Floats) -> Floats:
+        """Return the picks' ``values (p,)`` by contact and place ``(J, s)``, with 0 for none."""
+        table = np.zeros((self._count, self._tree.n))
+        table[self._contact, self._place] = values
+        return table
+
+    def _pairs(self, places: Floats) -> _Pairs:
+        radii = self._radii.max(axis=0)
+        found = cKDTree(places[:, :2]).sparse_distance_matrix(
+            self._tree, radii.max(), output_type="ndarray"
+        )
+        found = found[found["v"] < radii[found["j"]]]
+        found = found[np.argsort(found["i"] * self._tree.n + found["j"])]
+        squares = found["v"] ** 2 + self._nearest
+        for asked, picked in zip(places.T[3:], self._offsets.T):
+            squares += (self._fault_weight * (asked[found["i"]] - picked[found["j"]])) ** 2
+        return _Pairs(found["i"], found["j"], squares, len(places))
+
+    def _weights(self, pairs: _Pairs) -> Floats:
+        """Return each pair's weight for each contact, ``(J, q)``."""
+        radii = np.maximum(self._radii[:, pairs.picked] ** 2, pairs.squares)
+        taper = (1 - pairs.squares / radii) ** 2
+        return self._firmness[:, pairs.picked] * pairs.squares ** (-_POWER / 2) * taper
+
+
+def _to_credible(picks: Picks, credible: np.ndarray) -> Floats:
+    """Return the distance ``(p,)`` from each stray pick to the nearest other crossing."""
+    distances = np.full(len(credible), np.inf)
+    for contact in np.unique(picks.contact[~credible]):
+        own = picks.contact == contact
+        if (others := own & credible & picks.crossed).any():
+            tree, strays = cKDTree(picks.place[others, :2]), own & ~credible
+            distances[strays] = tree.query(picks.place[strays, :2])[0]
+    return distances
