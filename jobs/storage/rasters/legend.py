@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -89,6 +90,28 @@ class Legend:
         whole = last | {label: last.get(group, group) for label, group in merged.items()}
         members = {label: code_of[own] for label, own in whole.items() if own in code_of}
         return replace(self, origin=Origin(members, any_case))
+
+    def plus(self, labels: Sequence[str], colours: Mapping[str, str] | None = None) -> Legend:
+        """Return the legend with the ``labels`` that it lacks at its end. Its own stay as they are.
+
+        An integer keeps its value if that is free. Any other label gets a code above the rest.
+
+        >>> Legend.of(["clay", "sand"]).plus(["peat", "sand", "7", "1"]).codes
+        (1, 2, 8, 7, 9)
+        """
+        added = [label for label in dict.fromkeys(labels) if label not in self.labels]
+        if not added:
+            return self
+        values = {int(label.split(".")[0]): label for label in added if is_integer(label)}
+        free = {code for code in values if abs(code) < _LARGEST_CODE} - {*self.codes}
+        own = {values[code]: code for code in free}
+        spare = itertools.count(max([*self.codes, *free]) + 1)
+        codes = [own[label] if label in own else next(spare) for label in added]
+        every = (*self.labels, *added)
+        given = {k: colours[label] for k, label in enumerate(every) if colours and label in colours}
+        given |= dict(enumerate(self.colours))
+        chosen = assigned_colours(np.zeros(len(every)), np.zeros((len(every),) * 2), given)
+        return replace(self, labels=every, codes=(*self.codes, *codes), colours=tuple(chosen))
 
     def cut_at(self, breaks: Sequence[float]) -> Legend:
         """Return the legend with its origin: numbers were cut at ``breaks``."""
