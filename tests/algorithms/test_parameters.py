@@ -130,7 +130,7 @@ def unheard(algorithm, values_of, job_of):
     """Return the parameters whose values all give one job, or no job, whatever else is set.
 
     Each is tried with the required parameters, then also with each layer and its fields, and last
-    with all parameters, as some count only beside others.
+    with each other parameter, as some count only beside others.
     """
     made = algorithm().create()
     inputs = [each for each in made.parameterDefinitions() if not each.isDestination()]
@@ -144,7 +144,7 @@ def unheard(algorithm, values_of, job_of):
 
     def is_heard(name):
         own = [family for family in families.values() if name in family]
-        for others in [[], *own, *families.values(), values]:
+        for others in [[], *own, *families.values(), *zip(values)]:
             beside = {other: values[other][0] for other in (*required, *others)}
             jobs = [
                 job_of(made, frozenset((beside | {name: value}).items())) for value in values[name]
