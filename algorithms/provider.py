@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from .boreholes.assign_units import AssignUnitsAlgorithm
 from .boreholes.borehole_model import BoreholeModelAlgorithm
 from .boreholes.export_model import ExportModelAlgorithm
 from .boreholes.layers import LayersAlgorithm
@@ -47,6 +48,7 @@ ALGORITHMS = (
     TransiogramsAlgorithm,
     ReadTableAlgorithm,
     ReadBoreholesAlgorithm,
+    AssignUnitsAlgorithm,
     BoreholeModelAlgorithm,
     LayersAlgorithm,
     SectionAlgorithm,

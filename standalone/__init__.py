@@ -11,11 +11,13 @@ from .sections import section
 from .simulation import simulate
 from .structure import transiograms
 from .tables import read_table
+from .units import assign_units
 from .use import polygons, suggest_samples, uncertainty
 from .validation import assess, compare
 
 __all__ = [
     "assess",
+    "assign_units",
     "borehole_model",
     "compare",
     "export_model",

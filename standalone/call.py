@@ -20,6 +20,7 @@ from ..jobs.job import Job
 from ..jobs.reading.group_table import GroupTable
 from ..jobs.reading.inputs import Records
 from ..jobs.reading.structures.inputs import ShapeLayer
+from ..jobs.reading.units.rules import RuleTable
 from ..jobs.reading.values import Readers, Values
 from ..jobs.space.gis import Crs
 from ..jobs.space.shapes import Extent, Mask
@@ -30,9 +31,9 @@ from ..jobs.storage.staging import Staging
 from .cluster import cluster
 from .frames import frame_of, write_features
 from .gis import StandaloneGis, as_crs
-from .groups import read_groups
 from .layers import as_path, read_mask, read_records
 from .lines import read_shapes
+from .small_tables import read_groups, read_small_table
 
 PathLike = Union[str, "os.PathLike[str]"]
 Output = Optional[PathLike]
@@ -94,6 +95,7 @@ class Call(Values):
             Mask: lambda _, source: read_mask(source),
             ShapeLayer: lambda name, source: read_shapes(name, source, self._reading),
             GroupTable: lambda _, source: read_groups(source, self._reading),
+            RuleTable: lambda _, source: read_small_table(RuleTable, source, self._reading),
             Extent: lambda _, edges: _extent(edges),
             Crs: lambda _, value: as_crs(value),
         }

@@ -29,6 +29,7 @@ from ..jobs.storage.files.formats import (
 from ..jobs.storage.files.guards import writing
 from ..jobs.storage.files.sqlite import copy_database, definitions
 from ..jobs.storage.staging import Staging
+from .gis import as_crs
 
 _WITH_FIONA = not hasattr(geopandas, "list_layers")
 if _WITH_FIONA:
@@ -159,3 +160,22 @@ def plain_columns(frame: Any) -> dict[str, list[object]]:
         for name, column in frame.items()
         if column.dtype.name != "geometry"
     }
+
+
+def features_of(frame: Any) -> Features:
+    """Return a frame's rows. A column of dates, or of several types, becomes text."""
+    kinds: dict[str, type] = {}
+    columns = []
+    for name, values in plain_columns(frame).items():
+        found = {type(value) for value in values if value is not None}
+        fitting = (own for own in (str, bool, int) if found <= {own})
+        kinds[name] = next(fitting, float if found <= {int, float} else str)
+        if not found and name in frame and pandas.api.types.is_float_dtype(frame[name]):
+            kinds[name] = float
+        columns.append([None if value is None else kinds[name](value) for value in values])
+    shapes = frame.geometry if isinstance(frame, geopandas.GeoDataFrame) else pandas.Series([None])
+    rows = list(zip(*columns))
+    if shapes.isna().all():
+        return Features(kinds, rows)
+    wkb = shapes.to_wkb().tolist()
+    return Features(kinds, rows, shapes.dropna().iloc[0].geom_type, wkb, as_crs(shapes.crs))

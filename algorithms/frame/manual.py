@@ -20,6 +20,7 @@ PAGES = {
     "transiograms": "methods/markov",
     "readtable": "tables",
     "readboreholes": "borehole-logs",
+    "assignunits": "units",
     "boreholemodel": "boreholes",
     "layers": "methods/layers",
     "slice": "models",

@@ -26,6 +26,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
 
 from ...core import Feedback
 from ...core.base.summary import listed
+from ...jobs.features import Features
 from ...jobs.reading.inputs import Records, no_geometry, no_such_field, not_points
 from ...jobs.reading.outcrops.shape import Shape
 from ...jobs.reading.roles import fields_by_role
@@ -34,6 +35,7 @@ from .gis import from_qgis
 from .reading import all_features
 
 _PLAIN = (str, int, float, bool, type(None))
+_KINDS = {1: bool, 2: int, 3: int, 4: int, 5: int, 6: float}  # by the number of Qt's type
 _NOWHERE = (math.nan, math.nan, math.nan)
 
 
@@ -129,6 +131,23 @@ def read_columns(source: QgsProcessingFeatureSource, feedback: Feedback) -> dict
     names = source.fields().names()
     rows = [row.attributes() for row in all_features(source, list(range(len(names))), feedback)]
     return {name: plain_values([row[index] for row in rows]) for index, name in enumerate(names)}
+
+
+def read_features(source: QgsProcessingFeatureSource, feedback: Feedback) -> Features:
+    """Return a layer as it is, but with dates as text, and without a GeoPackage's own key."""
+    kinds = {field.name(): _KINDS.get(int(field.type()), str) for field in source.fields()}
+    rows, shapes, has_key = [], [], next(iter(kinds), "") == "fid"
+    for feature in all_features(source, None, feedback):
+        rows.append(plain_values(feature.attributes()))
+        shapes.append(bytes(feature.geometry().asWkb()))
+        has_key = has_key and rows[-1][0] == feature.id()
+    if has_key:
+        del kinds["fid"]
+        rows = [row[1:] for row in rows]
+    if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
+        return Features(kinds, rows)
+    kind = QgsWkbTypes.displayString(source.wkbType())
+    return Features(kinds, rows, kind, shapes, from_qgis(source.sourceCrs()))
 
 
 def read_mask(source: QgsProcessingFeatureSource | None, feedback: Feedback) -> Mask | None:

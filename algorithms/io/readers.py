@@ -8,6 +8,8 @@ from typing import Any
 from ...core import Feedback
 from ...jobs.reading.group_table import GroupTable
 from ...jobs.reading.structures.inputs import ShapeLayer
+from ...jobs.reading.tables.small import Kind
+from ...jobs.reading.units.rules import RuleTable
 from ...jobs.reading.values import Readers
 from ...jobs.space.gis import Crs, MapFile
 from ...jobs.space.shapes import Extent, Mask
@@ -23,16 +25,17 @@ def readers(feedback: Feedback) -> Readers:
         MapFile: lambda _, file: file,
         Mask: lambda _, source: read_mask(source, feedback),
         ShapeLayer: lambda name, source: read_shapes(name, source, feedback),
-        GroupTable: lambda _, source: _groups(source, feedback),
+        GroupTable: lambda _, source: _table(GroupTable, source, feedback),
+        RuleTable: lambda _, source: _table(RuleTable, source, feedback),
         Extent: lambda _, value: _extent(*value),
         Crs: lambda _, crs: from_qgis(crs),
     }
 
 
-def _groups(source: Any, feedback: Feedback) -> GroupTable:
+def _table(kind: type[Kind], source: Any, feedback: Feedback) -> Kind:
     if isinstance(source, Path):
-        return GroupTable.of_file(source, feedback, read_xls)
-    return GroupTable.of_columns(source.sourceName(), read_columns(source, feedback))
+        return kind.of_file(source, feedback, read_xls)
+    return kind.of_columns(source.sourceName(), read_columns(source, feedback))
 
 
 def _extent(box: Any, crs: Any) -> Extent:

@@ -33,8 +33,8 @@ _HATCH_OPACITY = 0.7
 _DASHED = {"use_custom_dash": "1", "customdash": "1.4;0.8", "capstyle": "flat"}
 
 
-def coloured(legend: Legend, *, outlined: bool = True) -> QgsFeatureRenderer:
-    """Return fills in the legend's colours, by the field ``class``."""
+def coloured(legend: Legend, *, outlined: bool = True, field: str = "class") -> QgsFeatureRenderer:
+    """Return fills in the legend's colours."""
 
     def fill(colour: str) -> QgsFillSymbol:
         # Without any outline, the background shows as a pale seam between neighbours.
@@ -45,7 +45,7 @@ def coloured(legend: Legend, *, outlined: bool = True) -> QgsFeatureRenderer:
         QgsRendererCategory(label, fill(colour), label)
         for label, colour in zip(legend.labels, legend.colours)
     ]
-    return QgsCategorizedSymbolRenderer("class", categories)
+    return QgsCategorizedSymbolRenderer(field, categories)
 
 
 def coloured_by_line(legend: Legend, lines: Sequence[str]) -> QgsFeatureRenderer:
@@ -75,6 +75,13 @@ def strokes(field: str, legend: Legend) -> QgsFeatureRenderer:
     """Return lines in the legend's colours, likewise."""
     line = {"width": "1", "capstyle": "flat"}
     return _shallowest_on_top(field, legend, lambda c: QgsLineSymbol.createSimple(line | c))
+
+
+def by_class(field: str, legend: Legend, kind: str | None) -> QgsFeatureRenderer | None:
+    """Return discs, lines or fills for a ``kind`` of geometry, and nothing for a table."""
+    if kind and "Polygon" in kind:
+        return coloured(legend, field=field)
+    return kind and (dots if "Point" in kind else strokes)(field, legend)
 
 
 def _shallowest_on_top(

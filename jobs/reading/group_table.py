@@ -3,20 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import zip_longest
-from pathlib import Path
 
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.base.summary import listed
 from ...core.labels import NUMBER, clean_label
-from .tables.formats.files import open_sheets
-from .tables.formats.xls import XlsReader
-from .tables.options import TableOptions
+from .tables.small import SmallTable
 
 _OF_GROUPS = re.compile("group|grupp|grupo|groep|merge|simpl|reclass", re.IGNORECASE)
 _OF_MATERIALS = re.compile("material|lith|rock|soil|gestein", re.IGNORECASE)
@@ -25,10 +21,8 @@ _OF_RECORDS = re.compile(
     "confiden|certain|quality|source|author|style|symbol|pattern|colou?r|rgb|note|remark|comment",
     re.IGNORECASE,
 )
-_SEPARATORS = ("tab", "semicolon", "bar", "comma")  # where two fit as well, the first wins
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:\.0*)?")
 _LIST = re.compile(r"\s*[;,|]\s*")
-_MAX_BYTES = 20_000_000
 
 
 class LabelFinder:
@@ -69,35 +63,16 @@ class LabelFinder:
 
 
 @dataclass(frozen=True)
-class GroupTable:
+class GroupTable(SmallTable):
     """A table that gives labels their groups. Its first row may hold the columns' names.
 
     If it ``is_pairs``, each row is a label and its group, and nothing is guessed.
     """
 
-    name: str
-    rows: Sequence[Sequence[object]]
     is_pairs: bool = False
 
-    @classmethod
-    def of_columns(cls, name: str, columns: Mapping[str, Sequence[object]]) -> GroupTable:
-        """Return the table of a layer's or a frame's columns."""
-        return cls(name, [list(columns), *zip(*columns.values())])
-
-    @classmethod
-    def of_file(cls, path: Path, feedback: Feedback, read_xls: XlsReader | None) -> GroupTable:
-        """Read a text file, or the sheet of a workbook that is named for groups, else its first."""
-        if path.is_file() and path.stat().st_size > _MAX_BYTES:
-            raise CatfieldError(
-                f"{path.name} has over {_MAX_BYTES // 10**6} MB, which is too much for `GROUPS`. "
-                "Give a table with one row for each label."
-            )
-        options = TableOptions(separator=_separator(path, read_xls))
-        with open_sheets(path, options, feedback, read_xls) as sheets:
-            ranked = sorted(sheets, key=lambda s: (not s.visible, not _OF_GROUPS.search(s.name)))
-            if len(ranked) > 1:
-                feedback.info(f"`GROUPS` is read from the sheet “{ranked[0].name}”.")
-            return cls(path.name, ranked[0].read().rows if ranked else [])
+    PARAMETER = "GROUPS"
+    SHEET = _OF_GROUPS
 
     def groups(
         self, finder: LabelFinder, field: str, feedback: Feedback
@@ -156,24 +131,6 @@ class GroupTable:
             f"{listed(list(finder.names.values()), 8)}. Check the table and the field, and turn on "
             "`MERGE_CASE` if they differ in case."
         )
-
-
-def _separator(path: Path, read_xls: XlsReader | None) -> str | None:
-    """Return the sign that cuts most rows of a text file alike, or None to have it guessed.
-
-    The guess looks for columns of numbers, and would find them within "Sand 0.06 to 2 mm".
-    """
-    shares = dict.fromkeys(_SEPARATORS, 0.0)
-    for name in _SEPARATORS:
-        options = TableOptions(separator=name)
-        with suppress(CatfieldError), open_sheets(path, options, Feedback(), read_xls) as sheets:
-            if len(sheets) != 1 or sheets[0].name:
-                return None
-            rows = [row for row in sheets[0].read().rows if any(row)]
-            widths = Counter(len(row) for row in rows if len(row) > 1)
-            shares[name] = max(widths.values(), default=0) / max(1, len(rows))
-    best = max(shares, key=shares.__getitem__)
-    return best if shares[best] >= 0.5 else None
 
 
 def _unlike_groups(column: Sequence[str]) -> tuple[object, ...]:

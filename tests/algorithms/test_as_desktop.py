@@ -101,7 +101,10 @@ def from_logs_to_sections(run, folder):
     logs = str(write_csv(folder / "logs.csv", "hole,from,to,Rock", beds))
     collars = str(write_csv(folder / "collars.csv", "hole,x,y,rl", places))
     read = run("readboreholes", INPUT=logs, COLLARS=collars, CRS="EPSG:32633", STEP=1)
-    given = {"INPUT": read["OUTPUT"], "FIELD": "Rock", "CELL_SIZE": 10, "LEVEL_TOP": 49.5}
+    rules = run("assignunits", INPUT=read["OUTPUT"])["OUTPUT_TABLE"]
+    units = run("assignunits", INPUT=read["OUTPUT"], RULES=rules)["OUTPUT"]
+    assert [each.label() for each in units.renderer().categories()] == ["Clay", "Sand", "no class"]
+    given = {"INPUT": units, "FIELD": "Rock", "CELL_SIZE": 10, "LEVEL_TOP": 49.5}
     assert read["OUTPUT"].featureCount() == 60
     for name in ("layers", "boreholemodel"):
         made = run(name, **given, LEVEL_STEP=1)

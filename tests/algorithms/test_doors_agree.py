@@ -125,3 +125,17 @@ def test_bad_calls_name_their_cause(files):
         standalone.polygons(np.zeros((3, 3)))
     with pytest.raises(CatfieldError, match="37,5"):
         standalone.interpolate(files["samples"], "Rock", cell_size="37,5")
+
+
+@pytest.mark.parametrize("rules", [None, "unit,desc,min_level\nUpper,*clay*,17\nLower,*clay*,\n"])
+def test_assign_units(both, tmp_path, rules):
+    logs = {"hole": "B", "x": 5, "y": 7, "rl": 20, "from": [0, 1, 6], "to": [1, 6, 7]}
+    logs["desc"] = ["MADE GROUND: SAND", "Firm sandy CLAY", "=lost"]
+    given = {"input": str(tmp_path / "points.gpkg")}
+    standalone.read_boreholes(pandas.DataFrame(logs), crs=32632, step=1, output=given["input"])
+    if rules:
+        (tmp_path / "rules.csv").write_text(rules)
+        given["rules"] = str(tmp_path / "rules.csv")
+    tables = ("OUTPUT", "OUTPUT_TABLE")
+    made = both("assignunits", standalone.assign_units, tables, numbers=["ASSIGNED"], **given)
+    assert made.assigned == pytest.approx((5 if rules else 6) / 7)

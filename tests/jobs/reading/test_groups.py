@@ -11,7 +11,7 @@ from catfield.core.base.feedback import Recorder
 from catfield.jobs.reading.groups import merge_classes
 from catfield.jobs.reading.inputs import Records
 from catfield.jobs.reading.map_options import MapOptions
-from catfield.standalone.groups import read_groups
+from catfield.standalone.small_tables import read_groups
 
 CODES = ["CL", "CH", "CL", "SP", "SW", None]
 MERGED = ["clay", "clay", "clay", "sand", "sand", None]
