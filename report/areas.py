@@ -27,12 +27,13 @@ _TRUE = (
 
 def area_table(result: MapResult, bounds: Floats | None) -> Table:
     """Return the table. ``bounds (2, K)`` are the 5–95% intervals of the true shares, if known."""
-    survey, tally, grid = result.plan.survey, result.tally, result.plan.domain.grid
-    counts = np.count_nonzero(survey.samples.indicators, axis=0)
+    legend, tally, grid = result.plan.legend, result.tally, result.plan.domain.grid
+    counts = np.count_nonzero(result.plan.survey.samples.indicators, axis=0)
+    added = ["–"] * (len(legend) - len(counts))  # the classes that only corrections have
     columns: dict[str, Sequence[object]] = {
-        "Class": survey.legend.labels,
-        "Code": survey.legend.codes,
-        "Samples": [f"{count:,}" for count in counts],
+        "Class": legend.labels,
+        "Code": legend.codes,
+        "Samples": [f"{count:,}" for count in counts] + added,
     }
     scale, (unit, size) = VolumeScale.of(result.plan), area_unit(tally.total_area, grid.crs)
     decimals = max(0, 4 - int(np.floor(np.log10(tally.total_area / size))))
@@ -51,7 +52,7 @@ def area_table(result: MapResult, bounds: Floats | None) -> Table:
         columns["Expected volume"] = texts(tally.expected_area)
     if bounds is not None:
         ends = zip(*map(texts, bounds * tally.total_area))
-        columns[f"True {measure}, 5–95%"] = [f"{low} to {high}" for low, high in ends]
+        columns[f"True {measure}, 5–95%"] = [f"{low} to {high}" for low, high in ends] + added
     columns["Share of map"] = [percent(area / tally.total_area, 1) for area in tally.area]
     columns["Expected share"] = [percent(share, 1) for share in tally.proportions]
     doubtful = tally.zone_area / np.where(tally.area > 0, tally.area, np.nan)

@@ -17,7 +17,7 @@ from ..core.validation.trial import plan_trial
 from ..jobs.mapping.interpolate import MapResult
 from ..jobs.mapping.plan import levels_meet_samples
 from ..jobs.reporting import between, percent
-from . import cautions, outcrops
+from . import cautions, field_work, outcrops
 from .areas import area_table
 from .covariates import CovariateAccount
 from .maps import add_maps
@@ -55,7 +55,8 @@ def write_map_report(
     elif units(survey.samples).max() + 1 >= FEWEST_TO_VALIDATE:
         targets = result.plan.targets()
         validation, nearest = _validated(result, targets, covariates.hidden, feedback.part(0, 0.8))
-        verdict = _verdict(validation, nearest, outcrops.scope(result.plan.domain))
+        scope = outcrops.scope(result.plan.domain) + field_work.scope(result)
+        verdict = _verdict(validation, nearest, scope)
         concerns = _concerns(result, validation, nearest)
         if len(survey.legend) > 1:
             bounds = estimate_shares(survey.samples, targets, feedback.part(0.8, 0.85)).interval
@@ -81,7 +82,8 @@ def write_map_report(
     else:
         add_model(page, result, result.preview.model)
     feedback.step(0.96)
-    page.table(area_table(result, bounds), colours=survey.legend.colours)
+    page.table(area_table(result, bounds), colours=result.plan.legend.colours)
+    field_work.add_corrections(page, result)
     covariates.add_to(page)
     if validation is not None and reach is not None:
         page.heading("How far the samples reach")

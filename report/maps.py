@@ -11,6 +11,7 @@ from ..core.validation.trial import starts_vertical
 from ..jobs.mapping.interpolate import MapResult
 from ..jobs.reporting import percent
 from ..jobs.using.assess.pairing import placed_on
+from .field_work import draw_field_work, key
 from .figures import INK
 from .map_frame import coloured, hatch, map_axes, map_size, show, sureness_ramp
 from .page import Page
@@ -21,7 +22,7 @@ _HATCH_KEY = f"repeating-linear-gradient(135deg, {INK} 0 0.7px, white 0.7px 4px)
 
 def add_maps(page: Page, result: MapResult) -> None:
     """Add the pictures, with the legend between them."""
-    grid, legend, preview = result.plan.domain.grid, result.plan.survey.legend, result.preview
+    grid, legend, preview = result.plan.domain.grid, result.plan.legend, result.preview
     level = f" at Z = {grid.levels[preview.level]:g}" if grid.levels else ""
     shown = (
         "The classes at their expected shares"
@@ -37,6 +38,7 @@ def add_maps(page: Page, result: MapResult) -> None:
         axes = map_axes(figure, grid)
         show(axes, coloured(preview.best, legend.colours), grid, preview.stride)
         hatch(axes, preview.zone, grid, preview.stride)
+        draw_field_work(axes, result.plan)
         fill = "white" if grid.levels else coloured(codes, legend.colours) / 255
         size = float(np.clip(7000 / len(dots), 5, 16))
         axes.scatter(*dots.T, s=size, c=fill, edgecolors=INK, linewidths=0.3)
@@ -50,7 +52,7 @@ def add_maps(page: Page, result: MapResult) -> None:
 
     page.figure(
         classes,
-        f"{shown}{level}, hatched where it is uncertain. Dots are {marks}.",
+        f"{shown}{level}, hatched where it is uncertain. Dots are {marks}.{key(result.plan)}",
         map_size(grid),
     )
     page.legend([*legend.labels, "Uncertain"], [*legend.colours, _HATCH_KEY])

@@ -48,6 +48,8 @@ def interpolate(
     bedding_direction_field: str | None = None,
     bedding_dip_field: str | None = None,
     bedding_convention: str = "by name",
+    corrections: Any = None,
+    correction_field: str | None = None,
     target_crs: Any = None,
     grid_like: PathLike | None = None,
     level_top: float | None = None,
@@ -82,6 +84,7 @@ def interpolate(
         mask: a polygon file, GeoDataFrame or GeoSeries, or a shapely shape in the samples' CRS.
         faults, bedding: a vector file, a GeoDataFrame, or shapely shapes in the samples' CRS.
             Bedding may also be a table.
+        corrections: a polygon file or GeoDataFrame.
         bedding_convention: "by name", "right hand", "dip direction", "left hand" or "either way".
         seed: for the report's folds. It replaces the method's own too, if that has one.
         client: a Dask ``distributed.Client`` to run the tiles on. Its workers need Catfield, and

@@ -34,6 +34,7 @@ class Interpolator(Algorithm):
     GROUP = INTERPOLATE
     METHOD: ClassVar[str] = ""
     ACCEPTS: ClassVar[tuple[str, ...]] = ()
+    TAKES_CORRECTIONS: ClassVar[bool] = False
     CUTS_NUMBERS: ClassVar[bool] = False
     REPORT_BY_DEFAULT: ClassVar[bool] = False
     HONOURS_BY_DEFAULT: ClassVar[bool] = False
@@ -64,6 +65,7 @@ class Interpolator(Algorithm):
             shared.samples(),
             shared.classes(breaks_in_view=self.CUTS_NUMBERS),
             *(subject() for name, subject in KNOWLEDGE.items() if name in self.ACCEPTS),
+            *[structures.corrections()] * self.TAKES_CORRECTIONS,
             Subject(tr("Method"), self.options()),
             shared.area(),
             Subject(tr("Class in each cell"), [products.decision()]),

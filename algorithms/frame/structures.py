@@ -1,4 +1,4 @@
-"""The parameters of faults and bedding."""
+"""The parameters of what is drawn in the field: faults, bedding and corrections."""
 
 from __future__ import annotations
 
@@ -109,6 +109,30 @@ def bedding() -> Subject:
         convention,
     ]
     return Subject(tr("Bedding"), parameters)
+
+
+def corrections() -> Subject:
+    """``CORRECTIONS`` and their field."""
+    parameters = [
+        p.polygons(
+            "CORRECTIONS",
+            tr("Corrections (polygons)"),
+            tr(
+                "Inside each polygon a 2-D map shows the class that you give, and outside them no "
+                "cell changes. Where they overlap, the smallest counts."
+            ),
+            advanced=True,
+        ),
+        p.field(
+            "CORRECTION_FIELD",
+            tr("Corrections: field with the class"),
+            tr("It may be a class that no sample has."),
+            parent="CORRECTIONS",
+            optional=True,
+            advanced=True,
+        ),
+    ]
+    return Subject(tr("Corrections"), parameters)
 
 
 def _layer(name: str, label: str, help: str, kinds: list[Any]) -> Parameter:

@@ -9,6 +9,7 @@ from ..frame.text import tr
 class AutoAlgorithm(Interpolator):
     ID = "auto"
     ACCEPTS = ("covariates", "confidence", "faults", "bedding")
+    TAKES_CORRECTIONS = True
     REPORT_BY_DEFAULT = True
 
     def displayName(self) -> str:

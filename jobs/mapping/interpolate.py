@@ -82,7 +82,7 @@ def make_map(
     tiles = Prediction(model, plan.domain.reading_only(model.used_covariates()), honoured)
     decided = 0.25 if options.decision == MOST_PROBABLE else 0.6
     decision = writer.decide(options.decision, tiles, job.workers, mapping.part(0.25, decided))
-    writing = mapping.part(decided, 1.0)
+    tiles, writing = replace(tiles, corrections=plan.corrections), mapping.part(decided, 1.0)
     tally, preview = writer.write(tiles, job.workers, writing, tile_size, decision)
     job.feedback.info(f"The uncertainty zone covers {tally.zone_share:.0%} of the map.")
     log_volumes(plan, tally, job.feedback)

@@ -30,8 +30,10 @@ from ..space.projection import reproject
 from ..space.shapes import Extent
 from ..storage.rasters.ground import Surface
 from ..storage.rasters.layout import Product
+from ..storage.rasters.legend import Legend
 from ..storage.rasters.template import aligned, template_grid
 from ..storage.rasters.writing import MapWriter
+from .corrections import Corrections
 from .domain import Domain
 from .levels import Soundings, default_cell_size, model_levels, warn_of_few_deep_holes
 from .terrain import Terrain, find_terrain, note_samples_above
@@ -49,6 +51,12 @@ class Plan:
     survey: Survey
     domain: Domain
     ground_origin: str = ""
+    corrections: Corrections | None = None
+
+    @property
+    def legend(self) -> Legend:
+        """That of the rasters: the survey's classes, and then any that only corrections have."""
+        return (self.corrections or self.survey).legend
 
     def targets(self) -> Floats:
         """Return points ``(m, d)`` that stand for the map in validation.
@@ -71,8 +79,9 @@ class Plan:
     def writer(self, job: Job, rule: ZoneRule, extras: Mapping[str, Product]) -> MapWriter:
         """Return the writer of the rasters. It refuses a bad output before any time is spent."""
         survey, domain = self.survey, self.domain
-        about = (domain.grid, survey.field_name, survey.legend, rule, extras)
-        return MapWriter(job.gis, job.staging, *about, domain.ground, self.opening_level)
+        about = (domain.grid, survey.field_name, self.legend, rule, extras, domain.ground)
+        uncorrected = None if self.corrections is None else survey.legend
+        return MapWriter(job.gis, job.staging, *about, self.opening_level, uncorrected)
 
     def log_grid(self, feedback: Feedback) -> None:
         """Say what the rasters will be."""
@@ -143,7 +152,12 @@ def plan_map(
         if options.level_bottom is None:
             warn_of_few_deep_holes(samples, levels, feedback)
     _check_levels(domain.grid, samples.coords, feedback)
-    return Plan(survey, domain) if terrain is None else _grounded(survey, domain, terrain, feedback)
+    corrections = None
+    if options.corrections is not None:
+        corrections = Corrections.of(options.corrections, records, survey, domain, feedback)
+    if terrain is None:
+        return Plan(survey, domain, corrections=corrections)
+    return _grounded(survey, domain, terrain, feedback)
 
 
 def _following(template: Grid, options: MapOptions) -> MapOptions:

@@ -11,6 +11,7 @@ from ...core.estimator import Estimator
 from ...core.search import blocks
 from ..space.grid import TileStack
 from ..storage.rasters import layout
+from .corrections import Corrections
 from .domain import Domain
 from .honouring import HonouredCells
 
@@ -19,12 +20,14 @@ from .honouring import HonouredCells
 class Prediction:
     """Gives each stack's probabilities and the method's extra outputs.
 
-    In the ``honoured`` cells, and inside polygons, what was seen replaces the probabilities.
+    In the ``honoured`` cells, and inside polygons, what was seen replaces the probabilities. The
+    ``corrections`` come last of all.
     """
 
     model: Estimator
     domain: Domain
     honoured: HonouredCells | None = None
+    corrections: Corrections | None = None
 
     def stacked(self, stack: TileStack) -> dict[str, Array]:
         """Return the bands ``(b, levels, rows, columns)`` by the name of their output."""
@@ -35,6 +38,9 @@ class Prediction:
             )
         if self.honoured is not None:
             self.honoured.impose(bands[layout.PROBABILITY], stack)
+        if self.corrections is not None:
+            found = bands[layout.PROBABILITY]
+            bands[layout.PROBABILITY] = self.corrections.imposed(found, self.domain.grid, stack)
         return bands
 
     def _in_2d(self, stack: TileStack) -> dict[str, Array]:

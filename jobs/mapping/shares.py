@@ -61,8 +61,9 @@ def log_volumes(plan: Plan, tally: Tally, feedback: Feedback) -> None:
 
 def warn_of_lost_classes(plan: Plan, tally: Tally, feedback: Feedback) -> None:
     """Warn of classes that were sampled on the grid, and that the map shows nowhere or hardly."""
-    samples, mapped = plan.survey.samples, tally.area / tally.total_area
-    lost = mapped <= _NEARLY_LOST * tally.proportions
+    samples, own = plan.survey.samples, slice(len(plan.survey.legend))
+    mapped = tally.area[own] / tally.total_area
+    lost = mapped <= _NEARLY_LOST * tally.proportions[own]
     if not lost.any():
         return
     on_grid = plan.domain.cells_at(samples.coords)[0] >= 0

@@ -104,6 +104,19 @@ def merged_as_mapped(
     return _relabelled(records, classes)
 
 
+def labels_as_mapped(records: Records, legend: Legend, feedback: Feedback) -> list[str | None]:
+    """Return the class of each row of a layer that goes with a map's samples, or None if blank.
+
+    It may be spelt as the samples spelt it, or as the legend does, in any case.
+    """
+    records = merged_as_mapped(records, legend, records.field_name, feedback)
+    class_of = dict(zip(legend.codes, legend.labels))
+    members = {label: class_of[code] for label, code in legend.origin.members.items()}
+    known = Matcher(dict(zip(legend.labels, legend.labels)), members)
+    classes = {label: known.get(name) or name for label, name in _names(records).items()}
+    return [classes.get(_label(value) or "") for value in records.labels]
+
+
 def _grouped(records: Records, table: GroupTable, merge_case: bool, feedback: Feedback) -> Records:
     names = _names(records)
     finder = LabelFinder(names, merge_case)

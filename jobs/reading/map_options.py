@@ -9,7 +9,7 @@ from ...core.analysis.products import ZoneRule
 from ..space.gis import Crs, MapFile
 from ..space.shapes import Extent, Mask
 from .group_table import GroupTable
-from .inputs import Covariate, PolygonCovariate
+from .inputs import Covariate, PolygonCovariate, Records
 from .structures.inputs import StructureOptions
 from .values import Values
 
@@ -49,6 +49,7 @@ class MapOptions:
     groups: GroupTable | None = None
     gather_rare: int | None = None
     structures: StructureOptions = field(default_factory=StructureOptions)
+    corrections: Records | None = None
 
     @classmethod
     def of(cls, values: Values, *, boreholes: bool = False) -> MapOptions:
@@ -57,6 +58,7 @@ class MapOptions:
             cls,
             covariates=_covariates(values),
             structures=values.gather(StructureOptions),
+            corrections=values.labelled("CORRECTIONS", "CORRECTION_FIELD"),
             boreholes=boreholes,
         )
 

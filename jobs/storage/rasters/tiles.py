@@ -92,6 +92,7 @@ class Renderer:
     """The whole work on one stack, as a worker does it. ``wanted`` names the outputs to make.
 
     In the tally, a cell just under the ``ground`` counts for as much as reaches up to it.
+    Sureness is measured among the first ``estimated`` classes, or else among all.
     """
 
     source: Source
@@ -102,6 +103,7 @@ class Renderer:
     areas: CellAreas
     ground: GroundGrid | None = None
     decision: Decision = field(default_factory=Decision)
+    estimated: int | None = None
 
     def __call__(self, stack: TileStack) -> Rendered:
         bands = self._read(stack)
@@ -118,8 +120,8 @@ class Renderer:
         if layout.ZONE in self.wanted:
             bands[layout.ZONE] = np.where(empty, np.uint8(layout.ZONE_NODATA), zone)[None]
         if layout.UNCERTAINTY in self.wanted:
-            doubts = [products.variance(top), products.sureness(probabilities), top]
-            bands[layout.UNCERTAINTY] = np.stack(doubts)
+            sureness = products.sureness(probabilities[: self.estimated])
+            bands[layout.UNCERTAINTY] = np.stack([products.variance(top), sureness, top])
 
         mapped = ~empty.ravel() if empty.any() else slice(None)
         tally = Tally.of(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +44,8 @@ class MapWriter:
     """Writes those of the staging's outputs that are standard products, or among ``extras``.
 
     Each raster stores the ``ground`` of a 3-D model that has one. Its top level is mostly air,
-    so its styles open on another ``level``.
+    so its styles open on another ``level``. If corrections are laid over the method's map,
+    ``uncorrected`` is its legend without their new classes, which have no effect on other cells.
     """
 
     gis: Gis
@@ -56,6 +57,7 @@ class MapWriter:
     extras: Mapping[str, Product] = field(default_factory=dict)
     ground: GroundGrid | None = None
     level: int | None = None
+    uncorrected: Legend | None = None
 
     def __post_init__(self) -> None:
         """Refuse what cannot be written, while no time has been spent."""
@@ -65,9 +67,9 @@ class MapWriter:
         """Return the rule for a value of ``DECISION``. To keep shares takes a pass over the map."""
         if choice == MOST_PROBABLE:
             return Decision()
-        grid, bands = self.grid, len(self.legend)
-        areas = CellAreas(grid, self.gis)
-        render = Renderer(source, grid, self.legend, self.rule, (), areas, self.ground)
+        grid, legend = self.grid, self.uncorrected or self.legend
+        areas, bands = CellAreas(grid, self.gis), len(legend)
+        render = Renderer(source, grid, legend, self.rule, (), areas, self.ground)
         stacks = grid.stacks(_SIDE_IN_3D if grid.depth > 1 else tile_side(bands), bands)
         found = zip(*workers.map(render.scattered, *stacks, feedback.part(0.0, 0.9)))
         numbers, weights, probabilities = (np.concatenate(each, axis=-1) for each in found)
@@ -97,7 +99,11 @@ class MapWriter:
         bands = max([len(self.legend), *(len(product.bands) for product in products.values())])
         block = _SIDE_IN_3D if grid.depth > 1 else tile_side(bands)
         size = tile_size or block
-        areas = CellAreas(grid, self.gis)
+        areas, decision = CellAreas(grid, self.gis), decision or Decision()
+        estimated = len(self.uncorrected or self.legend)
+        if decision.bonus:
+            added = (0.0,) * (len(self.legend) - estimated)
+            decision = replace(decision, bonus=decision.bonus + added)
         render = Renderer(
             source,
             grid,
@@ -106,7 +112,8 @@ class MapWriter:
             tuple(products),
             areas,
             self.ground,
-            decision or Decision(),
+            decision,
+            estimated,
         )
         preview, tally = Preview.blank(grid, self.legend, self._level), None
         with files.created(block, feedback) as canvas:
@@ -124,7 +131,7 @@ class MapWriter:
                     "maximum distance overlap, and that the cells are small enough to fit inside. "
                     "For samples in degrees, the distance is in metres."
                 )
-        if decision is not None and decision.bonus:
+        if decision.bonus and self.uncorrected is None:
             _log_shares(tally, feedback)
         for name, product in products.items():
             files.write_sidecars(name, files.opening_style(product, self._level), feedback)
