@@ -103,7 +103,7 @@ def score_all(names: list[str], cases: dict[str, tuple[Points, Points]]) -> Scor
     for name in names:
         for case, (train, test) in cases.items():
             scores[name][case] = score(METHODS[name](), train, test, covariates=False)
-            if METHODS[name].uses_covariates and train.covariates.size:
+            if "covariates" in METHODS[name].accepts and train.covariates.size:
                 with_them = score(METHODS[name](), train, test, covariates=True)
                 scores[name + WITH_COVARIATES][case] = with_them
     return scores

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
+from .accepting import Accepting
 from .analysis.decision import Decision
 from .base.arrays import Array, Floats, Integers
 from .base.errors import CatfieldError
@@ -45,7 +46,7 @@ class ExtraOutput(NamedTuple):
     limits: Callable[[Samples], tuple[float, float]]
 
 
-class Estimator(ScikitLearnHooks):
+class Estimator(Accepting, ScikitLearnHooks):
     """A method, following scikit-learn's conventions.
 
     A subclass stores its options in ``__init__`` under their own names, and implements ``_fit``
@@ -59,20 +60,8 @@ class Estimator(ScikitLearnHooks):
 
     name: ClassVar[str]
     """The id of the method's algorithm."""
-    title: ClassVar[str]
-    """The method's name in logs and reports."""
-    uses_covariates: ClassVar[bool] = False
-    """Whether it learns from covariates. The others are never given any."""
     falls_back_on_position: ClassVar[bool] = False
     """Whether, where no covariate is known, it gives just what a fit without any would."""
-    uses_ground: ClassVar[bool] = False
-    """Whether the ground's height helps it in 3-D. It then implements ``_predict_below``."""
-    uses_faults: ClassVar[bool] = False
-    """Whether its contacts can jump across the samples' ``faults``. The others never see any."""
-    uses_bedding: ClassVar[bool] = False
-    """Whether the samples' ``bedding`` steers it. The others never see any."""
-    uses_confidence: ClassVar[bool] = False
-    """Whether it makes less of samples that are in doubt. The others are never given any."""
     makes_surfaces: ClassVar[bool] = False
     """Whether in 3-D it has ``surfaces`` and ``contacts``. It then implements ``_surfaces``."""
     needs_boreholes: ClassVar[bool] = False
@@ -115,44 +104,16 @@ class Estimator(ScikitLearnHooks):
         ``confidence (n,)`` is 1 for a sure sample, and down to 0 for one whose class is in doubt.
         """
         options = {"categorical": categorical, "groups": groups, "ground": ground, "along": along}
-        self.check_structures(faults is not None, bedding is not None)
+        self.require_accepted(faults=faults is not None, bedding=bedding is not None)
         samples = self.prepare(coords, labels, covariates, confidence=confidence, **options)
         return self.fit_samples(samples.with_structures(faults, bedding))
 
     def prepare(self, coords: Any, labels: Any, covariates: Any = None, **options: Any) -> Samples:
         """Return the arrays as this method's ``Samples``; ``options`` go to ``from_arrays``."""
         samples = Samples.from_arrays(coords, labels, covariates, **options)
-        self.check_covariates(samples.covariates.shape[1])
-        self.check_confidence(samples.confidence is not None)
+        doubtful = samples.confidence is not None
+        self.require_accepted(covariates=samples.covariates.size > 0, confidence=doubtful)
         return with_sorted_classes(samples, labels) if self._cloned_by_scikit_learn else samples
-
-    def check_covariates(self, count: int) -> None:
-        """Refuse covariates that this method would ignore."""
-        if count and not self.uses_covariates:
-            raise CatfieldError(
-                f"{self.title} does not use covariates. Leave them out, or choose the automatic "
-                "method or the feed-forward network."
-            )
-
-    def check_confidence(self, given: bool) -> None:
-        """Refuse doubtful samples that this method would take as sure."""
-        if given and not self.uses_confidence:
-            raise CatfieldError(
-                f"{self.title} takes every sample as sure. Leave out the confidence, or choose "
-                "the automatic method."
-            )
-
-    def check_structures(self, faults: bool, bedding: bool) -> None:
-        """Refuse faults or bedding that this method would ignore."""
-        if faults and not self.uses_faults:
-            raise CatfieldError(
-                f"{self.title} does not use faults. Leave them out, or choose the automatic "
-                "method, nearest neighbour, a kriging or layers."
-            )
-        if bedding and not self.uses_bedding:
-            raise CatfieldError(
-                f"{self.title} does not use bedding. Leave it out, or choose the automatic method."
-            )
 
     def fit_samples(self: Self, samples: Samples, feedback: Feedback | None = None) -> Self:
         """Learn from prepared samples, reporting to ``feedback``."""
@@ -160,7 +121,7 @@ class Estimator(ScikitLearnHooks):
         feedback.step(0.0)
         self.classes_ = samples.classes
         self.centre_ = (samples.coords.min(axis=0) + samples.coords.max(axis=0)) / 2
-        self.covariate_count_ = samples.covariates.shape[1] if self.uses_covariates else 0
+        self.covariate_count_ = samples.covariates.shape[1] if "covariates" in self.accepts else 0
         samples, unfaulted = cover.split(self._used(samples), self.cuts_numbers)
         self._unfaulted, self._exempt = None, cover.exempt_classes(samples)
         if unfaulted is not None:
@@ -181,7 +142,7 @@ class Estimator(ScikitLearnHooks):
     def predict_proba(self, points: Any, covariates: Any = None, *, ground: Any = None) -> Floats:
         """Return the probabilities ``(m, K)`` of ``classes_`` at ``points (m, d)``.
 
-        ``ground (m,)`` is the height of the ground above them. A method that ``uses_ground``
+        ``ground (m,)`` is the height of the ground above them. A method that accepts it
         estimates it where it is NaN or not given, and the others ignore it.
         """
         points, covariates = self._checked(points, covariates)
@@ -319,19 +280,13 @@ class Estimator(ScikitLearnHooks):
         return cover.covered(found, self._unfaulted._predict_below(*place), self._exempt)
 
     def _used(self, samples: Samples) -> Samples:
-        faults = samples.faults if self.uses_faults else None
-        return replace(
-            samples, faults=faults, bedding=samples.bedding if self.uses_bedding else None
-        )
+        return replace(samples, knowledge=samples.knowledge.only(self.accepts))
 
     def _centred(self, samples: Samples) -> Samples:
-        if samples.faults is not None:
-            samples = replace(samples, faults=samples.faults.measured_from(self.centre_[:2]))
-        if samples.bedding is not None:
-            samples = replace(samples, bedding=samples.bedding.measured_from(self.centre_))
+        samples = replace(samples, knowledge=samples.knowledge.measured_from(self.centre_))
         ground = None if samples.ground is None else samples.ground - self.centre_[2]
         samples = replace(samples, coords=samples.coords - self.centre_, ground=ground)
-        if self.uses_covariates:
+        if "covariates" in self.accepts:
             return samples
         return replace(samples, covariates=samples.covariates[:, :0], categorical=())
 
@@ -344,7 +299,9 @@ class Estimator(ScikitLearnHooks):
                 f"The points have {points.shape[1]} coordinates and the samples had "
                 f"{len(self.centre_)}. Give the same for both."
             )
-        covariates = as_covariates(covariates if self.uses_covariates else None, len(points))
+        covariates = as_covariates(
+            covariates if "covariates" in self.accepts else None, len(points)
+        )
         if covariates.shape[1] != self.covariate_count_:
             raise CatfieldError(
                 f"The points have {covariates.shape[1]} covariates and the samples had "

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ from .base import limits
 from .base.arrays import Array, Flags, Floats, Integers
 from .base.errors import CatfieldError
 from .classes import checked_breaks, cut, encode
+from .knowledge import Knowledge
 from .logs import Logs
 from .structures.bedding import Bedding, as_bedding
 from .structures.faults import Faults
@@ -38,7 +39,7 @@ class Samples:
             must withhold a test's ground along with its class.
         group_names: the label that the user gave each number in ``groups``, or None.
         confidence: ``(n,)`` from 0 to 1, which is sure; or None if all are sure.
-        faults, bedding: those that lie near the samples, or None. See ``with_structures``.
+        knowledge: what else the user knows. See ``with_structures``.
         has_outcrops: whether ``groups`` gathers the samples of lines or polygons. They repeat one
             observation, so a method must not test one of them against the others.
         along: ``(n, 3)`` each 3-D sample's depth along its hole, and those of the top and base of
@@ -56,8 +57,7 @@ class Samples:
     ground: Floats | None = None
     group_names: Array | None = None
     ground_is_estimated: bool = False
-    faults: Offsets | None = None
-    bedding: Bedding | None = None
+    knowledge: Knowledge = field(default_factory=Knowledge)
     confidence: Floats | None = None
     has_outcrops: bool = False
     along: Floats | None = None
@@ -148,6 +148,16 @@ class Samples:
         return int(self.coords.shape[1])
 
     @property
+    def faults(self) -> Offsets | None:
+        """Those of the ``knowledge``."""
+        return self.knowledge.faults
+
+    @property
+    def bedding(self) -> Bedding | None:
+        """That of the ``knowledge``."""
+        return self.knowledge.bedding
+
+    @property
     def codes(self) -> Integers:
         """``(n,)`` each location's class; the first, where several share it."""
         return self.indicators.argmax(axis=1)
@@ -208,11 +218,12 @@ class Samples:
                     "of the beds is learnt from the boreholes."
                 )
             beds = Bedding(rows, *frame) if len(self) > 1 else None
-        return replace(
-            self,
+        knowledge = replace(
+            self.knowledge,
             faults=offsets if offsets is not None and offsets.count else None,
             bedding=beds if beds is not None and beds.count else None,
         )
+        return replace(self, knowledge=knowledge)
 
     def take(self, rows: Array) -> Samples:
         """Return some of the samples, chosen by flags or rising indices, with all the classes."""
@@ -224,7 +235,8 @@ class Samples:
             along = taken["along"] = taken["along"].copy()
             if np.intersect1d(self.holes[left], self.holes[rows]).size:
                 along[np.isin(intervals[rows], intervals[left]), 1:] = np.nan
-        return Samples(**taken, **{name: getattr(self, name) for name in _SHARED})
+        shared = {name: getattr(self, name) for name in _SHARED}
+        return Samples(**taken, **shared, knowledge=self.knowledge.for_fold())
 
 
 # A new field goes in one of these. Until it does, ``take`` drops it, so it cannot leak into a fold.
@@ -238,10 +250,7 @@ _BY_ROW = (
     "confidence",
     "along",
 )
-_SHARED = (
-    *("classes", "categorical", "breaks", "group_names", "ground_is_estimated"),
-    *("faults", "bedding", "has_outcrops"),
-)
+_SHARED = ("classes", "categorical", "breaks", "group_names", "ground_is_estimated", "has_outcrops")
 
 
 def as_points(points: Any, name: str) -> Floats:

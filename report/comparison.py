@@ -45,7 +45,7 @@ def write_comparison(result: Ranking, path: Path, feedback: Feedback, command: s
     page.heading("How the methods were tested")
     page.paragraph(f"All had the same folds. {cautions.how_tested(best.trial, unit)}")
     if survey.covariates:
-        users = [standing.name for standing in standings if standing.method.uses_covariates]
+        users = [standing.name for standing in standings if "covariates" in standing.method.accepts]
         names = [band.name for band in survey.covariates]
         page.paragraph(f"Covariates: {listed(names, 20)}. Used by: {listed(users) or 'none'}.")
     page.heading("To run this again")

@@ -36,10 +36,8 @@ class Layers(Auto):
 
     name = "layers"
     title = "Layers"
-    uses_covariates = False
+    accepts = frozenset({"ground", "faults"})
     falls_back_on_position = False
-    uses_bedding = False
-    uses_confidence = False
     needs_boreholes = True
     seed = 0
 

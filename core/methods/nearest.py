@@ -23,7 +23,7 @@ class NearestNeighbour(DistanceEstimator):
     name = "nearest"
     title = "Nearest neighbour"
     is_baseline = True
-    uses_faults = True
+    accepts = frozenset({"faults"})
 
     def __init__(
         self, *, azimuth: float = 0.0, ratio: float = 1.0, vertical_ratio: float | None = None

@@ -162,7 +162,7 @@ def simulate(
     ((20, 3), [[1.0, 0.0], [0.0, 1.0]])
     """
     feedback = feedback or Feedback()
-    check_structures(method, faults is not None, bedding is not None)
+    require_drawable(method, faults=faults is not None, bedding=bedding is not None)
     drawing = Drawing(realisations, steering, seed, memory_limit)
     samples = method.prepare(
         coords, labels, covariates, categorical=categorical, groups=groups, ground=ground
@@ -186,14 +186,14 @@ def simulate(
         return realise(method, samples, cells, drawing, workers, feedback)
 
 
-def check_structures(method: Estimator, faults: bool, bedding: bool) -> None:
-    """Refuse a method that cannot draw, and faults or bedding that it would ignore."""
+def require_drawable(method: Estimator, faults: bool, **given: bool) -> None:
+    """Refuse a method that cannot draw, and faults or anything else ``given`` that it ignores."""
     if not require_simulator(method).follows_faults and faults:
         raise CatfieldError(
             f"{method.title} does not follow faults when it draws realisations. Leave them out, "
             "or choose another method."
         )
-    method.check_structures(False, bedding)
+    method.require_accepted(**given)
 
 
 def realise(

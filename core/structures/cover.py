@@ -54,7 +54,8 @@ def split(samples: Samples, measured: bool) -> tuple[Samples, Samples | None]:
         )
     if not samples.indicators[:, exempt].any():
         return samples, None
-    unfaulted, beneath = replace(samples, faults=None), samples.indicators * ~exempt
+    unfaulted = replace(samples, knowledge=replace(samples.knowledge, faults=None))
+    beneath = samples.indicators * ~exempt
     if not (rows := beneath.any(axis=1)).any():
         return unfaulted, None
     shares = beneath[rows] / beneath[rows].sum(axis=1, keepdims=True)

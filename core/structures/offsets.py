@@ -115,9 +115,9 @@ class Offsets:
         return np.bincount(box[met.all(axis=0)], minlength=len(low)) > 0
 
     def measured_from(self, origin: Floats) -> Offsets:
-        """Return the same offsets for coordinates from which ``origin (2,)`` has been taken."""
+        """Return the same offsets for coordinates from which ``origin (d,)`` has been taken."""
         other = copy.copy(self)
-        other._centre = self._centre - origin
+        other._centre = self._centre - origin[:2]
         return other
 
     def table(self, weight: float) -> Table:

@@ -89,7 +89,7 @@ def cross_validate(
     0.8
     """
     feedback = feedback or Feedback()
-    method.check_structures(faults is not None, bedding is not None)
+    method.require_accepted(faults=faults is not None, bedding=bedding is not None)
     given = {"categorical": categorical, "groups": groups, "ground": ground}
     samples = method.prepare(coords, labels, covariates, confidence=confidence, **given)
     samples = samples.with_structures(faults, bedding)

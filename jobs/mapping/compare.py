@@ -93,7 +93,7 @@ def make_ranking(
         seed=options.seed,
         feedback=feedback.part(0.03, 0.08),
     )
-    trusting = [method.title for method in methods if not method.uses_confidence]
+    trusting = [method.title for method in methods if "confidence" not in method.accepts]
     if trusting and plan.survey.samples.confidence is not None:
         feedback.info(f"These learn as if every sample were sure: {listed(trusting, 12)}.")
     standings = rank(methods, trial, job.workers.count, feedback.part(0.08, 0.98))

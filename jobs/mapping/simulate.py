@@ -19,9 +19,9 @@ from ...core.simulation.realisations import (
     Drawing,
     Realisations,
     Targets,
-    check_structures,
     frequencies,
     realise,
+    require_drawable,
 )
 from ...core.simulation.simulator import require_simulator
 from ..features import Features
@@ -99,7 +99,12 @@ class SimulationResult:
         title = f"Areas ({'m²' if self.plan.domain.grid.crs else 'square map units'})"
         header = ("Class", "Mean", "5%", "95%", "Share of the map", "Share of the samples")
         rows = [
-            (label, *(scale.texts(areas) if scale else areas), f"{share:.1%}", f"{sampled:.1%}")
+            (
+                label,
+                *(scale.texts(np.array(areas)) if scale else areas),
+                f"{share:.1%}",
+                f"{sampled:.1%}",
+            )
             for label, _, *areas, share, sampled in self.area_rows
         ]
         note = require_simulator(self.realisations.model).caveat(self.drawing.steering)
@@ -121,7 +126,7 @@ def make_simulation(
 ) -> SimulationResult:
     """Draw realisations of the records with a copy of the method, and write their rasters."""
     given = options.structures
-    check_structures(method, given.faults is not None, given.bedding is not None)
+    require_drawable(method, faults=given.faults is not None, bedding=given.bedding is not None)
     method.check_covariates(len(options.covariates))
     method.check_confidence(records.confidence is not None)
     feedback, workers = job.feedback, job.workers

@@ -60,12 +60,8 @@ class Auto(Estimator):
 
     name = "auto"
     title = "Automatic"
-    uses_covariates = True
+    accepts = frozenset({"covariates", "ground", "faults", "bedding", "confidence"})
     falls_back_on_position = True
-    uses_ground = True
-    uses_faults = True
-    uses_bedding = True
-    uses_confidence = True
     makes_surfaces = True
     simulator = AutoSimulator()
 

@@ -47,7 +47,7 @@ class KrigedValues:
 class KrigingEstimator(Estimator):
     """A subclass has the options ``kind`` and ``neighbours``, and all those of ``Fixed``."""
 
-    uses_faults = True
+    accepts = frozenset({"faults"})
 
     kind: str
     neighbours: int

@@ -51,7 +51,7 @@ class FeedForward(DistanceEstimator):
 
     name = "feedforward"
     title = "Feed-forward network"
-    uses_covariates = True
+    accepts = frozenset({"covariates"})
 
     def __init__(
         self,

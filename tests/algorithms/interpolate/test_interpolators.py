@@ -80,8 +80,7 @@ def test_with_defaults_each_algorithm_writes_what_its_method_does_standalone(nam
 def test_options_are_the_methods_keywords_with_its_defaults(name):
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"catfield:{name}")
     defaults = METHODS[name]().get_params()
-    for kind in KNOWLEDGE:
-        assert getattr(METHODS[name], f"uses_{kind}") == (kind in algorithm.ACCEPTS)
+    assert set(algorithm.ACCEPTS) == METHODS[name].accepts & set(KNOWLEDGE)
     assert defaults.get("seed", 0) == 0
     if name == "mcrf":  # left unset, they are fitted for realisations alone
         defaults |= {"azimuth": 0.0, "ratio": 1.0}

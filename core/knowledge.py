@@ -1,0 +1,38 @@
+"""What the user knows besides the samples."""
+
+from __future__ import annotations
+
+from collections.abc import Container
+from dataclasses import dataclass
+
+from .base.arrays import Floats
+from .structures.bedding import Bedding
+from .structures.offsets import Offsets
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    """Each field is named as in a method's ``accepts``, and is None if there is nothing of it.
+
+    Attributes:
+        faults, bedding: those that lie near the samples.
+    """
+
+    faults: Offsets | None = None
+    bedding: Bedding | None = None
+
+    def only(self, kinds: Container[str]) -> Knowledge:
+        """Return the knowledge of these ``kinds``, and none of the others."""
+        return Knowledge(**{kind: own for kind, own in vars(self).items() if kind in kinds})
+
+    def for_fold(self) -> Knowledge:
+        """Return what a part of the samples may know: nothing that tells another's class.
+
+        A field that is not named here is dropped, so a new one cannot leak into a fold.
+        """
+        return Knowledge(faults=self.faults, bedding=self.bedding)
+
+    def measured_from(self, centre: Floats) -> Knowledge:
+        """Return it for coordinates whose origin is ``centre (d,)``. Each field has this method."""
+        known = {kind: own for kind, own in vars(self).items() if own is not None}
+        return Knowledge(**{kind: own.measured_from(centre) for kind, own in known.items()})
