@@ -33,7 +33,8 @@ class PolygonsAlgorithm(Algorithm):
         return tr(
             "Turns a class or probability raster into an area-class map: valid polygons without "
             "gaps or overlaps, in the raster's colours, each with its class, its area in square "
-            "metres, the mean probability of that class and its share in the uncertainty zone.\n"
+            "metres, the mean probability of that class, its share in the uncertainty zone and the "
+            "classes that it is expected to hold, such as “A 60%; B 40%”.\n"
             "With a minimum area, each smaller patch takes the class with which it shares the "
             "longest border. Smooth boundaries run where the probabilities cross, and keep each "
             "polygon's area. The contacts can come as lines too, dashed where they are inferred. "
@@ -77,7 +78,7 @@ class PolygonsAlgorithm(Algorithm):
             sinks.sink(
                 "OUTPUT",
                 tr("Class polygons"),
-                tr("A polygon for each patch: class, code, area, mean_prob and zone_share."),
+                tr("A polygon for each patch: class, code, area, mean_prob, zone_share, shares."),
                 sinks.POLYGONS,
             ),
             sinks.sink(

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from ....core.analysis.boundaries import Boundaries
 from ....core.analysis.patches import Patches, find_patches, require_size
@@ -14,6 +15,7 @@ from ....core.base.arrays import Floats, Integers
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import counted
+from ...reading.shares import write_shares
 from ...space.areas import CellAreas
 from ...space.gis import Gis, Window
 from ...space.grid import Grid, Tile
@@ -22,10 +24,18 @@ from ...storage.rasters.opening import ClassMap, ProbabilityMap, matching_bands,
 
 MAX_POLYGONS = 500_000
 
-CLASS_COLUMNS = {"class": str, "code": int, "area": float, "mean_prob": float, "zone_share": float}
+CLASS_COLUMNS: dict[str, type] = {
+    "class": str,
+    "code": int,
+    "area": float,
+    "mean_prob": float,
+    "zone_share": float,
+    "shares": str,
+}
 ZONE_COLUMNS: dict[str, type] = {"area": float, "mean_prob": float}
 
 _UNCERTAIN = 1
+_NEGLIGIBLE = 1e-4  # of a patch within a tile
 _FOREIGN = 0.5  # of the top probability: the classes of a map's own run have far more
 
 
@@ -89,19 +99,24 @@ class Level:
                 f"Kept {counted(islands, 'polygon')} under the minimum area, for lack of any "
                 "neighbour to merge with."
             )
-        means, legend = _Means(patches, 2), self.classes.legend
+        means, shares, legend = _Means(patches, 2), _Shares(patches), self.classes.legend
         excess = 0.0  # of the cells' own probabilities over what a foreign map's would be
         for window, bands in self._probabilities(feedback.part(0.7, 1.0)):
             own, top = patches.own(bands[self.bands], window.row, window.column), bands.max(axis=0)
             means.add(window, own, self.rule.contains(top))
+            shares.add(window, bands)
             excess += float(np.nansum(own - _FOREIGN * top))
         if excess < 0:
             feedback.warn(
                 "The probabilities speak against the polygons' classes on much of the map. Check "
                 "that `INPUT` and `PROBABILITY` are of one run and level, and `MINIMUM_AREA`."
             )
-        values = zip(patches.classes.tolist(), patches.area.tolist(), *means.result().tolist())
-        rows = [(legend.labels[k], legend.codes[k], *numbers) for k, *numbers in values]
+        named = (self.probabilities or self.classes).legend.labels
+        if self.bands and len(named) == len(legend):  # unnamed bands take the classes' names
+            named = tuple(legend.labels[k] for k in np.argsort(self.bands))
+        columns = patches.area.tolist(), *means.result().tolist(), shares.texts(named)
+        values = zip(patches.classes.tolist(), *columns)
+        rows = [(legend.labels[k], legend.codes[k], *others) for k, *others in values]
         return PatchLayer(patches, dict(enumerate(rows)))
 
     def zone_sheet(self, minimum_area: float, feedback: Feedback) -> PatchLayer:
@@ -183,6 +198,35 @@ class _Means:
 
     def result(self) -> Floats:
         return self._sums[1:] / np.where(self._sums[0], self._sums[0], np.nan)
+
+
+class _Shares:
+    """Each patch's sums of all the probabilities: what it is expected to hold."""
+
+    def __init__(self, patches: Patches) -> None:
+        self._index, self._count = patches.index, len(patches)
+        self._parts: list[tuple[Floats, Integers, Integers]] = []
+
+    def add(self, window: Window, bands: Floats) -> None:
+        index = self._index[_slices(window)]
+        known = (index >= 0) & ~np.isnan(bands[0])
+        patches, own = np.unique(index[known], return_inverse=True)
+        sums = np.array([np.bincount(own, band[known], len(patches)) for band in bands])
+        classes, at = np.nonzero(sums > _NEGLIGIBLE * sums.sum(axis=0))
+        self._parts.append((sums[classes, at], patches[at], classes))
+
+    def texts(self, labels: Sequence[str]) -> list[str | None]:
+        if not self._parts:
+            return [None] * self._count
+        sums, *places = map(np.concatenate, zip(*self._parts))
+        table, names = csr_matrix((sums, places), (self._count, len(labels))), np.array(labels)
+        rows = map(slice, table.indptr[:-1], table.indptr[1:])
+        return [
+            write_shares(names[table.indices[row]].tolist(), table.data[row])
+            if row.stop > row.start
+            else None
+            for row in rows
+        ]
 
 
 def _aligned_bands(classes: ClassMap | ProbabilityMap, probabilities: ProbabilityMap) -> list[int]:

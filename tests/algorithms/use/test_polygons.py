@@ -17,6 +17,7 @@ from shapely.geometry import box
 from shapely.ops import unary_union
 from surveys import banded, layer_cake
 
+from catfield.jobs.reading.shares import read_shares
 from catfield.jobs.using.polygons import sheets as polygons
 
 
@@ -53,7 +54,7 @@ def test_speckle_gives_valid_polygons_without_gaps_or_overlaps(tmp_path, traced,
     assert set(layer.geom_type) == {"Polygon"}
     assert layer.crs.to_epsg() == 32632
     np.testing.assert_allclose(layer["area"], layer.area)
-    assert layer["mean_prob"].isna().all()
+    assert layer[["mean_prob", "shares"]].isna().all(axis=None)
     centres = read_raster(path).centres()[cells.ravel() > 0]
     mapped = unary_union([box(x - 5, y - 5, x + 5, y + 5) for x, y in centres])
     assert unary_union(list(layer.geometry)).symmetric_difference(mapped).area == 0
@@ -81,6 +82,10 @@ def test_attributes_are_those_of_the_cells_inside(made, traced, minimum):
         band = shares.bands[shares.descriptions.index(row["class"])]
         assert row["mean_prob"] == pytest.approx(band[index == number].mean(), abs=1e-6)
         assert row["zone_share"] == pytest.approx(zone.bands[0][index == number].mean())
+        held = dict(read_shares(row["shares"]))
+        assert sum(held.values()) == 100
+        for label, each in zip(shares.descriptions, shares.bands):
+            assert abs(held.get(label, 0) - 100 * each[index == number].mean()) < 1
     assert traced(made["OUTPUT_PROBABILITY"], MINIMUM_AREA=minimum).equals(layer)
 
 
