@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 from ..frame import parameters as p
 from ..frame.base import BOREHOLES, Algorithm
-from ..frame.parameters import Parameter
 from ..frame.text import tr
 from ..io import sinks
 
@@ -36,7 +35,7 @@ class ExportModelAlgorithm(Algorithm):
             "boundary conditions. A second export keeps those. Give each simulation its own folder."
         )
 
-    def declare(self) -> list[Parameter]:
+    def subjects(self) -> list[p.Subject]:
         formats = [
             tr("VTK image data (*.vti)"),
             tr("Legacy VTK (*.vtk)"),
@@ -46,7 +45,7 @@ class ExportModelAlgorithm(Algorithm):
             tr("MODFLOW 6 grid and arrays (*.dis)"),
             tr("MODFLOW 6 simulation (*.nam)"),
         ]
-        return [
+        inputs = [
             p.raster(
                 "INPUT",
                 tr("3-D model: classes or probabilities"),
@@ -69,14 +68,17 @@ class ExportModelAlgorithm(Algorithm):
                 [sinks.TABLE],
                 optional=True,
             ),
+        ]
+        outputs = [
             p.file_output(
                 "OUTPUT",
                 tr("Exported model"),
                 tr("Its ending chooses the format. MODFLOW's other files are written beside it."),
                 formats,
                 optional=False,
-            ),
+            )
         ]
+        return [p.Subject(tr("Model"), inputs), p.Subject(tr("Outputs"), outputs)]
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.export.export_model import make_export

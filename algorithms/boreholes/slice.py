@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 from ..frame import parameters as p
 from ..frame import shared
 from ..frame.base import BOREHOLES, Algorithm
-from ..frame.parameters import Parameter
 from ..frame.text import tr
 
 if TYPE_CHECKING:
@@ -32,8 +31,8 @@ class SliceAlgorithm(Algorithm):
             "It also takes one realisation from a simulation, in 2-D or 3-D, as a class raster."
         )
 
-    def declare(self) -> list[Parameter]:
-        return [
+    def subjects(self) -> list[p.Subject]:
+        inputs = [
             p.raster(
                 "INPUT",
                 tr("3-D model: classes, probabilities or realisations"),
@@ -60,10 +59,16 @@ class SliceAlgorithm(Algorithm):
                 advanced=False,
             ),
             shared.model_surface(),
-            shared.threads(),
+        ]
+        outputs = [
             p.raster_output(
                 "OUTPUT", tr("Slice"), tr("The input's cells at that place."), optional=False
-            ),
+            )
+        ]
+        return [
+            p.Subject(tr("Model and slice"), inputs),
+            shared.running().only("THREADS"),
+            p.Subject(tr("Outputs"), outputs),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:

@@ -9,7 +9,6 @@ from qgis.core import QgsProcessingOutputNumber
 from ..frame import parameters as p
 from ..frame import shared
 from ..frame.base import BOREHOLES, Algorithm
-from ..frame.parameters import Parameter
 from ..frame.text import tr
 from ..io import sinks
 
@@ -37,9 +36,9 @@ class ThicknessAlgorithm(Algorithm):
             "and loses units that are thin or in doubt."
         )
 
-    def declare(self) -> list[Parameter]:
+    def subjects(self) -> list[p.Subject]:
         units = {None: tr("As the CRS's, or metres"), "metres": tr("Metres"), "feet": tr("Feet")}
-        return [
+        inputs = [
             p.raster(
                 "INPUT",
                 tr("3-D model: probabilities, classes or realisations"),
@@ -61,6 +60,8 @@ class ThicknessAlgorithm(Algorithm):
                 tr("Otherwise they are heights."),
                 advanced=False,
             ),
+        ]
+        limits = [
             p.polygons(
                 "MASK",
                 tr("Measure only inside these polygons"),
@@ -78,6 +79,8 @@ class ThicknessAlgorithm(Algorithm):
                 tr("Such as the floor of a pit. In the unit of Z."),
                 advanced=False,
             ),
+        ]
+        heights = [
             shared.model_surface(),
             p.choice(
                 "Z_UNIT",
@@ -91,7 +94,8 @@ class ThicknessAlgorithm(Algorithm):
                 tr("Such a model does not store it. By default 1, with a warning."),
                 low=0,
             ),
-            shared.threads(),
+        ]
+        outputs = [
             p.raster_output(
                 "OUTPUT",
                 tr("Thickness"),
@@ -109,6 +113,13 @@ class ThicknessAlgorithm(Algorithm):
                 tr("Each class's volume in cubic metres, its share and its mean thickness."),
                 optional=True,
             ),
+        ]
+        return [
+            p.Subject(tr("Model and classes"), inputs),
+            p.Subject(tr("Limits"), limits),
+            p.Subject(tr("Heights"), heights),
+            shared.running().only("THREADS"),
+            p.Subject(tr("Outputs"), outputs),
         ]
 
     def outputs(self) -> list[Any]:

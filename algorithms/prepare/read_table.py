@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Iterator
-from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -53,9 +52,9 @@ class ReadTableAlgorithm(Algorithm):
             "Borehole intervals with from and to depths become 3-D points down their holes."
         )
 
-    def declare(self) -> list[p.Parameter]:
+    def subjects(self) -> list[p.Subject]:
         tables = tr("Tables ({});;All files (*.*)").format(_PATTERNS)
-        return [
+        inputs = [
             p.Parameter(
                 QgsProcessingParameterFile("INPUT", tr("Table"), fileFilter=tables),
                 tr("A text file or spreadsheet with a row for each sample or borehole interval."),
@@ -86,12 +85,16 @@ class ReadTableAlgorithm(Algorithm):
                 advanced=False,
             ),
             table_parameters.missing(advanced=False),
+        ]
+        files = [
             p.text(
                 "SHEET",
                 tr("Sheet"),
                 tr("Its name, or its number from 1. By default the first that has coordinates."),
             ),
             *table_parameters.file_format(),
+        ]
+        depths = [
             *_depths(),
             table_parameters.depth_unit(
                 tr("Boreholes: unit of the depths"),
@@ -100,23 +103,28 @@ class ReadTableAlgorithm(Algorithm):
                     "names or cells tell their unit."
                 ),
             ),
-            *table_parameters.notation(),
+        ]
+        outputs = [
             sinks.sink(
                 "OUTPUT", tr("Samples"), tr("Points with all the table's columns."), sinks.POINTS
-            ),
+            )
+        ]
+        return [
+            p.Subject(tr("Table"), inputs),
+            p.Subject(tr("File format"), files),
+            p.Subject(tr("Depth"), depths),
+            p.Subject(tr("Notation"), table_parameters.notation()),
+            p.Subject(tr("Outputs"), outputs),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.reading.point_classes import point_classes
         from ...jobs.reading.point_table import read_points
         from ...jobs.reading.tables.options import TableOptions
-        from ..io.gis import from_qgis
         from ..io.old_excel import read_xls
         from ..io.symbols import sample_dots
 
-        values = {option.name: run[option.name.upper()] for option in fields(TableOptions)}
-        values["crs"] = None if run["CRS"] is None else from_qgis(run["CRS"])
-        options, path = TableOptions(**values), Path(run["INPUT"]).expanduser()
+        options, path = run.gather(TableOptions), Path(run["INPUT"]).expanduser()
         table = run.perform(
             lambda job: read_points(path, options, job.gis, job.feedback, read_xls), end=0.3
         )

@@ -8,7 +8,6 @@ from ..frame import parameters as p
 from ..frame import shared
 from ..frame.base import PREPARE, Algorithm
 from ..frame.markov_options import transiogram_model
-from ..frame.parameters import Parameter
 from ..frame.text import tr
 from ..io import sinks
 
@@ -35,9 +34,8 @@ class TransiogramsAlgorithm(Algorithm):
             "ratio of the shortest range to it to an interpolator."
         )
 
-    def declare(self) -> list[Parameter]:
-        return [
-            *shared.samples(),
+    def subjects(self) -> list[p.Subject]:
+        lags = [
             p.integer(
                 "DIRECTIONS",
                 tr("Number of directions"),
@@ -62,13 +60,16 @@ class TransiogramsAlgorithm(Algorithm):
                 high=200,
             ),
             transiogram_model(),
-            *shared.classes(),
+        ]
+        depth = [
             p.flag(
                 "THREE_D",
                 tr("3-D: use the height or depth"),
                 tr("For boreholes: adds the vertical curves."),
             ),
-            *(parameter for parameter in shared.depth() if parameter.name == "Z_FIELD"),
+            shared.depth()["Z_FIELD"],
+        ]
+        outputs = [
             p.report_output("OUTPUT_REPORT", tr("Plots"), tr("A page of plots and ranges.")),
             sinks.sink(
                 "OUTPUT_TABLE",
@@ -76,6 +77,13 @@ class TransiogramsAlgorithm(Algorithm):
                 tr("A row for each direction, pair of classes and distance."),
                 optional=True,
             ),
+        ]
+        return [
+            shared.samples(),
+            p.Subject(tr("Directions and distances"), lags),
+            shared.classes(),
+            p.Subject(tr("Depth"), depth),
+            p.Subject(tr("Outputs"), outputs),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 from ..frame import parameters as p
 from ..frame.base import USE, Algorithm
-from ..frame.parameters import Parameter
 from ..frame.products import titled
 from ..frame.text import tr
 from ..io import sinks
@@ -34,8 +33,8 @@ class SuggestSamplesAlgorithm(Algorithm):
             "These are the map's hardest places, so do not use them to measure its accuracy."
         )
 
-    def declare(self) -> list[Parameter]:
-        return [
+    def subjects(self) -> list[p.Subject]:
+        inputs = [
             p.raster(
                 "INPUT",
                 tr("Probabilities"),
@@ -62,6 +61,8 @@ class SuggestSamplesAlgorithm(Algorithm):
                 tr("Suggest only inside these polygons"),
                 tr("Where you can go: land with access, say, or a buffer along the roads."),
             ),
+        ]
+        outputs = [
             sinks.sink(
                 "OUTPUT",
                 tr("Suggested samples"),
@@ -70,8 +71,9 @@ class SuggestSamplesAlgorithm(Algorithm):
                     "sample or earlier suggestion, the mapped class and its rival."
                 ),
                 sinks.POINTS,
-            ),
+            )
         ]
+        return [p.Subject(tr("Map and samples"), inputs), p.Subject(tr("Outputs"), outputs)]
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.suggest import make_suggestions

@@ -9,7 +9,6 @@ from qgis.core import QgsProcessingOutputNumber
 from ..frame import parameters as p
 from ..frame import products, shared
 from ..frame.base import USE, Algorithm
-from ..frame.parameters import Parameter
 from ..frame.products import titled
 from ..frame.text import tr
 from ..io import sinks
@@ -39,10 +38,10 @@ class UncertaintyAlgorithm(Algorithm):
             "that remains, and falls as samples are added."
         )
 
-    def declare(self) -> list[Parameter]:
+    def subjects(self) -> list[p.Subject]:
         usual = {output.name: output for output in products.rasters()}
         measures = usual["OUTPUT_UNCERTAINTY"]
-        return [
+        inputs = [
             p.raster(
                 "INPUT",
                 tr("Probabilities"),
@@ -51,10 +50,9 @@ class UncertaintyAlgorithm(Algorithm):
                     "percentages, bytes or votes. The bands' descriptions name the classes."
                 ),
                 products=("probability", "3-D probability"),
-            ),
-            *products.zone(advanced=False),
-            products.decision(advanced=False),
-            shared.threads(),
+            )
+        ]
+        outputs = [
             usual["OUTPUT"],
             usual["OUTPUT_ZONE"],
             p.raster_output(measures.name, measures.definition.description(), measures.help),
@@ -71,6 +69,13 @@ class UncertaintyAlgorithm(Algorithm):
                 tr("Each class's area and proportion. The last row has the unalikeability."),
                 optional=True,
             ),
+        ]
+        return [
+            p.Subject(tr("Map"), inputs),
+            products.zone(advanced=False),
+            p.Subject(tr("Class in each cell"), [products.decision(advanced=False)]),
+            shared.running().only("THREADS"),
+            p.Subject(tr("Outputs"), outputs),
         ]
 
     def outputs(self) -> list[Any]:

@@ -9,7 +9,6 @@ from qgis.core import QgsProcessingOutputNumber
 from ..frame import parameters as p
 from ..frame import products, shared
 from ..frame.base import VALIDATE, Algorithm
-from ..frame.parameters import Parameter
 from ..frame.text import tr
 from ..io import sinks
 
@@ -40,8 +39,8 @@ class AssessAlgorithm(Algorithm):
             "whether these can be trusted."
         )
 
-    def declare(self) -> list[Parameter]:
-        return [
+    def subjects(self) -> list[p.Subject]:
+        inputs = [
             p.raster(
                 "INPUT",
                 tr("Map to assess"),
@@ -54,6 +53,8 @@ class AssessAlgorithm(Algorithm):
                 tr("A band for each class, named after it. They add the Brier score and the zone."),
                 optional=True,
             ),
+        ]
+        reference = [
             p.observations(
                 "POINTS",
                 tr("Reference points, lines or polygons"),
@@ -86,6 +87,8 @@ class AssessAlgorithm(Algorithm):
                 tr("Each cell of the map is compared with this raster at the cell's centre."),
                 optional=True,
             ),
+        ]
+        matching = [
             p.choice(
                 "MATCH",
                 tr("Match classes by"),
@@ -117,8 +120,8 @@ class AssessAlgorithm(Algorithm):
                 optional=True,
                 advanced=True,
             ),
-            *products.zone(),
-            shared.threads(),
+        ]
+        outputs = [
             sinks.sink(
                 "OUTPUT",
                 tr("Accuracy by class"),
@@ -126,6 +129,14 @@ class AssessAlgorithm(Algorithm):
                 optional=True,
             ),
             p.report_output("OUTPUT_REPORT", tr("Report"), tr("The scores, explained.")),
+        ]
+        return [
+            p.Subject(tr("Map"), inputs),
+            p.Subject(tr("Reference"), reference),
+            p.Subject(tr("Matching"), matching),
+            products.zone(),
+            shared.running().only("THREADS"),
+            p.Subject(tr("Outputs"), outputs),
         ]
 
     def outputs(self) -> list[Any]:
