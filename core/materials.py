@@ -15,70 +15,70 @@ _FRAGMENTS = ("Gravel", "Cobbles", "Boulders")
 _TABLE = """
 Made ground|#9c9c9c|madeground fill backfill landfill infill rockfill hardcore ballast
  made_up_ground artificial_ground auffullung anschuttung ophoging remblai relleno aterro
-Topsoil|#6f8f3f|top_soil turf mutterboden oberboden teelaarde terre_vegetale tierra_vegetal
+Topsoil|#6d8f3b|top_soil turf mutterboden oberboden teelaarde terre_vegetale tierra_vegetal
 Peat|#6b4a2f|torf veen tourbe turba torba gyttja
 Clay|#a9805b|ton klei argile arcilla argila argilla
 Silt|#b9c47a|schluff leem limon limo silte
-Loam|#cfa77c|lehm
-Loess|#eddcb0|
-Mud|#7d7561|ooze
+Loam|#cfa97a|lehm
+Loess|#f4e8bb|
+Mud|#7b715f|ooze
 Sand|#f7e26b|zand sable arena areia sabbia
-Sand and gravel|#f5bf5a|
-Gravel|#ec963c|shingle kies grind gravier grava ghiaia
+Sand and gravel|#f1bd62|
+Gravel|#f99e43|shingle kies grind gravier grava ghiaia
 Cobbles|#cf6f35|cobble pebble
-Boulders|#a85a3c|boulder
+Boulders|#a95633|boulder
 Till|#9fd6e8|boulder_clay diamicton moraine geschiebemergel geschiebelehm keileem
-Alluvium|#fbf3b9|alluvion
-Colluvium|#d9c2a7|colluvial talus scree
+Alluvium|#f9f3ad|alluvion
+Colluvium|#d6c49b|colluvial talus scree
 Laterite|#c8553d|ferricrete duricrust
-Saprolite|#e8b9a0|saprock
-Mudstone|#7f9c96|claystone argillite pelite tonstein
-Shale|#66788f|
-Siltstone|#b3c2ad|schluffstein
-Sandstone|#d9b23f|arenite arkose gritstone greywacke graywacke psammite
+Saprolite|#e7b2a1|saprock
+Mudstone|#5d837b|claystone argillite pelite tonstein
+Shale|#5b6d8f|
+Siltstone|#b7c5b1|schluffstein
+Sandstone|#b69b1f|arenite arkose gritstone greywacke graywacke psammite
  sandstein zandsteen gres arenisca
-Conglomerate|#c98a52|konglomerat conglomerado
-Breccia|#b9704f|brekzie brecha
-Marl|#a3cdbd|marlstone mergel marne marga
-Limestone|#6fa8dc|calcarenite kalkstein kalksteen calcaire caliza calcare
+Conglomerate|#c98b50|konglomerat conglomerado
+Breccia|#be7753|brekzie brecha
+Marl|#97c9af|marlstone mergel marne marga
+Limestone|#71a7db|calcarenite kalkstein kalksteen calcaire caliza calcare
 Dolomite|#8f8fd6|dolostone dolomit
-Chalk|#d4eeb5|craie
-Chert|#c7b8a0|
+Chalk|#cdedb9|craie
+Chert|#c4b29f|
 Coal|#3a3a3a|lignite anthracite kohle braunkohle steinkohle charbon
 Coal measures|#8a8f7c|
 Ironstone|#8c4a32|
 Iron formation|#b03f4a|bif
 Massive sulphide|#d9a400|massive_sulfide
-Gypsum|#f0d5ee|gips gypse yeso
-Anhydrite|#d9a8e0|
+Gypsum|#f1d8ef|gips gypse yeso
+Anhydrite|#d5a8e3|
 Salt|#d9bfe8|halite rock_salt steinsalz
-Granite|#ee7c86|granitoid granit granito
+Granite|#f67f83|granitoid granit granito
 Granodiorite|#f2a3a0|
-Tonalite|#e58fb0|
+Tonalite|#e58fb2|
 Syenite|#d9628f|
 Diorite|#c770a8|
-Pegmatite|#f7b8cf|
-Aplite|#fad4c4|
+Pegmatite|#fabcd4|
+Aplite|#f6d1b7|
 Carbonatite|#4fb8c4|
 Gabbro|#3f7f6a|norite
 Dolerite|#4f9e6f|diabase
 Basalt|#6f5a9c|basalte basalto
-Andesite|#b5705f|
+Andesite|#b46e61|
 Dacite|#d99a7a|
 Rhyolite|#f2a66f|
-Tuff|#dba8c4|ignimbrite
+Tuff|#d8a0c6|ignimbrite
 Ultramafic rock|#8a4f9e|ultramafic peridotite dunite serpentinite komatiite pyroxenite
 Mafic rock|#6fb36a|mafic
-Amphibolite|#4f8f8f|
-Slate|#7d7399|
+Amphibolite|#459095|
+Slate|#80749e|
 Phyllite|#a39ac2|
-Schist|#9db88a|greenschist micaschist
-Gneiss|#d6a3b8|migmatite gneis
-Quartzite|#f2e2a0|quarzit
+Schist|#9eb88c|greenschist micaschist
+Gneiss|#d2a5b4|migmatite gneis
+Quartzite|#f2d798|quarzit
 Marble|#a8dcd6|marmor
 Fault rock|#a07f9c|mylonite cataclasite fault_breccia tectonic_breccia gouge
-Vein|#f7d9d0|
-Water|#7cc4f2|
+Vein|#f2d6d2|
+Water|#74c2ee|
 Void|#e8f4f8|cavity
 """
 _PAVING = "concrete asphalt tarmac tarmacadam macadam bitumen paving"
@@ -170,7 +170,7 @@ def main_material(text: str, field: str = "") -> str | None:
 def is_plain_name(text: str) -> bool:
     """Tell whether a text is only a material's name, as "CLAY" is and "sandy CLAY" is not."""
     text = _plain(text).strip(" .")
-    return text.lower().replace("-", " ") in _NAMED or text.capitalize() in COLOURS
+    return _NAMED.get(text.lower().replace("-", " ")) in COLOURS or text.capitalize() in COLOURS
 
 
 def _plain(text: str) -> str:

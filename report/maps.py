@@ -55,7 +55,8 @@ def add_maps(page: Page, result: MapResult) -> None:
         f"{shown}{level}, hatched where it is uncertain. Dots are {marks}.{key(result.plan)}",
         map_size(grid),
     )
-    page.legend([*legend.labels, "Uncertain"], [*legend.colours, _HATCH_KEY])
+    labels, colours = legend.key
+    page.legend([*labels, "Uncertain"], [*colours, _HATCH_KEY])
     page.figure(
         sureness,
         f"How sure the map is{level}. Orange and brown are the uncertainty zone, which "

@@ -44,7 +44,7 @@ def add_model(page: Page, result: MapResult, model: Miniature) -> None:
         "on that level, in its class's colour. Orange and brown are the uncertainty zone, which "
         f"covers {percent(result.tally.zone_share)} of the whole model.",
     )
-    page.legend(model.legend.labels, model.legend.colours)
+    page.legend(*model.legend.key)
     for section in sections:
         span = Span.of(section)
         exaggeration = round_exaggeration(span, _SECTION_WIDTH, _SECTION_HEIGHT)

@@ -35,7 +35,7 @@ def write_simulation_report(
     page.table(result.area_table, colours=survey.legend.colours)
     page.heading("Realisations")
     _add_pictures(page, result)
-    page.legend(survey.legend.labels, survey.legend.colours)
+    page.legend(*survey.legend.key)
 
     page.heading("Do the realisations behave as the model does?")
     measured = reproduction(drawn, survey.samples, result.cells.points, feedback.part(0.0, 0.6))

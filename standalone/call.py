@@ -17,6 +17,7 @@ from ..core.base.feedback import Recorder
 from ..core.estimator import Estimator
 from ..jobs.features import Features
 from ..jobs.job import Job
+from ..jobs.reading.colour_table import ColourTable
 from ..jobs.reading.group_table import GroupTable
 from ..jobs.reading.inputs import Records
 from ..jobs.reading.structures.inputs import ShapeLayer
@@ -95,6 +96,7 @@ class Call(Values):
             Mask: lambda _, source: read_mask(source),
             ShapeLayer: lambda name, source: read_shapes(name, source, self._reading),
             GroupTable: lambda _, source: read_groups(source, self._reading),
+            ColourTable: lambda _, source: read_small_table(ColourTable, source, self._reading),
             RuleTable: lambda _, source: read_small_table(RuleTable, source, self._reading),
             Extent: lambda _, edges: _extent(edges),
             Crs: lambda _, value: as_crs(value),

@@ -29,6 +29,7 @@ def interpolate(
     merge_case: bool = False,
     groups: Any = None,
     gather_rare: int | None = None,
+    colours: Any = None,
     confidence_field: str | None = None,
     decision: int = 0,
     zone_probability: float = ZoneRule.probability,
@@ -81,6 +82,7 @@ def interpolate(
         extent: (left, bottom, right, top), as in ``total_bounds``.
         groups: a table's file, a frame, or a dictionary such as {"CL": "clay"} or
             {"clay": ["CL", "CH"]}.
+        colours: a table's file, a frame, or a dictionary such as {"clay": "#a9805b"}.
         mask: a polygon file, GeoDataFrame or GeoSeries, or a shapely shape in the samples' CRS.
         faults, bedding: a vector file, a GeoDataFrame, or shapely shapes in the samples' CRS.
             Bedding may also be a table.
@@ -127,6 +129,7 @@ def borehole_model(
     merge_case: bool = False,
     groups: Any = None,
     gather_rare: int | None = None,
+    colours: Any = None,
     confidence_field: str | None = None,
     covariates: Sequence[PathLike] = (),
     categorical_covariates: Sequence[PathLike] = (),

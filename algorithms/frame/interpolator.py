@@ -63,7 +63,7 @@ class Interpolator(Algorithm):
         )
         return [
             shared.samples(),
-            shared.classes(breaks_in_view=self.CUTS_NUMBERS),
+            shared.classes(breaks_in_view=self.CUTS_NUMBERS).plus(shared.colours()),
             *(subject() for name, subject in KNOWLEDGE.items() if name in self.ACCEPTS),
             *[structures.corrections()] * self.TAKES_CORRECTIONS,
             Subject(tr("Method"), self.options()),

@@ -156,6 +156,16 @@ def groups() -> Parameter:
     return replace(table, advanced=True)
 
 
+def colours() -> Parameter:
+    """``COLOURS``."""
+    help = tr(
+        "A layer, CSV file or workbook with a column of classes and one of colours, such as "
+        "#d9b23f. Other classes take the samples' style, or their material's customary colour."
+    )
+    table = tables.table("COLOURS", tr("Table of colours"), help, optional=True)
+    return replace(table, advanced=True)
+
+
 def covariates() -> Subject:
     """Rasters and polygons that help to predict."""
     parameters = [

@@ -42,8 +42,7 @@ def coloured(legend: Legend, *, outlined: bool = True, field: str = "class") -> 
         return QgsFillSymbol.createSimple({"color": colour, **line})
 
     categories = [
-        QgsRendererCategory(label, fill(colour), label)
-        for label, colour in zip(legend.labels, legend.colours)
+        QgsRendererCategory(label, fill(colour), label) for label, colour in zip(*legend.key)
     ]
     return QgsCategorizedSymbolRenderer(field, categories)
 
@@ -89,7 +88,7 @@ def _shallowest_on_top(
 ) -> QgsFeatureRenderer:
     categories = [
         QgsRendererCategory(label, symbol({"color": colour}), label)
-        for label, colour in zip(legend.labels, legend.colours)
+        for label, colour in zip(*legend.key)
     ]
     categories.append(QgsRendererCategory("", symbol({"color": "#ffffff"}), tr("no class")))
     renderer = QgsCategorizedSymbolRenderer(field, categories)

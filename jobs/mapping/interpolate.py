@@ -78,6 +78,8 @@ def make_map(
     extras = layout.extra_products(method.extra_outputs, plan.survey.samples)
     writer = plan.writer(job, options.zone, extras)
     model = _fitted(method, plan, mapping.part(0.05, 0.25))
+    plan = _in_order(plan, model)
+    writer = replace(writer, legend=plan.legend)
     honoured = _honoured(plan, mapping.part(0.25, 0.25)) if options.honour_samples else None
     tiles = Prediction(model, plan.domain.reading_only(model.used_covariates()), honoured)
     decided = 0.25 if options.decision == MOST_PROBABLE else 0.6
@@ -147,6 +149,16 @@ def _check_extra_outputs(job: Job, method: Estimator) -> None:
                 raise CatfieldError(
                     f"Only {other.title.lower()} writes `{parameter}`. Leave it out."
                 )
+
+
+def _in_order(plan: Plan, model: Estimator) -> Plan:
+    """Return the plan with a key that lists the model's packages from the top down."""
+    packages, corrections = model.decision_.packages, plan.corrections
+    return replace(
+        plan,
+        survey=replace(plan.survey, legend=plan.survey.legend.listing(packages)),
+        corrections=corrections and replace(corrections, legend=plan.legend.listing(packages)),
+    )
 
 
 def _honoured(plan: Plan, feedback: Feedback) -> HonouredCells | None:

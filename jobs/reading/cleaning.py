@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import repeat
 
@@ -124,13 +124,12 @@ def clean_survey(
         along=None if along is None else along[rows.kept],
     )
     if breaks:
-        legend = Legend.of(samples.classes.tolist(), ordered=True).cut_at(breaks)
+        labels = samples.classes.tolist()
+        given = options.colours and options.colours.colours(labels, labels, feedback)
+        legend = Legend.of(labels, given, ordered=True).cut_at(breaks)
     else:
-        colours = {clean_label(value) or "": colour for value, colour in records.colours.items()}
-        colours |= {label_of[v] or "": c for v, c in records.colours.items() if v in label_of}
-        legend = Legend.of([labels[code] for code in samples.classes], colours, samples=samples)
-        legend = legend.made_of(label_of, records.merged, options.merge_case)
-        legend = replace(legend, labels=tuple(code_names(legend.labels, records.names)))
+        present = [labels[code] for code in samples.classes]
+        legend = _legend(records, present, label_of, samples, options, feedback)
     _describe(samples, coords, records.coords[rows.kept, 2], legend, feedback)
 
     bands = choose_columns(gis, options.covariates, rows.points, (records.crs, crs), feedback)
@@ -144,6 +143,27 @@ def clean_survey(
     rims = reproject(gis, rows.rims(), records.crs, crs)
     rims = rims[np.isfinite(rims).all(axis=1)]
     return Survey(records.field_name, samples, legend, crs, records.crs, map_crs, bands, rims)
+
+
+def _legend(
+    records: Records,
+    labels: Sequence[str],
+    label_of: Mapping[object, str | None],
+    samples: Samples,
+    options: MapOptions,
+    feedback: Feedback,
+) -> Legend:
+    """Colour the classes by the table, or else as the layer does. The key follows the layer's."""
+    names = code_names(labels, records.names)
+    styled = {label_of.get(v) or clean_label(v) or "": c for v, c in records.colours.items()}
+    given = options.colours.colours(labels, names, feedback) if options.colours else {}
+    legend = Legend.of(
+        labels, styled | given, samples=samples, names=names, field_name=records.field_name
+    )
+    legend = legend.listing([labels.index(own)] for own in (*styled, *given) if own in labels)
+    return replace(
+        legend.made_of(label_of, records.merged, options.merge_case), labels=tuple(names)
+    )
 
 
 class _Rows:

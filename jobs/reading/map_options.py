@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from ...core.analysis.products import ZoneRule
 from ..space.gis import Crs, MapFile
 from ..space.shapes import Extent, Mask
+from .colour_table import ColourTable
 from .group_table import GroupTable
 from .inputs import Covariate, PolygonCovariate, Records
 from .structures.inputs import StructureOptions
@@ -48,6 +49,7 @@ class MapOptions:
     decision: int = 0
     groups: GroupTable | None = None
     gather_rare: int | None = None
+    colours: ColourTable | None = None
     structures: StructureOptions = field(default_factory=StructureOptions)
     corrections: Records | None = None
 

@@ -43,5 +43,5 @@ def point_classes(
     position = {value: k for k, label in enumerate(labels) for value in stored[label]}
     codes = np.array([position.get(value, -1) for value in values])
     samples = Samples.from_arrays(np.nan_to_num(coords[codes >= 0]), codes[codes >= 0])
-    legend = Legend.of(labels, samples=samples)
+    legend = Legend.of(labels, samples=samples, field_name=field)
     return PointClasses(field, legend, [stored[label] for label in labels], bool((codes < 0).any()))

@@ -31,8 +31,8 @@ Swatch = Callable[[Any, float, float, float, float], None]
 def classes_shown(section: Section) -> list[int]:
     """Return the positions in the legend of the classes on a section, as they lie on one another.
 
-    The next one is always that which least often lies under any of the rest. Heights would not do,
-    as a bed that is only found up the dip is higher than those above it.
+    Unless the legend has an order, the next is that which least often lies under any of the rest.
+    Heights would not do, as a bed that is only found up the dip is higher than those above it.
     """
     curtain, count = section.curtain, len(section.legend)
     floor, ceiling = section.view
@@ -50,6 +50,8 @@ def classes_shown(section: Section) -> list[int]:
         shown |= shares.max(axis=1) > _FAINTEST
         likeliest = shares.argmax(axis=1)
         above += 0.5 * (likeliest[:, None] < likeliest)
+    if section.legend.order:
+        return [k for k in section.legend.shown if shown[k]]
     rest, ordered = np.flatnonzero(shown).tolist(), []
     while rest:
         among = above[np.ix_(rest, rest)]

@@ -123,8 +123,8 @@ def test_the_stored_format_is_the_released_one(frame_of, mapped):
         "product": "classes",
         "field": "Rock",
         "classes": [
-            {"label": "clay", "code": 1, "colour": "#fae882"},
-            {"label": "sand", "code": 2, "colour": "#88b8fa"},
+            {"label": "clay", "code": 1, "colour": "#a9805b"},
+            {"label": "sand", "code": 2, "colour": "#f7e26b"},
         ],
         "levels": [],
     }

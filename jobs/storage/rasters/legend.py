@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from ....core.base.arrays import Floats
 from ....core.labels import clean_label, is_integer
 from ....core.samples import Samples
-from .palette import assigned_colours, ordered_colours
+from .palette import assigned_colours, customary_colours, ordered_colours
 
 _TYPES = ("uint8", "uint16", "int16", "int32", "uint32", "float64")
 _LARGEST_CODE = 2**53  # float64 holds every integer up to here
@@ -38,6 +38,8 @@ class Origin:
 class Legend:
     """One entry per class, in the order of the probability bands.
 
+    ``order`` has the codes as a key lists them, if that differs.
+
     >>> legend = Legend.of(["-1", "0", "300"])
     >>> legend.codes, legend.storage
     ((-1, 0, 300), ('int16', -32768))
@@ -47,6 +49,7 @@ class Legend:
     codes: tuple[int, ...]
     colours: tuple[str, ...]
     origin: Origin = field(default_factory=Origin, compare=False)
+    order: tuple[int, ...] = field(default=(), compare=False)
 
     @classmethod
     def of(
@@ -56,10 +59,13 @@ class Legend:
         *,
         ordered: bool = False,
         samples: Samples | None = None,
+        names: Sequence[str] = (),
+        field_name: str = "",
     ) -> Legend:
         """Number and colour distinct labels. Integers keep their value; others get 1 to K.
 
-        ``samples`` of these classes tell which are the largest, and which adjoin.
+        ``samples`` of these classes tell which are the largest, and which adjoin. Classes without
+        ``colours`` get them by their ``names``, which are the labels unless those are codes.
         """
         codes = list(range(1, len(labels) + 1))
         if all(map(is_integer, labels)):
@@ -71,11 +77,39 @@ class Legend:
         }
         if ordered:
             chosen = [given.get(k, each) for k, each in enumerate(ordered_colours(len(labels)))]
-        elif samples is None:
-            chosen = assigned_colours(np.zeros(len(labels)), np.zeros((len(labels),) * 2), given)
         else:
-            chosen = assigned_colours(samples.proportions, _contacts(samples), given)
+            names, count = names or labels, len(labels)
+            shares = np.zeros(count) if samples is None else samples.proportions
+            contacts = np.zeros((count, count)) if samples is None else _contacts(samples)
+            given = customary_colours(names, given, field_name)
+            chosen = assigned_colours(names, shares, contacts, given)
         return cls(tuple(labels), tuple(codes), tuple(chosen))
+
+    def listing(self, groups: Iterable[Iterable[int]]) -> Legend:
+        """Return the legend with a key that begins with these ``groups`` of positions.
+
+        Within each, and after them, the order stays as it is.
+
+        >>> legend = Legend.of(["a", "b", "c", "d"]).listing([[3], [2], [0]])
+        >>> legend.shown, legend.listing([[1], [0, 2]]).key[0]
+        ([3, 2, 0, 1], ['b', 'c', 'a', 'd'])
+        """
+        rank: dict[int, int] = {}
+        for number, group in enumerate(groups):
+            rank = dict.fromkeys(group, number) | rank
+        order = tuple(self.codes[k] for k in sorted(self.shown, key=lambda k: rank.get(k, np.inf)))
+        return replace(self, order=() if order == self.codes else order)
+
+    @property
+    def shown(self) -> list[int]:
+        """The classes' positions, as a key lists them."""
+        rank = {code: number for number, code in enumerate(self.order)}
+        return sorted(range(len(self)), key=lambda k: rank.get(self.codes[k], np.inf))
+
+    @property
+    def key(self) -> tuple[list[str], list[str]]:
+        """The labels and the colours, in that order."""
+        return [self.labels[k] for k in self.shown], [self.colours[k] for k in self.shown]
 
     def made_of(
         self, label_of: Mapping[object, str | None], merged: Mapping[str, str], any_case: bool
@@ -109,8 +143,8 @@ class Legend:
         codes = [own[label] if label in own else next(spare) for label in added]
         every = (*self.labels, *added)
         given = {k: colours[label] for k, label in enumerate(every) if colours and label in colours}
-        given |= dict(enumerate(self.colours))
-        chosen = assigned_colours(np.zeros(len(every)), np.zeros((len(every),) * 2), given)
+        given = customary_colours(every, given | dict(enumerate(self.colours)), "")
+        chosen = assigned_colours(every, np.zeros(len(every)), np.zeros((len(every),) * 2), given)
         return replace(self, labels=every, codes=(*self.codes, *codes), colours=tuple(chosen))
 
     def cut_at(self, breaks: Sequence[float]) -> Legend:

@@ -1,16 +1,18 @@
-"""Colours for classes: like those of a geological map, and distinct to colour-blind readers."""
+"""Colours for classes: the customary ones, or else distinct even to colour-blind readers."""
 
 from __future__ import annotations
 
+import hashlib
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ....core.base.arrays import Floats, Integers
+from ....core.materials import COLOURS, is_plain_name, main_material
 
 INK = "#1a1a1a"
-"""The zone's hatch, and the lines of the vector outputs. No class is grey, black or white."""
+"""The zone's hatch, and the lines of the vector outputs. Of the classes, only coal is as dark."""
 
 # Light enough to carry hatches and dots. Each run of them from the start is well spread out.
 _GEOLOGICAL = (
@@ -35,6 +37,11 @@ _OKLAB = np.array([[0.2105, 0.7936, -0.0041], [1.978, -2.4286, 0.4506], [0.0259,
 _LIGHTNESS, _CHROMA = (0.45, 0.94), (0.05, 0.14)  # in Oklab, of the colours past the thirtieth
 _ALIKE = 0.03  # in Oklab: with each such step apart, two colours are e times less easily confused
 _AKIN, _DARK = 0.3, 0.12  # what these drawbacks weigh, beside confusion
+_APART, _APART_TO_ALL = 0.055, 0.025  # in Oklab, of a shade: to normal eyes, and to every eye
+_ROOM_TO_SPARE = 1.5  # times those, between a colour of the palette and one that is taken
+_HUE_WEIGHT = 3.0  # beside lightness: how much a change of hue makes a shade less like its material
+_SCATTER = 0.03  # in Oklab: how far a name moves its choice among shades
+_FEW, _SEVERAL = 8, 12  # colours that few classes choose among; classes that choose by name
 _MOST_TO_SWAP = 30  # classes: so the largest keep the palette's own colours
 
 
@@ -46,10 +53,7 @@ def distinct_colours(count: int) -> list[str]:
     """
     colours = _GEOLOGICAL.split()[:count]
     if count > len(colours):
-        pool = np.array(list(itertools.product(np.linspace(45, 255, 15), repeat=3)))
-        light, *hue = _as_seen(pool)[0].T
-        coloured = (np.hypot(*hue) >= _CHROMA[0]) & (np.hypot(*hue) <= _CHROMA[1])
-        pool = pool[coloured & (light >= _LIGHTNESS[0]) & (light <= _LIGHTNESS[1])]
+        pool = _pool(15, _CHROMA[0])
         seen = _as_seen(pool)
         room = _distances(seen, _seen(colours)).min(axis=1)
         while len(colours) < count:
@@ -59,8 +63,42 @@ def distinct_colours(count: int) -> list[str]:
     return colours
 
 
-def assigned_colours(shares: Floats, contacts: Floats, given: Mapping[int, str]) -> list[str]:
-    """Return a colour for each class, with the largest and the adjoining ones farthest apart.
+def customary_colours(names: Sequence[str], given: Mapping[int, str], field: str) -> dict[int, str]:
+    """Return the ``given`` colours by position, and one for each class that names a material.
+
+    A material's plain name has its customary colour. Any other, such as "Sandy CLAY", has a shade
+    of that which its name chooses, or the next one that differs enough from those taken.
+    """
+    found = {k: main_material(name, field) for k, name in enumerate(names) if k not in given}
+    materials = {k: material for k, material in found.items() if material}
+    chosen, shaded = dict(given), []
+    for k in sorted(materials, key=lambda k: (names[k].capitalize() != materials[k], names[k])):
+        if is_plain_name(names[k]) and COLOURS[materials[k]] not in chosen.values():
+            chosen[k] = COLOURS[materials[k]]
+        else:
+            shaded.append(k)
+    if not shaded:
+        return chosen
+    pool = _pool(22, 0.0)
+    seen = _as_seen(pool)
+    room = _room(seen, list(chosen.values()))
+    for k in sorted(shaded, key=lambda k: (len(names[k]), names[k])):
+        wanted = _seen([COLOURS[materials[k]]])[0, 0]
+        wanted[0] += _SCATTER * (_draw(names[k]) % 201 / 100 - 1)
+        unlike = np.linalg.norm((seen[0] - wanted) * (1, _HUE_WEIGHT, _HUE_WEIGHT), axis=1)
+        best = np.where(room >= min(1, room.max()), unlike, np.inf).argmin()
+        chosen[k] = _as_text(pool[best])
+        room = np.minimum(room, _room(seen, [chosen[k]]))
+    return chosen
+
+
+def assigned_colours(
+    names: Sequence[str], shares: Floats, contacts: Floats, given: Mapping[int, str]
+) -> list[str]:
+    """Return a colour for each class.
+
+    Up to a dozen choose by their ``names`` alone, so that other samples leave them their colours.
+    Among more, some colours are alike, and the largest and the adjoining classes get the others.
 
     Args:
         shares: ``(K,)`` how much of the map each class takes.
@@ -69,10 +107,16 @@ def assigned_colours(shares: Floats, contacts: Floats, given: Mapping[int, str])
     """
     count = len(shares)
     free = [k for k in np.argsort(-shares, kind="stable").tolist() if k not in given]
-    spare = distinct_colours(count)
-    if given:  # leave out those most like the colours that are taken
-        room = _distances(_seen(spare), _seen(list(given.values()))).min(axis=1)
-        spare = [spare[k] for k in np.sort(np.argsort(-room, kind="stable")[: len(free)])]
+    wanted = max(len(free), _FEW)
+    spare = distinct_colours(wanted + 3 * min(len(given), _MOST_TO_SWAP))
+    room = _room(_seen(spare), list(given.values())).clip(max=_ROOM_TO_SPARE)
+    spare = [spare[k] for k in np.sort(np.argsort(-room, kind="stable")[:wanted])]
+    if len(free) <= _SEVERAL:
+        chosen = dict(given)
+        for _, k, colour in sorted((_draw(names[k], c), k, c) for k in free for c in spare):
+            if k not in chosen and colour not in chosen.values():
+                chosen[k] = colour
+        return [chosen[k] for k in range(count)]
     chosen = {**given, **dict(zip(free, spare))}
     colours = [chosen[k] for k in range(count)]
     weights = _pair_weights(contacts) + _pair_weights(np.outer(shares, shares))
@@ -92,6 +136,28 @@ def channels(colour: str) -> tuple[int, int, int]:
     """Return the red, green and blue of "#rrggbb"."""
     red, green, blue = bytes.fromhex(colour[1:])
     return red, green, blue
+
+
+def _pool(steps: int, least_chroma: float) -> Floats:
+    """Return colours ``(c, 3)`` that suit a map, of a lattice with ``steps`` in each channel."""
+    pool = np.array(list(itertools.product(np.linspace(45, 255, steps), repeat=3)))
+    light, *hue = _as_seen(pool)[0].T
+    coloured = (np.hypot(*hue) >= least_chroma) & (np.hypot(*hue) <= _CHROMA[1])
+    return pool[coloured & (light >= _LIGHTNESS[0]) & (light <= _LIGHTNESS[1])]
+
+
+def _draw(name: str, colour: str = "") -> int:
+    """Return a number that looks random, and is the same for a name in every run."""
+    return int.from_bytes(hashlib.sha256(f"{name.casefold()}{colour}".encode()).digest()[:4], "big")
+
+
+def _room(seen: Floats, taken: list[str]) -> Floats:
+    """Return how far ``seen (3, c, 3)`` colours are from those ``taken``, where 1 is enough."""
+    room = np.full(seen.shape[1], np.inf)
+    for colour in taken:
+        apart = np.linalg.norm(seen - _seen([colour]), axis=2)
+        room = np.minimum(room, np.minimum(apart[0] / _APART, apart.min(axis=0) / _APART_TO_ALL))
+    return room
 
 
 def _pair_weights(amounts: Floats) -> Floats:

@@ -20,8 +20,8 @@ NAME, LEAST_VALUE, VALUE, _RED, _GREEN, _BLUE = 2, 3, 5, 6, 7, 8
 def class_style(legend: Legend) -> str:
     """Return a style that gives each class of band 1 its colour and its name."""
     entries = [
-        _tag("paletteEntry", value=code, label=label, color=colour, alpha=255)
-        for label, code, colour in zip(legend.labels, legend.codes, legend.colours)
+        _tag("paletteEntry", value=legend.codes[k], label=label, color=colour, alpha=255)
+        for k, label, colour in zip(legend.shown, *legend.key)
     ]
     return _style(_tag("colorPalette", *entries), type="paletted", opacity=1)
 
