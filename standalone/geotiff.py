@@ -15,12 +15,14 @@ from rasterio.enums import ColorInterp, MaskFlags, Resampling
 from rasterio.errors import NotGeoreferencedWarning, RasterBlockError, RasterioIOError
 from rasterio.io import MemoryFile
 from rasterio.transform import Affine
+from rasterio.vrt import WarpedVRT
 
 from ..core import CatfieldError, Feedback
 from ..core.base.arrays import Array, Floats
 from ..jobs.space.gis import Band, Crs, MapFile, RasterInfo, RasterReader, RasterSpec, Window
 from ..jobs.storage.rasters.class_names import decoded
-from ..jobs.storage.rasters.reading import reader, split_options
+from ..jobs.storage.rasters.placing import split_options
+from ..jobs.storage.rasters.reading import reader
 
 # GDAL holds written blocks until its cache, by default a twentieth of all memory, is full. With a
 # small one they are compressed while the workers are still busy.
@@ -30,10 +32,8 @@ _CELLS_AHEAD, _GROWTH_AHEAD = 2**21, 4
 
 
 class _RasterioDataset:
-    gdal_version: str = rasterio.__gdal_version__
-
     def __init__(self, dataset: rasterio.DatasetReader, crs_of: Callable[[str], Crs]) -> None:
-        self._dataset = dataset
+        self._dataset, self._crs_of = dataset, crs_of
         self._alike = len(set(dataset.dtypes)) == 1
         self._ahead: tuple[Window | None, range, Array] = None, range(0), np.empty(0)
         uses, crs = dataset.colorinterp, dataset.crs or dataset.gcps[1]
@@ -85,6 +85,16 @@ class _RasterioDataset:
         with MemoryFile(ext=".vrt") as copy:
             rasterio.shutil.copy(self._dataset, copy.name, driver="VRT")
             return decoded(copy.read())
+
+    @contextmanager
+    def warped(self, vrt: str) -> Iterator[_RasterioDataset]:
+        with rasterio.open(vrt) as source:
+            try:
+                warped = WarpedVRT(source, tolerance=0)
+            except Exception as error:  # GDAL's own errors have no public class in rasterio
+                raise OSError(str(error)) from error
+            with warped:
+                yield _RasterioDataset(warped, self._crs_of)
 
     @cached_property
     def _bands(self) -> list[Band]:

@@ -19,7 +19,7 @@ from ...jobs.storage.files.formats import is_geotiff
 from ...jobs.storage.files.sources import Source, sources_behind
 from ...jobs.storage.files.styles import is_raster_style, style_path
 from ...jobs.storage.rasters.hatch import hatch_path
-from ...jobs.storage.rasters.reading import split_options
+from ...jobs.storage.rasters.placing import split_options
 from ...jobs.storage.staging import HATCH_ENDING
 
 

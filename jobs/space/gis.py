@@ -65,6 +65,7 @@ class MapFile:
         labels, colours: by code, where the layer is styled by class.
         nodata: by the file's band, counted from 0, where it is not just the file's.
         alpha_is_data: read a band that is marked as alpha like any other.
+        north_up: read it on north-up cells, whatever the file's are.
     """
 
     source: str
@@ -74,6 +75,7 @@ class MapFile:
     colours: Mapping[int, str] = field(default_factory=dict)
     nodata: Mapping[int, Nodata] = field(default_factory=dict)
     alpha_is_data: bool = False
+    north_up: bool = False
 
 
 @dataclass(frozen=True)
@@ -118,30 +120,31 @@ class Band(NamedTuple):
     masked: bool
 
 
-class Dataset(Protocol):
-    """A bare raster file, from which ``rasters.reading`` makes a ``RasterReader``.
-
-    Bands are counted from 0, and failures are raised as ``OSError``.
-
-    Attributes:
-        alphas: the bands that are marked as alpha.
-        subdatasets: the names of the rasters inside it, if it has no bands itself.
-        gdal_version: that of the library that opened it, such as "3.6.2".
-    """
+class Pixels(Protocol):
+    """A raster's bare values. Bands are counted from 0, and failures are raised as ``OSError``."""
 
     info: RasterInfo
-    alphas: tuple[int, ...]
-    subdatasets: list[str]
-    gdal_version: str
-
-    def band(self, band: int) -> Band:
-        """Return how a band is stored."""
 
     def cells(self, band: int, window: Window) -> Array:
         """Return a band's cells as they are stored."""
 
     def mask(self, band: int, window: Window) -> Array:
         """Return GDAL's mask of a band, which is 0 where there is no data."""
+
+
+class Dataset(Pixels, Protocol):
+    """A bare raster file, from which ``rasters.reading`` makes a ``RasterReader``.
+
+    Attributes:
+        alphas: the bands that are marked as alpha.
+        subdatasets: the names of the rasters inside it, if it has no bands itself.
+    """
+
+    alphas: tuple[int, ...]
+    subdatasets: list[str]
+
+    def band(self, band: int) -> Band:
+        """Return how a band is stored."""
 
     def control_points(self) -> Floats:
         """Return the column, row, x and y ``(n, 4)`` of each ground control point."""
@@ -151,6 +154,9 @@ class Dataset(Protocol):
 
     def as_vrt(self) -> str:
         """Return the XML of a virtual copy, which holds the bands' attribute tables."""
+
+    def warped(self, vrt: str) -> AbstractContextManager[Pixels]:
+        """Open the XML of a virtual raster as GDAL warps it: exactly, to the nearest cell."""
 
 
 class RasterReader(Protocol):

@@ -18,17 +18,16 @@ from ....core import CatfieldError, Feedback
 from ....core.base.arrays import Array, Floats
 from ....jobs.space.gis import Band, Crs, MapFile, RasterInfo, RasterReader, RasterSpec, Window
 from ....jobs.storage.rasters.class_names import decoded
-from ....jobs.storage.rasters.reading import reader, split_options
+from ....jobs.storage.rasters.placing import split_options
+from ....jobs.storage.rasters.reading import reader
 
 _CACHE_FOR_OVERVIEWS = 128 * 2**20
 _cache_lock = threading.Lock()
 
 
 class _Dataset:
-    gdal_version: str = gdal.VersionInfo("RELEASE_NAME")
-
     def __init__(self, dataset: gdal.Dataset, crs_of: Callable[[str], Crs | None]) -> None:
-        self.dataset = dataset
+        self.dataset, self._crs_of = dataset, crs_of
         bands = [dataset.GetRasterBand(band + 1) for band in range(dataset.RasterCount)]
         uses = [band.GetColorInterpretation() for band in bands]
         self.alphas = tuple(band for band, use in enumerate(uses) if use == gdal.GCI_AlphaBand)
@@ -75,6 +74,15 @@ class _Dataset:
             text = copy.GetMetadata("xml:VRT")[0]  # as bytes, if it is not UTF-8
             return decoded(text) if isinstance(text, bytes) else text
         return ""
+
+    @contextmanager
+    def warped(self, vrt: str) -> Iterator[_Dataset]:
+        with raising():
+            warped = _Dataset(gdal.Warp("", vrt, format="VRT", errorThreshold=0), self._crs_of)
+        try:
+            yield warped
+        finally:
+            del warped.dataset
 
 
 class _Writer:

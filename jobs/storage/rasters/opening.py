@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -19,7 +19,6 @@ from ....core.labels import clean_label
 from ...space.gis import Gis, MapFile, RasterInfo, RasterReader
 from ...space.grid import Grid, Tile, tile_side
 from .legend import Legend
-from .placing import north_up
 from .reading import examined
 from .scale import Scale, find_scale
 from .stored import Stored, grid_of
@@ -67,11 +66,9 @@ class ProbabilityMap:
         return np.where(np.isnan(top), np.int16(-1), best)
 
 
-@contextmanager
-def open_north_up(gis: Gis, file: MapFile) -> Iterator[RasterReader]:
+def open_north_up(gis: Gis, file: MapFile) -> AbstractContextManager[RasterReader]:
     """Open a raster on the cells that its map has, which are north-up whatever the file's are."""
-    with gis.open(file) as raster:
-        yield north_up(raster, file.name)
+    return gis.open(replace(file, north_up=True))
 
 
 def open_map(gis: Gis, file: MapFile, feedback: Feedback) -> ClassMap | ProbabilityMap:

@@ -1,159 +1,138 @@
 """Reading rasters that are not north-up: rotated, upside down, or placed by control points.
 
-Each new cell takes the value of the file's cell under its centre, so that classes stay classes.
-The new cells are those that GDAL suggests for a warp, and so those that QGIS draws.
+GDAL's warper chooses the new cells, so they are those that QGIS draws. Each takes the value of the
+file's cell under its centre, so that classes stay classes. The warper is given one bare band at a
+time, without its nodata or its masks, which then apply as they do to any other raster.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from dataclasses import replace
+from html import escape
 
 import numpy as np
 
-from ....core.base.arrays import Floats
+from ....core.base.arrays import Array, Floats
 from ....core.base.errors import CatfieldError
-from ...space.gis import Dataset, RasterReader, Transform, Window
-
-Mapping2D = Callable[[Floats], Floats]
-"""Takes points ``(m, 2)`` to points ``(m, 2)``."""
+from ...space.gis import Dataset, MapFile, Pixels, Window
 
 NOT_PLACED = (0.0, 1.0, 0.0, 0.0, 0.0, 1.0)
 """The geotransform that GDAL reports for a raster that has none."""
 
-_FEWEST_FOR_A_CURVE = 6  # control points: with fewer GDAL fits a plane, and else a quadratic
-_FIRST_WITH_PERSPECTIVE = (3, 11)  # from this version GDAL fits one to four or five points
-_STEPS_ALONG_AN_EDGE = 20
+_ONE_BAND = """<VRTDataset rasterXSize="{info.columns}" rasterYSize="{info.rows}">{placement}
+<VRTRasterBand dataType="Float64" band="1"><NoDataValue>nan</NoDataValue><SimpleSource>
+<SourceFilename shared="0">{name}</SourceFilename><OpenOptions>{options}</OpenOptions>
+<SourceBand>{band}</SourceBand></SimpleSource></VRTRasterBand></VRTDataset>"""
 
 
-def placed(raster: RasterReader, dataset: Dataset, name: str) -> RasterReader:
-    """Return a raster with a geotransform, if it has control points in place of one."""
-    if tuple(raster.info.transform) != NOT_PLACED:
-        return raster
-    points = dataset.control_points()
-    if len(points):
-        cells, places = points[:, :2], points[:, 2:]
-        mappings = _fitted(cells, places, name), _fitted(places, cells, name)
-        version = tuple(map(int, dataset.gdal_version.split(".")[:2]))
-        if 3 < len(points) < _FEWEST_FOR_A_CURVE and version >= _FIRST_WITH_PERSPECTIVE:
-            mappings = _perspective(cells, places) or mappings
-        return _resampled(raster, *mappings)
-    if dataset.has_sensor_model():
+def split_options(source: str) -> tuple[str, dict[str, str]]:
+    """Return the name that GDAL opens, and the open options that QGIS appends to it.
+
+    >>> split_options("map.tif|option:OVERVIEW_LEVEL=0")
+    ('map.tif', {'OVERVIEW_LEVEL': '0'})
+    """
+    name, *options = source.split("|option:")
+    return name, {key: value for key, _, value in (each.partition("=") for each in options)}
+
+
+def placed(dataset: Dataset, file: MapFile) -> Pixels:
+    """Return a raster's cells with a geotransform, which is north-up if the file asks for that."""
+    transform = tuple(dataset.info.transform)
+    _, xc, xr, _, yc, yr = transform
+    if transform == NOT_PLACED and len(points := dataset.control_points()):
+        return _Warped(dataset, file, _by_control_points(points, file.name))
+    if transform == NOT_PLACED and dataset.has_sensor_model():
         raise CatfieldError(
-            f"{name} is placed by a sensor's model (RPCs or geolocation arrays), and has no grid "
-            "on the ground. Give it one with “Warp (reproject)”. For RPCs, add the parameters "
+            f"{file.name} is placed by a sensor's model (RPCs or geolocation arrays), and has no "
+            "grid on the ground. Give it one with “Warp (reproject)”. For RPCs, add the parameters "
             "-rpc -to RPC_DEM=your_dem.tif, or hills will be out of place."
         )
-    return raster
-
-
-def north_up(raster: RasterReader, name: str) -> RasterReader:
-    """Return a raster whose rows run from north to south, and its columns from west to east."""
-    info = raster.info
-    x0, xc, xr, y0, yc, yr = info.transform
-    if not xr and not yc and xc > 0 and yr < 0:
-        return raster
-    if tuple(info.transform) == NOT_PLACED or xc * yr == xr * yc:
+    if not file.north_up or (not xr and not yc and xc > 0 and yr < 0):
+        return dataset
+    if transform == NOT_PLACED or xc * yr == xr * yc:
         raise CatfieldError(
-            f"{name} is not georeferenced. Place it with the Georeferencer or, if you know its "
-            "edges, with “Translate” and the parameter -a_ullr."
+            f"{file.name} is not georeferenced. Place it with the Georeferencer or, if you know "
+            "its edges, with “Translate” and the parameter -a_ullr."
         )
-    matrix, origin = np.array([[xc, yc], [xr, yr]]), np.array([x0, y0])
-
-    def to_cells(places: Floats) -> Floats:
-        return (places - origin) @ np.linalg.inv(matrix)
-
     if xr or yc:
-        return _resampled(raster, lambda cells: cells @ matrix + origin, to_cells)
-    left, top = min(x0, x0 + xc * info.columns), max(y0, y0 + yr * info.rows)
-    flipped = (left, abs(xc), 0.0, top, 0.0, -abs(yr))
-    return _Resampled(raster, to_cells, flipped, info.rows, info.columns)
+        return _Warped(dataset, file, _by_transform(transform))
+    return _Turned(dataset)
 
 
-class _Resampled:
-    """A raster on other cells. ``to_cells`` takes x and y to the file's columns and rows."""
-
-    def __init__(
-        self, raster: RasterReader, to_cells: Mapping2D, to: Transform, rows: int, columns: int
-    ) -> None:
-        self._raster, self._to_cells = raster, to_cells
-        self.info = replace(raster.info, transform=to, rows=rows, columns=columns)
-
-    def read(self, band: int, window: Window) -> Floats:
-        left, width, _, top, _, height = self.info.transform
-        x = left + width * (window.column + 0.5 + np.arange(window.columns))
-        y = top + height * (window.row + 0.5 + np.arange(window.rows))
-        cells = np.floor(self._to_cells(np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)))
-        size = self._raster.info.columns, self._raster.info.rows
-        inside = ((cells >= 0) & (cells < size)).all(axis=1)
-        values = np.full(len(cells), np.nan)
-        if inside.any():
-            first = cells[inside].min(axis=0)
-            columns, rows = (cells[inside] - first).astype(np.intp).T
-            needed = Window(*map(int, (first[1], first[0], rows.max() + 1, columns.max() + 1)))
-            values[inside] = self._raster.read(band, needed)[rows, columns]
-        return values.reshape(window.rows, window.columns)
-
-    def class_names(self) -> dict[int, str]:
-        return self._raster.class_names()
+def _by_transform(transform: Iterable[float]) -> str:
+    return f"<GeoTransform>{','.join(map(str, transform))}</GeoTransform>"
 
 
-def _resampled(raster: RasterReader, to_places: Mapping2D, to_cells: Mapping2D) -> RasterReader:
-    """Cover the raster's outline with square cells, as many along its diagonal as it had."""
-    size = np.array([raster.info.columns, raster.info.rows], float)
-    along = np.linspace(0, 1, _STEPS_ALONG_AN_EDGE + 1)
-    edges = [np.column_stack([along, np.full_like(along, side)]) for side in (0, 1)]
-    outline = to_places(np.vstack([*edges, *(edge[:, ::-1] for edge in edges)]) * size)
-    first, last = to_places(np.array([[0, 0], size]))
-    cell = float(np.hypot(*(last - first)) / np.hypot(*size))
-    (left, bottom), (right, top) = outline.min(axis=0).tolist(), outline.max(axis=0).tolist()
-    rows, columns = (max(1, int(span / cell + 0.5)) for span in (top - bottom, right - left))
-    return _Resampled(raster, to_cells, (left, cell, 0.0, top, 0.0, -cell), rows, columns)
+def _by_control_points(points: Floats, name: str) -> str:
+    """GDAL fits a curve to six or more, and fails if they settle none. A plane is fitted then."""
+    cells, places = np.hsplit(points, 2)
+    if min(np.linalg.matrix_rank(own - own[0]) for own in (cells, places)) < 2:
+        raise CatfieldError(
+            f"The control points of {name} are fewer than three, or lie on one line, so they do "
+            "not place it. Add more in the Georeferencer."
+        )
+    plane = np.column_stack([np.ones(len(cells)), cells])
+    curve = np.column_stack([plane, cells**2, cells.prod(axis=1)])
+    if np.linalg.matrix_rank(curve) < 6 <= len(points):
+        return _by_transform(np.linalg.lstsq(plane, places, rcond=None)[0].T.ravel())
+    listed = ('<GCP Pixel="{}" Line="{}" X="{}" Y="{}"/>'.format(*own) for own in points.tolist())
+    return f"<GCPList>{''.join(listed)}</GCPList>"
 
 
-def _fitted(source: Floats, target: Floats, name: str) -> Mapping2D:
-    """Return the polynomial that takes ``source (n, 2)`` nearest to ``target (n, 2)``."""
-    centre, spread = source.mean(axis=0), float(np.ptp(source, axis=0).max()) or 1.0
+class _Warped:
+    """A raster on the warper's cells. Those outside it are NaN. ``placement`` is as in a VRT."""
 
-    def terms(points: Floats, count: int) -> Floats:
-        u, v = ((points - centre) / spread).T
-        return np.column_stack([np.ones(len(u)), u, v, u * u, u * v, v * v][:count])
+    def __init__(self, dataset: Dataset, file: MapFile, placement: str) -> None:
+        self._dataset, self._file, self._placement = dataset, file, placement
+        try:
+            with self._band("1") as band:
+                new = band.info
+        except OSError as error:
+            raise CatfieldError(
+                f"{file.name} cannot be placed: {error}. Check it in the Georeferencer."
+            ) from error
+        self.info = replace(
+            dataset.info, transform=new.transform, rows=new.rows, columns=new.columns
+        )
 
-    for count in (6, 3) if len(source) >= _FEWEST_FOR_A_CURVE else (3,):
-        weights, _, rank, _ = np.linalg.lstsq(terms(source, count), target, rcond=1e-9)
-        if rank == count:
-            return lambda points: terms(points, len(weights)) @ weights
-    raise CatfieldError(
-        f"The control points of {name} are fewer than three, or lie on one line, so they do not "
-        "place it. Add more in the Georeferencer."
-    )
+    def cells(self, band: int, window: Window) -> Array:
+        with self._band(f"{band + 1}") as warped:
+            cells = warped.cells(0, window)
+        if self._dataset.cells(band, Window(0, 0, 1, 1)).dtype == np.int8:
+            return np.where(cells > 127, cells - 256, cells)  # GDAL has signed bytes from 3.7
+        return cells
+
+    def mask(self, band: int, window: Window) -> Array:
+        with self._band(f"mask,{band + 1}") as warped:
+            return warped.cells(0, window)
+
+    def _band(self, band: str) -> AbstractContextManager[Pixels]:
+        name, given = split_options(self._file.source)
+        options = "".join(f'<OOI key="{escape(k)}">{escape(v)}</OOI>' for k, v in given.items())
+        parts = {"placement": self._placement, "name": escape(name), "options": options}
+        return self._dataset.warped(_ONE_BAND.format(info=self._dataset.info, band=band, **parts))
 
 
-def _perspective(cells: Floats, places: Floats) -> tuple[Mapping2D, Mapping2D] | None:
-    """Return the homography from ``cells`` to ``places`` and its inverse, if they settle one."""
+class _Turned:
+    """A raster turned over, cell for cell. The warper would make its cells square."""
 
-    def lifted(points: Floats) -> Floats:
-        return np.column_stack([points, np.ones(len(points))])
+    def __init__(self, dataset: Dataset) -> None:
+        self._dataset, info = dataset, dataset.info
+        x, width, _, y, _, height = info.transform
+        self._down, self._across = -1 if height > 0 else 1, -1 if width < 0 else 1
+        left, top = min(x, x + width * info.columns), max(y, y + height * info.rows)
+        self.info = replace(info, transform=(left, abs(width), 0.0, top, 0.0, -abs(height)))
 
-    def to_unit_square(points: Floats) -> Floats:
-        low, span = points.min(axis=0), np.ptp(points, axis=0)
-        return np.vstack([np.diag([*1 / span, 0])[:2], [*-low / span, 1]])
+    def cells(self, band: int, window: Window) -> Array:
+        return self._dataset.cells(band, self._in_file(window))[:: self._down, :: self._across]
 
-    def by(matrix: Floats) -> Mapping2D:
-        def moved(points: Floats) -> Floats:
-            seen = lifted(points) @ matrix
-            return seen[:, :2] / seen[:, 2:]
+    def mask(self, band: int, window: Window) -> Array:
+        return self._dataset.mask(band, self._in_file(window))[:: self._down, :: self._across]
 
-        return moved
-
-    before, after = to_unit_square(cells), to_unit_square(places)
-    source, target = lifted(cells) @ before, by(after)(places)
-    # Each coordinate is (a·u + b·v + c) / (g·u + h·v + 1), which is linear once multiplied out.
-    divisors = -target.T.reshape(-1, 1) * np.tile(source[:, :2], (2, 1))
-    terms = np.hstack([np.kron(np.eye(2), source), divisors])
-    weights, _, rank, _ = np.linalg.lstsq(terms, target.T.ravel(), rcond=1e-9)
-    fitted = np.append(weights, 1).reshape(3, 3).T
-    if rank < len(weights) or (source @ fitted[:, 2]).min() <= 1e-6:
-        return None
-    matrix = before @ fitted @ np.linalg.inv(after)
-    return by(matrix), by(np.linalg.inv(matrix))
+    def _in_file(self, window: Window) -> Window:
+        row, column, rows, columns = window
+        row = row if self._down > 0 else self.info.rows - row - rows
+        column = column if self._across > 0 else self.info.columns - column - columns
+        return Window(row, column, rows, columns)

@@ -17,7 +17,7 @@ from ....core.base.feedback import Feedback
 from ....core.base.summary import listed
 from ...space.gis import Band, Dataset, Gis, MapFile, Nodata, RasterReader, Window
 from .class_names import class_names
-from .placing import placed
+from .placing import placed, split_options
 
 _OPAQUE = 255
 _PROBE = 256  # cells along the side of a window in which a fourth band is looked at
@@ -32,17 +32,7 @@ def reader(dataset: Dataset, file: MapFile) -> RasterReader:
             f"{file.name} holds several rasters. Add one of them as a layer, or give its name in "
             f"place of the file's: {listed(dataset.subdatasets, 20)}."
         )
-    return placed(_Masked(dataset, file), dataset, file.name)
-
-
-def split_options(source: str) -> tuple[str, dict[str, str]]:
-    """Return the name that GDAL opens, and the open options that QGIS appends to it.
-
-    >>> split_options("map.tif|option:OVERVIEW_LEVEL=0")
-    ('map.tif', {'OVERVIEW_LEVEL': '0'})
-    """
-    name, *options = source.split("|option:")
-    return name, {key: value for key, _, value in (each.partition("=") for each in options)}
+    return _Masked(dataset, file)
 
 
 def examined(gis: Gis, file: MapFile, feedback: Feedback) -> MapFile:
@@ -72,14 +62,14 @@ class _Masked:
     """The bands that hold data, with NaN wherever a mask or a nodata value hides a cell."""
 
     def __init__(self, dataset: Dataset, file: MapFile) -> None:
-        self._dataset, self._file = dataset, file
+        self._dataset, self._pixels, self._file = dataset, placed(dataset, file), file
         names = dataset.info.descriptions
         only_alpha = len(dataset.alphas) == len(names)
         self._alphas = () if file.alpha_is_data or only_alpha else dataset.alphas
         self._bands = [band for band in range(len(names)) if band not in self._alphas]
         self._hidden: tuple[Window, Flags] | None = None
         self.info = replace(
-            dataset.info,
+            self._pixels.info,
             descriptions=tuple(names[band] for band in self._bands),
             crs=file.crs or dataset.info.crs,
             rgba=len(names) == 4 and self._alphas == (3,) and dataset.band(3).dtype == "uint8",
@@ -89,10 +79,10 @@ class _Masked:
         number = self._bands[band]
         about, nodata = self._dataset.band(number), self._file.nodata.get(number, Nodata())
         try:
-            stored = self._dataset.cells(number, window)
+            stored = self._pixels.cells(number, window)
             cells = stored.astype(np.float64)
             if about.masked:
-                cells[self._dataset.mask(number, window) == 0] = np.nan
+                cells[self._pixels.mask(number, window) == 0] = np.nan
             if self._alphas:
                 cells[self._transparent(window)] = np.nan
         except OSError as error:
@@ -100,7 +90,7 @@ class _Masked:
                 f"{self._file.source} cannot be read: {error}. It may be damaged."
             ) from error
         if nodata.from_file and about.nodata is not None and not np.isnan(about.nodata):
-            cells[_equal(stored, about.nodata)] = np.nan
+            cells[_equal(stored, about.nodata, about.dtype)] = np.nan
         if (about.scale, about.offset) != (1.0, 0.0):
             cells = cells * about.scale + about.offset
         if nodata.ranges:
@@ -114,13 +104,13 @@ class _Masked:
     def _transparent(self, window: Window) -> Flags:
         """Return where an alpha band hides the cells. All bands of a window share the answer."""
         if self._hidden is None or self._hidden[0] != window:
-            shown = [self._dataset.cells(alpha, window) > 0 for alpha in self._alphas]
+            shown = [self._pixels.cells(alpha, window) > 0 for alpha in self._alphas]
             self._hidden = window, ~np.all(shown, axis=0)
         return self._hidden[1]
 
 
-def _equal(stored: Array, nodata: float) -> Flags:
-    if stored.dtype.kind != "f" or not np.isfinite(nodata):
+def _equal(stored: Array, nodata: float, dtype: str) -> Flags:
+    if not dtype.startswith("float") or not np.isfinite(nodata):
         return stored == nodata
     return np.abs(stored.astype(np.float64) / 2 - nodata / 2) <= _NEAR * abs(nodata / 2)
 

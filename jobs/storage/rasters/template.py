@@ -10,7 +10,7 @@ from ....core.base.limits import MAX_CELLS, MAX_CELLS_ALONG
 from ...space.gis import Crs, Gis, MapFile
 from ...space.grid import Grid
 from ...space.shapes import Extent
-from .placing import north_up
+from .opening import open_north_up
 from .stored import grid_of
 
 _ON_A_SIDE = 1e-6  # in cells: an edge no farther than this from a cell's side is on it
@@ -24,7 +24,8 @@ def template_grid(gis: Gis, file: MapFile, samples_crs: Crs | None) -> Grid:
                 f"{file.name} is rotated, and maps are north-up. Give another raster as "
                 "`GRID_LIKE`, or turn this one with “Warp (reproject)”."
             )
-        grid = grid_of(north_up(raster, file.name).info)
+    with open_north_up(gis, file) as raster:
+        grid = grid_of(raster.info)
     if samples_crs is None and grid.crs is not None:
         raise CatfieldError(
             f"The samples have no CRS, so they cannot be placed on the grid of {file.name}, which "

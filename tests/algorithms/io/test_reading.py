@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import rasterio
 from geotiffs import read_raster, write_raster
 from in_qgis import Log, point_layer, run
 from osgeo import gdal, ogr, osr
@@ -23,9 +24,9 @@ from catfield.algorithms.io.rasters.map_files import as_map_file
 from catfield.core import CatfieldError, Feedback
 from catfield.jobs.reading.covariates.bands import choose_bands, read_bands
 from catfield.jobs.reading.inputs import Covariate
-from catfield.jobs.space.gis import MapFile, Window
+from catfield.jobs.space.gis import MapFile, Nodata, Window
 from catfield.jobs.space.grid import Tile
-from catfield.jobs.storage.rasters.opening import open_map
+from catfield.jobs.storage.rasters.opening import open_map, open_north_up
 from catfield.standalone.gis import StandaloneGis
 
 LEFT, TOP = 500_000, 5_200_200
@@ -250,6 +251,60 @@ def test_a_raster_that_is_not_north_up_is_read_where_gdal_warps_it(door, tmp_pat
     assert raster.grid.crs.name.endswith("(EPSG:32632)")
     centres = raster.grid.window_centres(Window(0, 0, raster.grid.rows, raster.grid.columns))
     np.testing.assert_array_equal(np.nan_to_num(door.covariates(path, centres)), [warped.ravel()])
+
+
+def with_voids(dataset, kind):
+    """Hide the ``HIDDEN`` cells of two bands, which read as ``CODES`` and its negative."""
+    if kind == "mask":
+        dataset.CreateMaskBand(gdal.GMF_PER_DATASET)
+        dataset.GetRasterBand(1).GetMaskBand().WriteArray(np.where(HIDDEN, 0, 255))
+    if kind == "alpha":
+        dataset.GetRasterBand(3).SetColorInterpretation(gdal.GCI_AlphaBand)
+        dataset.GetRasterBand(3).WriteArray(np.where(HIDDEN, 0, 255))
+    for number, scale in (1, 0.5), (2, -0.5):
+        band = dataset.GetRasterBand(number)
+        band.WriteArray(np.where(HIDDEN & (kind == "nodata"), 99, 2 * CODES))
+        band.SetScale(scale)
+        band.SetNoDataValue(99 if kind == "nodata" else 2)
+
+
+@pytest.mark.parametrize("kind", ["nodata", "mask", "alpha"])
+@pytest.mark.parametrize(
+    "how",
+    [
+        {"transform": (LEFT, 8.1, 5.7, TOP, 5.9, -8.3)},
+        {"transform": (LEFT, -10, 0, TOP, 0, 10)},
+        {"points": bent([(c, r) for c in (0, 13, 30) for r in (0, 9, 20)])},
+    ],
+    ids=["rotated", "upside down", "control points"],
+)
+def test_placing_a_raster_keeps_its_voids_and_its_scale(door, tmp_path, how, kind):
+    plain, path = place(tmp_path / "plain.tif", **how), str(tmp_path / "R&D's <1>.tif")
+    with_voids(gdal.Translate(path, plain, bandList=[1] * (2 + (kind == "alpha"))), kind)
+    gdal.Open(plain, gdal.GA_Update).WriteArray(np.where(HIDDEN, 0, CODES))
+    expected = gdal.Warp("", plain, format="MEM", errorThreshold=0).ReadAsArray()
+    expected = np.where(expected, expected, np.nan)[3:, 5:]
+    ignored = {} if kind == "nodata" else dict.fromkeys((0, 1), Nodata(from_file=False))
+    with open_north_up(door.gis, MapFile(path, "theirs", nodata=ignored)) as raster:
+        found = [raster.read(band, Window(3, 5, *expected.shape)) for band in (0, 1)]
+    np.testing.assert_array_equal(found, [expected, -expected])
+
+
+def test_signed_bytes_keep_their_sign_when_they_are_warped(door, tmp_path):
+    rotated = place(tmp_path / "plain.tif", (LEFT, 8.1, 5.7, TOP, 5.9, -8.3))
+    with rasterio.open(rotated) as plain:
+        profile = plain.profile | {"dtype": "int8"}
+    with rasterio.open(tmp_path / "signed.tif", "w", **profile) as signed:
+        signed.write(CODES.astype(np.int8) - 2, 1)
+    assert door.map(tmp_path / "signed.tif").legend.codes == (-1, 0, 1)
+
+
+def test_control_points_along_two_edges_place_a_raster(door, tmp_path):
+    cells = [(c, r) for c in (0, 13, 30) for r in (0, 20)]
+    points = [((c, r), LEFT + 10 * c, TOP - 10 * r) for c, r in cells]
+    np.testing.assert_array_equal(
+        codes_of(door.map(place(tmp_path / "a.tif", points=points))), CODES
+    )
 
 
 def test_a_raster_that_cannot_be_placed_is_refused_with_its_cure(door, tmp_path):
