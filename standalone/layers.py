@@ -15,7 +15,7 @@ from shapely.ops import unary_union
 from shapely.validation import make_valid
 
 from ..core import CatfieldError, Feedback
-from ..jobs.reading.inputs import Records, no_geometry, no_such_field
+from ..jobs.reading.inputs import Records, field_among, no_geometry
 from ..jobs.reading.outcrops.shape import Shape
 from ..jobs.reading.roles import fields_by_role
 from ..jobs.reading.tables.formats.files import TABLE_SUFFIXES
@@ -53,17 +53,14 @@ def read_records(
         source = read_single_points(path, layer) or read_frame(path, layer)
         names = domain_names(path, layer, field) if field else {}
     coords, table, crs, shapes = source if isinstance(source, Points) else _points(source)
-    ids = table.index.tolist()
+    ids, spelt = table.index.tolist(), {str(name): name for name in table.columns}
 
     def column(name: str) -> list[object]:
-        matches = [own for own in table.columns if str(own).casefold() == name.casefold()]
-        if not matches:
-            raise no_such_field(name, [str(own) for own in table.columns])
-        values = table[name if name in matches else matches[0]]
+        values = table[spelt[field_among(list(spelt), name)]]
         return values.astype(object).where(pandas.notna(values), None).tolist()
 
     given |= {"z_field": z_field, "hole_field": hole_field}
-    usual = list(map(str, table.columns)) if usual_fields else []
+    usual = list(spelt) if usual_fields else []
     fields = fields_by_role(field, given, usual, feedback or Feedback())
     return Records.of_layer(fields, column, coords, ids, as_crs(crs), names=names, shapes=shapes)
 
@@ -99,7 +96,7 @@ def _points(frame: Any) -> Points:
     coords, outcrops = [], {}
     rows: list[int] = []
     for row, shape in enumerate(shapes):
-        for point in _parts(shape) or [()]:
+        for point in parts_of(shape) or [()]:
             if isinstance(point, Shape):
                 outcrops[len(rows)], point = point, tuple(point.vertices[0, :2])
             coords.append((*point, np.nan, np.nan, np.nan)[:3])
@@ -107,17 +104,17 @@ def _points(frame: Any) -> Points:
     return Points(np.array(coords, float).reshape(-1, 3), table.iloc[rows], frame.crs, outcrops)
 
 
-def _parts(shape: BaseGeometry | None) -> list[tuple[float, ...] | Shape]:
+def parts_of(shape: BaseGeometry | None) -> list[tuple[float, ...] | Shape]:
     """Return the points, lines and polygons in a geometry."""
     if shape is None or shape.is_empty:
         return []
     if hasattr(shape, "geoms"):
-        return [each for part in shape.geoms for each in _parts(part)]
+        return [each for part in shape.geoms for each in parts_of(part)]
     if shape.geom_type == "Point":
         return [shape.coords[0]]
     is_polygon = shape.geom_type == "Polygon"
     paths = [shape.exterior, *shape.interiors] if is_polygon else [shape]
-    return [Shape.of([np.array(path.coords) for path in paths], is_polygon) or ()]
+    return [Shape.of([np.array(path.coords) for path in paths], is_polygon) or (np.nan, np.nan)]
 
 
 def _polygons(shape: BaseGeometry) -> list[BaseGeometry]:

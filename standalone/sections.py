@@ -12,7 +12,6 @@ from ..jobs.using.sections.section import SectionOptions, make_sections, modelle
 from ..report.sections.sheet import write_sheets
 from .call import Call, Output, PathLike, Result, as_raster
 from .layers import as_path, read_records
-from .lines import read_lines
 from .tables import read_table
 from .vector_files import read_frame
 
@@ -57,8 +56,7 @@ def section(
             records = read_records(
                 frame, field, z_field, hole_field, feedback=call.feedback, usual_fields=True
             )
-        drawn = read_lines(lines, name_field)
-        found, figures = make_sections(job, model, drawn, records, options, write_sheets)
+        found, figures = make_sections(job, model, records, options, write_sheets)
         return call.result(
             polygons=call.table("output", found.polygons),
             table=call.table("output_table", found.forecasts),

@@ -171,14 +171,10 @@ class SectionAlgorithm(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.sections.section import SectionOptions, make_sections
         from ...report.sections.sheet import write_sheets
-        from ..io.lines import read_lines
         from ..io.symbols import coloured_by_line
 
-        lines = read_lines(run["LINES"], run["NAME_FIELD"], run.reading)
         options = run.gather(SectionOptions)
-        found, _ = run.perform(
-            make_sections, run["INPUT"], lines, _samples(run), options, write_sheets
-        )
+        found, _ = run.perform(make_sections, run["INPUT"], _samples(run), options, write_sheets)
         style = coloured_by_line(found.legend, [each.line.name for each in found.sections])
         title = titled(tr("{} sections"), found.field_name)
         results = sinks.write(run, "OUTPUT_TABLE", found.forecasts)

@@ -30,6 +30,7 @@ from ...jobs.features import Features
 from ...jobs.reading.inputs import Records, no_geometry, no_such_field, not_points
 from ...jobs.reading.outcrops.shape import Shape
 from ...jobs.reading.roles import fields_by_role
+from ...jobs.reading.structures.inputs import ShapeLayer
 from ...jobs.space.shapes import Mask
 from .gis import from_qgis
 from .reading import all_features
@@ -148,6 +149,17 @@ def read_features(source: QgsProcessingFeatureSource, feedback: Feedback) -> Fea
         return Features(kinds, rows)
     kind = QgsWkbTypes.displayString(source.wkbType())
     return Features(kinds, rows, kind, shapes, from_qgis(source.sourceCrs()))
+
+
+def read_shapes(name: str, source: QgsProcessingFeatureSource, feedback: Feedback) -> ShapeLayer:
+    """Return the layer of the parameter ``name``, with all its fields."""
+    features = list(all_features(source, None, feedback))
+    columns = {
+        field: plain_values([feature[index] for feature in features])
+        for index, field in enumerate(source.fields().names())
+    }
+    parts = [(feature.id(), _parts(feature.geometry())) for feature in features]
+    return ShapeLayer.of(name, parts, columns, from_qgis(source.sourceCrs()))
 
 
 def read_mask(source: QgsProcessingFeatureSource | None, feedback: Feedback) -> Mask | None:

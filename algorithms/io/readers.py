@@ -14,8 +14,7 @@ from ...jobs.reading.values import Readers
 from ...jobs.space.gis import Crs, MapFile
 from ...jobs.space.shapes import Extent, Mask
 from .gis import from_qgis
-from .layers import read_columns, read_mask
-from .lines import read_shapes
+from .layers import read_columns, read_mask, read_shapes
 from .old_excel import read_xls
 
 

@@ -9,9 +9,10 @@ import pytest
 from shapely.geometry import LineString, MultiLineString, MultiPoint, Point
 from voxel_models import LEFT, TOP, layered, logs_through_layers
 
-from catfield.core import CatfieldError, NearestNeighbour
+from catfield.core import CatfieldError, Feedback, NearestNeighbour
 from catfield.report.sections.logs import offset_text
 from catfield.standalone import borehole_model, read_boreholes, section, sections
+from catfield.standalone.lines import read_shapes
 
 # The first is in a sharp corner of the hull, which the first five make.
 COLLARS = {
@@ -128,3 +129,14 @@ def test_points_with_only_depths_hang_from_the_models_ground(cut, hull):
     points = points.assign(depth=40 - points.geometry.z).set_geometry(flat)
     logs = cut(hull, LineString([PLACES["1"], PLACES["2"]]), samples=points)[0].logs
     np.testing.assert_allclose([log.path[[0, -1], 1] for log in logs], [(40, 0)] * 2, atol=0.02)
+
+
+def test_a_csv_gives_lines_as_well_known_text_or_points_as_columns(tmp_path):
+    (x0, y0), (x1, y1) = PLACES["2"], PLACES["4"]
+    lines, points = tmp_path / "lines.csv", tmp_path / "points.csv"
+    lines.write_text(f'WKT,Name\n"LINESTRING ({x0} {y0}, {x1} {y1})",Dam\n')
+    points.write_text(f"Name,x,y\nWell,{x0},{y0}\n")
+    line, point = (read_shapes("LINES", path, Feedback()) for path in (lines, points))
+    assert [*line.column("name"), *point.column("name")] == ["Dam", "Well"]
+    assert line.shapes[0][0].tolist() == [[x0, y0], [x1, y1]]
+    assert point.shapes[0][0].tolist() == [[x0, y0]]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Union
 
 import numpy as np
 
@@ -11,8 +12,13 @@ from ....core.base.arrays import Flags, Floats
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import counted, listed
+from ....core.labels import find_name
 from ...space.gis import Crs, Gis
 from ...space.projection import reproject
+from ..outcrops.shape import Shape
+
+Part = Union[tuple[float, ...], Shape]
+"""A point's coordinates, or a line or polygon."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,7 @@ class ShapeLayer:
         name: the parameter that gave it.
         shapes: each feature's parts ``(v, 2)``. A point has one vertex, and a polygon its rings.
         columns: each field's values, with None for NULL.
+        polygons: the ids of the features that have one.
     """
 
     name: str
@@ -30,12 +37,29 @@ class ShapeLayer:
     ids: Sequence[object]
     columns: Mapping[str, Sequence[object]]
     crs: Crs | None
+    polygons: Sequence[object] = ()
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        features: Sequence[tuple[object, Sequence[Part]]],
+        columns: Mapping[str, Sequence[object]],
+        crs: Crs | None,
+    ) -> ShapeLayer:
+        """Gather each feature's id and parts, which a door reads as it does for ``Records``."""
+        shapes, polygons = [], []
+        for feature, parts in features:
+            paths = (part.paths if isinstance(part, Shape) else [[part]] for part in parts)
+            shapes.append([np.array(path)[:, :2] for own in paths for path in own])
+            if any(isinstance(part, Shape) and part.is_polygon for part in parts):
+                polygons.append(feature)
+        return cls(name, shapes, [feature for feature, _ in features], columns, crs, polygons)
 
     def column(self, field: str) -> Sequence[object]:
         """Return a field's values, whatever the case of its name."""
-        for name in field, *self.columns:
-            if name in self.columns and name.casefold() == field.casefold():
-                return self.columns[name]
+        if name := find_name(self.columns, field):
+            return self.columns[name]
         raise CatfieldError(
             f"`{self.name}` has no field “{field}”. Choose one of: {listed([*self.columns], 30)}."
         )

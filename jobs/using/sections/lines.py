@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ....core.base.arrays import Floats
-from ....core.base.errors import CatfieldError
-from ...reading.inputs import no_such_field
-from ...space.gis import Crs
 
-_NAME_FIELDS = ("name", "line", "section", "label")
 _COMPASS = (
     *("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE"),
     *("S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"),
@@ -22,20 +17,6 @@ _COMPASS = (
 _SMALLEST_BEND = 5.0  # degrees
 _MOST_BENDS = 12  # a digitised curve has hundreds, and only the sharpest are marked
 _ROUNDING = 1e-5  # of a line's length: 1 cm in 1 km, which covers a change of CRS
-
-
-@dataclass(frozen=True)
-class Lines:
-    """A layer of lines or points, as a door hands it over.
-
-    Attributes:
-        shapes: each feature's parts ``(v, 2)``. A point is a part of one vertex.
-        names: each feature's name as stored, or None.
-    """
-
-    shapes: Sequence[Sequence[Floats]]
-    names: Sequence[object]
-    crs: Crs | None
 
 
 class Beside(NamedTuple):
@@ -137,25 +118,3 @@ def compass_point(direction: Floats, points: int = 16) -> str:
     """
     turn = math.atan2(direction[0], direction[1]) / math.tau
     return _COMPASS[round(turn * points) % points * (len(_COMPASS) // points)]
-
-
-def default_field(fields: Sequence[str], wanted: Sequence[str]) -> str | None:
-    """Return the first of the ``wanted`` fields that a layer has, in any case."""
-    own = {field.casefold(): field for field in reversed(fields)}
-    return next((own[name.casefold()] for name in wanted if name.casefold() in own), None)
-
-
-def name_field(fields: Sequence[str], chosen: str | None) -> str | None:
-    """Return the field of the lines' names: the one chosen, or else a usual one if there is any."""
-    found = default_field(fields, [chosen] if chosen else _NAME_FIELDS)
-    if chosen and not found:
-        raise no_such_field(chosen, fields)
-    return found
-
-
-def not_lines(feature: object, kind: str) -> CatfieldError:
-    """Return the error for a polygon among the lines."""
-    return CatfieldError(
-        f"Feature {feature} of `LINES` is a {kind}. Give lines for sections, or points for "
-        "forecast logs. “Polygons to lines” turns an outline into a line."
-    )

@@ -14,24 +14,38 @@ import numpy as np
 from ....core.base.arrays import Floats
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
-from ....core.labels import clean_label
+from ....core.labels import clean_label, find_name
+from ...reading.structures.inputs import ShapeLayer
 from ...space.gis import Crs, Gis
 from ...space.projection import reproject
-from .lines import Line, Lines
+from .lines import Line
 
 MOST_LINES = 1000
 """How many sections and forecast logs one run makes."""
 
+_NAME_FIELDS = ("name", "line", "section", "label")
 _MARKS = re.compile(
     r"(?:(?:cross[- ]?)?section |profile |line )?(\w{1,4})(?:\s*[-–—]\s*(\w{1,4}['′’]?))?",
     re.IGNORECASE,
 )
 
 
-def placed_lines(gis: Gis, lines: Lines, crs: Crs | None, feedback: Feedback) -> list[Line]:
-    """Return a line in ``crs`` for each feature, or for each of its parts that do not join."""
+def placed_lines(
+    gis: Gis, lines: ShapeLayer, field: str | None, crs: Crs | None, feedback: Feedback
+) -> list[Line]:
+    """Return a line in ``crs`` for each feature, or for each of its parts that do not join.
+
+    Their names are in ``field``, or else in a usual one if there is any.
+    """
+    if lines.polygons:
+        raise CatfieldError(
+            f"Feature {lines.polygons[0]} of `LINES` is a Polygon. Give lines for sections, or "
+            "points for forecast logs. “Polygons to lines” turns an outline into a line."
+        )
+    field = field or find_name(lines.columns, *_NAME_FIELDS)
+    names = lines.column(field) if field else [None] * len(lines.ids)
     found: list[tuple[str, Floats]] = []
-    for number, (shape, stored) in enumerate(zip(lines.shapes, lines.names)):
+    for number, (shape, stored) in enumerate(zip(lines.shapes, names)):
         name = " ".join((clean_label(stored) or _letters(number)).split())
         parts = [reproject(gis, part, lines.crs, crs) for part in shape if len(part)]
         if not parts or not all(np.isfinite(part).all() for part in parts):

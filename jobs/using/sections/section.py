@@ -6,7 +6,7 @@ lines -> the model under each -> smooth polygons, and the logs beside it -> page
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -20,13 +20,13 @@ from ....core.base.summary import counted, listed
 from ...features import Features, polygon_wkb
 from ...job import Job
 from ...reading.inputs import Records
+from ...reading.structures.inputs import ShapeLayer
 from ...space.gis import Gis, MapFile
 from ...storage.rasters.legend import Legend
 from ...storage.rasters.stored import Stored
 from ..models.vertical import Vertical
 from ..models.voxels import Voxels
 from .cutting import Section, Site
-from .lines import Lines
 from .logs import read_holes
 from .placing import placed_lines
 from .plane import Plane
@@ -42,6 +42,8 @@ FORECAST_COLUMNS = {"line": str, "z": float, "depth": float, "class": str, "prob
 class SectionOptions:
     """The parameters of ``catfield:section``. What is None is chosen for each line."""
 
+    lines: ShapeLayer
+    name_field: str | None
     probability: MapFile | None
     surface: MapFile | None
     corridor: float | None
@@ -89,19 +91,18 @@ def modelled_field(gis: Gis, file: MapFile) -> str:
 def make_sections(
     job: Job,
     file: MapFile,
-    lines: Lines,
     samples: Records | None,
     options: SectionOptions,
     draw: Draughtsman,
 ) -> tuple[Sections, list[Path]]:
     """Cut the model in ``file`` along each line. Return the sections and the figures' paths."""
-    feedback = job.feedback
+    feedback, lines = job.feedback, options.lines
     _check(job, options)
     site = _open_site(job, file, samples, options)
     if lines.crs is None and site.plane.crs is not None:
         feedback.info("`LINES` has no CRS, and is taken to be in the model's.")
-    own = Lines(lines.shapes, lines.names, lines.crs or site.model.grid.crs)
-    placed = placed_lines(job.gis, own, site.plane.crs, feedback)
+    own = replace(lines, crs=lines.crs or site.model.grid.crs)
+    placed = placed_lines(job.gis, own, options.name_field, site.plane.crs, feedback)
     cut = []
     for done, line in enumerate(placed):
         part = feedback.part(0.2, 0.6).part(done / len(placed), (done + 1) / len(placed))
