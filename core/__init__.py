@@ -15,6 +15,8 @@ from .methods.markov.mcrf import MCRF
 from .methods.nearest import NearestNeighbour
 from .methods.networks.feed_forward import FeedForward
 from .methods.networks.neural_kriging import NeuralKriging
+from .methods.updating.update_map import UpdateMap
+from .old_map import OldMap
 from .simulation.realisations import simulate
 from .strata.surfaces import Surfaces
 from .structures.faults import Faults
@@ -37,8 +39,10 @@ __all__ = [
     "Multiquadric",
     "NearestNeighbour",
     "NeuralKriging",
+    "OldMap",
     "QuantisedKriging",
     "Surfaces",
+    "UpdateMap",
     "assess",
     "compare",
     "cross_validate",

@@ -12,6 +12,7 @@ _REFUSALS = {
         "a kriging or layers."
     ),
     "bedding": "does not use bedding. Leave it out, or choose the automatic method.",
+    "old_map": "does not start from an old map. Leave it out, or choose catfield:updatemap.",
     "covariates": (
         "does not use covariates. Leave them out, or choose the automatic method or the "
         "feed-forward network."

@@ -41,6 +41,17 @@ def encode(labels: Any) -> tuple[Array, Integers]:
     return np.array(distinct, dtype=None if numeric else array.dtype), codes
 
 
+def widened(shares: Floats, classes: Array, every: Array) -> Floats:
+    """Return ``shares (n, k)`` of ``classes`` with a column for each of ``every``, which has them.
+
+    >>> widened(np.array([[0.4, 0.6]]), np.array(["a", "c"]), np.array(["c", "b", "a"]))
+    array([[0.6, 0. , 0.4]])
+    """
+    found, labels = np.zeros((len(shares), len(every))), every.tolist()
+    found[:, [labels.index(label) for label in classes.tolist()]] = shares
+    return found
+
+
 def checked_breaks(breaks: Sequence[Any]) -> tuple[float, ...]:
     """Return the thresholds as floats, refusing any that do not rise."""
     try:

@@ -16,6 +16,7 @@ from .base.arrays import Array, Floats, Integers
 from .base.errors import CatfieldError
 from .base.feedback import Feedback
 from .base.summary import Table
+from .old_map import OldMap
 from .samples import Samples, as_covariates, as_ground, as_points
 from .scikit_learn import ScikitLearnHooks, with_sorted_classes
 from .search.blocks import CELLS
@@ -91,6 +92,7 @@ class Estimator(Accepting, ScikitLearnHooks):
         bedding: Any = None,
         confidence: Any = None,
         along: Any = None,
+        old_map: OldMap | None = None,
     ) -> Self:
         """Learn from ``coords (n, d)``, ``labels (n,)`` and optional ``covariates (n, c)``.
 
@@ -102,11 +104,13 @@ class Estimator(Accepting, ScikitLearnHooks):
         ``faults`` is a list of lines ``(k, 2)``, or ``Faults``. ``bedding (b, 4)`` holds x, y, the
         strike in degrees clockwise from north, and the dip to its right, or NaN for a mere trend.
         ``confidence (n,)`` is 1 for a sure sample, and down to 0 for one whose class is in doubt.
+        ``old_map`` is the ``OldMap`` that ``UpdateMap`` starts from.
         """
         options = {"categorical": categorical, "groups": groups, "ground": ground, "along": along}
         self.require_accepted(faults=faults is not None, bedding=bedding is not None)
+        self.require_accepted(old_map=old_map is not None)
         samples = self.prepare(coords, labels, covariates, confidence=confidence, **options)
-        return self.fit_samples(samples.with_structures(faults, bedding))
+        return self.fit_samples(samples.with_old_map(old_map).with_structures(faults, bedding))
 
     def prepare(self, coords: Any, labels: Any, covariates: Any = None, **options: Any) -> Samples:
         """Return the arrays as this method's ``Samples``; ``options`` go to ``from_arrays``."""

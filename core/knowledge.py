@@ -6,6 +6,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 
 from .base.arrays import Floats
+from .old_map import OldMap
 from .structures.bedding import Bedding
 from .structures.offsets import Offsets
 
@@ -16,10 +17,12 @@ class Knowledge:
 
     Attributes:
         faults, bedding: those that lie near the samples.
+        old_map: an earlier map, whose classes are the samples'.
     """
 
     faults: Offsets | None = None
     bedding: Bedding | None = None
+    old_map: OldMap | None = None
 
     def only(self, kinds: Container[str]) -> Knowledge:
         """Return the knowledge of these ``kinds``, and none of the others."""
@@ -30,7 +33,7 @@ class Knowledge:
 
         A field that is not named here is dropped, so a new one cannot leak into a fold.
         """
-        return Knowledge(faults=self.faults, bedding=self.bedding)
+        return Knowledge(faults=self.faults, bedding=self.bedding, old_map=self.old_map)
 
     def measured_from(self, centre: Floats) -> Knowledge:
         """Return it for coordinates whose origin is ``centre (d,)``. Each field has this method."""

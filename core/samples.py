@@ -12,9 +12,10 @@ import numpy as np
 from .base import limits
 from .base.arrays import Array, Flags, Floats, Integers
 from .base.errors import CatfieldError
-from .classes import checked_breaks, cut, encode
+from .classes import checked_breaks, cut, encode, widened
 from .knowledge import Knowledge
 from .logs import Logs
+from .old_map import OldMap
 from .structures.bedding import Bedding, as_bedding
 from .structures.faults import Faults
 from .structures.offsets import Offsets
@@ -224,6 +225,28 @@ class Samples:
             bedding=beds if beds is not None and beds.count else None,
         )
         return replace(self, knowledge=knowledge)
+
+    def with_old_map(self, old: OldMap | None) -> Samples:
+        """Return the samples with an ``old`` map, if any. Both then have the classes of either.
+
+        The order is the map's if it has them all.
+        """
+        if old is None:
+            return self
+        if self.dimensions == 3:
+            raise CatfieldError("An old map is 2-D, and these samples are 3-D. Give x and y alone.")
+        mapped, sampled = old.classes.tolist(), self.classes.tolist()
+        if not set(mapped) & set(sampled):
+            raise CatfieldError(
+                f"The old map and the samples share no class. It has labels such as {mapped[0]!r}, "
+                f"and they have such as {sampled[0]!r}. Give both the same labels."
+            )
+        classes = old.classes if set(sampled) <= set(mapped) else encode([*mapped, *sampled])[0]
+        _require_size(len(self), len(classes))
+        old = replace(old, classes=classes, shares=widened(old.shares, old.classes, classes))
+        indicators = widened(self.indicators, self.classes, classes)
+        knowledge = replace(self.knowledge, old_map=old)
+        return replace(self, classes=classes, indicators=indicators, knowledge=knowledge)
 
     def take(self, rows: Array) -> Samples:
         """Return some of the samples, chosen by flags or rising indices, with all the classes."""

@@ -14,6 +14,7 @@ from ..base import engine
 from ..base.arrays import Floats
 from ..base.feedback import Feedback
 from ..estimator import Estimator
+from ..old_map import OldMap
 from .folds import Fold
 from .scores import Scores, Sums
 from .trial import Trial, kept_rows, plan_trial
@@ -65,6 +66,7 @@ def cross_validate(
     faults: Any = None,
     bedding: Any = None,
     confidence: Any = None,
+    old_map: OldMap | None = None,
     categorical: Sequence[int] = (),
     seed: int = 0,
     threads: int | None = None,
@@ -74,6 +76,7 @@ def cross_validate(
 
     Args:
         coords, labels, covariates, categorical, ground, faults, bedding, confidence: see ``fit``.
+        old_map: as for ``fit``. One that was drawn from these samples flatters the result.
         targets: ``(m, d)`` points spread over the map; by default, over the samples' extent.
         scheme: "matched" holds out samples as far from the rest as the targets are,
             and weighs them by area. "leave-one-out", "k-fold" and "by-group" count all samples
@@ -90,9 +93,10 @@ def cross_validate(
     """
     feedback = feedback or Feedback()
     method.require_accepted(faults=faults is not None, bedding=bedding is not None)
+    method.require_accepted(old_map=old_map is not None)
     given = {"categorical": categorical, "groups": groups, "ground": ground}
     samples = method.prepare(coords, labels, covariates, confidence=confidence, **given)
-    samples = samples.with_structures(faults, bedding)
+    samples = samples.with_old_map(old_map).with_structures(faults, bedding)
     trial = plan_trial(
         samples, targets, scheme=scheme, folds=folds, seed=seed, feedback=feedback.part(0.0, 0.05)
     )

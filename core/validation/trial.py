@@ -179,7 +179,10 @@ def _checked_targets(samples: Samples, targets: Floats | None, rng: np.random.Ge
 
 
 def _difficulty(samples: Samples, kept: Flags, points: Floats) -> Floats:
-    """Return ``(2, m)``: the distance to ``kept`` samples, and their agreement or the height."""
+    """Return ``(2, m)``: the distance to ``kept`` samples, and their agreement or the height.
+
+    With an old map, a third row flags the points that lie on it.
+    """
     rows = np.flatnonzero(kept)
     plan = samples.coords[rows, :2]
     if samples.dimensions == 3:
@@ -191,7 +194,8 @@ def _difficulty(samples: Samples, kept: Flags, points: Floats) -> Floats:
     votes /= votes.sum(axis=1, keepdims=True)
     codes = samples.codes[rows[index]]
     agreement = np.einsum("mi,mj,mij->m", votes, votes, codes[:, :, None] == codes[:, None, :])
-    return np.array([distance[:, 0], agreement.round(6)])
+    on_map = [] if (old := samples.knowledge.old_map) is None else [old.units_at(*points.T) >= 0]
+    return np.array([distance[:, 0], agreement.round(6), *on_map])
 
 
 def _ranks(values: Floats, among: Floats) -> Floats:

@@ -221,11 +221,16 @@ class Auto(Estimator):
             model.reach.known_to(places),
         )
 
-    def _predict_below(self, points: Floats, covariates: Floats, ground: Floats) -> Floats:
+    def _estimate(self, points: Floats, covariates: Floats, ground: Floats) -> Floats:
+        """Return the probabilities ``(K, m)`` of all classes, before the samples are honoured."""
         found = self.model_.probabilities(points, covariates, self._ground.relief(points, ground))
         if len(found) < len(self.classes_):
             found, present = np.zeros((len(self.classes_), len(points))), found
             found[self._present] = present
+        return found
+
+    def _predict_below(self, points: Floats, covariates: Floats, ground: Floats) -> Floats:
+        found = self._estimate(points, covariates, ground)
         if not self._strict:
             rows, nearest = self._on_samples(points)
             found[:, rows] = self._honoured.indicators[nearest].T
