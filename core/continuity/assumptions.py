@@ -37,8 +37,8 @@ def holes_of(samples: Samples) -> Integers | None:
     """Return each sample's borehole ``(n,)``, from 0, or None if they are not in boreholes."""
     if samples.dimensions == 2 or samples.groups is None:
         return None
-    names, holes = np.unique(samples.groups, return_inverse=True)
-    return holes if len(holes) >= _FEWEST_PER_HOLE * len(names) else None
+    holes = samples.holes
+    return holes if len(holes) >= _FEWEST_PER_HOLE * (holes.max() + 1) else None
 
 
 def clear_gain(gains: Floats, holes: Integers) -> bool:

@@ -35,16 +35,9 @@ class Fold(NamedTuple):
     blocks: Integers
 
 
-def units(samples: Samples) -> Integers:
-    """Return ``(n,)`` numbers from 0, shared by the samples that can only be left out together."""
-    if samples.groups is None:
-        return np.arange(len(samples))
-    return np.unique(samples.groups, return_inverse=True)[1]
-
-
 def random_folds(samples: Samples, count: int, rng: np.random.Generator) -> list[Fold]:
     """Deal samples or groups into ``count`` folds. As many as there are is leave-one-out."""
-    unit = units(samples)
+    unit = samples.holes
     fold = (rng.permutation(unit.max() + 1) % count)[unit]
     run = min(int(fold.max()) + 1, max(_FEWEST_FOLDS_RUN, _MOST_SAMPLES_REFITTED // len(samples)))
     parts = [np.flatnonzero(fold == number) for number in range(run)]

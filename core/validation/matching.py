@@ -20,7 +20,7 @@ from scipy.spatial import cKDTree
 from ..base.arrays import Floats, Integers
 from ..base.feedback import Feedback
 from ..samples import Samples
-from .folds import Fold, thinned, units
+from .folds import Fold, thinned
 
 _BLOCK_RADII = (0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0)  # in median distances from map to sample
 _SINGLE_SHARES = np.linspace(0.0, 0.8, 9)
@@ -59,7 +59,7 @@ def matched_folds(
 ) -> list[Fold]:
     """Return folds for a map at ``targets (m, d)``, ``map_distance (m,)`` from the samples."""
     count = count or (20 if len(samples) < _MANY_SAMPLES else 10)
-    unit = units(samples)
+    unit = samples.holes
     site, places = _sites(samples.coords[:, :2], unit, map_distance)
     feedback.step()
     nearest = quick_tree(places).query(targets[:, :2], min(_SITES_PER_TARGET, len(places)))[1]

@@ -19,7 +19,7 @@ from ..base.checks import require_choice, require_count
 from ..base.errors import CatfieldError
 from ..base.feedback import Feedback
 from ..samples import Samples, as_points
-from .folds import Fold, random_folds, units
+from .folds import Fold, random_folds
 from .matching import matched_folds, quick_tree
 from .scores import effective_count, share_interval
 
@@ -154,7 +154,7 @@ def _assembled(
 def _checked_unit_count(samples: Samples, scheme: str) -> int:
     if scheme == "by-group" and samples.groups is None:
         raise CatfieldError("Validation by group needs groups. Give one for each sample.")
-    count = int(units(samples).max()) + 1
+    count = int(samples.holes.max()) + 1
     if count < 2:
         what = "sample location" if samples.groups is None else "borehole or group"
         raise CatfieldError(f"There is one {what}, so none can be left out. Give at least two.")

@@ -123,4 +123,4 @@ def hold_out_groups(samples: Samples) -> Integers:
     """
     if samples.groups is None or samples.dimensions == 2 or np.ptp(samples.groups) == 0:
         return np.arange(len(samples))
-    return np.unique(samples.groups, return_inverse=True)[1]
+    return samples.holes

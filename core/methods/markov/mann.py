@@ -155,9 +155,7 @@ class MANN(MarkovEstimator):
     ) -> dict[Noise, float]:
         """Return each noise's accuracy on samples, or boreholes, that its networks did not see."""
         right = dict.fromkeys([self.noise_, *NOISES], 0.0)
-        group = np.arange(len(samples))
-        if samples.groups is not None and np.ptp(samples.groups) > 0:
-            group = np.unique(samples.groups, return_inverse=True)[1]
+        group = samples.holes if samples.holes.any() else np.arange(len(samples))
         folds = (rng.permutation(group.max() + 1) % _FOLDS)[group]
         for fold in np.unique(folds):
             part = feedback.part(fold / _FOLDS, (fold + 1) / _FOLDS)
