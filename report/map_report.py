@@ -10,7 +10,6 @@ from ..core.base.arrays import Floats
 from ..core.base.summary import Table, counted
 from ..core.simulation.shares import estimate_shares
 from ..core.validation.cross import Validation, validate
-from ..core.validation.folds import units
 from ..core.validation.reach import find_reach
 from ..core.validation.scores import margin
 from ..core.validation.trial import plan_trial
@@ -52,7 +51,7 @@ def write_map_report(
     if not levels_meet_samples(result.plan.domain.grid, survey.samples.coords):
         verdict = "The accuracy of this map is unknown: no sample lies between its levels."
         concerns = []
-    elif units(survey.samples).max() + 1 >= FEWEST_TO_VALIDATE:
+    elif survey.samples.holes.max() + 1 >= FEWEST_TO_VALIDATE:
         targets = result.plan.targets()
         validation, nearest = _validated(result, targets, covariates.hidden, feedback.part(0, 0.8))
         scope = outcrops.scope(result.plan.domain) + field_work.scope(result)
@@ -163,9 +162,9 @@ def _subtitle(result: MapResult) -> str:
     survey = result.plan.survey
     samples = counted(len(survey.samples), "sample")
     if survey.samples.has_outcrops:
-        samples += f" from {counted(int(units(survey.samples).max()) + 1, 'feature')}"
+        samples += f" from {counted(int(survey.samples.holes.max()) + 1, 'feature')}"
     elif survey.samples.dimensions == 3:
-        samples += f" in {counted(int(units(survey.samples).max()) + 1, 'borehole')}"
+        samples += f" in {counted(int(survey.samples.holes.max()) + 1, 'borehole')}"
     classes = counted(len(survey.legend), "class", "classes")
     return signature(samples, classes, result.model.title)
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from ..core.base.arrays import Floats
 from ..core.base.summary import counted
-from ..core.validation.folds import units
 from ..jobs.mapping.interpolate import MapResult
 from ..jobs.reporting import percent
 from ..jobs.storage.rasters.miniature import Miniature
@@ -133,7 +132,7 @@ def _box(axes: Any, size: Floats) -> Box:
 def _dots(result: MapResult, model: Miniature, box: Box) -> list[list[tuple[str, Floats]]]:
     """Return, for each level, the colour of each class and the places of its samples in ``box``."""
     survey, domain, extent = result.plan.survey, result.plan.domain, model.grid.extent
-    coords, holes = survey.samples.coords, units(survey.samples)
+    coords, holes = survey.samples.coords, survey.samples.holes
     levels = domain.cells_at(coords)[2]
     apart = np.abs(coords[:, 2] - np.array(model.grid.levels)[levels])
     order = np.lexsort([apart, holes, levels])

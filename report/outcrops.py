@@ -6,7 +6,6 @@ import numpy as np
 
 from ..core.base.summary import listed
 from ..core.samples import Samples
-from ..core.validation.folds import units
 from ..jobs.mapping.domain import Domain
 from ..jobs.reporting import percent
 
@@ -34,7 +33,7 @@ def lone_classes(samples: Samples) -> list[str]:
     """Warn of classes that validation cannot test, as all their samples are in one outcrop."""
     if not samples.has_outcrops or len(samples.classes) == 1:
         return []
-    unit, seen = units(samples), samples.indicators.T > 0
+    unit, seen = samples.holes, samples.indicators.T > 0
     lone = [
         str(label)
         for label, rows in zip(samples.classes, seen)

@@ -10,7 +10,6 @@ from ....core.analysis.products import ZoneRule
 from ....core.base.arrays import Floats
 from ....core.base.feedback import Feedback
 from ....core.logs import Logs
-from ....core.validation.folds import units
 from ...mapping.plan import Plan
 from ...space.grid import round_size
 from ...storage.rasters.miniature import Miniature
@@ -37,7 +36,7 @@ def overview_sections(plan: Plan, model: Miniature, rule: ZoneRule) -> list[Sect
     samples = survey.samples
     names = None if samples.groups is None else samples.logs.names
     points = samples.coords * (1, 1, vertical.upwards)
-    logs = Logs.from_points(points, units(samples), samples.along, names)
+    logs = Logs.from_points(points, samples.holes, samples.along, names)
     places, classes = logs.collars[:, :2], samples.indicators.argmax(axis=1)
     on_model = model.grid.cells_at(plane.on_grid(places))[0] >= 0
     lines = survey_axes(places[on_model] if np.count_nonzero(on_model) > 1 else plane.outline)
