@@ -17,7 +17,7 @@ from ...core.search import Neighbourhood
 from ...core.validation.trial import MOST_TARGETS
 from ..job import Job
 from ..reading.cleaning import Survey, clean_survey
-from ..reading.collars import with_heights
+from ..reading.collars import with_heights, with_holes_apart
 from ..reading.inputs import Records
 from ..reading.map_options import MapOptions
 from ..reading.outcrops.cover import Cover
@@ -118,6 +118,7 @@ def plan_map(
         options = _following(template, options)
     records = spread(records, feedback, dimensions, surface)
     if dimensions == 3:
+        records = with_holes_apart(records, feedback)
         records = with_heights(records, surface, feedback, boreholes=options.boreholes)
     survey = clean_survey(records, options, gis, feedback, dimensions=dimensions, cut=cut)
     survey = with_structures(survey, options.structures, gis, feedback)

@@ -11,6 +11,7 @@ from ...core.continuity.structure import COLUMNS, Structure, find_structure
 from ..features import Features
 from ..job import Job
 from ..reading.cleaning import Survey, clean_survey
+from ..reading.collars import with_holes_apart
 from ..reading.inputs import Records
 from ..reading.map_options import MapOptions
 from ..reading.outcrops.spreading import spread
@@ -51,6 +52,7 @@ def make_transiograms(
     """Count and fit the transiograms of the records, and log their ranges."""
     feedback, dimensions = job.feedback, 3 if lagging.three_d else 2
     records = spread(records, feedback, dimensions)
+    records = with_holes_apart(records, feedback) if dimensions == 3 else records
     survey = clean_survey(records, options, job.gis, feedback.part(0, 0.1), dimensions=dimensions)
     structure = find_structure(
         survey.samples,

@@ -28,6 +28,7 @@ ROLES = {
     "top": Role(re.compile("topalong")),
     "base": Role(re.compile("basealong")),
     "confidence": Role(),
+    "source": Role(re.compile("source")),
 }
 
 

@@ -13,7 +13,7 @@ from ....core.base.feedback import Feedback
 from ....core.base.summary import counted, listed
 from ....core.labels import Matcher, clean_label, find_name
 from ....core.logs import Logs
-from ...reading.collars import logs_of, with_heights
+from ...reading.collars import logs_of, with_heights, with_holes_apart
 from ...reading.groups import merged_as_mapped
 from ...reading.inputs import Records, no_such_field
 from ...space.projection import reproject
@@ -78,6 +78,7 @@ def read_holes(
     """
     if records.crs is None and plane.crs is not None:
         feedback.warn("`SAMPLES` has no CRS, and is taken to be in the model's.")
+    records = with_holes_apart(records, feedback)
     places = reproject(plane.gis, records.coords[:, :2], records.crs or plane.grid.crs, plane.crs)
     z = records.coords[:, 2]
     heights = vertical.datum(plane.on_grid(places)) - z if vertical.in_depths else z
