@@ -11,6 +11,8 @@ Above its first station and below its last a hole is straight.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .base.arrays import Floats, Integers
@@ -83,6 +85,13 @@ class Paths:
         chords = (points[lower] - points[upper]) / (depths[lower] - depths[upper])[:, None]
         ends = np.column_stack([upper, lower]).ravel()
         return cls(count, holes[ends], depths[ends], np.repeat(chords, 2, axis=0))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Paths]) -> Paths:
+        """Return the holes of all the ``parts``, one after another."""
+        starts = np.cumsum([0, *(len(part._first) for part in parts)])
+        stations = ((own.holes + at, own.depths, own._tangents) for own, at in zip(parts, starts))
+        return cls(int(starts[-1]), *map(np.concatenate, zip(*stations)))
 
     def offsets(self, holes: Integers, depths: Floats) -> Floats:
         """Return the moves ``(m, 3)`` from the collars to ``depths (m,)`` along ``holes (m,)``."""

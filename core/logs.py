@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -96,6 +97,32 @@ class Logs:
         rows, depths = np.empty(0, np.intp), np.empty(0)
         return cls(
             collars, paths, rows, depths, depths, rows, np.array(names, object), scales=scales
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence[Logs], rows: Sequence[int]) -> Logs:
+        """Return the holes of ``parts``, whose tables have these many ``rows`` and are joined too.
+
+        The parts have names, and their collars are at the ground. Samples among intervals become
+        intervals.
+        """
+
+        def whole(name: str) -> Array:
+            return np.concatenate([getattr(part, name) for part in parts])
+
+        counts = [len(part.rows) for part in parts]
+        holes, firsts = (np.cumsum([0, *own[:-1]]) for own in (list(map(len, parts)), rows))
+        scales = [np.ones((len(own), 2)) if own.scales is None else own.scales for own in parts]
+        return cls(
+            whole("collars"),
+            Paths.joined([part.paths for part in parts]),
+            whole("holes") + np.repeat(holes, counts),
+            whole("tops"),
+            whole("bases"),
+            whole("rows") + np.repeat(firsts, counts),
+            whole("names"),
+            None if any(part.slack is None for part in parts) else whole("slack"),
+            scales=np.concatenate(scales),
         )
 
     def __len__(self) -> int:

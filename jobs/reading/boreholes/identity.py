@@ -13,7 +13,8 @@ import numpy as np
 from ....core.base.arrays import Floats, Integers
 from ....core.base.feedback import Feedback
 from ....core.base.summary import counted
-from ..tables.names import Pair, find_column, matching, require_column
+from ..namesakes import told_apart
+from ..tables.names import Pair, find_column, matching
 from ..tables.options import words
 from ..tables.sheet import quoted
 from . import names
@@ -115,6 +116,19 @@ def shared_columns(
     return found
 
 
+def named_column(table: Table) -> int:
+    """Return the column that the format or its name makes the holes', or else the likeliest."""
+    given = (
+        find_column(table.names, table.known["HOLE_FIELD"]) if "HOLE_FIELD" in table.known else None
+    )
+    return (_candidates(table, ()) or [0])[0] if given is None else given
+
+
+def names_in(table: Table) -> set[str]:
+    """Return the plain names of a table's holes."""
+    return _distinct(table.body.columns[named_column(table)])
+
+
 def naming_column(table: Table, holes: Sequence[str], taken: Collection[int | None]) -> int:
     """Return the column that names most of the ``holes``."""
     known = set(map(plain_name, holes))
@@ -124,24 +138,83 @@ def naming_column(table: Table, holes: Sequence[str], taken: Collection[int | No
 
 
 def join_keys(collars: Table, pair: Pair, others: Sequence[Table]) -> None:
-    """Add a column such as "site/hole" to all tables, where no one column tells the holes apart."""
+    """Add a column such as "site/hole" to all tables, where no one column tells the holes apart.
+
+    The tables may call the two columns differently. Where few names repeat, only those get a site.
+    """
     cells = collars.body.columns
-    count = _MOSTLY * len(set(zip(cells[pair.x], cells[pair.y])))
-    shared = [
-        at
-        for at in _candidates(collars, (pair.x, pair.y))
-        if all(find_column(table.names, collars.names[at]) is not None for table in others)
-    ]
-    if any(len(set(cells[at])) >= count for at in shared):
+    free, places = _candidates(collars, (pair.x, pair.y)), list(zip(cells[pair.x], cells[pair.y]))
+    named = [at for at in free if _rank(collars, at) < 2]
+    spread = {at: len(set(zip(cells[at], places))) for at in named}
+    if not named or len(set(cells[named[0]])) == spread[named[0]] >= _MOSTLY * len(set(places)):
+        return
+    alike = {at: [_same_column(collars, at, table) for table in others] for at in free}
+    shared = [at for at in free if None not in alike[at]]
+    if any(len(set(cells[at])) >= len(set(places)) for at in shared):
         return
     for one, other in itertools.combinations(sorted(shared), 2):
-        named = min(_rank(collars, one), _rank(collars, other)) < 2
-        if named and len(set(zip(cells[one], cells[other]))) >= count:
-            two = collars.names[one], collars.names[other]
-            for table in (collars, *others):
-                parts = (table.body.columns[require_column(table.names, own, "")] for own in two)
-                table.body.add("_".join(two), ["/".join(filter(None, key)) for key in zip(*parts)])
+        keys = list(zip(cells[one], cells[other]))
+        distinct, most = len(set(keys)), max(len(set(cells[at])) for at in (one, other))
+        if {one, other} & set(named) and most < distinct >= _MOSTLY * len(set(places)):
+            hole = max((0, 1), key=lambda side: len({key[side] for key in keys}))
+            counts, few = Counter(key[hole] for key in set(keys)), most >= _MOSTLY * distinct
+            name = f"{collars.names[one]}_{collars.names[other]}"
+            for table, *two in [(collars, one, other), *zip(others, alike[one], alike[other])]:
+                own = zip(*(table.body.columns[at] for at in two if at is not None))
+                parts = ([key[hole]] if few and counts[key[hole]] < 2 else key for key in own)
+                table.body.add(name, ["/".join(filter(None, key)) for key in parts])
+                table.known["HOLE_FIELD"] = table.names[-1]
             return
+    if named[0] in shared:
+        _match_in_order(collars, named[0], places, list(zip(others, alike[named[0]])))
+
+
+def _match_in_order(
+    collars: Table,
+    column: int,
+    places: Sequence[object],
+    others: Sequence[tuple[Table, int | None]],
+) -> None:
+    """Number the holes of a name at several places, if the logs have as many blocks of rows for it.
+
+    So it is where the tables of two investigations were pasted one under the other.
+    """
+    cells = collars.body.columns[column]
+    holes = list(dict.fromkeys(zip(cells, places)))
+    counts = Counter(name for name, _ in holes if name)
+    columns = [table.body.columns[at] for table, at in others if at is not None]
+    blocks = [Counter(name for name, _ in itertools.groupby(filter(None, own))) for own in columns]
+    shared = {name for name, count in counts.items() if count == blocks[0][name] > 1}
+    shared -= {name for own in blocks for name in shared if 0 < own[name] != counts[name]}
+    if not shared:
+        return
+    holes = [hole for hole in holes if hole[0] in shared]
+    new = dict(zip(holes, told_apart([name for name, _ in holes], [None] * len(holes))))
+    cells[:] = [new.get(hole, hole[0]) for hole in zip(cells, places)]
+    for own in columns:
+        waiting = {name: [new[hole] for hole in holes if hole[0] == name] for name in shared}
+        filled = (row for row, cell in enumerate(own) if cell)
+        for name, rows in [(k, list(v)) for k, v in itertools.groupby(filled, own.__getitem__)]:
+            label = waiting[name].pop(0) if name in shared else name
+            for row in rows:
+                own[row] = label
+    collars.feedback.warn(
+        f"Found more than one position for {counted(len(shared), 'name')}, and gave each the logs "
+        f"in the same order: {in_full(list(new.values()), 'holes', collars.feedback)}. To be sure, "
+        "add a column for the investigation to each table."
+    )
+
+
+def _same_column(collars: Table, column: int, table: Table) -> int | None:
+    """Return the column of a table that has the name of the collars' ``column``, or its values."""
+    if (named := find_column(table.names, collars.names[column])) is not None:
+        return named
+    values = set(collars.body.columns[column]) - {""}
+    for at in _candidates(table, ()):
+        own = set(table.body.columns[at]) - {""}
+        if len(own) > 1 and len(own & values) >= _MOSTLY * len(own):
+            return at
+    return None
 
 
 def names_down(table: Table, column: int, depths: Floats) -> list[str]:

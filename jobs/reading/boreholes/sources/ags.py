@@ -94,6 +94,11 @@ def group_of(name: str, records: Iterable[tuple[int, list[str]]], feedback: Feed
     for number, (kind, *cells) in records:
         kind = kind.strip().upper()
         if kind == "HEADING":
+            if group.rows and _headings(cells) != group.headings:
+                raise CatfieldError(
+                    f"Row {number} has other headings amid the group {name}. Put a GROUP row above "
+                    "it, or export the AGS file again."
+                )
             group.headings = _headings(cells)
         elif kind == "UNIT":
             group.units = dict(zip(group.headings, map(str.strip, cells)))

@@ -18,10 +18,19 @@ from ..options import MAX_BYTES, MAX_ROWS, BoreholeOptions
 from ..table import About, Layer, Source, Table
 from .ags import Group, group_of, is_ags, read_groups
 from .ags_tables import AgsTables, wanted_groups
+from .gef import is_gef, read_gef
+from .hole_files import with_collars
+from .las import is_las, read_las
 from .observed import Observed, observed_in
+from .petrel import is_petrel, read_petrel
 from .sheets import COLLARS, LOGS, OBSERVED, SURVEYS, choose_logs, observed_on, role_of, stacked
 from .tables import Tables
 
+PETREL = "Petrel"
+FIXED_FORMATS = {"GEF": read_gef, "LAS": read_las, PETREL: read_petrel}
+"""The readers of the formats that give one table, whose columns are fixed."""
+
+_FORMATS = {"AGS": is_ags, "GEF": is_gef, "LAS": is_las, PETREL: is_petrel}
 _SHEET_OPTIONS = {LOGS: "SHEET", COLLARS: "COLLAR_SHEET", SURVEYS: "SURVEY_SHEET"}
 _BYTES_JUDGED = 40_000
 _BYTES_AT_ONCE = 2**24
@@ -49,7 +58,7 @@ def open_tables(
     given = {LOGS: logs, COLLARS: collars, SURVEYS: surveys}
     paths = [source for source in given.values() if isinstance(source, Path)]
     for path in paths:
-        _require_small(path)
+        require_small(path)
     found: dict[str, Table] = {}
     observed: list[Observed] = []
     for role, source in given.items():
@@ -61,10 +70,52 @@ def open_tables(
         file = _File(path, needed, spare, options, feedback)
         found |= file.tables(read_xls)
         observed += file.observed
-    at_collars = found.get(COLLARS)
-    if options.with_observations and at_collars is not None and "DIPS" not in at_collars.known:
-        observed += observed_in(replace(at_collars, body=replace(at_collars.body)), "")
-    return Tables(logs.name, found[LOGS], at_collars, found.get(SURVEYS), observed)
+    if "Z_FIELD" in found[LOGS].known and len(found) > 1:
+        found = {LOGS: found[LOGS]}
+        feedback.warn("`COLLARS` and `SURVEYS` were not used, as each row has its own position.")
+    tables = Tables(logs.name, found[LOGS], None, found.get(SURVEYS), observed)
+    return with_observed_collars(with_collars(tables, found.get(COLLARS)), options)
+
+
+def open_table(
+    role: str,
+    source: Source,
+    options: BoreholeOptions,
+    feedback: Feedback,
+    read_xls: XlsReader | None,
+) -> Table:
+    """Read only the collars, or only the surveys."""
+    if isinstance(source, Layer):
+        return Table.of_layer(source, options.for_table(logs=False), feedback)
+    require_small(source)
+    found = _File(source, [role], [], options, feedback).tables(read_xls)
+    if role not in found:
+        raise CatfieldError(f"{source.name} has no {role}. Choose another file.")
+    return found[role]
+
+
+def with_observed_collars(tables: Tables, options: BoreholeOptions) -> Tables:
+    """Add the water and screens that stand beside the collars, in a table that is not of AGS."""
+    collars = tables.collars
+    if not options.with_observations or collars is None or "DIPS" in collars.known:
+        return tables
+    more = observed_in(replace(collars, body=replace(collars.body)), "")
+    return replace(tables, observed=[*tables.observed, *more])
+
+
+def format_of(path: Path) -> str | None:
+    """Return the format of logs that a file is in, by its content, or None for any other table."""
+    start = _start(path).replace(b"\0", b"").decode("ascii", "ignore")
+    start = start.replace("\r\n", "\n").replace("\r", "\n")
+    return next((name for name, fits in _FORMATS.items() if fits(start)), None)
+
+
+def read_fixed(path: Path, options: BoreholeOptions, feedback: Feedback) -> Table:
+    """Read a file in one of the ``FIXED_FORMATS``."""
+    about, kind = About(path.name, feedback), format_of(path) or ""
+    about.info(f"Format: {kind}.")
+    text = decode(path.read_bytes(), options.encoding, about)
+    return FIXED_FORMATS[kind](path.name, text, options, feedback)
 
 
 class _File:
@@ -86,7 +137,10 @@ class _File:
     def tables(self, read_xls: XlsReader | None) -> dict[str, Table]:
         """Return the tables by role."""
         try:
-            if _is_ags_file(self._path):
+            kind = format_of(self._path)
+            if kind in FIXED_FORMATS:
+                return self._of_fixed(read_fixed(self._path, self._options, self._feedback))
+            if kind is not None:
                 text = decode(self._path.read_bytes(), self._options.encoding, self._about)
                 return self._of_ags(read_groups(text, wanted_groups(self._options), self._about))
             options = self._options.for_table(logs=LOGS in self._needed)
@@ -97,6 +151,13 @@ class _File:
             raise CatfieldError(
                 error.marked if named else f"{self._path.name}: {error.marked}"
             ) from None
+
+    def _of_fixed(self, table: Table) -> dict[str, Table]:
+        role = LOGS if "FROM_FIELD" in table.known else COLLARS
+        if self._needed != [role]:
+            other = "INPUT" if role == LOGS else "COLLARS"
+            raise CatfieldError(f"The file holds {role}, so give it as `{other}` alone.")
+        return {role: table}
 
     def _of_ags(self, groups: dict[str, Group]) -> dict[str, Table]:
         self._about.info(f"Format: AGS, with {counted(len(groups), 'group')}.")
@@ -182,10 +243,6 @@ class _File:
             )
 
 
-def _is_ags_file(path: Path) -> bool:
-    return is_ags(_start(path).replace(b"\0", b"").decode("ascii", "ignore"))
-
-
 def _is_plain_text(path: Path) -> bool:
     """Tell a text that is neither JSON nor XML, nor the header of a MapInfo table."""
     start = _start(path)
@@ -200,7 +257,7 @@ def _start(path: Path) -> bytes:
         return file.read(_BYTES_JUDGED)
 
 
-def _require_small(path: Path) -> None:
+def require_small(path: Path) -> None:
     """Refuse a file that is past the limits, before any of it is parsed."""
     try:
         if (size := path.stat().st_size) > MAX_BYTES:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -49,20 +49,26 @@ def role_of(name: str, sheet: Sheet) -> str | None:
     return LOGS if repeating else COLLARS
 
 
+def by_likelihood(sheets: Mapping[str, Sheet]) -> list[str]:
+    """Return the sheets' names, the likeliest to hold the geology first."""
+
+    def rank(name: str) -> tuple[bool, ...]:
+        header, gapped = sheets[name].rows[_header(sheets[name])], not _follows_on(sheets[name])
+        classed, titled = matching(names.CLASS, header), _OF_GEOLOGY.search(name)
+        tested = gapped and any(map(kind_in, header))
+        untitled = not titled, not _OF_LOGS.search(name)
+        return tested, not (classed or titled), gapped, not classed, *untitled
+
+    return sorted(sheets, key=rank) if len(sheets) > 1 else list(sheets)
+
+
 def choose_logs(sheets: Mapping[str, Sheet]) -> list[str]:
     """Return the sheets to read as logs: the likeliest, and those that have its other holes."""
     headers = {name: sheet.rows[_header(sheet)] for name, sheet in sheets.items()}
     ids = {name: set(hole_names(sheet)) for name, sheet in sheets.items()}
     keys = {name: set(map(_key, header)) - {""} for name, header in headers.items()}
     tested = {name: any(map(kind_in, header)) for name, header in headers.items()}
-
-    def rank(name: str) -> tuple[bool, ...]:
-        classed, titled = matching(names.CLASS, headers[name]), _OF_GEOLOGY.search(name)
-        gapped = not _follows_on(sheets[name])
-        untitled = not titled, not _OF_LOGS.search(name)
-        return gapped and tested[name], not (classed or titled), gapped, not classed, *untitled
-
-    first = min(sheets, key=rank)
+    first = by_likelihood(sheets)[0]
     chosen, seen = {first}, set(ids[first])
     for name in sheets:
         alike = 2 * len(keys[name] & keys[first]) > min(len(keys[name]), len(keys[first]))
@@ -96,15 +102,27 @@ def stacked(
         feedback.step()
         own_title = f"{title}, {name}" if name else title
         own = replace(options, text_fields=None) if several else options
-        part = Table.of_sheet(
-            own_title, sheet, own, WarningsOnly(feedback) if several else feedback
-        )
-        above = sheet.header if options.header_row is None else _index(sheet, options.header_row)
-        _add_facts(part, facts_above(sheet.rows[: above or 0]), name if several else None)
-        parts.append(part)
+        told = WarningsOnly(feedback) if several else feedback
+        parts.append(table_of(own_title, sheet, name if several else None, own, told))
     if not several:
         return parts[0]
     feedback.info(f"{title}: Joined {counted(len(parts), 'sheet')}: {quoted(list(sheets), 10)}.")
+    return joined(title, parts, options, feedback)
+
+
+def table_of(
+    title: str, sheet: Sheet, hole: str | None, options: TableOptions, feedback: Feedback
+) -> Table:
+    """Return a sheet with the facts above its header. ``hole`` names it if nothing else does."""
+    table = Table.of_sheet(title, sheet, options, feedback)
+    above = sheet.header if options.header_row is None else _index(sheet, options.header_row)
+    _add_facts(table, facts_above(sheet.rows[: above or 0]), hole)
+    return table
+
+
+def joined(title: str, parts: Sequence[Table], options: TableOptions, feedback: Feedback) -> Table:
+    """Return tables one under another, with their columns matched by name."""
+    require_few_rows(sum(map(len, parts)), title)
     spelt: dict[str, str] = {}
     for name in (name for part in parts for name in part.names):
         spelt.setdefault(_key(name), name)
@@ -127,6 +145,11 @@ def hole_names(sheet: Sheet) -> list[str]:
         own = [row[at] if at < len(row) else "" for row in sheet.rows[header + 1 :]]
         return [name for name in own if name] if matching(names.HOLE, cells) or all(own) else []
     return []
+
+
+def has_places(sheet: Sheet) -> bool:
+    """Tell whether a sheet's rows have coordinates."""
+    return bool(coordinate_pairs(sheet.rows[_header(sheet)]))
 
 
 class WarningsOnly(Feedback):

@@ -16,7 +16,6 @@ class Tables:
     Attributes:
         source: the name of the logs' file or layer.
         files: by hole, where each has a file of its own.
-        step: the default ``STEP``, where the format has one.
     """
 
     source: str
@@ -25,4 +24,8 @@ class Tables:
     surveys: Table | None = None
     observed: Sequence[Observed] = ()
     files: Mapping[str, str] = field(default_factory=dict)
-    step: float | None = None
+
+    @property
+    def step(self) -> float | None:
+        """The spacing of the samples from which the format's intervals were made, if any."""
+        return float(self.logs.known["STEP"]) if "STEP" in self.logs.known else None
