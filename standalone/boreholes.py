@@ -33,6 +33,7 @@ def read_boreholes(
     hole_field: str | int | Sequence[str] | None = None,
     from_field: str | int | None = None,
     to_field: str | int | None = None,
+    thickness_field: str | int | None = None,
     formation_fields: str | Sequence[object] | None = None,
     z_field: str | int | None = None,
     depths: str | None = None,
@@ -74,7 +75,7 @@ def read_boreholes(
     Args:
         input, collars, surveys: a table, workbook, AGS file or vector file, or a frame.
         crs: anything that pyproj understands, such as "EPSG:32632".
-        depths: "depths" or "heights".
+        depths: "depths", "heights", or "below_datum" for depths below sea level.
         depth_unit: "m", "cm", "mm", "ft" or "in".
         height_unit: "m" or "ft".
         dips: "negative" or "positive" for the sign of down, "down" for either, or "from_vertical".

@@ -173,6 +173,11 @@ def _logs() -> list[p.Parameter]:
             tr("Without tops, each interval begins at the base above it, or at the collar."),
         ),
         p.text(
+            "THICKNESS_FIELD",
+            tr("Logs: column of the thicknesses"),
+            tr("Each counts from its row's top or base. Without those, they are stacked."),
+        ),
+        p.text(
             "FORMATION_FIELDS",
             tr("Logs: a column for each formation"),
             tr("For a table with a row for each hole: their names, with commas between."),
@@ -186,7 +191,12 @@ def _logs() -> list[p.Parameter]:
             "DEPTHS",
             tr("Logs: what the tops and bases are"),
             tr("By default their names tell, or else whether they rise or fall down the holes."),
-            {None: tr("Find it"), "depths": tr("Depths along the hole"), "heights": tr("Heights")},
+            {
+                None: tr("Find it"),
+                "depths": tr("Depths along the hole"),
+                "heights": tr("Heights"),
+                "below_datum": tr("Depths below sea level"),
+            },
         ),
         table_parameters.depth_unit(
             tr("Logs: unit of the depths"),

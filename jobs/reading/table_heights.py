@@ -15,7 +15,9 @@ from ...core.base.arrays import Floats, Integers
 from ...core.base.errors import PARAMETER, CatfieldError
 from ..space.gis import Gis
 from .boreholes.contents import contents_of
-from .boreholes.layout import Layout, chained_layout, paired_layout
+from .boreholes.layouts.choice import choose_layout, given_layout, readings
+from .boreholes.layouts.layout import Layout
+from .boreholes.layouts.trial import Trial
 from .boreholes.options import BoreholeOptions
 from .boreholes.output import cut
 from .boreholes.placing import checked_logs, place_by_collars, place_by_rows
@@ -74,7 +76,7 @@ class HeightReader:
     def _along_holes(self, layout: Layout, gis: Gis) -> tuple[Integers, Floats]:
         """Return the points of intervals, in the order of the table's rows."""
         table, options, flat = self._table, self._of_logs, self._options.heights == "depth"
-        self._feedback.info(f"Intervals: {' to '.join(self._names[at] for at in layout.columns)}.")
+        layout = choose_layout(self._trial, layout)
         heights = [] if flat else [at for at in self._collars() if at not in layout.columns]
         found = contents_of(table, layout, table, self._positions, heights, options)
         placed = place_by_rows(gis, found, options)
@@ -94,6 +96,10 @@ class HeightReader:
         return list(filter(self._typist.is_length, columns))
 
     @cached_property
+    def _trial(self) -> Trial:
+        return Trial(self._table, self._table, self._of_logs)
+
+    @cached_property
     def _holes(self) -> Integers:
         return holes.hole_numbers(self._body, self._xy)
 
@@ -104,11 +110,12 @@ class HeightReader:
 
     def _layout(self) -> Layout | None:
         """Return the columns of the intervals' tops and bases, of which one may be lacking."""
-        header, layout = self._body.header, paired_layout(self._table, self._of_logs)
-        if (self._options.from_field, self._options.to_field) != (None, None):
-            return layout
-        if layout is not None and self._numeric(layout.columns) == layout.columns:
-            return None if self._is_range(*layout.columns) else layout
+        header = self._body.header
+        if (given := given_layout(self._table, self._of_logs)).columns:
+            return given
+        pairs = [pair for pair in holes.interval_columns(header) if self._table.numeric(pair)[1:]]
+        if pairs and self._numeric(list(pairs[0]))[1:]:
+            return None if self._is_range(*pairs[0]) else Layout(*pairs[0])
         for first, last in holes.interval_columns(header)[:1]:
             self._feedback.warn(
                 f"{self._names[first]} and {self._names[last]} are not all numbers, so were not "
@@ -125,8 +132,8 @@ class HeightReader:
         # Values alone show intervals only where the rows would otherwise lie at their collars.
         if self._options.heights != "auto" or not self._share_collars():
             return None
-        layout = chained_layout(self._table, 1)
-        if layout is None or np.nanmin(self._table.sample(layout.columns[0])) != 0:
+        layout = next((own for _, own in readings(self._trial, Layout())), Layout())
+        if len(layout.ends) < 2 or np.nanmin(self._table.sample(layout.ends[0])) != 0:
             return None
         self._feedback.warn(
             f"{' and '.join(self._names[at] for at in layout.columns)} run from 0 down each hole, "

@@ -2,28 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from ....core.base.arrays import Floats, Integers
 from ....core.base.feedback import Feedback
 from ...space.gis import Gis
 from ..tables.columns import Column
 from ..tables.names import axis_of
-from ..tables.sheet import quoted
 from . import identity
 from .classes import ClassColumn, class_columns
 from .collars import height_by_place, height_columns, names_by_position
 from .intervals import Ends, read_ends
-from .layout import (
-    Layout,
-    chained_layout,
-    is_row_for_each_hole,
-    lone_layout,
-    paired_layout,
-    thickness_column,
-)
+from .layouts.choice import choose_layout, given_layout
+from .layouts.layout import HEIGHTS, Layout
+from .layouts.trial import Trial
+from .layouts.two_ends import End, two_ends
+from .layouts.wide import unfold
 from .options import BoreholeOptions
 from .output import OWN_COLUMNS
 from .positions import Positions, position_columns, read_positions
@@ -32,8 +29,7 @@ from .sources.numbered import unfold_layers
 from .sources.tables import Tables
 from .sources.typed import read_depth_words, take_headings
 from .table import GEOMETRY, Table
-from .units import Units, choose_units, look_like_centimetres
-from .wide import unfold
+from .units import Units, choose_units, look_like_centimetres, name_unused_units, state_units
 
 
 @dataclass(frozen=True)
@@ -46,6 +42,7 @@ class Contents:
         names: the hole of each row of the log, as written.
         ends: in the result's unit.
         hole: the name of the log's column of holes, or "".
+        lower: where rows give both their ends, the lower ``xy (n, 2)`` and the heights' columns.
     """
 
     log: Table
@@ -58,16 +55,17 @@ class Contents:
     ends: Ends
     units: Units
     hole: str
+    lower: tuple[Floats, int, int] | None = None
 
     @cached_property
     def outputs(self) -> tuple[dict[str, Column], list[ClassColumn]]:
         """The log's columns as they go into the outputs, and those that could be the class."""
         log, columns = self.log, _output_columns(self.log, self.hole)
-        no_classes = [self.hole, *(log.names[at] for at in self.layout.columns)]
-        classes = class_columns(columns, no_classes)
+        no_classes = [self.hole, *(name for name, own in log.parts.items() if own[0] != "class")]
+        classes = class_columns(columns, no_classes, self.names)
         if not (classes and classes[0].is_usable):
             columns |= main_materials(columns, log.feedback)
-            classes = class_columns(columns, no_classes)
+            classes = class_columns(columns, no_classes, self.names)
         return columns, classes
 
     @property
@@ -80,7 +78,7 @@ def read_contents(
     gis: Gis, tables: Tables, options: BoreholeOptions, has_surface: bool, feedback: Feedback
 ) -> Contents:
     """Find and read the columns of the logs and the collars."""
-    log, layout = _with_layout(tables.logs, options)
+    log, layout, two, varying = _with_layout(tables.logs, tables.collars, options)
     site = log if tables.collars is None else tables.collars
     taken = layout.columns if site is log else []
     pair = position_columns(site, taken, site is not log)
@@ -92,10 +90,20 @@ def read_contents(
             )
     positions = read_positions(site, pair, gis)
     heights = height_columns(site, pair, taken, options)
-    if not (heights or has_surface or site is log):
-        heights = height_by_place(site, pair, log.numbers(layout.columns[-1], "TO_FIELD"))
+    if site.chosen("COLLAR_FIELD", options.collar_field) is None:
+        heights = _heights_borne_out(site, site is log, layout, heights)
+    if two is not None:
+        heights = [] if layout.sense.from_datum else [two[0].z]
+    elif not (heights or has_surface):
+        heights = height_by_place(site, pair, [*taken, layout.total, *varying])
     feedback.step(0.3)
-    return contents_of(log, layout, site, positions, heights, options)
+    found = contents_of(log, layout, site, positions, heights, options)
+    if two is None:
+        return found
+    lower = read_positions(log, two[1].pair, gis)
+    for at in (*lower.columns, *{two[0].z, two[1].z} - set(layout.columns)):
+        log.give(at, "place of an end", "rows begin where the last one ends")
+    return replace(found, lower=(lower.xy, two[0].z, two[1].z))
 
 
 def contents_of(
@@ -125,7 +133,20 @@ def contents_of(
         names = identity.names_down(log, column, depths)
     log.feedback.step()
 
-    ends = read_ends(log, layout, identity.numbered(names), options)
+    def collar_rows() -> Integers:
+        quiet = log.feedback.part(0, 0, quiet=True)
+        return identity.match(names, site.body.columns[site_names or 0], quiet)
+
+    kind = "height" if layout.sense.from_datum else "depth"
+    state_units(site, heights, "height")
+    for own in dict.fromkeys([kind, "depth"]):
+        state_units(log, layout.columns, own)
+    if site is not log:
+        state_units(log, layout.columns, kind, site, collar_rows)
+    unit = None if layout.total is None else site.unit(layout.total)
+    if unit and not any(map(log.unit, layout.columns)):  # they end at it, so they share its unit
+        log.units |= {log.names[at]: unit for at in layout.columns}
+    ends = read_ends(log, layout)
     of_heights = [site.unit(at) for at in heights]
     as_heights = ends.heights and not any(of_heights[:1])
     units = choose_units(
@@ -138,41 +159,53 @@ def contents_of(
             f"The depths reach {np.nanmax(ends.base):g} in whole numbers, and could be centimetres "
             f"(cm), but were taken as {units.depth}. Set `DEPTH_UNIT` to say which."
         )
+    if options.depth_unit is None and units.depth != "ft" != units.height:
+        for table in [log] if site is log else [log, site]:
+            name_unused_units(table)
     ends = ends.times(units.factor(units.depth))
     why = "its values tell the holes apart" if site is log else "the tables share its values"
     log.give(column, "hole", why)
     site.give(site_names, "hole", why)
     for part, at in zip(("easting", "northing"), positions.columns):
         site.give(at, part, "its name" if axis_of(site.names[at]) else "its values")
-    for part, at in vars(layout).items():
-        log.give(at, part, unit=units.depth)
+    for part, at in layout.parts.items():
+        log.give(at, part, layout.why, units.depth)
     hole = "" if column is None else log.names[column]
     return Contents(log, layout, site, site_names, positions, heights, names, ends, units, hole)
 
 
-def _with_layout(table: Table, options: BoreholeOptions) -> tuple[Table, Layout]:
-    """Return a table with a row for each interval, and its columns of depths."""
+def _with_layout(
+    table: Table, collars: Table | None, options: BoreholeOptions
+) -> tuple[Table, Layout, tuple[End, End] | None, list[int]]:
+    """Return a table with a row for each interval, and its columns of depths.
+
+    Then come its columns of both ends' places, if it has them, and those that no collar can be in.
+    """
     if not options.formation_fields:
         table = unfold_layers(table)
     take_headings(table)
     read_depth_words(table, options.depths == "heights")
-    layout = None if options.formation_fields else paired_layout(table, options)
-    if layout is None and not options.formation_fields and thickness_column(table) is None:
-        layout = chained_layout(table)
-    if layout is None and not (options.formation_fields or is_row_for_each_hole(table)):
-        layout = lone_layout(table)
-    if layout is None and (unfolded := unfold(table, options)):
-        table, layout = unfolded
-    if layout is None:
-        raise table.error(
-            f"No intervals were found among {quoted(table.names, 30)}. Name their columns as "
-            "`FROM_FIELD` and `TO_FIELD`, or only one of these. If this is the table of collars, "
-            "give it as `COLLARS`, and the intervals as `INPUT`."
-        )
-    found = [f"{role} in {table.names[at]}" for role, at in vars(layout).items() if at is not None]
-    table.feedback.info(f"Intervals: {', '.join(found)}.")
+    two = two_ends(table) if collars is None and options.z_field is None else None
+    trial, given = Trial(table, collars or table, options), given_layout(table, options)
+    has_rows = given.columns or trial.named_pairs or two or not trial.row_each
+    if (options.formation_fields or not has_rows) and (unfolded := unfold(trial)):
+        table, given = unfolded
+        trial = Trial(table, collars or table, options)
+    if two is None or given.columns or any(two[0].z not in pair for pair in trial.named_pairs):
+        layout = choose_layout(trial, given)
+    else:
+        layout = Layout(two[0].z, two[1].z, sense=HEIGHTS, why="the rows give both their ends")
     table.keep_rows_with_digits(layout.columns, "If they are intervals, fill in their depths.")
-    return table, layout
+    no_collars = [*trial.varying, *([] if trial.key is None else [trial.key])]
+    return table, layout, two, no_collars if collars is None else []
+
+
+def _heights_borne_out(site: Table, is_log: bool, layout: Layout, named: list[int]) -> list[int]:
+    """Return the column of heights that the logs' numbers show, or else those that are named."""
+    if layout.ground is not None and (layout.ground in named or not named):
+        site.give(layout.ground, "collar height", "the logs' heights count from it")
+        return [layout.ground]
+    return [layout.level] if is_log and layout.level is not None and not named else named
 
 
 def _drop_notes(collars: Table, x: int) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,23 +10,17 @@ from ....core.base.arrays import Floats, Integers
 from ....core.base.summary import counted
 from ....core.logs import Logs
 from ..tables.holes import successive
-from ..tables.names import matching
-from . import names
 from .collars import Collars
-from .layout import Layout
-from .options import BoreholeOptions
+from .layouts.layout import Layout
 from .table import Table
-
-_OF_TOPS = re.compile("md|.*(?:tops?|picks?|markers?)|surface|horizon")
-_SAME_DEPTH = 0.011  # as depths are written to two decimals
 
 
 @dataclass(frozen=True)
 class Ends:
     """Each row's ``top``, ``base`` and ``thickness (n,)``, NaN where the log does not give one.
 
-    They count downwards: if they are ``heights``, they are minus those. A lone depth or height
-    stands as the top.
+    They count downwards: if they are ``heights``, they are minus those. The place of a sample
+    stands as its top.
     """
 
     top: Floats
@@ -40,41 +33,12 @@ class Ends:
         return Ends(self.top * factor, self.base * factor, self.thickness * factor, self.heights)
 
 
-def read_ends(table: Table, layout: Layout, holes: Integers, options: BoreholeOptions) -> Ends:
-    """Read the ends of rows that belong to ``holes (n,)``, and find which way they count."""
-    lone = layout.height if layout.depth is None else layout.depth
-    first = lone if layout.top is None else layout.top
-    top, base = table.numbers(first, "FROM_FIELD"), table.numbers(layout.base, "TO_FIELD")
-    thickness = table.numbers(layout.thickness, "FROM_FIELD")
-    columns = [table.names[at] for at in (first, layout.base) if at is not None]
-    said, values = " and ".join(columns), np.fmax(top, base)
-    if options.depths == "heights" or layout.height is not None:
-        return Ends(-top, -base, thickness, heights=True)
-    if not columns:
-        return Ends(top, base, thickness, heights=False)
-    if options.depths is None and all(map(names.says_height, columns)):
-        table.feedback.info(f"Took {said} as heights. If not, set `DEPTHS`.")
-        return Ends(-top, -base, thickness, heights=True)
-
-    steps = base - top if len(columns) == 2 else np.diff(values)[np.diff(holes) == 0]
-    falling = (steps < 0).sum() > (steps > 0).sum()
-    as_depths = options.depths == "depths" or any(map(names.says_depth, columns))
-    if not (values > 0).any() and (values < 0).any() and (falling or len(columns) == 1):
-        if as_depths or _mostly_from_zero(-values, holes):
-            table.feedback.warn(f"Took {said} as depths that are negative downwards.")
-            return Ends(-top, -base, thickness, heights=False)
-        falling = True
-    if falling and not as_depths and not _mostly_from_zero(np.fmin(top, base), holes):
-        table.feedback.warn(
-            f"Took {said} as heights, which fall down the holes. If not, set `DEPTHS`."
-        )
-        return Ends(-top, -base, thickness, heights=True)
-    if falling and len(columns) == 2:
-        table.feedback.warn(
-            f"{columns[0]} is the deeper in most rows, so it was taken as the base."
-        )
-        top, base = base, top
-    return Ends(top, base, thickness, heights=False)
+def read_ends(table: Table, layout: Layout) -> Ends:
+    """Read the rows' ends, in the unit in which they are written."""
+    sign = layout.sense.sign
+    top, base = table.numbers(layout.top, "FROM_FIELD"), table.numbers(layout.base, "TO_FIELD")
+    thickness = table.numbers(layout.thickness, "THICKNESS_FIELD")
+    return Ends(sign * top + 0.0, sign * base + 0.0, thickness, layout.sense.from_datum)
 
 
 def least_by_hole(values: Floats, holes: Integers, count: int) -> Floats:
@@ -82,11 +46,6 @@ def least_by_hole(values: Floats, holes: Integers, count: int) -> Floats:
     least, known = np.full(count, np.inf), np.isfinite(values) & (holes >= 0)
     np.minimum.at(least, holes[known], values[known])
     return np.where(np.isinf(least), np.nan, least)
-
-
-def _mostly_from_zero(values: Floats, holes: Integers) -> bool:
-    least = least_by_hole(values, holes, holes.max() + 1)
-    return bool(2 * (least == 0).sum() > np.isfinite(least).sum())
 
 
 def around_samples(logs: Logs, holes: Integers, depths: Floats) -> Logs:
@@ -111,8 +70,6 @@ def complete(
     """
     rows = np.flatnonzero(holes >= 0)
     top, base, thickness, holes = ends.top[rows], ends.base[rows], ends.thickness[rows], holes[rows]
-    if layout.depth is not None and not _are_tops(table, layout.depth, top, holes, totals):
-        top, base = base, top
     if layout.columns == [layout.thickness]:
         order = np.argsort(holes, kind="stable")
         reached = np.cumsum(np.nan_to_num(thickness[order]))
@@ -149,23 +106,3 @@ def close_last(table: Table, logs: Logs, collars: Collars, length: float, factor
         "give their total depths, as `TOTAL_DEPTH_FIELD`."
     )
     return replace(logs, bases=np.where(unknown, logs.tops + length * factor, logs.bases))
-
-
-def _are_tops(table: Table, column: int, depths: Floats, holes: Integers, totals: Floats) -> bool:
-    """Tell whether a lone column of depths holds the intervals' tops, rather than their bases."""
-    first, last = (sign * least_by_hole(sign * depths, holes, len(totals)) for sign in (1, -1))
-    name, short = table.names[column], totals - last
-    if 2 * (first == 0).sum() > np.isfinite(first).sum():
-        tops, why = True, "most holes begin at 0"
-    elif np.isfinite(short).any():
-        tops = bool((short > _SAME_DEPTH).sum() > (short <= _SAME_DEPTH).sum())
-        why = f"most holes {'go on below' if tops else 'end at'} their last one"
-    else:
-        titles = [*table.body.header, table.title.rsplit(".", 1)[0], table.title.split(",")[-1]]
-        tops = bool(matching(_OF_TOPS, titles))
-        why = "the names speak of tops" if tops else "most holes do not begin at 0"
-    end, other = ("top", "TO_FIELD") if tops else ("base", "FROM_FIELD")
-    table.feedback.warn(
-        f"Took {name} as each interval's {end}, as {why}. If not, name it as `{other}`."
-    )
-    return tops

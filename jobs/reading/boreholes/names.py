@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from ..tables import holes
 from ..tables.names import axis_of, matching, name_words
@@ -25,7 +26,7 @@ TOTAL_DEPTH = re.compile(
 LENGTH = re.compile(f"(?:length|len){UNIT_IN_NAME}")
 THICKNESS = re.compile(
     "(?:layer|bed|unit)?(?:thickness|thick|thk|machtigkeit|maechtigkeit|epaisseur|espesor"
-    f"|espessura|spessore|dikte|мощность){UNIT_IN_NAME}"
+    f"|espessura|spessore|dikte|potencia|мощность|层厚|厚度|層厚){UNIT_IN_NAME}"
 )
 KELLY = re.compile(f"(?:r?kb|kellybushing|datum|wellhead)(?:elev|elevation)?{UNIT_IN_NAME}")
 LEVEL = re.compile(f"(?:level|height|ngf|(?:top|start)ofhole){UNIT_IN_NAME}")
@@ -52,8 +53,14 @@ _HEIGHT_WORDS = re.compile(
 )
 _DATUMS = re.compile("m?(?:asl|ahd|od|nn|nhn|nap|ngf)")
 _DEPTH_WORDS = re.compile(".*(?:depth|tiefe|teufe|diepte).*|prof.*|md|m?bg[ls]")
+_OF_SEA = re.compile(
+    r".*\b(?:\w*tvdss|sstvd|ss|sub ?sea|\w{0,2}bm?sl|below (?:mean )?(?:sea|msl))\b.*"
+)
+_NO_DEPTH = re.compile("ages?|ma|ka|years?|date|time|twt|water|casing|screen|diam.*|dip|azimuth")
+_THE_GROUND = re.compile("gro?u?nd|gnd|g[ls]e?|land|surf(?:ace)?|terr.*|gelande.*|gok|collar")
+_REFERENCE = re.compile("ref.*|mp|toc|measur.*")
 _OF_GROUND = re.compile(
-    "[lg]se|tn|.*(?:kote|hoogte|hohe|hoehe|标高|高程)|quota|отметка|rzedna|altitudine|niveau"
+    "[lg]se|tn|cote|gelande.*|.*(?:kote|hoogte|hohe|hoehe|标高|高程)|quota|отметка|rzedna|altitudine|niveau"
 )
 _NO_GROUND = re.compile(
     ".*(?:water|wasser|agua|eau|date|year|diam|casing|screen|rock|method|accur|source).*"
@@ -76,6 +83,43 @@ def says_height(name: str) -> bool:
 def says_depth(name: str) -> bool:
     """Tell whether a column's name marks its values as depths."""
     return any(map(_DEPTH_WORDS.fullmatch, name_words(name)))
+
+
+def says_thickness(name: str) -> bool:
+    """Tell whether a column's name, or a word of it, is that of a thickness."""
+    return bool(matching(THICKNESS, [name, *name_words(name)]))
+
+
+def measure_of(names: Sequence[str]) -> str | None:
+    """Return what the names of a log's ends say: "depth", "height", or "sea" for either from it.
+
+    >>> [measure_of([name]) for name in ("Top MD", "Top RL", "Top TVDSS", "Depth (m NAP)", "Top")]
+    ['depth', 'height', 'sea', 'sea', None]
+    """
+    words = [name_words(name) for name in names]
+    deep = any(map(says_depth, names))
+    if any(_OF_SEA.fullmatch(" ".join(own)) for own in words):
+        return "sea"
+    if deep and any(_DATUMS.fullmatch(word) for own in words for word in own):
+        return "sea"
+    return "depth" if deep else "height" if all(map(says_height, names)) else None
+
+
+@lru_cache(maxsize=4096)
+def fit_as_end(name: str, end: int) -> float:
+    """Return how well a name fits an interval's top (``end`` 0) or base (1), from -3 to 2.5.
+
+    >>> [fit_as_end(name, 1) for name in ("To", "Base of bed 2", "Depth", "z", "N", "Top", "Age")]
+    [2.5, 1.2, 1.2, 1.0, 0.0, -2.5, -3.0]
+    """
+    if holes.lone_ends([name], end) or holes.lone_ends([name], 1 - end):
+        return 2.5 if holes.lone_ends([name], end) else -2.5
+    if says_thickness(name) or any(map(_NO_DEPTH.fullmatch, name_words(name))):
+        return -3.0
+    if matching(holes.DEPTH, [name]) or matching(STATION, [name]):
+        return 1.2
+    measure = 1.0 if holes.height_columns([name]) else 0.6 if measure_of([name]) else 0.0
+    return measure + {None: 0.0, end: 1.2, 1 - end: -2.0}[holes.end_in_name(name)]
 
 
 def top_columns(header: Sequence[str]) -> list[int]:
@@ -101,6 +145,27 @@ def ground_columns(header: Sequence[str], qualifiers: frozenset[str] = frozenset
     """
     named = matching(KELLY, header) + holes.collar_columns(header, qualifiers)
     return list(dict.fromkeys(named + matching(LEVEL, header)))
+
+
+def ground_candidates(header: Sequence[str], qualifiers: frozenset[str] = frozenset()) -> list[int]:
+    """Return the ``ground_columns`` and those that speak of the ground, the likeliest first.
+
+    >>> ground_candidates(["REF_ELEV", "RL", "GRND_ELEV", "KB"])
+    [3, 2, 1, 0]
+    """
+
+    def rank(at: int) -> tuple[bool, bool, bool]:
+        words = name_words(header[at])
+        is_reference = any(map(_REFERENCE.fullmatch, words))
+        return not matching(KELLY, [header[at]]), not names_ground(header[at]), is_reference
+
+    likely = [at for at, name in enumerate(header) if speaks_of_ground(name)]
+    return sorted(dict.fromkeys(ground_columns(header, qualifiers) + likely), key=rank)
+
+
+def names_ground(name: str) -> bool:
+    """Tell whether a name has a word for the ground itself."""
+    return any(map(_THE_GROUND.fullmatch, name_words(name)))
 
 
 def speaks_of_ground(name: str) -> bool:

@@ -14,7 +14,7 @@ MAX_ROWS = 2_000_000  # of one table
 MAX_BYTES = 300_000_000  # of one file
 
 DIPS = ("negative", "positive", "down", "from_vertical")
-DEPTHS = ("depths", "heights")
+DEPTHS = ("depths", "heights", "below_datum")
 HEIGHT_UNITS = ("m", "ft")
 
 
@@ -27,6 +27,7 @@ class BoreholeOptions:
     hole_field: str | int | Sequence[object] | None = None
     from_field: str | int | None = None
     to_field: str | int | None = None
+    thickness_field: str | int | None = None
     z_field: str | int | None = None
     formation_fields: str | Sequence[object] | None = None
     depths: str | None = None

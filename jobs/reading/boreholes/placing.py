@@ -12,7 +12,6 @@ from ....core.base.feedback import Feedback
 from ....core.logs import Logs
 from ...space.gis import Gis, MapFile
 from ...storage.rasters.ground import Surface
-from ..tables.holes import successive
 from . import collars as at_top
 from . import desurveyed, heights, identity
 from .checks import Checks, placed_holes
@@ -23,9 +22,7 @@ from .options import BoreholeOptions
 from .output import round_step, usual_step
 from .surveys import read_paths
 from .table import Table
-from .units import map_scales
-
-_REPEATING = 0.3  # the share of rows with the class of the row above, past which they are samples
+from .units import map_scales, state_units
 
 
 @dataclass(frozen=True)
@@ -68,19 +65,24 @@ def place_by_collars(
         ends = Ends(top, base, ends.thickness, heights=False)
     scales = map_scales(gis, collars.xy, crs, found.units)
     placed = Logs.unlogged(np.column_stack([collars.xy, z]), paths, collars.names, scales)
-    return Placement(collars, placed, of_row, ends)
+    return Placement(collars, placed, of_row, ends, found.layout.samples)
 
 
 def place_by_rows(gis: Gis, found: Contents, options: BoreholeOptions) -> Placement | None:
     """Run the holes through their rows' own positions, or return None if they have none."""
     log, ends, xy, crs = found.log, found.ends, found.positions.xy, found.positions.crs
-    samples = _are_samples(found, options)
-    if found.site is not log or (ends.heights and not samples):
+    samples = found.layout.samples
+    if found.site is not log or (ends.heights and not (samples or found.lower)):
         return None
     collars = at_top.collars_by_name(log, found.names, xy)
     holes, scales = collars.of_row, map_scales(gis, collars.xy, crs, found.units)
     across = np.nan_to_num(xy - collars.xy[holes]) / scales[holes]
-    if ends.heights:
+    if found.lower is not None:
+        lower = (found.lower[0] - collars.xy[holes]) / scales[holes]
+        points, depths = _both_ends(found, holes, across, lower)
+        top, base = np.sort(depths.reshape(-1, 2).round(9)).T
+        ends = Ends(top, base, ends.thickness, heights=False)
+    elif ends.heights:
         points = np.column_stack([across, -ends.top])
         depths = desurveyed.distances_down(holes, points)
     elif "Z_FIELD" in log.known:  # by the format, each row's own height at its top
@@ -91,7 +93,8 @@ def place_by_rows(gis: Gis, found: Contents, options: BoreholeOptions) -> Placem
         points, depths = own
     else:
         return None
-    paths, starts = desurveyed.paths_through(len(collars), holes, depths, points)
+    through = holes if found.lower is None else np.repeat(holes, 2)
+    paths, starts = desurveyed.paths_through(len(collars), through, depths, points)
     starts[:, :2] = collars.xy + starts[:, :2] * scales
     collars = replace(collars, xy=starts[:, :2])
     identity.point_out_twins(collars.names, log.feedback)
@@ -128,18 +131,23 @@ def checked_logs(
     return logs, step
 
 
-def _are_samples(found: Contents, options: BoreholeOptions) -> bool:
-    """Tell whether rows with one depth or height are samples, not tops: their classes repeat."""
-    if found.layout.depth is None and found.layout.height is None:
-        return False
-    columns, classes = found.outputs
-    if options.z_field is not None or not classes:
-        return True
-    labels = columns[classes[0].name].values
-    upper, lower = successive(identity.numbered(found.names), found.ends.top)
-    inner = np.isin(lower, upper)  # a last row may only repeat the class, to mark the hole's end
-    upper, lower = (upper[inner], lower[inner]) if inner.any() else (upper, lower)
-    return bool((labels[upper] == labels[lower]).sum() > _REPEATING * len(upper))
+def _both_ends(
+    found: Contents, holes: Integers, upper: Floats, lower: Floats
+) -> tuple[Floats, Floats]:
+    """Return the points ``(2n, 3)`` of each row's top and then its base, and their depths.
+
+    ``upper`` and ``lower (n, 2)`` are their offsets from the holes' first rows.
+    """
+    log, ends, units = found.log, found.ends, found.units
+    z = [log.numbers(at, "COLLAR_FIELD") for at in (found.lower or ())[1:]]
+    points = np.column_stack([upper, z[0], lower, z[1]]).reshape(-1, 3)
+    points[:, 2] *= units.factor(units.height)
+    if not ends.heights:
+        return points, np.column_stack([ends.top, ends.base]).ravel()
+    log.feedback.info("Each row gives both its ends, and the holes run through those.")
+    holes = np.repeat(holes, 2)
+    depths = desurveyed.distances_down(holes, points)
+    return points, depths - least_by_hole(depths, holes, holes.max() + 1)[holes]
 
 
 def _own_heights(found: Contents, holes: Integers, across: Floats) -> tuple[Floats, Floats] | None:
@@ -195,5 +203,6 @@ def _totals(found: Contents, collars: Collars, options: BoreholeOptions) -> Floa
     """Return the holes' total depths ``(h,)``, with NaN for those that are not given."""
     site, units = found.site, found.units
     column = at_top.total_depth_column(collars, site is not found.log, options)
+    state_units(site, [] if column is None else [column], "depth")
     unit = options.depth_unit or (None if column is None else site.unit(column)) or units.depth
     return collars.first(site.numbers(column, "TOTAL_DEPTH_FIELD")) * units.factor(unit)

@@ -16,6 +16,7 @@ from ...space.usage import check_area
 from ..tables.coordinates import default_crs, find_pair, read_pair
 from ..tables.names import LETTERS, Pair
 from ..tables.sheet import quoted
+from ..tables.units import METRES
 from ..tables.zones import into_one_zone, split_zone_off
 from .table import Table
 
@@ -24,7 +25,7 @@ _LEAST_COORDINATE = 10_000  # of a national grid, which no depth or height reach
 
 @dataclass(frozen=True)
 class Positions:
-    """``xy (n, 2)`` in ``crs`` for each row, NaN where it has none, and their stated ``unit``."""
+    """``xy (n, 2)`` in ``crs`` for each row, or NaN, and the ``unit`` that they came in."""
 
     xy: Floats
     crs: Crs | None
@@ -82,7 +83,13 @@ def read_positions(table: Table, pair: Pair, gis: Gis) -> Positions:
     xy = np.full(xy.shape, np.nan)
     xy[placed] = reproject(gis, known, own, wanted)
     crs = wanted or own or (gis.crs(code) if code else None)
-    return Positions(xy, crs, table.unit(pair.x), (pair.x, pair.y))
+    unit = table.unit(pair.x) if own is None or own.geographic else unit_of_crs(own)
+    return Positions(xy, crs, unit, (pair.x, pair.y))
+
+
+def unit_of_crs(crs: Crs) -> str:
+    """Return the unit of the heights that go with a CRS: "ft" if it is in feet, and else "m"."""
+    return "ft" if not crs.geographic and abs(crs.metres - METRES["ft"]) < 1e-3 else "m"
 
 
 def _stand_ins(xy: Floats) -> Floats:

@@ -14,11 +14,12 @@ from ..tables import holes as usual
 from ..tables.names import matching
 from ..tables.sheet import quoted
 from . import names
+from .angles import angle_columns, degrees
 from .collars import Collars, first_known
 from .identity import match, shared_columns
 from .options import BoreholeOptions
 from .table import Table, in_full
-from .units import Units
+from .units import Units, state_units
 
 _SAID = {
     "negative": "from the horizontal, and down is negative",
@@ -92,21 +93,14 @@ def read_paths(
     return paths
 
 
-def _angle_columns(table: Table, options: BoreholeOptions | None) -> tuple[int | None, int | None]:
-    return (
-        table.find("DIP_FIELD", options and options.dip_field, names.DIP),
-        table.find("AZIMUTH_FIELD", options and options.azimuth_field, names.AZIMUTH),
-    )
-
-
 def _at_collars(
     collars: Collars, row_depths: Floats | None, has_survey: bool, options: BoreholeOptions
 ) -> _Stations:
     table = collars.table
-    dip, azimuth = _angle_columns(table, None if has_survey else options)
+    dip, azimuth = angle_columns(table, None if has_survey else options)
     if dip is None:
         return _NONE
-    dips, depths = table.numbers(dip, "DIP_FIELD"), np.zeros(len(table))
+    dips, depths = degrees(table, dip, "DIP_FIELD"), np.zeros(len(table))
     if row_depths is not None and len(collars.differ(dips)):
         if options.dip_field is None or has_survey:
             table.feedback.warn(
@@ -121,7 +115,7 @@ def _at_collars(
 
 
 def _surveyed(table: Table, collars: Collars, units: Units, options: BoreholeOptions) -> _Stations:
-    dip, azimuth = _angle_columns(table, options)
+    dip, azimuth = angle_columns(table, options)
     if dip is None:
         raise table.error(
             f"No column is named as a dip among {quoted(table.names, 30)}. Name the survey's "
@@ -136,6 +130,15 @@ def _surveyed(table: Table, collars: Collars, units: Units, options: BoreholeOpt
     table.keep_rows_with_digits([dip], "If they are stations, fill in their dips.")
     taken = [at for at in (dip, azimuth, depth, base) if at is not None]
     column = shared_columns(table, _named(collars), taken, options)[0]
+    if (
+        depth is None
+        and len(spare := set(table.numeric(range(len(header)))) - {*taken, column}) == 1
+    ):
+        depth = spare.pop()
+        table.feedback.warn(
+            f"Took {table.names[depth]}, the only other column of numbers, as the stations' "
+            "depths. If not, set `SURVEY_DEPTH_FIELD`."
+        )
     table.give(column, "hole", "the tables share its values")
     table.give(depth, "depth of a station")
     own = table.body.columns[column]
@@ -148,11 +151,12 @@ def _surveyed(table: Table, collars: Collars, units: Units, options: BoreholeOpt
     depths, factor = np.zeros(len(table)), 1.0
     if depth is not None:
         table.feedback.info(f"Stations: {table.names[column]} and {table.names[depth]}.")
+        state_units(table, [depth], "depth")
         factor = units.factor(options.depth_unit or table.unit(depth) or units.depth)
         depths = np.abs(table.numbers(depth, "SURVEY_DEPTH_FIELD")) * factor
     elif len(set(own)) < len(own):
         raise table.error("No column is named as a depth. Name it as `SURVEY_DEPTH_FIELD`.")
-    usable = np.isfinite(depths + table.numbers(dip, "DIP_FIELD"))
+    usable = np.isfinite(depths + degrees(table, dip, "DIP_FIELD"))
     if not usable.all():
         table.feedback.warn(f"Left out {table.rows(np.flatnonzero(~usable))}: no depth or no dip.")
     rows = np.flatnonzero(usable & (holes >= 0))
@@ -183,15 +187,14 @@ def _stations(
     if not len(rows):
         return _NONE
     holes, depths, name = holes[rows], depths[rows], table.names[columns[0]]
-    dips = table.numbers(columns[0], "DIP_FIELD")[rows]
-    azimuths = table.numbers(columns[1], "AZIMUTH_FIELD")[rows]
+    dips = degrees(table, columns[0], "DIP_FIELD")[rows]
+    azimuths = degrees(table, columns[1], "AZIMUTH_FIELD")[rows]
     order = np.lexsort((depths, holes))
     at_top = first_known(holes[order], dips[order], len(collars))
     sense = options.dips or table.known.get("DIPS") or _sense(name, at_top[np.isfinite(at_top)])
     toward = "" if columns[1] is None else f" Azimuths: {table.names[columns[1]]}."
     table.feedback.info(f"Dips: {name}, {_SAID[sense]}. If not, set `DIPS`.{toward}")
     table.give(columns[0], "dip", f"it counts {_SAID[sense]}")
-    table.give(columns[1], "azimuth")
     down = {"negative": -dips, "positive": dips, "down": np.abs(dips)}.get(sense, 90 - np.abs(dips))
     if len(wrong := np.flatnonzero((np.abs(down) > 90) | (np.abs(azimuths) > 360))):
         raise table.error(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import itertools
 import math
 import re
@@ -80,6 +81,8 @@ class Table:
         crs: what the source says that its coordinates are in, as a CRS or an "EPSG:n" code.
         units: the units that the source gives apart from the names, by the columns' names.
         known: the columns that the format fixes, by the names of their options.
+        titles: the lines above the header.
+        scales: for columns whose rows differ in unit, what ``(n,)`` brings them to ``units``.
         parts: what each column was taken for, why, and its unit, by the columns' names.
     """
 
@@ -90,6 +93,8 @@ class Table:
     crs: Crs | str | None = None
     units: dict[str, str] = field(default_factory=dict)
     known: dict[str, str] = field(default_factory=dict)
+    titles: list[str] = field(default_factory=list)
+    scales: dict[int, Floats] = field(default_factory=dict)
     parts: dict[str, tuple[str, str, str | None]] = field(default_factory=dict)
     _set: set[str] = field(default_factory=set)
 
@@ -106,6 +111,8 @@ class Table:
             table = cls(title, named_columns(sheet, options, feedback), options, feedback)
         except CatfieldError as error:
             raise CatfieldError(f"{title}: {error.marked}") from None
+        above = sheet.rows[: max(bisect.bisect_left(sheet.numbers, table.body.numbers[0]) - 1, 0)]
+        table.titles = [" ".join(filter(None, row)) for row in above]
         table._take_units()
         return table
 
@@ -212,7 +219,7 @@ class Table:
                 f"{self.names[column]} is {values[vast[0]]:g} in {self.rows(vast[:1])}, which no "
                 "hole can have. Correct it or, if it means “unknown”, add it to `MISSING`."
             )
-        return values
+        return values * self.scales[column] if column in self.scales else values
 
     def unit(self, column: int) -> str | None:
         """Return a column's unit of length, if the table gives it."""
@@ -234,6 +241,12 @@ class Table:
             self.feedback.info(f"Row {body.numbers[0]} gives the units.")
             self.units, body.numbers = units, body.numbers[1:]
             body.columns = [column[1:] for column in body.columns]
+
+
+def filled_down(cells: list[str]) -> list[str]:
+    """Return a column in which each empty cell is the one above."""
+    above = ""
+    return cells if all(cells) else [above := cell or above for cell in cells]
 
 
 def unit_of(cell: str) -> str | None:

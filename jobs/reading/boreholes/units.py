@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.base.arrays import Floats
+from ....core.base.arrays import Floats, Integers
+from ....core.base.summary import listed
 from ...space.gis import Crs, Gis
 from ...space.projection import ground_steps, is_distorted
 from ..tables.holes import IN_CENTIMETRES
 from ..tables.names import matching, name_words
 from ..tables.units import METRES
+from . import names
 from .options import BoreholeOptions
-from .positions import Positions
-from .table import Table
+from .positions import Positions, unit_of_crs
+from .table import Table, filled_down, unit_of
 
+_OPTIONS = {"depth": "DEPTH_UNIT", "height": "HEIGHT_UNIT"}
+_OF_UNIT = re.compile("units?|o?uom|einheit|unites?|unidad(?:es)?|eenheid|all|are|measurements?")
+_FEET = re.compile(r"\b(?:feet|foot|ft)\b", re.IGNORECASE)
 _SOIL_DEPTHS = (20, 400)  # centimetres, within which the deepest horizon of a survey ends
 _SOIL_WORDS = re.compile("horizon.*|hz.*|pedon|profile?|perfil|textur.?|soil|boden|suelo|solo?")
 
@@ -34,6 +39,107 @@ class Units:
     def factor(self, unit: str) -> float:
         """Return what turns lengths in ``unit`` into the result's."""
         return METRES[unit] / METRES[self.z]
+
+
+def state_units(
+    table: Table,
+    columns: Sequence[int],
+    kind: str,
+    source: Table | None = None,
+    rows: Callable[[], Integers] | None = None,
+) -> None:
+    """Give ``columns`` without a unit the one that a column of units or a title has for them.
+
+    ``kind`` is "depth" or "height". Those may be in another ``source``, and then ``rows`` gives
+    its row ``(n,)`` for each of the table's.
+    """
+    source = source or table
+    if not columns or any(map(table.unit, columns)):
+        return
+    for at, cells in unit_columns(source).items():
+        beside = source is table and at - 1 in columns
+        if (own := _kinds_named(source.names[at])) is None:
+            own = [kind] * beside
+        if kind in own and (beside or len(own) == 1 or set(cells) <= {"m", "ft", "cm"}):
+            units = np.array(cells)[slice(None) if rows is None else rows()]
+            found, places, counts = np.unique(units, return_inverse=True, return_counts=True)
+            unit = str(found[counts.argmax()])
+            scale = np.array([METRES[own] / METRES[unit] for own in found])[places]
+            table.scales |= dict.fromkeys(columns, scale)
+            table.units |= {table.names[column]: unit for column in columns}
+            source.give(at, f"unit of the {kind}s", "its cells are units")
+            source.feedback.info(f"{source.names[at]} gives each row's unit of {kind}.")
+            return
+    for title in source.titles:
+        if (stated := _unit_in_title(title, kind)) is not None:
+            table.units |= {table.names[column]: stated for column in columns}
+            tell = source.feedback.info if stated == "m" else source.feedback.warn
+            tell(f"Took the {kind}s as {stated}, from “{title}”. If not, set `{_OPTIONS[kind]}`.")
+            return
+
+
+def unit_columns(table: Table) -> dict[int, list[str]]:
+    """Return the columns whose cells are all units of length. An empty one has the unit above."""
+    found = {}
+    for at, cells in enumerate(table.body.columns):
+        first = next(filter(None, cells), "")
+        units = {cell: _unit_in_cell(cell) for cell in set(cells)} if _unit_in_cell(first) else {}
+        if units and all(unit or not cell for cell, unit in units.items()):
+            found[at] = [str(units[cell or first]) for cell in filled_down(cells)]
+    return found
+
+
+def name_unused_units(table: Table) -> None:
+    """Warn of columns and titles that speak of feet, where no depth or height was taken so."""
+    said = [
+        table.names[at]
+        for at, cells in unit_columns(table).items()
+        if table.names[at] not in table.parts and "ft" in cells
+    ]
+    said += [f"“{title}”" for title in table.titles if _FEET.search(title)]
+    if said:
+        table.feedback.warn(
+            f"Feet are named in {listed(said)}, but the depths were not taken as feet. If they "
+            "are, set `DEPTH_UNIT` and `HEIGHT_UNIT`."
+        )
+
+
+def _unit_in_cell(cell: str) -> str | None:
+    return unit_of(cell) if not any(map(str.isdigit, cell)) else None
+
+
+def _kinds_named(text: str) -> list[str] | None:
+    """Return which of "depth" and "height" the name of a unit is for, or None if it is unclear.
+
+    >>> list(map(_kinds_named, ["Depth_unit", "ELEV_UOM", "Units", "Casing unit"]))
+    [['depth'], ['height'], ['depth', 'height'], None]
+    """
+    words = [word for word in name_words(text) if not _OF_UNIT.fullmatch(word)]
+    if not words:
+        return list(_OPTIONS)
+    deep = any(names.says_depth(own) or own in ("length", "interval") for own in words)
+    high = any(names.says_height(own.rstrip("s")) for own in words) and not (
+        deep and "level" in words
+    )
+    return ["depth"] * deep + ["height"] * high or None
+
+
+def _unit_in_title(title: str, kind: str) -> str | None:
+    """Return the unit that a line of text gives to depths or heights.
+
+    >>> [_unit_in_title("B1: depths in feet, levels in m", kind) for kind in ("depth", "height")]
+    ['ft', 'm']
+    >>> _unit_in_title("Units: ft", "depth"), _unit_in_title("Water at depth 3 ft", "depth")
+    ('ft', None)
+    """
+    for clause in re.split(r"[,;|]|\. |(?<!nits)(?<!nit):", title):
+        words = [word for word in name_words(clause) if word != "in"]
+        units = {unit for word in words if (unit := unit_of(word)) in ("m", "ft", "cm")}
+        others = " ".join(word for word in words if not unit_of(word))
+        is_rule = len(units) == 1 and others and not re.search(r"\d", clause)
+        if is_rule and kind in (_kinds_named(others) or ()):
+            return units.pop()
+    return None
 
 
 def _stated_unit(table: Table, columns: Sequence[int]) -> str | None:
@@ -59,16 +165,13 @@ def choose_units(
 
     ``of_heights`` are the units that the latter's columns state, or None if the depths are heights.
     The result is in the unit of the coordinates, and in metres if those are degrees. What has no
-    stated unit is in the result's, but depths follow heights that are in feet.
+    stated unit is in the one that the coordinates came in, but depths follow heights in feet.
     """
     crs, depth = positions.crs, options.depth_unit or _stated_unit(log, columns)
     height = options.height_unit or (depth if of_heights is None else next(iter(of_heights), None))
-    if crs is not None:
-        in_feet = not crs.geographic and abs(crs.metres - METRES["ft"]) < 1e-3
-    else:
-        in_feet = positions.unit == "ft"
-    z = "ft" if in_feet else "m"
-    units = Units(depth or height or z, height or z, z, depth is not None)
+    z = unit_of_crs(crs) if crs is not None else "ft" if positions.unit == "ft" else "m"
+    usual = positions.unit if positions.unit in ("m", "ft") else z
+    units = Units(depth or height or usual, height or usual, z, depth is not None)
     if {units.depth, units.height, z} != {"m"}:
         unasked = units.height != z and options.height_unit is None
         (log.feedback.warn if unasked else log.feedback.info)(

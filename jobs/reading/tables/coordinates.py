@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -37,6 +38,7 @@ _OTHER_DATUM = re.compile(
     r"\b(nad|ed|agd|gda|sad|osgb|etrs|sirgas|gcj|bd|cgcs|jgd"
     r"|nzgd|dhdn|tokyo|pulkovo|epsg(?! 4326))\b"
 )
+_NORTH_FIRST = re.compile("[坐座][标標]")
 _ROWS_JUDGED = 1000
 
 
@@ -92,6 +94,12 @@ def find_pair(body: Body, options: TableOptions, feedback: Feedback) -> Pair | N
                 f"The coordinates could be {spell(pairs[0])}, or {spell(pairs[1])}. Choose them "
                 "with `X_FIELD` and `Y_FIELD`."
             )
+    if pairs[0].kind == LETTERS and _NORTH_FIRST.search(body.names[pairs[0].x]):
+        pairs[0] = replace(pairs[0], x=pairs[0].y, y=pairs[0].x)
+        feedback.warn(
+            f"Took {body.names[pairs[0].x]} as the easting and {body.names[pairs[0].y]} as the "
+            "northing, as surveyors in China and Japan do. If not, set `X_FIELD` and `Y_FIELD`."
+        )
     others = f" For {spell(pairs[1])}, set `X_FIELD` and `Y_FIELD`." if pairs[1:] else ""
     feedback.info(f"Coordinates: {spell(pairs[0])}.{others}")
     return pairs[0]

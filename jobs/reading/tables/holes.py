@@ -48,6 +48,15 @@ _START_END = (
     "end|max|fin|fim|final|fine|ende",
 )
 _SOIL_SURVEYS = ("hzdept[rlh]?|uhdicm|otief", "hzdepb[rlh]?|lhdicm|utief")
+_END_WORDS = [  # but for the shortest, as "a" would make an end of "Marl"
+    "|".join(own for own in f"{a}|{b}".split("|") if own not in ("a", "al", "de", "da", "do", "od"))
+    for a, b in zip(_FROM_TO, _TOP_BASE)
+]
+_WITHIN_WORDS = (
+    "顶|頂|上端|^top|oberkante|bovenkant",
+    "底|下端|^bottom|^base$|unterkante|onderkant",
+)
+_PREPOSITIONS = ("from", "to", "unter", "ober", "onder", "boven", "up", "low", "min", "max")
 
 
 def _ends(words: Sequence[str], measure: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
@@ -85,7 +94,7 @@ _INTERVALS = (  # the likelier first
     _ends(_SOIL_SURVEYS, ""),
     _ends([f"{a}|{b}|{c}" for a, b, c in zip(_FROM_TO, _TOP_BASE, _START_END)], _DEPTH),
     _ends([f"{a}|{b}" for a, b in zip(_FROM_TO, _TOP_BASE)], f"{_DEPTH}?"),
-    _ends([f"{a}|{b}" for a, b in zip(_FROM_TO, _TOP_BASE)], f"(?:{_UP}|level|height)"),
+    _ends(_END_WORDS, f"(?:{_UP}|level|height)"),
 )
 VAGUE_TOP = _ends(_TOP_BASE, f"(?:{_UP}|level|height)?")[0]
 _RANGE = re.compile(r"(\d+(?:[.,]\d+)?) ?(?:[-–—]|to|bis|a) ?(\d+(?:[.,]\d+)?)( ?[^\W\d]*)")
@@ -105,6 +114,25 @@ def interval_columns(header: Sequence[str]) -> list[tuple[int, int]]:
         for end in sorted(matching(last, header), key=start.__gt__)
     ]
     return list(dict.fromkeys(pairs))
+
+
+def end_in_name(name: str, *, whole: bool = False) -> int | None:
+    """Return 0 if a word of a name means an interval's top, and 1 if its base.
+
+    With ``whole``, the word must mean nothing else, as "start" and "topsoil" do.
+
+    >>> list(map(end_in_name, ["Depth to top", "Bis Tiefe unter GOK", "层底埋深", "Depth from GL"]))
+    [0, 1, 1, None]
+    """
+    words = [word for word in name_words(name) if not unit_in_name(word)]
+    for place, word in enumerate(words):
+        if word in _PREPOSITIONS and 0 < place < len(words) - 1:
+            continue
+        for end in (0, 1):
+            loosely = re.fullmatch(_START_END[end], word) or re.search(_WITHIN_WORDS[end], word)
+            if re.fullmatch(_END_WORDS[end], word) or (loosely and not whole):
+                return end
+    return None
 
 
 def base_columns(header: Sequence[str]) -> list[int]:

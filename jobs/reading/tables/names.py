@@ -22,15 +22,15 @@ DEGREE_NAMES = (
 _AXES = (
     DEGREE_NAMES,
     (
-        "east|eastings?|este|leste|est|ost|ostwert|rechts|rechtswert|rw|nate",
-        "north|northings?|norte|nord|nordwert|hoch|hochwert|hw|natn",
+        "east|eastings?|este|leste|est|ost|ostwert|rechts|rechtswert|rw|nate|东|東|东向",
+        "north|northings?|norte|nord|nordwert|hoch|hochwert|hw|natn|北|北向",
     ),
     ("x|х", "y|у"),  # Latin and Cyrillic
     ("e", "n"),
 )
 _FILLER = (
     "coord|coords|coordinates?|coordenadas?|coordonnees?|koord|koordinate|loc|location|pos|position"
-    "|collar|pt"
+    "|collar|pt|坐标|坐標|座標|座标"
     "|utm|mga|gps|point|wgs|decimal|dec|dd|deg|degrees?|m|metres?|meters?|km|ft|feet|in"
 )
 _AXIS_WORDS = [[re.compile(f"(?:{_FILLER})?(?:{a})(?:{_FILLER})?") for a in two] for two in _AXES]

@@ -18,7 +18,10 @@ _SPELLINGS = {
     "in": 'in|inch(?:es)?|["″]',
     "km": "km|км",
 }
-_DATUM = "asl|amsl|msl|ahd|aod|od|bgl|bgs|nn|nhn|nap|snm|slm|um|unn|unhn|ugok"
+_DATUM = (
+    "a?m?sl|ahd|a?od|[ab]gl|b(?:[glm]{1,2}s|m?sl|sf|c|k?b|rt|toc)|r?kb|rt|md|tvd(?:ss)?|ss|navd|ngvd"
+    "|nn|nhn|nap|snm|slm|um|unn|unhn|ugok"
+)
 _UNITS = {unit: re.compile(f"(?:{own})(?:{_DATUM})?") for unit, own in _SPELLINGS.items()}
 _MEASURE = re.compile(r"(?:[ENXY] ?[:=]? ?)?([-+−]?[\d.,](?:[\d.,'’\s]*\d)?) ?(\D*)")
 
@@ -34,7 +37,7 @@ def unit_in_name(name: str) -> str | None:
     """
     words = name_words(name)
     words = [word for word in words[:-1] if word != "in"] + words[-1:]
-    joined = re.search("(cm|ft|feet)$", "".join(words))  # as in DEPTHCM
+    joined = re.search("(cm|(?<![aei])(?<!so)ft|feet)$", "".join(words))  # DEPTHCM, but not Drift
     return next(filter(None, map(_unit, [*words, joined[1] if joined else ""])), None)
 
 

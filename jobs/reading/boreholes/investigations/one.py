@@ -75,5 +75,5 @@ def read_investigation(
         found.units,
         tables.step if options.step is None and tables.step is not None else step,
         parts_of([found.log, tables.collars, tables.surveys]),
-        "Heights above the datum." if found.ends.heights else "Depths along the hole.",
+        f"The logs give {found.layout.sense.said}.",
     )
