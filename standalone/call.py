@@ -123,7 +123,7 @@ class Call(Values):
         """Return the files that keywords name. One that may is annotated Any or with PathLike."""
         sources = []
         for name, parameter in inspect.signature(self._function).parameters.items():
-            kind = parameter.annotation
+            kind = str(parameter.annotation).removeprefix("typing.")
             if kind.startswith("Sequence[PathLike]"):
                 sources += [file.source for file in self.rasters(name)]
             elif (kind == "Any" or "PathLike" in kind) and not _NOT_FILES.fullmatch(name):

@@ -31,12 +31,13 @@ class Writer(Algorithm):
     def displayName(self):
         return "Writer"
 
-    def declare(self):
-        return [
+    def subjects(self):
+        own = [
             parameters.points("INPUT", "In", "In", optional=True),
             sinks.sink("OUTPUT", "Out", "Out", sinks.POINTS),
             sinks.sink("EXTRA", "Extra", "Extra", by_default=False),
         ]
+        return [parameters.Subject("All", own)]
 
     def execute(self, run):
         shares = [np.float32(place / 2) for place in range(1, len(self.columns))]

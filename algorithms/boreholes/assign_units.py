@@ -39,12 +39,12 @@ class AssignUnitsAlgorithm(Algorithm):
             "The first rule that fits wins. What no rule takes is kept without a unit, and listed."
         )
 
-    def declare(self) -> list[p.Parameter]:
+    def subjects(self) -> list[p.Subject]:
         fields = QgsProcessingParameterField(
             "FIELDS", tr("Fields whose values to list"), None, "INPUT", optional=True
         )
         fields.setAllowMultiple(True)
-        return [
+        inputs = [
             p.features(
                 "INPUT",
                 tr("Logs"),
@@ -68,6 +68,8 @@ class AssignUnitsAlgorithm(Algorithm):
                 ),
                 p.if_set(QgsProcessingParameters.parameterAsFields),
             ),
+        ]
+        outputs = [
             sinks.sink(
                 "OUTPUT",
                 tr("Logs with units"),
@@ -81,6 +83,7 @@ class AssignUnitsAlgorithm(Algorithm):
                 optional=True,
             ),
         ]
+        return [p.Subject(tr("Logs and rules"), inputs), p.Subject(tr("Outputs"), outputs)]
 
     def outputs(self) -> list[Any]:
         return [QgsProcessingOutputNumber("ASSIGNED", tr("Share of the logs with a unit, 0 to 1"))]

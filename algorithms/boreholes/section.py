@@ -48,8 +48,13 @@ class SectionAlgorithm(Algorithm):
             dialog.algorithmFinished.connect(partial(_list_figure, self.icon()))
         return dialog
 
-    def declare(self) -> list[Parameter]:
-        return [*self._inputs(), *self._advanced(), *products.zone(), *self._outputs()]
+    def subjects(self) -> list[p.Subject]:
+        inputs = [*self._inputs(), *self._advanced()]
+        return [
+            p.Subject(tr("Model and lines"), inputs),
+            products.zone(),
+            p.Subject(tr("Outputs"), self._outputs()),
+        ]
 
     def _inputs(self) -> list[Parameter]:
         return [

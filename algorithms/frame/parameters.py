@@ -180,9 +180,9 @@ def features(
 
 def points(name: str, label: str, help: str, *, optional: bool = False) -> Parameter:
     """A point layer, or its selected features, read as a feature source."""
-    kinds = [QgsProcessing.SourceType.TypeVectorPoint]
-    definition = QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional)
-    return Parameter(definition, help, _or_fail(QgsProcessingParameters.parameterAsSource))
+    return features(
+        name, label, help, [QgsProcessing.SourceType.TypeVectorPoint], optional=optional
+    )
 
 
 def observations(name: str, label: str, help: str, *, optional: bool = False) -> Parameter:
@@ -195,10 +195,7 @@ def observations(name: str, label: str, help: str, *, optional: bool = False) ->
 def polygons(name: str, label: str, help: str, *, advanced: bool = False) -> Parameter:
     """An optional polygon layer, or its selected features, read as a feature source."""
     kinds = [QgsProcessing.SourceType.TypeVectorPolygon]
-    definition = QgsProcessingParameterFeatureSource(name, label, kinds, optional=True)
-    return Parameter(
-        definition, help, _or_fail(QgsProcessingParameters.parameterAsSource), advanced
-    )
+    return replace(features(name, label, help, kinds, optional=True), advanced=advanced)
 
 
 def field(

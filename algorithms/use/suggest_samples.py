@@ -76,12 +76,11 @@ class SuggestSamplesAlgorithm(Algorithm):
         return [p.Subject(tr("Map and samples"), inputs), p.Subject(tr("Outputs"), outputs)]
 
     def execute(self, run: Run) -> dict[str, Any]:
+        from ...jobs.space.shapes import Mask
         from ...jobs.using.suggest import make_suggestions
-        from ..io.layers import read_mask, read_records
         from ..io.symbols import numbered
 
-        samples = read_records(run["SAMPLES"], None, run.reading)
-        mask = read_mask(run["MASK"], run.reading.part(1.0, 1.0))
+        samples, mask = run.records("SAMPLES"), run.read(Mask, "MASK")
         found = run.perform(make_suggestions, run["INPUT"], samples, mask, run["COUNT"])
         title = titled(tr("{} suggested samples"), found.field_name)
         return sinks.write(run, "OUTPUT", found.sites, numbered(len(found.sites.rows)), title)
