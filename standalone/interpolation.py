@@ -110,6 +110,8 @@ def borehole_model(
     *,
     method: Estimator | None = None,
     layer: str | None = None,
+    order: Sequence[Any] | str | None = None,
+    cutting: Sequence[Any] | str | None = None,
     surface: PathLike | None = None,
     cell_size: float | None = None,
     level_step: float | None = None,
@@ -153,14 +155,20 @@ def borehole_model(
     output_zone: Output = None,
     output_uncertainty: Output = None,
     output_second: Output = None,
+    output_tops: Output = None,
+    output_top_errors: Output = None,
     output_report: Output = None,
 ) -> MapResult:
     """Make a 3-D model of the classes in ``field``, as ``catfield:boreholemodel`` does.
 
     The levels, the cell size, the holes and the ground are found from the points unless they are
     given. The keywords and the result are as for ``interpolate``, and any ``method`` will do.
+    ``order`` and ``cutting`` replace the method's own, which ``Auto`` describes.
     """
     call = Call(borehole_model, locals())
     with call.job() as job:
         records, options = call.records(boreholes=True), MapOptions.of(call, boreholes=True)
-        return make_map(job, records, seeded(call.method(Auto()), seed), options, write_map_report)
+        given = {"order": order, "cutting": cutting}
+        method = seeded(call.method(Auto()), seed).clone()
+        method.set_params(**{name: value for name, value in given.items() if value is not None})
+        return make_map(job, records, method, options, write_map_report)

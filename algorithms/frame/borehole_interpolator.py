@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import ClassVar
 
+from . import parameters as p
 from . import shared
 from .base import BOREHOLES
 from .interpolator import Interpolator
-from .parameters import Subject
+from .parameters import Parameter, Subject
 from .text import tr
 
 _IN_VIEW = ("SURFACE", "CELL_SIZE", "LEVEL_STEP", "MASK")
@@ -26,10 +27,52 @@ class BoreholeInterpolator(Interpolator):
     OF_BOREHOLES = True
     ACCEPTS: ClassVar[tuple[str, ...]] = ("faults",)
     REPORT_BY_DEFAULT = True
+    ORDER_IN_VIEW: ClassVar[bool] = False
 
     def tags(self) -> list[str]:
         own = tr("borehole,drillhole,well,3-D,3D,voxel,block model,ground model,volume")
         return [*super().tags(), *own.split(",")]
+
+    def options(self) -> list[Parameter]:
+        return [
+            p.text(
+                "ORDER",
+                tr("Units from the top down (else from the holes)"),
+                tr(
+                    "Every class once, with semicolons between packages and a vertical bar between "
+                    "classes that interbed: Fill; Clay | Sand; Chalk. The log of a run without it "
+                    "gives the order that was found, ready to paste."
+                ),
+                advanced=not self.ORDER_IN_VIEW,
+            ),
+            p.text(
+                "CUTTING",
+                tr("Units whose base cuts those below"),
+                tr(
+                    "Units that lie on an erosion surface, such as a channel's fill, with "
+                    "semicolons between them. Any other unit rests against older ones that rise "
+                    "through it. By default they are found from the holes; type “none” for none."
+                ),
+            ),
+        ]
+
+    def more_outputs(self) -> list[Parameter]:
+        return [
+            p.raster_output(
+                "OUTPUT_TOPS",
+                tr("Tops"),
+                tr(
+                    "A band for each unit or package, with the height of its top. One that is "
+                    "absent has the top of the next. Sections and thicknesses can be made from it."
+                ),
+            ),
+            p.raster_output(
+                "OUTPUT_TOP_ERRORS",
+                tr("Errors of the tops"),
+                tr("The standard deviation of each top, in the unit of Z."),
+                by_default=False,
+            ),
+        ]
 
     def subjects(self) -> list[Subject]:
         samples, *others = map(_reworded, super().subjects())

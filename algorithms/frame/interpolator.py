@@ -105,6 +105,8 @@ class Interpolator(Algorithm):
         result = run.perform(make_map, records, self.method(run), options, write_map_report)
         titles = products.titles(run["FIELD"])
         titles["OUTPUT_ESTIMATE"] = tr("{} estimate").format(run["FIELD"])
+        titles["OUTPUT_TOPS"] = products.titled(tr("{} tops"), run["FIELD"])
+        titles["OUTPUT_TOP_ERRORS"] = products.titled(tr("{} errors of the tops"), run["FIELD"])
         low, high = result.interval or (None, None)
         accuracy = {"ACCURACY": result.accuracy, "ACCURACY_LOW": low, "ACCURACY_HIGH": high}
         return {**run.results(titles), **accuracy}

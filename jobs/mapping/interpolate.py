@@ -28,6 +28,7 @@ from .honouring import HonouredCells
 from .plan import Plan, plan_map
 from .prediction import Prediction
 from .shares import log_volumes, warn_of_lost_classes
+from .tops import Tops, check_outputs
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class MapResult:
         decision: how each cell's class was chosen from its probabilities.
         accuracy: the expected share of the map that is right, if a report measured it.
         interval: its 95% interval.
+        tops: the surfaces of a ground model.
     """
 
     plan: Plan
@@ -59,6 +61,7 @@ class MapResult:
     decision: Decision = field(default_factory=Decision)
     accuracy: float | None = None
     interval: tuple[float, float] | None = None
+    tops: Tops | None = None
 
 
 def make_map(
@@ -79,13 +82,17 @@ def make_map(
     writer = plan.writer(job, options.zone, extras)
     model = _fitted(method, plan, mapping.part(0.05, 0.25))
     plan = _in_order(plan, model)
-    writer = replace(writer, legend=plan.legend)
-    honoured = _honoured(plan, mapping.part(0.25, 0.25)) if options.honour_samples else None
-    tiles = Prediction(model, plan.domain.reading_only(model.used_covariates()), honoured)
-    decided = 0.25 if options.decision == MOST_PROBABLE else 0.6
-    decision = writer.decide(options.decision, tiles, job.workers, mapping.part(0.25, decided))
-    tiles, writing = replace(tiles, corrections=plan.corrections), mapping.part(decided, 1.0)
+    tops = Tops.of(model, plan, job.workers, mapping.part(0.25, 0.3))
+    writer = replace(writer, legend=plan.legend, surfaces=tops.carried() if tops else {})
+    honoured = _honoured(plan, mapping.part(0.3, 0.3)) if options.honour_samples else None
+    domain = plan.domain.reading_only(model.used_covariates())
+    tiles = Prediction(model, domain, honoured, buried=tops is not None and tops.buried)
+    decided = 0.3 if options.decision == MOST_PROBABLE else 0.6
+    decision = writer.decide(options.decision, tiles, job.workers, mapping.part(0.3, decided))
+    tiles, writing = replace(tiles, corrections=plan.corrections), mapping.part(decided, 0.95)
     tally, preview = writer.write(tiles, job.workers, writing, tile_size, decision)
+    if tops is not None:
+        tops.write(job, plan.survey.field_name, plan.legend, mapping.part(0.95, 1.0))
     job.feedback.info(f"The uncertainty zone covers {tally.zone_share:.0%} of the map.")
     log_volumes(plan, tally, job.feedback)
     warn_of_lost_classes(plan, tally, job.feedback)
@@ -102,6 +109,7 @@ def make_map(
         seed=options.seed,
         honours_samples=honoured is not None,
         decision=decision,
+        tops=tops,
     )
     if job.wants(REPORT) and len(job.staging.outputs) > 1:
         job.feedback.step()
@@ -131,6 +139,7 @@ def _planned(
     given = options.structures
     method.check_structures(given.faults is not None, given.bedding is not None)
     _check_extra_outputs(job, method)
+    check_outputs(job, method)
     cut = method.cuts_numbers
     if cut and options.breaks is None:
         options = replace(options, breaks=method.get_params()["breaks"])
@@ -152,12 +161,12 @@ def _check_extra_outputs(job: Job, method: Estimator) -> None:
 
 
 def _in_order(plan: Plan, model: Estimator) -> Plan:
-    """Return the plan with a key that lists the model's packages from the top down."""
+    """Return the plan with a legend that has the model's packages."""
     packages, corrections = model.decision_.packages, plan.corrections
     return replace(
         plan,
-        survey=replace(plan.survey, legend=plan.survey.legend.listing(packages)),
-        corrections=corrections and replace(corrections, legend=plan.legend.listing(packages)),
+        survey=replace(plan.survey, legend=plan.survey.legend.in_packages(packages)),
+        corrections=corrections and replace(corrections, legend=plan.legend.in_packages(packages)),
     )
 
 

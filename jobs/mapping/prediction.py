@@ -21,13 +21,14 @@ class Prediction:
     """Gives each stack's probabilities and the method's extra outputs.
 
     In the ``honoured`` cells, and inside polygons, what was seen replaces the probabilities. The
-    ``corrections`` come last of all.
+    ``corrections`` come last of all. In a ``buried`` model nothing is mapped above the first top.
     """
 
     model: Estimator
     domain: Domain
     honoured: HonouredCells | None = None
     corrections: Corrections | None = None
+    buried: bool = False
 
     def stacked(self, stack: TileStack) -> dict[str, Array]:
         """Return the bands ``(b, levels, rows, columns)`` by the name of their output."""
@@ -73,12 +74,15 @@ class Prediction:
         heights = None if domain.ground is None else domain.ground(centres)
         if heights is not None:
             wanted &= grid.underground(heights, np.array(stack.levels)[:, None]) > 0
+        places, covariates = domain.points(centres)
+        if self.buried:
+            first = self.model.surfaces(places, ground=heights).tops[0]
+            wanted &= grid.underground(first, np.array(stack.levels)[:, None]) > 0
 
         by_block = wanted.reshape(len(wanted), -1, blocks.CELLS).swapaxes(0, 1)
         block, level, within = np.nonzero(by_block)
         cell = block * blocks.CELLS + within
 
-        places, covariates = domain.points(centres)
         points = np.column_stack([places[cell], np.array(grid.levels)[level + stack.levels.start]])
         ground = None if heights is None else heights[cell]
         bands = {}

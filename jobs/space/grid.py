@@ -215,6 +215,17 @@ def round_size(size: float) -> float:
     return min(choices, key=lambda choice: abs(math.log(choice / size)))
 
 
+def round_limits(low: float, high: float) -> tuple[float, float]:
+    """Return two different round numbers that take in ``low`` and ``high``, for a colour ramp.
+
+    >>> round_limits(3.7, 98.2), round_limits(0.0, 0.0)
+    ((0.0, 100.0), (0.0, 1.0))
+    """
+    step = round_size((high - low) / 20 or 1.0)
+    first = math.floor(low / step)
+    return step * first, step * max(math.ceil(high / step), first + 1)
+
+
 def levels_between(
     top: float | None, bottom: float | None, step: float | None
 ) -> tuple[float, ...]:

@@ -19,6 +19,7 @@ from ..storage.rasters import layout
 from ..storage.rasters.ground import stored_ground
 from ..storage.rasters.opening import MapFile, ProbabilityMap, open_probabilities
 from ..storage.rasters.writing import MapWriter
+from ..storage.surfaces.opening import carried_item
 
 COLUMNS = {
     "class": str,
@@ -60,9 +61,8 @@ def make_uncertainty(
     require_decision(choice)
     raster = open_probabilities(job.gis, file, job.feedback.part(0.0, 0.2))
     about = (raster.grid, raster.field_name, raster.legend, rule)
-    writer = MapWriter(
-        job.gis, job.staging, *about, ground=stored_ground(job.gis, file, raster.grid)
-    )
+    ground, surfaces = stored_ground(job.gis, file, raster.grid), carried_item(job.gis, file)
+    writer = MapWriter(job.gis, job.staging, *about, ground=ground, surfaces=surfaces)
 
     def tiles(tile: Tile) -> dict[str, Array]:
         return {layout.PROBABILITY: raster.read(tile)}

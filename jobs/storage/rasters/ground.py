@@ -10,8 +10,9 @@ import base64
 import json
 import math
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -123,10 +124,8 @@ class GroundGrid:
         cls, grid: Grid, height_at: Callable[[Floats], Floats], most: int = _MOST_STORED
     ) -> GroundGrid:
         """Take the heights at a model's own columns, or on a coarser grid of the ``most`` cells."""
-        thinning = max(1.0, math.sqrt(grid.rows * grid.columns / most))
-        rows = min(most, max(1, int(grid.rows / thinning)))
-        columns = min(grid.columns, most // rows)
-        coarse = grid if thinning == 1 else grid.resampled(rows, columns)
+        coarse = thinned(grid, most)
+        rows, columns = coarse.rows, coarse.columns
         heights = height_at(coarse.window_centres(Window(0, 0, rows, columns)))
         return cls(coarse, heights.reshape(rows, columns))
 
@@ -137,35 +136,26 @@ class GroundGrid:
             content = json.loads(info.metadata[_KEY])
             rows, columns = int(content["rows"]), int(content["columns"])
             left, top, width, height = map(float, content["grid"])
-            packed = base64.b64decode(content["steps"])
-            changes = np.frombuffer(zlib.decompressobj().decompress(packed, 2**24), "<u2")
-            steps = np.cumsum(changes, dtype=np.uint16).reshape(rows, columns)
-            heights = float(content["lowest"]) + float(content["step"]) * steps.astype(float)
+            heights = unpacked(content, rows, columns)
         except (LookupError, TypeError, ValueError, zlib.error):
             return None
         if not (width > 0 and height > 0 and heights.size):
             return None
         grid = Grid(left, top, width, height, rows, columns, info.crs)
-        return cls(grid, np.where(steps == _UNKNOWN, np.nan, heights))
+        return cls(grid, heights)
 
     def metadata(self) -> dict[str, str]:
-        """Return the item to write: the heights in whole steps, as compressed differences."""
+        """Return the item to write."""
         if self.heights.size > _MOST_STORED:
             return self.sampled(self.grid, self).metadata()
-        grid, known = self.grid, np.isfinite(self.heights)
-        if not known.any():
+        grid = self.grid
+        if not np.isfinite(self.heights).any():
             return {}
-        lowest, relief = float(self.heights[known].min()), float(np.ptp(self.heights[known]))
-        step = max(_level_step(grid) / _STEPS_PER_LEVEL, relief / (_UNKNOWN - 1)) or 1.0
-        steps = np.where(known, np.rint((self.heights - lowest) / step), _UNKNOWN).astype(np.int64)
-        changes = (np.diff(steps.ravel(), prepend=0) % 2**16).astype("<u2")
         content = {
             "grid": [grid.left, grid.top, grid.cell_width, grid.cell_height],
             "rows": grid.rows,
             "columns": grid.columns,
-            "lowest": lowest,
-            "step": step,
-            "steps": base64.b64encode(zlib.compress(changes.tobytes())).decode("ascii"),
+            **packed(self.heights, _level_step(grid) / _STEPS_PER_LEVEL),
         }
         return {_KEY: json.dumps(content, default=float)}
 
@@ -182,6 +172,36 @@ class GroundGrid:
             for column, column_weight in _either_side(across, grid.columns):
                 blended += row_weight * column_weight * self.heights[row, column]
         return np.where(np.isnan(blended) | (rows < 0), nearest, blended)
+
+
+def thinned(grid: Grid, most: int) -> Grid:
+    """Return the grid or, if it has over the ``most`` columns, a coarser one over its extent."""
+    thinning = max(1.0, math.sqrt(grid.rows * grid.columns / most))
+    rows = min(most, max(1, int(grid.rows / thinning)))
+    return grid if thinning == 1 else grid.resampled(rows, min(grid.columns, most // rows))
+
+
+def packed(heights: Floats, step: float) -> dict[str, Any]:
+    """Return ``heights`` for JSON: in whole steps of at least ``step``, as compressed differences.
+
+    >>> unpacked(packed(np.array([[0.0, 1.26, np.nan]]), 0.25), 1, 3).tolist()
+    [[0.0, 1.25, nan]]
+    """
+    known = np.isfinite(heights)
+    lowest, highest = (heights[known].min(), heights[known].max()) if known.any() else (0.0, 0.0)
+    step = max(step, (highest - lowest) / (_UNKNOWN - 1)) or 1.0
+    steps = np.where(known, np.rint((heights - lowest) / step), _UNKNOWN).astype(np.int64)
+    changes = (np.diff(steps.ravel(), prepend=0) % 2**16).astype("<u2")
+    text = base64.b64encode(zlib.compress(changes.tobytes(), 3)).decode("ascii")
+    return {"lowest": float(lowest), "step": float(step), "steps": text}
+
+
+def unpacked(content: Mapping[str, Any], rows: int, columns: int) -> Floats:
+    """Return the heights ``(rows, columns)`` that were ``packed``."""
+    changes = zlib.decompressobj().decompress(base64.b64decode(content["steps"]), 2**24)
+    steps = np.cumsum(np.frombuffer(changes, "<u2"), dtype=np.uint16).reshape(rows, columns)
+    heights = float(content["lowest"]) + float(content["step"]) * steps.astype(float)
+    return np.where(steps == _UNKNOWN, np.nan, heights)
 
 
 def open_ground(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ....core.base.errors import CatfieldError
 from ....core.base.limits import MAX_BANDS
@@ -36,6 +36,7 @@ class Product:
         name: what the file's metadata calls it.
         style: the text of its ``.qml``.
         legend: the classes in its cells, if it holds classes.
+        metadata: items that only this raster has.
     """
 
     name: str
@@ -44,6 +45,7 @@ class Product:
     dtype: str = "float32"
     nodata: float = math.nan
     legend: Legend | None = None
+    metadata: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of_classes(cls, name: str, bands: tuple[str, ...], legend: Legend) -> Product:
@@ -80,7 +82,7 @@ class Product:
             transform=grid.transform,
             crs=grid.crs,
             descriptions=descriptions,
-            metadata=metadata,
+            metadata={**metadata, **self.metadata},
             dtype=self.dtype,
             nodata=self.nodata,
             colours=colours,

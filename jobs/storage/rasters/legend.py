@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ....core.analysis.decision import Decision
 from ....core.base.arrays import Floats
 from ....core.labels import clean_label, is_integer
 from ....core.samples import Samples
@@ -27,11 +28,13 @@ class Origin:
         members: the code of the class that each label went into.
         any_case: labels that differ only in case were one class.
         breaks: where numbers were cut into classes.
+        packages: the labels in each package of a ground model, from the top down.
     """
 
     members: Mapping[str, int] = field(default_factory=dict)
     any_case: bool = False
     breaks: tuple[float, ...] = ()
+    packages: tuple[tuple[str, ...], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -99,6 +102,20 @@ class Legend:
             rank = dict.fromkeys(group, number) | rank
         order = tuple(self.codes[k] for k in sorted(self.shown, key=lambda k: rank.get(k, np.inf)))
         return replace(self, order=() if order == self.codes else order)
+
+    def in_packages(self, packages: Sequence[Sequence[int]]) -> Legend:
+        """Return the legend of a model with these ``packages`` of positions, from the top down."""
+        labels = tuple(tuple(self.labels[k] for k in each) for each in packages)
+        return replace(self.listing(packages), origin=replace(self.origin, packages=labels))
+
+    @property
+    def decision(self) -> Decision:
+        """How a cell's class follows from its probabilities: within the median package, if any."""
+        position = {label: k for k, label in enumerate(self.labels)}
+        packages = self.origin.packages
+        if not all(label in position for each in packages for label in each):
+            return Decision()
+        return Decision(packages=tuple(tuple(map(position.__getitem__, each)) for each in packages))
 
     @property
     def shown(self) -> list[int]:

@@ -9,7 +9,6 @@ from typing import Protocol
 
 import numpy as np
 
-from ....core.analysis.products import most_probable
 from ....core.base.arrays import Array, Floats, Integers
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
@@ -62,7 +61,7 @@ class ProbabilityMap:
 
     def classes(self, tile: Tile) -> Integers:
         """Return the most probable class, as ``ClassMap.read`` does."""
-        best, top = most_probable(self.read(tile))
+        best, top = self.legend.decision.choose(self.read(tile))
         return np.where(np.isnan(top), np.int16(-1), best)
 
 
@@ -106,7 +105,7 @@ def open_classes(gis: Gis, file: MapFile, feedback: Feedback) -> ClassMap:
     chosen = {name: colours[code] for name, code in zip(names, codes) if code in colours}
     legend = replace(Legend.of(names, chosen), codes=tuple(codes))
     if stored:
-        legend = replace(legend, origin=stored.legend.origin)
+        legend = replace(legend, origin=stored.legend.origin, order=stored.legend.order)
     return ClassMap(gis, file, grid, stored.field_name if stored else file.name, legend)
 
 

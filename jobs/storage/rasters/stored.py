@@ -39,6 +39,7 @@ class Stored:
             "classes": [dict(zip(("label", "code", "colour"), entry)) for entry in entries],
             "levels": self.levels,
             **_origin_items(self.legend),
+            **({"order": self.legend.order} if self.legend.order else {}),
         }
         return {_KEY: json.dumps(content)}
 
@@ -58,7 +59,9 @@ class Stored:
                         {str(k): int(code) for k, code in dict(content.get("merged", {})).items()},
                         bool(content.get("any_case")),
                         tuple(map(float, content.get("breaks", ()))),
+                        tuple(tuple(map(str, each)) for each in content.get("packages", ())),
                     ),
+                    tuple(map(int, content.get("order", ()))),
                 )
                 levels = tuple(map(float, content["levels"]))
                 return cls(str(content["product"]), str(content["field"]), legend, levels)
@@ -77,6 +80,7 @@ def _origin_items(legend: Legend) -> dict[str, object]:
         label: code for label, code in sorted(origin.members.items()) if own.get(label) != code
     }
     items = {"merged": merged, "any_case": origin.any_case, "breaks": origin.breaks}
+    items["packages"] = origin.packages
     return {key: value for key, value in items.items() if value}
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -20,7 +20,7 @@ from ...space.grid import Grid, tile_side
 from ..staging import Staging
 from .files import RasterFiles, level_in_the_ground
 from .ground import GroundGrid
-from .layout import Product, standard_products
+from .layout import CLASSES, PROBABILITY, Product, standard_products
 from .legend import Legend
 from .tiles import Preview, Renderer, Source
 
@@ -46,6 +46,7 @@ class MapWriter:
     Each raster stores the ``ground`` of a 3-D model that has one. Its top level is mostly air,
     so its styles open on another ``level``. If corrections are laid over the method's map,
     ``uncorrected`` is its legend without their new classes, which have no effect on other cells.
+    The probabilities carry the metadata of ``surfaces``, and so do classes that follow them.
     """
 
     gis: Gis
@@ -58,6 +59,7 @@ class MapWriter:
     ground: GroundGrid | None = None
     level: int | None = None
     uncorrected: Legend | None = None
+    surfaces: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         """Refuse what cannot be written, while no time has been spent."""
@@ -66,7 +68,7 @@ class MapWriter:
     def decide(self, choice: int, source: Source, workers: Workers, feedback: Feedback) -> Decision:
         """Return the rule for a value of ``DECISION``. To keep shares takes a pass over the map."""
         if choice == MOST_PROBABLE:
-            return Decision()
+            return self.legend.decision
         grid, legend = self.grid, self.uncorrected or self.legend
         areas, bands = CellAreas(grid, self.gis), len(legend)
         render = Renderer(source, grid, legend, self.rule, (), areas, self.ground)
@@ -89,7 +91,8 @@ class MapWriter:
         decision: Decision | None = None,
     ) -> Written:
         """Make every tile from ``source``. The result does not depend on ``tile_size``."""
-        files = self._files()
+        decision = decision or self.legend.decision
+        files = self._files([PROBABILITY] if decision.bonus else [PROBABILITY, CLASSES])
         grid, products, rule = self.grid, files.products, self.rule
         if rule.probability > rule.ceiling + 1e-9:
             feedback.warn(
@@ -99,7 +102,7 @@ class MapWriter:
         bands = max([len(self.legend), *(len(product.bands) for product in products.values())])
         block = _SIDE_IN_3D if grid.depth > 1 else tile_side(bands)
         size = tile_size or block
-        areas, decision = CellAreas(grid, self.gis), decision or Decision()
+        areas = CellAreas(grid, self.gis)
         estimated = len(self.uncorrected or self.legend)
         if decision.bonus:
             added = (0.0,) * (len(self.legend) - estimated)
@@ -137,8 +140,9 @@ class MapWriter:
             files.write_sidecars(name, files.opening_style(product, self._level), feedback)
         return Written(tally, preview)
 
-    def _files(self) -> RasterFiles:
+    def _files(self, carriers: Sequence[str] = ()) -> RasterFiles:
         known = {**standard_products(self.field_name, self.legend), **self.extras}
+        known |= {name: replace(known[name], metadata=self.surfaces) for name in carriers}
         products = {name: each for name, each in known.items() if name in self.staging.outputs}
         about = self.grid, self.field_name, self.legend, products, self.ground
         return RasterFiles(self.gis, self.staging, *about)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.analysis.products import most_probable
 from ....core.base.arrays import Floats, Integers
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
@@ -105,7 +104,7 @@ class Voxels:
         beside = None if other is None or other is own else other.read(window, levels, cells=cells)
         for bands in own.read(window, levels, cells=cells):
             if own.product == PROBABILITY:
-                best, top = most_probable(bands)
+                best, top = own.legend.decision.choose(bands)
                 piece = Piece(np.where(np.isnan(top), np.int16(-1), best), bands)
             else:
                 piece = Piece(positions_of(bands[0], own.legend), None)

@@ -20,7 +20,7 @@ from ...features import Features
 from ...job import Job
 from ...space.areas import CellAreas
 from ...space.gis import MapFile
-from ...space.grid import round_size, tile_side
+from ...space.grid import round_limits, tile_side
 from ...space.outline import Outline
 from ...space.shapes import Mask
 from ...storage.rasters import sidecars
@@ -185,9 +185,7 @@ def _style(output: str, low: float, high: float, as_depths: bool) -> str:
     """Return a ramp between round numbers, which is dark where thick, deep or low."""
     if output == THICKNESS or not math.isfinite(low):
         low, high = 0.0, max(high, 0.0)
-    step = round_size((high - low) / 20 or 1.0)
-    first = math.floor(low / step)
-    low, high = step * first, step * max(math.ceil(high / step), first + 1)
+    low, high = round_limits(low, high)
     colours = _WHITE_TO_BLUE if output == THICKNESS else ordered_colours(5)
     return sidecars.ramp_style(low, high, colours[:: 1 if output == THICKNESS or as_depths else -1])
 

@@ -61,6 +61,7 @@ def test_depths_alone_keep_every_algorithm_out_of_the_air(unusual, name):
     field = {"FIELD": "md"} if name == "quantisedkriging" else {}
     classes = read_raster(run(name, **unusual | field, OUTPUT_REPORT=None)["OUTPUT"])
     above = np.arange(59.5, 42, -1)[:, None] - ground(classes.centres()[:, 0])
+    above += name in ("auto", "boreholemodel", "layers")  # these leave the unlogged metre out too
     air, clear = classes.bands.reshape(above.shape) == 0, np.abs(above) > 0.6
     np.testing.assert_array_equal(air[clear], above[clear] > 0)
 
