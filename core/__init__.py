@@ -23,6 +23,7 @@ from .structures.faults import Faults
 from .validation.assessment import assess
 from .validation.comparison import compare
 from .validation.cross import cross_validate
+from .walked.contacts import WalkedContacts
 
 __all__ = [
     "MANN",
@@ -43,6 +44,7 @@ __all__ = [
     "QuantisedKriging",
     "Surfaces",
     "UpdateMap",
+    "WalkedContacts",
     "assess",
     "compare",
     "cross_validate",

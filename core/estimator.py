@@ -21,6 +21,8 @@ from .samples import Samples, as_covariates, as_ground, as_points
 from .scikit_learn import ScikitLearnHooks, with_sorted_classes
 from .search.blocks import CELLS
 from .structures import cover
+from .walked.hold import Hold
+from .walked.sides import likely_sides
 
 if TYPE_CHECKING:
     from .simulation.simulator import Simulator
@@ -78,6 +80,7 @@ class Estimator(Accepting, ScikitLearnHooks):
 
     covariate_count_ = 0
     _unfaulted: Estimator | None = None  # says where the classes are that lie across the faults
+    _hold: Hold | None = None  # keeps the boundaries on the walked contacts
 
     def fit(
         self: Self,
@@ -92,6 +95,7 @@ class Estimator(Accepting, ScikitLearnHooks):
         bedding: Any = None,
         confidence: Any = None,
         along: Any = None,
+        contacts: Any = None,
         old_map: OldMap | None = None,
     ) -> Self:
         """Learn from ``coords (n, d)``, ``labels (n,)`` and optional ``covariates (n, c)``.
@@ -104,13 +108,15 @@ class Estimator(Accepting, ScikitLearnHooks):
         ``faults`` is a list of lines ``(k, 2)``, or ``Faults``. ``bedding (b, 4)`` holds x, y, the
         strike in degrees clockwise from north, and the dip to its right, or NaN for a mere trend.
         ``confidence (n,)`` is 1 for a sure sample, and down to 0 for one whose class is in doubt.
+        ``contacts`` is a list of lines at which the class changes, or ``WalkedContacts``.
         ``old_map`` is the ``OldMap`` that ``UpdateMap`` starts from.
         """
         options = {"categorical": categorical, "groups": groups, "ground": ground, "along": along}
         self.require_accepted(faults=faults is not None, bedding=bedding is not None)
-        self.require_accepted(old_map=old_map is not None)
+        self.require_accepted(contacts=contacts is not None, old_map=old_map is not None)
         samples = self.prepare(coords, labels, covariates, confidence=confidence, **options)
-        return self.fit_samples(samples.with_old_map(old_map).with_structures(faults, bedding))
+        samples = samples.with_old_map(old_map).with_structures(faults, bedding)
+        return self.fit_samples(samples.with_contacts(contacts))
 
     def prepare(self, coords: Any, labels: Any, covariates: Any = None, **options: Any) -> Samples:
         """Return the arrays as this method's ``Samples``; ``options`` go to ``from_arrays``."""
@@ -126,21 +132,25 @@ class Estimator(Accepting, ScikitLearnHooks):
         self.classes_ = samples.classes
         self.centre_ = (samples.coords.min(axis=0) + samples.coords.max(axis=0)) / 2
         self.covariate_count_ = samples.covariates.shape[1] if "covariates" in self.accepts else 0
-        samples, unfaulted = cover.split(self._used(samples), self.cuts_numbers)
+        whole = self._with_sides(self._used(samples), self.clone().fit_samples, feedback)
+        samples, unfaulted = cover.split(whole, self.cuts_numbers)
         self._unfaulted, self._exempt = None, cover.exempt_classes(samples)
         if unfaulted is not None:
             self._unfaulted = self.clone().fit_samples(unfaulted, cover.Quiet(feedback))
         self._fit(self._centred(samples), feedback)
+        self._hold_to_contacts(whole)
         return self
 
     def refit(self: Self, samples: Samples, feedback: Feedback | None = None) -> Self:
         """Return a copy fitted to a part of the samples that this one saw: a validation fold."""
-        other = copy.copy(self)
-        samples, unfaulted = cover.split(self._used(samples), self.cuts_numbers)
+        other, feedback = copy.copy(self), feedback or Feedback()
+        whole = self._with_sides(self._used(samples), self.refit, feedback)
+        samples, unfaulted = cover.split(whole, self.cuts_numbers)
         other._unfaulted = None
         if self._unfaulted is not None and unfaulted is not None:
             other._unfaulted = self._unfaulted.refit(unfaulted, feedback)
-        other._refit(self._centred(samples), feedback or Feedback())
+        other._refit(self._centred(samples), feedback)
+        other._hold_to_contacts(whole)
         return other
 
     def predict_proba(self, points: Any, covariates: Any = None, *, ground: Any = None) -> Floats:
@@ -155,7 +165,7 @@ class Estimator(Accepting, ScikitLearnHooks):
         count = len(self.classes_)
         step = min(_POINTS_AT_ONCE, _PROBABILITIES_AT_ONCE // count // CELLS * CELLS)
         parts = [
-            self._predict_covered(points[part], covariates[part], ground[part])
+            self._predict_held(points[part], covariates[part], ground[part])
             for part in (slice(start, start + step) for start in range(0, len(points), step))
         ]
         return parts[0] if len(parts) == 1 else np.concatenate([np.empty((0, count)), *parts])
@@ -276,6 +286,36 @@ class Estimator(Accepting, ScikitLearnHooks):
         count = sum(bool(self._exempt[each].any()) for each in packages)
         on_top = all(self._exempt[each].all() for each in packages[:count])
         return packages[:count] if on_top else []
+
+    def _with_sides(
+        self, samples: Samples, fit: Callable[[Samples, Feedback], Estimator], feedback: Feedback
+    ) -> Samples:
+        """Return the samples with their contacts' blank sides chosen, by a ``fit`` without them."""
+        stations = samples.knowledge.contacts
+        if stations is None or stations.settled:
+            return samples
+
+        def settled(shares: Floats) -> Samples:
+            knowledge = replace(samples.knowledge, contacts=stations.settled_at(shares))
+            return replace(samples, knowledge=knowledge)
+
+        draft = fit(settled(stations.shares), cover.Quiet(feedback))
+        return settled(likely_sides(stations.measured_from(self.centre_), draft._predict_bare))
+
+    def _hold_to_contacts(self, samples: Samples) -> None:
+        self._hold, stations = None, samples.knowledge.contacts
+        if stations is not None and stations.known.all():
+            centred = stations.measured_from(self.centre_), self._centred(samples)
+            self._hold = Hold(*centred, self._predict_bare, bool(self.used_covariates()))
+
+    def _predict_bare(self, points: Floats) -> Floats:
+        """Predict at centred ``points (m, d)`` of which nothing else is known."""
+        unknown = np.full((len(points), self.covariate_count_ + 1), np.nan)
+        return self._predict_covered(points, unknown[:, 1:], unknown[:, 0])
+
+    def _predict_held(self, points: Floats, *more: Floats) -> Floats:
+        found = self._predict_covered(points, *more)
+        return found if self._hold is None else self._hold.applied(found, points)
 
     def _predict_covered(self, *place: Floats) -> Floats:
         found = self._predict_below(*place)

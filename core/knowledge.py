@@ -9,6 +9,7 @@ from .base.arrays import Floats
 from .old_map import OldMap
 from .structures.bedding import Bedding
 from .structures.offsets import Offsets
+from .walked.stations import Stations
 
 
 @dataclass(frozen=True)
@@ -17,11 +18,13 @@ class Knowledge:
 
     Attributes:
         faults, bedding: those that lie near the samples.
+        contacts: those that were walked.
         old_map: an earlier map, whose classes are the samples'.
     """
 
     faults: Offsets | None = None
     bedding: Bedding | None = None
+    contacts: Stations | None = None
     old_map: OldMap | None = None
 
     def only(self, kinds: Container[str]) -> Knowledge:
@@ -33,7 +36,9 @@ class Knowledge:
 
         A field that is not named here is dropped, so a new one cannot leak into a fold.
         """
-        return Knowledge(faults=self.faults, bedding=self.bedding, old_map=self.old_map)
+        return Knowledge(
+            faults=self.faults, bedding=self.bedding, contacts=self.contacts, old_map=self.old_map
+        )
 
     def measured_from(self, centre: Floats) -> Knowledge:
         """Return it for coordinates whose origin is ``centre (d,)``. Each field has this method."""

@@ -19,6 +19,8 @@ from .old_map import OldMap
 from .structures.bedding import Bedding, as_bedding
 from .structures.faults import Faults
 from .structures.offsets import Offsets
+from .walked.contacts import WalkedContacts
+from .walked.stations import Stations
 
 _LEAST_CONFIDENCE = 0.001
 
@@ -247,6 +249,17 @@ class Samples:
         indicators = widened(self.indicators, self.classes, classes)
         knowledge = replace(self.knowledge, old_map=old)
         return replace(self, classes=classes, indicators=indicators, knowledge=knowledge)
+
+    def with_contacts(self, contacts: Any) -> Samples:
+        """Return the samples with walked ``contacts``, which are as for ``fit``."""
+        if (given := WalkedContacts.of(contacts)) is None:
+            return self
+        if self.dimensions == 3:
+            raise CatfieldError(
+                "Walked contacts are for a 2-D map, and these samples are 3-D. Leave them out."
+            )
+        stations = Stations(given, self.coords, self.classes)
+        return replace(self, knowledge=replace(self.knowledge, contacts=stations))
 
     def take(self, rows: Array) -> Samples:
         """Return some of the samples, chosen by flags or rising indices, with all the classes."""

@@ -32,13 +32,16 @@ def scope(result: MapResult) -> str:
 
 def key(plan: Plan) -> str:
     """Return the sentences that explain what ``draw_field_work`` draws."""
-    return " Dashed lines enclose the corrections." * (plan.corrections is not None)
+    walked = " Solid lines are the walked contacts." * bool(plan.contacts)
+    return walked + " Dashed lines enclose the corrections." * (plan.corrections is not None)
 
 
 def draw_field_work(axes: Any, plan: Plan) -> None:
-    """Outline the corrections on a map's axes."""
+    """Draw the walked contacts and the corrections' outlines on a map's axes."""
     from matplotlib.collections import LineCollection
 
+    if plan.contacts:
+        axes.add_collection(LineCollection(plan.contacts, colors=INK, lw=1.3), autolim=False)
     if plan.corrections is not None:
         polygons = plan.corrections.cover.overlay.polygons
         rings = [path[:, :2] for polygon in polygons for path in polygon.paths]

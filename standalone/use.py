@@ -50,6 +50,7 @@ def polygons(
     zone_variance: float = ZoneRule.variance,
     smooth: bool = False,
     faults: Any = None,
+    contacts: Any = None,
     contact_tolerance: float | None = None,
     with_zone: bool = False,
     with_contacts: bool = False,
@@ -61,7 +62,8 @@ def polygons(
     """Turn a raster of classes or probabilities into polygons, as ``catfield:polygons`` does.
 
     The result has the GeoDataFrames ``polygons``, ``zone`` and ``contacts``. The last two are None
-    unless their ``with_`` or ``output_`` keywords ask. ``faults`` is as for ``interpolate``.
+    unless their ``with_`` or ``output_`` keywords ask. ``faults`` and ``contacts`` are as for
+    ``interpolate``.
     """
     call = Call(polygons, locals())
     options = call.gather(
@@ -72,10 +74,8 @@ def polygons(
     with call.job() as job:
         found = make_polygons(job, as_raster(input), call.read(MapFile, "PROBABILITY"), options)
         zone = found.zone and call.table("output_zone", found.zone)
-        contacts = found.contacts and call.table("output_contacts", found.contacts)
-        return call.result(
-            polygons=call.table("output", found.classes), zone=zone, contacts=contacts
-        )
+        lines = found.contacts and call.table("output_contacts", found.contacts)
+        return call.result(polygons=call.table("output", found.classes), zone=zone, contacts=lines)
 
 
 def suggest_samples(

@@ -1,4 +1,4 @@
-"""The parameters of what is drawn in the field: faults, bedding and corrections."""
+"""The parameters of what is drawn in the field: faults, bedding, contacts, corrections."""
 
 from __future__ import annotations
 
@@ -109,6 +109,32 @@ def bedding() -> Subject:
         convention,
     ]
     return Subject(tr("Bedding"), parameters)
+
+
+def contacts() -> Subject:
+    """``CONTACTS`` and their sides."""
+    lines = _layer(
+        "CONTACTS",
+        tr("Walked contacts (lines)"),
+        tr(
+            "Lines at which you saw the class change. A boundary of a 2-D map runs along each, and "
+            "carries on from its ends. They may meet, but not cross."
+        ),
+        [_KINDS.TypeVectorLine],
+    )
+    labels = {
+        "CONTACT_LEFT_FIELD": tr("Contacts: field with the class on the left"),
+        "CONTACT_RIGHT_FIELD": tr("Contacts: field with the class on the right"),
+    }
+    help = tr(
+        "As seen when walking the line from its first vertex. Where it is blank, the class is "
+        "chosen from the samples, which gains much less."
+    )
+    sides = [
+        p.field(name, label, help, parent="CONTACTS", optional=True, advanced=True)
+        for name, label in labels.items()
+    ]
+    return Subject(tr("Walked contacts"), [lines, *sides])
 
 
 def corrections() -> Subject:

@@ -132,6 +132,7 @@ def sample_dots(classes: PointClasses | None = None) -> QgsFeatureRenderer:
 def contact_lines(kinds: Collection[str | None]) -> QgsFeatureRenderer:
     """Return those of the ``kinds`` of contact that occur, as geologists draw them."""
     looks = {
+        "observed": (tr("Contact, observed"), {"width": "0.36"}),
         "sure": (tr("Contact"), {"width": "0.22"}),
         "inferred": (tr("Contact, inferred"), {"width": "0.22", **_DASHED}),
         "fault": (tr("Fault"), {"width": "0.55"}),

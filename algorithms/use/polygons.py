@@ -91,7 +91,10 @@ class PolygonsAlgorithm(Algorithm):
             sinks.sink(
                 "OUTPUT_CONTACTS",
                 tr("Contacts"),
-                tr("The lines between classes: class_1, class_2 and kind (sure, inferred, fault)."),
+                tr(
+                    "The lines between classes: class_1, class_2 and kind "
+                    "(observed, sure, inferred or fault)."
+                ),
                 sinks.LINES,
                 by_default=False,
             ),
@@ -128,9 +131,14 @@ def _linework() -> list[Parameter]:
     smooth = p.flag("SMOOTH", tr("Smooth boundaries"), help, advanced=False, optional=True)
     smooth.definition.setGuiDefaultValueOverride(True)
     help = tr("A smooth boundary stays on these lines where it follows them, as a contact “fault”.")
+    walked = tr(
+        "A smooth boundary stays on these lines too, as a contact “observed”. By default they are "
+        "those that the map was made with, which its rasters store."
+    )
     return [
         smooth,
         replace(structures.faults()["FAULTS"], help=help, advanced=False),
+        replace(structures.contacts()["CONTACTS"], help=walked),
         p.number(
             "CONTACT_TOLERANCE",
             tr("Contacts are sure if placed within (map units)"),

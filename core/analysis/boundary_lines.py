@@ -13,7 +13,7 @@ from ..base.arrays import Flags, Floats, Integers
 from ..base.feedback import Feedback
 from .boundaries import Boundaries
 
-SURE, INFERRED, FAULT = range(3)
+SURE, INFERRED, OBSERVED, FAULT = range(4)
 
 _STEADY = 9  # segments: a kind of contact that lasts for under half as many is not drawn
 
@@ -53,7 +53,7 @@ def well_placed(
 
 
 def contacts(
-    boundaries: Boundaries, sure: Flags, on_fault: Flags, feedback: Feedback
+    boundaries: Boundaries, sure: Flags, walked: Flags, on_fault: Flags, feedback: Feedback
 ) -> Iterator[Contact]:
     """Yield each contact once, cut where its kind changes. The flags are ``(e,)``."""
     count = len(boundaries)
@@ -65,7 +65,8 @@ def contacts(
         for stretch in _stretches(beside):
             other, own = int(beside[stretch[0]]), edges[stretch]
             if other > owner:
-                kinds = np.where(_steady(on_fault[own]), FAULT, ~_steady(sure[own]) * INFERRED)
+                flags = [_steady(each[own]) for each in (on_fault, walked, sure)]
+                kinds = np.select(flags, [FAULT, OBSERVED, SURE], INFERRED)
                 for part in _stretches(kinds, closed=len(stretch) == len(edges)):
                     line = np.append(ring[stretch[part]], ring[stretch[part[-1]] + 1])
                     yield Contact((owner, other), int(kinds[part[0]]), line)

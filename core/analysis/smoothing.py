@@ -1,8 +1,8 @@
 """Sliding the vertices of boundaries off the cells' sides, for maps and for sections.
 
-A vertex goes onto a fault if one passes between its two cells, or else to where the two classes'
-probabilities cross. The less these say about that place, the more it is drawn into line with its
-neighbours.
+A vertex goes onto a fault or a walked contact if one passes between its two cells, or else to where
+the two classes' probabilities cross. The less these say about that place, the more it is drawn into
+line with its neighbours.
 """
 
 from __future__ import annotations
@@ -26,12 +26,12 @@ _ROUNDS = 4  # of smoothing, each with the spacing that the one before has left
 _AREA_ROUNDS, _AREA_TOLERANCE, _DAMPING = 200, 0.002, 0.6
 
 
-def fault_crossings(boundaries: Boundaries, faults: Sequence[Floats]) -> Floats:
-    """Return how far ``(e,)`` from each edge one of the ``faults (k, 2)`` passes; NaN for none."""
+def line_crossings(boundaries: Boundaries, lines: Sequence[Floats]) -> Floats:
+    """Return how far ``(e,)`` from each edge one of the ``lines (k, 2)`` passes; NaN for none."""
     found = np.full(len(boundaries), np.nan)
-    if not (len(faults) and len(found)):
+    if not (len(lines) and len(found)):
         return found
-    ends = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in faults])
+    ends = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
     size = boundaries.middles.max(axis=0) + 1
     for axis, other in ((0, 1), (1, 0)):
         # Each segment crosses the lines through the cells' centres from ``first`` up to ``last``.

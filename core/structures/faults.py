@@ -44,11 +44,9 @@ class Faults:
         if given is None:
             return None
         faults = given if isinstance(given, Faults) else cls(given)
-        if not np.iterable(faults.lines) or isinstance(faults.lines, str):
-            raise CatfieldError("The faults are not a list. Give a list of lines, each (k, 2).")
+        lines = as_lines(faults.lines, "fault")
         if isinstance(faults.exempt, str) or not np.iterable(faults.exempt):
             raise CatfieldError(f"exempt is {faults.exempt!r}. Give a list of classes.")
-        lines = [_as_line(line, number) for number, line in enumerate(faults.lines)]
         strengths = _as_strengths(faults.strengths, len(lines))
         kept = [n for n, line in enumerate(lines) if strengths[n] and (line != line[0]).any()]
         if not kept:
@@ -69,18 +67,25 @@ class Faults:
         return np.isin(np.arange(len(classes)), np.array(codes, int))
 
 
-def _as_line(line: Any, number: int) -> Floats:
+def as_lines(lines: Any, noun: str) -> list[Floats]:
+    """Return finite lines ``(k, 2)``, or refuse them. A message calls one of them a ``noun``."""
+    if not np.iterable(lines) or isinstance(lines, str):
+        raise CatfieldError(f"The {noun}s are not a list. Give a list of lines, each (k, 2).")
+    return [_as_line(line, f"{noun.title()} {number}") for number, line in enumerate(lines)]
+
+
+def _as_line(line: Any, name: str) -> Floats:
     try:
         array = np.asarray(line, dtype=np.float64)
     except (TypeError, ValueError):
         array = np.empty(0)
     if array.ndim != 2 or len(array) < 2 or array.shape[1] not in (2, 3):
         raise CatfieldError(
-            f"Fault {number} is not a line. Give a list of lines, each with two or more rows of "
+            f"{name} is not a line. Give a list of lines, each with two or more rows of "
             "x, y. A single line needs a list round it too."
         )
     if not np.isfinite(array[:, :2]).all():
-        raise CatfieldError(f"Fault {number} has a vertex that is NaN or infinite. Leave it out.")
+        raise CatfieldError(f"{name} has a vertex that is NaN or infinite. Leave it out.")
     return array[:, :2]
 
 

@@ -65,6 +65,7 @@ def cross_validate(
     ground: Any = None,
     faults: Any = None,
     bedding: Any = None,
+    contacts: Any = None,
     confidence: Any = None,
     old_map: OldMap | None = None,
     categorical: Sequence[int] = (),
@@ -76,6 +77,7 @@ def cross_validate(
 
     Args:
         coords, labels, covariates, categorical, ground, faults, bedding, confidence: see ``fit``.
+        contacts: as for ``fit``. Every fold knows them, and none tests them.
         old_map: as for ``fit``. One that was drawn from these samples flatters the result.
         targets: ``(m, d)`` points spread over the map; by default, over the samples' extent.
         scheme: "matched" holds out samples as far from the rest as the targets are,
@@ -93,10 +95,10 @@ def cross_validate(
     """
     feedback = feedback or Feedback()
     method.require_accepted(faults=faults is not None, bedding=bedding is not None)
-    method.require_accepted(old_map=old_map is not None)
+    method.require_accepted(contacts=contacts is not None, old_map=old_map is not None)
     given = {"categorical": categorical, "groups": groups, "ground": ground}
     samples = method.prepare(coords, labels, covariates, confidence=confidence, **given)
-    samples = samples.with_old_map(old_map).with_structures(faults, bedding)
+    samples = samples.with_old_map(old_map).with_structures(faults, bedding).with_contacts(contacts)
     trial = plan_trial(
         samples, targets, scheme=scheme, folds=folds, seed=seed, feedback=feedback.part(0.0, 0.05)
     )

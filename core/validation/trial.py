@@ -181,7 +181,8 @@ def _checked_targets(samples: Samples, targets: Floats | None, rng: np.random.Ge
 def _difficulty(samples: Samples, kept: Flags, points: Floats) -> Floats:
     """Return ``(2, m)``: the distance to ``kept`` samples, and their agreement or the height.
 
-    With an old map, a third row flags the points that lie on it.
+    With an old map, a further row flags the points that lie on it. With walked contacts, one holds
+    the distance to them, as samples that were taken on the walk are easier than the map.
     """
     rows = np.flatnonzero(kept)
     plan = samples.coords[rows, :2]
@@ -195,7 +196,8 @@ def _difficulty(samples: Samples, kept: Flags, points: Floats) -> Floats:
     codes = samples.codes[rows[index]]
     agreement = np.einsum("mi,mj,mij->m", votes, votes, codes[:, :, None] == codes[:, None, :])
     on_map = [] if (old := samples.knowledge.old_map) is None else [old.units_at(*points.T) >= 0]
-    return np.array([distance[:, 0], agreement.round(6), *on_map])
+    walked = [] if (lines := samples.knowledge.contacts) is None else [lines.distances(points)]
+    return np.array([distance[:, 0], agreement.round(6), *on_map, *walked])
 
 
 def _ranks(values: Floats, among: Floats) -> Floats:

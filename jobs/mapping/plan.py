@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,6 +23,7 @@ from ..reading.map_options import MapOptions
 from ..reading.outcrops.cover import Cover
 from ..reading.outcrops.spreading import spread
 from ..reading.structures.attaching import with_structures
+from ..reading.structures.contacts import contacts_on, with_contacts
 from ..space.gis import Crs, Gis, Window
 from ..space.grid import Grid, levels_between
 from ..space.outline import Outline, bounds, corners, reproject_rings
@@ -57,6 +58,11 @@ class Plan:
     def legend(self) -> Legend:
         """That of the rasters: the survey's classes, and then any that only corrections have."""
         return (self.corrections or self.survey).legend
+
+    @property
+    def contacts(self) -> Sequence[Floats]:
+        """The walked contacts, as lines ``(k, 2)`` in the grid's coordinates."""
+        return contacts_on(self.domain.grid, self.survey, self.domain.gis)
 
     def targets(self) -> Floats:
         """Return points ``(m, d)`` that stand for the map in validation.
@@ -141,6 +147,7 @@ def plan_map(
     grid = covering(levels)
     if grid.rows * grid.columns == 1 and np.ptp(samples.coords[:, :2], axis=0).any():
         feedback.warn("One cell covers the whole map. Lower `CELL_SIZE`, in the rasters' unit.")
+    survey = with_contacts(survey, options.structures, grid, gis, feedback)
     domain = Domain(grid, gis, survey.crs, outlines, reach, survey.covariates, step)
     domain = replace(domain, cover=Cover.of(records, survey, grid, gis, feedback))
 

@@ -60,7 +60,7 @@ class Auto(Estimator):
 
     name = "auto"
     title = "Automatic"
-    accepts = frozenset({"covariates", "ground", "faults", "bedding", "confidence"})
+    accepts = frozenset({"covariates", "ground", "faults", "bedding", "contacts", "confidence"})
     falls_back_on_position = True
     makes_surfaces = True
     simulator = AutoSimulator()
@@ -91,6 +91,8 @@ class Auto(Estimator):
         for name, mixture in self._mixtures.items():
             tables.append(self._table(name, mixture))
             fault_weight = mixture.kernel.fault_weight / mixture.kernel.scale
+        if self._hold is not None:
+            tables.append(self._hold.stations.table(self.classes_))
         if isinstance(self.model_, GroundModel):
             if (stack := self.model_.stack).count or not tables:
                 own = self._description.tables(self.order is not None)

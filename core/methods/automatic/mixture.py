@@ -21,12 +21,15 @@ from .partitioned_kriging import PartitionedKriging
 from .profile import Profile
 from .spacing import needed_rows
 
+_MOST_FOR_TRENDS = 1200  # samples, made up or not: among more, contacts' trends cost too much
+
 
 class Mixture:
     """Kriging, forests and calibration of ``samples``, whose ``ground`` is a relief without gaps.
 
     A validation fold is given the ``kernel`` of the full fit. It predicts too few points to gain
-    from a mesh.
+    from a mesh. Along walked contacts, made-up samples join those that position is learnt from.
+    They have no say in the kernel, the weights or the calibration.
 
     Attributes:
         present: ``(k,)`` the classes that the samples have.
@@ -47,9 +50,9 @@ class Mixture:
         classes, indicators = samples.classes[self.present], samples.indicators[:, self.present]
         if len(classes) < len(samples.classes):
             samples = replace(samples, classes=classes, indicators=indicators)
-        self._learn(samples, np.random.default_rng(drawn), seed, feedback.part(0, 0.9))
+        guides = self._learn(samples, np.random.default_rng(drawn), seed, feedback.part(0, 0.9))
         if meshed:
-            self._mesh = Mesh(samples, kernel, feedback.part(0.9, 1))
+            self._mesh = Mesh(guides, kernel, feedback.part(0.9, 1))
 
     def probabilities(self, points: Floats, covariates: Floats, relief: Floats) -> Floats:
         """Return those of the ``present`` classes ``(k, m)`` at ``points (m, d)``, m > 0."""
@@ -69,31 +72,41 @@ class Mixture:
 
     def _learn(
         self, samples: Samples, rng: np.random.Generator, seed: int, feedback: Feedback
-    ) -> None:
-        kernel = self.kernel
+    ) -> Samples:
+        """Fit all but the kernel. Return the samples, real and made up, that guide position."""
+        kernel, contacts = self.kernel, samples.knowledge.contacts
         flat = replace(samples, coords=kernel.flattened(samples.coords, np.asarray(samples.ground)))
         places = transform(flat.coords, kernel.axes)
         power = fit_power(flat, places)
         flat, rows = weighed(flat, power), needed_rows(flat, places)
         flat = flat if len(rows) == len(flat) else flat.take(rows)
-        self._kriging = PartitionedKriging(flat, kernel, rng, feedback.part(0, 0.35))
+        guides, bedding = (
+            replace(flat, covariates=flat.covariates[:, :0], categorical=()),
+            samples.bedding,
+        )
+        if contacts is not None:
+            guides = contacts.added_to(guides, self.present)
+            if bedding is None and len(guides) <= _MOST_FOR_TRENDS:
+                bedding = contacts.as_bedding(samples.coords)
+        made_up = len(guides) - len(flat)
+        self._kriging = PartitionedKriging(guides, kernel, rng, feedback.part(0, 0.35), made_up)
         tested = rows[self._kriging.rows]
         self._trend: FormLines | Profile | None = None
         if samples.dimensions == 3:
             self._trend, rng = Profile(samples, tested), np.random.default_rng(seed)
-        elif samples.bedding is not None and len(samples.classes) > 1:
-            self._trend = FormLines(samples, samples.bedding, kernel, tested)
+        elif bedding is not None and len(samples.classes) > 1:
+            self._trend = FormLines(guides if made_up else samples, bedding, kernel, tested)
         models = self._kriging, None if self._trend is None else self._trend.held_out
-        position_only = replace(flat, covariates=flat.covariates[:, :0], categorical=())
-        blend = self._position_blend = Blend(position_only, *models, rng, feedback.part(0.45, 0.6))
+        blend = self._position_blend = Blend(guides, *models, rng, feedback.part(0.45, 0.6))
         selection = Selection(flat, self._kriging, feedback.part(0.6, 0.65))
         self.columns, self._covariate_blend, blends = selection.columns.tolist(), None, [blend]
 
         self._weights = [("Weight of the classes' shares by depth", blend.layers_weight)]
         if samples.dimensions == 2:
             self._weights = [("Weight of the forest on position", blend.weight)]
-        if samples.bedding is not None:
-            self._weights.append(("Weight of the bedding's form lines", blend.layers_weight))
+        if bedding is not None:
+            whose = "contacts'" if samples.bedding is None else "bedding's"
+            self._weights.append((f"Weight of the {whose} form lines", blend.layers_weight))
         if self.columns:
             both = self._covariate_blend = CovariateBlend(
                 flat, selection, blend, *models, rng, feedback.part(0.65, 1)
@@ -105,6 +118,7 @@ class Mixture:
             self._weights.append(("Weight of a sample with half the confidence", 0.5**power))
         if not any(each.layers_weight for each in blends):
             self._trend = None
+        return guides
 
     def _by_position(self, points: Floats, relief: Floats) -> Floats:
         """Return position's probabilities ``(k, m)`` and, below them, what covariates build on."""

@@ -30,7 +30,7 @@ class PartitionedKriging:
 
     Boxes are solved, in random order, until enough samples have been held out for the later steps
     to learn from. In a larger survey the other boxes are solved when a point needs them, and are
-    not kept.
+    not kept. The last so many samples are ``made_up``, and are never held out.
 
     Attributes:
         kernel: the correlation that all boxes start from.
@@ -39,7 +39,12 @@ class PartitionedKriging:
     """
 
     def __init__(
-        self, samples: Samples, kernel: Kernel, rng: np.random.Generator, feedback: Feedback
+        self,
+        samples: Samples,
+        kernel: Kernel,
+        rng: np.random.Generator,
+        feedback: Feedback,
+        made_up: int = 0,
     ) -> None:
         self.kernel = kernel
         self._places = jittered(transform(samples.coords, kernel.axes))
@@ -53,14 +58,15 @@ class PartitionedKriging:
         self._solved: dict[int, LocalKriging] = {}
 
         boxes = list(self._partition.boxes.items())
-        wanted, done = min(len(samples), _MOST_HELD_OUT), 0
+        real = len(samples) - made_up
+        wanted, done = min(real, _MOST_HELD_OUT), 0
         rows, held_out = [], []
         for number, box in (boxes[index] for index in rng.permutation(len(boxes))):
             if done >= _MOST_HELD_OUT:
                 break
             feedback.step(done / wanted)
             members = self._members(number)
-            owned = box.owns(self._places[members])
+            owned = box.owns(self._places[members]) & (members < real)
             local = self._solved[number] = self._solve(members, owned)
             estimates = np.zeros((len(samples.classes), owned.sum()))
             estimates[local.classes] = local.held_out

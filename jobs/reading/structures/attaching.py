@@ -15,6 +15,7 @@ from .bedding import read_bedding
 from .faults import read_faults
 from .inputs import ShapeLayer, StructureOptions
 
+_LAYERS = ("faults", "bedding", "contacts")
 _UNUSED = "Check its CRS, its filter, and “Selected features only”."
 
 
@@ -29,7 +30,7 @@ def with_structures(
     low, high = places.min(axis=0, keepdims=True), places.max(axis=0, keepdims=True)
     faults = bedding = None
     if options.faults is not None:
-        layer = _placed(options.faults, survey, feedback)
+        layer = placed(options.faults, survey, feedback)
         faults = read_faults(layer, options, gis, survey.crs, feedback)
     if options.bedding is not None:
         if survey.samples.dimensions == 3:
@@ -37,7 +38,7 @@ def with_structures(
                 "`BEDDING` steers a 2-D map, and this one is 3-D. Clear it: the dip of the beds "
                 "is learnt from the boreholes."
             )
-        layer, size = _placed(options.bedding, survey, feedback), float(np.max(high - low)) or 1.0
+        layer, size = placed(options.bedding, survey, feedback), float(np.max(high - low)) or 1.0
         bedding = read_bedding(layer, options, gis, survey.crs, size, feedback)
     feedback.step()
     samples = survey.samples.with_structures(faults, bedding)
@@ -53,7 +54,7 @@ def with_structures(
     return replace(survey, samples=samples)
 
 
-def _placed(layer: ShapeLayer, survey: Survey, feedback: Feedback) -> ShapeLayer:
+def placed(layer: ShapeLayer, survey: Survey, feedback: Feedback) -> ShapeLayer:
     """Return the layer, in the CRS of the samples' layer if it has none of its own."""
     if layer.crs is not None or survey.layer_crs is None:
         return layer
@@ -63,7 +64,7 @@ def _placed(layer: ShapeLayer, survey: Survey, feedback: Feedback) -> ShapeLayer
 
 def _warn_of_idle_options(options: StructureOptions, feedback: Feedback) -> None:
     for option in fields(options):
-        layer = "faults" if option.name.startswith("fault") else "bedding"
+        layer = next(each for each in _LAYERS if option.name.startswith(each.removesuffix("s")))
         value = getattr(options, option.name)
         if getattr(options, layer) is None and value and value != "by name":
             feedback.warn(f"`{option.name.upper()}` has no effect without `{layer.upper()}`.")

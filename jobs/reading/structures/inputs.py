@@ -1,4 +1,4 @@
-"""What a door hands over of faults and bedding: the layers as they are, and the user's options."""
+"""What a door hands over of faults, bedding and contacts: the layers, and the user's options."""
 
 from __future__ import annotations
 
@@ -98,3 +98,6 @@ class StructureOptions:
     bedding_direction_field: str | None = None
     bedding_dip_field: str | None = None
     bedding_convention: str | int | None = None
+    contacts: ShapeLayer | None = None
+    contact_left_field: str | None = None
+    contact_right_field: str | None = None

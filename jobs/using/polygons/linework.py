@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,10 +22,18 @@ CONTACT_COLUMNS: dict[str, type] = {"class_1": str, "class_2": str, "kind": str}
 KINDS = {
     boundary_lines.SURE: "sure",
     boundary_lines.INFERRED: "inferred",
+    boundary_lines.OBSERVED: "observed",
     boundary_lines.FAULT: "fault",
 }
 
 _TOLERANCE, _LEAST_TOLERANCE = 0.01, 2.0  # by default: of the map's longer side, and in cells
+
+
+class KnownLines(NamedTuple):
+    """The lines ``(k, 2)``, in the map's CRS, that a boundary stays on where it follows them."""
+
+    faults: Sequence[Floats]
+    walked: Sequence[Floats]
 
 
 @dataclass(frozen=True)
@@ -36,6 +45,7 @@ class Linework:
     boundaries: Boundaries
     vertices: Floats
     on_fault: Flags
+    walked: Flags
     smooth: bool
 
     @classmethod
@@ -43,11 +53,11 @@ class Linework:
         cls,
         level: Level,
         sheet: PatchLayer,
-        faults: Sequence[Floats],
+        known: KnownLines,
         smooth: bool,
         feedback: Feedback,
     ) -> Linework:
-        """Trace a sheet. The ``faults (k, 2)`` are in the map's CRS."""
+        """Trace a sheet."""
         grid, index = level.classes.grid, sheet.patches.index
         edges = sum(np.count_nonzero(np.diff(index, axis=axis)) for axis in (0, 1))
         if edges > MAX_EDGES:
@@ -59,17 +69,24 @@ class Linework:
         polygons = [traced[patch] for patch in range(len(sheet.patches))]
         boundaries = Boundaries(index, polygons, stepped=not smooth)
         corner, cell = (grid.left, grid.top), (grid.cell_width, -grid.cell_height)
-        known = smoothing.fault_crossings(boundaries, [(line - corner) / cell for line in faults])
-        on_fault = ~np.isnan(known)
+        offsets = np.array(
+            [
+                smoothing.line_crossings(boundaries, [(line - corner) / cell for line in lines])
+                for lines in known
+            ]
+        )
+        on_fault, walked = ~np.isnan(offsets)
+        held = on_fault | walked
         if not smooth:
-            vertices = boundaries.vertices(np.zeros(len(known)), np.zeros_like(on_fault))
-            return cls(level, sheet, boundaries, vertices, on_fault, smooth)
+            vertices = boundaries.vertices(np.zeros(len(held)), np.zeros_like(held))
+            return cls(level, sheet, boundaries, vertices, on_fault, walked, smooth)
         leads = level.leads(sheet, boundaries, feedback.part(0.3, 0.4))
-        slid = smoothing.smoothed(boundaries, leads, known, feedback.part(0.4, 0.8))
+        offset = np.where(walked, offsets[1], offsets[0])
+        slid = smoothing.smoothed(boundaries, leads, offset, feedback.part(0.4, 0.8))
         cells, part = sheet.patches.cells, feedback.part(0.8, 1.0)
-        slid = smoothing.with_areas(boundaries, slid, cells, on_fault, part)
-        vertices = boundaries.vertices(slid, on_fault)
-        return cls(level, sheet, boundaries, vertices, on_fault, smooth)
+        slid = smoothing.with_areas(boundaries, slid, cells, held, part)
+        vertices = boundaries.vertices(slid, held)
+        return cls(level, sheet, boundaries, vertices, on_fault, walked, smooth)
 
     def polygons(self) -> dict[int, list[Floats]]:
         """Return the rings ``(v, 2)`` of each patch, in the map's CRS."""
@@ -85,7 +102,7 @@ class Linework:
         return self.boundaries.areas(self.vertices) / patches.cells * patches.area
 
     def contacts(self, tolerance: float | None, feedback: Feedback) -> Features:
-        """Return the lines between classes. Without probabilities only faults have a kind."""
+        """Return the lines between classes. Without probabilities only known lines have a kind."""
         grid, labels = self.level.classes.grid, self.level.classes.legend.labels
         classes, kinds = self.sheet.patches.classes, dict(KINDS)
         sure = np.ones(len(self.boundaries), bool)
@@ -101,7 +118,8 @@ class Linework:
             beside = classes[self.boundaries.patches]
             sure = boundary_lines.well_placed(self.boundaries, beside, certain, tolerance, cell)
         rows, lines = [], []
-        for contact in boundary_lines.contacts(self.boundaries, sure, self.on_fault, feedback):
+        flags = sure, self.walked, self.on_fault
+        for contact in boundary_lines.contacts(self.boundaries, *flags, feedback):
             first, second = sorted(classes[list(contact.patches)].tolist())
             rows.append((labels[first], labels[second], kinds.get(contact.kind)))
             line = self.vertices[contact.vertices]

@@ -20,7 +20,8 @@ from ...reading.structures.inputs import ShapeLayer
 from ...space.tracing import outlines
 from ...storage.rasters.legend import Legend
 from ...storage.rasters.opening import MapFile, open_map, open_probabilities
-from .linework import Linework
+from ...storage.rasters.walked import stored_contacts
+from .linework import KnownLines, Linework
 from .sheets import CLASS_COLUMNS, ZONE_COLUMNS, Level, PatchLayer
 
 
@@ -36,6 +37,7 @@ class PolygonOptions:
     faults: ShapeLayer | None = None
     with_contacts: bool = False
     contact_tolerance: float | None = None
+    contacts: ShapeLayer | None = None
 
 
 @dataclass(frozen=True)
@@ -60,44 +62,51 @@ def make_polygons(
     if probability is not None:
         probabilities = open_probabilities(job.gis, probability, feedback.part(0.05, 0.1))
     level = Level.of(raster, probabilities, options.level, options.rule, feedback.part(0.1, 0.15))
-    faults = _fault_lines(level, options, feedback)
+    known = _known_lines(level, options, feedback)
 
     if options.with_zone:
         sheet = level.zone_sheet(options.minimum_area, feedback.part(0.15, 0.3))
-        zone = _drawn(level, sheet, ZONE_COLUMNS, faults, options.smooth, feedback.part(0.3, 0.5))[
-            0
-        ]
+        zone = _drawn(level, sheet, ZONE_COLUMNS, known, options.smooth, feedback.part(0.3, 0.5))[0]
         feedback.info(f"Uncertainty zone polygons: {len(zone.rows):,}.")
     rest = feedback.part(0.5 if options.with_zone else 0.15, 1.0)
     sheet = level.class_sheet(options.minimum_area, rest.part(0.0, 0.3))
-    classes, lines = _drawn(
-        level, sheet, CLASS_COLUMNS, faults, options.smooth, rest.part(0.3, 0.8)
-    )
+    classes, lines = _drawn(level, sheet, CLASS_COLUMNS, known, options.smooth, rest.part(0.3, 0.8))
     feedback.info(f"Class polygons: {len(classes.rows):,}.")
     if options.with_contacts:
-        lines = lines or Linework.of(level, sheet, faults, False, rest.part(0.8, 0.9))
+        lines = lines or Linework.of(level, sheet, known, False, rest.part(0.8, 0.9))
         contacts = lines.contacts(options.contact_tolerance, rest.part(0.9, 1.0))
         feedback.info(f"Contacts: {len(contacts.rows):,}.")
-    if lines is not None and options.faults is not None and not lines.on_fault.any():
-        feedback.warn("No line of `FAULTS` lies along a boundary. Check its CRS and its filter.")
+    if lines is not None:
+        for layer, followed in (options.faults, lines.on_fault), (options.contacts, lines.walked):
+            if layer is not None and not followed.any():
+                feedback.warn(
+                    f"No line of `{layer.name}` lies along a boundary. Check its CRS and filter."
+                )
     return Polygons(raster.field_name, raster.legend, classes, zone, contacts)
 
 
-def _fault_lines(level: Level, options: PolygonOptions, feedback: Feedback) -> list[Floats]:
-    """Return the faults' lines ``(k, 2)`` in the map's CRS."""
-    if options.faults is None:
-        return []
-    if not (options.smooth or options.with_contacts):
-        feedback.warn("`FAULTS` has no effect without `SMOOTH` or `OUTPUT_CONTACTS`.")
-    parts = options.faults.parts(level.classes.gis, level.classes.grid.crs)
-    return [line for _, line in parts if np.isfinite(line).all()]
+def _known_lines(level: Level, options: PolygonOptions, feedback: Feedback) -> KnownLines:
+    """Return the faults, and the walked contacts that are given or else stored in the raster."""
+    raster = level.classes
+
+    def read(layer: ShapeLayer) -> list[Floats]:
+        if not (options.smooth or options.with_contacts):
+            feedback.warn(f"`{layer.name}` has no effect without `SMOOTH` or `OUTPUT_CONTACTS`.")
+        parts = layer.parts(raster.gis, raster.grid.crs)
+        return [line for _, line in parts if np.isfinite(line).all()]
+
+    with raster.gis.open(raster.file) as opened:
+        walked = (
+            stored_contacts(opened.info) if options.contacts is None else read(options.contacts)
+        )
+    return KnownLines([] if options.faults is None else read(options.faults), walked)
 
 
 def _drawn(
     level: Level,
     sheet: PatchLayer,
     columns: dict[str, type],
-    faults: list[Floats],
+    known: KnownLines,
     smooth: bool,
     feedback: Feedback,
 ) -> tuple[Features, Linework | None]:
@@ -105,7 +114,7 @@ def _drawn(
     gis, grid, rows, lines = level.classes.gis, level.classes.grid, sheet.rows, None
     shapes: Iterable[list[Floats]]
     if smooth and rows:
-        lines = Linework.of(level, sheet, faults, True, feedback)
+        lines = Linework.of(level, sheet, known, True, feedback)
         shapes = map(lines.polygons().__getitem__, rows)
         at, areas = list(columns).index("area"), lines.areas().tolist()
         rows = {patch: (*row[:at], areas[patch], *row[at + 1 :]) for patch, row in rows.items()}
