@@ -49,6 +49,9 @@ def interpolate(
     bedding_direction_field: str | None = None,
     bedding_dip_field: str | None = None,
     bedding_convention: str = "by name",
+    contacts: Any = None,
+    contact_left_field: str | None = None,
+    contact_right_field: str | None = None,
     corrections: Any = None,
     correction_field: str | None = None,
     target_crs: Any = None,
@@ -84,8 +87,8 @@ def interpolate(
             {"clay": ["CL", "CH"]}.
         colours: a table's file, a frame, or a dictionary such as {"clay": "#a9805b"}.
         mask: a polygon file, GeoDataFrame or GeoSeries, or a shapely shape in the samples' CRS.
-        faults, bedding: a vector file, a GeoDataFrame, or shapely shapes in the samples' CRS.
-            Bedding may also be a table.
+        faults, bedding, contacts: a vector file, a GeoDataFrame, or shapely shapes in the samples'
+            CRS. Bedding may also be a table.
         corrections: a polygon file or GeoDataFrame.
         bedding_convention: "by name", "right hand", "dip direction", "left hand" or "either way".
         seed: for the report's folds. It replaces the method's own too, if that has one.

@@ -21,6 +21,7 @@ KNOWLEDGE = {
     "confidence": shared.confidence,
     "faults": structures.faults,
     "bedding": structures.bedding,
+    "contacts": structures.contacts,
 }
 """The subject of each thing that a method may accept besides the samples, in the dialog's order."""
 

@@ -8,7 +8,7 @@ from ..frame.text import tr
 
 class AutoAlgorithm(Interpolator):
     ID = "auto"
-    ACCEPTS = ("covariates", "confidence", "faults", "bedding")
+    ACCEPTS = ("covariates", "confidence", "faults", "bedding", "contacts")
     TAKES_CORRECTIONS = True
     REPORT_BY_DEFAULT = True
 
@@ -24,8 +24,8 @@ class AutoAlgorithm(Interpolator):
             "samples and their class field, and run.\n"
             "It learns how far and in which direction the classes continue, also where that "
             "direction changes across the map. Rasters such as elevation or an older map help if "
-            "they are related to the classes. Faults, bedding and doubtful samples go under "
-            "Advanced.\n"
+            "they are related to the classes. Faults, bedding, walked contacts, corrections and "
+            "doubtful samples go under Advanced.\n"
             "You get the classes, each class's probability, the zone where the map is in doubt, "
             "and a report that says how accurate the map is likely to be."
         )

@@ -138,6 +138,7 @@ def _planned(
     method.check_confidence(records.confidence is not None)
     given = options.structures
     method.check_structures(given.faults is not None, given.bedding is not None)
+    method.require_accepted(contacts=given.contacts is not None)
     _check_extra_outputs(job, method)
     check_outputs(job, method)
     cut = method.cuts_numbers

@@ -33,6 +33,7 @@ from ..storage.rasters.ground import Surface
 from ..storage.rasters.layout import Product
 from ..storage.rasters.legend import Legend
 from ..storage.rasters.template import aligned, template_grid
+from ..storage.rasters.walked import contact_metadata
 from ..storage.rasters.writing import MapWriter
 from .corrections import Corrections
 from .domain import Domain
@@ -87,7 +88,8 @@ class Plan:
         survey, domain = self.survey, self.domain
         about = (domain.grid, survey.field_name, self.legend, rule, extras, domain.ground)
         uncorrected = None if self.corrections is None else survey.legend
-        return MapWriter(job.gis, job.staging, *about, self.opening_level, uncorrected)
+        stored = contact_metadata(self.contacts, domain.grid)
+        return MapWriter(job.gis, job.staging, *about, self.opening_level, uncorrected, stored)
 
     def log_grid(self, feedback: Feedback) -> None:
         """Say what the rasters will be."""

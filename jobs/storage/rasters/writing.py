@@ -59,6 +59,7 @@ class MapWriter:
     ground: GroundGrid | None = None
     level: int | None = None
     uncorrected: Legend | None = None
+    metadata: Mapping[str, str] = field(default_factory=dict)
     surfaces: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -142,6 +143,8 @@ class MapWriter:
 
     def _files(self, carriers: Sequence[str] = ()) -> RasterFiles:
         known = {**standard_products(self.field_name, self.legend), **self.extras}
+        if self.metadata:
+            known = {name: replace(each, metadata=self.metadata) for name, each in known.items()}
         known |= {name: replace(known[name], metadata=self.surfaces) for name in carriers}
         products = {name: each for name, each in known.items() if name in self.staging.outputs}
         about = self.grid, self.field_name, self.legend, products, self.ground
