@@ -21,6 +21,7 @@ from .areas import area_table
 from .covariates import CovariateAccount
 from .maps import add_maps
 from .model import add_model
+from .old_map import OldMapAccount
 from .page import Page, signature
 from .reach import add_reach, far_parts
 from .scores import add_calibration, add_confusion
@@ -71,6 +72,12 @@ def write_map_report(
         concerns = []
     feedback.info(verdict)
     page.lead(verdict)
+    old = survey.samples.knowledge.old_map
+    update = None if old is None else OldMapAccount(result, old)
+    if update is not None:
+        feedback.info(verdict := update.verdict(validation))
+        page.lead(verdict)
+        concerns += update.concerns(validation)
     concerns += covariates.measure(validation, feedback.part(0.85, 0.9))
     concerns += cautions.rare_classes(survey.samples)
     page.warnings([*result.warnings, *cautions.logged(concerns, feedback)])
@@ -83,6 +90,8 @@ def write_map_report(
     feedback.step(0.96)
     page.table(area_table(result, bounds), colours=result.plan.legend.colours)
     field_work.add_corrections(page, result)
+    if update is not None:
+        update.add_to(page)
     covariates.add_to(page)
     if validation is not None and reach is not None:
         page.heading("How far the samples reach")

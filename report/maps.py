@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.base.arrays import Array, Floats
+from ..core.base.arrays import Array, Flags, Floats
 from ..core.validation.trial import starts_vertical
 from ..jobs.mapping.interpolate import MapResult
 from ..jobs.reporting import percent
@@ -65,10 +65,10 @@ def add_maps(page: Page, result: MapResult) -> None:
     )
 
 
-def sample_dots(result: MapResult) -> tuple[Floats, Array]:
-    """Return the samples' places ``(m, 2)`` on the map, and their classes ``(m,)``."""
+def sample_dots(result: MapResult, only: Flags | bool = True) -> tuple[Floats, Array]:
+    """Return the places ``(m, 2)`` on the map and the classes ``(m,)`` of the flagged samples."""
     survey, domain = result.plan.survey, result.plan.domain
-    rows = np.flatnonzero(starts_vertical(survey.samples.coords))
+    rows = np.flatnonzero(starts_vertical(survey.samples.coords) & only)
     if len(rows) > _MOST_DOTS:
         rows = np.random.default_rng(0).choice(rows, _MOST_DOTS, replace=False)
     places = placed_on(domain.grid, survey.samples.coords[rows, :2], survey.crs, domain.gis)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.base.arrays import Flags, Floats, Integers
+from ...core.old_map import OldMap
 from ...core.search import Neighbourhood
 from ...core.search.blocks import block_order
 from ..reading.covariates.bands import CovariateColumn, read_bands
@@ -34,6 +35,7 @@ class Domain:
         level_step: the cells' height in 3-D; 0 for a single level that was given none.
         ground: in 3-D, a cell whose centre is above this is not mapped.
         cover: in 2-D, the polygons among the samples, whose cells need no estimate.
+        within: an old map, beyond whose outline nothing is mapped.
     """
 
     grid: Grid
@@ -45,12 +47,16 @@ class Domain:
     level_step: float = 0.0
     ground: GroundGrid | None = None
     cover: Cover | None = None
+    within: OldMap | None = None
 
     def mapped(self, window: Window) -> Flags:
         """Flag the columns ``(rows, columns)`` of a window that are mapped, up to the ground."""
         flags = np.ones((window.rows, window.columns), bool)
         for outline in self.outlines:
             flags &= outline.covers(self.grid, window)
+        if self.within is not None:
+            points = self._working(self.grid.window_centres(window))[0]
+            flags &= self.within.units_at(*points.T).reshape(flags.shape) >= 0
         if (self.reach is not None or self.crs != self.grid.crs) and flags.any():
             order = block_order(window.rows, window.columns)
             centres = self.grid.centres(order.rows + window.row, order.columns + window.column)

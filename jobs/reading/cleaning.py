@@ -44,6 +44,7 @@ class Survey:
         map_crs: the CRS for the rasters. It differs from ``crs`` only by the user's choice.
         covariates: what the columns of the samples' covariates are.
         rims: ``(v, 2)`` points close together along the lines and the polygons' edges, in ``crs``.
+        merged: as in ``Records``.
     """
 
     field_name: str
@@ -54,6 +55,7 @@ class Survey:
     map_crs: Crs | None
     covariates: tuple[CovariateColumn, ...]
     rims: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    merged: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def places(self) -> Floats:
@@ -142,7 +144,8 @@ def clean_survey(
     )
     rims = reproject(gis, rows.rims(), records.crs, crs)
     rims = rims[np.isfinite(rims).all(axis=1)]
-    return Survey(records.field_name, samples, legend, crs, records.crs, map_crs, bands, rims)
+    systems = crs, records.crs, map_crs
+    return Survey(records.field_name, samples, legend, *systems, bands, rims, records.merged)
 
 
 def _legend(

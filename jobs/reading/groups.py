@@ -118,7 +118,7 @@ def labels_as_mapped(records: Records, legend: Legend, feedback: Feedback) -> li
 
 
 def _grouped(records: Records, table: GroupTable, merge_case: bool, feedback: Feedback) -> Records:
-    names = _names(records)
+    names = {label: label for label in records.other_labels} | _names(records)
     finder = LabelFinder(names, merge_case)
     groups, unused = table.groups(finder, records.field_name, feedback)
     members = defaultdict(list)

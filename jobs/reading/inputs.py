@@ -33,6 +33,7 @@ class Records:
         outcrops: ``(n,)`` once they are spread, a number for the rows of each; -1 for points.
         parts: ``(n,)`` once they are spread, the row that each came from.
         merged: the label that each of the layer's own has become, once classes are merged.
+        other_labels: those of an old map, which ``GROUPS`` merges along with these.
     """
 
     field_name: str
@@ -47,6 +48,7 @@ class Records:
     outcrops: Integers | None = None
     parts: Integers | None = None
     merged: Mapping[str, str] = field(default_factory=dict)
+    other_labels: Sequence[str] = ()
 
     @classmethod
     def of_layer(

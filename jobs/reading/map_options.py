@@ -52,6 +52,8 @@ class MapOptions:
     colours: ColourTable | None = None
     structures: StructureOptions = field(default_factory=StructureOptions)
     corrections: Records | None = None
+    old_map: MapFile | None = None
+    old_polygons: Records | None = None
 
     @classmethod
     def of(cls, values: Values, *, boreholes: bool = False) -> MapOptions:
@@ -61,6 +63,7 @@ class MapOptions:
             covariates=_covariates(values),
             structures=values.gather(StructureOptions),
             corrections=values.labelled("CORRECTIONS", "CORRECTION_FIELD"),
+            old_polygons=values.labelled("OLD_POLYGONS", "OLD_FIELD"),
             boreholes=boreholes,
         )
 

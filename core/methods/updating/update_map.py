@@ -56,8 +56,8 @@ class UpdateMap(Auto):
         return [own, *super().describe()]
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
-        super()._fit(samples, feedback.part(0.0, 0.8))
-        self._revise(samples, feedback.part(0.8, 1.0))
+        self._revise(samples, feedback.part(0.0, 0.2))
+        super()._fit(samples, feedback.part(0.2, 1.0))
 
     def _refit(self, samples: Samples, feedback: Feedback) -> None:
         """Judge the old map anew too, so that no test has a say in how far it is trusted."""

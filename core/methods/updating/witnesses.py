@@ -21,8 +21,10 @@ from ...old_map import OldMap
 from ...samples import Samples
 
 _NEIGHBOURS = 12
-_REACH = 0.3  # of the map's side: over this a link falls by a factor e
+_REACH = 0.6  # of the map's side: over this a link falls by a factor e
 _ACROSS = 0.08  # a link's strength between units of different classes
+_APART = 0.12  # and within a class, if other units lie between
+_ON_THE_WAY = np.array([0.25, 0.5, 0.75])  # where to look for those
 _CROWD = 0.01  # of the map's side: samples within about this distance repeat each other
 _MAP_COUNTS_AS = 20  # samples, in the classes' shares of the ground
 
@@ -40,11 +42,12 @@ SHIFTS *= 0.85 + 0.045 * (SHIFTS**2).sum(axis=0)  # real errors have longer tail
 
 
 class Near(NamedTuple):
-    """The k samples nearest to m points, each as ``(m, k)``.
+    """The k samples nearest to ``points (m, 2)``. The other fields are ``(m, k)``.
 
     The ``taper`` falls to 0 where a sample leaves the neighbourhood, so that no seam shows.
     """
 
+    points: Floats
     rows: Integers
     distance: Floats
     taper: Floats
@@ -81,7 +84,7 @@ class Witnesses:
         distance, rows = self._tree.query(points, skipped + _NEIGHBOURS + 1)
         kept = slice(skipped, min(skipped + _NEIGHBOURS, len(self)))
         taper = 1 - (distance[:, kept] / (distance[:, -1:] + TINY)) ** 2
-        return Near(rows[:, kept], distance[:, kept], taper)
+        return Near(points, rows[:, kept], distance[:, kept], taper)
 
     def matches(self, error: float, rows: Integers) -> Floats:
         """Return ``(r, s)`` the map's share of each sample's class, ``error·SHIFTS`` away."""
@@ -97,6 +100,11 @@ class Witnesses:
         """Return the links ``(m, k)`` of points in ``mapped (m,)`` units: all, and within one."""
         links = near.taper * np.exp(-near.distance / (_REACH * self.old.side))
         within = links * (self.mapped[near.rows] == mapped[:, None])
+        point, at = np.nonzero(within)
+        start = near.points[point].T[..., None]
+        way = start + (self.coords[near.rows[point, at]].T[..., None] - start) * _ON_THE_WAY
+        inside = self.old.main[self.old.units_at(*way)] == mapped[point, None]
+        within[point, at] *= _APART + (1 - _APART) * inside.mean(axis=1) ** 2
         return within + _ACROSS * (links - within), within
 
     def trust(self, prior: Floats | float, ratios: Floats, near: Near, links: Floats) -> Floats:

@@ -13,8 +13,9 @@ from ....core.base.summary import counted, listed
 from ....core.labels import clean_label, in_order
 from ...space.gis import Crs, Gis
 from ...space.projection import reproject
-from ..inputs import PolygonCovariate
+from ..inputs import PolygonCovariate, Records
 from ..outcrops.overlay import Overlay
+from ..outcrops.shape import Shape
 from .bands import report_gaps
 
 
@@ -38,16 +39,7 @@ class PolygonColumn:
         Their values are amounts if some have decimals, and otherwise codes.
         """
         records = given.records
-        shapes = {row: shape for row, shape in records.shapes.items() if shape.is_polygon}
-        if not shapes:
-            raise CatfieldError(
-                "`COVARIATE_POLYGONS` has no polygons. Check its filter, or choose another layer."
-            )
-        if others := [str(each) for row, each in enumerate(records.ids) if row not in shapes]:
-            feedback.warn(
-                f"Skipped {counted(len(others), 'feature')} of `COVARIATE_POLYGONS` without an "
-                f"area ({listed(others)})."
-            )
+        shapes = polygons_of(records, "`COVARIATE_POLYGONS`", feedback)
         stored = [records.labels[row] for row in shapes]
         categorical = not any(isinstance(each, float) and each % 1 > 0 for each in stored)
         if categorical:
@@ -67,3 +59,16 @@ class PolygonColumn:
     def at(self, gis: Gis, places: Floats) -> Floats:
         """Return the values ``(m,)`` at ``places (m, 2)``. Where several overlap, the smallest."""
         return self.values[self.overlay.at_points(places, Feedback())]
+
+
+def polygons_of(records: Records, name: str, feedback: Feedback) -> dict[int, Shape]:
+    """Return a layer's polygons by their rows, and warn of its other features."""
+    shapes = {row: shape for row, shape in records.shapes.items() if shape.is_polygon}
+    if not shapes:
+        raise CatfieldError(f"{name} has no polygons. Check its filter, or choose another layer.")
+    if others := [str(each) for row, each in enumerate(records.ids) if row not in shapes]:
+        feedback.warn(
+            f"Skipped {counted(len(others), 'feature')} of {name} without an area "
+            f"({listed(others)})."
+        )
+    return shapes

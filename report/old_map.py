@@ -1,0 +1,132 @@
+"""The report's section on an updated map: how right the old one was, and what has changed."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..core.base.arrays import Integers
+from ..core.base.summary import Table, counted
+from ..core.old_map import OldMap
+from ..core.validation.cross import Validation
+from ..core.validation.scores import margin, share_interval
+from ..jobs.mapping.interpolate import MapResult
+from ..jobs.reporting import between, percent
+from ..jobs.space.projection import reproject
+from .areas import area_unit
+from .figures import INK
+from .map_frame import coloured, map_axes, map_size, show
+from .maps import sample_dots
+from .page import Page
+
+_MOST_CHANGES = 15
+_FADED = 45  # the opacity, of 255, of what has not changed
+_UNTESTED = 0.1  # of the map: so much more of it off the old map than of the tests is a concern
+
+
+class OldMapAccount:
+    """Gathers what there is to say of the ``old`` map that a result was made from."""
+
+    def __init__(self, result: MapResult, old: OldMap) -> None:
+        self._result, self._old = result, old
+        self._before, self._after = self._old_preview(), result.preview.best
+        self._compared = (self._before >= 0) & (self._after >= 0)
+        self._changed = self._compared & (self._before != self._after)
+
+    def verdict(self, validation: Validation | None) -> str:
+        """Return how much has changed and, from the tests on the old map, how right each map is."""
+        share = self._changed.sum() / max(1, self._compared.sum())
+        said = f"The update changes {percent(share, 1)} of the old map."
+        if validation is None:
+            return said
+        trial = validation.trial
+        mapped = self._mapped_at_samples()[trial.rows]
+        if not (on := mapped >= 0).any():
+            return said
+        weights, blocks = trial.weights[on] / trial.weights[on].sum(), trial.blocks[on]
+        was, now = trial.samples.indicators[trial.rows, mapped][on], validation.right[on]
+        return (
+            f"{said} The old map is right in about {percent(weights @ was)} of its cells "
+            f"({between(share_interval(was, weights, blocks))}), and the new one in "
+            f"{percent(weights @ now)} of them: a gain of {100 * weights @ (now - was):.1f} ± "
+            f"{100 * margin(now - was, weights, blocks):.1f} points."
+        )
+
+    def concerns(self, validation: Validation | None) -> list[str]:
+        """Return a warning if the ground off the old map is hardly tested."""
+        if validation is None:
+            return []
+        off = 1 - self._compared.sum() / max(1, (self._after >= 0).sum())
+        tested = validation.trial.weights @ (self._mapped_at_samples()[validation.trial.rows] < 0)
+        if off - tested <= _UNTESTED:
+            return []
+        return [
+            f"{percent(off)} of the new map lies off the old one, where there are too few samples "
+            "to test it. Expect it to be less accurate there than is stated."
+        ]
+
+    def add_to(self, page: Page) -> None:
+        """Add the old map and the changes as pictures, and the changes' areas."""
+        result = self._result
+        grid, colours = result.plan.domain.grid, result.plan.legend.colours
+        samples, mapped = result.plan.survey.samples, self._mapped_at_samples()
+        differing = (mapped >= 0) & (samples.indicators[np.arange(len(mapped)), mapped] == 0)
+        dots, codes = sample_dots(result, differing)
+
+        def draw(figure: Any, cells: Any) -> None:
+            axes = map_axes(figure, grid)
+            show(axes, cells, grid, result.preview.stride)
+            if len(dots):
+                fill, size = coloured(codes, colours) / 255, np.clip(5000 / len(dots), 6, 26)
+                axes.scatter(*dots.T, s=size, c=fill, edgecolors=INK, linewidths=0.6)
+
+        changes = coloured(self._after, colours, _FADED)
+        changes[self._changed, 3] = 255
+        page.heading("What has changed")
+        page.figure(
+            lambda figure: draw(figure, coloured(self._before, colours)),
+            f"The old map. Of the {counted(int((mapped >= 0).sum()), 'sample')} on it, "
+            f"{int(differing.sum()):,} found another class: these are the dots, in its colour.",
+            map_size(grid),
+        )
+        page.figure(
+            lambda figure: draw(figure, changes),
+            "The new map, in full colour where it differs from the old one.",
+            map_size(grid),
+        )
+        if self._changed.any():
+            page.table(self._changes())
+        page.note(
+            "Both maps are judged by samples that the update did not see. If the old map was drawn "
+            "from these same samples, both figures are too high."
+        )
+
+    def _changes(self) -> Table:
+        plan, total = self._result.plan, self._result.tally.total_area
+        labels, (unit, size) = plan.legend.labels, area_unit(total, plan.domain.grid.crs)
+        pairs = self._before[self._changed] * len(labels) + self._after[self._changed]
+        pairs, counts = np.unique(pairs, return_counts=True)
+        order, shares = np.argsort(-counts, kind="stable"), counts / (self._after >= 0).sum()
+        named = [(labels[pair // len(labels)], labels[pair % len(labels)]) for pair in pairs]
+        rows = [(*named[at], shares[at]) for at in order[:_MOST_CHANGES]]
+        if len(rest := order[_MOST_CHANGES:]):
+            rows.append((counted(len(rest), "smaller change"), "", shares[rest].sum()))
+        return Table(
+            "Changes",
+            ("Old class", "New class", f"Area ({unit})", "Share of map"),
+            [(old, new, share * total / size, percent(share, 1)) for old, new, share in rows],
+        )
+
+    def _mapped_at_samples(self) -> Integers:
+        return self._old.main[self._old.units_at(*self._result.plan.survey.samples.coords.T)]
+
+    def _old_preview(self) -> Integers:
+        """Return the old map's main class in the cells of the preview, or -1."""
+        domain, preview = self._result.plan.domain, self._result.preview
+        rows, columns = np.nonzero(preview.best >= 0)
+        centres = domain.grid.centres(rows * preview.stride, columns * preview.stride)
+        places = reproject(domain.gis, centres, domain.grid.crs, domain.crs)
+        cells = np.full(preview.best.shape, -1)
+        cells[rows, columns] = self._old.main[self._old.units_at(*places.T)]
+        return cells
