@@ -13,7 +13,7 @@ _FRAGMENTS = ("Gravel", "Cobbles", "Boulders")
 
 # A material's name, its colour, and its other names in lower case without accents.
 _TABLE = """
-Made ground|#9c9c9c|madeground fill backfill landfill infill rockfill hardcore ballast
+Made ground|#9c9c9c|madeground mgr fill backfill landfill infill rockfill hardcore ballast
  made_up_ground artificial_ground auffullung anschuttung ophoging remblai relleno aterro
 Topsoil|#6d8f3b|top_soil turf mutterboden oberboden teelaarde terre_vegetale tierra_vegetal
 Peat|#6b4a2f|torf veen tourbe turba torba gyttja

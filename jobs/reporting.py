@@ -47,7 +47,7 @@ def try_report(
         path = job.staging.outputs.pop(REPORT)
         job.staging.abandon(path)
         feedback.warn(
-            f"The rasters are written, but the report failed ({type(error).__name__}: {error}). "
+            f"All else is written, but the report failed ({type(error).__name__}: {error}). "
             f"Any {path.name} that is there is from an earlier run."
         )
         return None

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core import Feedback
+from ...jobs.reading.colour_table import ColourTable
 from ...jobs.reading.group_table import GroupTable
 from ...jobs.reading.structures.inputs import ShapeLayer
 from ...jobs.reading.tables.small import Kind
@@ -25,6 +26,7 @@ def readers(feedback: Feedback) -> Readers:
         Mask: lambda _, source: read_mask(source, feedback),
         ShapeLayer: lambda name, source: read_shapes(name, source, feedback),
         GroupTable: lambda _, source: _table(GroupTable, source, feedback),
+        ColourTable: lambda _, source: _table(ColourTable, source, feedback),
         RuleTable: lambda _, source: _table(RuleTable, source, feedback),
         Extent: lambda _, value: _extent(*value),
         Crs: lambda _, crs: from_qgis(crs),

@@ -23,6 +23,7 @@ from qgis.core import (
 )
 
 from ..frame.parameters import Parameter
+from .labelling import show_labels
 from .vectors.destinations import Destination, read_destination
 
 if TYPE_CHECKING:
@@ -60,6 +61,7 @@ def write(
     features: Features,
     renderer: QgsFeatureRenderer | None = None,
     title: str = "",
+    label: str = "",
 ) -> dict[str, str]:
     """Write what a job has returned as the output ``name``, as ``write_rows`` does."""
     from .gis import geometry_of
@@ -74,6 +76,7 @@ def write(
         crs=features.crs,
         renderer=renderer,
         title=title,
+        label=label,
         count=len(features.rows),
     )
 
@@ -89,6 +92,7 @@ def write_rows(
     crs: Crs | None = None,
     renderer: QgsFeatureRenderer | None = None,
     title: str = "",
+    label: str = "",
     count: int = 0,
 ) -> dict[str, str]:
     """Write the output ``name``, and return its entry for the results: none if it was skipped.
@@ -102,6 +106,7 @@ def write_rows(
         geometries: one for each row, of the WKB type ``kind``, in ``crs``.
         renderer: the style, applied on loading and saved beside a file.
         title: the layer's name, unless the user chose one.
+        label: the field that is written beside each feature, as a part of the style.
         count: how many rows there are, for the progress.
     """
     from ...jobs.storage.files.formats import plain_rows
@@ -113,7 +118,9 @@ def write_rows(
     if destination is None:
         return {}
     rows = plain_rows(columns.values(), rows)
-    content = Content(columns, rows, geometries, kind, to_qgis(crs), renderer, count, run.writing)
+    content = Content(
+        columns, rows, geometries, kind, to_qgis(crs), renderer, count, run.writing, label
+    )
     if destination.provider == "memory":
         source = _write_in_memory(run, destination, content)
     elif destination.appends:
@@ -125,7 +132,7 @@ def write_rows(
     else:
         source = providers.export(run.staging, destination, content)
     if not source.lower().endswith(".sql"):  # a script for PostgreSQL, which is no layer
-        _prepare_loading(run, destination, source, title, renderer)
+        _prepare_loading(run, destination, source, title, renderer, label)
     return {name: source}
 
 
@@ -166,6 +173,7 @@ def _prepare_loading(
     source: str,
     title: str,
     renderer: QgsFeatureRenderer | None,
+    label: str,
 ) -> None:
     project = getattr(destination.value, "destinationProject", None)
     definition, context = destination.definition, run.context
@@ -181,6 +189,8 @@ def _prepare_loading(
     def style(layer: QgsMapLayer) -> None:
         if own is not None and layer.isSpatial():
             layer.setRenderer(own.clone())
+            if label:
+                show_labels(layer, label)
 
     run.stack.add(
         context.layerToLoadOnCompletionDetails(source), definition.description(), title, style

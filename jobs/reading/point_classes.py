@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.base.arrays import Array, Floats
 from ...core.base.errors import CatfieldError
-from ...core.labels import in_order
+from ...core.labels import clean_label, in_order
 from ...core.samples import Samples
 from ..job import Job
 from ..storage.rasters.legend import Legend
@@ -24,6 +25,25 @@ class PointClasses(NamedTuple):
     legend: Legend
     values: list[list[object]]
     blanks: bool
+
+
+def legend_by_depth(values: Array, depths: Floats, field: str) -> Legend | None:
+    """Return the classes among ``values (n,)``, with a key from the shallowest to the deepest.
+
+    >>> legend_by_depth(np.array(["b", None, "a"]), np.array([1.0, 2, 3]), "rock").key[0]
+    ['b', 'a']
+    """
+    stored = values.tolist()
+    label_of = {value: clean_label(value) for value in set(stored)}
+    labels = in_order({label for label in label_of.values() if label})
+    if not labels:
+        return None
+    position = {label: k for k, label in enumerate(labels)}
+    code_of = {value: position[label] for value, label in label_of.items() if label}
+    codes = np.fromiter(map(code_of.get, stored, repeat(len(labels))), np.intp, len(stored))
+    means = np.bincount(codes, np.nan_to_num(depths)) / np.bincount(codes)
+    order = np.argsort(means[: len(labels)], kind="stable").tolist()
+    return Legend.of(labels, field_name=field).listing([k] for k in order)
 
 
 def point_classes(

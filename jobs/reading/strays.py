@@ -41,8 +41,10 @@ def check_units(points: Floats, ids: Sequence[object], crs: Crs | None, feedback
         )
 
 
-def find_strays(points: Floats, crs: Crs | None) -> Flags:
-    """Flag the few of ``points (n, 2)`` that lie far beyond all the others.
+def find_strays(
+    points: Floats, crs: Crs | None, times: float = _GAP, fewest: int = _FEWEST_OTHERS
+) -> Flags:
+    """Flag the few of ``points (n, 2)`` that lie many ``times`` as far out as the others.
 
     >>> find_strays(np.array([[0, 0], [501, 70], [502, 72], [504, 71], [500, 75.0]]), None)
     array([ True, False, False, False, False])
@@ -53,8 +55,8 @@ def find_strays(points: Floats, crs: Crs | None) -> Flags:
         places = on_earth(places)
     distance = np.linalg.norm(places - np.median(places, axis=0), axis=1)
     order = np.argsort(distance)
-    first = max(_FEWEST_OTHERS, len(order) - max(2, int(_MOST_STRAYS * len(order))))
-    gap = np.where(distinct[order] == 0, _GAP_AT_ORIGIN, _GAP)[first:]
+    first = max(fewest, len(order) - max(2, int(_MOST_STRAYS * len(order))))
+    gap = np.where(distinct[order] == 0, _GAP_AT_ORIGIN, times)[first:]
     jumps = np.flatnonzero(distance[order[first:]] > gap * distance[order[first - 1 : -1]])
     stray = np.zeros(len(order), bool)
     if len(jumps):

@@ -46,6 +46,7 @@ class Content:
     renderer: QgsFeatureRenderer | None
     count: int
     feedback: Feedback
+    label: str = ""
 
     @property
     def is_spatial(self) -> bool:

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ....core.base.arrays import Flags, Floats
+from ....core.base.arrays import Flags, Floats, Integers
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import counted
@@ -98,19 +98,25 @@ def warn_of_other_datum(
 ) -> None:
     """Warn of a few collars whose heights stand far from all others, as in a mine's own grid."""
     holes = np.flatnonzero(logged & np.isfinite(heights))
-    holes = holes[np.argsort(heights[holes], kind="stable")]
-    if len(holes) < 5:
-        return
-    gaps = np.diff(heights[holes])
-    split = int(gaps.argmax()) + 1
-    few, many = sorted((holes[:split], holes[split:]), key=len)
-    if gaps.max() > max(_APART * metre, 2 * np.ptp(heights[many])):
+    few, many = (holes[own] for own in on_other_datum(heights[holes], metre))
+    if len(few):
         said = [f"{collars.names[at]} at {heights[at]:g}" for at in few]
         feedback.warn(
             f"Most collars lie from {heights[many[0]]:g} to {heights[many[-1]]:g}, but not "
             f"{in_full(said, 'collars', feedback)}. If those are on another datum, correct them, "
             "or give a `SURFACE` and set `DRAPE`."
         )
+
+
+def on_other_datum(heights: Floats, metre: float) -> tuple[Integers, Integers]:
+    """Return the positions of a few ``heights (h,)`` far from the rest, and of those, rising."""
+    order = np.argsort(heights, kind="stable")
+    if len(order) >= 5:
+        gaps = np.diff(heights[order])
+        few, many = sorted(np.split(order, [gaps.argmax() + 1]), key=len)
+        if gaps.max() > max(_APART * metre, 2 * np.ptp(heights[many])):
+            return few, many
+    return order[:0], order
 
 
 def _around(surface: Surface, xy: Floats, metre: float) -> tuple[Floats, Floats, Floats]:

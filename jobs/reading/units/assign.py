@@ -11,12 +11,12 @@ from ....core.base.arrays import Array, Floats, Integers
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import counted, listed
-from ....core.labels import in_order
 from ...features import ColumnRows, Features
 from ...job import Job
 from ...storage.files.formats import free_name
 from ...storage.rasters.legend import Legend
 from ..inputs import no_such_field
+from ..point_classes import legend_by_depth
 from .logged import MATERIAL, Logged
 from .proposals import Proposal, groups, propose, usual_fields
 from .rules import TALLIES, UNIT, Rule, RuleTable, first_fitting, read_rules
@@ -86,7 +86,7 @@ def assign_units(
     kinds = {**logged.features.columns, UNIT: str}
     made = replace(logged.features, columns=kinds, rows=ColumnRows([*columns.values(), units]))
     share = tally.weights[units.astype(bool)].sum() / tally.weights.sum()
-    return Units(made, _table(rows), _legend(units, logged.depths), float(share))
+    return Units(made, _table(rows), legend_by_depth(units, logged.depths, UNIT), float(share))
 
 
 def _logged(features: Features, feedback: Feedback) -> Logged:
@@ -213,11 +213,3 @@ def _table(rows: Sequence[dict[str, object]]) -> Features:
 
 def _cell(value: object) -> object:
     return None if value == "" else value
-
-
-def _legend(units: Array, depths: Floats) -> Legend | None:
-    """Return the units by their median depths."""
-    labels = in_order(set(units.tolist()) - {None})
-    known = np.nan_to_num(depths)
-    labels.sort(key=lambda label: np.median(known[units == label]))
-    return Legend.of(labels) if labels else None

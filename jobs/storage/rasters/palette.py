@@ -40,6 +40,7 @@ _AKIN, _DARK = 0.3, 0.12  # what these drawbacks weigh, beside confusion
 _APART, _APART_TO_ALL = 0.055, 0.025  # in Oklab, of a shade: to normal eyes, and to every eye
 _ROOM_TO_SPARE = 1.5  # times those, between a colour of the palette and one that is taken
 _HUE_WEIGHT = 3.0  # beside lightness: how much a change of hue makes a shade less like its material
+_CROWDING = 0.25  # in Oklab: how far a shade strays from its material, at most, to have room
 _SCATTER = 0.03  # in Oklab: how far a name moves its choice among shades
 _FEW, _SEVERAL = 8, 12  # colours that few classes choose among; classes that choose by name
 _MOST_TO_SWAP = 30  # classes: so the largest keep the palette's own colours
@@ -72,7 +73,9 @@ def customary_colours(names: Sequence[str], given: Mapping[int, str], field: str
     found = {k: main_material(name, field) for k, name in enumerate(names) if k not in given}
     materials = {k: material for k, material in found.items() if material}
     chosen, shaded = dict(given), []
-    for k in sorted(materials, key=lambda k: (names[k].capitalize() != materials[k], names[k])):
+    for k in sorted(
+        materials, key=lambda k: (names[k].capitalize() != materials[k], names[k].swapcase())
+    ):
         if is_plain_name(names[k]) and COLOURS[materials[k]] not in chosen.values():
             chosen[k] = COLOURS[materials[k]]
         else:
@@ -86,7 +89,7 @@ def customary_colours(names: Sequence[str], given: Mapping[int, str], field: str
         wanted = _seen([COLOURS[materials[k]]])[0, 0]
         wanted[0] += _SCATTER * (_draw(names[k]) % 201 / 100 - 1)
         unlike = np.linalg.norm((seen[0] - wanted) * (1, _HUE_WEIGHT, _HUE_WEIGHT), axis=1)
-        best = np.where(room >= min(1, room.max()), unlike, np.inf).argmin()
+        best = (unlike + _CROWDING * (1 - room).clip(min=0) ** 0.5).argmin()
         chosen[k] = _as_text(pool[best])
         room = np.minimum(room, _room(seen, [chosen[k]]))
     return chosen
@@ -108,7 +111,7 @@ def assigned_colours(
     count = len(shares)
     free = [k for k in np.argsort(-shares, kind="stable").tolist() if k not in given]
     wanted = max(len(free), _FEW)
-    spare = distinct_colours(wanted + 3 * min(len(given), _MOST_TO_SWAP))
+    spare = distinct_colours(max(count, min(wanted + 3 * len(given), _MOST_TO_SWAP)))
     room = _room(_seen(spare), list(given.values())).clip(max=_ROOM_TO_SPARE)
     spare = [spare[k] for k in np.sort(np.argsort(-room, kind="stable")[:wanted])]
     if len(free) <= _SEVERAL:

@@ -1,0 +1,24 @@
+"""Labels for the vector outputs."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsPalLayerSettings,
+    QgsTextBufferSettings,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+
+
+def show_labels(layer: QgsVectorLayer, field: str) -> None:
+    """Write a field beside each feature, with a white rim that keeps it legible on a map."""
+    rim, text, settings = QgsTextBufferSettings(), QgsTextFormat(), QgsPalLayerSettings()
+    rim.setEnabled(True)
+    rim.setSize(0.7)
+    text.setBuffer(rim)
+    text.setSize(8)
+    settings.setFormat(text)
+    settings.fieldName, settings.dist = field, 1.0
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
