@@ -1,0 +1,1 @@
+"""The page that shows how borehole logs were read, and its two plots."""
