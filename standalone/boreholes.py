@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 import geopandas
@@ -23,8 +24,9 @@ from .vector_files import read_frame, read_xls
 
 
 def read_boreholes(
-    input: Any,
+    input: Any = None,
     *,
+    folder: PathLike | None = None,
     collars: Any = None,
     surveys: Any = None,
     surface: PathLike | None = None,
@@ -73,7 +75,8 @@ def read_boreholes(
     None is guessed. Those that differ:
 
     Args:
-        input, collars, surveys: a table, workbook, AGS file or vector file, or a frame.
+        input, collars, surveys: a file of logs, a table, workbook or vector file, or a frame.
+        folder: many files of logs, in place of ``input`` or beside it.
         crs: anything that pyproj understands, such as "EPSG:32632".
         depths: "depths", "heights", or "below_datum" for depths below sea level.
         depth_unit: "m", "cm", "mm", "ft" or "in".
@@ -87,12 +90,15 @@ def read_boreholes(
     chosen = {option.name: given[option.name] for option in fields(BoreholeOptions)}
     chosen["with_observations"] = with_observations or output_observations is not None
     options = replace(BoreholeOptions(**chosen), crs=as_crs(crs))
+    if folder is None and (path := as_path(input)) is not None and _is_plain_folder(path):
+        input, folder = None, path
     sources = job_of.Sources(
-        _as_source(input, "input", sheet),
+        None if input is None else _as_source(input, "input", sheet),
         None if collars is None else _as_source(collars, "collars", collar_sheet),
         None if surveys is None else _as_source(surveys, "surveys", survey_sheet),
         None if surface is None else as_raster(surface),
         read_xls,
+        None if folder is None else Path(folder).expanduser(),
     )
     with call.job() as job:
         wanted = with_traces or output_traces is not None
@@ -101,6 +107,11 @@ def read_boreholes(
         observed = found.observations and call.table("output_observations", found.observations)
         points = call.table("output", found.points)
         return call.result(points=points, traces=traces, observations=observed, field=found.field)
+
+
+def _is_plain_folder(path: Path) -> bool:
+    """A geodatabase is a folder too, and so may be a shapefile's source."""
+    return path.is_dir() and path.suffix.lower() != ".gdb" and not any(path.glob("*.shp"))
 
 
 def _as_source(value: Any, name: str, layer: str | int | None) -> Source:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..frame import parameters as p
@@ -23,14 +22,17 @@ class ReadBoreholesAlgorithm(Algorithm):
         return tr("Read borehole logs")
 
     def keywords(self) -> str:
-        return tr("import,ags,drillhole,well,collar,survey,desurvey,interval,tops,excel,csv,3d")
+        return tr(
+            "import,ags,gef,las,petrel,folder,water,spt,drillhole,well,collar,survey,desurvey,interval,tops,excel,csv,3d"
+        )
 
     def shortHelpString(self) -> str:
         return tr(
             "Turns borehole logs into 3-D points for a model, and a 3-D line for each interval.\n"
             "It reads one table, tables of collars, intervals and surveys, a workbook with those "
-            "sheets or with a sheet for each hole, and AGS 4 and AGS 3 files. Each table may be a "
-            "file as it was saved, or a layer. Inclined holes are placed by minimum curvature.\n"
+            "sheets or with a sheet for each hole, AGS, GEF and LAS files, Petrel's well tops, or "
+            "a folder of any of these. Each table may be a file as it was saved, or a layer. "
+            "Inclined holes are placed by minimum curvature.\n"
             "The log gives each guess, and each has a parameter that overrides it. It also names "
             "every overlap, gap and hole that does not match, and says which field most likely "
             "holds the class. The limits are 300 MB a file, 2 million rows a table and 10 million "
@@ -41,8 +43,14 @@ class ReadBoreholesAlgorithm(Algorithm):
         return [
             tables.table(
                 "INPUT",
-                tr("Logs (table, workbook or AGS file)"),
+                tr("Logs (table, workbook, AGS, GEF, LAS or well tops)"),
                 tr("The intervals. A workbook or an AGS file also gives its collars and surveys."),
+                optional=True,
+            ),
+            tables.folder(
+                "FOLDER",
+                tr("Folder of logs"),
+                tr("A file for each hole, or several investigations, which may differ in format."),
             ),
             tables.table(
                 "COLLARS",
@@ -123,16 +131,15 @@ class ReadBoreholesAlgorithm(Algorithm):
 
         observed = run["OUTPUT_OBSERVATIONS"] is not None
         options = run.gather(BoreholeOptions, with_observations=observed)
-        logs = tables.as_source(run["INPUT"], run.reading)
-        collars, surveys = (
+        logs, collars, surveys = (
             None if run[name] is None else tables.as_source(run[name], run.reading)
-            for name in ("COLLARS", "SURVEYS")
+            for name in ("INPUT", "COLLARS", "SURVEYS")
         )
-        sources = Sources(logs, collars, surveys, run["SURFACE"], read_xls)
+        sources = Sources(logs, collars, surveys, run["SURFACE"], read_xls, run["FOLDER"])
         found = run.perform(
             read_boreholes, sources, options, run["OUTPUT_TRACES"] is not None, end=0.4
         )
-        name = logs.stem if isinstance(logs, Path) else logs.name
+        name = sources.title
         del logs, collars, surveys, sources
         results, writing = {}, run.writing
         if found.traces is not None:

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
     QgsProcessingParameters,
     QgsProperty,
     QgsWkbTypes,
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from ...core import Feedback
     from ...jobs.reading.boreholes.table import Source
 
-_PATTERNS = "*.csv *.tsv *.txt *.dat *.ags *.AGS *.xlsx *.xlsm *.xls *.ods"
+_PATTERNS = "*.csv *.tsv *.txt *.dat *.ags *.AGS *.gef *.GEF *.las *.LAS *.xlsx *.xlsm *.xls *.ods"
 
 
 class TableSource(QgsProcessingParameterFeatureSource):
@@ -40,7 +41,7 @@ class TableSource(QgsProcessingParameterFeatureSource):
         return copy
 
     def createFileFilter(self) -> str:
-        own = tr("Tables and AGS files ({})").format(_PATTERNS)
+        own = tr("Tables and logs ({})").format(_PATTERNS)
         return f"{own};;{super().createFileFilter()}"
 
     def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
@@ -63,6 +64,18 @@ def table(name: str, label: str, help: str, *, optional: bool = False) -> Parame
         return path if source is None else source
 
     return Parameter(TableSource(name, label, optional), help, if_set(read))
+
+
+def folder(name: str, label: str, help: str) -> Parameter:
+    """An optional folder of tables, read as a path."""
+
+    def read(*arguments: Any) -> Path:
+        return Path(QgsProcessingParameters.parameterAsFile(*arguments)).expanduser()
+
+    kind = QgsProcessingParameterFile.Behavior.Folder
+    return Parameter(
+        QgsProcessingParameterFile(name, label, kind, optional=True), help, if_set(read)
+    )
 
 
 def as_source(value: Any, feedback: Feedback) -> Source:

@@ -12,6 +12,7 @@ from ....core.base.feedback import Feedback
 from ....core.logs import Logs
 from ...space.gis import Gis, MapFile
 from ...storage.rasters.ground import Surface
+from ..namesakes import in_metres, split_by_place
 from . import collars as at_top
 from . import desurveyed, heights, identity
 from .checks import Checks, placed_holes
@@ -75,6 +76,13 @@ def place_by_rows(gis: Gis, found: Contents, options: BoreholeOptions) -> Placem
     if found.site is not log or (ends.heights and not (samples or found.lower)):
         return None
     collars = at_top.collars_by_name(log, found.names, xy)
+    if any(len(collars.differ(axis)) for axis in xy.T) and (
+        apart := split_by_place(
+            found.names, in_metres(xy, crs), ends.top, not ends.heights, None, log.feedback
+        )
+    ):
+        found.names[:] = apart
+        collars = at_top.collars_by_name(log, found.names, xy)
     holes, scales = collars.of_row, map_scales(gis, collars.xy, crs, found.units)
     across = np.nan_to_num(xy - collars.xy[holes]) / scales[holes]
     if found.lower is not None:

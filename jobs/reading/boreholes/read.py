@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -16,12 +17,14 @@ from ....core.base.summary import counted
 from ....core.logs import Logs
 from ...features import Features
 from ...job import Job
-from ...space.gis import MapFile
+from ...space.gis import Gis, MapFile
 from ...storage.rasters.legend import Legend
 from ..tables.columns import Column
 from ..tables.formats.xls import XlsReader
 from .account import Account, Findings
 from .classes import ClassColumn
+from .investigations.folder import Folder
+from .investigations.merging import merged
 from .investigations.observations import make_observations
 from .investigations.one import SOURCE, Investigation, read_investigation
 from .options import BoreholeOptions
@@ -36,11 +39,19 @@ _MOST_OFFERED = 5  # columns that could be the class
 class Sources:
     """The inputs of ``catfield:readboreholes``. ``read_xls`` is the door's, for old workbooks."""
 
-    logs: Source
+    logs: Source | None
     collars: Source | None = None
     surveys: Source | None = None
     surface: MapFile | None = None
     read_xls: XlsReader | None = None
+    folder: Path | None = None
+
+    @property
+    def title(self) -> str:
+        """What the outputs are named after."""
+        if self.folder is not None or self.logs is None:
+            return (self.folder or Path()).resolve().name
+        return self.logs.stem if isinstance(self.logs, Path) else self.logs.name
 
 
 @dataclass(frozen=True)
@@ -68,15 +79,8 @@ def read_boreholes(
         raise CatfieldError(
             "`DRAPE` is set, but there is no `SURFACE`. Give one, or clear `DRAPE`."
         )
-    gis, feedback = job.gis, Findings(job.feedback)
-    given = (sources.logs, sources.collars, sources.surveys)
-    found = read_investigation(
-        gis,
-        open_tables(*given, options, feedback, sources.read_xls),
-        sources.surface,
-        options,
-        feedback.part(0.25, 0.6),
-    )
+    feedback = Findings(job.feedback)
+    found = _read(job.gis, sources, options, feedback)
     logs, classes, crs, columns = found.logs, found.classes, found.crs, _with_source(found)
     count = len(np.unique(logs.holes))
     feedback.info(f"Read {counted(len(logs.rows), 'interval')} in {counted(count, 'hole')}.")
@@ -90,6 +94,28 @@ def read_boreholes(
     if classes:
         _offer(classes, feedback)
     return Boreholes(points, traces, field, legend, logs, columns, account, observations)
+
+
+def _read(
+    gis: Gis, sources: Sources, options: BoreholeOptions, feedback: Feedback
+) -> Investigation:
+    given, parts = (sources.collars, sources.surveys), []
+    if sources.logs is None and sources.folder is None:
+        raise CatfieldError("There are no logs. Give a file as `INPUT`, or many as `FOLDER`.")
+    if sources.logs is not None:
+        tables = open_tables(sources.logs, *given, options, feedback, sources.read_xls)
+        reading = feedback.part(0.25, 0.6 if sources.folder is None else 0.25)
+        parts.append(read_investigation(gis, tables, sources.surface, options, reading))
+    if sources.folder is not None:
+        folder = Folder(sources.folder, options, sources.read_xls, feedback.part(0, 0.25))
+        opened = folder.open(sources.logs, *given)
+        for done, tables in enumerate(opened):
+            reading = feedback.part(0.25, 0.6).part(done / len(opened), (done + 1) / len(opened))
+            with folder.unless_faulty(tables.source):
+                own = folder.options_for(tables)
+                parts.append(read_investigation(gis, tables, sources.surface, own, reading))
+        folder.report(bool(parts))
+    return merged(gis, parts, options.step, feedback)
 
 
 def _with_source(found: Investigation) -> dict[str, Column]:

@@ -2,7 +2,18 @@
 
 import geopandas
 import pytest
-from borehole_logs import COLLARS, FORMATS, GEOL, LOCA, LOGS, MIDDLES, Read, ags_4, write_csv
+from borehole_logs import (
+    COLLARS,
+    FORMATS,
+    GEOL,
+    JOINED,
+    LOCA,
+    LOGS,
+    MIDDLES,
+    Read,
+    ags_4,
+    write_csv,
+)
 from in_qgis import Log, layer_of, run
 from qgis.core import (
     QgsApplication,
@@ -155,3 +166,23 @@ def test_both_doors_give_the_same_observations(tmp_path):
     assert len(ours) == 12
     for name in ("hole", "kind", "value", "depth", "source", "geometry"):
         assert ours[name].tolist() == theirs[name].tolist()
+
+
+@pytest.mark.parametrize("name", ["gef", "las", "gef/B2.gef", "las/W2.las", "petrel_well_tops.txt"])
+def test_both_doors_read_each_format_alike(tmp_path, name):
+    given, output = FORMATS / name, str(tmp_path / "p.gpkg")
+    run(
+        "readboreholes",
+        STEP=0,
+        OUTPUT=output,
+        **{"FOLDER" if given.is_dir() else "INPUT": str(given)},
+    )
+    ours, theirs = geopandas.read_file(output), Read(given, crs=None)
+    for column in ("hole", "source", theirs.field, "geometry"):
+        assert ours[column].tolist() == theirs[column]
+
+
+def test_no_output_replaces_a_file_in_the_folder(tmp_path):
+    logs = write_csv(tmp_path / "logs.csv", "hole,x,y,rl,from,to,rock", JOINED)
+    with pytest.raises(QgsProcessingException, match="would overwrite an input"):
+        run("readboreholes", FOLDER=str(tmp_path), OUTPUT=str(logs))

@@ -24,6 +24,8 @@ from .observations import Observation, read_observations
 
 SOURCE = "source"
 
+_FEW_SAMPLES = 20_000
+
 
 @dataclass(frozen=True)
 class Investigation:
@@ -60,6 +62,9 @@ def read_investigation(
     elif surface is not None:
         feedback.warn("`SURFACE` was not used, as each row has its own height.")
     logs, step = checked_logs(found, placement, options)
+    sampled = tables.step if options.step is None else None
+    if sampled and logs.parts(sampled * found.factor).sum() <= _FEW_SAMPLES:
+        step = sampled  # which puts a point at each sample
     columns, classes = found.outputs
     if classes and classes[0].name in found.log.names:
         found.log.give(found.log.names.index(classes[0].name), "class", "its name and its values")
@@ -73,7 +78,7 @@ def read_investigation(
         read_observations(tables.observed, logs, found.units),
         found.positions.crs,
         found.units,
-        tables.step if options.step is None and tables.step is not None else step,
+        step,
         parts_of([found.log, tables.collars, tables.surveys]),
         f"The logs give {found.layout.sense.said}.",
     )

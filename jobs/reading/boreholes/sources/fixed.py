@@ -50,6 +50,7 @@ def fixed_table(
     body = Body(names, list(names), list(columns.values()), np.array(lines), " ")
     known = {_FIXED[own]: own for own in names if own in _FIXED}
     known |= {"COLLAR_FIELD": "top_z"} if "top_z" in names else {}  # for the heights' unit
+    known["DEPTHS"] = "heights" if "top_elevation" in names else "depths"
     return Table(name, body, options.for_table(logs=True), about, units=units, known=known)
 
 

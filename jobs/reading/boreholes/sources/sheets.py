@@ -134,7 +134,9 @@ def joined(title: str, parts: Sequence[Table], options: TableOptions, feedback: 
     numbers = np.concatenate([part.body.numbers for part in parts])
     header = list(spelt.values())
     body = Body(header, list(header), list(columns.values()), numbers, parts[0].body.separator)
-    return Table(title, body, options, About(title, feedback), units=parts[0].units)
+    return Table(
+        title, body, options, About(title, feedback), units=parts[0].units, titles=parts[0].titles
+    )
 
 
 def hole_names(sheet: Sheet) -> list[str]:
