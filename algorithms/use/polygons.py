@@ -41,8 +41,8 @@ class PolygonsAlgorithm(Algorithm):
             "The limit is 50 million cells and 500,000 polygons."
         )
 
-    def declare(self) -> list[Parameter]:
-        return [
+    def subjects(self) -> list[p.Subject]:
+        inputs = [
             p.raster(
                 "INPUT",
                 tr("Classes or probabilities"),
@@ -74,7 +74,8 @@ class PolygonsAlgorithm(Algorithm):
                 tr("3-D: level to draw (unit of Z)"),
                 tr("The level nearest to this Z is drawn. By default the top one."),
             ),
-            *products.zone(),
+        ]
+        outputs = [
             sinks.sink(
                 "OUTPUT",
                 tr("Class polygons"),
@@ -98,6 +99,11 @@ class PolygonsAlgorithm(Algorithm):
                 sinks.LINES,
                 by_default=False,
             ),
+        ]
+        return [
+            p.Subject(tr("Map and polygons"), inputs),
+            products.zone(),
+            p.Subject(tr("Outputs"), outputs),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:

@@ -134,11 +134,7 @@ def _planned(
     """Refuse what the method cannot do, then clean the samples and lay out the grid."""
     require_count("SEED", options.seed, 0)
     require_decision(options.decision)
-    method.check_covariates(len(options.covariates))
-    method.check_confidence(records.confidence is not None)
-    given = options.structures
-    method.check_structures(given.faults is not None, given.bedding is not None)
-    method.require_accepted(contacts=given.contacts is not None)
+    method.require_accepted(**options.offered(records))
     _check_extra_outputs(job, method)
     check_outputs(job, method)
     cut = method.cuts_numbers

@@ -125,10 +125,7 @@ def make_simulation(
     reporter: Reporter[SimulationResult, None],
 ) -> SimulationResult:
     """Draw realisations of the records with a copy of the method, and write their rasters."""
-    given = options.structures
-    require_drawable(method, faults=given.faults is not None, bedding=given.bedding is not None)
-    method.check_covariates(len(options.covariates))
-    method.check_confidence(records.confidence is not None)
+    require_drawable(method, **options.offered(records))
     feedback, workers = job.feedback, job.workers
 
     plan = plan_map(records, options, job.gis, feedback.part(0.0, 0.05))

@@ -67,6 +67,16 @@ class MapOptions:
             boreholes=boreholes,
         )
 
+    def offered(self, records: Records) -> dict[str, bool]:
+        """Tell which of the things that a method may accept are given, by their names."""
+        return {
+            "covariates": bool(self.covariates),
+            "confidence": records.confidence is not None,
+            "faults": self.structures.faults is not None,
+            "bedding": self.structures.bedding is not None,
+            "contacts": self.structures.contacts is not None,
+        }
+
 
 def _covariates(values: Values) -> list[Covariate | PolygonCovariate]:
     found: list[Covariate | PolygonCovariate] = [
