@@ -154,7 +154,7 @@ class Logs:
 
     def name(self, hole: int, origin: Floats | float = 0.0) -> str:
         """Return what messages call a hole: its name, or else its place plus ``origin``."""
-        if self.names is not None and self.names[hole]:
+        if self.names is not None and self.names[hole] not in (None, ""):
             return str(self.names[hole])
         return "({:.10g}, {:.10g})".format(*(self.collars[hole] + origin)[:2])
 

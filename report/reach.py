@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.base.feedback import Feedback
 from ..core.base.summary import Table
-from ..core.validation.reach import Reach
+from ..core.validation.reach import AccuracyByDistance
 from ..jobs.reporting import between, percent
 from .cautions import length
 from .figures import BLUE, MUTED, ORANGE
@@ -18,12 +18,14 @@ _WORTH_A_WARNING = 0.1  # of the map
 _WORTH_A_WORD = 0.005
 
 
-def far_parts(reach: Reach, unit: str) -> list[str]:
+def far_parts(reach: AccuracyByDistance, unit: str) -> list[str]:
     """Warn if much of the map, though not all, is beyond the samples' reach."""
     return [_finding(reach, unit)] if reach.distance and reach.beyond >= _WORTH_A_WARNING else []
 
 
-def add_reach(page: Page, reach: Reach, commonest: object, unit: str, feedback: Feedback) -> None:
+def add_reach(
+    page: Page, reach: AccuracyByDistance, commonest: object, unit: str, feedback: Feedback
+) -> None:
     """Add the finding, and the accuracy in each band of distance as a plot and as a table."""
     page.paragraph(feedback.worded(_finding(reach, unit)))
     bands, in_unit = reach.bands, f" ({unit})" if unit else ""
@@ -64,7 +66,7 @@ def add_reach(page: Page, reach: Reach, commonest: object, unit: str, feedback: 
     page.table(Table("Accuracy by distance", header, rows, note))
 
 
-def _finding(reach: Reach, unit: str) -> str:
+def _finding(reach: AccuracyByDistance, unit: str) -> str:
     if not reach.distance:
         return (
             "Even beside the samples, the tests find this map no better than the commonest class. "

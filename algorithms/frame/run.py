@@ -38,7 +38,7 @@ from ..io.rasters.map_files import as_map_file
 from ..io.readers import readers
 from ..io.replaced import refresh_layers
 from ..io.reports import name_reports
-from ..io.styling import Stack, style_from_file
+from ..io.styling import RunLayers, style_from_file
 from ..io.vectors.clashes import require_free
 from ..io.vectors.destinations import Destination
 from .command import repeating
@@ -90,7 +90,7 @@ class Run(Values):
         self.notes = None if layer is None else LayerNotes.of(layer, self["FIELD"])
         self._subject = _name_of(layer, self.get("INPUT")) or algorithm.displayName()
         self._kind = algorithm.ID
-        self.stack = Stack(samples="" if layer is None else layer.id())
+        self.stack = RunLayers(samples="" if layer is None else layer.id())
 
     @contextmanager
     def started(

@@ -32,7 +32,7 @@ _UNDER_ALL = 0  # a height in the stack
 _held: list[_PostProcessor] = []
 
 
-class Stack:
+class RunLayers:
     """The layers of one run. Processing loads them unstyled, and in no useful order.
 
     Attributes:

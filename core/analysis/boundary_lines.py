@@ -18,7 +18,7 @@ SURE, INFERRED, OBSERVED, FAULT = range(4)
 _STEADY = 9  # segments: a kind of contact that lasts for under half as many is not drawn
 
 
-class Contact(NamedTuple):
+class BoundaryLine(NamedTuple):
     """A line between two ``patches``, of one ``kind``, through ``vertices`` of the boundaries."""
 
     patches: tuple[int, int]
@@ -54,7 +54,7 @@ def well_placed(
 
 def contacts(
     boundaries: Boundaries, sure: Flags, walked: Flags, on_fault: Flags, feedback: Feedback
-) -> Iterator[Contact]:
+) -> Iterator[BoundaryLine]:
     """Yield each contact once, cut where its kind changes. The flags are ``(e,)``."""
     count = len(boundaries)
     others = np.append(boundaries.patches.max(axis=0), -1)
@@ -69,7 +69,7 @@ def contacts(
                 kinds = np.select(flags, [FAULT, OBSERVED, SURE], INFERRED)
                 for part in _stretches(kinds, closed=len(stretch) == len(edges)):
                     line = np.append(ring[stretch[part]], ring[stretch[part[-1]] + 1])
-                    yield Contact((owner, other), int(kinds[part[0]]), line)
+                    yield BoundaryLine((owner, other), int(kinds[part[0]]), line)
 
 
 def _stretches(values: Integers, *, closed: bool = True) -> list[Integers]:

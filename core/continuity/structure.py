@@ -50,7 +50,7 @@ class Curves:
 
 
 @dataclass(frozen=True)
-class Structure:
+class SpatialStructure:
     """``overall`` is what the Markov methods fit. Directions without a pair are left out.
 
     In 3-D, all but the vertical curves count a rise as its height over ``vertical_ratio``.
@@ -95,7 +95,7 @@ def find_structure(
     directions: int = 4,
     lags: int = LAGS,
     max_lag: float | None = None,
-) -> Structure:
+) -> SpatialStructure:
     """Count and fit the pairs, in all directions together and in so many horizontal ones."""
     require_count("The number of directions", directions, 1, MAX_DIRECTIONS)
     shape = fit_anisotropy(samples, 0.0, 1.0, None, feedback.part(0.0, 0.2))
@@ -125,7 +125,7 @@ def find_structure(
         if pairs.counts.any()
     ]
     vertical_ratio = shape.vertical_ratio if samples.dimensions == 3 else None
-    return Structure(samples, every[0], every[1:], vertical_ratio)
+    return SpatialStructure(samples, every[0], every[1:], vertical_ratio)
 
 
 def _vertical_pairs(samples: Samples, lags: int, feedback: Feedback) -> Pairs:

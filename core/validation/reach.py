@@ -38,7 +38,7 @@ class DistanceBand(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reach:
+class AccuracyByDistance:
     """Accuracy by distance from the nearest sample, which is horizontal in 3-D.
 
     Attributes:
@@ -55,13 +55,15 @@ class Reach:
     untested: float
 
 
-def find_reach(validation: Validation) -> Reach:
+def find_reach(validation: Validation) -> AccuracyByDistance:
     """Measure a validation whose scheme is "matched", as only that knows the distances."""
     trial, label = validation.trial, validation.majority[0]
     commonest = trial.samples.indicators[trial.rows, list(validation.classes).index(label)]
     distance = reach_of(trial.distance, validation.right - commonest, trial.weights)
     beyond, untested = (np.mean(trial.map_distance > d) for d in (distance, trial.distance.max()))
-    return Reach(_bands(validation, commonest), distance, float(beyond), float(untested))
+    return AccuracyByDistance(
+        _bands(validation, commonest), distance, float(beyond), float(untested)
+    )
 
 
 def reach_of(distance: Floats, lead: Floats, weights: Floats) -> float:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...core.continuity.structure import COLUMNS, Structure, find_structure
+from ...core.continuity.structure import COLUMNS, SpatialStructure, find_structure
 from ..features import Features
 from ..job import Job
 from ..reading.cleaning import Survey, clean_survey
@@ -33,7 +33,7 @@ class LagOptions:
 class Transiograms:
     """The spatial structure of a survey."""
 
-    structure: Structure
+    structure: SpatialStructure
     survey: Survey
 
     @property

@@ -127,7 +127,7 @@ def clean_survey(
     )
     if breaks:
         labels = samples.classes.tolist()
-        given = options.colours and options.colours.colours(labels, labels, feedback)
+        given = options.colours.colours(labels, labels, feedback) if options.colours else None
         legend = Legend.of(labels, given, ordered=True).cut_at(breaks)
     else:
         present = [labels[code] for code in samples.classes]

@@ -67,7 +67,7 @@ def test_intervals_that_overlap_meet_between_their_points():
 def test_take_passes_on_every_field():
     coords, holes, along, within = points_of(made_up(), 1)
     samples = Samples.from_arrays(coords, within % 3, groups=holes, along=along)
-    marks = {each.name: object() for each in fields(Samples)}
+    marks = {each.name: object() for each in fields(Samples) if each.name != "knowledge"}
     marks |= dict.fromkeys(["coords", "along", "indicators", "covariates"], samples.coords)
     marks |= dict.fromkeys(["groups", "values", "ground", "confidence"], samples.groups)
     taken = Samples(**marks).take(samples.groups == 3)
@@ -88,3 +88,9 @@ def test_a_fold_knows_nothing_of_what_it_left_out():
     logs = samples.take(~left).logs
     depth = along[middle[len(middle) // 2], 0]
     assert not ((logs.holes == 2) & (logs.tops < depth) & (logs.bases > depth)).any()
+
+
+def test_a_hole_named_0_has_its_name_and_one_without_any_has_its_place():
+    points, holes = np.array([[3, 4, 9.0], [5, 6, 9.0]]), np.arange(2)
+    assert Logs.from_points(points, holes, names=np.array([0, 1])).name(0) == "0"
+    assert Logs.from_points(points, holes, names=np.array(["", "B"])).name(0) == "(3, 4)"

@@ -19,13 +19,13 @@ from ..inputs import no_such_field
 from ..point_classes import legend_by_depth
 from .logged import MATERIAL, Logged
 from .proposals import Proposal, groups, propose, usual_fields
-from .rules import TALLIES, UNIT, Rule, RuleTable, first_fitting, read_rules
+from .rules import TALLIES, UNIT, RuleTable, UnitRule, first_fitting, read_rules
 
 _EXAMPLE = 200  # characters, so that any format holds it
 
 
 @dataclass(frozen=True)
-class Units:
+class AssignedUnits:
     """The ``features`` with their units, the ``table`` of rules, and the units from the top down.
 
     ``assigned`` is the share of the logged length, or of the features, that has a unit.
@@ -39,7 +39,7 @@ class Units:
 
 def assign_units(
     job: Job, features: Features, table: RuleTable | None, fields: Sequence[str]
-) -> Units:
+) -> AssignedUnits:
     """Give the ``features`` units by a ``table`` of rules or, without one, by their materials.
 
     What no rule takes is listed by its values in ``fields``, by default those of the rules.
@@ -86,7 +86,9 @@ def assign_units(
     kinds = {**logged.features.columns, UNIT: str}
     made = replace(logged.features, columns=kinds, rows=ColumnRows([*columns.values(), units]))
     share = tally.weights[units.astype(bool)].sum() / tally.weights.sum()
-    return Units(made, _table(rows), legend_by_depth(units, logged.depths, UNIT), float(share))
+    return AssignedUnits(
+        made, _table(rows), legend_by_depth(units, logged.depths, UNIT), float(share)
+    )
 
 
 def _logged(features: Features, feedback: Feedback) -> Logged:
@@ -121,7 +123,11 @@ def _listed_fields(logged: Logged, asked: list[str]) -> list[str]:
 
 
 def _cut(
-    logged: Logged, intervals: Integers, rules: Sequence[Rule], taken: Integers, feedback: Feedback
+    logged: Logged,
+    intervals: Integers,
+    rules: Sequence[UnitRule],
+    taken: Integers,
+    feedback: Feedback,
 ) -> tuple[Floats, Floats, Integers]:
     """Return each feature's top, base and interval ``(n,)``, once rules' limits have cut those.
 

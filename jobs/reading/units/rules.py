@@ -43,7 +43,7 @@ class RuleTable(SmallTable):
 
 
 @dataclass(frozen=True)
-class Rule:
+class UnitRule:
     """One ``row`` of the table.
 
     Attributes:
@@ -69,7 +69,7 @@ def as_pattern(value: str) -> str:
     return re.sub("[*?;|~]", r"~\g<0>", value) or EMPTY
 
 
-def read_rules(table: RuleTable, fields: Collection[str]) -> tuple[list[Rule], list[Rule]]:
+def read_rules(table: RuleTable, fields: Collection[str]) -> tuple[list[UnitRule], list[UnitRule]]:
     """Return the rules, and the rows that have no unit yet."""
     rows = [[_GUARD.sub("", clean_label(cell) or "") for cell in row] for row in table.rows]
     start = next((at for at, row in enumerate(rows) if UNIT in map(str.casefold, row)), None)
@@ -86,8 +86,8 @@ def read_rules(table: RuleTable, fields: Collection[str]) -> tuple[list[Rule], l
     if twice := [header[a] for a in kept for b in kept if a < b and parts[a] == parts[b]]:
         raise CatfieldError(f"{table.name} has two columns for {twice[0]}. Keep one.")
     names = {at: part if isinstance(part, str) else header[at] for at, part in parts.items()}
-    rules: list[Rule] = []
-    undecided: list[Rule] = []
+    rules: list[UnitRule] = []
+    undecided: list[UnitRule] = []
     for number, row in enumerate(body, start + 2):
         unit, patterns, limits = "", {}, []
         filled = [(at, row[at]) for at in kept if at < len(row) and row[at]]
@@ -100,7 +100,7 @@ def read_rules(table: RuleTable, fields: Collection[str]) -> tuple[list[Rule], l
             elif part in fields or part == MATERIAL:
                 patterns[str(part)] = " ".join(cell.split())
         cells = {names[at]: cell for at, cell in filled}
-        rule = Rule(number, "" if unit == EMPTY else unit, patterns, limits, cells)
+        rule = UnitRule(number, "" if unit == EMPTY else unit, patterns, limits, cells)
         (rules if unit else undecided).append(rule)
     if not rules:
         raise CatfieldError(f"No row of {table.name} has a {UNIT}. Fill in that column.")
@@ -108,7 +108,7 @@ def read_rules(table: RuleTable, fields: Collection[str]) -> tuple[list[Rule], l
 
 
 def first_fitting(
-    rules: Sequence[Rule], undecided: Sequence[Rule], logged: Logged, feedback: Feedback
+    rules: Sequence[UnitRule], undecided: Sequence[UnitRule], logged: Logged, feedback: Feedback
 ) -> Integers:
     """Return the position of the first rule that fits each feature ``(n,)``, or -1."""
     fields = list(dict.fromkeys(field for rule in rules for field in rule.patterns))
@@ -134,7 +134,7 @@ def first_fitting(
     return np.where(found < len(rules), found, -1)
 
 
-def _within(rule: Rule, logged: Logged) -> Flags:
+def _within(rule: UnitRule, logged: Logged) -> Flags:
     """Flag the features within a rule's limits, which include the least and not the greatest."""
     inside = np.ones(logged.count, bool)
     for what, is_greatest, limit in rule.limits:
