@@ -25,6 +25,7 @@ from .interpolate.multiquadric import MultiquadricAlgorithm
 from .interpolate.nearest import NearestAlgorithm
 from .interpolate.neural_kriging import NeuralKrigingAlgorithm
 from .interpolate.quantised_kriging import QuantisedKrigingAlgorithm
+from .interpolate.update_map import UpdateMapAlgorithm
 from .prepare.read_table import ReadTableAlgorithm
 from .prepare.transiograms import TransiogramsAlgorithm
 from .use.polygons import PolygonsAlgorithm
@@ -36,6 +37,7 @@ from .validate.compare import CompareAlgorithm
 
 ALGORITHMS = (
     AutoAlgorithm,
+    UpdateMapAlgorithm,
     NearestAlgorithm,
     MultiquadricAlgorithm,
     IndicatorKrigingAlgorithm,

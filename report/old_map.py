@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.base.arrays import Integers
-from ..core.base.summary import Table, counted
+from ..core.base.summary import Table, counted, listed
 from ..core.old_map import OldMap
 from ..core.validation.cross import Validation
 from ..core.validation.scores import margin, share_interval
@@ -54,17 +54,21 @@ class OldMapAccount:
         )
 
     def concerns(self, validation: Validation | None) -> list[str]:
-        """Return a warning if the ground off the old map is hardly tested."""
+        """Return warnings of the units that are gone, and of new ground that is hardly tested."""
+        labels, concerns = self._result.plan.legend.labels, []
+        before = np.unique(self._before[self._compared])
+        if gone := [labels[code] for code in before[self._result.tally.area[before] == 0]]:
+            concerns.append(f"The samples overrule all that the old map had of {listed(gone, 12)}.")
         if validation is None:
-            return []
+            return concerns
         off = 1 - self._compared.sum() / max(1, (self._after >= 0).sum())
         tested = validation.trial.weights @ (self._mapped_at_samples()[validation.trial.rows] < 0)
-        if off - tested <= _UNTESTED:
-            return []
-        return [
-            f"{percent(off)} of the new map lies off the old one, where there are too few samples "
-            "to test it. Expect it to be less accurate there than is stated."
-        ]
+        if off - tested > _UNTESTED:
+            concerns.append(
+                f"{percent(off)} of the new map lies off the old one, where there are too few "
+                "samples to test it. Expect it to be less accurate there than is stated."
+            )
+        return concerns
 
     def add_to(self, page: Page) -> None:
         """Add the old map and the changes as pictures, and the changes' areas."""

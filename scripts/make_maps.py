@@ -12,6 +12,7 @@ from scipy import ndimage
 from shapely.geometry import LineString
 
 from catfield.benchmarks.faulted_maps import COVER, PLUTON, made_up
+from catfield.benchmarks.old_maps import spoilt
 from catfield.core.base.arrays import Array, Floats
 
 FOLDER = Path(__file__).parents[1] / "examples"
@@ -38,14 +39,11 @@ def write_soils(folder: Path) -> None:
     row, column = np.divmod(rng.choice(soils.size, 160, replace=False), shape[1])
     places = cell * np.column_stack([column + 0.5, shape[0] - row - 0.5])
     _write_points(folder / "augers.csv", places, soil=soils[row, column])
-    place = rasterio.transform.from_origin(CORNER[0], CORNER[1] + cell * shape[0], cell, cell)
-    profile = {"height": shape[0], "width": shape[1], "count": 1, "dtype": "float32", "crs": CRS}
-    with rasterio.open(folder / "dem.tif", "w", transform=place, compress="lzw", **profile) as file:
-        file.write(np.round(heights * 16).astype("float32") / 16, 1)
+    _write_raster(folder / "dem.tif", np.round(heights * 16).astype("float32") / 16, cell)
 
 
 def write_faulted(folder: Path) -> None:
-    """Write 400 outcrops on 5 × 5 km of folded beds, with the faults and the bedding."""
+    """Write 400 outcrops on 5 × 5 km of folded beds, with faults, bedding and an old map."""
     known, side = made_up(4), 5000
     rows = np.random.default_rng(0).choice(len(known.classes), 400, replace=False)
     names = {PLUTON: "Granite", COVER: "Alluvium"}
@@ -55,6 +53,20 @@ def write_faulted(folder: Path) -> None:
     _write_points(folder / "bedding.csv", side * known.bedding[:, :2], strike=strike, dip=dip)
     lines = [LineString(np.round(side * line + CORNER)) for line in known.faults]
     geopandas.GeoSeries(lines, crs=CRS).to_file(folder / "faults.geojson")
+
+    truth = np.rot90(known.classes.reshape(300, 300))
+    old = spoilt(truth, "patchy", np.random.default_rng(4)).astype("uint8")
+    _write_raster(folder / "old_map.tif", old, side / len(old))
+    codes = np.unique(old)
+    key = {"code": codes, "unit": [names.get(code, f"Unit {code}") for code in codes]}
+    pandas.DataFrame(key).to_csv(folder / "old_key.csv", index=False)
+
+
+def _write_raster(path: Path, cells: Array, size: float) -> None:
+    place = rasterio.transform.from_origin(CORNER[0], CORNER[1] + size * len(cells), size, size)
+    profile = {"height": len(cells), "width": cells.shape[1], "count": 1, "dtype": cells.dtype}
+    with rasterio.open(path, "w", transform=place, crs=CRS, compress="lzw", **profile) as file:
+        file.write(cells, 1)
 
 
 def _write_points(path: Path, places: Floats, **columns: Array) -> None:

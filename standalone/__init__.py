@@ -12,6 +12,7 @@ from .simulation import simulate
 from .structure import transiograms
 from .tables import read_table
 from .units import assign_units
+from .updating import update_map
 from .use import polygons, suggest_samples, uncertainty
 from .validation import assess, compare
 
@@ -32,4 +33,5 @@ __all__ = [
     "thickness",
     "transiograms",
     "uncertainty",
+    "update_map",
 ]

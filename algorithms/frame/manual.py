@@ -8,6 +8,7 @@ _ROOT = Path(__file__).parents[2]
 
 PAGES = {
     "auto": "methods/automatic",
+    "updatemap": "updating",
     "nearest": "choosing",
     "multiquadric": "methods/multiquadric",
     "indicatorkriging": "methods/kriging",

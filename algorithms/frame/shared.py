@@ -189,7 +189,7 @@ def covariates() -> Subject:
         ),
         p.polygons(
             "COVARIATE_POLYGONS",
-            tr("Polygons that may help, such as an older map"),
+            tr("Polygons that may help, such as land use"),
             tr("One of their fields becomes a covariate. Where they overlap, the smallest counts."),
             advanced=True,
         ),

@@ -23,7 +23,7 @@ class AutoAlgorithm(Interpolator):
             "Makes the most accurate map that Catfield can, with nothing to tune. Choose the "
             "samples and their class field, and run.\n"
             "It learns how far and in which direction the classes continue, also where that "
-            "direction changes across the map. Rasters such as elevation or an older map help if "
+            "direction changes across the map. Rasters such as elevation or imagery help if "
             "they are related to the classes. Faults, bedding, walked contacts, corrections and "
             "doubtful samples go under Advanced.\n"
             "You get the classes, each class's probability, the zone where the map is in doubt, "

@@ -20,6 +20,9 @@ from ..reading.cleaning import Survey, clean_survey
 from ..reading.collars import with_heights, with_holes_apart
 from ..reading.inputs import Records
 from ..reading.map_options import MapOptions
+from ..reading.old_maps.attaching import framed, outline_to_keep, with_old_map
+from ..reading.old_maps.hint import point_to_update
+from ..reading.old_maps.sources import open_old_map
 from ..reading.outcrops.cover import Cover
 from ..reading.outcrops.spreading import spread
 from ..reading.structures.attaching import with_structures
@@ -71,7 +74,7 @@ class Plan:
         They are spread over the mapped cells, or over the whole grid if none of those is found.
         """
         points = self.domain.targets(MOST_TARGETS)
-        unbounded = replace(self.domain, outlines=(), reach=None, ground=None)
+        unbounded = replace(self.domain, outlines=(), reach=None, ground=None, within=None)
         return points if len(points) else unbounded.targets()
 
     @property
@@ -120,7 +123,9 @@ def plan_map(
                 "or clear `SURFACE`. A raster that should help to predict goes in `COVARIATES`."
             )
         surface = Surface.of(gis, options.surface, records.crs, feedback, records.coords)
-    template = None
+    template, given, old = None, options, open_old_map(options, records, gis, feedback)
+    if old is not None:
+        records, options = framed(old, records, options, gis)
     if options.grid_like is not None:
         template = template_grid(gis, options.grid_like, records.crs)
         options = _following(template, options)
@@ -149,9 +154,14 @@ def plan_map(
     grid = covering(levels)
     if grid.rows * grid.columns == 1 and np.ptp(samples.coords[:, :2], axis=0).any():
         feedback.warn("One cell covers the whole map. Lower `CELL_SIZE`, in the rasters' unit.")
+    if old is not None:
+        survey = with_old_map(survey, old, grid, given.colours, gis, feedback)
+    elif dimensions == 2:
+        point_to_update(survey, feedback)
     survey = with_contacts(survey, options.structures, grid, gis, feedback)
     domain = Domain(grid, gis, survey.crs, outlines, reach, survey.covariates, step)
-    domain = replace(domain, cover=Cover.of(records, survey, grid, gis, feedback))
+    cover = Cover.of(records, survey, grid, gis, feedback)
+    domain = replace(domain, cover=cover, within=outline_to_keep(survey, given, feedback))
 
     terrain = None
     if options.boreholes or surface is not None or samples.along is not None:

@@ -79,6 +79,9 @@ def test_every_algorithm(table, tmp_path):
 
     polygons = run("polygons", INPUT=classes, PROBABILITY=probabilities)["OUTPUT"]
     assert sum(each["area"] for each in polygons.getFeatures()) == pytest.approx(43 * 58)
+    old = {"OLD_POLYGONS": polygons, "OLD_FIELD": "shares"}
+    assert run("updatemap", **given, **old)["ACCURACY"] > 0.8
+    assert run("updatemap", **given, OLD_MAP=classes)["OUTPUT"].extent() == classes.extent()
     masked = run("nearest", **given, CELL_SIZE=1, MASK=polygons)["OUTPUT"]
     assert masked.extent() == classes.extent()
     sites = run("suggestsamples", INPUT=probabilities, SAMPLES=samples, COUNT=3)["OUTPUT"]

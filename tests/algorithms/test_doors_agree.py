@@ -139,3 +139,12 @@ def test_assign_units(both, tmp_path, rules):
     tables = ("OUTPUT", "OUTPUT_TABLE")
     made = both("assignunits", standalone.assign_units, tables, numbers=["ASSIGNED"], **given)
     assert made.assigned == pytest.approx((5 if rules else 6) / 7)
+
+
+def test_update_map(both, files, tmp_path):
+    given = {"input": files["samples"], "field": "Rock"}
+    options = {"rasters": ["OUTPUT", "OUTPUT_PROBABILITY"], "in_qgis": {"OUTPUT_REPORT": None}}
+    both("updatemap", standalone.update_map, [], **options, **given, old_map=files["other"])
+    old = {"old_polygons": str(tmp_path / "old.gpkg"), "old_field": "shares", "cell_size": 80}
+    standalone.polygons(files["probability"], output=old["old_polygons"])
+    both("updatemap", standalone.update_map, [], **options, **given, **old)

@@ -41,7 +41,10 @@ class Quality(NamedTuple):
 
 def fit_quality(witnesses: Witnesses, feedback: Feedback) -> Quality:
     """Return the posterior means. Without any sample, they are those of the priors."""
-    side, weights = witnesses.old.side, witnesses.weights
+    side, codes = witnesses.old.side, witnesses.codes
+    # A class that the map lacks shows one fault of its legend, however often it is met.
+    met = np.bincount(codes)[codes]
+    weights = witnesses.weights / np.where(witnesses.old.areas[codes] > 0, 1, met)
     tested = np.arange(len(witnesses))[:: len(witnesses) // _MOST_WEIGHED + 1]
     near = witnesses.near(witnesses.coords[tested], skipped=1)
     links, used = witnesses.links(witnesses.mapped[tested], near)[0], np.union1d(near.rows, tested)

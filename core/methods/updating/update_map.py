@@ -12,6 +12,8 @@ from .quality import Quality, fit_quality
 from .revision import Revision
 from .witnesses import Witnesses
 
+_LEAST_TRUST = 0.25
+
 
 class UpdateMap(Auto):
     """Starts from the ``old_map`` that ``fit`` is given, and lets the samples overrule it.
@@ -57,6 +59,11 @@ class UpdateMap(Auto):
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
         self._revise(samples, feedback.part(0.0, 0.2))
+        if self.quality_.trust < _LEAST_TRUST:
+            feedback.warn(
+                "The samples find the old map wrong nearly everywhere, so the new map takes little "
+                "from it. Check that the two share their CRS, and mean the same by their labels."
+            )
         super()._fit(samples, feedback.part(0.2, 1.0))
 
     def _refit(self, samples: Samples, feedback: Feedback) -> None:

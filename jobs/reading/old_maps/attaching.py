@@ -15,6 +15,7 @@ from ....core.base.limits import MAX_CLASSES
 from ....core.base.summary import counted, listed
 from ....core.labels import Matcher, in_order
 from ....core.old_map import OldMap
+from ....core.samples import Samples
 from ...space.gis import Gis
 from ...space.grid import Grid
 from ...space.outline import bounds, corners, reproject_rings
@@ -30,6 +31,7 @@ _FEWEST_ALONG = 400  # cells: a coarser map would misplace the samples among the
 _MOST_CELLS, _AFFORDABLE_CELLS = 2**26, 2**22
 _TILE = 512
 _MOST_NAMED = 20
+_CURE = "give `GROUPS` a table that joins them"
 _FEW_OFF = 0.05  # of the samples: so many may stray off the old map without extending it
 
 
@@ -87,7 +89,7 @@ def with_old_map(
     feedback: Feedback,
 ) -> Survey:
     """Return the survey with the old map, and with its classes. ``grid`` is the new map's."""
-    class_of = _classes(old, survey, feedback)
+    class_of = _classes(old, survey)
     every = in_order({*survey.legend.labels, *class_of.values()})
     colours = table.colours(every, every, feedback) if table else {}
     legend = _legend(old, survey, class_of, colours)
@@ -111,7 +113,27 @@ def with_old_map(
     if off:
         feedback.info(f"Off the old map: {counted(off, 'sample')}.")
     samples = survey.samples.with_old_map(old_map)
+    _name_the_unshared(samples, old_map, feedback)
     return replace(survey, samples=samples, legend=legend)
+
+
+def _name_the_unshared(samples: Samples, old: OldMap, feedback: Feedback) -> None:
+    """Name the classes that only the map or only the samples have, and pairs that may be one."""
+    labels, mapped, sampled = old.classes, old.shares.any(axis=0), samples.proportions > 0
+    kinds = {"On the old map, without a sample": ~sampled, "New in the samples": ~mapped}
+    said = [
+        f"{title}: {listed(labels[flags].tolist(), _MOST_NAMED)}."
+        for title, flags in kinds.items()
+        if flags.any()
+    ]
+    if len(said) == 1:
+        feedback.info(said[0])
+    elif said:
+        together = samples.indicators.T @ old.shares[old.units_at(*samples.coords.T)]
+        likely = (2 * together > together.sum(axis=0)) & ~mapped[:, None] & ~sampled
+        pairs = [f"{labels[own]} with {labels[new]}" for new, own in zip(*np.nonzero(likely))]
+        such = f", perhaps {listed(pairs, _MOST_NAMED)}" if pairs else ""
+        feedback.warn(f"{' '.join(said)} If some of these are the same unit, {_CURE}{such}.")
 
 
 def _misses(old: OldSource) -> CatfieldError:
@@ -124,8 +146,8 @@ def _misses(old: OldSource) -> CatfieldError:
     )
 
 
-def _classes(old: OldSource, survey: Survey, feedback: Feedback) -> dict[str, str]:
-    """Return the class of each old label. Name those that the map and the samples do not share."""
+def _classes(old: OldSource, survey: Survey) -> dict[str, str]:
+    """Return the class of each old label. Refuse a map that shares none with the samples."""
     legend = survey.legend
     by_code = dict(zip(legend.codes, legend.labels))
     members = {label: by_code[code] for label, code in legend.origin.members.items()}
@@ -134,7 +156,6 @@ def _classes(old: OldSource, survey: Survey, feedback: Feedback) -> dict[str, st
     class_of = {label: matcher.get(own) or own for label, own in merged.items()}
     mapped, sampled = set(class_of.values()), set(legend.labels)
     unsampled, new = in_order(mapped - sampled), in_order(sampled - mapped)
-    cure = "give `GROUPS` a table that joins them"
     if len(mapped | sampled) > MAX_CLASSES:
         raise CatfieldError(
             f"{old.name} has {len(mapped):,} classes, and the limit is {MAX_CLASSES:,}. Choose the "
@@ -143,17 +164,8 @@ def _classes(old: OldSource, survey: Survey, feedback: Feedback) -> dict[str, st
     if not mapped & sampled:
         raise CatfieldError(
             f"{old.name} and the samples share no class. The map has {listed(unsampled, 8)}, and "
-            f"the samples have {listed(new, 8)}. Check the fields, or {cure}."
+            f"the samples have {listed(new, 8)}. Check the fields, or {_CURE}."
         )
-    said = []
-    if unsampled:
-        said.append(f"Kept from the old map, without a sample: {listed(unsampled, _MOST_NAMED)}.")
-    if new:
-        said.append(f"New in the samples, and not on the old map: {listed(new, _MOST_NAMED)}.")
-    if len(said) == 2:
-        feedback.warn(f"{' '.join(said)} If some of these are the same unit, {cure}.")
-    elif said:
-        feedback.info(said[0])
     return class_of
 
 

@@ -41,7 +41,7 @@ def legend_of(path):
 
 def test_every_method_has_an_algorithm():
     offered = {each.METHOD or each.ID for each in ALGORITHMS if issubclass(each, Interpolator)}
-    assert offered == set(METHODS)
+    assert offered == {*METHODS, "updatemap"}
 
 
 def test_jura_on_its_own_grid(jura):
