@@ -59,7 +59,7 @@ def left_out(site: Site, out: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def top_errors(site: Site, out: np.ndarray, model: Auto) -> dict[str, np.ndarray]:
-    """Return the errors of the first tops of the packages, but for one that begins at the ground."""
+    """Return the errors of the packages' first tops below the ground."""
     packages = model.surfaces([[0, 0]]).packages
     number = {unit: at for at, package in enumerate(packages) for unit in package}
     logs = site.logs.assign(unit=site.logs["unit"].map(number))
@@ -107,7 +107,7 @@ def sense(site: Site) -> dict[str, float]:
 
 def _expected_over_mapped(model: Auto, known: Points, label: str) -> float:
     low, high = known.coords.min(axis=0), known.coords.max(axis=0)
-    axes = (np.linspace(*ends, count) for *ends, count in zip(low, high, (20, 20, 100)))
+    axes = map(np.linspace, low, high, (20, 20, 100))
     points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 3)
     points = points[points[:, 2] < model.surfaces(points[:, :2]).ground]
     expected = model.predict_proba(points)[:, model.classes_ == label].sum()

@@ -13,6 +13,9 @@ from .runs import Runs
 NINETY = 1.645
 """Nine in ten of a normal distribution lie within so many standard deviations."""
 
+# The share of held-out contacts to hold. New ones are held less often, as the covariance has seen
+# these, and as the gross ones are not counted.
+_AIM = 0.93
 _FEWEST = 4  # contacts to calibrate on
 _PRIOR_CONTACTS, _POOLED_CONTACTS = 3, 30  # that a factor of 1, and that of all surfaces, count as
 _GROSS = 8.0  # times the median misfit, beyond which one says nothing of the usual error
@@ -65,7 +68,7 @@ def error_factors(misfits: Misfits, count: int) -> Floats:
     def towards(prior: float, strength: float, own: Floats) -> float:
         if not len(own):
             return prior
-        ninety = np.quantile(own, min(1.0, 0.9 * (1 + 1 / len(own)))) / NINETY
+        ninety = np.quantile(own, min(1.0, _AIM * (1 + 1 / len(own)))) / NINETY
         return prior + (np.log(max(ninety, 0.05)) - prior) * len(own) / (len(own) + strength)
 
     pooled = towards(0.0, _PRIOR_CONTACTS, sizes[usual])

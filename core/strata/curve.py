@@ -35,7 +35,7 @@ class Curve(NamedTuple):
     def fitted(
         cls, runs: Runs, unit: Integers, heights: Floats, errors: Floats, cuts: Flags, first: int
     ) -> Curve:
-        """Return the curve with the best Brier score along ``runs``, from the unit ``first`` down.
+        """Return the mean of curves, by their Brier scores on ``runs`` from the unit ``first`` on.
 
         ``heights (J, r)`` and ``errors`` are those of the surfaces, without each run's hole.
         """
@@ -55,8 +55,9 @@ class Curve(NamedTuple):
             row[:] = [((narrow + tail * (wide - narrow) - truth) ** 2).sum() for tail in _TAILS]
         scores *= _PER_HOLE * (runs.hole[-1] + 1) / (scores.min() + 1e-9 * count)
         scores += (np.log(_WIDTHS[:, None]) / _WIDTH_PRIOR) ** 2 / 2 + _TAILS / _TAIL_PRIOR
-        width, tail = np.unravel_index(scores.argmin(), scores.shape)
-        return cls(float(_WIDTHS[width]), float(_TAILS[tail]))
+        odds = np.exp(scores.min() - scores)
+        width = np.exp(np.average(np.log(_WIDTHS), weights=odds.sum(axis=1)))
+        return cls(float(width), float(np.average(_TAILS, weights=odds.sum(axis=0))))
 
     def shares(self, margins: Floats) -> Floats:
         """Return the probabilities ``(J + 1, m)`` of units around ordered ``margins (J, m)``."""

@@ -12,13 +12,13 @@ from ..structures.offsets import Offsets
 from . import checks, erosion
 from .checks import Misfits
 from .columns import ColumnStore
-from .covariance import Covariance, Pile
 from .curve import Curve
-from .likelihood import fit_parameters
-from .outliers import first_doubts
+from .kriging.covariance import Covariance, Pile
+from .kriging.likelihood import fit_parameters
+from .kriging.outliers import first_doubts
+from .kriging.regional import Regional
 from .picks import Picks, find_picks, in_sequence, usual_thickness
 from .reach import Reach
-from .regional import Regional
 from .runs import Runs
 from .succession import Succession
 from .ties import Ties
@@ -28,6 +28,7 @@ MOST_UNITS = 100
 
 _MOST_TRIAL_HOLES = 200  # on which a cut is tried
 _LEAST_RELIEF = 0.05  # of a contact, in the mean thickness of a unit
+_OF_DEPTH = 0.6  # the greatest error of a contact, in its depth there or the deepest logged
 _STRAY = 4.0  # standard deviations
 
 
@@ -119,7 +120,15 @@ class Stack:
     def _tied(self, places: Floats) -> Floats:
         places = self.pile.with_offsets(places)
         heights, variances = self._ties.applied(self._regional.at(places), places)
-        return np.vstack([heights, np.sqrt(variances) * self.factors])
+        return np.vstack([heights, self._errors(heights, variances, places)])
+
+    def _errors(self, heights: Floats, variances: Floats, places: Floats) -> Floats:
+        """Return the calibrated errors ``(J, m)``. A contact near the ground cannot be far out."""
+        errors = np.sqrt(variances) * self.factors
+        if self._level is None:
+            return errors
+        depths = np.maximum(self._level + places[:, 2] - heights, self._deepest)
+        return errors / (1 + (errors / (_OF_DEPTH * depths)) ** 4) ** 0.25
 
     def _picks(self, runs: Runs, unit: Integers, cuts: Flags) -> Picks:
         picks = find_picks(runs, unit, cuts)
@@ -178,7 +187,9 @@ class Stack:
             )
 
         self.factors = checks.error_factors(misfits(np.sqrt(variances)), self.count)
-        errors = np.sqrt(variances) * self.factors
+        if self._level is not None:
+            self._deepest = _deepest(picks, self._level, self.pile.thickness)
+        errors = self._errors(heights, variances, tests)
         self.misfits = misfits(errors)
         moves, usual = (
             checks.beyond(picks, kriged[0][rows]),
@@ -190,6 +201,13 @@ class Stack:
         self.strays = strays.take(np.abs(moves) > _STRAY * usual)
         held_out = heights[:, of_run], errors[:, of_run]
         self.curve = Curve.fitted(runs, unit, *held_out, self.pile.cuts, self.capped)
+
+
+def _deepest(picks: Picks, level: float, thickness: Floats) -> Floats:
+    """Return ``(J, 1)`` the greatest depth that each contact is known to reach."""
+    deepest = np.cumsum(thickness[:-1])
+    np.maximum.at(deepest, picks.contact, level + picks.place[:, 2] - picks.high)
+    return deepest[:, None]
 
 
 def _distinct(holes: Integers, places: Floats) -> tuple[tuple[Floats, Integers], Integers]:

@@ -18,7 +18,7 @@ from .reach import Reach
 
 _POWER = 2.5  # of the inverse distance
 _RADIUS = 2.5  # of a pick's reach, in the spacings around its hole
-_STRAY_RADIUS, _LEAST_RADIUS = 0.7, 0.3  # that of a stray; its least, in median spacings
+_STRAY_RADIUS, _LEAST_RADIUS = 0.7, 0.18  # that of a stray; its least, in median spacings
 _CREDIBLE, _STRAY = (3.0, 6.0)  # standard deviations, between which one becomes the other
 _FIRM = 1.0  # how much more weight a stray has, for each standard deviation
 _INSIDE = 0.25  # of the way from one bound of a pick to the other
@@ -67,14 +67,8 @@ class Ties:
         allowed = picks.low + margin - kriged[0], picks.high - margin - kriged[0]
         moves = np.clip(0.0, *allowed)
 
-        surprise, spacings = np.abs(moves) / deviations, reach.spacings[picks.hole]
-        stray = np.interp(surprise, [_CREDIBLE, _STRAY], [0, 1])
-        close = np.minimum(_STRAY_RADIUS * spacings, _to_credible(picks, stray < 0.5))
-        close = np.maximum(close, _LEAST_RADIUS * reach.spacing)
-        radii = (_RADIUS * spacings) ** (1 - stray) * close**stray
-        self._radii, self._hole = self._table(radii), self._table(picks.hole)
-        self._firmness = self._table(spacings**_POWER * (1 + _FIRM * stray * surprise))
-        self._nearest = (_NEAREST * reach.spacing) ** 2
+        self._hole, self._nearest = self._table(picks.hole), (_NEAREST * reach.spacing) ** 2
+        self._set_holds(picks, moves / deviations, reach)
 
         # A single bound goes along with the picks around it, as far as it may.
         pairs, rows = self._pairs(picks.place), (picks.contact, np.arange(len(moves)))
@@ -86,6 +80,7 @@ class Ties:
                 np.where(following, np.clip(along, *allowed), moves),
                 leading | following,
             )
+        self._set_holds(picks, moves / deviations, reach)
         room = np.minimum(moves - allowed[0], allowed[1] - moves) + margin
         variances = np.where(crossed, spread**2 / 12, np.minimum(kriged[1], room**2))
         self._moves, self._variances = self._table(moves), self._table(variances)
@@ -103,6 +98,15 @@ class Ties:
         moves, squares, own, tied = pairs.mean(weights, *tables)
         variances = (1 - tied) * kriged[1] + own + _DISAGREEMENT * (squares - moves**2)
         return np.array([kriged[0] + moves, np.maximum(variances, _NEAREST**2 * kriged[1])])
+
+    def _set_holds(self, picks: Picks, surprises: Floats, reach: Reach) -> None:
+        """Set how far and how firmly each pick holds, from its move in standard deviations."""
+        sizes, spacings = np.abs(surprises), reach.spacings[picks.hole]
+        stray = np.interp(sizes, [_CREDIBLE, _STRAY], [0, 1])
+        denied = _to_denial(picks, np.sign(surprises) * (stray >= 0.5))
+        close = np.clip(denied, _LEAST_RADIUS * reach.spacing, _STRAY_RADIUS * spacings)
+        self._radii = self._table((_RADIUS * spacings) ** (1 - stray) * close**stray)
+        self._firmness = self._table(spacings**_POWER * (1 + _FIRM * stray * sizes))
 
     def _table(self, values: Floats) -> Floats:
         """Return the picks' ``values (p,)`` by contact and place ``(J, s)``, with 0 for none."""
@@ -129,12 +133,15 @@ class Ties:
         return self._firmness[:, pairs.picked] * pairs.squares ** (-_POWER / 2) * taper
 
 
-def _to_credible(picks: Picks, credible: np.ndarray) -> Floats:
-    """Return the distance ``(p,)`` from each stray pick to the nearest other crossing."""
-    distances = np.full(len(credible), np.inf)
-    for contact in np.unique(picks.contact[~credible]):
-        own = picks.contact == contact
-        if (others := own & credible & picks.crossed).any():
-            tree, strays = cKDTree(picks.place[others, :2]), own & ~credible
+def _to_denial(picks: Picks, sides: Floats) -> Floats:
+    """Return the distance ``(p,)`` from each stray pick to the nearest pick that says otherwise.
+
+    ``sides (p,)`` is 1 where a pick strays upwards, -1 where downwards, and 0 where it does not.
+    """
+    distances = np.full(len(sides), np.inf)
+    for contact, side in set(zip(picks.contact[sides != 0], sides[sides != 0])):
+        own, bounds = picks.contact == contact, picks.high if side > 0 else picks.low
+        if (others := own & (sides != side) & np.isfinite(bounds)).any():
+            tree, strays = cKDTree(picks.place[others, :2]), own & (sides == side)
             distances[strays] = tree.query(picks.place[strays, :2])[0]
     return distances

@@ -25,7 +25,7 @@ from ...strata.surfaces import Surfaces
 from ...structures.cover import exempt_classes
 from ..ground import Ground
 from .covariates.selection import warn_if_too_sparse
-from .ground_model import GroundModel, Learnt
+from .ground.model import GroundModel, Learnt
 from .kernel import Kernel
 from .mixture import Mixture
 from .simulation import AutoSimulator
@@ -216,7 +216,7 @@ class Auto(Estimator):
         packages = model.succession.packages
         return Surfaces(
             tuple(tuple(self.classes_[each].tolist()) for each in packages),
-            tuple(bool(np.isin(each, model.learnt.cutting).any()) for each in packages),
+            model.cuts,
             ground,
             tops,
             errors,

@@ -55,6 +55,9 @@ _PRIOR = np.array(
         (0.5, 0.5, 0.0, 1.0),  # how far beds follow the ground
     ]
 )
+# A few holes, whose samples repeat each other, would argue for any range and grain. So in 3-D these
+# take the place of the rows from the horizontal range to the vertical one.
+_AMONG_HOLES = [(1.0, 1.6, -1.5, 8.0), *[(0.0, 0.3, -0.9, 0.9)] * 2, (1.0, 2.0, -2.0, 8.0)]
 # With faults there is a last parameter: the log of their weight. It counts as 0 below the least.
 _FAULT_PRIOR, _LEAST_FAULT_WEIGHT = (-1.0, 1.5, -5.0, 4.0), 0.3
 # The classes' indicators are not independent. Together they count as this many variables.
@@ -93,7 +96,9 @@ def fit_kernel(samples: Samples, rng: np.random.Generator, feedback: Feedback) -
         Block(offset, _residuals(samples.indicators[block]), groups[block])
         for offset, block in zip(offsets, rows)
     ]
-    prior, faults = _PRIOR[:count], samples.faults
+    prior, faults = _PRIOR[:count].copy(), samples.faults
+    if samples.dimensions == 3:
+        prior[1 : _VERTICAL + 1] = _AMONG_HOLES
     if faults is not None:
         forced = math.log(BARRIER_WEIGHT)
         prior = np.vstack(

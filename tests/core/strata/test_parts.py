@@ -8,10 +8,10 @@ from scipy.optimize import approx_fprime
 
 from catfield.core import Feedback
 from catfield.core.samples import Samples
-from catfield.core.strata import covariance as cov
-from catfield.core.strata.inequalities import equivalent_measurements
-from catfield.core.strata.likelihood import negative_log_likelihood
-from catfield.core.strata.local_surfaces import LocalSurfaces
+from catfield.core.strata.kriging import covariance as cov
+from catfield.core.strata.kriging.inequalities import equivalent_measurements
+from catfield.core.strata.kriging.likelihood import negative_log_likelihood
+from catfield.core.strata.kriging.local_surfaces import LocalSurfaces
 from catfield.core.strata.picks import Picks, find_picks
 from catfield.core.strata.runs import Runs
 from catfield.core.strata.succession import Succession, find_order

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 from scipy.linalg import cho_factor, solve_triangular
 
-from ..base.arrays import Floats, Integers
-from ..base.fixed_shape import in_batches
-from ..base.linalg import invert_large
+from ...base.arrays import Floats, Integers
+from ...base.fixed_shape import in_batches
+from ...base.linalg import invert_large
+from ..picks import Picks
 from .covariance import Covariance, Layout, Pile, as_measurements, trend_terms
 from .inequalities import equivalent_measurements
 from .outliers import doubt_of
-from .picks import Picks
 
 _TWIN = 1e-4  # added to ρ's diagonal, for holes that all but coincide
 _ROUNDS = 3  # of doubting the picks

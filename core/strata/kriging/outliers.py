@@ -10,8 +10,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..base.arrays import Floats, Integers
-from .picks import Picks
+from ...base.arrays import Floats, Integers
+from ..picks import Picks
 
 _CREDIBLE = 2.5  # standard deviations
 _POWER = 3.0

@@ -7,12 +7,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..base.arrays import Floats, Integers
-from ..base.feedback import Feedback
-from ..search.partition import Partition, jittered
+from ...base.arrays import Floats, Integers
+from ...base.feedback import Feedback
+from ...search.partition import Partition, jittered
+from ..picks import Picks
 from .covariance import Covariance, Pile
 from .local_surfaces import LocalSurfaces
-from .picks import Picks
 
 _WIDEST_WINDOW = 16  # contacts that are kriged together
 _MOST_PICKS = 1000  # in one kriging of a small survey

@@ -11,8 +11,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import ndtr
 
-from ..base.arrays import Floats
-from ..base.linalg import invert_large
+from ...base.arrays import Floats
+from ...base.linalg import invert_large
 
 _ROUNDS = 6
 _DAMPING = 0.6  # the share of a change that is made in one round, as all are changed at once

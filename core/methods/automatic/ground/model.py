@@ -9,17 +9,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
-from ...base.arrays import Floats, Integers
-from ...base.feedback import Feedback
-from ...samples import Samples
-from ...strata.reach import Reach
-from ...strata.runs import Runs
-from ...strata.stack import Stack, Structure
-from ...strata.succession import Succession
-from .kernel import Kernel
+from ....base.arrays import Floats, Integers
+from ....base.feedback import Feedback
+from ....samples import Samples
+from ....strata.reach import Reach
+from ....strata.runs import Runs
+from ....strata.stack import Stack, Structure
+from ....strata.succession import Succession
+from ..kernel import Kernel
+from ..mixture import Mixture
 from .lenses import Lenses
-from .mixture import Mixture
 
+_ROUNDS = 8  # of balancing the classes
 _NEGLIGIBLE = 1e-3  # a package's probability, under which its classes just have their shares
 
 
@@ -47,6 +48,7 @@ class GroundModel:
 
     Attributes:
         mixtures: that of each package, or None for one of a single class.
+        cuts: whether each package's base cuts those below.
     """
 
     def __init__(
@@ -70,7 +72,8 @@ class GroundModel:
         self.stack = Stack(self.succession, self.reach, level, samples.faults, structure, surfacing)
 
         self._classes, self.mixtures = len(samples.classes), []
-        self._shares = [np.bincount(runs.code, runs.length)[each] for each in packages]
+        logged = np.bincount(runs.code, runs.length, self._classes)
+        self._shares = [logged * np.isin(np.arange(len(logged)), each) for each in packages]
         kernels, in_order = dict(known.kernels), self.succession.kept[runs_of(samples, runs)]
         for package, start, end in zip(packages, ends, ends[1:]):
             mixture = None
@@ -80,10 +83,12 @@ class GroundModel:
                 mixture = Mixture(own, kernel, seed, feedback.part(max(start, 0), end))
                 kernels |= dict.fromkeys(package.tolist(), mixture.kernel)
             self.mixtures.append(mixture)
+        self._factors = [_balanced(*each) for each in zip(self.mixtures, self._shares)]
         self._lenses = [self._lenses_of(number, strict) for number in range(len(packages))]
 
         parameters, cuts = self.stack.structure
-        cutting = [] if cuts is None else [each for each, cut in zip(packages, cuts) if cut]
+        self.cuts = (False,) * len(packages) if cuts is None else tuple(cuts.tolist())
+        cutting = [each for each, cut in zip(packages, self.cuts) if cut]
         cutting_codes = np.concatenate([np.empty(0, np.intp), *cutting])
         self.learnt = Learnt(packages, cutting_codes, parameters, kernels)
 
@@ -102,7 +107,8 @@ class GroundModel:
         """Return ``(K, m)`` at ``points (m, 3)``, under ground with the ``relief (m,)``."""
         found = np.zeros((self._classes, len(points)))
         for number, chance in enumerate(self.stack.probabilities(points, relief)):
-            package, shares = self.succession.packages[number], self._shares[number]
+            package = self.succession.packages[number]
+            shares = self._shares[number][package]
             rows = np.empty(0, np.intp)
             if self.mixtures[number] or self._lenses[number]:
                 rows = np.flatnonzero(chance > _NEGLIGIBLE)
@@ -119,7 +125,8 @@ class GroundModel:
         if (mixture := self.mixtures[number]) is None:
             shares[self.succession.packages[number]] = 1.0
         else:
-            shares[mixture.present] = mixture.probabilities(points, covariates, relief)
+            found = mixture.probabilities(points, covariates, relief) * self._factors[number]
+            shares[mixture.present] = found / found.sum(axis=0)
         if (lenses := self._lenses[number]) is not None:
             lenses.apply(shares, points, relief)
         return shares
@@ -145,6 +152,22 @@ def runs_of(samples: Samples, runs: Runs) -> Integers:
     return np.maximum(
         np.searchsorted(runs.hole - 1j * runs.heights[:, 0], keys, "right") - 1, first
     )
+
+
+def _balanced(mixture: Mixture | None, logged: Floats) -> Floats:
+    """Return factors ``(k, 1)`` on a mixture's classes, given their ``logged (K,)`` lengths.
+
+    With them, held-out holes expect as much of each class as was logged. Kriging and calibration
+    alone give each a floor everywhere, which makes much of a class that is rare.
+    """
+    if mixture is None:
+        return np.ones((1, 1))
+    found, wanted = mixture._position_blend.held_out, logged[mixture.present, None] / logged.sum()
+    factors = np.ones(wanted.shape)
+    for _ in range(_ROUNDS if found.size else 0):
+        expected = (found * factors / (factors.T @ found)).mean(axis=1, keepdims=True)
+        factors *= wanted / expected
+    return factors
 
 
 def _within(samples: Samples, package: Integers, in_order: np.ndarray) -> Samples:

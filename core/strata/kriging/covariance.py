@@ -25,9 +25,9 @@ from scipy.linalg import expm
 from scipy.spatial.distance import cdist
 from scipy.special import expit
 
-from ..base.arrays import Flags, Floats, Integers
-from ..structures.offsets import Offsets
-from .picks import Picks
+from ...base.arrays import Flags, Floats, Integers
+from ...structures.offsets import Offsets
+from ..picks import Picks
 
 # Each parameter's prior: a mean and a standard deviation. All are logarithms, but for the
 # stretches and the growth, and two logits. Horizontal lengths are in the survey's radius, and

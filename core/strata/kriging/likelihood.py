@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import minimize
 
-from ..base.arrays import Floats
-from ..base.feedback import Feedback
-from ..base.linalg import invert_large
+from ...base.arrays import Floats
+from ...base.feedback import Feedback
+from ...base.linalg import invert_large
+from ..picks import Picks
 from .covariance import Covariance, Layout, Pile, as_measurements, prior, spread_terms
-from .picks import Picks
 
 _BOUND = 4.0  # in standard deviations of the prior
 _STEP = 1e-6  # of the finite differences that give the small matrices' slopes

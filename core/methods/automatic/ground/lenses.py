@@ -9,9 +9,9 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...base.arrays import Floats
-from ...strata.reach import Reach
-from ...strata.runs import Runs
+from ....base.arrays import Floats
+from ....strata.reach import Reach
+from ....strata.runs import Runs
 
 # The distance at which a run counts as much as the kriging, in spacings: at its ends, and how much
 # more in its middle. It counts for nothing at so many times that distance.
