@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 MADE_GROUND, TOPSOIL = "Made ground", "Topsoil"
@@ -105,6 +105,13 @@ _ROWS = [row.split("|") for row in _TABLE.replace("\n ", " ").strip().splitlines
 COLOURS = {name: colour for name, colour, _ in _ROWS}
 """The customary colour of each material."""
 
+_NAMES = list(COLOURS)
+_SPANS = (MADE_GROUND, "Peat"), ("Peat", "Laterite"), ("Mudstone", "Water")  # fill, soils, rocks
+_STANDINGS = {
+    name: standing
+    for standing, ends in enumerate(_SPANS)
+    for name in _NAMES[slice(*map(_NAMES.index, ends))]
+}
 _NAMED = {own: name for name, _, more in _ROWS for own in (name.lower(), *more.split())}
 _NAMED = {own.replace("_", " "): name for own, name in _NAMED.items() if own != "sand and gravel"}
 _NAMED |= dict.fromkeys(_PAVING.split(), "paving")  # which is made ground only by itself
@@ -165,6 +172,16 @@ def main_material(text: str, field: str = "") -> str | None:
         return origin
     main = found[0] or (None if _LESSER.match(body) else next(filter(None, found), None))
     return MADE_GROUND if main == "paving" else main
+
+
+def standings(labels: Sequence[str]) -> list[int]:
+    """Return 0 for each label that names fill or topsoil, 1 for a soil, 2 for a rock, or else -1.
+
+    >>> standings(["Shale", "Made ground", "Unit 3", "Cobbles"]), standings(["802", "102"])
+    ([2, 0, -1, 1], [2, 0])
+    """
+    field = "GEOL_LEG" if all(re.fullmatch(r"[1-9]\d\d", label) for label in labels) else ""
+    return [_STANDINGS.get(main_material(label, field) or "", -1) for label in labels]
 
 
 def is_plain_name(text: str) -> bool:

@@ -64,5 +64,5 @@ class Layers(Auto):
             )
         super()._fit(samples, feedback)
 
-    def _found_packages(self, runs: Runs) -> list[Integers]:
-        return list(find_order(runs)[:, None])
+    def _found_packages(self, runs: Runs, named: Integers) -> list[Integers]:
+        return list(find_order(runs, named)[:, None])

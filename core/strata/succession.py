@@ -10,6 +10,7 @@ from ..base.arrays import Flags, Floats, Integers
 from ..base.feedback import Feedback
 from .runs import Runs
 
+_BY_NAME = 0.9  # of a hole's vote
 _TIE_BREAK = 1e-3  # of a hole's vote: what height says of two units that no hole has both of
 
 
@@ -49,13 +50,13 @@ class Succession:
         return self.unit[np.where(valid, sides, sides[:, ::-1])]
 
 
-def find_order(runs: Runs) -> Integers:
+def find_order(runs: Runs, standings: Integers | None = None) -> Integers:
     """Return the classes that occur, from the top down, in the order that most holes agree with.
 
     Each hole votes on each pair of its classes, by their mean places in its log. The class
     that the fewest votes put below another comes first, and so on. Classes are then moved, one at
-    a time, to wherever the fewest votes are against them. Height settles what no
-    hole does.
+    a time, to wherever the fewest votes are against them. Where the classes' names give them
+    ``standings (K,)`` as fill, soil or rock, those have a vote too. Height settles what is left.
     """
     present, code = np.unique(runs.code, return_inverse=True)
     count = len(present)
@@ -68,6 +69,9 @@ def find_order(runs: Runs) -> Integers:
         above += np.bincount(pairs, minlength=count * count)
     height = np.bincount(code, runs.heights.sum(axis=1)) / np.bincount(code)
     votes = above.reshape(count, count) + _TIE_BREAK / count * (height[:, None] > height)
+    if standings is not None:
+        own = standings[present]
+        votes += _BY_NAME * ((own[:, None] < own) & (own[:, None] >= 0))
     margins = votes - votes.T
 
     order, outvoted, moved = np.empty(count, np.intp), np.maximum(margins, 0).sum(axis=0), True

@@ -15,6 +15,7 @@ from ...base.errors import CatfieldError
 from ...base.feedback import Feedback
 from ...base.summary import Table
 from ...estimator import Estimator
+from ...materials import standings
 from ...samples import Samples
 from ...strata.description import Contact, Description
 from ...strata.options import read_cutting, read_order
@@ -187,7 +188,7 @@ class Auto(Estimator):
     def _given(self, samples: Samples, runs: Runs, feedback: Feedback) -> Learnt:
         cutting = None if self.cutting is None else read_cutting(self.cutting, self.classes_)
         if self.order is None:
-            packages = self._found_packages(runs)
+            packages = self._found_packages(runs, np.array(standings([*map(str, self.classes_)])))
         else:
             packages = read_order(self.order, self.classes_, feedback)
         if len(packages) > MOST_UNITS:
@@ -198,9 +199,9 @@ class Auto(Estimator):
             )
         return Learnt(packages, cutting)
 
-    def _found_packages(self, runs: Runs) -> list[Integers]:
+    def _found_packages(self, runs: Runs, named: Integers) -> list[Integers]:
         present = np.unique(runs.code)
-        return [present] if len(present) > MOST_UNITS else find_packages(runs)
+        return [present] if len(present) > MOST_UNITS else find_packages(runs, named)
 
     def _packages(self) -> list[Integers]:
         return self.model_.succession.packages if isinstance(self.model_, GroundModel) else []

@@ -66,6 +66,11 @@ class Mixture:
             self._covariate_blend.improve(found, flat, covariates, *models)
         return found
 
+    @property
+    def held_out(self) -> Floats:
+        """``(k, h)`` what position alone gives at samples that it did not learn from."""
+        return self._position_blend.held_out
+
     def rows(self) -> list[tuple[str, float]]:
         """Return what was fitted, named for a ``Table``."""
         return self.kernel.rows() + self._weights

@@ -225,11 +225,13 @@ def test_a_fold_may_lack_a_class(model):
 def test_probabilities_are_calibrated_on_sites_with_faults_lenses_and_errors():
     stated, right = [], []
     for kind, seed in itertools.product(["basin", "valley", "weathered"], [100, 101]):
-        _, known, tests, _ = make_site(kind, seed, holes=50)
+        geology, known, tests, _ = make_site(kind, seed, holes=50)
+        # The ground itself is the truth. Its logs also have mistakes, which no volume should count.
+        truth = np.char.add("unit ", geology.units(tests.coords).astype(str))
         model = Layers().fit(known.coords, known.labels, groups=known.holes, ground=known.ground)
         probabilities = model.predict_proba(tests.coords, ground=tests.ground)
         stated.append(probabilities.max(axis=1))
-        right.append(model.classes_[probabilities.argmax(axis=1)] == tests.labels)
+        right.append(model.classes_[probabilities.argmax(axis=1)] == truth)
     stated, right = np.concatenate(stated), np.concatenate(right)
     for part in np.array_split(np.argsort(stated), 3):
         assert right[part].mean() == pytest.approx(stated[part].mean(), abs=0.06)

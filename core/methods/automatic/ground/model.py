@@ -162,7 +162,7 @@ def _balanced(mixture: Mixture | None, logged: Floats) -> Floats:
     """
     if mixture is None:
         return np.ones((1, 1))
-    found, wanted = mixture._position_blend.held_out, logged[mixture.present, None] / logged.sum()
+    found, wanted = mixture.held_out, logged[mixture.present, None] / logged.sum()
     factors = np.ones(wanted.shape)
     for _ in range(_ROUNDS if found.size else 0):
         expected = (found * factors / (factors.T @ found)).mean(axis=1, keepdims=True)

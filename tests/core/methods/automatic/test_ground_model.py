@@ -1,0 +1,136 @@
+"""What the person who signs a ground model looks for, on made-up sites with real faults in them."""
+
+import numpy as np
+import pytest
+
+from catfield.core import Auto, Layers, simulate
+from catfield.core.simulation.intervals import interval
+
+GRID = np.stack(np.meshgrid(*[np.arange(10.0, 400, 20)] * 2), axis=-1).reshape(-1, 2)
+
+
+def fill_base(x, y):
+    return 1.5 + 0.6 * np.sin(x / 70) * np.cos(y / 90)
+
+
+def rockhead(x, y):
+    return 9 + 3 * np.sin(x / 110 + 1) + 2 * np.cos(y / 80)
+
+
+def log_at(x, y, end):
+    """Return (base, class) from the top down: fill, clay and sand in turn, and two rocks."""
+    beds = [(fill_base(x, y), "Made ground")]
+    soil = np.linspace(beds[0][0], rockhead(x, y), 5)[1:]
+    beds += zip(soil, np.roll(["Clay", "Sand"] * 2, int(x > 200)))
+    beds += zip(soil[-1] + np.arange(2, 30, 2), np.roll(["Shale", "Siltstone"] * 7, int(y > 200)))
+    return [(base, name) for base, name in beds if base < end]
+
+
+def site(seed=0, holes=30):
+    rng = np.random.default_rng(seed)
+    places, ends = rng.uniform(0, 400, (holes, 2)), rng.uniform(6, 22, holes)
+    return {
+        f"BH{n}": (x, y, log_at(x, y, end)) for n, ((x, y), end) in enumerate(zip(places, ends))
+    }
+
+
+def arrays(holes, step=0.5):
+    """Return the coordinates, the labels and the keywords of a fit. The ground is at 50."""
+    rows = []
+    for name, (x, y, log) in holes.items():
+        for top, (base, label) in zip([0, *(base for base, _ in log)], log):
+            parts = int(np.ceil((base - top) / step)) if step else 1
+            depths = top + (np.arange(parts) + 0.5) * (base - top) / parts
+            rows += [([x, y, 50 - depth], label, name, [depth, top, base]) for depth in depths]
+    coords, labels, groups, along = map(np.array, zip(*rows))
+    return coords, labels, {"groups": groups, "along": along, "ground": np.full(len(rows), 50.0)}
+
+
+def fitted(method, holes, step=0.5):
+    coords, labels, given = arrays(holes, step)
+    return method.fit(coords, labels, **given)
+
+
+@pytest.fixture(scope="module")
+def model():
+    return fitted(Auto(), site())
+
+
+def test_classes_that_interbed_form_packages_in_order_whatever_their_names(model):
+    wanted = [{"Made ground"}, {"Clay", "Sand"}, {"Shale", "Siltstone"}]
+    assert [set(each) for each in model.surfaces(GRID).packages] == wanted
+    coords, labels, given = arrays(site())
+    coded = Auto().fit(coords, np.unique(labels, return_inverse=True)[1], **given)
+    assert [set(each) for each in coded.surfaces(GRID).packages] == [{1}, {0, 2}, {3, 4}]
+
+
+def test_cobbles_at_the_foot_of_one_hole_stay_with_the_soils():
+    holes = site() | {"TP": (50, 350, [(1.5, "Made ground"), (4, "Clay"), (5, "Cobbles")])}
+    assert set(fitted(Auto(), holes).surfaces(GRID).packages[-1]) == {"Shale", "Siltstone"}
+
+
+def test_surfaces_meet_the_logs_never_cross_and_leave_rock_under_rock(model):
+    deep = [(x, y) for x, y, log in site().values() if log[-1][1] in ("Shale", "Siltstone")]
+    np.testing.assert_allclose(50 - model.surfaces(deep).tops[2], rockhead(*np.transpose(deep)))
+    found = model.surfaces(GRID)
+    assert (np.diff(found.tops, axis=0) <= 0).all()
+    assert np.abs(50 - found.tops[2] - rockhead(*GRID.T)).mean() < 0.6
+    below = np.vstack([np.column_stack([GRID, found.tops[2] - by]) for by in (0.01, 5, 80)])
+    assert set(model.predict(below)) == {"Shale", "Siltstone"}
+
+
+def test_a_shaft_among_probes_bends_the_surfaces_around_itself_alone(model):
+    shaft = {"Shaft": (200, 200, [(60, "Made ground"), (61, "Shale")])}
+    around = 200 + 12 * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
+    probes = {f"P{n}": (x, y, log_at(x, y, 20)) for n, (x, y) in enumerate(around)}
+    spoilt = fitted(Auto(), site() | probes | shaft)
+    assert spoilt.contacts()[0].hole == "Shaft"
+    assert spoilt.predict([[201, 200, 0]]).tolist() == ["Made ground"]
+    away = np.vstack([GRID, 200 + 1.2 * (around - 200)])
+    assert np.abs(spoilt.surfaces(away).tops[1] - model.surfaces(away).tops[1]).max() < 0.5
+
+
+def test_one_small_void_is_not_expected_everywhere():
+    holes = site()
+    name = max(holes, key=lambda hole: holes[hole][2][-1][0])
+    log = holes[name][2]
+    log.insert(-1, (log[-2][0] + 0.4, "Void"))
+    found, (coords, labels, _) = fitted(Auto(), holes), arrays(holes, 0.1)
+    expected = found.predict_proba(coords + np.array([25, 25, 0]))[:, found.classes_ == "Void"]
+    assert expected.mean() < 3 * np.mean(labels == "Void")
+
+
+def test_the_seed_changes_nothing_and_no_fit_is_wild(model):
+    points = np.column_stack([GRID, 30 + 20 * np.random.default_rng(0).random(len(GRID))])
+    other = fitted(Auto(seed=7), site())
+    np.testing.assert_array_equal(other.predict_proba(points), model.predict_proba(points))
+    for mixture in filter(None, model.model_.mixtures):
+        rows = dict(mixture.kernel.rows())
+        assert rows["Range"] < 4 * 400
+        assert rows["Anisotropy ratio"] > 0.2
+
+
+def test_the_step_does_not_move_the_surfaces():
+    order = "Made ground; Clay | Sand; Shale | Siltstone"
+    tops = [fitted(Layers(order=order), site(), step).surfaces(GRID).tops for step in (0, 0.2)]
+    np.testing.assert_allclose(*tops, atol=1e-6)
+
+
+def test_realisations_keep_the_order_and_their_bands_hold():
+    held, levels, columns = [], np.arange(49.9, 32, -0.2), GRID[::7]
+    points = np.column_stack([columns.repeat(len(levels), axis=0), np.tile(levels, len(columns))])
+    for seed in range(2):
+        coords, labels, given = arrays(site(seed, 20))
+        del given["along"]
+        drawn = simulate(Auto(), coords, labels, points, cell_size=[20, 20, 0.2], **given)
+        found = drawn.labels.reshape(20, len(columns), -1)
+        packages = np.isin(found, ["Clay", "Sand"]) + 2 * np.isin(found, ["Shale", "Siltstone"])
+        assert (np.diff(packages) >= 0).all()
+        assert len(np.unique(found)) == 5
+        low, high = interval(0.2 * (packages == 1).sum(axis=2))
+        truth = (levels < 50 - fill_base(*columns.T)[:, None]) & (
+            levels > 50 - rockhead(*columns.T)[:, None]
+        )
+        held.append((low - 1e-9 <= 0.2 * truth.sum(1)) & (0.2 * truth.sum(1) <= high + 1e-9))
+        assert np.mean(high - low) < 5  # which is about what the thickness varies by
+    assert np.mean(held) > 0.8
