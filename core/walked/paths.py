@@ -37,7 +37,7 @@ class Nearest(NamedTuple):
     beyond: Floats
 
 
-class Paths:
+class WalkedPaths:
     """``lines (k, 2)`` that have a length, cut into segments of at most ``longest``.
 
     Attributes:

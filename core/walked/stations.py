@@ -14,7 +14,7 @@ from ..base.summary import Table, counted
 from ..structures.bedding import Bedding
 from ..structures.lattice import spread
 from .contacts import BLANK, WalkedContacts
-from .paths import Nearest, Paths, as_rows
+from .paths import Nearest, WalkedPaths, as_rows
 
 if TYPE_CHECKING:
     from ..samples import Samples
@@ -23,7 +23,7 @@ _UNIT = 0.15  # of the samples' spacing
 _UNITS_PER_LINE = 4  # a line of median length has at least so many
 # Samples and made-up samples together are at most so many, unless the samples are over this share.
 _AFFORDABLE, _MOSTLY = 3000, 0.75
-_OFFSET = 1 / 6  # from the line to a made-up sample, in steps
+_OFFSET, _MOST_OFFSET = 1 / 6, 0.5  # from the line to a made-up sample: in steps, and in units
 _HALVINGS = 5  # of an offset, to get back from beyond another line or a bend
 _SEGMENTS_PER_UNIT, _MOST_SEGMENTS = 4, 200_000
 _OVERSHOOT = 0.01  # of the survey's size: a line may run so far past one that it ends on
@@ -54,7 +54,7 @@ class Stations:
         self.unit = _rounded(unit)
         step = max(self.unit, _rounded(2 * lengths.sum() / room))
         longest = max(self.unit / _SEGMENTS_PER_UNIT, lengths.sum() / _MOST_SEGMENTS)
-        self.paths = paths = Paths(given.lines, longest)
+        self.paths = paths = WalkedPaths(given.lines, longest)
 
         counts = np.ceil(paths.lengths / step).astype(np.intp)
         self.line, number = spread(0 * counts, counts)
@@ -64,7 +64,7 @@ class Stations:
         self.settled = bool(self.known.all())
         self._refuse_crossings(_OVERSHOOT * size)
         self._refuse_contradictions()
-        self._offset = _OFFSET * step
+        self._offset = min(_OFFSET * step, _MOST_OFFSET * self.unit)
 
     def __len__(self) -> int:
         return len(self.line)

@@ -47,6 +47,7 @@ class MapWriter:
     so its styles open on another ``level``. If corrections are laid over the method's map,
     ``uncorrected`` is its legend without their new classes, which have no effect on other cells.
     The probabilities carry the metadata of ``surfaces``, and so do classes that follow them.
+    Every raster carries the items of ``metadata``.
     """
 
     gis: Gis
@@ -143,9 +144,9 @@ class MapWriter:
 
     def _files(self, carriers: Sequence[str] = ()) -> RasterFiles:
         known = {**standard_products(self.field_name, self.legend), **self.extras}
-        if self.metadata:
-            known = {name: replace(each, metadata=self.metadata) for name, each in known.items()}
-        known |= {name: replace(known[name], metadata=self.surfaces) for name in carriers}
+        for name, product in known.items():
+            carried = self.surfaces if name in carriers else product.metadata
+            known[name] = replace(product, metadata={**carried, **self.metadata})
         products = {name: each for name, each in known.items() if name in self.staging.outputs}
         about = self.grid, self.field_name, self.legend, products, self.ground
         return RasterFiles(self.gis, self.staging, *about)

@@ -95,11 +95,11 @@ def _known_lines(level: Level, options: PolygonOptions, feedback: Feedback) -> K
         parts = layer.parts(raster.gis, raster.grid.crs)
         return [line for _, line in parts if np.isfinite(line).all()]
 
+    faults = [] if options.faults is None else read(options.faults)
+    if options.contacts is not None:
+        return KnownLines(faults, read(options.contacts))
     with raster.gis.open(raster.file) as opened:
-        walked = (
-            stored_contacts(opened.info) if options.contacts is None else read(options.contacts)
-        )
-    return KnownLines([] if options.faults is None else read(options.faults), walked)
+        return KnownLines(faults, stored_contacts(opened.info))
 
 
 def _drawn(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from shapely.geometry import LineString, MultiLineString, Point, Polygon
 
-from catfield.core.walked.paths import LEFT, Paths
+from catfield.core.walked.paths import LEFT, WalkedPaths
 
 
 def test_distance_and_side_are_those_of_a_polygon_with_sharp_corners():
@@ -14,7 +14,7 @@ def test_distance_and_side_are_those_of_a_polygon_with_sharp_corners():
     ring = rng.uniform(2, 10, 30) * np.exp(2j * np.pi * np.arange(30) / 30)  # anticlockwise
     ring = np.column_stack([ring.real, ring.imag])[[*range(30), 0]]
     points = rng.uniform(-11, 11, (500, 2))
-    found = Paths([ring[:12], ring[11:]], 0.05).nearest(points @ [1, 1j])
+    found = WalkedPaths([ring[:12], ring[11:]], 0.05).nearest(points @ [1, 1j])
     polygon = Polygon(ring)
     distances = [polygon.exterior.distance(Point(point)) for point in points]
     np.testing.assert_allclose(found.across, distances, atol=1e-3)
@@ -23,14 +23,16 @@ def test_distance_and_side_are_those_of_a_polygon_with_sharp_corners():
 
 
 def test_beyond_a_loose_end_the_line_is_carried_on():
-    found = Paths([np.array([[0.0, 0], [10, 0]])], 1).nearest(np.array([13 + 2j, -1 - 4j, 5 + 1j]))
+    found = WalkedPaths([np.array([[0.0, 0], [10, 0]])], 1).nearest(
+        np.array([13 + 2j, -1 - 4j, 5 + 1j])
+    )
     assert found.side.tolist() == [0, 1, 0]
     np.testing.assert_allclose([found.across, found.beyond], [[2, 4, 1], [3, 1, 0]])
 
 
 def test_crossings_are_those_that_geos_finds():
     lines = list(np.random.default_rng(1).uniform(0, 100, (14, 2, 2)))
-    pairs, places = Paths(lines, 2).crossings(1e-3)
+    pairs, places = WalkedPaths(lines, 2).crossings(1e-3)
     wanted = {
         (a, b)
         for a, b in itertools.combinations(range(14), 2)
@@ -59,5 +61,5 @@ def test_crossings_are_those_that_geos_finds():
 )
 def test_lines_may_meet(other, crosses):
     lines = [np.array([[0.0, 0], [10, 0]]), np.array(other, float)]
-    assert bool(len(Paths(lines, 1).crossings(0.5)[1])) == crosses
+    assert bool(len(WalkedPaths(lines, 1).crossings(0.5)[1])) == crosses
     assert not (crosses and MultiLineString(lines).is_simple)
