@@ -16,6 +16,7 @@ from ..jobs.reading.boreholes import read as job_of
 from ..jobs.reading.boreholes.options import BoreholeOptions, require_few_rows
 from ..jobs.reading.boreholes.sources.files import is_table_file
 from ..jobs.reading.boreholes.table import Layer, Source
+from ..report.boreholes.page import write_logs_report
 from .call import Call, Output, PathLike, Result, as_raster
 from .frames import plain_columns
 from .gis import as_crs
@@ -67,12 +68,14 @@ def read_boreholes(
     output: Output = None,
     output_traces: Output = None,
     output_observations: Output = None,
+    output_collars: Output = None,
+    output_report: Output = None,
 ) -> Result:
     """Turn borehole logs into 3-D points and lines, as ``catfield:readboreholes`` does.
 
-    The result has the GeoDataFrames ``points`` and ``traces``, and ``field``, the column that most
-    likely holds the class. The keywords are the algorithm's parameters in lower case, and what is
-    None is guessed. Those that differ:
+    The result has the GeoDataFrames ``points``, ``traces`` and ``collars``, and ``field``, the
+    column that most likely holds the class. The keywords are the algorithm's parameters in lower
+    case, and what is None is guessed. Those that differ:
 
     Args:
         input, collars, surveys: a file of logs, a table, workbook or vector file, or a frame.
@@ -102,11 +105,14 @@ def read_boreholes(
     )
     with call.job() as job:
         wanted = with_traces or output_traces is not None
-        found = job_of.read_boreholes(job, sources, options, wanted)
+        found = job_of.read_boreholes(job, sources, options, wanted, write_logs_report)
         traces = found.traces and call.table("output_traces", found.traces)
         observed = found.observations and call.table("output_observations", found.observations)
         points = call.table("output", found.points)
-        return call.result(points=points, traces=traces, observations=observed, field=found.field)
+        tops = call.table("output_collars", found.collars)
+        return call.result(
+            points=points, collars=tops, traces=traces, observations=observed, field=found.field
+        )
 
 
 def _is_plain_folder(path: Path) -> bool:

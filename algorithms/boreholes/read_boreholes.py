@@ -120,14 +120,16 @@ class ReadBoreholesAlgorithm(Algorithm):
                 sinks.POINTS,
                 by_default=False,
             ),
+            *_overview(),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.reading.boreholes.investigations.observations import KINDS
         from ...jobs.reading.boreholes.options import BoreholeOptions
         from ...jobs.reading.boreholes.read import Sources, read_boreholes
+        from ...report.boreholes.page import write_logs_report
         from ..io.old_excel import read_xls
-        from ..io.symbols import dots, strokes
+        from ..io.symbols import dots, sample_dots, strokes
 
         observed = run["OUTPUT_OBSERVATIONS"] is not None
         options = run.gather(BoreholeOptions, with_observations=observed)
@@ -136,9 +138,8 @@ class ReadBoreholesAlgorithm(Algorithm):
             for name in ("INPUT", "COLLARS", "SURVEYS")
         )
         sources = Sources(logs, collars, surveys, run["SURFACE"], read_xls, run["FOLDER"])
-        found = run.perform(
-            read_boreholes, sources, options, run["OUTPUT_TRACES"] is not None, end=0.4
-        )
+        traced = run["OUTPUT_TRACES"] is not None
+        found = run.perform(read_boreholes, sources, options, traced, write_logs_report, end=0.4)
         name = sources.title
         del logs, collars, surveys, sources
         results, writing = {}, run.writing
@@ -154,9 +155,32 @@ class ReadBoreholesAlgorithm(Algorithm):
             results |= sinks.write(run, "OUTPUT_OBSERVATIONS", found.observations, kinds, title)
             run.writing = writing.part(0.4, 1.0)
         style = dots(found.field, found.legend) if found.field and found.legend else None
-        return results | sinks.write(
-            run, "OUTPUT", found.points, style, tr("{} points").format(name)
-        )
+        results |= sinks.write(run, "OUTPUT", found.points, style, tr("{} points").format(name))
+        run.writing, title = writing.part(1.0, 1.0), tr("{} collars").format(name)
+        results |= sinks.write(run, "OUTPUT_COLLARS", found.collars, sample_dots(), title, "hole")
+        return results | run.results()
+
+
+def _overview() -> list[p.Parameter]:
+    """Return the outputs that a dialog makes by default, and a script only if it asks."""
+    outputs = [
+        sinks.sink(
+            "OUTPUT_COLLARS",
+            tr("Collars"),
+            tr("A point for each hole that has a log, labelled with its name."),
+            sinks.POINTS,
+            by_default=False,
+        ),
+        p.report_output(
+            "OUTPUT_REPORT",
+            tr("Report"),
+            tr("A page that shows what was read: the logs, a map, the columns and the findings."),
+            by_default=False,
+        ),
+    ]
+    for output in outputs:
+        output.definition.setCreateByDefault(True)
+    return outputs
 
 
 def _logs() -> list[p.Parameter]:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ....core.base.arrays import Floats, Integers
+from ....core.base.arrays import Array, Floats, Integers
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.limits import MAX_SAMPLES
@@ -99,6 +99,21 @@ def make_traces(
         shapes.append(line_wkb(whole))
     kinds, rows = _rows(logs, {"top_along": logs.tops, "base_along": logs.bases}, columns)
     return Features(kinds, rows, "LineStringZ", shapes, crs)
+
+
+def make_collars(
+    logs: Logs, sources: Array, findings: Mapping[str, int], crs: Crs | None
+) -> Features:
+    """Return a point for each hole that has a log, with how many ``findings`` name it."""
+    holes, depths = np.unique(logs.holes), np.zeros(len(logs))
+    np.maximum.at(depths, logs.holes, logs.bases)
+    names, coords = np.asarray(logs.names)[holes], logs.collars[holes]
+    kinds = {"hole": str, "source": str, "level": float, "logged_to": float, "findings": int}
+    counts = np.array([findings.get(name, 0) for name in names])
+    rows = ColumnRows(
+        [names, sources[holes], coords[:, 2].round(9), depths[holes].round(9), counts]
+    )
+    return Features(kinds, rows, "PointZ", list(map(point_wkb, coords.tolist())), crs)
 
 
 def _rows(

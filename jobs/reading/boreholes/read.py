@@ -5,6 +5,7 @@ files and layers -> tables of logs, collars and surveys -> Logs -> points, trace
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,8 +18,10 @@ from ....core.base.summary import counted
 from ....core.logs import Logs
 from ...features import Features
 from ...job import Job
+from ...reporting import Reporter, try_report
 from ...space.gis import Gis, MapFile
 from ...storage.rasters.legend import Legend
+from ..point_classes import legend_by_depth
 from ..tables.columns import Column
 from ..tables.formats.xls import XlsReader
 from .account import Account, Findings
@@ -27,8 +30,9 @@ from .investigations.folder import Folder
 from .investigations.merging import merged
 from .investigations.observations import make_observations
 from .investigations.one import SOURCE, Investigation, read_investigation
+from .investigations.outliers import warn_of_outliers
 from .options import BoreholeOptions
-from .output import cut, make_points, make_traces
+from .output import cut, make_collars, make_points, make_traces
 from .sources.files import open_tables
 from .table import Source
 
@@ -69,10 +73,15 @@ class Boreholes:
     columns: dict[str, Column]
     account: Account
     observations: Features | None
+    collars: Features
 
 
 def read_boreholes(
-    job: Job, sources: Sources, options: BoreholeOptions, with_traces: bool
+    job: Job,
+    sources: Sources,
+    options: BoreholeOptions,
+    with_traces: bool,
+    reporter: Reporter[Boreholes, None],
 ) -> Boreholes:
     """Return points down each hole, with ``OWN_COLUMNS`` and the logs' columns."""
     if options.drape and sources.surface is None:
@@ -82,6 +91,10 @@ def read_boreholes(
     feedback = Findings(job.feedback)
     found = _read(job.gis, sources, options, feedback)
     logs, classes, crs, columns = found.logs, found.classes, found.crs, _with_source(found)
+    field = classes[0].name if classes else None
+    labels = None if field is None else columns[field].values[logs.rows]
+    metre, check = found.units.factor("m"), sources.surface is None
+    warn_of_outliers(logs, labels, crs, metre, feedback, check_levels=check)
     count = len(np.unique(logs.holes))
     feedback.info(f"Read {counted(len(logs.rows), 'interval')} in {counted(count, 'hole')}.")
     within, depths = cut(logs, found.step, found.units.factor(found.units.depth), feedback)
@@ -90,10 +103,14 @@ def read_boreholes(
     observations = _observations(found, feedback) if options.with_observations else None
     findings = feedback.of(list(map(logs.name, range(len(logs)))))
     account = Account(found.parts, found.units, found.datum, findings)
-    field, legend = (classes[0].name, Legend.of(classes[0].labels)) if classes else (None, None)
+    legend = None if labels is None else legend_by_depth(labels, logs.tops, field or "")
+    named = Counter(hole for finding in findings for hole in finding.holes)
+    collars = make_collars(logs, found.sources, named, crs)
     if classes:
         _offer(classes, feedback)
-    return Boreholes(points, traces, field, legend, logs, columns, account, observations)
+    read = Boreholes(points, traces, field, legend, logs, columns, account, observations, collars)
+    try_report(job, reporter, read, job.feedback.part(1.0, 1.0))
+    return read
 
 
 def _read(

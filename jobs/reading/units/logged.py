@@ -149,11 +149,17 @@ class Logged:
         return several and self.alike([field], self.holes).max() == self.holes.max()
 
     def _materials(self) -> list[str | None]:
-        """Return each feature's material. Fill or topsoil in any field comes before the rest."""
+        """Return each feature's material, from the first field that names one.
+
+        A later one overrules that with fill or topsoil, or with the description's first word, as
+        a driller's "clay gravel" that is coded CLAY is clay.
+        """
         fields = self.telling_fields
         if fields:
             self._feedback.info(f"{MATERIAL} is read from {', '.join(fields)}.")
         found = np.full(self.count, "", object)
+        texts, which = self.texts(fields[0]) if fields else Texts([""], np.zeros(self.count, int))
+        starts = np.array([text.partition(" ")[0].capitalize() for text in texts], object)[which]
         for field in fields:
             values, codes = self.texts(field)
             own = []
@@ -162,7 +168,9 @@ class Logged:
                 own.append(main_material(value, field) or "")
             named = np.array(own, object)[codes]
             was, now = ((each == MADE_GROUND) | (each == TOPSOIL) for each in (found, named))
-            found = np.where((found == "") | (now & ~was), named, found)
+            found = np.where(
+                (found == "") | ((now | (named == starts) & (named != "")) & ~was), named, found
+            )
         return found.tolist()
 
 

@@ -13,7 +13,8 @@ from ....core.materials import main_material
 from .logged import MATERIAL, Logged
 from .rules import as_pattern
 
-_AGREED = 0.8  # the share of a code's length that one material must have, to stand for the rest
+_AGREED = 0.8  # of a code's described length: what one material must have, to stand for the rest
+_DESCRIBED = 0.1  # of the code's whole length, likewise
 
 
 class Proposal(NamedTuple):
@@ -41,6 +42,7 @@ def propose(
     materials, material_of = logged.texts(MATERIAL)
     coded = [field for field in fields if field != MATERIAL]
     codes = logged.alike(coded)
+    lengths = np.bincount(codes, weights)
     known: dict[int, Counter[str]] = defaultdict(Counter)
     for rows in groups(logged.alike([MATERIAL], codes)):
         if material := materials[material_of[rows[0]]]:
@@ -50,8 +52,10 @@ def propose(
     for rows in groups(np.where(chosen, logged.alike(fields), -1)):
         values = {f: logged.texts(f).values[logged.texts(f).codes[rows[0]]] for f in fields}
         counts = known[codes[rows[0]]] if any(values[field] for field in coded) else Counter()
-        named = [values.get(MATERIAL), *(main_material(values[f], f) for f in coded)]
-        usual = [own for own, length in counts.items() if length >= _AGREED * sum(counts.values())]
+        alone = materials[material_of[rows[0]]] if not np.ptp(material_of[rows]) else ""
+        named = [alone, *(main_material(values[f], f) for f in coded)]
+        enough = max(_AGREED * sum(counts.values()), _DESCRIBED * lengths[codes[rows[0]]])
+        usual = [own for own, length in counts.items() if length >= enough]
         unit = next(filter(None, named + usual), "")
         found.append(Proposal(unit, {f: as_pattern(value) for f, value in values.items()}, rows))
         totals[unit] += weights[rows].sum()

@@ -119,3 +119,8 @@ def test_rules_that_cannot_be_meant_are_refused(rules, message, tmp_path):
     with pytest.raises(CatfieldError, match=message):
         assign_units(table(LOGS), table(rules), output=tmp_path / "units.csv")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_loggers_code_settles_a_drillers_two_nouns():
+    logs = table("lith,description\nCLAY,Clay gravel\nGRVL,Clay gravel\nSAND,Weak GRANITE (SAND)")
+    assert assign_units(logs).points.unit.tolist() == ["Clay", "Gravel", "Granite"]
