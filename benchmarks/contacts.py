@@ -65,8 +65,9 @@ def stated_and_true(walk: Walk, along: float) -> list[float]:
     moved = min(len(beside), round(along * len(coords)))
     coords = np.vstack([coords, beside[:moved]])
     labels, found = walk.truth(coords), []
+    trial: dict[str, Any] = {"targets": walk.tests, "folds": 10, "threads": 1}
     for contacts in None, WalkedContacts(walk.lines, *walk.sides.T), walk.lines:
-        stated = cross_validate(Auto(), coords, labels, targets=walk.tests, contacts=contacts)
+        stated = cross_validate(Auto(), coords, labels, contacts=contacts, **trial)
         model = Auto().fit(coords, labels, contacts=contacts)
         found += [stated.accuracy, model.score(walk.tests, walk.truth(walk.tests))]
     return found

@@ -54,7 +54,7 @@ def walks(path: Path, samples: int, stretches: int, draws: int, seed: int) -> It
     """Yield surveys of a map with nodata 0. Only contacts between sampled classes are walked."""
     with rasterio.open(path) as raster:
         cells = raster.read(1).astype(int)
-    contacts, mapped = list(_stretches(cells)), np.argwhere(cells)[:, ::-1]
+    contacts, mapped = list(true_contacts(cells)), np.argwhere(cells)[:, ::-1]
     for draw in range(draws):
         rng = np.random.default_rng([seed, draw])
         chosen = rng.choice(mapped, samples + TEST_CELLS, replace=False)
@@ -65,7 +65,7 @@ def walks(path: Path, samples: int, stretches: int, draws: int, seed: int) -> It
         yield Walk(cells, 1.0 * chosen[:samples], lines, sides, 1.0 * chosen[samples:])
 
 
-def _stretches(cells: Array) -> Iterator[tuple[Array, tuple[int, int]]]:
+def true_contacts(cells: Array) -> Iterator[tuple[Array, tuple[int, int]]]:
     """Yield the map's contacts in stretches of one length, each with its left and right class."""
     for own in np.unique(cells[cells > 0]):
         for outline in contour_generator(z=1.0 * (cells == own)).lines(0.5):

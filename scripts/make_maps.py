@@ -9,10 +9,11 @@ import numpy as np
 import pandas
 import rasterio
 from scipy import ndimage
-from shapely.geometry import LineString
+from shapely.geometry import LineString, Point, Polygon
 
 from catfield.benchmarks.faulted_maps import COVER, PLUTON, made_up
 from catfield.benchmarks.old_maps import spoilt
+from catfield.benchmarks.walked_maps import true_contacts
 from catfield.core.base.arrays import Array, Floats
 
 FOLDER = Path(__file__).parents[1] / "examples"
@@ -43,7 +44,7 @@ def write_soils(folder: Path) -> None:
 
 
 def write_faulted(folder: Path) -> None:
-    """Write 400 outcrops on 5 × 5 km of folded beds, with faults, bedding and an old map."""
+    """Write 400 outcrops on 5 × 5 km of folded beds, with all else that is known of them."""
     known, side = made_up(4), 5000
     rows = np.random.default_rng(0).choice(len(known.classes), 400, replace=False)
     names = {PLUTON: "Granite", COVER: "Alluvium"}
@@ -61,6 +62,23 @@ def write_faulted(folder: Path) -> None:
     key = {"code": codes, "unit": [names.get(code, f"Unit {code}") for code in codes]}
     pandas.DataFrame(key).to_csv(folder / "old_key.csv", index=False)
 
+    stretches = list(true_contacts(known.classes.reshape(300, 300).T))
+    walked = [stretches[at] for at in np.random.default_rng(0).permutation(len(stretches))[:30]]
+    lines = [LineString(np.round((line + 0.5) * side / 300 + CORNER)) for line, _ in walked]
+    sides = [[names.get(code, f"Unit {code}") for code in pair] for _, pair in walked]
+    contacts = geopandas.GeoDataFrame(sides, columns=["left", "right"], geometry=lines, crs=CRS)
+    contacts.set_geometry(contacts.simplify(3)).to_file(folder / "contacts.geojson")
+
+
+def write_corrections(folder: Path) -> None:
+    """Write a quarry, which is no soil of the augers', and a wet hollow that they missed."""
+    quarry = np.array([[2500, 1750], [3050, 1600], [3350, 1900], [3250, 2350], [2700, 2300]])
+    circle = np.array(Point(0, 0).buffer(1, 4).exterior.coords)
+    hollow = np.round(circle @ [[380, 140], [-60, 170]] + np.array([900, 800]))
+    shapes = [Polygon(ring + CORNER) for ring in (quarry, hollow)]
+    drawn = geopandas.GeoDataFrame({"soil": ["Quarry", "Gleysol"]}, geometry=shapes, crs=CRS)
+    drawn.to_file(folder / "corrections.geojson")
+
 
 def _write_raster(path: Path, cells: Array, size: float) -> None:
     place = rasterio.transform.from_origin(CORNER[0], CORNER[1] + size * len(cells), size, size)
@@ -77,4 +95,5 @@ def _write_points(path: Path, places: Floats, **columns: Array) -> None:
 
 if __name__ == "__main__":
     write_soils(FOLDER / "soils")
+    write_corrections(FOLDER / "soils")
     write_faulted(FOLDER / "faulted")

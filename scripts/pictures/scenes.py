@@ -92,6 +92,25 @@ def faulted() -> None:
     window("faulted", probabilities, (1000, 760))
 
 
+def walked() -> None:
+    folder = EXAMPLES / "faulted"
+    run("readtable", INPUT=folder / "outcrops.csv", CRS=CRS, STYLE_FIELD="unit")
+    sides = {"CONTACT_LEFT_FIELD": "left", "CONTACT_RIGHT_FIELD": "right"}
+    run("auto", INPUT=layer("outcrops"), CONTACTS=load(folder / "contacts.geojson"), **sides)
+    probabilities = layer("unit probabilities")
+    run("polygons", INPUT=probabilities, MINIMUM_AREA=5000, OUTPUT_CONTACTS=loading())
+    show_only("unit contacts", "unit polygons")
+    window("contacts", probabilities, (1000, 760))
+
+
+def corrected() -> None:
+    run("readtable", INPUT=EXAMPLES / "soils/augers.csv", CRS=CRS, STYLE_FIELD="soil")
+    dem, drawn = load(EXAMPLES / "soils/dem.tif"), load(EXAMPLES / "soils/corrections.geojson")
+    run("auto", DEM=dem, GRID_LIKE=dem, CORRECTIONS=drawn, CORRECTION_FIELD="soil")
+    show_only("augers", "Uncertain (p < 0.6)", "soil classes")
+    window("corrections", dem, (1000, 620))
+
+
 def front_page() -> None:
     """Set the map of the first tutorial beside the section of the second."""
     left, right = (
@@ -106,4 +125,4 @@ def front_page() -> None:
     save(both, "front")
 
 
-play(first_tutorial, second_tutorial, soils, faulted, front_page)
+play(first_tutorial, second_tutorial, soils, faulted, walked, corrected, front_page)

@@ -23,9 +23,8 @@ def test_distance_and_side_are_those_of_a_polygon_with_sharp_corners():
 
 
 def test_beyond_a_loose_end_the_line_is_carried_on():
-    found = WalkedPaths([np.array([[0.0, 0], [10, 0]])], 1).nearest(
-        np.array([13 + 2j, -1 - 4j, 5 + 1j])
-    )
+    paths = WalkedPaths([np.array([[0.0, 0], [10, 0]])], 1)
+    found = paths.nearest(np.array([13 + 2j, -1 - 4j, 5 + 1j]))
     assert found.side.tolist() == [0, 1, 0]
     np.testing.assert_allclose([found.across, found.beyond], [[2, 4, 1], [3, 1, 0]])
 
