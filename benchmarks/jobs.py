@@ -93,12 +93,28 @@ class Job:
             geopandas.GeoDataFrame(columns, geometry=points, crs=CRS).to_file(path)
         return path
 
+    def old_map(self, folder: Path) -> Path:
+        """Return a patchy old map of the survey's classes, on the map's grid."""
+        import rasterio
+
+        from catfield.benchmarks.old_maps import spoilt
+        from catfield.standalone import interpolate
+
+        path = folder / f"old-{self.samples}-{self.classes}-{self.cells}.tif"
+        if not path.exists():
+            extent, size = (*CORNER, CORNER[0] + SIDE, CORNER[1] + SIDE), SIDE / self.cells
+            interpolate(self.layer(folder), "class", extent=extent, cell_size=size, output=path)
+            with rasterio.open(path, "r+") as raster:
+                raster.write(spoilt(raster.read(1), "patchy", np.random.default_rng(0)), 1)
+        return path
+
     def keywords(self, folder: Path) -> dict[str, Any]:
         """Return the parameters that both doors take, in lower case."""
         numeric = self.method == "quantisedkriging"
         rasters = list(map(str, self.rasters(folder))) if self.covariates else []
         return {
             **({"covariates": rasters} if rasters else {}),
+            **({"old_map": str(self.old_map(folder))} if self.method == "updatemap" else {}),
             "input": str(self.layer(folder)),
             "field": "value" if numeric else "class",
             "breaks": list(range(2, self.classes + 1)) if numeric else None,
@@ -130,10 +146,12 @@ def _covariate(x: Floats, y: Floats, number: int) -> Floats:
 
 def _standalone(job: Job, folder: Path) -> Callable[[], object]:
     from catfield.core.methods import METHODS
-    from catfield.standalone import interpolate
+    from catfield.standalone import interpolate, update_map
 
-    method, keywords = METHODS[job.method](**job.options), job.keywords(folder)
-    extent = (*CORNER, CORNER[0] + SIDE, CORNER[1] + SIDE)
+    keywords, extent = job.keywords(folder), (*CORNER, CORNER[0] + SIDE, CORNER[1] + SIDE)
+    if job.method == "updatemap":
+        return lambda: update_map(extent=extent, **keywords)
+    method = METHODS[job.method](**job.options)
     return lambda: interpolate(method=method, extent=extent, **keywords)
 
 

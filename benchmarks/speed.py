@@ -1,7 +1,7 @@
 """Catfield's speed and memory, beside its peers in the same run.
 
     python benchmarks/speed.py [standard] [hard] [scaling] [threads] [cells] [samples]
-    python benchmarks/speed.py covariates
+    python benchmarks/speed.py [covariates] [update]
     python benchmarks/speed.py earlier --earlier FOLDER_THAT_HOLDS_A_CHECKOUT_AS_catfield
 
 It needs Debian's r-cran-gstat and saga, and an otherwise idle machine. Each job runs in a fresh
@@ -128,6 +128,19 @@ class Bench:
         forest = min(peers.random_forest(job, self._folder) for _ in range(self._repeats))
         yield "Seconds", "scikit-learn's forest", "Times as fast"
         yield f"{ours:.2f}", f"{forest:.1f}", f"{forest / ours:.1f}"
+
+    def update(self) -> Rows:
+        """The standard job as the update of a patchy raster, beside the automatic method."""
+        yield "Job", "Seconds", "Automatic", "Ratio", "Ratio of CPU time"
+        job = Job("auto")
+        cases = {"Standard": job, "QGIS": replace(job, door="qgis")}
+        cases |= {"With its report": replace(job, report=True)}
+        for name, case in {**cases, "20 classes": replace(job, classes=20)}.items():
+            pair = replace(case, method="updatemap"), case
+            self._seconds(*pair)
+            ours, auto = map(self._cost, pair)
+            ratios = f"{ours.seconds / auto.seconds:.2f}", f"{ours.cpu / auto.cpu:.2f}"
+            yield name, f"{ours.seconds:.2f}", f"{auto.seconds:.2f}", *ratios
 
     def earlier(self) -> Rows:
         """The automatic method through QGIS, beside the version that ``--earlier`` names."""

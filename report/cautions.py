@@ -28,13 +28,12 @@ def logged(concerns: Sequence[str], feedback: Feedback) -> list[str]:
 
 
 def rare_classes(samples: Samples) -> list[str]:
-    """Warn of classes with too few samples to map."""
+    """Warn of classes with too few samples to map, unless an old map has them."""
     counts = np.count_nonzero(samples.indicators, axis=0)
-    rare = [
-        f"{label} ({count})"
-        for label, count in zip(samples.classes, counts)
-        if count < _FEWEST_OF_A_CLASS
-    ]
+    few = counts < _FEWEST_OF_A_CLASS
+    if samples.knowledge.old_map is not None:
+        few &= samples.knowledge.old_map.areas == 0
+    rare = [f"{label} ({count})" for label, count in zip(samples.classes[few], counts[few])]
     if not rare or len(counts) == 1:
         return []
     return [

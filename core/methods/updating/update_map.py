@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+import numpy as np
+
 from ...base.arrays import Floats
 from ...base.errors import CatfieldError
 from ...base.feedback import Feedback
@@ -79,7 +83,12 @@ class UpdateMap(Auto):
             )
         witnesses = Witnesses(samples, old)
         quality = fit_quality(witnesses, feedback)
-        self._revision = Revision(witnesses, quality, samples.proportions > 0)
+        sampled = samples.proportions > 0
+        if (walked := samples.knowledge.contacts) is not None:
+            # Both sides of a line move and overrule the map, but are no fair test of it.
+            bare = replace(samples, covariates=samples.covariates[:, :0], categorical=())
+            witnesses = Witnesses(walked.added_to(bare, np.arange(len(sampled))), old)
+        self._revision = Revision(witnesses, quality, sampled)
 
     def _estimate(self, points: Floats, covariates: Floats, ground: Floats) -> Floats:
         return self._revision.probabilities(points, super()._estimate(points, covariates, ground))

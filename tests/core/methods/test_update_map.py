@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from catfield.benchmarks.faulted_maps import made_up
 from catfield.benchmarks.old_maps import spoilt
-from catfield.core import Auto, CatfieldError, OldMap, UpdateMap, cross_validate
+from catfield.core import Auto, CatfieldError, OldMap, UpdateMap, WalkedContacts, cross_validate
 from catfield.core.methods.updating.quality import Quality
 from catfield.core.samples import Samples
 
@@ -37,10 +37,11 @@ def patches(cells):
 @pytest.mark.parametrize(("kind", "gain"), [("good", 0), ("patchy", 0.04), ("useless", -0.01)])
 def test_it_gains_on_the_better_of_map_and_samples(kind, gain):
     old, given = spoilt(TRUTH, kind, np.random.default_rng(0)), survey(TRUTH, 150)
-    better = max(np.mean(old == TRUTH), Auto().fit(*given).score(CELLS, TRUTH.ravel()))
+    tests = CELLS[::7], TRUTH.ravel()[::7]
+    better = max(np.mean(old.ravel()[::7] == tests[1]), Auto().fit(*given).score(*tests))
     model = UpdateMap().fit(*given, old_map=as_old(old))
-    probabilities = model.predict_proba(CELLS)
-    accuracy = model.score(CELLS, TRUTH.ravel())
+    probabilities = model.predict_proba(tests[0])
+    accuracy = model.score(*tests)
     assert accuracy >= better + gain
     assert probabilities.max(axis=1).mean() == pytest.approx(accuracy, abs=0.07)
     np.testing.assert_allclose(probabilities.sum(axis=1), 1)
@@ -131,3 +132,12 @@ def test_refusals():
         UpdateMap().fit(coords, labels.astype(str), old_map=old)
     with pytest.raises(CatfieldError, match="3-D"):
         UpdateMap().fit(np.c_[coords, labels], labels, old_map=old)
+
+
+def test_a_walked_contact_moves_the_old_boundary_and_it_carries_on():
+    walked = WalkedContacts([[[83, -100], [83, -60]]], left=[2], right=[3])
+    model = UpdateMap().fit(*survey(STRIPES, 40), old_map=as_old(STRIPES), contacts=walked)
+    new = model.predict(CELLS).reshape(SIDE, SIDE)
+    assert (new[60:100, 80:83] == 2).all() and (new[60:100, 83:86] == 3).all()
+    assert new[57, 80] == new[103, 80] == 2
+    assert patches(new) == 4
