@@ -39,8 +39,8 @@ class ReadBoreholesAlgorithm(Algorithm):
             "points."
         )
 
-    def declare(self) -> list[p.Parameter]:
-        return [
+    def subjects(self) -> list[p.Subject]:
+        inputs = [
             tables.table(
                 "INPUT",
                 tr("Logs (table, workbook, AGS, GEF, LAS or well tops)"),
@@ -88,13 +88,14 @@ class ReadBoreholesAlgorithm(Algorithm):
                 low=0,
                 advanced=False,
             ),
-            *_logs(),
-            *_collars(),
-            *_surveys(),
+        ]
+        files = [
             *_sheets(),
             *table_parameters.file_format(),
             table_parameters.missing(advanced=True),
             *table_parameters.notation(),
+        ]
+        outputs = [
             sinks.sink(
                 "OUTPUT",
                 tr("Borehole points"),
@@ -121,6 +122,14 @@ class ReadBoreholesAlgorithm(Algorithm):
                 by_default=False,
             ),
             *_overview(),
+        ]
+        return [
+            p.Subject(tr("Tables"), inputs),
+            p.Subject(tr("Logs"), _logs()),
+            p.Subject(tr("Collars"), _collars()),
+            p.Subject(tr("Surveys"), _surveys()),
+            p.Subject(tr("File format"), files),
+            p.Subject(tr("Outputs"), outputs),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
