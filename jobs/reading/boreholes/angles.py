@@ -37,7 +37,8 @@ def angle_columns(table: Table, options: BoreholeOptions | None) -> tuple[int | 
     }
     if dip is not None:
         fitting = [at for at, own in free.items() if (own >= 0).all() and (own <= 360).all()]
-        return dip, _taken(table, [at for at in fitting if abs(at - dip) == 1], "azimuth")
+        fitting = [at for at in fitting if abs(at - dip) == 1 and not _like_stations(table, at)]
+        return dip, _taken(table, fitting, "azimuth")
     fitting = [at for at, own in free.items() if (np.abs(own) <= 90).all()]
     likely = [at for at in fitting if _like_dips(table, at, free[at], azimuth)]
     if azimuth is not None and (dip := _taken(table, likely, "dip")) is not None:
@@ -104,6 +105,11 @@ def _named(table: Table, option: str, wanted: object, pattern: re.Pattern[str]) 
 def _says_nothing(name: str) -> bool:
     others = names.is_of_collar(name) or names.speaks_of_ground(name) or names.depth_columns([name])
     return not others and (names.could_be_ground(name) or bool(_OF_ANGLE.search(name)))
+
+
+def _like_stations(table: Table, column: int) -> bool:
+    values = table.sample(column)
+    return bool(values[0] == values.min() and 2 * (np.diff(values) > 0).sum() >= len(values))
 
 
 def _like_dips(table: Table, column: int, values: Floats, azimuth: int | None) -> bool:

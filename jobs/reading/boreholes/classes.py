@@ -73,7 +73,7 @@ def class_columns(
             len(within) > 2 and not changes,
             not (named or rocks),
             known < _WELL_FILLED * total,
-            not named,
+            not named or column.kind is int,
             max(counts.values()) > _ONE_SIDED * known or len(counts) == 2,
             name != "GEOL_GEOL",  # which AGS means for the geological unit
             column.kind is int,

@@ -3,25 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ....core.base.arrays import Flags, Floats, Integers
 from ....core.base.limits import MAX_LENGTH
-from ....core.base.summary import counted, listed
+from ....core.base.summary import counted
 from ..tables import holes as usual
-from ..tables.names import Pair
-from ..tables.units import METRES
 from . import names
 from .identity import numbered, numbered_places, plain_name
 from .options import BoreholeOptions
 from .table import Table, in_full
 
 NO_VALUES = (-999, -999.25, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -32768, 9999)
-_HEIGHTS = (-500, 6000)  # between which holes are drilled
-_SAME_HEIGHT, _HIGHEST_RIG = 0.05, 60  # metres
 _CLEAR_OF_ZERO = 10  # the least height of other collars, beside which 0 means that none is known
 
 
@@ -133,38 +129,6 @@ def collars_in_log(table: Table, own: Sequence[str], xy: Floats) -> Collars:
     return Collars(labels, places[firsts], table, of_row)
 
 
-def height_columns(
-    table: Table, pair: Pair, taken: Collection[int], options: BoreholeOptions
-) -> list[int]:
-    """Return the column that is set as the collar's height, or else those that may be it."""
-    if (chosen := table.chosen("COLLAR_FIELD", options.collar_field)) is not None:
-        return [chosen]
-    named = names.ground_candidates(table.body.header, pair.qualifiers)
-    found = table.numeric(at for at in named if at not in (*taken, pair.x, pair.y))
-    usual = found[:1] if set(found[:1]) & set(names.ground_columns(table.body.header)) else []
-    return [at for at in found if at in usual or table.typist.is_length(at)]
-
-
-def height_by_place(collars: Table, pair: Pair, taken: Collection[int | None]) -> list[int]:
-    """Return the column after the coordinates, unless its name or values show it is no height."""
-    at = max(pair.x, pair.y) + 1
-    if at in (len(collars.names), *taken) or not names.could_be_ground(collars.body.header[at]):
-        return []
-    if not (collars.numeric([at]) and collars.typist.is_length(at)):
-        return []
-    values = collars.sample(at)
-    values = values[np.isfinite(values)]
-    on_earth = (values > _HEIGHTS[0]).all() and (values < _HEIGHTS[1]).all()
-    if not on_earth or len(np.unique(values)) < 2:
-        return []
-    collars.feedback.warn(
-        f"No column is named as a height, so {collars.names[at]}, which follows the coordinates, "
-        "was taken as the collars'. If not, set `COLLAR_FIELD`, or give a `SURFACE`."
-    )
-    collars.give(at, "collar height", "it follows the coordinates")
-    return [at]
-
-
 def read_heights(collars: Collars, columns: list[int]) -> Floats:
     """Return the heights ``(h,)`` as written, from the first column that has one for a hole."""
     table = collars.table
@@ -179,16 +143,6 @@ def read_heights(collars: Collars, columns: list[int]) -> Floats:
     table.give(
         column, "collar height", table.parts.get(name, ("", "its name"))[1], table.unit(column)
     )
-    scaled = {at: collars.first(own) * METRES[table.unit(at) or "m"] for at, own in values.items()}
-    if rivals := [
-        table.names[at]
-        for at in columns
-        if 2 * len(varying[at]) <= len(collars) and _are_rivals(scaled[at], scaled[column])
-    ]:
-        table.feedback.warn(
-            f"The depths were hung from {name}, and not from {listed(rivals)}, whose heights "
-            "differ. If they count from another, name it as `COLLAR_FIELD`."
-        )
     if len(varying[column]):
         table.feedback.warn(
             f"{name} has more than one value in {counted(len(varying[column]), 'hole')}, and the "
@@ -201,12 +155,6 @@ def read_heights(collars: Collars, columns: list[int]) -> Floats:
             f"{collars.spelt(np.flatnonzero(stand_in))}."
         )
     return np.where(stand_in, np.nan, heights)
-
-
-def _are_rivals(one: Floats, other: Floats) -> bool:
-    """Tell whether heights ``(h,)`` in metres differ as a rig's do from the ground's."""
-    apart = np.abs(one - other)
-    return bool((apart > _SAME_HEIGHT).any() and 2 * (apart < _HIGHEST_RIG).sum() > len(apart))
 
 
 def _stand_ins(heights: Floats) -> Flags:

@@ -9,26 +9,29 @@ import numpy as np
 
 from ....core.base.arrays import Floats, Integers
 from ....core.base.feedback import Feedback
-from ...space.gis import Gis
+from ...space.gis import Gis, MapFile
+from ...storage.rasters.ground import Surface
 from ..tables.columns import Column
 from ..tables.names import axis_of
+from ..tables.units import METRES
 from . import identity
 from .classes import ClassColumn, class_columns
-from .collars import height_by_place, height_columns, names_by_position
+from .collars import names_by_position
 from .intervals import Ends, read_ends
 from .layouts.choice import choose_layout, given_layout
+from .layouts.ground import height_columns
 from .layouts.layout import HEIGHTS, Layout
 from .layouts.trial import Trial
 from .layouts.two_ends import End, two_ends
 from .layouts.wide import unfold
 from .options import BoreholeOptions
 from .output import OWN_COLUMNS
-from .positions import Positions, position_columns, read_positions
+from .positions import Positions, position_columns, read_positions, unit_of_crs
 from .sources.descriptions import main_materials
 from .sources.numbered import unfold_layers
 from .sources.tables import Tables
 from .sources.typed import read_depth_words, take_headings
-from .table import GEOMETRY, Table
+from .table import GEOMETRY, ROWS_JUDGED, Table
 from .units import Units, choose_units, look_like_centimetres, name_unused_units, state_units
 
 
@@ -75,10 +78,10 @@ class Contents:
 
 
 def read_contents(
-    gis: Gis, tables: Tables, options: BoreholeOptions, has_surface: bool, feedback: Feedback
+    gis: Gis, tables: Tables, options: BoreholeOptions, surface: MapFile | None, feedback: Feedback
 ) -> Contents:
     """Find and read the columns of the logs and the collars."""
-    log, layout, two, varying = _with_layout(tables.logs, tables.collars, options)
+    log, layout, two, varying = _with_layout(tables, options, surface is not None)
     site = log if tables.collars is None else tables.collars
     taken = layout.columns if site is log else []
     pair = position_columns(site, taken, site is not log)
@@ -89,13 +92,11 @@ def read_contents(
                 site, pair, [log] if tables.surveys is None else [log, tables.surveys]
             )
     positions = read_positions(site, pair, gis)
-    heights = height_columns(site, pair, taken, options)
-    if site.chosen("COLLAR_FIELD", options.collar_field) is None:
-        heights = _heights_borne_out(site, site is log, layout, heights)
     if two is not None:
         heights = [] if layout.sense.from_datum else [two[0].z]
-    elif not (heights or has_surface):
-        heights = height_by_place(site, pair, [*taken, layout.total, *varying])
+    else:
+        ground = None if surface is None else _surface_at(gis, surface, positions, feedback)
+        heights = height_columns(site, pair, layout, taken, varying, ground, options)
     feedback.step(0.3)
     found = contents_of(log, layout, site, positions, heights, options)
     if two is None:
@@ -175,20 +176,20 @@ def contents_of(
 
 
 def _with_layout(
-    table: Table, collars: Table | None, options: BoreholeOptions
+    tables: Tables, options: BoreholeOptions, has_surface: bool
 ) -> tuple[Table, Layout, tuple[End, End] | None, list[int]]:
     """Return a table with a row for each interval, and its columns of depths.
 
     Then come its columns of both ends' places, if it has them, and those that no collar can be in.
     """
-    if not options.formation_fields:
-        table = unfold_layers(table)
+    collars = tables.collars
+    table = tables.logs if options.formation_fields else unfold_layers(tables.logs)
     take_headings(table)
     read_depth_words(table, options.depths == "heights")
     two = two_ends(table) if collars is None and options.z_field is None else None
     trial, given = Trial(table, collars or table, options), given_layout(table, options)
     has_rows = given.columns or trial.named_pairs or two or not trial.row_each
-    if (options.formation_fields or not has_rows) and (unfolded := unfold(trial)):
+    if (options.formation_fields or not has_rows) and (unfolded := unfold(trial, has_surface)):
         table, given = unfolded
         trial = Trial(table, collars or table, options)
     if two is None or given.columns or any(two[0].z not in pair for pair in trial.named_pairs):
@@ -200,12 +201,13 @@ def _with_layout(
     return table, layout, two, no_collars if collars is None else []
 
 
-def _heights_borne_out(site: Table, is_log: bool, layout: Layout, named: list[int]) -> list[int]:
-    """Return the column of heights that the logs' numbers show, or else those that are named."""
-    if layout.ground is not None and (layout.ground in named or not named):
-        site.give(layout.ground, "collar height", "the logs' heights count from it")
-        return [layout.ground]
-    return [layout.level] if is_log and layout.level is not None and not named else named
+def _surface_at(gis: Gis, file: MapFile, positions: Positions, feedback: Feedback) -> Floats:
+    """Return the surface's heights in metres at the first rows' positions, or NaN."""
+    xy, crs = positions.xy[:ROWS_JUDGED], positions.crs
+    surface = Surface.of(gis, file, crs, feedback.part(0, 0, quiet=True))
+    placed, heights = np.isfinite(xy).all(axis=1), np.full(len(xy), np.nan)
+    heights[placed] = surface(xy[placed]) if placed.any() else np.nan
+    return heights * METRES["m" if crs is None else unit_of_crs(crs)]
 
 
 def _drop_notes(collars: Table, x: int) -> None:

@@ -38,6 +38,7 @@ def read_ends(table: Table, layout: Layout) -> Ends:
     sign = layout.sense.sign
     top, base = table.numbers(layout.top, "FROM_FIELD"), table.numbers(layout.base, "TO_FIELD")
     thickness = table.numbers(layout.thickness, "THICKNESS_FIELD")
+    top = top - sign * thickness / 2 if layout.centred else top
     return Ends(sign * top + 0.0, sign * base + 0.0, thickness, layout.sense.from_datum)
 
 

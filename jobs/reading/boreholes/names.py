@@ -54,7 +54,7 @@ _HEIGHT_WORDS = re.compile(
 _DATUMS = re.compile("m?(?:asl|ahd|od|nn|nhn|nap|ngf)")
 _DEPTH_WORDS = re.compile(".*(?:depth|tiefe|teufe|diepte).*|prof.*|md|m?bg[ls]")
 _OF_SEA = re.compile(
-    r".*\b(?:\w*tvdss|sstvd|ss|sub ?sea|\w{0,2}bm?sl|below (?:mean )?(?:sea|msl))\b.*"
+    r".*\b(?:\w*tvdss|sstvd|ss|sub ?sea|\w{0,2}bm?sl|m?bod|below (?:mean )?(?:sea|msl))\b.*"
 )
 _NO_DEPTH = re.compile("ages?|ma|ka|years?|date|time|twt|water|casing|screen|diam.*|dip|azimuth")
 _THE_GROUND = re.compile("gro?u?nd|gnd|g[ls]e?|land|surf(?:ace)?|terr.*|gelande.*|gok|collar")
@@ -157,7 +157,8 @@ def ground_candidates(header: Sequence[str], qualifiers: frozenset[str] = frozen
     def rank(at: int) -> tuple[bool, bool, bool]:
         words = name_words(header[at])
         is_reference = any(map(_REFERENCE.fullmatch, words))
-        return not matching(KELLY, [header[at]]), not names_ground(header[at]), is_reference
+        is_rig = matching(KELLY, [header[at]]) or {"kb", "rkb", "kelly"} & set(words)
+        return not is_rig, not names_ground(header[at]), is_reference
 
     likely = [at for at, name in enumerate(header) if speaks_of_ground(name)]
     return sorted(dict.fromkeys(ground_columns(header, qualifiers) + likely), key=rank)
@@ -176,6 +177,11 @@ def speaks_of_ground(name: str) -> bool:
     """
     marked = says_height(name) or any(map(_OF_GROUND.fullmatch, name_words(name)))
     return marked and could_be_ground(name)
+
+
+def says_casing_top(name: str) -> bool:
+    """Tell whether a name is that of the height of a casing's top."""
+    return "casing" in name.casefold() and says_height(name)
 
 
 def could_be_ground(name: str) -> bool:

@@ -34,7 +34,7 @@ from .options import require_few_rows
 GEOMETRY = ("geometry x", "geometry y", "geometry z")
 """The columns that a layer's points become."""
 
-_ROWS_JUDGED = 2000
+ROWS_JUDGED = 2000
 _UNNAMED = re.compile(r"(?:field_?|unnamed: )?\d+", re.IGNORECASE)
 _MOST_NAMED = 5
 
@@ -177,13 +177,13 @@ class Table:
 
     def sample(self, column: int) -> Floats:
         """Return the first rows of a column as rough numbers, with NaN for other cells."""
-        return np.array(list(map(rough_number, self.body.columns[column][:_ROWS_JUDGED])))
+        return np.array(list(map(rough_number, self.body.columns[column][:ROWS_JUDGED])))
 
     def numeric(self, columns: Iterable[int]) -> list[int]:
         """Return those of the columns in which most cells with a digit begin as numbers do."""
 
         def holds_numbers(column: int) -> bool:
-            cells = itertools.islice(filter(None, self.body.columns[column]), _ROWS_JUDGED)
+            cells = itertools.islice(filter(None, self.body.columns[column]), ROWS_JUDGED)
             marks = [re.match(r"\W*\d", cell) for cell in cells if re.search(r"\d", cell)]
             return 2 * sum(map(bool, marks)) > len(marks)
 

@@ -59,7 +59,8 @@ def state_units(
     for at, cells in unit_columns(source).items():
         beside = source is table and at - 1 in columns
         if (own := _kinds_named(source.names[at])) is None:
-            own = [kind] * beside
+            serves_other = bool(source.numeric([at - 1])) or kind != "depth" or "ft" not in cells
+            own = [kind] * (beside or not serves_other)
         if kind in own and (beside or len(own) == 1 or set(cells) <= {"m", "ft", "cm"}):
             units = np.array(cells)[slice(None) if rows is None else rows()]
             found, places, counts = np.unique(units, return_inverse=True, return_counts=True)
@@ -68,7 +69,8 @@ def state_units(
             table.scales |= dict.fromkeys(columns, scale)
             table.units |= {table.names[column]: unit for column in columns}
             source.give(at, f"unit of the {kind}s", "its cells are units")
-            source.feedback.info(f"{source.names[at]} gives each row's unit of {kind}.")
+            tell = source.feedback.info if _kinds_named(source.names[at]) else source.feedback.warn
+            tell(f"Took {source.names[at]} as each row's unit of {kind}.")
             return
     for title in source.titles:
         if (stated := _unit_in_title(title, kind)) is not None:
@@ -132,11 +134,11 @@ def _unit_in_title(title: str, kind: str) -> str | None:
     >>> _unit_in_title("Units: ft", "depth"), _unit_in_title("Water at depth 3 ft", "depth")
     ('ft', None)
     """
-    for clause in re.split(r"[,;|]|\. |(?<!nits)(?<!nit):", title):
+    for clause in re.split(r"[,;|]|\. | [-–] |(?<!nits)(?<!nit):", title):
         words = [word for word in name_words(clause) if word != "in"]
         units = {unit for word in words if (unit := unit_of(word)) in ("m", "ft", "cm")}
         others = " ".join(word for word in words if not unit_of(word))
-        is_rule = len(units) == 1 and others and not re.search(r"\d", clause)
+        is_rule = len(units) == 1 and others and not re.search(r"\d ?(?:c?m|f)", clause)
         if is_rule and kind in (_kinds_named(others) or ()):
             return units.pop()
     return None

@@ -14,7 +14,7 @@ _SPELLINGS = {
     "m": "m|м|米|mts?|met(?:re|er|ro|ri)s?",
     "cm": "cm|см|厘米|centimet(?:re|er|ro|ri)s?",
     "mm": "mm|мм|millimet(?:re|er)s?",
-    "ft": "ft|feet|foot|pies|pieds|['′]",
+    "ft": "ft|feet|foot|f(?=b)|pies|pieds|['′]",
     "in": 'in|inch(?:es)?|["″]',
     "km": "km|км",
 }
@@ -23,6 +23,8 @@ _DATUM = (
     "|nn|nhn|nap|snm|slm|um|unn|unhn|ugok"
 )
 _UNITS = {unit: re.compile(f"(?:{own})(?:{_DATUM})?") for unit, own in _SPELLINGS.items()}
+_JOINED = re.compile(f"(cm|(?<![aei])(?<!so)ft|feet)(?:{_DATUM})?$")  # but not "Drift"
+_MARK = re.compile(r"[(\[](['′])[)\]]")
 _MEASURE = re.compile(r"(?:[ENXY] ?[:=]? ?)?([-+−]?[\d.,](?:[\d.,'’\s]*\d)?) ?(\D*)")
 
 UNIT_IN_NAME = f"(?:in|en|em)?(?:{'|'.join(_SPELLINGS.values())})?(?:{_DATUM})?"
@@ -37,7 +39,7 @@ def unit_in_name(name: str) -> str | None:
     """
     words = name_words(name)
     words = [word for word in words[:-1] if word != "in"] + words[-1:]
-    joined = re.search("(cm|(?<![aei])(?<!so)ft|feet)$", "".join(words))  # DEPTHCM, but not Drift
+    joined = _JOINED.search("".join(words)) or _MARK.search(name)
     return next(filter(None, map(_unit, [*words, joined[1] if joined else ""])), None)
 
 

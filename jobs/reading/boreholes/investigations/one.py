@@ -55,7 +55,7 @@ def read_investigation(
 ) -> Investigation:
     """Find the columns, place the holes and check the intervals."""
     settle_crs(gis, tables.collars or tables.logs)
-    found = read_contents(gis, tables, options, surface is not None, feedback)
+    found = read_contents(gis, tables, options, surface, feedback)
     placement = place_by_rows(gis, found, options) if tables.surveys is None else None
     if placement is None:
         placement = place_by_collars(gis, found, tables.surveys, surface, options, feedback)

@@ -25,6 +25,7 @@ _SENSES = {
     "heights": (HEIGHTS,),
     "below_datum": (BELOW_DATUM,),
 }
+_AS_NAMED = (("height", HEIGHTS), ("sea", HEIGHTS), ("sea", BELOW_DATUM))
 _CLOSE = 0.6  # of a score, within which a second reading remains
 _CHAINED = 0.4  # the share of the rows that must begin where another ends
 _FEWEST_STEPS = 4  # from row to row, for their order alone to count
@@ -99,8 +100,9 @@ def _layouts(trial: Trial, given: Layout) -> Iterator[Layout]:
         lengths = values[other] - values[one]
         if max(share(lengths >= 0, lengths), share(lengths <= 0, lengths)) > 0.8:
             gaps = _gaps(trial, values[one], values[other])
-            both_named = one in named and other in named
-            apart = len(gaps) >= (1 if both_named else _FEWEST_STEPS) and (gaps > -SAME).all()
+            is_named = any(holes.end_in_name(header[at]) is not None for at in (one, other))
+            apart = len(gaps) >= (1 if is_named else _FEWEST_STEPS) and (gaps > -SAME).all()
+            apart = apart and (is_named or not _follows(trial, Layout(one), other, ratios=True))
             if share(lengths != 0, lengths) > 0.5 and (apart or _meet(gaps, 1)):
                 yield from (Layout(one, other), Layout(other, one))
     thick = [at for at, own in values.items() if not (own < 0).any()]
@@ -115,6 +117,8 @@ def _layouts(trial: Trial, given: Layout) -> Iterator[Layout]:
                 _meet(_gaps(trial, values[at], e), 2) for e in ends
             ):
                 yield from (Layout(top=at, thickness=other), Layout(base=at, thickness=other))
+            if alone and _meet(_gaps(trial, *((values[at] + end) / 2 for end in ends)), 2):
+                yield Layout(top=at, thickness=other, centred=True)
     for at in thick if len(trial.upper) else ():
         layout = Layout(thickness=at)
         if at in said or (at in free and weigh(trial, layout).layout.total is not None):
@@ -227,13 +231,14 @@ def _tell(trial: Trial, layout: Layout, given: Layout) -> None:
     own = [log.names[at] for at in layout.ends]
     kind = names.measure_of(own)
     if layout.sense != DEPTHS and trial.options.depths in (None, "depths"):
-        tell = feedback.info if layout.sense.from_datum and kind else feedback.warn
+        tell = feedback.info if (kind, layout.sense) in _AS_NAMED else feedback.warn
         tell(f"Took {' and '.join(own)} as {layout.sense.said}. If not, set `DEPTHS`.")
     if (layout.base, layout.top) in (*trial.named_pairs, (given.top, given.base)):
         feedback.warn(f"{own[1]} is the deeper in most rows, so it was taken as the base.")
     lone = len(layout.columns) == 1 and not (given.columns or _is_named_end(trial, layout))
     heights = set(holes.height_columns(log.names))  # which place the rows without a doubt
-    if lone and not heights & set(trial.varying if layout.samples else layout.ends):
+    placed = heights & set(trial.varying if layout.samples else layout.ends)
+    if lone and not (placed and (layout.samples or trial.ground in (None, layout.ground))):
         took = {
             "top": "each interval's top",
             "base": "each interval's base",

@@ -24,7 +24,7 @@ _SENSES = (DEPTHS, NEGATIVE, HEIGHTS, BELOW_DATUM)
 _UNLIKELY = {  # how much each of the senses loses, by what the columns' names say
     None: (0, 1.5, 1, 3.5),
     "depth": (0, 0.3, 3.5, 5),
-    "height": (4.5, 5, 0.6, 5),
+    "height": (4.5, 5, 0.6, 3),
     "sea": (4, 5, 0.8, 0.7),
 }
 _OF_TOPS = re.compile("md|.*(?:tops?|picks?|markers?)|surface|horizon")
@@ -72,6 +72,7 @@ def ends_of(trial: Trial, layout: Layout) -> tuple[Floats, Floats]:
         for at in (layout.top, layout.base, layout.thickness)
     )
     top, base = layout.sense.sign * top, layout.sense.sign * base
+    top = top - thickness / 2 if layout.centred else top
     if not layout.ends:
         order, base = np.argsort(trial.holes, kind="stable"), none.copy()
         base[order] = np.nancumsum(thickness[order])
@@ -145,7 +146,8 @@ def _of_rows(trial: Trial, layout: Layout, top: Floats, base: Floats) -> Iterato
         return
     place = np.fmin(top, base)
     steps = trial.steps(place)
-    yield Clue(1.5 * max(2 * share(steps > 0, steps) - 1, 0), "the rows then run down the holes")
+    down = share(steps > 0, steps)
+    yield Clue(1.5 * max(2 * down - 1, 0), "the rows then run down the holes" * (down > 0.9))
     yield Clue(-3 * float(np.isnan(place).mean()))
     yield Clue(-7 * (len(steps) > 0 and not set(layout.ends) & set(trial.varying)))
     if layout.level is not None:
@@ -153,6 +155,7 @@ def _of_rows(trial: Trial, layout: Layout, top: Floats, base: Floats) -> Iterato
     if len(layout.columns) > 1:
         gaps = gaps_between(trial, top, base)
         meeting, over = share(np.abs(gaps) <= SAME, gaps), share(gaps < -SAME, gaps)
+        yield Clue(-1.5 * layout.centred)
         yield Clue(3 * meeting, "rows begin where the last one ends")
         yield Clue(2.5 * bool(len(gaps)) - 8 * over, "" if meeting > 0.5 else "rows do not overlap")
     if len(layout.ends) == 2:
@@ -175,7 +178,7 @@ def _of_holes(trial: Trial, layout: Layout, top: Floats, base: Floats) -> Iterat
     yield Clue(-2 * share(depths > 1.05 * total[trial.holes], depths))
     if np.isfinite(base).any():
         ending = max(share(np.abs(short) <= SAME, short), float(layout.total is not None))
-        yield Clue(2 * ending, "holes end at their total depth")
+        yield Clue((2 if layout.ends else 5) * ending, "holes end at their total depth")
     else:
         yield Clue(2 * share(short > SAME, short), "holes go on below their last row")
     if layout.columns == [layout.base]:

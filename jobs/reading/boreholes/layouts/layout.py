@@ -26,6 +26,7 @@ class Layout:
 
     Attributes:
         samples: whether the rows are points, whose place stands as the ``top``.
+        centred: whether the ``top`` is really the middle of the ``thickness``.
         level: a column of heights that fall as the depths grow.
         ground: the collars' column from which the numbers show that the depths count.
         total: the collars' column at which the logs end.
@@ -37,6 +38,7 @@ class Layout:
     thickness: int | None = None
     sense: Sense = DEPTHS
     samples: bool = False
+    centred: bool = False
     level: int | None = None
     ground: int | None = None
     total: int | None = None
@@ -45,7 +47,7 @@ class Layout:
     @property
     def parts(self) -> dict[str, int]:
         """The columns that the log has, by their parts."""
-        first = "place of a sample" if self.samples else "top"
+        first = "place of a sample" if self.samples else "middle" if self.centred else "top"
         every = {first: self.top, "base": self.base, "thickness": self.thickness}
         return {part: at for part, at in every.items() if at is not None}
 

@@ -61,7 +61,8 @@ class Trial:
         self.upper, self.lower = successive(self.holes, np.arange(len(rows), dtype=float))
 
         numbers = _numbers(part)
-        self.values = {at: own for at, own in numbers.items() if at not in (key, *place)}
+        taken = [*place, key if by_name else None]
+        self.values = {at: own for at, own in numbers.items() if at not in taken}
         steps = {at: self.steps(own) for at, own in self.values.items()}
         self.varying = [at for at, own in steps.items() if 0 < 2 * (own != 0).sum() >= len(own)]
         if site is log:
@@ -118,7 +119,8 @@ class Trial:
     def total(self) -> int | None:
         """The fact that is set or named as the holes' total depth."""
         given = self.site.chosen("TOTAL_DEPTH_FIELD", self.options.total_depth_field)
-        patterns = [names.TOTAL_DEPTH, *([] if self.site is self.log else [DEPTH, names.LENGTH])]
+        of_holes = self.site is not self.log or self.row_each
+        patterns = [names.TOTAL_DEPTH, *([DEPTH, names.LENGTH] * of_holes)]
         named = (at for own in patterns for at in matching(own, self.site.body.header))
         return self._among([given, *named])
 
@@ -172,7 +174,7 @@ def _keys(log: Table, site: Table, options: BoreholeOptions) -> tuple[int | None
         ]
         match = shared.index(max(shared)) if shared and 2 * max(shared)[0] > len(own) else None
         repeats = len(own) < len(log.body.columns[at][:_ROWS])
-        in_runs = 0.9 * len(list(itertools.groupby(cells))) <= len(own) < 0.8 * len(log)
+        in_runs = 0.9 * len(list(itertools.groupby(cells))) <= len(own) < 0.7 * len(log)
         is_other = rank == 2 and (names.is_of_collar(log.names[at]) or log.names[at] in GEOMETRY)
         if own and (at == given or match is not None or rank < 2 or (in_runs and not is_other)):
             named = rank == 0 and (match is not None or not there)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from os.path import commonprefix
 
 import numpy as np
 
@@ -38,11 +39,11 @@ _YEARS = (1850, 2050)
 Formations = dict[str, dict[str, int]]
 
 
-def unfold(trial: Trial) -> tuple[Table, Layout] | None:
+def unfold(trial: Trial, has_surface: bool) -> tuple[Table, Layout] | None:
     """Return a row for each formation in each hole, or None if nothing shows such a table."""
     table = trial.log
     given = [table.chosen("FORMATION_FIELDS", own) for own in words(trial.options.formation_fields)]
-    columns = [at for at in given if at is not None] or _formation_columns(trial)
+    columns = [at for at in given if at is not None] or _formation_columns(trial, has_surface)
     if not columns:
         return None
     formations = _by_formation(trial, columns)
@@ -51,6 +52,7 @@ def unfold(trial: Trial) -> tuple[Table, Layout] | None:
     (table.feedback.info if sure else table.feedback.warn)(
         f"Each of {counted(len(formations), 'formation')} has a column of its {roles[0]}: "
         f"{listed(list(formations), 30)}. To choose others, set `FORMATION_FIELDS`."
+        + ("" if sure else " To give them another part, put Top, Base or Thickness in their names.")
     )
     body, blank = table.body, [""] * len(table)
     cells = {
@@ -78,7 +80,10 @@ def unfold(trial: Trial) -> tuple[Table, Layout] | None:
     unit = table.units.get(first) or unit_in_name(first)
     own_units = {long.names[at]: unit for at in made.values() if unit}
     layout = Layout(made.get("top"), made.get("base"), made.get("thickness"))
-    return replace(table, body=long, units=table.units | own_units), layout
+    known = dict(table.known)
+    if trial.site is table and trial.total is not None:
+        known["TOTAL_DEPTH_FIELD"] = table.names[trial.total]
+    return replace(table, body=long, units=table.units | own_units, known=known), layout
 
 
 def split_name(name: str) -> tuple[str | None, str]:
@@ -93,7 +98,7 @@ def split_name(name: str) -> tuple[str | None, str]:
     role = None
     for end in (-1, 0):
         while len(parts) > 1:
-            found = None if role else _role(parts[end], is_last=end == -1)
+            found = None if role else _role(parts[end], end == -1 or name.startswith(parts[end]))
             if not (found or _FILLERS.fullmatch(parts[end])):
                 break
             role = role or found
@@ -101,17 +106,17 @@ def split_name(name: str) -> tuple[str | None, str]:
     return role, " ".join(parts)
 
 
-def _role(word: str, is_last: bool) -> str | None:
+def _role(word: str, at_edge: bool) -> str | None:
     if names.says_thickness(word):
         return "thickness"
     is_adjective = re.match("upp?|low|sup|inf|ober$|unter$|to$", word, re.IGNORECASE)
     end = holes.end_in_name(word)
-    if end is None or (is_adjective and not (is_last and word.casefold() == "to")):
+    if end is None or (is_adjective and not (at_edge and word.casefold() == "to")):
         return None
     return _ROLES[end] if holes.end_in_name(word, whole=True) is not None else None
 
 
-def _formation_columns(trial: Trial) -> list[int]:
+def _formation_columns(trial: Trial, has_surface: bool) -> list[int]:
     """Return the columns that are named as tops or bases, or whose numbers show that they are."""
     header = trial.log.body.header
     taken = {trial.total if trial.site is trial.log else None, *names.ground_columns(header)}
@@ -132,7 +137,7 @@ def _formation_columns(trial: Trial) -> list[int]:
         return whole
     runs = [_trimmed(run, doubted) for sign in (1, -1) for run in _in_order(trial, free, sign)]
     run = max(runs, key=len, default=[])
-    return run if len(run) > 1 and _is_borne_out(trial, run) else []
+    return run if len(run) > 1 and _is_borne_out(trial, run, has_surface) else []
 
 
 def _trimmed(run: list[int], doubted: list[int]) -> list[int]:
@@ -162,19 +167,23 @@ def _in_order(trial: Trial, columns: list[int], sign: int) -> list[list[int]]:
     return runs
 
 
-def _is_borne_out(trial: Trial, run: list[int]) -> bool:
+def _is_borne_out(trial: Trial, run: list[int], has_surface: bool) -> bool:
     """Tell whether more than their order shows that some columns are the ends of formations."""
     values = np.array([trial.values[at] for at in run])
     deepest, total, ground = np.fmax.reduce(values), *map(trial.fact, (trial.total, trial.ground))
     starts = (values[0] == 0) | (np.abs(values[0] - ground) <= SAME)
     fills = [(own <= total + SAME) & (3 * own > total) for own in (deepest, ground - values[-1])]
     rocks = [main_material(trial.log.names[at]) is not None for at in run]
+    falling = share(values[1] < values[0], values[0] + values[1]) > 0.5
+    has_ground = trial.ground is not None or has_surface or trial.site is not trial.log
+    if not (has_ground or falling or rocks[0] or starts.any()):
+        return False  # as the first could be the ground's height
     return (
         share(starts, values[0]) > 0.5
         or max(share(own, deepest + total) for own in fills) > 0.7
         or 2 * sum(rocks) >= len(run)
-        or (len(run) > 2 and (trial.ground is not None or _move_together(values)))
-    ) and (trial.ground is not None or rocks[0] or starts.any() or _move_together(values[:2]))
+        or (len(run) > 2 and (has_ground or _move_together(values)))
+    )
 
 
 def _move_together(values: Floats) -> bool:
@@ -198,15 +207,30 @@ def _by_formation(trial: Trial, columns: list[int]) -> Formations:
     split = [split_name(trial.log.names[at]) for at in columns]
     usual = "top"
     if not any(role for role, _ in split):
-        stems, _, endings = zip(*(label.rpartition(" ") for _, label in split))
-        if all(stems) and stems[::2] == stems[1::2] and len(stems) > 2 == len(set(endings)):
-            split = [(_ROLES[place % 2], stem) for place, stem in enumerate(stems)]
+        split = _in_pairs(trial, columns, [label for _, label in split]) or split
         for role, last in (("thickness", np.nansum), ("base", np.fmax.reduce)):
             usual = role if _ends_at_total(trial, columns, last) else usual
     formations: Formations = {}
     for at, (own, label) in zip(columns, split):
         formations.setdefault(label, {})[own or usual] = at
     return formations
+
+
+def _in_pairs(trial: Trial, columns: list[int], labels: list[str]) -> list[tuple[str | None, str]]:
+    """Return roles and stems, if names come in twos and each two begin where the last ones end."""
+    values = np.array([trial.values.get(at, trial.fact(None)) for at in columns])
+    if len(columns) % 2 or len(columns) < 4:
+        return []
+    gaps = np.abs(values[2::2] - values[1:-1:2])
+    for way in (1, -1) if share(gaps <= SAME, gaps) > 0.3 else ():
+        pairs = list(zip(labels[::2], labels[1::2]))
+        stems = [commonprefix([label[::way] for label in pair])[::way] for pair in pairs]  # noqa: RUF071
+        if (
+            all(stems)
+            and len({own.replace(s, "") for s, two in zip(stems, pairs) for own in two}) == 2
+        ):
+            return [(role, stem.strip(" -")) for stem in stems for role in _ROLES[:2]]
+    return []
 
 
 def _picked(trial: Trial, formations: Formations, cells: dict[str, list[list[str]]]) -> Flags:
