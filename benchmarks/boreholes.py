@@ -81,7 +81,7 @@ def score(method: str, survey: Survey, folds: np.ndarray, with_ground: bool) -> 
         model = METHODS[method]().fit(survey.coords[~out], survey.labels[~out], **known)
         found = model.predict_proba(survey.coords[out], **tested)
         truth = survey.labels[out, None] == model.classes_
-        right[out] = truth[np.arange(len(found)), found.argmax(axis=1)]
+        right[out] = truth[np.arange(len(found)), model.decision_.choose(found.T)[0]]
         brier[out] = ((found - truth) ** 2).sum(axis=1) + ~truth.any(axis=1)
         stated[out] = found.max(axis=1)
     weights = 1 / np.bincount(survey.holes)[survey.holes] if survey.published else None
@@ -97,7 +97,7 @@ def honesty(method: str, survey: Survey, folds: np.ndarray) -> str:
         stated = cross_validate(METHODS[method](), *known, targets=survey.coords[out], threads=1)
         model = METHODS[method]().fit(*known)
         found, truth = model.predict_proba(survey.coords[out]), survey.labels[out, None]
-        right = model.classes_[found.argmax(axis=1)] == truth[:, 0]
+        right = model.classes_[model.decision_.choose(found.T)[0]] == truth[:, 0]
         brier = ((found - (truth == model.classes_)) ** 2).sum(axis=1).mean()
         held = stated.interval[0] <= right.mean() <= stated.interval[1]
         errors.append([100 * (stated.accuracy - right.mean()), stated.brier - brier, held])

@@ -60,7 +60,7 @@ def read_site(folder: Path, name: str) -> Site:
     """Read one of the ``SITES``. Utrecht comes by lithology, or by formation where it has one."""
     if name.startswith("utrecht"):
         logs = pandas.read_csv(folder / "boreholes/utrecht/boreholes_usp.csv")
-        unit = logs["lith"] if name == "utrecht" else logs["strat_inter"].str[:2]
+        unit = logs["lith"] if name == "utrecht" else logs["strat_2003"].str[:2]
         logs = logs.rename(columns={"nr": "hole", "surface": "level", "bottom": "base"})
         return Site(name, logs.assign(unit=unit, test=False)[unit.notna()], None)
     stem = folder / "boreholes/sites" / name
