@@ -78,6 +78,7 @@ Quartzite|#f2d798|quarzit
 Marble|#a8dcd6|marmor
 Fault rock|#a07f9c|mylonite cataclasite fault_breccia tectonic_breccia gouge
 Vein|#f2d6d2|
+Bedrock|#b08a8f|
 Water|#74c2ee|
 Void|#e8f4f8|cavity
 """
@@ -214,6 +215,7 @@ def _mentions(text: str) -> Iterator[_Mention]:
 def _main(text: str) -> str | None:
     """Return the main material of a text without brackets."""
     every = list(_mentions(text))
+    every = [own for own in every if own.material != "Bedrock"] or every
     lesser = _LESSER.search(text)
     leading = [own for own in every if not lesser or own.start < lesser.start()]
     if len(leading) > 2 and all(text[own.end] == "," for own in leading[:2]):

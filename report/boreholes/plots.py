@@ -21,6 +21,7 @@ NO_CLASS = "#ffffff"
 _IN_STRIP, _MOST_STRIPS = 50, 3
 _OF_A_FINDING = 8  # holes that are sure to be drawn
 _FEWEST_PLACES = 10  # in a strip, so that a few logs do not become wide
+_DEEP_LOGS = 0.25  # of the height up to the collars: logs that span less are drawn without those
 _HALF_WIDTH = 0.34
 _LONGEST_NAME = 18
 _MOST_LABELS = 60
@@ -127,6 +128,9 @@ def draw_logs(site: Site, holes: Integers, unit: str, figure: Any) -> None:
     axes.vlines(places[holes], logs.floors[holes], levels, color=MUTED, linewidth=0.6, zorder=1)
     axes.hlines(levels, places[holes] - 0.5, places[holes] + 0.5, color=INK, linewidth=1, zorder=3)
     axes.set(xlim=(-0.7, max(len(holes), _FEWEST_PLACES) - 0.3), ylabel=f"Level ({unit})")
+    low, high = np.min([top, base]), np.max([top, base])
+    if 0 < high - low < _DEEP_LOGS * (levels.max() - low):
+        axes.set_ylim(low - 0.05 * (high - low), high + 0.1 * (high - low))
     axes.ticklabel_format(axis="y", style="plain", useOffset=False)
     axes.grid(axis="y", linewidth=0.3, zorder=0)
     axes.set_xticks([])

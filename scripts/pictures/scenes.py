@@ -49,7 +49,9 @@ def second_tutorial() -> None:
     site = EXAMPLES / "site"
     dem, lines = load(site / "dem.tif"), load(site / "sections.geojson")
     tables = {"INPUT": site / "intervals.csv", "COLLARS": site / "collars.csv"}
-    points = run("readboreholes", "site-logs", **tables, CRS=CRS)["OUTPUT"]
+    read = run("readboreholes", "site-logs", **tables, CRS=CRS)
+    points = read["OUTPUT"]
+    page("site-read", read["OUTPUT_REPORT"], 960)
     made = run("boreholemodel", "site-dialog", SURFACE=dem)
     classes = layer("Unit classes")
     iface.mainWindow().findChild(QToolBar, "CatfieldLevels").levels.setCurrentText("z = 86")

@@ -30,6 +30,8 @@ READINGS = {
     "Sand and gravel": ["SAND and fine subangular GRAVEL", "Gravel & sand"],
     "Granite": ["Weak, completely decomposed GRANITE. (Silty fine to coarse SAND)"],
     "Mudstone": ["MUDSTONE recovered as gravelly CLAY", "Mudstone (clay fill in joints)"],
+    "Shale": ["Bedrock - shale/slate", "shale bedrock"],
+    "Bedrock": ["Weathered bedrock"],
     "Till": ["Boulder clay"],
     "Coal measures": ["Pennine Lower Coal Measures Formation"],
     None: [

@@ -37,7 +37,8 @@ def propose(
 ) -> list[Proposal]:
     """Return a proposal for each combination of the ``fields``' values among the ``chosen (n,)``.
 
-    Those of one unit come together, and the longest by ``weights (n,)`` first.
+    Those of one unit come together, and the longest by ``weights (n,)`` first. If the logs name no
+    material at all, as when they have formations, each value is its own unit.
     """
     materials, material_of = logged.texts(MATERIAL)
     coded = [field for field in fields if field != MATERIAL]
@@ -56,7 +57,8 @@ def propose(
         named = [alone, *(main_material(values[f], f) for f in coded)]
         enough = max(_AGREED * sum(counts.values()), _DESCRIBED * lengths[codes[rows[0]]])
         usual = [own for own, length in counts.items() if length >= enough]
-        unit = next(filter(None, named + usual), "")
+        itself = "" if any(materials) else " ".join(values.values()).strip()
+        unit = next(filter(None, named + usual), itself)
         found.append(Proposal(unit, {f: as_pattern(value) for f, value in values.items()}, rows))
         totals[unit] += weights[rows].sum()
     return sorted(

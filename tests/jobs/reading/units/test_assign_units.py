@@ -100,6 +100,11 @@ def test_any_values_come_back_from_their_own_table(tmp_path):
     assert assign_units(frame, rules.assign(unit=expected)).points.unit.tolist() == expected
 
 
+def test_formations_are_proposed_as_they_are():
+    names = ["Etchegoin", "Olcese", "Olcese"]
+    assert assign_units(pandas.DataFrame({"formation": names})).points.unit.tolist() == names
+
+
 def test_a_field_called_unit_is_kept():
     made = assign_units(pandas.DataFrame({"Unit": [7, 8]}), table("unit,log_unit\nTill,07"))
     assert made.points.to_dict("list") == {"log_unit": [7, 8], "unit": ["Till", None]}
