@@ -3,7 +3,7 @@
 The keywords are the QGIS algorithms' parameters in lower case.
 """
 
-from .boreholes import read_boreholes
+from .boreholes import assign_units, read_boreholes
 from .export import export_model
 from .interpolation import borehole_model, interpolate
 from .models import slice, thickness
@@ -11,7 +11,6 @@ from .sections import section
 from .simulation import simulate
 from .structure import transiograms
 from .tables import read_table
-from .units import assign_units
 from .updating import update_map
 from .use import polygons, suggest_samples, uncertainty
 from .validation import assess, compare

@@ -204,9 +204,9 @@ def _tell(units: Array, left: Sequence[Proposal], tally: _Tally, feedback: Feedb
         longest = sorted(left, key=lambda own: -tally.weights[own.features].sum())
         values = [f"“{' / '.join(own.patterns.values())[:80]}”" for own in longest]
         feedback.warn(
-            f"Some features ({tally.said(bare)}) have no unit: {listed(values)}. They are kept, "
-            "but a model leaves them out. Give them one in the last rows of `OUTPUT_TABLE`, and "
-            "use that as `RULES`."
+            f"Left without a unit: {tally.said(bare)}, with the values {listed(values)}. These "
+            "features are kept, but a model leaves them out. Give them units in the last rows of "
+            "`OUTPUT_TABLE`, and use that as `RULES`."
         )
 
 

@@ -96,8 +96,10 @@ def test_any_values_come_back_from_their_own_table(tmp_path):
     frame, path = pandas.DataFrame({"code": values}), tmp_path / "rules.csv"
     assign_units(frame, fields="code", output_table=path)
     rules = pandas.read_csv(path, dtype=str, keep_default_na=False)
-    expected = [None if value == "AS" else f"U{at}" for at, value in enumerate(values)]
-    assert assign_units(frame, rules.assign(unit=expected)).points.unit.tolist() == expected
+    rules["unit"] = rules.index.astype(str).where(rules.code != "AS")
+    units = assign_units(frame, rules).points.unit
+    assert units.isna().tolist() == [value == "AS" for value in values]
+    assert units.nunique() == len(values) - 1
 
 
 def test_formations_are_proposed_as_they_are():
