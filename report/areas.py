@@ -9,7 +9,7 @@ import numpy as np
 from ..core.base.arrays import Floats
 from ..core.base.summary import Table
 from ..jobs.mapping.interpolate import MapResult
-from ..jobs.mapping.shares import VolumeScale
+from ..jobs.mapping.volumes import VolumeScale
 from ..jobs.reporting import percent
 from ..jobs.space.gis import Crs
 
@@ -50,6 +50,8 @@ def area_table(result: MapResult, bounds: Floats | None) -> Table:
         columns[f"{measure.capitalize()} ({scale.unit if scale else unit})"] = texts(tally.area)
     if scale is not None:
         columns["Expected volume"] = texts(tally.expected_area)
+        if result.volumes.unlogged is not None:
+            columns["Unlogged"] = texts(result.volumes.unlogged)
     if bounds is not None:
         ends = zip(*map(texts, bounds * tally.total_area))
         columns[f"True {measure}, 5–95%"] = [f"{low} to {high}" for low, high in ends] + added
@@ -57,7 +59,7 @@ def area_table(result: MapResult, bounds: Floats | None) -> Table:
     columns["Expected share"] = [percent(share, 1) for share in tally.proportions]
     doubtful = tally.zone_area / np.where(tally.area > 0, tally.area, np.nan)
     columns["In the zone"] = [percent(share) for share in doubtful]
-    notes = _NOTE, "" if bounds is None else _TRUE, scale.note if scale else ""
+    notes = _NOTE, "" if bounds is None else _TRUE, result.volumes.note(scale) if scale else ""
     rows = list(zip(*columns.values()))
     return Table(f"Class {measure}s", list(columns), rows, " ".join(filter(None, notes)))
 

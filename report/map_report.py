@@ -25,6 +25,7 @@ from .old_map import OldMapAccount
 from .page import Page, signature
 from .reach import add_reach, far_parts
 from .scores import add_calibration, add_confusion
+from .tops import add_tops
 
 FEWEST_TO_VALIDATE = 5
 """Locations or, in 3-D, boreholes."""
@@ -92,6 +93,8 @@ def write_map_report(
     field_work.add_corrections(page, result)
     if update is not None:
         update.add_to(page)
+    if result.tops is not None:
+        add_tops(page, result, result.tops)
     covariates.add_to(page)
     if validation is not None and reach is not None:
         page.heading("How far the samples reach")
@@ -191,6 +194,8 @@ def _settings(result: MapResult) -> Table:
         rows.append(("Levels", f"{grid.depth:,}, from {grid.levels[0]:g} to {grid.levels[-1]:g}"))
     if result.plan.ground_origin:
         rows.append(("Ground", f"It is {result.plan.ground_origin}. Cells above it are nodata."))
+    if result.set_aside:
+        rows.append(("Holes set aside", "; ".join(result.set_aside)))
     if result.decision.bonus:
         rows.append(("Classes", _SHARES_KEPT))
     if result.honours_samples:

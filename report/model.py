@@ -35,7 +35,7 @@ _FLAT = 0.4  # maps that are less high than this for their width stand one above
 
 def add_model(page: Page, result: MapResult, model: Miniature) -> None:
     """Add the slider, the legend and the sections."""
-    sections = overview_sections(result.plan, model, result.rule)
+    sections = overview_sections(result.plan, model, result.rule, result.strata)
     some = "" if model.grid.depth <= _MOST_SLIDES else " It stops at only some of them."
     page.slider(
         partial(_slider, result, model, sections),
@@ -61,6 +61,7 @@ def _caption(section: Section, exaggeration: float) -> str:
     return (
         f"Section {start}–{end}, {way} the survey's longer axis. Heights are {scale}. {logs}"
         f"{' Hatching is the uncertainty zone.' if section.doubt else ''}"
+        f"{' Pale ground is above, below or far from all logs.' if section.unlogged else ''}"
     )
 
 

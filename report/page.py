@@ -185,6 +185,13 @@ class Page:
         self._parts.append("</div>")
 
     @contextmanager
+    def folded(self, title: str) -> Iterator[None]:
+        """Hide what is added meanwhile behind a ``title``, until the reader opens it."""
+        self._parts.append(f"<details>{_element('summary', title)}")
+        yield
+        self._parts.append("</details>")
+
+    @contextmanager
     def column(self) -> Iterator[None]:
         """Stack what is added meanwhile in one half of a ``row``."""
         self._parts.append("<div>")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..core import Auto, Feedback
@@ -115,6 +116,7 @@ def borehole_model(
     layer: str | None = None,
     order: Sequence[Any] | str | None = None,
     cutting: Sequence[Any] | str | None = None,
+    set_aside: Sequence[Any] | str | None = None,
     surface: PathLike | None = None,
     cell_size: float | None = None,
     level_step: float | None = None,
@@ -160,6 +162,8 @@ def borehole_model(
     output_second: Output = None,
     output_tops: Output = None,
     output_top_errors: Output = None,
+    output_contours: Output = None,
+    output_table: Output = None,
     output_report: Output = None,
 ) -> MapResult:
     """Make a 3-D model of the classes in ``field``, as ``catfield:boreholemodel`` does.
@@ -174,4 +178,10 @@ def borehole_model(
         given = {"order": order, "cutting": cutting}
         method = seeded(call.method(Auto()), seed).clone()
         method.set_params(**{name: value for name, value in given.items() if value is not None})
-        return make_map(job, records, method, options, write_map_report)
+        contoured = output_contours is not None
+        result = make_map(job, records, method, options, write_map_report, contoured=contoured)
+        if result.contours is not None:
+            call.table("output_contours", result.contours)
+        if result.tops is not None and output_table is not None:
+            call.table("output_table", result.tops.table)
+        return replace(result, warnings=job.warnings)

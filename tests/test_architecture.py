@@ -8,8 +8,8 @@ import pytest
 from surveys import ROOT
 
 CORE = {"core", "numpy", "scipy"}
-JOBS = CORE | {"jobs"}
-REPORT = JOBS | {"report", "matplotlib"}
+JOBS = CORE | {"jobs", "matplotlib"}
+REPORT = JOBS | {"report"}
 GEOPANDAS = {"geopandas", "pandas", "shapely", "pyproj", "fiona", "pyogrio"}
 ALLOWED = {
     "core": CORE,

@@ -31,9 +31,8 @@ class ThicknessAlgorithm(Algorithm):
             "Measures chosen classes of a 3-D model: their vertical thickness, their top and their "
             "base, and their volumes in cubic metres. For the depth to bedrock, choose the bedrock "
             "and tick the box for depths.\n"
-            "Probabilities give the expected thickness, and a top and a base that are finer than "
-            "the levels. Realisations add bands for 5% and 95%. A class raster gives whole cells, "
-            "and loses units that are thin or in doubt."
+            "The tops or the classes of a borehole model follow its surfaces, however thin a unit "
+            "is. Probabilities give the expected thickness. Realisations add bands for 5% and 95%."
         )
 
     def subjects(self) -> list[p.Subject]:
@@ -41,9 +40,9 @@ class ThicknessAlgorithm(Algorithm):
         inputs = [
             p.raster(
                 "INPUT",
-                tr("3-D model: probabilities, classes or realisations"),
-                tr("Probabilities give the finest result."),
-                products=p.MODELS,
+                tr("3-D model: tops, classes, probabilities or realisations"),
+                tr("Tops give whole packages. Classes also give what lies within them."),
+                products=("3-D classes", "tops", *p.MODELS),
             ),
             p.text(
                 "CLASSES",
@@ -110,7 +109,10 @@ class ThicknessAlgorithm(Algorithm):
             sinks.sink(
                 "OUTPUT_TABLE",
                 tr("Volumes"),
-                tr("Each class's volume in cubic metres, its share and its mean thickness."),
+                tr(
+                    "Each class's volume in cubic metres, its share, its mean thickness, and the "
+                    "part of it that is unlogged."
+                ),
                 optional=True,
             ),
         ]

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
+from ..io import sinks
 from . import parameters as p
-from . import shared
+from . import products, shared
 from .base import BOREHOLES
 from .interpolator import Interpolator
 from .parameters import Parameter, Subject
 from .text import tr
+
+if TYPE_CHECKING:
+    from ...jobs.mapping.interpolate import MapResult
+    from .run import Run
 
 _IN_VIEW = ("SURFACE", "CELL_SIZE", "LEVEL_STEP", "MASK")
 _LEVELS = ("LEVEL_TOP", "LEVEL_BOTTOM", "HONOUR_SAMPLES")
@@ -72,7 +77,38 @@ class BoreholeInterpolator(Interpolator):
                 tr("The standard deviation of each top, in the unit of Z."),
                 by_default=False,
             ),
+            sinks.sink(
+                "OUTPUT_CONTOURS",
+                tr("Contours of the tops"),
+                tr("At round heights, where the unit is present. Dashed in unlogged ground."),
+                sinks.LINES,
+                optional=True,
+            ),
+            sinks.sink(
+                "OUTPUT_TABLE",
+                tr("Contacts against the other holes"),
+                tr(
+                    "Each logged contact's level, the level that is predicted without its hole, "
+                    "and the difference, worst first. The report has them too."
+                ),
+                by_default=False,
+            ),
         ]
+
+    def write_features(self, run: Run, result: MapResult) -> dict[str, str]:
+        from ..io.symbols import contour_lines
+
+        tops, written = result.tops, {}
+        if tops is not None and result.contours is not None:
+            colour_of = dict(zip(*result.plan.legend.key))
+            colours = [colour_of[each.commonest] for each in tops.record.packages]
+            style = contour_lines(tops.names, colours, tops.main)
+            title = products.titled(tr("{} contours"), run["FIELD"])
+            written = sinks.write(run, "OUTPUT_CONTOURS", result.contours, style, title, "height")
+        if tops is not None and run["OUTPUT_TABLE"] is not None:
+            title = products.titled(tr("{} contacts"), run["FIELD"])
+            written |= sinks.write(run, "OUTPUT_TABLE", tops.table, title=title)
+        return written
 
     def subjects(self) -> list[Subject]:
         samples, *others = map(_reworded, super().subjects())
@@ -82,10 +118,21 @@ class BoreholeInterpolator(Interpolator):
             samples,
             Subject(tr("Method"), self.options()),
             Subject(tr("Model"), [*model, *(usual[name] for name in _LEVELS)]),
-            Subject(tr("Holes"), [usual[name] for name in _HOLES]),
+            Subject(tr("Holes"), [*(usual[name] for name in _HOLES), _set_aside()]),
         ]
         taken = [each.name for subject in first for each in subject]
         return [*first, *(subject.without(*taken).advanced() for subject in others)]
+
+
+def _set_aside() -> Parameter:
+    return p.text(
+        "SET_ASIDE",
+        tr("Holes to set aside"),
+        tr(
+            "Their names, with semicolons between them. They shape nothing, not even the ground. "
+            "The log names holes that differ grossly from their neighbours, such as shafts."
+        ),
+    )
 
 
 def _reworded(subject: Subject) -> Subject:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import QgsProcessingOutputNumber
@@ -14,6 +15,7 @@ from .text import tr
 
 if TYPE_CHECKING:
     from ...core.estimator import Estimator
+    from ...jobs.mapping.interpolate import MapResult
     from .run import Run
 
 KNOWLEDGE = {
@@ -49,8 +51,12 @@ class Interpolator(Algorithm):
         return []
 
     def more_outputs(self) -> list[Parameter]:
-        """Return rasters that only this method writes."""
+        """Return what only this method writes."""
         return []
+
+    def write_features(self, run: Run, result: MapResult) -> dict[str, str]:
+        """Write any vector layers and tables among the ``more_outputs``."""
+        return {}
 
     def tags(self) -> list[str]:
         return [*super().tags(), *tr("interpolate,interpolation,map,probability").split(",")]
@@ -103,11 +109,12 @@ class Interpolator(Algorithm):
 
         records = run.records(boreholes=self.OF_BOREHOLES)
         options = MapOptions.of(run, boreholes=self.OF_BOREHOLES)
-        result = run.perform(make_map, records, self.method(run), options, write_map_report)
+        make = partial(make_map, contoured=run.get("OUTPUT_CONTOURS") is not None)
+        result = run.perform(make, records, self.method(run), options, write_map_report)
         titles = products.titles(run["FIELD"])
         titles["OUTPUT_ESTIMATE"] = tr("{} estimate").format(run["FIELD"])
         titles["OUTPUT_TOPS"] = products.titled(tr("{} tops"), run["FIELD"])
         titles["OUTPUT_TOP_ERRORS"] = products.titled(tr("{} errors of the tops"), run["FIELD"])
         low, high = result.interval or (None, None)
         accuracy = {"ACCURACY": result.accuracy, "ACCURACY_LOW": low, "ACCURACY_HIGH": high}
-        return {**run.results(titles), **accuracy}
+        return {**run.results(titles), **self.write_features(run, result), **accuracy}

@@ -8,6 +8,7 @@ from qgis.core import (
     QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
 )
 
 
@@ -20,5 +21,7 @@ def show_labels(layer: QgsVectorLayer, field: str) -> None:
     text.setSize(8)
     settings.setFormat(text)
     settings.fieldName, settings.dist = field, 1.0
+    if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
+        settings.placement = QgsPalLayerSettings.Placement.Line
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)

@@ -146,6 +146,19 @@ def contact_lines(kinds: Collection[str | None]) -> QgsFeatureRenderer:
     return QgsCategorizedSymbolRenderer("kind", categories)
 
 
+def contour_lines(names: Sequence[str], colours: Sequence[str], shown: int) -> QgsFeatureRenderer:
+    """Return a dark line for each top, dashed in unlogged ground. Only one starts ticked."""
+    dashes = QgsProperty.fromExpression("if(\"unlogged\", 'dash', 'solid')")
+    categories = []
+    for number, (name, colour) in enumerate(zip(names, colours)):
+        line = QgsLineSymbol.createSimple({"color": QColor(colour).darker(220).name()})
+        line.symbolLayer(0).setDataDefinedProperty(
+            QgsSymbolLayer.Property.PropertyStrokeStyle, dashes
+        )
+        categories.append(QgsRendererCategory(name, line, name, number == shown))
+    return QgsCategorizedSymbolRenderer("class", categories)
+
+
 def numbered(count: int) -> QgsFeatureRenderer:
     """Return discs that show their rank. Unlike labels, none is hidden in a crowd."""
     size = 2 + 1.4 * max(2, len(str(count)))

@@ -41,7 +41,8 @@ class Descent:
 
     A cell reaches half a step above and below its level, and is cut at the ground. A model leaves
     out the cells whose centres are in the air, so the first mapped cell of a column also reaches up
-    to a ground that is less than a step above its centre.
+    to a ground that is less than a step above its centre. A ``roof (n,)`` under the ground takes
+    the ground's place in that.
 
     Attributes:
         ground: where it was given as NaN, it becomes the top of the first mapped cell. If it is
@@ -52,9 +53,11 @@ class Descent:
     [array([0., 0.]), array([12.,  6.]), array([10., 10.])]
     """
 
-    def __init__(self, ground: Floats, step: float, *, rough: bool = False) -> None:
+    def __init__(
+        self, ground: Floats, step: float, *, rough: bool = False, roof: Floats | None = None
+    ) -> None:
         self.ground, self.step = ground.copy(), step
-        self._rough = rough
+        self._rough, self._roof = rough, roof
         self._in_air: Flags | None = None
 
     def cells(self, height: float, mapped: Flags) -> Cells:
@@ -66,8 +69,9 @@ class Descent:
             highest = np.inf if self._in_air is None else height + step
             ground[first] = ground[first].clip(height, highest)
         self._in_air = ~mapped if self._in_air is None else self._in_air & ~mapped
-        reaching = first & (ground <= height + step * (1 + _SLACK))
-        upper = np.where(reaching, ground, np.fmin(ground, height + step / 2))
+        roof = ground if self._roof is None else self._roof
+        reaching = first & (roof <= height + step * (1 + _SLACK))
+        upper = np.where(reaching, roof, np.fmin(roof, height + step / 2))
         lower = np.full(len(ground), height - step / 2)
         return Cells(height, np.where(mapped, np.maximum(upper, lower), lower), lower)
 

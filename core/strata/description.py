@@ -97,7 +97,8 @@ class Description:
             feedback.warn(
                 f"{counted(len(named), 'hole differs', 'holes differ')} grossly from those around: "
                 f"{listed(named, _MOST_STRAYS)}. The surfaces meet such a log, and bend only "
-                "around it. Check its level, and whether it is a shaft or a pit."
+                "around it. Check its level, and whether it is a shaft or a pit. To leave it out, "
+                "name it in `SET_ASIDE`."
             )
 
     def _worst_first(self, misfits: Misfits) -> list[Contact]:

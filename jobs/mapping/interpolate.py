@@ -18,17 +18,21 @@ from ...core.base.feedback import Feedback
 from ...core.estimator import Estimator
 from ...core.methods import METHODS
 from ...core.validation.scores import Scores
+from ..features import Features
 from ..job import Job
 from ..reading.inputs import Records
 from ..reading.map_options import MapOptions
 from ..reporting import REPORT, Reporter, try_report
 from ..storage.rasters import layout
 from ..storage.rasters.tiles import Preview
+from ..storage.surfaces.strata import Strata
 from .honouring import HonouredCells
 from .plan import Plan, plan_map
 from .prediction import Prediction
-from .shares import log_volumes, warn_of_lost_classes
+from .set_aside import without_holes
+from .shares import warn_of_lost_classes
 from .tops import Tops, check_outputs
+from .volumes import Volumes
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,7 @@ class MapResult:
 
     Attributes:
         model: the method, fitted to ``plan.survey.samples``.
-        tally: areas are in square metres or, without a CRS, in square map units.
+        volumes: the sums over the map.
         outputs: the files written, by the names of their parameters.
         threads: how many threads the user allows for further work, such as validation.
         seed: for the folds of that validation.
@@ -46,12 +50,15 @@ class MapResult:
         accuracy: the expected share of the map that is right, if a report measured it.
         interval: its 95% interval.
         tops: the surfaces of a ground model.
+        strata: the same, if its classes follow them.
+        contours: those of the tops, if they were asked for.
+        set_aside: the holes that shaped nothing.
     """
 
     plan: Plan
     model: Estimator
     rule: ZoneRule
-    tally: Tally
+    volumes: Volumes
     preview: Preview
     warnings: tuple[str, ...]
     outputs: dict[str, Path]
@@ -62,6 +69,14 @@ class MapResult:
     accuracy: float | None = None
     interval: tuple[float, float] | None = None
     tops: Tops | None = None
+    strata: Strata | None = None
+    contours: Features | None = None
+    set_aside: tuple[str, ...] = ()
+
+    @property
+    def tally(self) -> Tally:
+        """Its areas are in square metres or, without a CRS, in square map units."""
+        return self.volumes.tally
 
 
 def make_map(
@@ -72,11 +87,13 @@ def make_map(
     reporter: Reporter[MapResult, Scores | None],
     *,
     tile_size: int | None = None,
+    contoured: bool = False,
 ) -> MapResult:
     """Map the records with a copy of the method. The reporter also validates the map."""
     end = 0.5 if job.wants(REPORT) else 1.0
     mapping = job.feedback.part(0.0, end)
 
+    records, set_aside = without_holes(records, options.set_aside, mapping)
     plan = _planned(job, records, method, options, mapping.part(0.0, 0.05))
     extras = layout.extra_products(method.extra_outputs, plan.survey.samples)
     writer = plan.writer(job, options.zone, extras)
@@ -91,17 +108,21 @@ def make_map(
     decision = writer.decide(options.decision, tiles, job.workers, mapping.part(0.3, decided))
     tiles, writing = replace(tiles, corrections=plan.corrections), mapping.part(decided, 0.95)
     tally, preview = writer.write(tiles, job.workers, writing, tile_size, decision)
+    strata = contours = None
     if tops is not None:
         tops.write(job, plan.survey.field_name, plan.legend, mapping.part(0.95, 1.0))
+        strata = tops.strata(plan.legend)
+        contours = tops.grids.contours(mapping) if contoured else None
     job.feedback.info(f"The uncertainty zone covers {tally.zone_share:.0%} of the map.")
-    log_volumes(plan, tally, job.feedback)
-    warn_of_lost_classes(plan, tally, job.feedback)
+    volumes = Volumes.of(plan, tally, preview.model, strata, follow=not decision.bonus)
+    volumes.log(plan, job.feedback)
+    warn_of_lost_classes(plan, volumes.tally, job.feedback)
 
     result = MapResult(
         plan=plan,
         model=model,
         rule=options.zone,
-        tally=tally,
+        volumes=volumes,
         preview=preview,
         warnings=job.warnings,
         outputs=job.staging.outputs,
@@ -110,9 +131,12 @@ def make_map(
         honours_samples=honoured is not None,
         decision=decision,
         tops=tops,
+        strata=None if decision.bonus else strata,
+        contours=contours,
+        set_aside=set_aside,
     )
     if job.wants(REPORT) and len(job.staging.outputs) > 1:
-        job.feedback.step()
+        mapping.step(1.0)
         job.staging.settle()
         job.feedback.info("The rasters are whole and in place. A cancel now loses only the report.")
     scores = try_report(job, reporter, result, job.feedback.part(end, 1.0))

@@ -35,7 +35,8 @@ from ..storage.rasters.legend import Legend
 from ..storage.rasters.writing import MapWriter
 from .cells import MappedCells
 from .plan import Plan, plan_map
-from .shares import VolumeScale, warn_of_lost_classes
+from .shares import warn_of_lost_classes
+from .volumes import VolumeScale
 
 REALISATIONS = "OUTPUT_REALISATIONS"
 

@@ -14,6 +14,7 @@ from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.estimator import Estimator
 from ...core.strata.surfaces import Surfaces, package_name
+from ..features import Features
 from ..job import Job
 from ..space.gis import Window
 from ..space.grid import Grid, round_limits
@@ -24,26 +25,38 @@ from ..storage.rasters.ground import thinned
 from ..storage.rasters.layout import Product
 from ..storage.rasters.legend import Legend
 from ..storage.staging import require_geotiffs
+from ..storage.surfaces import smooth
 from ..storage.surfaces.opening import TOPS as TOPS_PRODUCT
 from ..storage.surfaces.record import Package, Pins, Record, fields_of
+from ..storage.surfaces.strata import Strata
+from .contours import TopGrids
 from .domain import Domain
 from .plan import Plan
 
 TOPS, TOP_ERRORS = "OUTPUT_TOPS", "OUTPUT_TOP_ERRORS"
+CONTOURS, TABLE = "OUTPUT_CONTOURS", "OUTPUT_TABLE"
+CONTACT_COLUMNS = {
+    "hole": str,
+    "contact": str,
+    "logged": float,
+    "predicted": float,
+    "difference": float,
+    "error": float,
+}
 
 _SIDE = 64  # of a window, in cells
 _MOST_COLUMNS, _MOST_VALUES = 2**16, 2**21  # that a raster's metadata holds
-_HEIGHTS = ("#2b4a8b", "#3f9bb5", "#a8d5a2", "#f3e79b", "#c8864b")
+HEIGHTS = ("#2b4a8b", "#3f9bb5", "#a8d5a2", "#f3e79b", "#c8864b")
 _ERRORS = ("#ffffff", "#fd8d3c", "#800026")
 
 
 def check_outputs(job: Job, method: Estimator) -> None:
     """Refuse the outputs of surfaces that cannot be written, while no time has been spent."""
-    wanted = {name: job.staging.outputs[name] for name in (TOPS, TOP_ERRORS) if job.wants(name)}
-    require_geotiffs(wanted)
+    wanted = [name for name in (TOPS, TOP_ERRORS, CONTOURS, TABLE) if job.wants(name)]
+    require_geotiffs({name: job.staging.outputs[name] for name in {TOPS, TOP_ERRORS} & {*wanted}})
     if wanted and not method.makes_surfaces:
         raise CatfieldError(
-            f"{method.title} makes no surfaces. Leave out `{next(iter(wanted))}`, or choose the "
+            f"{method.title} makes no surfaces. Leave out `{wanted[0]}`, or choose the "
             "automatic method or layers in order."
         )
 
@@ -110,7 +123,8 @@ class Tops:
         for (row, column, *_), piece in replace(columns, grid=coarse).each(workers, feedback):
             fields[:, row : row + piece.shape[1], column : column + piece.shape[2]] = piece
         step = domain.level_step or 1.0
-        about = _packages(at_holes, plan), levels[-1] - step / 2, step
+        highest = float(np.fmax.reduce(fields[0].ravel(), initial=levels[-1]))
+        about = _packages(at_holes, plan), levels[-1] - step / 2, highest, step
         return cls(columns, Record(*about, coarse, fields, pins))
 
     @property
@@ -121,12 +135,35 @@ class Tops:
     @property
     def buried(self) -> bool:
         """Whether the first top is anywhere under the ground."""
-        return bool((self.record.fields[len(self.names)] > 0).any())
+        return self.record.buried
+
+    def strata(self, legend: Legend) -> Strata | None:
+        """Return the surfaces as the model's rasters carry them, if its classes follow them."""
+        record = replace(self.record, fields=smooth.filled(self.record.fields))
+        return Strata.of(record, legend) if self._followed else None
 
     @property
-    def overview(self) -> Surfaces:
-        """The surfaces on the record's grid, row by row."""
-        return self.record.surfaces(self.record.fields.reshape(len(self.record.fields), -1))
+    def _followed(self) -> bool:
+        return len(self.columns.model.decision_.packages) == len(self.names)
+
+    @property
+    def grids(self) -> TopGrids:
+        """The surfaces on the record's grid."""
+        record, grid = self.record, self.record.grid
+        mapped = replace(self.columns.domain, grid=grid).mapped(
+            Window(0, 0, grid.rows, grid.columns)
+        )
+        fields = np.where(mapped | ~mapped.any(), record.fields, np.nan)
+        return TopGrids(grid, record.surfaces(fields.reshape(len(fields), -1)), record.step)
+
+    @property
+    def table(self) -> Features:
+        """Each logged contact beside what the other holes predict there, worst first."""
+        rows = [
+            (hole, name, *(round(z, 6) for z in (logged, predicted, logged - predicted, error)))
+            for hole, name, logged, predicted, error in self.columns.model.contacts()
+        ]
+        return Features(CONTACT_COLUMNS, rows)
 
     @property
     def main(self) -> int:
@@ -135,8 +172,7 @@ class Tops:
 
     def carried(self) -> dict[str, str]:
         """Return the metadata for the model's rasters: none, unless its classes follow the tops."""
-        follows = len(self.columns.model.decision_.packages) == len(self.names)
-        return self.record.metadata() if follows else {}
+        return self.record.metadata() if self._followed else {}
 
     def write(self, job: Job, field_name: str, legend: Legend, feedback: Feedback) -> None:
         """Write the tops and their errors, if they are wanted."""
@@ -164,10 +200,10 @@ class Tops:
             files.write_sidecars(name, self._style(name), feedback)
 
     def _style(self, name: str) -> str:
-        found = self.overview
+        found = self.grids.surfaces
         shown = (found.tops if name == TOPS else found.errors)[self.main]
         low, high = float(np.nanmin(shown)) * (name == TOPS), float(np.nanmax(shown))
-        style = sidecars.ramp_style(*round_limits(low, high), _HEIGHTS if name == TOPS else _ERRORS)
+        style = sidecars.ramp_style(*round_limits(low, high), HEIGHTS if name == TOPS else _ERRORS)
         return sidecars.on_band(style, self.main + 1)
 
 

@@ -51,6 +51,7 @@ class MapOptions:
     gather_rare: int | None = None
     colours: ColourTable | None = None
     structures: StructureOptions = field(default_factory=StructureOptions)
+    set_aside: str | Sequence[object] | None = None
     corrections: Records | None = None
     old_map: MapFile | None = None
     old_polygons: Records | None = None

@@ -66,7 +66,8 @@ def _draw_column(axes: Any, section: Section, span: Span) -> None:
     scale, sizes = room / span.height, np.full(len(beds), _LABEL_HEIGHT)
     places = spread((middles - span.bottom) * scale, sizes, room) / scale + span.bottom
     ground = curtain.ground[0]
-    decimals = max(0, math.ceil(-math.log10(curtain.step / 4)))
+    finest = 0.1 if section.profile else math.inf  # surfaces are not tied to the levels
+    decimals = max(0, math.ceil(-math.log10(min(finest, curtain.step / 4))))
     style = {"fontsize": TEXT_SIZE, "verticalalignment": "center_baseline"}
     for (low, high, position), middle, place in zip(beds, middles, places):
         axes.plot([width, 1.2 * width], [middle, place], color=MUTED, linewidth=0.4)

@@ -15,7 +15,7 @@ from ...jobs.using.sections.logs import UNMODELLED
 from ..figures import INK, plain
 from .frame import TEXT_SIZE, size_in_points
 from .logs import text_widths
-from .plot import BEND, CONTACT, GROUND, HATCH, HATCH_SPACING
+from .plot import BEND, CONTACT, GROUND, HATCH, HATCH_SPACING, UNLOGGED, VEIL
 
 # All lengths are in points, at full size.
 _SWATCH = (18.0, 8.5)
@@ -41,6 +41,8 @@ def classes_shown(section: Section) -> list[int]:
         in_view = (log.path[:-1, 1] > floor) & (log.path[1:, 1] < ceiling)
         columns.append(log.hole.classes[in_view])
     above, shown = np.zeros((count, count)), np.zeros(count, bool)
+    for position, rings in section.bodies:  # a bed may be too thin for any voxel
+        shown[position] |= rings[0][:, 1].max() > floor and rings[0][:, 1].min() < ceiling
     for column in columns:
         met, first = np.unique(column[column >= 0], return_index=True)
         above[np.ix_(met, met)] += first[:, None] < first
@@ -50,7 +52,7 @@ def classes_shown(section: Section) -> list[int]:
         shown |= shares.max(axis=1) > _FAINTEST
         likeliest = shares.argmax(axis=1)
         above += 0.5 * (likeliest[:, None] < likeliest)
-    if section.legend.order:
+    if section.legend.order or len(section.legend.origin.packages) > 1:
         return [k for k in section.legend.shown if shown[k]]
     rest, ordered = np.flatnonzero(shown).tolist(), []
     while rest:
@@ -103,6 +105,8 @@ def _signs(section: Section) -> list[tuple[str, Swatch]]:
     if section.doubt:
         limit = percent(min(section.rule.probability, section.rule.ceiling))
         signs.append((f"In doubt: no class reaches {limit}", _hatched))
+    if section.unlogged:
+        signs.append(("Pale: above, below or far from all logs", _pale))
     if np.isfinite(section.curtain.ground).any():
         signs.append(
             ("Ground" if section.has_ground else "Top of the model", partial(_line, style=GROUND))
@@ -119,6 +123,11 @@ def _box(axes: Any, left: float, bottom: float, width: float, height: float, col
 
     style = {"facecolor": colour, "edgecolor": INK, "linewidth": 0.4, "clip_on": False}
     return axes.add_artist(Rectangle((left, bottom), width, height, **style))
+
+
+def _pale(axes: Any, left: float, bottom: float, width: float, height: float) -> None:
+    _box(axes, left, bottom, width, height, UNLOGGED)
+    _box(axes, left, bottom, width, height, "white").set(**VEIL)
 
 
 def _hatched(axes: Any, left: float, bottom: float, width: float, height: float) -> None:

@@ -26,6 +26,9 @@ GROUND = {"color": INK, "linewidth": 1.2}
 BEND = {"color": INK, "linewidth": 0.6, "linestyle": (0, (7, 2.5, 1, 2.5))}
 HATCH = {"color": INK, "linewidth": 0.3, "alpha": 0.7}
 HATCH_SPACING = 3.6  # points
+UNLOGGED = "#c3c8cd"
+"""The colour of ground without a class, before it is paled."""
+VEIL = {"facecolor": "white", "alpha": 0.68, "linewidth": 0}
 
 _BETWEEN_TONES = 0.5  # points
 _END_SIZE = 12
@@ -59,7 +62,13 @@ def draw_section(axes: Any, section: Section, exaggeration: float | None = None)
 
 
 def draw_classes(axes: Any, section: Section) -> None:
-    """Fill the polygons in their colours, hatch the uncertainty zone, and draw the contacts."""
+    """Fill the polygons in their colours, hatch the uncertainty zone, and draw the contacts.
+
+    Ground that was not logged is pale.
+    """
+    if section.unlogged:
+        axes.add_artist(_patch(section.unlogged, facecolor=UNLOGGED, linewidth=0, zorder=0.5))
+        axes.add_artist(_patch(section.unlogged, zorder=2.7, **VEIL))
     for position, colour in enumerate(section.legend.colours):
         if own := [body for body in section.bodies if body.position == position]:
             axes.add_artist(_patch(own, facecolor=colour, linewidth=0))
@@ -102,6 +111,10 @@ def _draw_ground(axes: Any, section: Section) -> None:
     curtain = section.curtain
     distances = [0.0, *curtain.distances, section.line.length]
     heights = np.pad(curtain.ground, 1, mode="edge")
+    if section.profile is not None:
+        distances = section.profile.distances.tolist()
+        stations = np.minimum(section.profile.distances // curtain.spacing, len(curtain.ground) - 1)
+        heights = section.profile.surfaces.ground + 0 * curtain.ground[stations.astype(np.intp)]
     axes.plot(distances, heights, solid_capstyle="butt", zorder=3, **GROUND)
 
 

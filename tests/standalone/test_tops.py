@@ -1,9 +1,14 @@
 """The tops of a ground model: as rasters, and as the classes carry them."""
 
+import re
+
 import geopandas
 import numpy as np
+import pandas
 import pytest
 import rasterio
+from shapely.geometry import LineString, Point, box
+from shapely.ops import unary_union
 
 from catfield import standalone
 from catfield.core import CatfieldError, Layers, NearestNeighbour
@@ -126,3 +131,104 @@ def test_what_has_no_surfaces_says_so(model, tmp_path):
     shares = modelled(tmp_path, logs(), method=Layers(), decision=1)
     with pytest.raises(CatfieldError, match="does not hold the surfaces"):
         opened(shares.outputs["OUTPUT"])
+
+
+def test_a_unit_thinner_than_the_cells_is_measured_whole(model, tmp_path):
+    grid, volumes = model.plan.domain.grid, {}
+    for name in ("OUTPUT_TOPS", "OUTPUT"):
+        paths = {"output": tmp_path / "thick.tif", "output_top": tmp_path / "top.tif"}
+        made = standalone.thickness(model.outputs[name], "Peat", as_depths=True, **paths)
+        assert bands(paths["output"]) == pytest.approx(0.3, abs=0.02)
+        assert bands(paths["output_top"]) == pytest.approx(2.1, abs=0.1)
+        assert made.volume == pytest.approx(0.3 * 100 * grid.rows * grid.columns, rel=0.02)
+        volumes[name] = standalone.thickness(model.outputs[name], "Clay | Sand").volume
+    assert volumes["OUTPUT"] == pytest.approx(volumes["OUTPUT_TOPS"], rel=1e-3)
+    table = standalone.thickness(model.outputs["OUTPUT"]).table[:-1]
+    assert table["volume"].tolist() == pytest.approx(2 * model.tally.area, rel=1e-2)
+    expected = standalone.thickness(model.outputs["OUTPUT_PROBABILITY"], "Peat")
+    assert "Peat: mostly too thin for the cells" in " ".join(expected.warnings)
+
+
+def test_tops_measure_the_whole_package_of_a_class_and_say_so(model):
+    made = standalone.thickness(model.outputs["OUTPUT_TOPS"], "sand")
+    assert made.table["class"].tolist() == ["Clay | Sand"]
+    assert "so Clay is measured too" in made.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["OUTPUT_TOPS", "OUTPUT", "OUTPUT_PROBABILITY"])
+def test_a_section_meets_the_logged_contacts_without_gaps(model, name):
+    line = LineString(HOLES[:5])
+    polygons = standalone.section(
+        model.outputs[name], geopandas.GeoSeries([line], crs=32632)
+    ).polygons
+    assert polygons.is_valid.all()
+    whole = unary_union(polygons.geometry.tolist())
+    assert whole.area == pytest.approx(polygons.area.sum(), rel=1e-6)
+    assert whole.buffer(1e-4).interiors[:] == []
+    distances = np.cumsum(np.hypot(*np.diff(HOLES[:4], axis=0).T))
+    for distance, tops in zip(distances, true_tops(HOLES[1:4]).T):
+        hole = LineString([(distance, 0), (distance, 100)])
+        for unit, top in zip(("Fill", "Peat", "Clay|Sand", "Shale"), tops):
+            own = unary_union(polygons.geometry[polygons["class"].str.match(unit)].tolist())
+            assert own.intersection(hole).bounds[3] == pytest.approx(top, abs=2e-3)
+
+
+def test_ground_far_from_the_holes_is_unlogged(tmp_path):
+    extent = (500_000, 5_600_000, 500_800, 5_600_200)
+    made = modelled(tmp_path, logs(first=2), order="Clay | Sand; Shale", extent=extent)
+    east = geopandas.GeoSeries([box(500_500, 5_600_000, 500_800, 5_600_200)], crs=32632)
+    near = geopandas.GeoSeries([Point(HOLES[0]).buffer(10)], crs=32632)
+    for mask, share in ((east, 1), (near, 0)):
+        table = standalone.thickness(made.outputs["OUTPUT_TOPS"], mask=mask).table
+        assert (table["unlogged"] / table["volume"]).tolist() == pytest.approx([share] * 3)
+    whole = standalone.thickness(made.outputs["OUTPUT"]).table["unlogged"][:-1]
+    assert 2 * made.volumes.unlogged == pytest.approx(whole, rel=1e-3)
+    assert 2 * made.volumes.above == pytest.approx(2.4 * 800 * 200, rel=0.3)
+
+
+def test_contours_lie_on_the_tops_and_only_where_a_package_is(tmp_path):
+    points = logs()
+    points.loc[(points["unit"] == "Peat") & (points.geometry.x > 500_080), "unit"] = "Fill"
+    made = modelled(tmp_path, points, output_contours=tmp_path / "contours.gpkg")
+    contours, raster = (
+        geopandas.read_file(tmp_path / "contours.gpkg"),
+        opened(made.outputs["OUTPUT_TOPS"]),
+    )
+    assert set(contours["class"]) == {"Fill", "Peat", "Clay | Sand", "Shale"}
+    for name, height, line in zip(contours["class"], contours["height"], contours.geometry):
+        found = raster.at(np.array(line.coords)[:, :2])
+        package = found.names.index(name)
+        assert np.median(np.abs(found.tops[package] - height)) < 0.05
+        assert (found.thickness()[package] > 0).all()
+    assert set(np.diff(np.unique(contours["height"][contours["class"] == "Shale"]))) == {0.5}
+
+
+def test_a_wrong_level_heads_the_table_and_can_be_set_aside(tmp_path):
+    points = logs()
+    lifted = points.set_geometry(
+        points.translate(zoff=9).where(points["hole"] == "B7", points.geometry)
+    )
+    modelled(tmp_path, lifted, output_table=tmp_path / "table.csv")
+    table = pandas.read_csv(tmp_path / "table.csv")
+    assert len(table) == 3 * len(HOLES)
+    assert table["difference"].abs().is_monotonic_decreasing
+    assert table.loc[0, ["hole", "contact"]].tolist() == ["B7", "Shale"]
+    assert table["logged"][0] == pytest.approx(true_tops(HOLES)[3, 7] + 9)
+
+    aside = modelled(tmp_path, lifted, set_aside="b7; ", output_report=tmp_path / "report.html")
+    found = [bands(aside.outputs[name]) for name in ("OUTPUT", "OUTPUT_TOPS")]
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert re.search("Holes set aside</td><td[^>]*>B7<", page)
+    assert "The height of the top of Shale" in page
+    without = modelled(tmp_path, points[points["hole"] != "B7"])
+    for name, values in zip(("OUTPUT", "OUTPUT_TOPS"), found):
+        assert (bands(without.outputs[name]) == values).all()
+
+
+@pytest.mark.parametrize(
+    ("names", "message"),
+    [("B1; 23", "has “23”, and no hole .* B23"), ([f"B{n}" for n in range(24)], "every hole")],
+)
+def test_holes_that_cannot_be_set_aside(tmp_path, names, message):
+    with pytest.raises(CatfieldError, match=message):
+        modelled(tmp_path, logs(), set_aside=names)

@@ -205,21 +205,28 @@ def unpacked(content: Mapping[str, Any], rows: int, columns: int) -> Floats:
 
 
 def open_ground(
-    gis: Gis, model: MapFile, grid: Grid, surface: MapFile | None, feedback: Feedback
+    gis: Gis,
+    model: MapFile,
+    grid: Grid,
+    surface: MapFile | None,
+    feedback: Feedback,
+    exact: Callable[[Floats], Floats] | None = None,
 ) -> GroundHeights:
     """Return the ground of a finished 3-D raster on ``grid``, for points in the grid's CRS.
 
     It is the ``surface``, if there is one. Elsewhere it is the ground that the raster stores or,
-    if it stores none, the upper face of each column's first mapped cell.
+    if it stores none, the upper face of each column's first mapped cell. The ``exact`` ground
+    of a model's surfaces replaces the stored one.
     """
-    own, origin = stored_ground(gis, model, grid), "the one that the model stores"
+    own, origin = exact or stored_ground(gis, model, grid), "the one that the model stores"
     known = own is not None
     if own is None:
         own, origin = _column_tops(gis, model, grid, feedback), "the top of the model's cells"
     ground = GroundHeights((own,), origin, known)
     if surface is not None:
-        centres = own.grid.window_centres(Window(0, 0, *own.heights.shape))
-        beside = np.column_stack([centres, own.heights.ravel()])
+        some = thinned(grid, _MOST_STORED)
+        centres = some.window_centres(Window(0, 0, some.rows, some.columns))
+        beside = np.column_stack([centres, own(centres)])
         given = Surface.of(gis, surface, grid.crs, feedback, beside)
         gaps = np.isnan(GroundGrid.sampled(grid, given).heights)
         if gaps.all():

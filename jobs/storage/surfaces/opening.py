@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
@@ -13,11 +14,12 @@ from ....core.base.errors import CatfieldError
 from ....core.strata.surfaces import Surfaces, package_name
 from ...space.gis import Gis, MapFile, Window
 from ...space.grid import Grid
-from ..rasters.legend import Legend, Origin
+from ..rasters.legend import Legend
 from ..rasters.opening import open_north_up
 from ..rasters.stored import Stored, grid_of
 from . import smooth
 from .record import KEY, Record, fields_of_tops
+from .strata import Strata
 
 TOPS = "tops"
 """The name of the product."""
@@ -87,8 +89,13 @@ class SurfaceRaster:
             tuple(package_name(each.classes) for each in packages),
             codes,
             tuple(own.colours[own.labels.index(each.commonest)] for each in packages),
-            Origin(members, own.origin.any_case, own.origin.breaks),
+            replace(own.origin, members=members),
         )
+
+    def strata(self, legend: Legend) -> Strata:
+        """Return the surfaces for the classes, or the packages, of a ``legend``."""
+        at = partial(self.at, beyond=True) if self.product == TOPS else None
+        return Strata.of(self.record, legend, at)
 
     def window(self, window: Window) -> Surfaces:
         """Return the surfaces at a window's centres, row by row; NaN where nothing is mapped."""
@@ -131,7 +138,9 @@ class SurfaceRaster:
         if self.product == TOPS:
             tops, pins = smooth.filled(fields_of_tops(bands)), record.pins
             at_pins = smooth.cells_of(self.grid, pins.places) - corner
-            fields = np.vstack([smooth.pinned(tops, cells, at_pins, pins.fields[:count]), fields])
+            fields = np.vstack(
+                [smooth.pinned(tops, cells, at_pins, pins.fields[:count], count), fields]
+            )
         return np.where(_on(np.isfinite(bands[-1]), cells, smooth.MARGIN * beyond), fields, np.nan)
 
 

@@ -49,6 +49,7 @@ class Record:
     """The surfaces of a model that ends at the height ``bottom``, and has levels ``step`` apart.
 
     Attributes:
+        highest: the height that the first top reaches.
         grid: the model's columns, or fewer over the same extent.
         fields: ``(F, rows, columns)`` on it. The raster of the tops has the first U in its bands,
             and leaves them out here.
@@ -56,6 +57,7 @@ class Record:
 
     packages: tuple[Package, ...]
     bottom: float
+    highest: float
     step: float
     grid: Grid
     fields: Floats
@@ -77,13 +79,14 @@ class Record:
             fields = np.stack([unpacked(each, rows, columns) for each in content["fields"]])
             pins = zlib.decompressobj().decompress(base64.b64decode(content["pins"]), _MOST_BYTES)
             table = np.frombuffer(pins, "<f4").reshape(2 * len(packages) + 4, -1).astype(float)
-            about = packages, float(content["bottom"]), float(content["step"])
+            bottom, highest, step = (float(content[key]) for key in ("bottom", "highest", "step"))
         except (LookupError, TypeError, ValueError, zlib.error):
             return None
         if not (width > 0 and height > 0 and len(fields) - 2 in (len(packages), 2 * len(packages))):
             return None
         grid = Grid(left, top, width, height, rows, columns, info.crs)
-        return cls(*about, grid, fields, Pins(np.add(table[:2].T, (left, top)), table[2:]))
+        places = np.add(table[:2].T, (left, top))
+        return cls(packages, bottom, highest, step, grid, fields, Pins(places, table[2:]))
 
     def metadata(self) -> dict[str, str]:
         """Return the item to write."""
@@ -93,6 +96,7 @@ class Record:
         content = {
             "packages": [each._asdict() for each in self.packages],
             "bottom": self.bottom,
+            "highest": self.highest,
             "step": self.step,
             "grid": [grid.left, grid.top, grid.cell_width, grid.cell_height],
             "rows": grid.rows,
@@ -102,6 +106,11 @@ class Record:
         }
         return {KEY: json.dumps(content, default=float)}
 
+    @property
+    def buried(self) -> bool:
+        """Whether the first top lies under the ground, as the logs begin deep."""
+        return bool((self.fields[-len(self.packages) - 2] > 0).any())
+
     def at(self, places: Floats) -> Surfaces:
         """Return the surfaces at ``places (m, 2)``, from a record of all fields and no gaps."""
         return self.surfaces(self.fields_at(places))
@@ -109,7 +118,11 @@ class Record:
     def fields_at(self, places: Floats) -> Floats:
         """Return the record's own fields at ``places (m, 2)``. Off its grid they go on level."""
         cells, pins = (smooth.cells_of(self.grid, at) for at in (places, self.pins.places))
-        return smooth.pinned(self.fields, cells, pins, self.pins.fields[-len(self.fields) :])
+        exact, count = (
+            self.pins.fields[-len(self.fields) :],
+            len(self.fields) - len(self.packages) - 2,
+        )
+        return smooth.pinned(self.fields, cells, pins, exact, count)
 
     def surfaces(self, fields: Floats) -> Surfaces:
         """Return the surfaces that all the ``fields (F, m)`` stand for."""

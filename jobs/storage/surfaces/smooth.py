@@ -16,6 +16,7 @@ MARGIN = 3
 """How many cells beyond a place's own are read for it."""
 
 _NEAREST = 1e-9  # cells
+_LEEWAY = 1.5  # times
 
 
 def cells_of(grid: Grid, places: Floats) -> Floats:
@@ -24,15 +25,18 @@ def cells_of(grid: Grid, places: Floats) -> Floats:
     return np.array([down / grid.cell_height - 0.5, across / grid.cell_width - 0.5]).round(7)
 
 
-def pinned(fields: Floats, cells: Floats, pins: Floats, exact: Floats) -> Floats:
-    """Return ``fields (F, rows, columns)`` at ``cells``, so that they are ``exact`` at ``pins``."""
+def pinned(fields: Floats, cells: Floats, pins: Floats, exact: Floats, count: int) -> Floats:
+    """Return ``fields (F, rows, columns)`` at ``cells``, so that they are ``exact`` at ``pins``.
+
+    The first ``count`` of them are a top and the thicknesses under it.
+    """
     whole = cells.astype(np.intp)
     if (whole == cells.clip(0, np.array(fields.shape[1:])[:, None] - 1)).all():
         return fields[:, whole[0], whole[1]]
     low, high = cells.min(axis=1, keepdims=True) - 1, cells.max(axis=1, keepdims=True) + 1
-    found, near = _between(fields, cells), ((pins > low) & (pins < high)).all(axis=0)
+    found, near = _stacked(fields, cells, count), ((pins > low) & (pins < high)).all(axis=0)
     if near.any():
-        residuals = exact[:, near] - _between(fields, pins[:, near])
+        residuals = exact[:, near] - _stacked(fields, pins[:, near], count)
         found += _corrections(cells, pins[:, near], residuals)
     return found
 
@@ -46,6 +50,20 @@ def filled(fields: Floats) -> Floats:
         gaps, return_distances=False, return_indices=True
     )
     return fields[:, rows, columns]
+
+
+def _stacked(fields: Floats, cells: Floats, count: int) -> Floats:
+    """Interpolate, with each top on its own as far as the thickness above it allows.
+
+    A mere sum of thicknesses would hand the bends of one surface down to all the others.
+    """
+    found, depth = _between(fields, cells), np.zeros(cells.shape[1])
+    if count > 1:
+        depths = found[0] - _between(fields[0] - np.cumsum(fields[1:count], axis=0), cells)
+        for thickness, own in zip(found[1:], depths):
+            thickness[:] = np.clip(own - depth, thickness / _LEEWAY, thickness * _LEEWAY)
+            depth += thickness
+    return found
 
 
 def _between(fields: Floats, cells: Floats) -> Floats:

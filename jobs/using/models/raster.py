@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,13 +12,14 @@ from ....core.base.arrays import Floats, Integers
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ...space.gis import Gis, MapFile, Window
-from ...space.grid import Grid
+from ...space.grid import Grid, levels_between
 from ...storage.rasters.ground import GroundGrid
 from ...storage.rasters.legend import Legend
 from ...storage.rasters.opening import open_classes, open_north_up, open_probabilities
 from ...storage.rasters.reading import examined
 from ...storage.rasters.scale import Scale
 from ...storage.rasters.stored import Stored, grid_of
+from ...storage.surfaces.opening import TOPS, SurfaceRaster, open_surfaces
 
 CLASSES, PROBABILITY, REALISATIONS = "classes", "probability", "realisations"
 """The names of the products that say which class is where."""
@@ -32,6 +34,7 @@ class ModelRaster:
     Attributes:
         scale: how the bands become probabilities, if that is what they are.
         ground: the one that the file stores, if any.
+        surfaces: those of a ground model. Its tops are read as classes, a package to each.
     """
 
     gis: Gis
@@ -43,6 +46,7 @@ class ModelRaster:
     bands: tuple[str, ...]
     scale: Scale | None
     ground: GroundGrid | None
+    surfaces: SurfaceRaster | None = None
 
     @classmethod
     def open(
@@ -52,6 +56,8 @@ class ModelRaster:
         file = examined(gis, file, feedback)
         with open_north_up(gis, file) as raster:
             info, stored = raster.info, Stored.of(raster.info)
+        if stored and stored.product == TOPS:
+            return cls._of_tops(open_surfaces(gis, file))
         if not stored or not (
             stored.levels or (flat_realisations and stored.product == REALISATIONS)
         ):
@@ -67,7 +73,24 @@ class ModelRaster:
                 raise rearranged(file)
             scale = probabilities.scale
         about = stored.product, stored.field_name, legend, bands, scale
-        return cls(gis, file, grid, *about, GroundGrid.stored_in(info))
+        surfaces = SurfaceRaster.carried_by(gis, file)
+        return cls(gis, file, grid, *about, GroundGrid.stored_in(info), surfaces)
+
+    @classmethod
+    def _of_tops(cls, tops: SurfaceRaster) -> ModelRaster:
+        """Give the tops the model's levels, from its bottom up to above them."""
+        record, name = tops.record, tops.field_name
+        count, lowest = (record.highest - tops.bottom) / record.step, tops.bottom + record.step / 2
+        levels = levels_between(
+            lowest + max(1, math.ceil(count)) * record.step, lowest, record.step
+        )
+        about = CLASSES, name, tops.package_legend, (name,), None, None, tops
+        return cls(tops.gis, tops.file, replace(tops.grid, levels=levels), *about)
+
+    @property
+    def is_tops(self) -> bool:
+        """Whether the file holds tops, and no cells."""
+        return self.surfaces is not None and self.surfaces.product == TOPS
 
     def read(
         self, window: Window, levels: range, band: int | None = None, cells: Integers | None = None
@@ -77,6 +100,13 @@ class ModelRaster:
         ``cells (n,)`` picks some of the window's cells, which are numbered row by row.
         """
         count, picked = len(self.bands), slice(None) if cells is None else cells
+        if self.surfaces is not None and self.is_tops:
+            found = self.surfaces.at(self.grid.window_centres(window)[picked])
+            codes = np.array([*self.legend.codes, np.nan])
+            for level in levels:
+                packages = found.package_at(np.array(self.grid.levels[level]))
+                yield np.where(np.isnan(found.ground), np.nan, codes[packages])[None]
+            return
         bands = range(count) if band is None else [band]
         at_once = max(1, _BANDS_PER_OPENING // len(bands))
         for start in range(0, len(levels), at_once):

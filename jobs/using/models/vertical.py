@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,8 +13,10 @@ from ....core.base.arrays import Floats
 from ....core.base.checks import require_number, require_positive
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
+from ....core.strata.surfaces import Surfaces
 from ...space.gis import MapFile
 from ...storage.rasters.ground import GroundGrid, Surface, open_ground
+from ...storage.surfaces.strata import Strata
 from .raster import ModelRaster
 
 
@@ -29,6 +32,7 @@ class Vertical:
         ground_at, datum_at: give heights ``(n,)`` at points ``(n, 2)``.
         rough: the ground was stored on fewer cells than the model has.
         has_ground: the ground is the real one, and not merely the top of the model's cells.
+        strata: the surfaces of a ground model.
     """
 
     levels: tuple[float, ...]
@@ -38,6 +42,7 @@ class Vertical:
     datum_at: Callable[[Floats], Floats] | None = None
     rough: bool = False
     has_ground: bool = False
+    strata: Strata | None = None
 
     @classmethod
     def of_levels(cls, levels: tuple[float, ...], step: float | None = None) -> Vertical:
@@ -58,15 +63,19 @@ class Vertical:
             require_positive("LEVEL_STEP", step)
             if len(levels) > 1:
                 feedback.warn("`LEVEL_STEP` is only for a model of one level, and is not used.")
-        bare = cls.of_levels(levels, step)
+        strata = None if model.surfaces is None else model.surfaces.strata(model.legend)
+        bare = replace(cls.of_levels(levels, step), strata=strata)
         if bare.in_depths:
             feedback.info("The levels rise, so they are depths under the ground.")
             datum = None if surface is None else _datum(model, surface, feedback)
             return replace(bare, datum_at=datum)
         if len(levels) == 1 and surface is None and model.ground is None:
             return bare
-        ground = open_ground(model.gis, model.file, grid, surface, feedback)
-        own = model.ground if surface is None else None
+        exact = None  # at the holes
+        if strata is not None and (model.ground is not None or model.is_tops):
+            exact = partial(_ground_of, strata)
+        ground = open_ground(model.gis, model.file, grid, surface, feedback, exact)
+        own = model.ground if surface is None and not (strata and strata.record.buried) else None
         rough = own is not None and own.grid.cell_width > grid.cell_width * (1 + 1e-9)
         return replace(bare, ground_at=ground.at, rough=rough, has_ground=ground.known)
 
@@ -87,7 +96,24 @@ class Vertical:
 
     def descent(self, centres: Floats) -> Descent:
         """Start down the columns at ``centres (n, 2)``."""
-        return Descent(self.ground(centres), self.step, rough=self.rough)
+        roof = self.roof(centres) if self.strata and self.strata.record.buried else None
+        return Descent(self.ground(centres), self.step, rough=self.rough, roof=roof)
+
+    def surfaces(self, places: Floats) -> Surfaces:
+        """Return the surfaces of the ``strata`` at ``places (n, 2)``, ending at this ground."""
+        if self.strata is None:
+            raise ValueError("The model has no surfaces.")
+        found, ground = self.strata.at(places), self.ground(places)
+        ground = np.where(np.isnan(ground), found.ground, ground)
+        tops = np.minimum(found.tops, ground)
+        if not self.strata.record.buried:
+            tops[0] = ground
+        return replace(found, ground=ground, tops=tops)
+
+    def roof(self, places: Floats) -> Floats:
+        """Return the height ``(n,)`` up to which the columns have classes, if the levels allow."""
+        buried = self.strata is not None and self.strata.record.buried
+        return self.surfaces(places).tops[0] if buried else self.ground(places)
 
     def ground(self, centres: Floats) -> Floats:
         """Return the ground's height ``(n,)`` within the columns, and NaN where it is unknown."""
@@ -118,6 +144,10 @@ class Vertical:
         """Return the end of the sentence "Its levels run …"."""
         first, last = (0.0 - z if self.in_depths else z for z in (self.levels[0], self.levels[-1]))
         return f"from a {'depth' if self.in_depths else 'height'} of {first:g} to {last:g}"
+
+
+def _ground_of(strata: Strata, places: Floats) -> Floats:
+    return strata.at(places).ground
 
 
 def _datum(model: ModelRaster, file: MapFile, feedback: Feedback) -> Surface:

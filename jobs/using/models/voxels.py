@@ -53,7 +53,9 @@ class Voxels:
             bands = list(range(len(own.legend)))
             return cls(own, own if own.product == PROBABILITY else None, bands)
         other = _opened(gis, probability, (PROBABILITY,), feedback.part(0.8, 1.0))
-        if _shape(other.grid) != _shape(own.grid):
+        if own.is_tops and _same_surfaces(own, other):  # these add the classes in each package
+            return cls(other, other, list(range(len(other.legend))))
+        if own.is_tops or _shape(other.grid) != _shape(own.grid):
             raise CatfieldError(
                 f"{file.name} and {probability.name} have different cells or levels. Give two "
                 "rasters of the same run, or the probabilities alone as `INPUT`."
@@ -119,6 +121,12 @@ def _opened(gis: Gis, file: MapFile, products: tuple[str, ...], feedback: Feedba
             cure += ", or take one realisation from it with catfield:slice"
         raise CatfieldError(f"{file.name} is the “{raster.product}” raster of its run. {cure}.")
     return raster
+
+
+def _same_surfaces(one: ModelRaster, other: ModelRaster) -> bool:
+    if one.surfaces is None or other.surfaces is None:
+        return False
+    return np.array_equal(one.surfaces.record.pins.fields, other.surfaces.record.pins.fields)
 
 
 def _shape(grid: Grid) -> tuple[object, ...]:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from ....core.analysis.contacts import OUTSIDE, ClassPolygon, trace_bodies
-from ....core.analysis.products import ZoneRule, most_probable
+from ....core.analysis.products import ZoneRule
 from ....core.base.arrays import Flags, Floats, Integers
 from ....core.base.feedback import Feedback
 from ...space.grid import Grid
@@ -52,6 +53,8 @@ class Curtain:
         scores: ``(K, levels, stations)`` what places the contacts between the classes.
         probabilities: the same shape, if the model has any.
         borrowed: ``(stations,)`` whether a station is just off the model, and shows its edge.
+        roof: ``(stations,)`` where the classes end: at the ground, or at a first top under it.
+        lenses: by class, how much ``(levels, stations)`` of it lies out of a ground model's order.
     """
 
     spacing: float
@@ -63,6 +66,8 @@ class Curtain:
     scores: Floats
     probabilities: Floats | None
     borrowed: Flags
+    roof: Floats
+    lenses: Mapping[int, Floats]
 
     @property
     def distances(self) -> Floats:
@@ -77,11 +82,11 @@ class Curtain:
     @property
     def in_ground(self) -> Flags:
         """Where ``(levels, stations)`` there is a class, and it is not above the ground."""
-        return (self.classes != OUTSIDE) & ~(self.heights > self.ground)
+        return (self.classes != OUTSIDE) & ~(self.heights > self.roof)
 
     def bodies(self) -> list[ClassPolygon]:
         """Return the polygons of the classes, in distance and height."""
-        return self._traced(self.classes, self.scores)
+        return self.traced(self.classes, self.scores)
 
     def doubt(self, rule: ZoneRule) -> list[ClassPolygon]:
         """Return the polygons of the uncertainty zone; none without probabilities."""
@@ -90,10 +95,11 @@ class Curtain:
         top = self.probabilities.max(axis=0)
         limit = np.full(top.shape, min(rule.probability, rule.ceiling))
         zone = np.where(self.classes == OUTSIDE, OUTSIDE, rule.contains(top))
-        return [body for body in self._traced(zone, np.stack([top, limit])) if body.position]
+        return [body for body in self.traced(zone, np.stack([top, limit])) if body.position]
 
-    def _traced(self, classes: Integers, scores: Floats) -> list[ClassPolygon]:
-        roof = (self.levels[0] + self.datum - self.ground) / self.step
+    def traced(self, classes: Integers, scores: Floats) -> list[ClassPolygon]:
+        """Return the polygons of any ``classes (levels, stations)``, placed by their ``scores``."""
+        roof = (self.levels[0] + self.datum - self.roof) / self.step
         return [
             ClassPolygon(position, [self._placed(ring[::-1]) for ring in rings])
             for position, rings in trace_bodies(classes, scores, roof)
@@ -118,11 +124,15 @@ def hang_curtain(
     datum, ground = vertical.datum(places), np.full(count, np.nan)
     scores = np.full((len(model.legend), model.grid.depth, count), np.nan, np.float32)
     probabilities: Floats | None = None
+    lenses: dict[int, Floats] = {}
 
     def read(stations: Integers) -> None:
         nonlocal probabilities
         if len(stations):
-            scores[:, :, stations], shares = _under(model, vertical, places[stations], feedback)
+            found = _under(model, vertical, places[stations], feedback)
+            scores[:, :, stations], shares, out_of_order = found
+            for k, lens in out_of_order.items():
+                lenses.setdefault(k, np.zeros(scores.shape[1:]))[:, stations] = lens
             if shares is not None:
                 probabilities = scores.copy() if probabilities is None else probabilities
                 probabilities[:, :, stations] = shares
@@ -137,23 +147,31 @@ def hang_curtain(
     at_vertices = np.minimum(line.distances // spacing, count - 1).astype(np.intp)
     borrowed, places = onto_model(model.grid, places, blank, at_vertices, mapped)
     read(np.flatnonzero(borrowed))
+    roof = ground.copy()
     if len(inside):
         datum = np.interp(np.arange(count), inside, datum[inside])
         ground[inside] = vertical.ground(places[inside]) + datum[inside]
-    best, top = most_probable(scores)
+        roof[inside] = vertical.roof(places[inside]) + datum[inside]
+    best, top = model.legend.decision.choose(scores)
     classes = np.where(np.isnan(top), OUTSIDE, best)
     ground[(classes == OUTSIDE).all(axis=0)] = np.nan
     about = (spacing, np.array(vertical.levels), vertical.step, datum, ground)
-    return Curtain(*about, classes, scores, probabilities, borrowed)
+    return Curtain(*about, classes, scores, probabilities, borrowed, roof, lenses)
 
 
 def _under(
     model: Model, vertical: Vertical, places: Floats, feedback: Feedback
-) -> tuple[Floats, Floats | None]:
-    """Return the scores ``(K, levels, m)`` under places on the model, and any probabilities."""
+) -> tuple[Floats, Floats | None, dict[int, Floats]]:
+    """Return the scores ``(K, levels, m)`` under places, any probabilities, and the lenses."""
     cells, corners, weights = _around(model.grid, places)
     classes, bands = model.columns(*cells, feedback)
-    in_air = np.array(vertical.levels)[:, None] > vertical.ground(model.grid.centres(*cells))
+    levels, centres, lenses = np.array(vertical.levels), model.grid.centres(*cells), {}
+    if vertical.strata is not None:
+        astray = vertical.strata.layering.lenses(vertical.surfaces(centres), levels, classes)
+        for k in np.unique(classes[astray]).tolist():
+            lens = _blended((astray & (classes == k))[None], classes >= 0, corners, weights)
+            lenses[k] = np.nan_to_num(lens[0])
+    in_air = levels[:, None] > vertical.roof(centres)
     source = _source_levels(classes, in_air)
     classes, probabilities = np.take_along_axis(classes, source, axis=0), None
     mapped = classes >= 0
@@ -162,10 +180,13 @@ def _under(
         probabilities = _blended(bands, mapped & np.isfinite(bands[0]), corners, weights)
         # A class raster that was edited, or decided otherwise, keeps its own classes.
         own = np.take_along_axis(bands, classes[None], axis=0)[0]
-        if (own == bands.max(axis=0))[mapped].all():
-            return probabilities, probabilities
+        best = bands.max(axis=0)
+        for package in map(list, model.legend.decision.packages):
+            best = np.where(np.isin(classes, package), bands[package].max(axis=0), best)
+        if (own == best)[mapped].all():
+            return probabilities, probabilities, lenses
     indicators = classes == np.arange(len(model.legend))[:, None, None]
-    return _blended(indicators, mapped, corners, weights), probabilities
+    return _blended(indicators, mapped, corners, weights), probabilities, lenses
 
 
 def _around(grid: Grid, places: Floats) -> tuple[tuple[Integers, Integers], Integers, Floats]:

@@ -19,6 +19,7 @@ from .curtain import Curtain, Model, hang_curtain
 from .lines import Line
 from .logs import Hole, Log, logs_beside
 from .plane import Plane
+from .profile import Profile
 
 _CORRIDOR_SHARE = 0.05  # of a line's length, on each side
 NEAREST_LOGS = 4
@@ -37,6 +38,8 @@ class Section:
         has_ground: the curtain's ground is the real one, and not merely the model's top.
         unit: of distances and heights; empty if it is unknown.
         view: the lowest and the highest height that the figure shows.
+        profile: the surfaces of a ground model, at which the bodies end.
+        unlogged: the polygons of ground that no log tells of.
     """
 
     line: Line
@@ -51,6 +54,8 @@ class Section:
     has_ground: bool
     unit: str
     view: tuple[float, float]
+    profile: Profile | None = None
+    unlogged: Sequence[ClassPolygon] = ()
 
     @property
     def shown(self) -> Flags:
@@ -80,10 +85,13 @@ class Site:
         if corridor is None:
             corridor = self._reach(line) if line.is_point else usual_corridor(line.length)
         curtain = hang_curtain(self.model, self.vertical, self.plane, line, feedback)
+        profile, strata = None, self.vertical.strata
+        if strata is not None and curtain.in_ground.any():
+            profile = Profile.along(line, curtain, strata, self.vertical, self.plane)
         return Section(
             line=line,
             curtain=curtain,
-            bodies=curtain.bodies(),
+            bodies=(profile or curtain).bodies(),
             doubt=curtain.doubt(self.rule),
             logs=logs_beside(line, self.holes, corridor)[: NEAREST_LOGS if line.is_point else None],
             corridor=corridor,
@@ -93,6 +101,8 @@ class Site:
             has_ground=self.vertical.has_ground,
             unit=self.plane.unit,
             view=self.view,
+            profile=profile,
+            unlogged=profile.unlogged() if profile else (),
         )
 
     def _reach(self, point: Line) -> float:

@@ -13,6 +13,7 @@ from ....core.logs import Logs
 from ...mapping.plan import Plan
 from ...space.grid import round_size
 from ...storage.rasters.miniature import Miniature
+from ...storage.surfaces.strata import Strata
 from ..models.vertical import Vertical
 from .cutting import Section, Site, usual_corridor
 from .lines import Line
@@ -26,14 +27,16 @@ _TRIED = np.linspace(0.25, 0.75, 21)  # the shares of the holes that a line may 
 _STATIONS = 1000
 
 
-def overview_sections(plan: Plan, model: Miniature, rule: ZoneRule) -> list[Section]:
+def overview_sections(
+    plan: Plan, model: Miniature, rule: ZoneRule, strata: Strata | None = None
+) -> list[Section]:
     """Return the sections A and B with their boreholes, leaving out one that misses the model."""
     survey, domain = plan.survey, plan.domain
     plane, bare = Plane(domain.gis, model.grid, survey.crs), Vertical.of_levels(model.grid.levels)
     vertical = bare
     if domain.ground is not None and not bare.in_depths:
         vertical = Vertical(bare.levels, bare.step, False, domain.ground, has_ground=True)
-    samples = survey.samples
+    vertical, samples = replace(vertical, strata=strata), survey.samples
     names = None if samples.groups is None else samples.logs.names
     points = samples.coords * (1, 1, vertical.upwards)
     logs = Logs.from_points(points, samples.holes, samples.along, names)

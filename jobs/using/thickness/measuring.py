@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....core.analysis.columns import Unit
+from ....core.analysis.columns import Cells, Descent, Unit
 from ....core.base.arrays import Flags, Floats
 from ....core.simulation.intervals import INTERVAL, quantiles
+from ....core.strata.surfaces import Surfaces
 from ...space.areas import CellAreas
+from ...space.gis import Window
 from ...space.grid import Grid, Tile
 from ...space.outline import Outline
 from ...storage.rasters.opening import positions_of
-from ..models.raster import REALISATIONS, ModelRaster
+from ..models.raster import CLASSES, REALISATIONS, ModelRaster
 from ..models.vertical import Vertical
 from .footprint import footprint
 
@@ -27,6 +30,8 @@ class VolumeSums:
 
     Attributes:
         volumes: ``(r, K)`` for each realisation, or for the one model, and each class.
+        unlogged: ``(K,)`` the part of their mean that is far below or beside all logs.
+        above: the volume of the ground over a first top.
         whole, area: the volume of all classes, and the area of its columns.
         covered: the same area in cells, with the columns that the limits leave nothing of.
         present: the number of columns in which the chosen classes are, over all realisations.
@@ -35,6 +40,8 @@ class VolumeSums:
     """
 
     volumes: Floats
+    unlogged: Floats
+    above: float
     whole: float
     area: float
     covered: float
@@ -44,7 +51,7 @@ class VolumeSums:
     ranges: dict[str, tuple[float, float]]
 
     def __add__(self, other: VolumeSums) -> VolumeSums:
-        names = ("volumes", "whole", "area", "covered", "present", "at_top", "at_bottom")
+        names = [name for name in vars(self) if name != "ranges"]
         ranges = {
             name: (min(low, other.ranges[name][0]), max(high, other.ranges[name][1]))
             for name, (low, high) in self.ranges.items()
@@ -80,6 +87,11 @@ class Measurer:
         """Whether the model's bands are realisations."""
         return self.model.product == REALISATIONS
 
+    @property
+    def bedded(self) -> bool:
+        """Whether the model's classes end at its surfaces, and not at the faces of its cells."""
+        return self.model.product == CLASSES and self.vertical.strata is not None
+
     def __call__(self, tile: Tile) -> tuple[dict[str, Floats], VolumeSums]:
         model, vertical = self.model, self.vertical
         centres = model.grid.window_centres(tile.window)
@@ -93,15 +105,18 @@ class Measurer:
 
         versions = len(model.bands) if self.from_realisations else 1
         unit, volumes = Unit((versions, len(centres))), np.zeros((versions, len(model.legend)))
-        modelled = np.zeros(len(centres), bool)
-        levels = range(len(vertical.levels) if inside.any() else 0)
-        for z, values in zip(vertical.levels, model.read(tile.window, levels)):
-            mapped = np.isfinite(values).any(axis=0)
-            cells = descent.cells(z, mapped).between(floor, ceiling)
+        modelled, unlogged = np.zeros(len(centres), bool), np.zeros(len(model.legend))
+        surfaces = None if vertical.strata is None else vertical.surfaces(centres)
+        for cells, values in self._parts(tile.window, descent, surfaces) if inside.any() else ():
+            cells = cells.between(floor, ceiling)
             share, lead, added = self._shares(values, cells.thickness * areas)
             unit.add(cells, share, lead)
             volumes += added
-            modelled |= mapped
+            modelled |= np.isfinite(values).any(axis=0)
+            if surfaces is not None:
+                beyond = cells.between(floor, np.fmin(ceiling, surfaces.known_to)).thickness
+                added = self._shares(values, beyond * areas)[2]
+                unlogged += added.reshape(-1, len(unlogged)).mean(axis=0)
 
         seen = modelled & measured
         bands = {THICKNESS: np.where(seen, self._summary(unit.thickness, mean=True), np.nan)}
@@ -111,6 +126,8 @@ class Measurer:
         buried = descent.ground > roof + vertical.step
         sums = VolumeSums(
             volumes=volumes,
+            unlogged=unlogged,
+            above=0.0 if surfaces is None else _above(surfaces, floor, ceiling, areas * modelled),
             whole=float(volumes.sum()) / versions,
             area=float(areas[seen].sum()),
             covered=float(inside[modelled].sum()),
@@ -120,6 +137,27 @@ class Measurer:
             ranges={name: _range(each[0]) for name, each in bands.items()},
         )
         return {name: each.astype(np.float32) for name, each in bands.items()}, sums
+
+    def _parts(
+        self, window: Window, descent: Descent, surfaces: Surfaces | None
+    ) -> Iterator[tuple[Cells, Floats]]:
+        """Yield each level's cells with their bands ``(b, n)``, or the beds with their codes."""
+        levels, strata = self.vertical.levels, self.vertical.strata
+        parts = (
+            (descent.cells(z, np.isfinite(values).any(axis=0)), values)
+            for z, values in zip(levels, self.model.read(window, range(len(levels))))
+        )
+        if strata is None or surfaces is None or not self.bedded:
+            yield from parts
+            return
+        roof, classes = np.full(len(descent.ground), self.vertical.faces[1]), []
+        for cells, values in parts:
+            roof = np.where(np.isnan(values[0]), roof, np.fmax(roof, cells.upper))
+            classes.append(positions_of(values[0], self.model.legend))
+        beds = strata.layering.beds(surfaces, np.array(levels), np.array(classes), roof)
+        codes = np.array([*self.model.legend.codes, np.nan])
+        for upper, lower, own in zip(beds.faces, beds.faces[1:], beds.classes):
+            yield Cells(math.nan, np.where(own < 0, lower, upper), lower), codes[own][None]
 
     def _limits(self, datum: Floats, inside: Flags) -> tuple[Floats, Floats]:
         """Return each column's floor and ceiling ``(n,)``. Both are 0 where it is not measured."""
@@ -142,7 +180,9 @@ class Measurer:
         positions = positions_of(values, self.model.legend)
         volumes = [np.bincount(each + 1, weights, count + 1)[1:] for each in positions]
         share = is_chosen[positions].astype(np.float64)
-        return share, 2 * share - 1, np.array(volumes)
+        # A bed ends at its faces, so there is nothing to interpolate where it does not lead.
+        lead = np.where(share > 0, 1.0, np.nan if self.bedded else -1.0)
+        return share, lead, np.array(volumes)
 
     def _summary(self, values: Floats, *, mean: bool = False) -> Floats:
         """Return ``values (r, n)`` or, of realisations, their mean or median and their band."""
@@ -150,6 +190,12 @@ class Measurer:
             return values
         bands = quantiles(values, (0.5, *INTERVAL))
         return np.vstack([values.mean(axis=0), bands[1:]]) if mean else bands
+
+
+def _above(surfaces: Surfaces, floor: Floats, ceiling: Floats, areas: Floats) -> float:
+    """Return the volume between the ground and the first top, within the limits."""
+    cap = Cells(math.nan, surfaces.ground, surfaces.tops[0]).between(floor, ceiling)
+    return float(np.nansum(cap.thickness * areas))
 
 
 def _range(values: Floats) -> tuple[float, float]:

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
-from ....core.base.arrays import Floats
 from ....core.base.checks import require_choice
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
@@ -40,6 +39,7 @@ COLUMNS = {
     "volume_95": float,
     "share": float,
     "thickness": float,
+    "unlogged": float,
 }
 
 _Z_UNITS = {"metres": 1.0, "feet": 0.3048}
@@ -86,7 +86,7 @@ def make_thickness(job: Job, file: MapFile, options: ThicknessOptions) -> Thickn
     title = listed(labels, 3) if len(labels) < len(model.legend) else model.field_name
 
     wanted = {name: each for name, each in _products(measurer).items() if job.wants(name)}
-    grid, size = measurer.grid, tile_side(len(model.bands))
+    grid, size = measurer.grid, tile_side(model.grid.depth if measurer.bedded else len(model.bands))
     files = RasterFiles(job.gis, job.staging, grid, model.field_name, model.legend, wanted)
     total = None
     with files.created(size, feedback.part(0.25, 1.0)) as canvas:
@@ -109,8 +109,10 @@ def make_thickness(job: Job, file: MapFile, options: ThicknessOptions) -> Thickn
     _warn_of_edges(title, total, job)
     _warn_of_gaps(measurer, total, feedback)
     shown = [(label, *rest) for label, _, *rest in rows]
-    header = ("class", "volume", "5%", "95%", "share of the ground", "mean thickness")
+    header = ("class", "volume", "5%", "95%", "share of the ground", "mean thickness", "unlogged")
     note = TOO_FEW if measurer.from_realisations and len(model.bands) < FEWEST_FOR_INTERVAL else ""
+    if total.above:
+        note = f"A further {total.above * metres:,.0f} {unit} above the first top is not modelled."
     feedback.info("\n".join(Table(f"Volumes in {unit}", header, shown, note).lines()))
     return Thickness(title, as_depths, Features(COLUMNS, rows))
 
@@ -122,14 +124,20 @@ def _measurer(job: Job, file: MapFile, options: ThicknessOptions) -> Measurer:
     if model.product not in (CLASSES, PROBABILITY, REALISATIONS):
         raise CatfieldError(
             f"{file.name} is the “{model.product}” raster of a Catfield run. Choose that run's "
-            "classes, probabilities or realisations."
+            "tops, classes, probabilities or realisations."
         )
-    chosen = chosen_classes(options.classes, model.legend)
+    chosen = chosen_classes(options.classes, model.legend, feedback)
     vertical = Vertical.of(model, options.surface, options.level_step, feedback.part(0.15, 0.25))
     if len(vertical.levels) == 1 and options.level_step is None:
         feedback.warn(
             f"{file.name} has one level, and does not say how thick that is. It is taken as 1. "
             "Set `LEVEL_STEP` to its true thickness."
+        )
+    thin = [k for k in chosen if vertical.strata and k in vertical.strata.thin_classes]
+    if thin and model.product == PROBABILITY:
+        feedback.warn(
+            f"{listed([model.legend.labels[k] for k in thin])}: mostly too thin for the cells, "
+            "whose probabilities miss or overstate it. Measure the model's classes or tops instead."
         )
     if not vertical.has_heights:
         feedback.info("Top, base and limits are depths. Give a `SURFACE` to have them as heights.")
@@ -194,15 +202,17 @@ def _volume_rows(measurer: Measurer, total: VolumeSums, metres: float) -> list[t
     """Return ``COLUMNS`` for each chosen class and, if there are several, for all together."""
     legend = measurer.model.legend
 
-    def row(label: str, code: int | None, volumes: Floats) -> tuple[object, ...]:
+    def row(label: str, code: int | None, classes: list[int]) -> tuple[object, ...]:
+        volumes, beyond = total.volumes[:, classes].sum(axis=1), total.unlogged[classes].sum()
         mean = float(volumes.mean())
         band = (
             interval(volumes[:, None])[:, 0] * metres if measurer.from_realisations else [None] * 2
         )
-        return label, code, mean * metres, *band, mean / total.whole, mean / total.area
+        unlogged = None if measurer.vertical.strata is None else float(beyond) * metres
+        return label, code, mean * metres, *band, mean / total.whole, mean / total.area, unlogged
 
-    rows = [row(legend.labels[k], legend.codes[k], total.volumes[:, k]) for k in measurer.chosen]
-    together = row("Together", None, total.volumes[:, measurer.chosen].sum(axis=1))
+    rows = [row(legend.labels[k], legend.codes[k], [k]) for k in measurer.chosen]
+    together = row("Together", None, measurer.chosen)
     return [*rows, together] if len(rows) > 1 else rows
 
 
