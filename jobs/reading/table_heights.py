@@ -16,8 +16,8 @@ from ...core.base.errors import PARAMETER, CatfieldError
 from ..space.gis import Gis
 from .boreholes.contents import contents_of
 from .boreholes.layouts.choice import choose_layout, given_layout, readings
-from .boreholes.layouts.layout import Layout
-from .boreholes.layouts.trial import Trial
+from .boreholes.layouts.layout import LogLayout
+from .boreholes.layouts.trial import LogTrial
 from .boreholes.options import BoreholeOptions
 from .boreholes.output import cut
 from .boreholes.placing import checked_logs, place_by_collars, place_by_rows
@@ -73,7 +73,7 @@ class HeightReader:
         replace(self._body).drop(unknown, f"without a value in {needs}", cure, self._feedback)
         return np.arange(len(z)), np.column_stack([self._xy, z])
 
-    def _along_holes(self, layout: Layout, gis: Gis) -> tuple[Integers, Floats]:
+    def _along_holes(self, layout: LogLayout, gis: Gis) -> tuple[Integers, Floats]:
         """Return the points of intervals, in the order of the table's rows."""
         table, options, flat = self._table, self._of_logs, self._options.heights == "depth"
         layout = choose_layout(self._trial, layout)
@@ -96,8 +96,8 @@ class HeightReader:
         return list(filter(self._typist.is_length, columns))
 
     @cached_property
-    def _trial(self) -> Trial:
-        return Trial(self._table, self._table, self._of_logs)
+    def _trial(self) -> LogTrial:
+        return LogTrial(self._table, self._table, self._of_logs)
 
     @cached_property
     def _holes(self) -> Integers:
@@ -108,14 +108,14 @@ class HeightReader:
         count = len(np.unique(self._holes))
         return count < len(self._xy) >= depth * count
 
-    def _layout(self) -> Layout | None:
+    def _layout(self) -> LogLayout | None:
         """Return the columns of the intervals' tops and bases, of which one may be lacking."""
         header = self._body.header
         if (given := given_layout(self._table, self._of_logs)).columns:
             return given
         pairs = [pair for pair in holes.interval_columns(header) if self._table.numeric(pair)[1:]]
         if pairs and self._numeric(list(pairs[0]))[1:]:
-            return None if self._is_range(*pairs[0]) else Layout(*pairs[0])
+            return None if self._is_range(*pairs[0]) else LogLayout(*pairs[0])
         for first, last in holes.interval_columns(header)[:1]:
             self._feedback.warn(
                 f"{self._names[first]} and {self._names[last]} are not all numbers, so were not "
@@ -128,11 +128,11 @@ class HeightReader:
             upper, lower = holes.successive(self._holes, depths)
             in_order = (depths[lower] > depths[upper]) & (lower > upper)
             if len(upper) and in_order.all():
-                return Layout(base=bases[0])
+                return LogLayout(base=bases[0])
         # Values alone show intervals only where the rows would otherwise lie at their collars.
         if self._options.heights != "auto" or not self._share_collars():
             return None
-        layout = next((own for _, own in readings(self._trial, Layout())), Layout())
+        layout = next((own for _, own in readings(self._trial, LogLayout())), LogLayout())
         if len(layout.ends) < 2 or np.nanmin(self._table.sample(layout.ends[0])) != 0:
             return None
         self._feedback.warn(

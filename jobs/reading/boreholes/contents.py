@@ -20,8 +20,8 @@ from .collars import names_by_position
 from .intervals import Ends, read_ends
 from .layouts.choice import choose_layout, given_layout
 from .layouts.ground import height_columns
-from .layouts.layout import HEIGHTS, Layout
-from .layouts.trial import Trial
+from .layouts.layout import HEIGHTS, LogLayout
+from .layouts.trial import LogTrial
 from .layouts.two_ends import End, two_ends
 from .layouts.wide import unfold
 from .options import BoreholeOptions
@@ -49,7 +49,7 @@ class Contents:
     """
 
     log: Table
-    layout: Layout
+    layout: LogLayout
     site: Table
     site_names: int | None
     positions: Positions
@@ -109,7 +109,7 @@ def read_contents(
 
 def contents_of(
     log: Table,
-    layout: Layout,
+    layout: LogLayout,
     site: Table,
     positions: Positions,
     heights: list[int],
@@ -177,7 +177,7 @@ def contents_of(
 
 def _with_layout(
     tables: Tables, options: BoreholeOptions, has_surface: bool
-) -> tuple[Table, Layout, tuple[End, End] | None, list[int]]:
+) -> tuple[Table, LogLayout, tuple[End, End] | None, list[int]]:
     """Return a table with a row for each interval, and its columns of depths.
 
     Then come its columns of both ends' places, if it has them, and those that no collar can be in.
@@ -187,15 +187,15 @@ def _with_layout(
     take_headings(table)
     read_depth_words(table, options.depths == "heights")
     two = two_ends(table) if collars is None and options.z_field is None else None
-    trial, given = Trial(table, collars or table, options), given_layout(table, options)
+    trial, given = LogTrial(table, collars or table, options), given_layout(table, options)
     has_rows = given.columns or trial.named_pairs or two or not trial.row_each
     if (options.formation_fields or not has_rows) and (unfolded := unfold(trial, has_surface)):
         table, given = unfolded
-        trial = Trial(table, collars or table, options)
+        trial = LogTrial(table, collars or table, options)
     if two is None or given.columns or any(two[0].z not in pair for pair in trial.named_pairs):
         layout = choose_layout(trial, given)
     else:
-        layout = Layout(two[0].z, two[1].z, sense=HEIGHTS, why="the rows give both their ends")
+        layout = LogLayout(two[0].z, two[1].z, sense=HEIGHTS, why="the rows give both their ends")
     table.keep_rows_with_digits(layout.columns, "If they are intervals, fill in their depths.")
     no_collars = [*trial.varying, *([] if trial.key is None else [trial.key])]
     return table, layout, two, no_collars if collars is None else []

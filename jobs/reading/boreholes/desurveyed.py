@@ -19,6 +19,9 @@ def fitting_depths(holes: Integers, points: Floats, candidates: Sequence[Floats]
 
     The ``candidates`` are such as the rows' tops, middles and bases.
     """
+    moves = np.diff(points, axis=0)[np.diff(holes) == 0]
+    if 2 * len(moves) > len(holes) and not moves.any():  # every row has its collar's place
+        return None
     best, found = _MISFIT, None
     for depths in candidates:
         upper, lower = successive(holes, np.where(holes >= 0, depths + 0 * points[:, 2], np.nan))

@@ -11,7 +11,7 @@ from ....core.base.summary import counted
 from ....core.logs import Logs
 from ..tables.holes import successive
 from .collars import Collars
-from .layouts.layout import Layout
+from .layouts.layout import LogLayout
 from .table import Table
 
 
@@ -33,7 +33,7 @@ class Ends:
         return Ends(self.top * factor, self.base * factor, self.thickness * factor, self.heights)
 
 
-def read_ends(table: Table, layout: Layout) -> Ends:
+def read_ends(table: Table, layout: LogLayout) -> Ends:
     """Read the rows' ends, in the unit in which they are written."""
     sign = layout.sense.sign
     top, base = table.numbers(layout.top, "FROM_FIELD"), table.numbers(layout.base, "TO_FIELD")
@@ -63,7 +63,7 @@ def around_samples(logs: Logs, holes: Integers, depths: Floats) -> Logs:
 
 
 def complete(
-    logs: Logs, table: Table, layout: Layout, ends: Ends, holes: Integers, totals: Floats
+    logs: Logs, table: Table, layout: LogLayout, ends: Ends, holes: Integers, totals: Floats
 ) -> Logs:
     """Return the intervals of the rows that have a hole, from depths that may lack one end.
 

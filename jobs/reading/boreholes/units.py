@@ -23,7 +23,7 @@ from .table import Table, filled_down, unit_of
 _OPTIONS = {"depth": "DEPTH_UNIT", "height": "HEIGHT_UNIT"}
 _OF_UNIT = re.compile("units?|o?uom|einheit|unites?|unidad(?:es)?|eenheid|all|are|measurements?")
 _FEET = re.compile(r"\b(?:feet|foot|ft)\b", re.IGNORECASE)
-_SOIL_DEPTHS = (20, 400)  # centimetres, within which the deepest horizon of a survey ends
+_DEEPEST_SOIL = 400  # centimetres, within which the deepest horizon of a survey ends
 _SOIL_WORDS = re.compile("horizon.*|hz.*|pedon|profile?|perfil|textur.?|soil|boden|suelo|solo?")
 
 
@@ -195,7 +195,7 @@ def look_like_centimetres(header: Sequence[str], start: Floats, end: Floats) -> 
         return False
     soil = any(_SOIL_WORDS.fullmatch(word) for name in header for word in name_words(name))
     thick = np.median((end - start)[known]) >= (5 if soil else 10)
-    return bool(thick and _SOIL_DEPTHS[0] <= end[known].max() <= _SOIL_DEPTHS[1])
+    return bool(thick and (20 if soil else 50) <= end[known].max() <= _DEEPEST_SOIL)
 
 
 def map_scales(gis: Gis, xy: Floats, crs: Crs | None, units: Units) -> Floats:

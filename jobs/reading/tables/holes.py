@@ -203,7 +203,9 @@ def hole_numbers(body: Body, xy: Floats | None) -> Integers:
 
 def successive(holes: Integers, depths: Floats) -> tuple[Integers, Integers]:
     """Return the rows ``(m,)`` that have another below them in their hole, and those others."""
-    order = np.lexsort((depths, holes))
+    onwards = np.diff(holes)
+    in_order = ((onwards > 0) | ((onwards == 0) & (depths[1:] >= depths[:-1]))).all()
+    order = np.arange(len(holes)) if in_order else np.lexsort((depths, holes))
     order = order[np.isfinite(depths[order])]
     same = holes[order[1:]] == holes[order[:-1]]
     return order[:-1][same], order[1:][same]

@@ -16,8 +16,8 @@ from .. import names
 from ..options import BoreholeOptions
 from ..table import Table
 from .clues import SMOOTH, Reading, begins_far_down, ends_of, gaps_between, weigh
-from .layout import BELOW_DATUM, DEPTHS, HEIGHTS, NEGATIVE, Layout
-from .trial import SAME, Trial, share
+from .layout import BELOW_DATUM, DEPTHS, HEIGHTS, NEGATIVE, LogLayout
+from .trial import SAME, LogTrial, share
 
 _SENSES = {
     None: (DEPTHS, NEGATIVE, HEIGHTS, BELOW_DATUM),
@@ -33,10 +33,10 @@ _REPEATING = 0.3  # the share of rows with the class of the row above, past whic
 _LEAST_COORDINATE = 10_000
 
 
-def given_layout(table: Table, options: BoreholeOptions) -> Layout:
+def given_layout(table: Table, options: BoreholeOptions) -> LogLayout:
     """Return the columns that were set, or that the format fixes. There may be none."""
     if options.z_field is not None:
-        return Layout(table.chosen("Z_FIELD", options.z_field), sense=HEIGHTS, samples=True)
+        return LogLayout(table.chosen("Z_FIELD", options.z_field), sense=HEIGHTS, samples=True)
     given = {
         option: table.chosen(option, getattr(options, option.lower()))
         for option in ("FROM_FIELD", "TO_FIELD", "THICKNESS_FIELD")
@@ -44,10 +44,10 @@ def given_layout(table: Table, options: BoreholeOptions) -> Layout:
     for (one, at), (other, to) in itertools.combinations(given.items(), 2):
         if at is not None and at == to:
             raise table.error(f"`{one}` and `{other}` are both {table.names[at]}. Clear one.")
-    return Layout(given["FROM_FIELD"], given["TO_FIELD"], given["THICKNESS_FIELD"])
+    return LogLayout(given["FROM_FIELD"], given["TO_FIELD"], given["THICKNESS_FIELD"])
 
 
-def readings(trial: Trial, given: Layout) -> list[Reading]:
+def readings(trial: LogTrial, given: LogLayout) -> list[Reading]:
     """Return the possible layouts that have the ``given`` columns, the best first."""
     senses = _SENSES[trial.options.depths or trial.log.known.get("DEPTHS")]
     found = []
@@ -64,7 +64,7 @@ def readings(trial: Trial, given: Layout) -> list[Reading]:
     return sorted(dict.fromkeys(found), key=lambda reading: -reading.score)
 
 
-def choose_layout(trial: Trial, given: Layout) -> Layout:
+def choose_layout(trial: LogTrial, given: LogLayout) -> LogLayout:
     """Return the layout that the log bears out best, and say what was guessed."""
     log = trial.log
     if given.samples:
@@ -89,10 +89,10 @@ def choose_layout(trial: Trial, given: Layout) -> Layout:
     return layout
 
 
-def _layouts(trial: Trial, given: Layout) -> Iterator[Layout]:
+def _layouts(trial: LogTrial, given: LogLayout) -> Iterator[LogLayout]:
     """Yield the layouts that the names suggest, or that the numbers do not rule out."""
     header, values = trial.log.body.header, trial.values
-    yield from itertools.starmap(Layout, trial.named_pairs)
+    yield from itertools.starmap(LogLayout, trial.named_pairs)
     free = [at for at in trial.varying if _could_be_length(trial, at)]
     free = list(dict.fromkeys([*free, *(at for at in given.columns if at in values)]))
     named = [at for at in free if max(names.fit_as_end(header[at], end) for end in (0, 1)) > 0]
@@ -101,31 +101,31 @@ def _layouts(trial: Trial, given: Layout) -> Iterator[Layout]:
         if max(share(lengths >= 0, lengths), share(lengths <= 0, lengths)) > 0.8:
             gaps = _gaps(trial, values[one], values[other])
             is_named = any(holes.end_in_name(header[at]) is not None for at in (one, other))
-            apart = len(gaps) >= (1 if is_named else _FEWEST_STEPS) and (gaps > -SAME).all()
-            apart = apart and (is_named or not _follows(trial, Layout(one), other, ratios=True))
+            apart = len(gaps) >= (1 if is_named else _FEWEST_STEPS) and all(gaps > -SAME)
+            apart = apart and (is_named or not _follows(trial, LogLayout(one), other, ratios=True))
             if share(lengths != 0, lengths) > 0.5 and (apart or _meet(gaps, 1)):
-                yield from (Layout(one, other), Layout(other, one))
+                yield from (LogLayout(one, other), LogLayout(other, one))
     thick = [at for at, own in values.items() if not (own < 0).any()]
     said = [at for at in thick if names.says_thickness(header[at]) or at == given.thickness]
     for at in free:
         alone = at in named or at in given.ends or _runs_one_way(trial, at)
         if alone:
-            yield from (Layout(top=at), Layout(base=at))
+            yield from (LogLayout(top=at), LogLayout(base=at))
         for other in (set(thick) & set(free) | set(said)) - {at}:
             ends = (values[at] + values[other], values[at] - values[other])
             if (alone and other in said) or any(
                 _meet(_gaps(trial, values[at], e), 2) for e in ends
             ):
-                yield from (Layout(top=at, thickness=other), Layout(base=at, thickness=other))
+                yield from (LogLayout(top=at, thickness=other), LogLayout(base=at, thickness=other))
             if alone and _meet(_gaps(trial, *((values[at] + end) / 2 for end in ends)), 2):
-                yield Layout(top=at, thickness=other, centred=True)
+                yield LogLayout(top=at, thickness=other, centred=True)
     for at in thick if len(trial.upper) else ():
-        layout = Layout(thickness=at)
+        layout = LogLayout(thickness=at)
         if at in said or (at in free and weigh(trial, layout).layout.total is not None):
             yield layout
 
 
-def _gaps(trial: Trial, one: Floats, other: Floats) -> Floats:
+def _gaps(trial: LogTrial, one: Floats, other: Floats) -> Floats:
     return gaps_between(trial, np.minimum(one, other), np.maximum(one, other))
 
 
@@ -133,7 +133,7 @@ def _meet(gaps: Floats, fewest: int) -> bool:
     return bool((np.abs(gaps) <= SAME).sum() >= max(fewest, _CHAINED * len(gaps)))
 
 
-def _could_be_length(trial: Trial, column: int) -> bool:
+def _could_be_length(trial: LogTrial, column: int) -> bool:
     """Rule out coordinates and the numbers of rows, unless a name speaks for them."""
     name, values = trial.log.body.header[column], trial.values[column]
     fit = max(names.fit_as_end(name, end) for end in (0, 1))
@@ -141,7 +141,7 @@ def _could_be_length(trial: Trial, column: int) -> bool:
     return fit > 0 or not (counts or np.nanmin(np.abs(values)) > _LEAST_COORDINATE)
 
 
-def _runs_one_way(trial: Trial, column: int) -> bool:
+def _runs_one_way(trial: LogTrial, column: int) -> bool:
     """Tell whether a column runs down each hole anew, and neither counts nor codes the layers."""
     values = trial.values[column]
     steps, known = trial.steps(values), values[np.isfinite(values)]
@@ -153,7 +153,7 @@ def _runs_one_way(trial: Trial, column: int) -> bool:
     return len(steps) >= _FEWEST_STEPS and one_way and not (codes or onwards or is_other)
 
 
-def _follows(trial: Trial, layout: Layout, column: int, ratios: bool) -> bool:
+def _follows(trial: LogTrial, layout: LogLayout, column: int, ratios: bool) -> bool:
     """Tell whether a column only repeats a layout's depths, from another datum or in ``ratios``."""
     top, base = ends_of(trial, layout)
     values, (upper, lower) = trial.values[column], (trial.upper, trial.lower)
@@ -168,11 +168,11 @@ def _follows(trial: Trial, layout: Layout, column: int, ratios: bool) -> bool:
     return False
 
 
-def _refuse_if_open(trial: Trial, best: Layout, other: Layout) -> None:
+def _refuse_if_open(trial: LogTrial, best: LogLayout, other: LogLayout) -> None:
     """Refuse a log that two layouts fit as well, and that would give other holes."""
     log = trial.log
 
-    def spelt(layout: Layout) -> str:
+    def spelt(layout: LogLayout) -> str:
         return " and ".join(log.names[at] for at in sorted(layout.columns))
 
     if set(best.columns) == set(other.columns):
@@ -195,7 +195,7 @@ def _refuse_if_open(trial: Trial, best: Layout, other: Layout) -> None:
         )
 
 
-def _are_samples(trial: Trial, layout: Layout) -> bool:
+def _are_samples(trial: LogTrial, layout: LogLayout) -> bool:
     """Tell whether rows with one depth or height are points, rather than ends of layers."""
     header = trial.log.body.header
     if len(layout.columns) > 1 or not layout.ends or _is_named_end(trial, layout):
@@ -218,11 +218,11 @@ def _are_samples(trial: Trial, layout: Layout) -> bool:
     return own_heights or far_down or bool(regular and not are_bases)
 
 
-def _is_named_end(trial: Trial, layout: Layout) -> bool:
+def _is_named_end(trial: LogTrial, layout: LogLayout) -> bool:
     return layout.ends[0] in holes.lone_ends(trial.log.body.header, int(layout.top is None))
 
 
-def _tell(trial: Trial, layout: Layout, given: Layout) -> None:
+def _tell(trial: LogTrial, layout: LogLayout, given: LogLayout) -> None:
     log, feedback = trial.log, trial.log.feedback
     parts = ", ".join(f"{part} in {log.names[at]}" for part, at in layout.parts.items())
     feedback.info(f"Intervals: {parts}{'' if given.columns else f', as {layout.why}'}.")
@@ -249,7 +249,7 @@ def _tell(trial: Trial, layout: Layout, given: Layout) -> None:
         )
 
 
-def _name_unused(trial: Trial, layout: Layout, possible: set[int]) -> None:
+def _name_unused(trial: LogTrial, layout: LogLayout, possible: set[int]) -> None:
     """Warn of the ``possible`` columns of depths that say something else than those in use."""
     header = trial.log.body.header
     unused = [

@@ -15,8 +15,8 @@ from ...tables import holes
 from ...tables.names import matching
 from .. import names
 from ..identity import numbered
-from .layout import BELOW_DATUM, DEPTHS, HEIGHTS, NEGATIVE, Layout
-from .trial import SAME, Trial, share
+from .layout import BELOW_DATUM, DEPTHS, HEIGHTS, NEGATIVE, LogLayout
+from .trial import SAME, LogTrial, share
 
 SMOOTH = "a unit's top is then smooth from hole to hole"
 
@@ -44,10 +44,10 @@ class Reading(NamedTuple):
     """A layout, and the sum of its clues' weights."""
 
     score: float
-    layout: Layout
+    layout: LogLayout
 
 
-def weigh(trial: Trial, layout: Layout) -> Reading:
+def weigh(trial: LogTrial, layout: LogLayout) -> Reading:
     """Return a layout's score, and the layout with what its numbers show of the other columns."""
     top, base = ends_of(trial, layout)
     layout = _with_facts(trial, layout, top, base)
@@ -64,7 +64,7 @@ def weigh(trial: Trial, layout: Layout) -> Reading:
     return Reading(sum(clue.weight for clue in clues), replace(layout, why=why))
 
 
-def ends_of(trial: Trial, layout: Layout) -> tuple[Floats, Floats]:
+def ends_of(trial: LogTrial, layout: LogLayout) -> tuple[Floats, Floats]:
     """Return the tops and bases ``(n,)`` that a layout gives, growing downwards, or NaN."""
     none = np.full(len(trial.holes), np.nan)
     top, base, thickness = (
@@ -83,13 +83,13 @@ def ends_of(trial: Trial, layout: Layout) -> tuple[Floats, Floats]:
     )
 
 
-def gaps_between(trial: Trial, top: Floats, base: Floats) -> Floats:
+def gaps_between(trial: LogTrial, top: Floats, base: Floats) -> Floats:
     """Return the known gaps ``(m,)`` from each interval to the next. An overlap is below 0."""
     upper, lower = holes.successive(trial.holes, top + base)
     return top[lower] - base[upper]
 
 
-def begins_far_down(trial: Trial, depths: Floats) -> bool:
+def begins_far_down(trial: LogTrial, depths: Floats) -> bool:
     """Tell whether most holes' first of ``depths (n,)`` dwarfs the steps between the others."""
     upper, lower = holes.successive(trial.holes, depths)
     if len(upper) < 2 * trial.count:
@@ -98,7 +98,7 @@ def begins_far_down(trial: Trial, depths: Floats) -> bool:
     return share(first > _FAR_DOWN * np.median(depths[lower] - depths[upper]), first) > 0.5
 
 
-def _with_facts(trial: Trial, layout: Layout, top: Floats, base: Floats) -> Layout:
+def _with_facts(trial: LogTrial, layout: LogLayout, top: Floats, base: Floats) -> LogLayout:
     """Find the columns that give the height of the collars or the rows, and the holes' lengths."""
     if layout.sense.from_datum:
         steps = trial.steps(top)
@@ -116,7 +116,7 @@ def _with_facts(trial: Trial, layout: Layout, top: Floats, base: Floats) -> Layo
     return layout
 
 
-def _of_names(trial: Trial, layout: Layout) -> Iterator[Clue]:
+def _of_names(trial: LogTrial, layout: LogLayout) -> Iterator[Clue]:
     header, named = trial.log.body.header, "the names say so"
     if layout.thickness is not None and names.says_thickness(header[layout.thickness]):
         yield Clue(2, named)
@@ -140,7 +140,7 @@ def _of_names(trial: Trial, layout: Layout) -> Iterator[Clue]:
             yield Clue(0.6, "the names speak of tops")
 
 
-def _of_rows(trial: Trial, layout: Layout, top: Floats, base: Floats) -> Iterator[Clue]:
+def _of_rows(trial: LogTrial, layout: LogLayout, top: Floats, base: Floats) -> Iterator[Clue]:
     """Judge the rows of each hole by each other."""
     if not layout.ends:
         return
@@ -167,7 +167,7 @@ def _of_rows(trial: Trial, layout: Layout, top: Floats, base: Floats) -> Iterato
         yield Clue(0.5)  # as the file's own ends are better than those that are worked out
 
 
-def _of_holes(trial: Trial, layout: Layout, top: Floats, base: Floats) -> Iterator[Clue]:
+def _of_holes(trial: LogTrial, layout: LogLayout, top: Floats, base: Floats) -> Iterator[Clue]:
     """Judge the depths ``(n,)`` by the collars and the total depths."""
     first, depths = trial.least(top), np.fmax(top, base)
     at_collar = share(np.abs(first) <= SAME, first)
@@ -186,7 +186,9 @@ def _of_holes(trial: Trial, layout: Layout, top: Floats, base: Floats) -> Iterat
         yield Clue(-0.3) if far else Clue(0.3, "most holes do not begin at 0")
 
 
-def _of_neighbours(trial: Trial, layout: Layout, place: Floats, ground: Floats) -> Iterator[Clue]:
+def _of_neighbours(
+    trial: LogTrial, layout: LogLayout, place: Floats, ground: Floats
+) -> Iterator[Clue]:
     """Judge whether the levels of a deep unit are smooth only if they count as the layout says."""
     if trial.count < _FEWEST_FOR_SMOOTHNESS or not layout.ends or trial.labels is None:
         return

@@ -13,7 +13,7 @@ from ...tables.units import METRES
 from .. import names
 from ..options import BoreholeOptions
 from ..table import Table
-from .layout import Layout
+from .layout import LogLayout
 from .trial import share
 
 _ON_EARTH = (-500, 6000)  # between which holes are drilled
@@ -26,7 +26,7 @@ _BETTER = 5  # times, that another reading must fit the surface
 def height_columns(
     site: Table,
     pair: Pair,
-    layout: Layout,
+    layout: LogLayout,
     taken: Collection[int | None],
     varying: Collection[int],
     surface: Floats | None,
@@ -81,7 +81,7 @@ def _could_be_heights(site: Table, column: int) -> bool:
     return bool(on_earth) and site.typist.is_length(column)
 
 
-def _by_place(site: Table, pair: Pair, layout: Layout, unnamed: list[int]) -> list[int]:
+def _by_place(site: Table, pair: Pair, layout: LogLayout, unnamed: list[int]) -> list[int]:
     """Return the column after the coordinates and any total depth, if it could be a height."""
     at = max(pair.x, pair.y) + 1
     at += at == layout.total

@@ -21,7 +21,7 @@ BELOW_DATUM = Sense(1, True, "depths below sea level")
 
 
 @dataclass(frozen=True)
-class Layout:
+class LogLayout:
     """The columns that a log has.
 
     Attributes:

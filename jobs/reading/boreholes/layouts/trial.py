@@ -30,7 +30,7 @@ _MOST_ROWS = 10_000
 _MEASURE = re.compile(r"\W{0,2}\d+(?:[.,]\d+)?\D{0,6}")
 
 
-class Trial:
+class LogTrial:
     """``n`` rows of a log, in the file's order. ``site`` has the collars, and may be the log.
 
     Attributes:

@@ -21,8 +21,8 @@ from .. import names
 from ..collars import NO_VALUES
 from ..options import require_few_rows
 from ..table import GEOMETRY, Table, in_full
-from .layout import Layout
-from .trial import SAME, Trial, share
+from .layout import LogLayout
+from .trial import SAME, LogTrial, share
 
 _ROLES = ("top", "base", "thickness")
 _FILLERS = re.compile(
@@ -39,7 +39,7 @@ _YEARS = (1850, 2050)
 Formations = dict[str, dict[str, int]]
 
 
-def unfold(trial: Trial, has_surface: bool) -> tuple[Table, Layout] | None:
+def unfold(trial: LogTrial, has_surface: bool) -> tuple[Table, LogLayout] | None:
     """Return a row for each formation in each hole, or None if nothing shows such a table."""
     table = trial.log
     given = [table.chosen("FORMATION_FIELDS", own) for own in words(trial.options.formation_fields)]
@@ -79,7 +79,7 @@ def unfold(trial: Trial, has_surface: bool) -> tuple[Table, Layout] | None:
     }
     unit = table.units.get(first) or unit_in_name(first)
     own_units = {long.names[at]: unit for at in made.values() if unit}
-    layout = Layout(made.get("top"), made.get("base"), made.get("thickness"))
+    layout = LogLayout(made.get("top"), made.get("base"), made.get("thickness"))
     known = dict(table.known)
     if trial.site is table and trial.total is not None:
         known["TOTAL_DEPTH_FIELD"] = table.names[trial.total]
@@ -116,7 +116,7 @@ def _role(word: str, at_edge: bool) -> str | None:
     return _ROLES[end] if holes.end_in_name(word, whole=True) is not None else None
 
 
-def _formation_columns(trial: Trial, has_surface: bool) -> list[int]:
+def _formation_columns(trial: LogTrial, has_surface: bool) -> list[int]:
     """Return the columns that are named as tops or bases, or whose numbers show that they are."""
     header = trial.log.body.header
     taken = {trial.total if trial.site is trial.log else None, *names.ground_columns(header)}
@@ -146,13 +146,13 @@ def _trimmed(run: list[int], doubted: list[int]) -> list[int]:
     return run[sure[0] : sure[-1] + 1] if sure else []
 
 
-def _are_years(trial: Trial, column: int) -> bool:
+def _are_years(trial: LogTrial, column: int) -> bool:
     values = trial.values[column][np.isfinite(trial.values[column])]
     like_years = (values % 1 == 0) & (values > _YEARS[0]) & (values < _YEARS[1])
     return bool(like_years.all()) and not main_material(trial.log.names[column])
 
 
-def _in_order(trial: Trial, columns: list[int], sign: int) -> list[list[int]]:
+def _in_order(trial: LogTrial, columns: list[int], sign: int) -> list[list[int]]:
     """Return the runs of columns in which each lies beyond the one before. A 0 has no say."""
     runs: list[list[int]] = []
     reached = np.full(len(trial.holes), np.nan)
@@ -167,7 +167,7 @@ def _in_order(trial: Trial, columns: list[int], sign: int) -> list[list[int]]:
     return runs
 
 
-def _is_borne_out(trial: Trial, run: list[int], has_surface: bool) -> bool:
+def _is_borne_out(trial: LogTrial, run: list[int], has_surface: bool) -> bool:
     """Tell whether more than their order shows that some columns are the ends of formations."""
     values = np.array([trial.values[at] for at in run])
     deepest, total, ground = np.fmax.reduce(values), *map(trial.fact, (trial.total, trial.ground))
@@ -195,14 +195,14 @@ def _move_together(values: Floats) -> bool:
     return True
 
 
-def _ends_at_total(trial: Trial, columns: list[int], last: Callable[..., Floats]) -> bool:
+def _ends_at_total(trial: LogTrial, columns: list[int], last: Callable[..., Floats]) -> bool:
     """Tell whether the sum or the greatest of some columns is most holes' total depth."""
     values = np.array([trial.values.get(at, trial.fact(None)) for at in columns])
     misfit = np.abs(last(values, axis=0) - trial.fact(trial.total))
     return share(misfit <= 2 * SAME, misfit) > 0.5
 
 
-def _by_formation(trial: Trial, columns: list[int]) -> Formations:
+def _by_formation(trial: LogTrial, columns: list[int]) -> Formations:
     """Give each column its part. Where no name tells it, the names' stems or the total depth do."""
     split = [split_name(trial.log.names[at]) for at in columns]
     usual = "top"
@@ -216,7 +216,9 @@ def _by_formation(trial: Trial, columns: list[int]) -> Formations:
     return formations
 
 
-def _in_pairs(trial: Trial, columns: list[int], labels: list[str]) -> list[tuple[str | None, str]]:
+def _in_pairs(
+    trial: LogTrial, columns: list[int], labels: list[str]
+) -> list[tuple[str | None, str]]:
     """Return roles and stems, if names come in twos and each two begin where the last ones end."""
     values = np.array([trial.values.get(at, trial.fact(None)) for at in columns])
     if len(columns) % 2 or len(columns) < 4:
@@ -233,7 +235,7 @@ def _in_pairs(trial: Trial, columns: list[int], labels: list[str]) -> list[tuple
     return []
 
 
-def _picked(trial: Trial, formations: Formations, cells: dict[str, list[list[str]]]) -> Flags:
+def _picked(trial: LogTrial, formations: Formations, cells: dict[str, list[list[str]]]) -> Flags:
     """Flag the formations ``(k, n)`` that each row has, and name those that it may hide."""
     table, roles = trial.log, list(cells)
     values = np.array([[_rough(table, own) for own in cells[role]] for role in roles])
