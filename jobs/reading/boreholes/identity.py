@@ -125,8 +125,11 @@ def named_column(table: Table) -> int:
 
 
 def names_in(table: Table) -> set[str]:
-    """Return the plain names of a table's holes."""
-    return _distinct(table.body.columns[named_column(table)])
+    """Return the plain names of a table's holes, and more if no column is named as theirs."""
+    column = named_column(table)
+    sure = _rank(table, column) < 2 or "HOLE_FIELD" in table.known
+    columns = [column] if sure else _candidates(table, ())[:3]
+    return {name for at in columns for name in _distinct(table.body.columns[at])}
 
 
 def naming_column(table: Table, holes: Sequence[str], taken: Collection[int | None]) -> int:

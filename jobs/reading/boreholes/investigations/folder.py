@@ -16,7 +16,8 @@ from .....core.base.feedback import Feedback
 from .....core.base.summary import counted, listed
 from ...tables.formats.files import TABLE_SUFFIXES, open_sheets
 from ...tables.formats.xls import XlsReader
-from ...tables.names import coordinate_pairs, find_column
+from ...tables.names import coordinate_pairs, find_column, name_words
+from ...tables.notation import is_number
 from ...tables.options import words
 from ...tables.sheet import Sheet
 from .. import identity
@@ -45,6 +46,7 @@ class Folder:
         self._logs: dict[str, Sheet] = {}
         self._beside: dict[str, list[Table]] = {COLLARS: [], SURVEYS: [], OBSERVED: []}
         self._sheets: set[str] = set()  # the files that are one plain table
+        self._names: dict[str, set[str]] = {}  # of the holes in each table
         self._faults: list[str] = []
         self._unused = _chosen_columns(options)
         try:
@@ -162,40 +164,68 @@ class Folder:
 
     def _take_logs(self, name: str) -> None:
         sheet, options = self._logs[name], self._options.for_table(logs=True)
-        if len(set(sheets.hole_names(sheet))) > 1 or sheets.has_places(sheet):
-            self._found.append(
-                Tables(name, sheets.stacked(name, {"": sheet}, options, self._feedback))
-            )
+        if len(set(sheets.hole_names(sheet))) > 1 or sheets.has_places(sheet) or self._names_holes(sheet):
+            table = sheets.stacked(name, {"": sheet}, options, self._feedback)
+            self._found.append(Tables(name, table))
         else:
             quiet = WarningsOnly(self._feedback)
             table = sheets.table_of(name, sheet, Path(name).stem, options, quiet)
             table.feedback = About(name, self._feedback)
             self._holes.append(table)
 
+    def _names_holes(self, sheet: Sheet) -> bool:
+        """Tell whether a sheet's words, whatever its header says, are the names of some collars."""
+        said = {cell for row in sheet.rows for cell in row}
+        plain = {identity.plain_name(cell) for cell in said if not is_number(cell)}
+        return any(len(plain & self._names_in(own)) > 1 for own in self._beside[COLLARS])
+
+    def _names_in(self, table: Table) -> set[str]:
+        if table.title not in self._names:
+            self._names[table.title] = identity.names_in(table)
+        return self._names[table.title]
+
     def _paired(self, found: list[Tables]) -> tuple[list[Tables], list[Table]]:
         """Give logs the collars that name their holes, and also return those that are left."""
-        names = {id(own): identity.names_in(own.logs) for own in found}
         paired, users = [], {id(own): set[str]() for own in self._beside[COLLARS]}
         for tables in found:
             lacking = tables.collars is None and not _has_places(tables.logs)
-            collars = _likeliest(tables.logs, self._beside[COLLARS]) if lacking else None
+            collars = self._likeliest(tables.logs, self._beside[COLLARS]) if lacking else None
             if collars is not None:
                 if self._repeats(tables, collars, users[id(collars)]):
                     continue
-                users[id(collars)] |= names[id(tables)]
+                users[id(collars)] |= self._names_in(tables.logs)
                 tables.logs.feedback.info(f"The collars are in {collars.title}.")
             paired.append((tables, collars))
         found = [
             own
             if collars is None
-            else self._with(own, collars, users[id(collars)] - names[id(own)])
+            else self._with(own, collars, users[id(collars)] - self._names_in(own.logs))
             for own, collars in paired
         ]
         return found, [own for own in self._beside[COLLARS] if not users[id(own)]]
 
+    def _likeliest(self, table: Table, others: Sequence[Table]) -> Table | None:
+        """Return the one that names many of a table's holes, and shares most words of its name."""
+        holes, said = self._names_in(table), set(name_words(Path(table.title).stem))
+        shared = [len(holes & self._names_in(other)) for other in others]
+        ranked = [
+            ((len(said & set(name_words(Path(other.title).stem))), count), other)
+            for other, count in zip(others, shared)
+            if 2 * count > max(shared)
+        ]
+        best = max((rank for rank, _ in ranked), default=None)
+        tied = [other for rank, other in ranked if rank == best]
+        tied.sort(key=lambda other: -SequenceMatcher(None, table.title, other.title).ratio())
+        if len(tied) > 1:
+            table.feedback.warn(
+                f"Its holes are named in {listed([own.title for own in tied])}, and it was joined "
+                "to the first. If that is wrong, put the investigation in the files' names."
+            )
+        return next(iter(tied), None)
+
     def _repeats(self, tables: Tables, collars: Table, logged: set[str]) -> bool:
         """Tell whether a likelier table has the logs of the same holes, as beside assays."""
-        holes = identity.names_in(tables.logs)
+        holes = self._names_in(tables.logs)
         if tables.logs.known or 2 * len(holes & logged) <= len(holes):
             return False
         self._faults.append(
@@ -218,7 +248,7 @@ class Folder:
             table.feedback.info("It is read only for `OUTPUT_OBSERVATIONS`.")
             return True
         free = [own for own in found if own.surveys is None and "Z_FIELD" not in own.logs.known]
-        logs = _likeliest(table, [own.logs for own in (found if role == OBSERVED else free)])
+        logs = self._likeliest(table, [own.logs for own in (found if role == OBSERVED else free)])
         if logs is None:
             return False
         at = next(at for at, own in enumerate(found) if own.logs is logs)
@@ -246,18 +276,6 @@ def _fitted(options: BoreholeOptions, tables: Sequence[Table]) -> BoreholeOption
     lacking = [own for own in _chosen_columns(options) if not fits(getattr(options, own))]
     cleared: dict[str, Any] = dict.fromkeys(lacking)
     return replace(options, **cleared)
-
-
-def _likeliest(table: Table, others: Sequence[Table]) -> Table | None:
-    """Return the one that names most of a table's holes, and then has the likest file name."""
-    holes = identity.names_in(table)
-
-    def fit(other: Table) -> tuple[int, float]:
-        alike = SequenceMatcher(None, table.title.casefold(), other.title.casefold()).ratio()
-        return len(holes & identity.names_in(other)), alike
-
-    best = max(others, key=fit, default=None)
-    return best if best is not None and fit(best)[0] else None
 
 
 def _has_places(table: Table) -> bool:

@@ -25,14 +25,14 @@ _REMARK = re.compile(r"continu|\bsheet\b|end of|complete|terminat|abandon", re.I
 
 
 def without_remarks(name: str, groups: Mapping[str, Group], feedback: Feedback) -> Group:
-    """Return a group of intervals without the rows that have no base, where others have one.
+    """Return a group without the strata that have no base, where others of their hole have one.
 
     A hole's last stratum stays, if it has a code and the hole goes on below its top.
     """
     group = groups.get(name, Group())
     bases = group.column(f"{name}_BASE")
     lacking = [row for row, cell in enumerate(bases) if not re.search(r"\d", cell)]
-    if len(lacking) in (0, len(bases)):
+    if name != "GEOL" or len(lacking) in (0, len(bases)):
         return group
     holes, tops, words = group.holes, group.column(f"{name}_TOP"), group.column(f"{name}_DESC")
     codes = list(map(any, zip(*(group.column(f"GEOL_{own}") for own in ("GEOL", "LEG", "GEO2")))))
@@ -42,9 +42,9 @@ def without_remarks(name: str, groups: Mapping[str, Group], feedback: Feedback) 
     totals = _of_collars(groups, "FDEP")
 
     def is_stratum(row: int) -> bool:
-        hole, coded = holes[row], codes[row] and not _REMARK.search(words[row])
-        total = rough_number(totals.get(hole, ""))
-        return coded and reached[hole] <= rough_number(tops[row]) < total
+        hole, top = holes[row], rough_number(tops[row])
+        last = codes[row] and reached[hole] <= top < rough_number(totals.get(hole, ""))
+        return (last or not reached[hole]) and not _REMARK.search(words[row])
 
     remarks = [row for row in lacking if not is_stratum(row)]
     if remarks:

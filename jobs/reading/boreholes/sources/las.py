@@ -86,6 +86,7 @@ def read_las(name: str, text: str, options: BoreholeOptions, feedback: Feedback)
     units = {own: unit for own in columns if own.startswith(("top", "base", "z"))}
     columns |= {own: codes[first, at].tolist() for at, own in enumerate(classes)}
     table = fixed_table(name, columns, las.lines[first].tolist(), units, options, feedback)
+    table.known["FIELD"] = next(iter(classes)).upper()  # wells that differ in it are read apart
     table.known |= {"STEP": str(step)} if step else {}
     _name_crs(table, las)
     return table

@@ -14,7 +14,7 @@ from .....core.base.feedback import Feedback
 from .....core.base.summary import counted
 from ...tables import holes
 from ...tables.body import Body
-from ...tables.names import coordinate_pairs, matching, name_words
+from ...tables.names import Pair, coordinate_pairs, matching, name_words
 from ...tables.notation import is_number
 from ...tables.options import TableOptions
 from ...tables.sheet import Sheet, quoted
@@ -36,7 +36,8 @@ def role_of(name: str, sheet: Sheet) -> str | None:
     index = _header(sheet)
     header, ids = sheet.rows[index], hole_names(sheet)
     placed, deep = coordinate_pairs(header), names.depth_columns(header)
-    repeating = 3 * len(set(ids)) < 2 * len(ids)
+    keys = ids or [_place(row, pair) for pair in placed[:1] for row in sheet.rows[index + 1 :]]
+    repeating = 3 * len(set(keys)) < 2 * len(keys)
     if kind_in(name) and ids and not (placed and not repeating) and not _follows_on(sheet):
         return OBSERVED
     angled = matching(names.DIP, header) and matching(names.AZIMUTH, header)
@@ -187,6 +188,10 @@ def _header(sheet: Sheet) -> int:
     wide = (at for at, row in enumerate(sheet.rows[:_ROWS_JUDGED]) if sum(map(bool, row)) > 2)
     index = names.header_index(sheet.rows)
     return next(wide, 0) if index is None else index
+
+
+def _place(row: Sequence[str], pair: Pair) -> str:
+    return " ".join(cell for at, cell in enumerate(row) if at in (pair.x, pair.y))
 
 
 def _follows_on(sheet: Sheet) -> bool:

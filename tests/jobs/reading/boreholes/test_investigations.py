@@ -155,3 +155,16 @@ def test_merged_layers_give_the_model_of_renamed_holes(tmp_path, csv, logs, lack
             results.append((raster.read().tolist(), model.warnings))
     assert results[0][0] == results[1][0]
     assert any("B1 (2)" in own and "more than one position" in own for own in results[0][1])
+
+
+def test_a_missing_collar_does_not_send_logs_to_another_investigation(tmp_path):
+    for job, collars in (("north", COLLARS[:2]), ("east", EAST)):
+        write_csv(tmp_path / f"{job}_collars.csv", "hole,x,y,rl", collars)
+        write_csv(tmp_path / f"{job}_logs.csv", "hole,from,to,rock", LOGS)
+    assert folder(tmp_path).place("B1 (north_logs)") == COLLARS[0][1:3]
+
+
+def test_tables_with_unknown_names_for_their_holes_are_not_one_hole_each(tmp_path):
+    write_csv(tmp_path / "a.csv", "Ouvrage,X,Y,Z", COLLARS)
+    write_csv(tmp_path / "b.csv", "Ouvrage,from,to,rock", LOGS)
+    assert folder(tmp_path).middles == MIDDLES

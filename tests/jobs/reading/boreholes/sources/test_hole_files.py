@@ -224,3 +224,12 @@ def test_a_damaged_file_is_read_or_refused_in_words(tmp_path, name):
             assert np.isfinite(Read(path, crs=None).xyz).all()
         except CatfieldError as error:
             assert "damaged.txt" in str(error)
+
+
+def test_wells_may_call_their_facies_differently(tmp_path):
+    for at, curve in enumerate(("Facies", "LITH")):
+        rows = [(800, 1 + at), (810, 5), (850, -999.25)]
+        las(tmp_path / f"{at}.las", f"DEPT.m {curve}.", rows, f"X.m {500 + 90 * at} :\nY.m 700 :")
+    read = folder(tmp_path)
+    assert read[read.field] == [1, 5, 2, 5]
+    assert "0.las: No collar has a height" in read.warnings
