@@ -121,17 +121,11 @@ def _read(
         raise CatfieldError("There are no logs. Give a file as `INPUT`, or many as `FOLDER`.")
     if sources.logs is not None:
         tables = open_tables(sources.logs, *given, options, feedback, sources.read_xls)
-        reading = feedback.part(0.25, 0.6 if sources.folder is None else 0.25)
+        reading = feedback.part(0.25, 0.6) if sources.folder is None else feedback.part(0, 0)
         parts.append(read_investigation(gis, tables, sources.surface, options, reading))
     if sources.folder is not None:
-        folder = Folder(sources.folder, options, sources.read_xls, feedback.part(0, 0.25))
-        opened = folder.open(sources.logs, *given)
-        for done, tables in enumerate(opened):
-            reading = feedback.part(0.25, 0.6).part(done / len(opened), (done + 1) / len(opened))
-            with folder.unless_faulty(tables.source):
-                own = folder.options_for(tables)
-                parts.append(read_investigation(gis, tables, sources.surface, own, reading))
-        folder.report(bool(parts))
+        folder = Folder(sources.folder, options, sources.read_xls, feedback.part(0, 0.6))
+        parts += folder.read(gis, sources.surface, sources.logs, *given)
     return merged(gis, parts, options.step, feedback)
 
 

@@ -43,7 +43,7 @@ def is_table_file(path: Path) -> bool:
     suffix = path.suffix.lower()
     if suffix in _LAYER_SUFFIXES:
         return False
-    return suffix in TABLE_SUFFIXES or (path.is_file() and _is_plain_text(path))
+    return suffix in (*TABLE_SUFFIXES, ".gef", ".las") or (path.is_file() and _is_plain_text(path))
 
 
 def open_tables(
@@ -98,6 +98,8 @@ def with_observed_collars(tables: Tables, options: BoreholeOptions) -> Tables:
     """Add the water and screens that stand beside the collars, in a table that is not of AGS."""
     collars = tables.collars
     if not options.with_observations or collars is None or "DIPS" in collars.known:
+        return tables
+    if any(own.table.title == collars.title for own in tables.observed):
         return tables
     more = observed_in(replace(collars, body=replace(collars.body)), "")
     return replace(tables, observed=[*tables.observed, *more])

@@ -39,7 +39,7 @@ def read_gef(name: str, text: str, options: BoreholeOptions, feedback: Feedback)
         )
     infos = [_values(line) for line in header.get("COLUMNINFO", [])]
     infos = [own for own in infos if len(own) > 2 and _whole(own[0])]
-    ends = {_ENDS.get(_whole(own[-1] if len(own) > 3 else own[0]), ""): own for own in infos}
+    ends = {_ENDS.get(_whole(own[-1]) or _whole(own[0]), ""): own for own in infos}
     if not {"top", "base"} <= set(ends):
         raise CatfieldError("No #COLUMNINFO gives the layers' tops and bases. Export it again.")
     count = max(_whole(_first(header, "COLUMN")[0]), *(int(own[0]) for own in infos))

@@ -57,12 +57,13 @@ def read_las(name: str, text: str, options: BoreholeOptions, feedback: Feedback)
         feedback.warn(f"{name}: Left out {counted(len(depths) - len(rows), 'row')} with no depth.")
     las = las.only(rows[np.argsort(depths[rows], kind="stable")])
     depths, classes = las.numbers(0), _classes(las, name, feedback)
-    tops, bases, step = _ends(depths, las.number("STEP"))
+    codes = np.array(list(classes.values())).T
+    changes = (codes[1:] != codes[:-1]).any(axis=1)
+    tops, bases, step = _ends(depths, las.number("STEP"), changes.all())
     kelly = _kelly(las, unit)
     path = _path(las, unit, kelly)
 
-    codes = np.array(list(classes.values())).T
-    begins = np.append(True, (codes[1:] != codes[:-1]).any(axis=1) | (tops[1:] > bases[:-1]))
+    begins = np.append(True, changes | (tops[1:] > bases[:-1]))
     if path:
         begins[1:] |= np.diff(depths // _LONGEST_CHORD) != 0
     first, last = np.flatnonzero(begins), np.flatnonzero(np.roll(begins, -1))
@@ -131,12 +132,15 @@ def _classes(las: Las, name: str, feedback: Feedback) -> dict[str, list[str]]:
     )
 
 
-def _ends(depths: Floats, stated: float) -> tuple[Floats, Floats, float]:
-    """Return the top and base ``(n,)`` of each sample, and their step, which is 0 if uneven."""
+def _ends(depths: Floats, stated: float, discrete: bool) -> tuple[Floats, Floats, float]:
+    """Return the top and base ``(n,)`` of each sample, and their step, which is 0 for tops.
+
+    Rows are tops if no step is ``stated``, and they are uneven or ``discrete``: each a new class.
+    """
     gaps = np.diff(depths)
     step = round(float(np.median(gaps)), 6) if len(gaps) else abs(np.nan_to_num(stated))
     even = np.isclose(gaps, step, rtol=0.1)
-    if not step or (not np.nan_to_num(stated) and (len(gaps) < 3 or even.mean() < _EVEN)):
+    if not step or (not np.nan_to_num(stated) and (discrete or even.mean() < _EVEN)):
         return depths, np.append(depths[1:], np.nan), 0.0
     tops, bases, joined = depths - step / 2, depths + step / 2, np.flatnonzero(gaps < 1.5 * step)
     bases[joined] = tops[joined + 1] = depths[joined] + gaps[joined] / 2

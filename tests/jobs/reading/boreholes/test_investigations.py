@@ -168,3 +168,14 @@ def test_tables_with_unknown_names_for_their_holes_are_not_one_hole_each(tmp_pat
     write_csv(tmp_path / "a.csv", "Ouvrage,X,Y,Z", COLLARS)
     write_csv(tmp_path / "b.csv", "Ouvrage,from,to,rock", LOGS)
     assert folder(tmp_path).middles == MIDDLES
+
+
+def test_a_chosen_column_and_collars_apply_to_the_files_that_need_them(tmp_path, collars):
+    (path := tmp_path / "all").mkdir()
+    (path / "a.ags").write_text(ags_4(LOCA=[LOCA[0], *EAST], GEOL=GEOL))
+    rows = [(*own, 99) for own in LOGS]
+    write_csv(path / "b.csv", "hole,p,q,rock,to", rows)
+    read = folder(path, collars=collars, from_field="p", to_field="q", dip_field="none")
+    assert read.levels("B1 (b)")[0] == ("clay", 100, 98)
+    assert read.levels("B1 (a)")[0] == ("clay", 50, 48)
+    assert "DIP_FIELD was not used" in read.warnings

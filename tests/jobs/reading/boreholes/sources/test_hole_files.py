@@ -7,7 +7,7 @@ import lasio
 import numpy as np
 import pygef
 import pytest
-from borehole_logs import FORMATS, Read, write_csv
+from borehole_logs import FORMATS, GEOL, LOCA, Read, ags_4, write_csv
 
 from catfield.core import CatfieldError
 
@@ -165,6 +165,20 @@ def test_a_well_without_coordinates_takes_its_collar_and_keeps_its_heights(tmp_p
         assert read.place("W2") == (5, 7)
 
 
+@pytest.mark.parametrize(
+    ("well", "code", "place"),
+    [
+        ("LATI.DEG 58.5 :\nLONG.DEG 1.25 :\nGDAT. ED50 :", 4230, (1.25, 58.5)),
+        ("LAT . 58 30' 00\" N :\nLON . 1:15:00 W : east", 4326, (-1.25, 58.5)),
+        ("LOC . X = 435000.5, Y = 6478000 :\nEPSG. 23031 :", 23031, (435000.5, 6478000)),
+    ],
+)
+def test_a_header_may_place_a_well_in_other_ways(tmp_path, well, code, place):
+    rows = [(800, 1), (801, 1), (802, 2)]
+    read = Read(las(tmp_path / "w.las", "DEPT.m FACIES.", rows, well), crs=None)
+    assert (read.points.crs.to_epsg(), read.place("W2")) == (code, place)
+
+
 def test_a_well_without_classes_is_refused(tmp_path):
     with pytest.raises(CatfieldError, match="No curve holds classes among DEPT, GR"):
         Read(las(tmp_path / "w.las", "DEPT.m GR.API", [(800, 50), (801, 60)]))
@@ -233,3 +247,34 @@ def test_wells_may_call_their_facies_differently(tmp_path):
     read = folder(tmp_path)
     assert read[read.field] == [1, 5, 2, 5]
     assert "0.las: No collar has a height" in read.warnings
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_same_logs_come_back_from_a_folder_of_every_format(tmp_path, seed):
+    rng, true = np.random.default_rng(seed), {}
+    for at, kind in enumerate(rng.permutation(["gef", "las", "petrel", "ags", "csv"] * 2)):
+        name, (x, y, z) = f"H{at}", rng.uniform((1e5, 4e5, 5), (2e5, 5e5, 30)).round(1)
+        depths = np.cumsum(rng.integers(1, 40, rng.integers(3, 5))) / 4
+        rows = list(zip(depths, depths[1:], rng.permutation(SOILS)))
+        true[name] = [(soil, round(z - a, 3), round(z - b, 3)) for a, b, soil in rows], (x, y)
+        path, picks = tmp_path / f"{at}.{kind}", [(a, soil) for a, _, soil in rows]
+        if kind == "gef":
+            head = gef(rng, name).split("#XYID")[0]
+            head += f"#XYID=31000,{x},{y}\n#ZID=31000,{z}\n#EOH=\n"
+            path.write_text(head + "\n".join(f"{a};{b};1;'{soil}';!" for a, b, soil in rows))
+        elif kind == "las":
+            well = f"X.m {x} :\nY.m {y} :\nKB.m {z} :"
+            las(path, "DEPT.m LITH.", [*picks, (depths[-1], -999.25)], well)
+            path.write_text(path.read_text().replace("W2", name))
+        elif kind == "petrel":
+            lines = [
+                f"{x} {y} {z - a} {a} {soil} {name}" for a, soil in [*picks, (depths[-1], "TD")]
+            ]
+            petrel(path, "X,Y,Z,MD,Surface,Well", lines)
+        elif kind == "ags":
+            strata = [GEOL[0], *((name, *row) for row in rows)]
+            path.write_text(ags_4(LOCA=[LOCA[0], (name, x, y, z)], GEOL=strata))
+        else:
+            write_csv(path, "hole,x,y,rl,from,to,rock", [(name, x, y, z, *row) for row in rows])
+    read = folder(tmp_path, crs=28992)
+    assert {name: (read.levels(name), read.place(name)) for name in read["hole"]} == true
