@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
-from ..base.arrays import Floats
+from ..base.arrays import Flags, Floats
 
 MOST_AT_ONCE = 1_000
 """Up to this many heights are all used everywhere, which leaves the surface without steps."""
@@ -14,6 +14,11 @@ MOST_AT_ONCE = 1_000
 _NEIGHBOURS = 16
 _DISTANCES_AT_ONCE = 2**20
 _DIGITS = 7  # places that agree to this many decimals of the survey's width are one
+_AROUND = 7  # neighbours, against which a value stands out
+_TIMES = 3.0  # the range of the neighbours' values, by which one must lie outside that range
+_LEAST = 7.0  # metres, likewise
+_SLOPE = 0.02  # times the distance to the nearest hole, likewise
+_BUMP = 0.4  # the radius of an odd height's bump, in its distance to the nearest other
 
 
 class HeightSurface:
@@ -59,6 +64,53 @@ class HeightSurface:
         targets = np.column_stack([distances, np.ones(len(points))])
         weights = np.linalg.solve(_bordered(between), targets[..., None])[:, :-1, 0]
         return (weights * self._heights[nearest]).sum(axis=1)
+
+
+class BumpedSurface:
+    """A ``HeightSurface`` that meets the ``odd (n,)`` heights too, but bends only around them.
+
+    >>> places, odd = np.array([[0.0, 0], [50, 0], [100, 0]]), np.array([False, True, False])
+    >>> BumpedSurface(places, np.array([5.0, 50, 5]), odd)(places / 2).round(6)
+    array([ 5.,  5., 50.])
+    """
+
+    def __init__(self, places: Floats, heights: Floats, odd: Flags) -> None:
+        self._usual, self._places = HeightSurface(places[~odd], heights[~odd]), places[odd]
+        self._rises = heights[odd] - self._usual(places[odd])
+        self._radii = _BUMP * cKDTree(places).query(places[odd], 2)[0][:, 1]
+
+    def __call__(self, points: Floats) -> Floats:
+        """Return the heights ``(m,)`` at finite ``points (m, 2)``."""
+        heights = self._usual(points)
+        for place, rise, radius in zip(self._places, self._rises, self._radii):
+            squares = ((points - place) ** 2).sum(axis=1)
+            near = squares < radius**2
+            heights[near] += rise * (1 - squares[near] / radius**2) ** 2
+        return heights
+
+
+def standing_out(places: Floats, values: Floats, metre: float) -> tuple[Flags, Floats]:
+    """Flag the ``values (n,)`` far outside the range of those around, and give these' medians.
+
+    The range leaves out the farthest neighbour's value, so that two slips do not hide each other.
+
+    >>> places = np.array([[0, 0], [80, 40], [30, 130], [140, 110.0]])
+    >>> standing_out(places, np.array([68.4, 86.1, 67.9, 68.2]), 1.0)[0].tolist()
+    [False, True, False, False]
+    """
+    count = min(_AROUND, len(values) - 1)
+    distances, nearest = cKDTree(places).query(places, count + 1)
+    others = np.argsort(nearest == np.arange(len(values))[:, None], axis=1, kind="stable")[:, :-1]
+    around = values[np.take_along_axis(nearest, others, axis=1)]
+    usual = np.median(around, axis=1)
+    if count == _AROUND:
+        closest = np.argsort(np.abs(around - usual[:, None]), axis=1)[:, :-1]
+        around = np.take_along_axis(around, closest, axis=1)
+    low, high = around.min(axis=1), around.max(axis=1)
+    allowed = np.maximum(
+        _TIMES * (high - low), np.maximum(_LEAST * metre, _SLOPE * distances[:, 1])
+    )
+    return (values < low - allowed) | (values > high + allowed), usual
 
 
 def _bordered(distances: Floats) -> Floats:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import binary_dilation
 
-from ...core.analysis.heights import MOST_AT_ONCE, HeightSurface
+from ...core.analysis.heights import MOST_AT_ONCE, BumpedSurface, HeightSurface, standing_out
 from ...core.base.arrays import Floats
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
@@ -28,6 +28,7 @@ from .domain import Domain
 _MOST_HEIGHTS = 2**22  # a model with more columns interpolates between these
 # A collar is far from the surface beyond so many metres, or so much of a typical hole's length.
 _FAR_METRES, _FAR_SHARE = 10.0, 0.25
+_FEWEST_TO_COMPARE = 5  # collars
 _HEIGHT_MARGIN = 4  # times the samples' span of heights, beyond which a row is a stray
 
 
@@ -66,7 +67,7 @@ def find_terrain(
     elif logs is not None:
         kind = "collar" if _from_depths(logs) else "top"
         origin = f"interpolated from the {kind}s of {counted(len(logs), 'hole')}"
-        ground = GroundHeights((HeightSurface(logs.collars[:, :2], logs.collars[:, 2]),), origin)
+        ground = GroundHeights((_through_collars(logs, survey, feedback),), origin)
     else:
         feedback.warn(
             "The ground is unknown, as the points do not line up in holes, so the model may reach "
@@ -121,6 +122,24 @@ def _logs(records: Records, survey: Survey, gis: Gis) -> Logs | None:
 
 def _from_depths(logs: Logs) -> bool:
     return logs.at_ground is None or bool(logs.at_ground.any())
+
+
+def _through_collars(logs: Logs, survey: Survey, feedback: Feedback) -> BumpedSurface:
+    """Return the ground through the collars. One that stands out is named, and bends it little."""
+    places, levels, odd = logs.collars[:, :2], logs.collars[:, 2], np.zeros(len(logs), bool)
+    if len(logs) >= _FEWEST_TO_COMPARE and _from_depths(logs):
+        odd, usual = standing_out(places, levels, 1 / survey.z_metres)
+        named = [
+            f"{logs.name(hole)} ({levels[hole] - usual[hole]:+.3g})"
+            for hole in np.flatnonzero(odd).tolist()
+        ]
+        if named:
+            feedback.warn(
+                f"In {counted(len(named), 'hole')} the collar is far above (+) or below (−) those "
+                f"around: {listed(named)}. The ground and the units bend around it. If its level "
+                "is wrong, correct that, or name the hole in `SET_ASIDE`."
+            )
+    return BumpedSurface(places, levels, odd)
 
 
 def _surface_ground(

@@ -89,9 +89,9 @@ class Auto(Estimator):
 
     def describe(self) -> list[Table]:
         tables, faults = [], self._faults
-        for name, mixture in self._mixtures.items():
-            tables.append(self._table(name, mixture))
-            fault_weight = mixture.kernel.fault_weight / mixture.kernel.scale
+        if self._mixtures:
+            tables.append(self._table())
+            fault_weight = self.kernel_.fault_weight / self.kernel_.scale
         if self._hold is not None:
             tables.append(self._hold.stations.table(self.classes_))
         if isinstance(self.model_, GroundModel):
@@ -122,18 +122,22 @@ class Auto(Estimator):
         names = self._description.names if len(self.model_.mixtures) > 1 else [""]
         return {name: each for name, each in zip(names, self.model_.mixtures) if each is not None}
 
-    def _table(self, name: str, mixture: Mixture) -> Table:
-        rows, following = mixture.rows(), mixture.kernel.following
+    def _table(self) -> Table:
+        """Return what the mixtures found, with a column for each."""
+        columns = [dict(each.rows()) for each in self._mixtures.values()]
+        names = dict.fromkeys(name for column in columns for name in column)
+        rows = [(name, *(column.get(name) for column in columns)) for name in names]
         note = "The anisotropy is that of the whole survey. Each part of the map adjusts it."
         if self._ground.varies:
-            rows.append(("Share of the ground's relief that beds follow", following))
-            note = f"The beds {'' if following > _DRAPED else 'partly '}follow the ground."
-            if following < _FLAT:
+            following = [each.kernel.following for each in self._mixtures.values()]
+            rows.append(("Share of the ground's relief that beds follow", *following))
+            note = f"The beds {'' if min(following) > _DRAPED else 'partly '}follow the ground."
+            if max(following) < _FLAT:
                 note = "The beds lie flat, or dip: they do not follow the ground."
         elif len(self.centre_) == 3:
             note = "The ground is level or not given, so beds are taken to lie flat, or to dip."
-        title = f"Fitted model of {name}" if name else "Fitted model"
-        return Table(title, ("Quantity", "Value"), rows, note, has_ranges=True)
+        header = ["Quantity", *(name.replace(" | ", ", ") or "Value" for name in self._mixtures)]
+        return Table("Fitted model", header, rows, note, has_ranges=True)
 
     def _fit(self, samples: Samples, feedback: Feedback) -> None:
         require_count("The seed", self.seed, 0)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from itertools import repeat
 
 import numpy as np
-from scipy.spatial import cKDTree
 
+from .....core.analysis.heights import standing_out
 from .....core.base.arrays import Array, Flags, Floats, Integers
 from .....core.base.feedback import Feedback
 from .....core.base.summary import counted
@@ -17,11 +17,7 @@ from ...strays import find_strays
 from ..heights import on_other_datum
 from ..table import in_full
 
-_NEIGHBOURS = 7
 _FEWEST_COLLARS, _FEWEST_TOPS = 3, 6
-_TIMES = 3.0  # the range of the neighbours' values, by which one must lie outside that range
-_LEAST = 7.0  # metres, likewise
-_SLOPE = 0.02  # times the distance to the nearest hole, likewise
 _GAP, _FEWEST_OTHERS = 3.0, 3  # of a hole that is out of place, as in ``find_strays``
 _NEAR = 200.0  # metres from the middle of the holes, within which none is out of place
 _ONCE = 0.9  # of the holes that meet a class do so once, if it has a top to compare
@@ -61,30 +57,6 @@ def warn_of_outliers(
         said = _odd_tops(logs, labels, np.isin(logs.holes, holes), places, metre)
         cure = "Check the depths and the class. A fault or a channel may also be the cause."
         _warn(feedback, said, "top", "above or below the neighbours'", cure)
-
-
-def standing_out(places: Floats, values: Floats, metre: float) -> tuple[Flags, Floats]:
-    """Flag the ``values (n,)`` far outside the range of those around, and give these' medians.
-
-    The range leaves out the farthest neighbour's value, so that two slips do not hide each other.
-
-    >>> places = np.array([[0, 0], [80, 40], [30, 130], [140, 110.0]])
-    >>> standing_out(places, np.array([68.4, 86.1, 67.9, 68.2]), 1.0)[0].tolist()
-    [False, True, False, False]
-    """
-    count = min(_NEIGHBOURS, len(values) - 1)
-    distances, nearest = cKDTree(places).query(places, count + 1)
-    others = np.argsort(nearest == np.arange(len(values))[:, None], axis=1, kind="stable")[:, :-1]
-    around = values[np.take_along_axis(nearest, others, axis=1)]
-    usual = np.median(around, axis=1)
-    if count == _NEIGHBOURS:
-        closest = np.argsort(np.abs(around - usual[:, None]), axis=1)[:, :-1]
-        around = np.take_along_axis(around, closest, axis=1)
-    low, high = around.min(axis=1), around.max(axis=1)
-    allowed = np.maximum(
-        _TIMES * (high - low), np.maximum(_LEAST * metre, _SLOPE * distances[:, 1])
-    )
-    return (values < low - allowed) | (values > high + allowed), usual
 
 
 def _odd_tops(logs: Logs, labels: Array, kept: Flags, places: Floats, metre: float) -> list[str]:
