@@ -20,8 +20,8 @@ from ..jobs.using.assess.assess import AssessResult
 from ..jobs.using.assess.assessor import Assessment
 from .areas import area_unit
 from .figures import ORANGE
-from .map_frame import coloured, map_axes, map_size, show
 from .page import Page, signature
+from .pictures.map_frame import coloured, map_axes, map_size, show
 from .scores import TWO_ACCURACIES, add_calibration, add_confusion, add_matrix
 
 _WRONG_AND_RIGHT = (ORANGE, "#8fb8d8")

@@ -15,9 +15,9 @@ from ..jobs.mapping.coverage import Coverage, find_coverage
 from ..jobs.mapping.interpolate import MapResult
 from ..jobs.reporting import percent
 from .figures import INK
-from .map_frame import coloured, map_axes, map_size, show
-from .maps import sample_dots
 from .page import Page
+from .pictures.map_frame import coloured, map_axes, map_size, show
+from .pictures.maps import sample_dots
 
 _MOST_TESTED, _MOST_NAMED = 12, 60
 _MUCH_OUTSIDE = 0.1  # of the map; more is worth a warning

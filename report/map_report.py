@@ -19,10 +19,10 @@ from ..jobs.reporting import between, percent
 from . import cautions, field_work, outcrops
 from .areas import area_table
 from .covariates import CovariateAccount
-from .maps import add_maps
 from .model import add_model
 from .old_map import OldMapAccount
 from .page import Page, signature
+from .pictures.maps import add_maps
 from .reach import add_reach, far_parts
 from .scores import add_calibration, add_confusion
 from .tops import add_tops

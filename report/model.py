@@ -19,12 +19,12 @@ from ..jobs.using.sections.cutting import Section
 from ..jobs.using.sections.overview import overview_sections
 from ..jobs.using.sections.plane import Plane
 from .figures import INK, render
-from .map_frame import coloured, frame_map, sureness_ramp
 from .page import Page
+from .pictures.map_frame import coloured, frame_map, sureness_ramp
+from .pictures.slider import Box, Slide, Slider, as_png
 from .sections.frame import POINTS_PER_INCH, Span, length_text, round_exaggeration
 from .sections.logs import label_room
 from .sections.plot import draw_section
-from .slider import Box, Slide, Slider, as_png
 
 _MOST_SLIDES, _MOST_DOTS = 150, 500
 _SHADES = 20  # of sureness: more would make the page heavier, and no clearer

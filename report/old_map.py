@@ -16,9 +16,9 @@ from ..jobs.reporting import between, percent
 from ..jobs.space.projection import reproject
 from .areas import area_unit
 from .figures import INK
-from .map_frame import coloured, map_axes, map_size, show
-from .maps import sample_dots
 from .page import Page
+from .pictures.map_frame import coloured, map_axes, map_size, show
+from .pictures.maps import sample_dots
 
 _MOST_CHANGES = 15
 _FADED = 45  # the opacity, of 255, of what has not changed

@@ -13,7 +13,7 @@ from pathlib import Path
 from ..core.base.errors import Cancelled
 from ..core.base.summary import Table, cell_text
 from .figures import Draw, render
-from .slider import Slider
+from .pictures.slider import Slider
 
 _PIXELS_PER_INCH = 96
 _NUMBER = re.compile(r"[-+−–±<>≤≥\d\s.,%e]*(to [-+−\d.,%]+)?")

@@ -16,8 +16,8 @@ from ..jobs.space.gis import Window
 from ..jobs.space.grid import Tile
 from ..jobs.storage.rasters.tiles import preview_stride
 from .figures import BLUE, INK, ORANGE
-from .map_frame import coloured
 from .page import Page, signature
+from .pictures.map_frame import coloured
 from .transiograms import add_matrix, dots
 
 _PICTURES = 4

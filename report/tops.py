@@ -15,8 +15,8 @@ from ..jobs.mapping.interpolate import MapResult
 from ..jobs.mapping.tops import HEIGHTS, Tops
 from ..jobs.using.assess.pairing import placed_on
 from .figures import INK
-from .map_frame import map_axes, map_size, show
 from .page import Page
+from .pictures.map_frame import map_axes, map_size, show
 
 _MOST_MAPS = 6
 _IN_VIEW, _MOST_LISTED = 15, 2000  # contacts

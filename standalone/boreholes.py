@@ -20,10 +20,10 @@ from ..jobs.reading.units import assign
 from ..jobs.reading.units.rules import RuleTable
 from ..report.boreholes.page import write_logs_report
 from .call import Call, Output, PathLike, Result, as_raster
-from .frames import features_of, plain_columns
+from .formats.frames import features_of, plain_columns
+from .formats.vector_files import read_frame, read_xls
 from .gis import as_crs
 from .layers import as_path
-from .vector_files import read_frame, read_xls
 
 
 def read_boreholes(

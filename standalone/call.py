@@ -30,7 +30,7 @@ from ..jobs.storage.kept_open import keeping_open
 from ..jobs.storage.rasters.opening import MapFile
 from ..jobs.storage.staging import Staging
 from .cluster import cluster
-from .frames import frame_of, write_features
+from .formats.frames import frame_of, write_features
 from .gis import StandaloneGis, as_crs
 from .layers import as_path, read_mask, read_records
 from .lines import read_shapes

@@ -12,9 +12,9 @@ from ..jobs.reading.tables.formats.files import TABLE_SUFFIXES
 from ..jobs.using.export.conductivities import Columns, read_columns
 from ..jobs.using.export.export_model import make_export
 from .call import Call, PathLike, Result, as_raster
+from .formats.netcdf import write_netcdf
+from .formats.vector_files import read_frame
 from .layers import as_path
-from .netcdf import write_netcdf
-from .vector_files import read_frame
 
 
 def export_model(

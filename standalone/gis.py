@@ -16,7 +16,7 @@ from shapely.validation import make_valid
 from ..core import CatfieldError, Feedback
 from ..core.base.arrays import Floats, Integers
 from ..jobs.space.gis import UNITS, Crs, MapFile, RasterReader, RasterSpec, RasterWriter
-from . import geotiff
+from .formats import geotiff
 
 
 class StandaloneGis:

@@ -20,9 +20,9 @@ from ..jobs.reading.outcrops.shape import Shape
 from ..jobs.reading.roles import fields_by_role
 from ..jobs.reading.tables.formats.files import TABLE_SUFFIXES
 from ..jobs.space.shapes import Mask
+from .formats.vector_files import Points, domain_names, read_frame, read_single_points
 from .gis import as_crs
 from .tables import read_table
-from .vector_files import Points, domain_names, read_frame, read_single_points
 
 
 def as_path(value: Any) -> Path | None:

@@ -13,11 +13,11 @@ from ..core import CatfieldError, Feedback
 from ..jobs.reading.outcrops.shape import Shape
 from ..jobs.reading.structures.inputs import ShapeLayer
 from ..jobs.reading.tables.formats.files import TABLE_SUFFIXES
-from .frames import plain_columns
+from .formats.frames import plain_columns
+from .formats.vector_files import read_frame
 from .gis import as_crs
 from .layers import as_path, parts_of
 from .tables import read_table
-from .vector_files import read_frame
 
 
 def read_shapes(name: str, source: Any, feedback: Feedback) -> ShapeLayer:

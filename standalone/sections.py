@@ -11,9 +11,9 @@ from ..jobs.using.sections.logs import class_field
 from ..jobs.using.sections.section import SectionOptions, make_sections, modelled_field
 from ..report.sections.sheet import write_sheets
 from .call import Call, Output, PathLike, Result, as_raster
+from .formats.vector_files import read_frame
 from .layers import as_path, read_records
 from .tables import read_table
-from .vector_files import read_frame
 
 
 def section(

@@ -11,9 +11,9 @@ from ..core import CatfieldError, Feedback
 from ..jobs.reading.boreholes.sources.files import is_table_file
 from ..jobs.reading.group_table import GroupTable
 from ..jobs.reading.tables.small import Kind
-from .frames import plain_columns
+from .formats.frames import plain_columns
+from .formats.vector_files import read_frame, read_xls
 from .layers import as_path
-from .vector_files import read_frame, read_xls
 
 
 def read_groups(source: Any, feedback: Feedback) -> GroupTable:

@@ -13,8 +13,8 @@ import pandas
 from ..core import Feedback
 from ..jobs.reading.point_table import read_points
 from ..jobs.reading.tables.options import TableOptions
+from .formats.vector_files import read_xls
 from .gis import StandaloneGis, as_crs
-from .vector_files import read_xls
 
 
 def read_table(

@@ -3,8 +3,8 @@
 from catfield.core import Feedback
 from catfield.jobs.reading.point_table import read_points
 from catfield.jobs.reading.tables.options import TableOptions
+from catfield.standalone.formats.vector_files import read_xls
 from catfield.standalone.gis import StandaloneGis
-from catfield.standalone.vector_files import read_xls
 
 
 class Read(Feedback):

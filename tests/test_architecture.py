@@ -110,7 +110,7 @@ def test_no_files_import_each_other_in_a_circle(part):
 
 @pytest.mark.parametrize("folder", PACKAGES, ids=lambda path: str(path.relative_to(ROOT)))
 def test_a_package_is_small_says_what_it_holds_and_is_installed(folder):
-    assert len(list(folder.glob("*.py"))) <= 22
+    assert len(list(folder.glob("*.py"))) <= 20
     assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text(encoding="utf-8")))
     name = ".".join(("catfield", *folder.relative_to(ROOT).parts))
     assert f'"{name}"' in (ROOT / "pyproject.toml").read_text(encoding="utf-8")

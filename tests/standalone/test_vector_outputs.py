@@ -12,7 +12,7 @@ from catfield.core import CatfieldError, Feedback
 from catfield.core.base.feedback import Recorder
 from catfield.jobs.features import Features, point_wkb
 from catfield.jobs.storage.staging import Staging
-from catfield.standalone.frames import write_features
+from catfield.standalone.formats.frames import write_features
 from catfield.standalone.gis import as_crs
 
 

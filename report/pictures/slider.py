@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
-from ..core.base.arrays import Array, Floats
-from .figures import INK
+from ...core.base.arrays import Array, Floats
+from ..figures import INK
 
 Box = tuple[float, float, float, float]
 """Left, top, width and height, in points from the frame's top left corner."""

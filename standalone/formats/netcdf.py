@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.io import netcdf_file
 
-from ..jobs.using.export.netcdf import Attributes, NetCdf, Variable
+from ...jobs.using.export.netcdf import Attributes, NetCdf, Variable
 
 _WITH_64_BIT_OFFSETS = 2
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.analysis.products import ZoneRule
-from ..core.base.arrays import Array
-from ..jobs.space.grid import Grid
-from ..jobs.storage.rasters.palette import INK, channels
-from .figures import DOTS_PER_INCH
+from ...core.analysis.products import ZoneRule
+from ...core.base.arrays import Array
+from ...jobs.space.grid import Grid
+from ...jobs.storage.rasters.palette import INK, channels
+from ..figures import DOTS_PER_INCH
 
 _WIDEST, _TALLEST = 7.6, 6.0  # inches, inside the frame
 _MARGIN = 0.5

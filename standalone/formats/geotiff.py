@@ -17,12 +17,12 @@ from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 from rasterio.vrt import WarpedVRT
 
-from ..core import CatfieldError, Feedback
-from ..core.base.arrays import Array, Floats
-from ..jobs.space.gis import Band, Crs, MapFile, RasterInfo, RasterReader, RasterSpec, Window
-from ..jobs.storage.rasters.class_names import decoded
-from ..jobs.storage.rasters.placing import split_options
-from ..jobs.storage.rasters.reading import reader
+from ...core import CatfieldError, Feedback
+from ...core.base.arrays import Array, Floats
+from ...jobs.space.gis import Band, Crs, MapFile, RasterInfo, RasterReader, RasterSpec, Window
+from ...jobs.storage.rasters.class_names import decoded
+from ...jobs.storage.rasters.placing import split_options
+from ...jobs.storage.rasters.reading import reader
 
 # GDAL holds written blocks until its cache, by default a twentieth of all memory, is full. With a
 # small one they are compressed while the workers are still busy.

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ..core.base.arrays import Array, Flags, Floats
-from ..core.validation.trial import starts_vertical
-from ..jobs.mapping.interpolate import MapResult
-from ..jobs.reporting import percent
-from ..jobs.using.assess.pairing import placed_on
-from .field_work import draw_field_work, key
-from .figures import INK
+from ...core.base.arrays import Array, Flags, Floats
+from ...core.validation.trial import starts_vertical
+from ...jobs.mapping.interpolate import MapResult
+from ...jobs.reporting import percent
+from ...jobs.using.assess.pairing import placed_on
+from ..field_work import draw_field_work, key
+from ..figures import INK
+from ..page import Page
 from .map_frame import coloured, hatch, map_axes, map_size, show, sureness_ramp
-from .page import Page
 
 _MOST_DOTS = 5_000
 _HATCH_KEY = f"repeating-linear-gradient(135deg, {INK} 0 0.7px, white 0.7px 4px)"

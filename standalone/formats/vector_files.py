@@ -14,12 +14,12 @@ import geopandas
 import numpy as np
 import pandas
 
-from ..core import CatfieldError
-from ..core.base.arrays import Floats
-from ..core.base.summary import listed
-from ..jobs.reading.outcrops.shape import Shape
-from ..jobs.reading.tables.formats.xls import GDAL_OPTIONS
-from ..jobs.storage.files.sources import cut_short, require_whole_shapefile
+from ...core import CatfieldError
+from ...core.base.arrays import Floats
+from ...core.base.summary import listed
+from ...jobs.reading.outcrops.shape import Shape
+from ...jobs.reading.tables.formats.xls import GDAL_OPTIONS
+from ...jobs.storage.files.sources import cut_short, require_whole_shapefile
 
 _WITH_FIONA = not hasattr(geopandas, "list_layers")
 if _WITH_FIONA:

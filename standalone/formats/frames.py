@@ -11,9 +11,9 @@ from typing import Any
 import geopandas
 import pandas
 
-from ..core import CatfieldError, Feedback
-from ..jobs.features import ColumnRows, Features
-from ..jobs.storage.files.formats import (
+from ...core import CatfieldError, Feedback
+from ...jobs.features import ColumnRows, Features
+from ...jobs.storage.files.formats import (
     CSV,
     FORMATS,
     GEOPACKAGE,
@@ -26,10 +26,10 @@ from ..jobs.storage.files.formats import (
     plain_rows,
     require_all_rows,
 )
-from ..jobs.storage.files.guards import writing
-from ..jobs.storage.files.sqlite import copy_database, definitions
-from ..jobs.storage.staging import Staging
-from .gis import as_crs
+from ...jobs.storage.files.guards import writing
+from ...jobs.storage.files.sqlite import copy_database, definitions
+from ...jobs.storage.staging import Staging
+from ..gis import as_crs
 
 _WITH_FIONA = not hasattr(geopandas, "list_layers")
 if _WITH_FIONA:

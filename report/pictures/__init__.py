@@ -1,0 +1,1 @@
+"""Pictures of maps for the reports: their frame, their cells and the slider."""
