@@ -10,6 +10,7 @@ the two on that map. With ``--stated``, the accuracy that validation states is s
 from __future__ import annotations
 
 import argparse
+import logging
 from collections import defaultdict
 from pathlib import Path
 
@@ -74,6 +75,7 @@ def main() -> None:
     parser.add_argument("--clustered", action="store_true", help="sample in 40 clusters")
     arguments = parser.parse_args()
 
+    logging.disable(logging.WARNING)  # of each useless map
     rng, scores = np.random.default_rng(0), defaultdict(list)
     for path in sorted(arguments.maps.glob("*.tif")):
         if "_cov_" in path.stem:

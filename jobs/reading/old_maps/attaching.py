@@ -189,8 +189,8 @@ def _legend(
     every = in_order({*sampled.labels, *class_of.values()})
     legend = Legend.of(every, colours, field_name=survey.field_name)
     if codes:
-        coded = sorted(codes, key=codes.__getitem__)
-        legend = replace(Legend.of(coded, colours), codes=tuple(sorted(codes.values())))
+        coded = dict(sorted((code, label) for label, code in codes.items()))
+        legend = replace(Legend.of(list(coded.values()), colours), codes=tuple(coded))
         legend = legend.plus(every, colours)
     code_of, label_of = dict(zip(legend.labels, legend.codes)), dict(zip(own.values(), own))
     members = {label: label_of[code] for label, code in sampled.origin.members.items()}
