@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+import re
+from base64 import b64decode
+from io import BytesIO
+from pathlib import Path
+
 from desktop import (
     EXAMPLES,
     PICTURES,
@@ -113,18 +118,30 @@ def corrected() -> None:
     window("corrections", dem, (1000, 620))
 
 
+def update() -> None:
+    folder = EXAMPLES / "faulted"
+    run("readtable", INPUT=folder / "outcrops.csv", CRS=CRS, STYLE_FIELD="unit")
+    old = {"OLD_MAP": load(folder / "old_map.tif"), "GROUPS": folder / "old_key.csv"}
+    report = Path(run("updatemap", **old)["OUTPUT_REPORT"]).read_text(encoding="utf-8")
+    figures = re.findall(r'base64,([^"]+)', report.partition("What has changed")[2])
+    side_by_side("update", *(Image.open(BytesIO(b64decode(each))) for each in figures[:2]))
+
+
 def front_page() -> None:
     """Set the map of the first tutorial beside the section of the second."""
-    left, right = (
-        Image.open(PICTURES / f"{name}.png").convert("RGB") for name in ("jura-map", "section")
-    )
+    halves = (Image.open(PICTURES / f"{name}.png") for name in ("jura-map", "section"))
+    side_by_side("front", *halves)
+
+
+def side_by_side(picture: str, left: Image.Image, right: Image.Image) -> None:
+    left, right = left.convert("RGB"), right.convert("RGB")
     right = right.resize(
         (right.width * left.height // right.height, left.height), Image.Resampling.LANCZOS
     )
     both = Image.new("RGB", (left.width + right.width, left.height))
     both.paste(left)
     both.paste(right, (left.width, 0))
-    save(both, "front")
+    save(both, picture)
 
 
-play(first_tutorial, second_tutorial, soils, faulted, walked, corrected, front_page)
+play(first_tutorial, second_tutorial, soils, faulted, update, walked, corrected, front_page)

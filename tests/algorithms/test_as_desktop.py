@@ -23,6 +23,7 @@ from catfield.algorithms.io.gis import from_qgis
 from catfield.algorithms.provider import ALGORITHMS
 
 INTERPOLATORS = [each.ID for each in ALGORITHMS if each.GROUP == Interpolator.GROUP]
+INTERPOLATORS.remove("updatemap")  # which needs an old map
 OWN_PROJECTION = "PROJ:+proj=laea +lat_0=47 +lon_0=7 +x_0=400000 +y_0=5200000 +datum=WGS84"
 PLOT = (43, 58)
 

@@ -16,6 +16,7 @@ from catfield.algorithms.provider import ALGORITHMS
 WEST, SOUTH = 500_000, 5_000_000
 GRID = {"CELL_SIZE": 20, "LEVEL_TOP": 59.5, "LEVEL_BOTTOM": 42.5, "LEVEL_STEP": 1}
 OTHERS = [each.ID for each in ALGORITHMS if issubclass(each, Interpolator)]
+OTHERS.remove("updatemap")  # which needs an old map
 
 
 def ground(x):

@@ -31,6 +31,7 @@ PLACED = SURVEY.coords * 10 + (500_000, 5_200_000)
 RASTERS = ("OUTPUT", "OUTPUT_PROBABILITY", "OUTPUT_ZONE", "OUTPUT_UNCERTAINTY")
 NUMBERS = ("ACCURACY", "ACCURACY_LOW", "ACCURACY_HIGH")
 INTERPOLATORS = [each.ID for each in ALGORITHMS if each.GROUP == Interpolator.GROUP]
+INTERPOLATORS.remove("updatemap")  # which needs an old map
 
 
 def legend_of(path):
