@@ -151,12 +151,15 @@ class ReadBoreholesAlgorithm(Algorithm):
         found = run.perform(read_boreholes, sources, options, traced, write_logs_report, end=0.4)
         name = sources.title
         del logs, collars, surveys, sources
-        results, writing = {}, run.writing
+        writing, title = run.writing, tr("{} collars").format(name)
+        run.writing = writing.part(0.0, 0.0)
+        results = sinks.write(run, "OUTPUT_COLLARS", found.collars, sample_dots(), title, "hole")
+        run.writing = writing
         if found.traces is not None:
             run.writing = writing.part(0.0, 0.4)
             style = strokes(found.field, found.legend) if found.field and found.legend else None
             title = tr("{} traces").format(name)
-            results = sinks.write(run, "OUTPUT_TRACES", found.traces, style, title)
+            results |= sinks.write(run, "OUTPUT_TRACES", found.traces, style, title)
             run.writing = writing.part(0.4, 1.0)
         if found.observations is not None:
             run.writing = writing.part(0.4, 0.4)
@@ -165,8 +168,6 @@ class ReadBoreholesAlgorithm(Algorithm):
             run.writing = writing.part(0.4, 1.0)
         style = dots(found.field, found.legend) if found.field and found.legend else None
         results |= sinks.write(run, "OUTPUT", found.points, style, tr("{} points").format(name))
-        run.writing, title = writing.part(1.0, 1.0), tr("{} collars").format(name)
-        results |= sinks.write(run, "OUTPUT_COLLARS", found.collars, sample_dots(), title, "hole")
         return results | run.results()
 
 

@@ -7,7 +7,7 @@ import pandas
 import pytest
 from as_desktop import run_as_desktop
 from in_qgis import run
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 
 from catfield import standalone
 from catfield.report.boreholes import page, plots
@@ -39,6 +39,8 @@ def test_the_page_has_the_columns_and_every_hole_of_a_finding(logs, tmp_path):
         assert "All 8 holes: B1, B2, B3, B4, B5, B6, B7, &lt;b&gt;$1$." in html
         assert html.count("<img") == 2
     collars = made["OUTPUT_COLLARS"]
+    on_top = QgsProject.instance().layerTreeRoot().findLayers()[0].layer()
+    assert on_top.id() == made["OUTPUT"].id()  # which the model's dialog then offers
     assert collars.labelsEnabled() and collars.labeling().settings().fieldName == "hole"
     last = list(collars.getFeatures())[-1]
     assert (last["hole"], last["logged_to"], last.geometry().constGet().z()) == (NAME, 5, 28)
