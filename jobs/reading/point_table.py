@@ -13,7 +13,7 @@ from ...core.base.summary import counted
 from ..space.gis import Gis
 from ..space.usage import check_area
 from .boreholes.positions import Positions
-from .boreholes.table import Table
+from .boreholes.table import LogTable
 from .table_heights import HeightReader, Referring
 from .tables.columns import Column
 from .tables.coordinates import choose_pair, default_crs, read_pair
@@ -66,7 +66,7 @@ def read_points(
     swap = f"set `X_FIELD` to {body.names[pair.y]} and `Y_FIELD` to {body.names[pair.x]}"
     check_area(gis, coords, options.crs, swap, feedback)
     if options.heights != "none":
-        table = Table(path.name, body, options, Referring(path.name, feedback))
+        table = LogTable(path.name, body, options, Referring(path.name, feedback))
         table.typist, xy = typist, np.full(xy.shape, np.nan)
         xy[rows], own = coords, options.crs or (gis.crs(crs) if crs else None)
         positions = Positions(xy, own, typist.unit(pair.x), keys)

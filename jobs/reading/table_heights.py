@@ -22,7 +22,7 @@ from .boreholes.options import BoreholeOptions
 from .boreholes.output import cut
 from .boreholes.placing import checked_logs, place_by_collars, place_by_rows
 from .boreholes.positions import Positions
-from .boreholes.table import About, Table
+from .boreholes.table import About, LogTable
 from .boreholes.units import choose_units
 from .tables import holes
 from .tables.names import matching
@@ -49,7 +49,7 @@ def _referred(message: str) -> str:
 class HeightReader:
     """``qualifiers`` are the further words in the names of x and y, which Z's may have too."""
 
-    def __init__(self, table: Table, positions: Positions, qualifiers: Collection[str]) -> None:
+    def __init__(self, table: LogTable, positions: Positions, qualifiers: Collection[str]) -> None:
         self._table, self._positions, self._qualifiers = table, positions, qualifiers
         self._body, self._typist, self._names = table.body, table.typist, table.names
         self._options, self._feedback, self._xy = table.options, table.feedback, positions.xy

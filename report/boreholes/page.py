@@ -14,7 +14,7 @@ from ...core.base.summary import Table, counted, listed
 from ...jobs.reading.boreholes.account import Finding, Part
 from ...jobs.reading.boreholes.read import Boreholes
 from ..page import Page, signature
-from .plots import NO_CLASS, Site, draw_logs, draw_map
+from .plots import NO_CLASS, LoggedSite, draw_logs, draw_map
 
 _MOST_CLASSES, _MOST_HOLES, _MOST_COLUMNS = 60, 300, 60
 _LONGEST = 28  # characters of a cell
@@ -23,7 +23,7 @@ _INCLINED = 0.05  # run over length
 
 def write_logs_report(read: Boreholes, path: Path, feedback: Feedback, command: str) -> None:
     """Write the page."""
-    site, account = Site.of(read), read.account
+    site, account = LoggedSite.of(read), read.account
     sources = list(dict.fromkeys(str(row[1]) for row in read.collars.rows))
     page = Page("Borehole logs, as they were read", signature(listed(sources, 3)))
     page.lead(_summary(read, site))
@@ -52,7 +52,7 @@ def write_logs_report(read: Boreholes, path: Path, feedback: Feedback, command: 
     page.write(path)
 
 
-def _summary(read: Boreholes, site: Site) -> str:
+def _summary(read: Boreholes, site: LoggedSite) -> str:
     logs, unit, findings = read.logs, read.account.units.z, len(read.account.findings)
     return (
         f"{counted(len(site.holes), 'hole')}, {_span(site.depths)} {unit} deep, with collars at "
@@ -66,7 +66,7 @@ def _summary(read: Boreholes, site: Site) -> str:
     )
 
 
-def _caption(site: Site, shown: int) -> str:
+def _caption(site: LoggedSite, shown: int) -> str:
     which = "The logs"
     if shown < len(site.holes):
         which = f"{shown} of the {len(site.holes):,} logs, with some of each finding's,"
@@ -74,7 +74,7 @@ def _caption(site: Site, shown: int) -> str:
     return f"{which} at their levels, in order along the site. A bare line is not logged.{marked}"
 
 
-def _add_key(page: Page, site: Site, holes: Integers) -> None:
+def _add_key(page: Page, site: LoggedSite, holes: Integers) -> None:
     """Add the classes of the logs that are drawn, or the commonest of them."""
     drawn = Counter(site.classes[np.isin(site.logs.holes, holes)].tolist())
     chosen = sorted(k for k, _ in drawn.most_common(_MOST_CLASSES))
@@ -82,7 +82,7 @@ def _add_key(page: Page, site: Site, holes: Integers) -> None:
     page.legend([_short(labels[k], 2 * _LONGEST) for k in chosen], [colours[k] for k in chosen])
 
 
-def _facts(read: Boreholes, site: Site) -> Table:
+def _facts(read: Boreholes, site: LoggedSite) -> Table:
     logs, units, crs = read.logs, read.account.units, read.points.crs
     toes = logs.paths.offsets(site.holes, site.depths)
     inclined = np.hypot(*toes[:, :2].T) > _INCLINED * site.depths

@@ -28,7 +28,7 @@ _MOST_LABELS = 60
 
 
 @dataclass(frozen=True)
-class Site:
+class LoggedSite:
     """The h ``holes`` that have logs, in order along the site.
 
     Attributes:
@@ -53,7 +53,7 @@ class Site:
     squeeze: float
 
     @classmethod
-    def of(cls, read: Boreholes) -> Site:
+    def of(cls, read: Boreholes) -> LoggedSite:
         """Arrange what was read."""
         logs, crs = read.logs, read.points.crs
         holes = np.unique(logs.holes)
@@ -108,7 +108,7 @@ class Site:
         return plain(own if own == name else f"…{own}")
 
 
-def draw_logs(site: Site, holes: Integers, unit: str, figure: Any) -> None:
+def draw_logs(site: LoggedSite, holes: Integers, unit: str, figure: Any) -> None:
     """Draw a column for each of the ``holes``, from its collar down."""
     from matplotlib.collections import PolyCollection
 
@@ -146,7 +146,7 @@ def draw_logs(site: Site, holes: Integers, unit: str, figure: Any) -> None:
         )
 
 
-def draw_map(site: Site, unit: str, figure: Any) -> None:
+def draw_map(site: LoggedSite, unit: str, figure: Any) -> None:
     """Draw the collars, and the traces of the holes in plan."""
     from matplotlib.collections import LineCollection
 
@@ -179,7 +179,7 @@ def draw_map(site: Site, unit: str, figure: Any) -> None:
     _label(axes, site, places, middle + reach * places)
 
 
-def _label(axes: Any, site: Site, places: Floats, coords: Floats) -> None:
+def _label(axes: Any, site: LoggedSite, places: Floats, coords: Floats) -> None:
     """Name the holes that have room, beginning with the strays and those that findings name."""
     taken = np.empty((0, 3))
     order = np.lexsort((~site.named, ~site.strays))

@@ -18,7 +18,7 @@ from .kernel import Kernel, transform
 from .kernel_fit import fit_kernel
 from .mesh import MOST_SAMPLES, Mesh
 from .partitioned_kriging import PartitionedKriging
-from .profile import Profile
+from .profile import ClassProfile
 from .spacing import needed_rows
 
 _MOST_FOR_TRENDS = 1200  # samples, made up or not: among more, contacts' trends cost too much
@@ -96,9 +96,9 @@ class Mixture:
         made_up = len(guides) - len(flat)
         self._kriging = PartitionedKriging(guides, kernel, rng, feedback.part(0, 0.35), made_up)
         tested = rows[self._kriging.rows]
-        self._trend: FormLines | Profile | None = None
+        self._trend: FormLines | ClassProfile | None = None
         if samples.dimensions == 3:
-            self._trend, rng = Profile(samples, tested), np.random.default_rng(seed)
+            self._trend, rng = ClassProfile(samples, tested), np.random.default_rng(seed)
         elif bedding is not None and len(samples.classes) > 1:
             self._trend = FormLines(guides if made_up else samples, bedding, kernel, tested)
         models = self._kriging, None if self._trend is None else self._trend.held_out

@@ -19,7 +19,7 @@ _FOLDS = 10
 _PRIOR_HOLES = 1.0  # what the overall shares count as
 
 
-class Profile:
+class ClassProfile:
     """The curve of 3-D ``samples``, by height or by depth, whichever predicts holes better.
 
     Attributes:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ....core.base.feedback import Feedback
-from .table import GEOMETRY, About, Table
+from .table import GEOMETRY, About, LogTable
 from .units import Units
 
 _ITEMS = re.compile("[:;] “?|” and “|but not ")
@@ -45,7 +45,7 @@ class Account:
     findings: list[Finding]
 
 
-def parts_of(tables: Iterable[Table | None]) -> list[Part]:
+def parts_of(tables: Iterable[LogTable | None]) -> list[Part]:
     """Return every column of the tables that has a value."""
     return [
         Part(table.title, name, *table.parts.get(name, ("", "", None)), _examples(cells))

@@ -14,7 +14,7 @@ from ..tables.names import matching
 from ..tables.notation import angle
 from . import names
 from .options import BoreholeOptions
-from .table import Table
+from .table import LogTable
 
 _QUADRANT = re.compile(r"([NS])[ .]*(\d.*?) *([EW])\.?", re.IGNORECASE)
 _OF_ANGLE = re.compile("angle|angulo|winkel|hoek|dip|incl|°", re.IGNORECASE)
@@ -22,7 +22,9 @@ _CELLS_JUDGED = 500
 _STEEP = 30  # degrees below the horizontal, which most holes are
 
 
-def angle_columns(table: Table, options: BoreholeOptions | None) -> tuple[int | None, int | None]:
+def angle_columns(
+    table: LogTable, options: BoreholeOptions | None
+) -> tuple[int | None, int | None]:
     """Return the columns of the dip and the azimuth. One that is named shows the other."""
     dip = _named(table, "DIP_FIELD", options and options.dip_field, names.DIP)
     azimuth = _named(table, "AZIMUTH_FIELD", options and options.azimuth_field, names.AZIMUTH)
@@ -52,7 +54,7 @@ def angle_columns(table: Table, options: BoreholeOptions | None) -> tuple[int | 
     return None, azimuth
 
 
-def degrees(table: Table, column: int | None, option: str) -> Floats:
+def degrees(table: LogTable, column: int | None, option: str) -> Floats:
     """Return a column of angles ``(n,)``, with NaN where it has none or if there is no column."""
     if column is None or table.typist.is_numeric(column):
         return table.numbers(column, option)
@@ -87,14 +89,14 @@ def _degrees(cell: str, is_bearing: bool) -> float | None:
     return written.direction if written and (written.bearing or written.rough) else None
 
 
-def _sample(table: Table, column: int) -> Floats:
+def _sample(table: LogTable, column: int) -> Floats:
     """Return a column's first angles, or none if most cells are something else."""
     cells = [cell for cell in dict.fromkeys(table.body.columns[column][:_CELLS_JUDGED]) if cell]
     found = [own for cell in cells if (own := _degrees(cell, True)) is not None]
     return np.array(found if 2 * len(found) >= len(cells) else [])
 
 
-def _named(table: Table, option: str, wanted: object, pattern: re.Pattern[str]) -> int | None:
+def _named(table: LogTable, option: str, wanted: object, pattern: re.Pattern[str]) -> int | None:
     if (column := table.find(option, wanted, pattern)) is not None:
         return column
     return next(
@@ -107,12 +109,12 @@ def _says_nothing(name: str) -> bool:
     return not others and (names.could_be_ground(name) or bool(_OF_ANGLE.search(name)))
 
 
-def _like_stations(table: Table, column: int) -> bool:
+def _like_stations(table: LogTable, column: int) -> bool:
     values = table.sample(column)
     return bool(values[0] == values.min() and 2 * (np.diff(values) > 0).sum() >= len(values))
 
 
-def _like_dips(table: Table, column: int, values: Floats, azimuth: int | None) -> bool:
+def _like_dips(table: LogTable, column: int, values: Floats, azimuth: int | None) -> bool:
     if _OF_ANGLE.search(table.names[column] + table.body.columns[column][0]):
         return True
     steep, usual = np.median(np.abs(values)) >= _STEEP, 90 in values and not (values % 5).any()
@@ -120,7 +122,7 @@ def _like_dips(table: Table, column: int, values: Floats, azimuth: int | None) -
     return bool(steep and ((values < 0).all() or usual or beside))
 
 
-def _taken(table: Table, columns: list[int], part: str) -> int | None:
+def _taken(table: LogTable, columns: list[int], part: str) -> int | None:
     """Return the only one of some columns, and warn that it is taken by its values."""
     if len(columns) != 1:
         return None

@@ -12,13 +12,15 @@ from ....core.base.summary import counted
 from ....core.logs import Logs
 from ..strays import find_too_deep
 from .collars import Collars
-from .table import Table, in_full
+from .table import LogTable, in_full
 
 _TOUCHING = 1e-4  # the most by which two ends that meet may differ, from rounding
 _DEEPEST = 100_000  # metres, which even 99999 stays under
 
 
-def placed_holes(table: Table, own: Sequence[str], holes: Integers, collars: Collars) -> Integers:
+def placed_holes(
+    table: LogTable, own: Sequence[str], holes: Integers, collars: Collars
+) -> Integers:
     """Return ``holes (n,)`` with -1 for the rows that cannot be placed, and name those.
 
     ``own`` are the holes' names as the rows give them.
@@ -50,7 +52,7 @@ def placed_holes(table: Table, own: Sequence[str], holes: Integers, collars: Col
 class Checks:
     """Checks the intervals of a log. ``factor`` turns its depths as written into theirs."""
 
-    def __init__(self, table: Table, collars: Collars, factor: float) -> None:
+    def __init__(self, table: LogTable, collars: Collars, factor: float) -> None:
         self._table, self._collars, self._factor = table, collars, factor
 
     def too_deep(self, logs: Logs, metre: float) -> Flags:

@@ -15,7 +15,7 @@ from ..tables import holes as usual
 from . import names
 from .identity import numbered, numbered_places, plain_name
 from .options import BoreholeOptions
-from .table import Table, in_full
+from .table import LogTable, in_full
 
 NO_VALUES = (-999, -999.25, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -32768, 9999)
 _CLEAR_OF_ZERO = 10  # the least height of other collars, beside which 0 means that none is known
@@ -32,7 +32,7 @@ class Collars:
 
     names: list[str]
     xy: Floats
-    table: Table
+    table: LogTable
     of_row: Integers
 
     def __len__(self) -> int:
@@ -61,7 +61,7 @@ def first_known(holes: Integers, values: Floats, count: int) -> Floats:
     return result
 
 
-def collars_by_name(table: Table, own: Sequence[str], xy: Floats) -> Collars:
+def collars_by_name(table: LogTable, own: Sequence[str], xy: Floats) -> Collars:
     """Return a hole for each name among the rows, at the first position that it is given."""
     index = {name: at for at, name in enumerate(filter(None, dict.fromkeys(own)))}
     of_row = np.array([index.get(name, -1) for name in own], np.intp)
@@ -69,7 +69,7 @@ def collars_by_name(table: Table, own: Sequence[str], xy: Floats) -> Collars:
     return Collars(list(index), places, table, of_row)
 
 
-def read_collars(table: Table, column: int, xy: Floats) -> Collars:
+def read_collars(table: LogTable, column: int, xy: Floats) -> Collars:
     """Return the holes of a table of collars, and warn of rows that contradict each other."""
     collars = collars_by_name(table, table.body.columns[column], xy)
     if len(nameless := np.flatnonzero(collars.of_row < 0)):
@@ -97,7 +97,7 @@ def names_by_position(xy: Floats, tops: Floats, bases: Floats) -> list[str]:
     return [str(place + 1) for place in numbered_places(xy[above]).tolist()]
 
 
-def collars_in_log(table: Table, own: Sequence[str], xy: Floats) -> Collars:
+def collars_in_log(table: LogTable, own: Sequence[str], xy: Floats) -> Collars:
     """Return the holes of a log in which each row has its collar, or leaves it to the row above.
 
     A hole is the rows with one position and one name, however that is written.

@@ -31,7 +31,7 @@ from .sources.descriptions import main_materials
 from .sources.numbered import unfold_layers
 from .sources.tables import Tables
 from .sources.typed import read_depth_words, take_headings
-from .table import GEOMETRY, ROWS_JUDGED, Table
+from .table import GEOMETRY, ROWS_JUDGED, LogTable
 from .units import Units, choose_units, look_like_centimetres, name_unused_units, state_units
 
 
@@ -48,9 +48,9 @@ class Contents:
         lower: where rows give both their ends, the lower ``xy (n, 2)`` and the heights' columns.
     """
 
-    log: Table
+    log: LogTable
     layout: LogLayout
-    site: Table
+    site: LogTable
     site_names: int | None
     positions: Positions
     height_columns: list[int]
@@ -108,9 +108,9 @@ def read_contents(
 
 
 def contents_of(
-    log: Table,
+    log: LogTable,
     layout: LogLayout,
-    site: Table,
+    site: LogTable,
     positions: Positions,
     heights: list[int],
     options: BoreholeOptions,
@@ -177,7 +177,7 @@ def contents_of(
 
 def _with_layout(
     tables: Tables, options: BoreholeOptions, has_surface: bool
-) -> tuple[Table, LogLayout, tuple[End, End] | None, list[int]]:
+) -> tuple[LogTable, LogLayout, tuple[End, End] | None, list[int]]:
     """Return a table with a row for each interval, and its columns of depths.
 
     Then come its columns of both ends' places, if it has them, and those that no collar can be in.
@@ -210,7 +210,7 @@ def _surface_at(gis: Gis, file: MapFile, positions: Positions, feedback: Feedbac
     return heights * METRES["m" if crs is None else unit_of_crs(crs)]
 
 
-def _drop_notes(collars: Table, x: int) -> None:
+def _drop_notes(collars: LogTable, x: int) -> None:
     """Leave out the rows of a table of collars that are the header again, or a note in column x."""
     body = collars.body
     alone = np.array([sum(map(bool, row)) == bool(row[x]) for row in zip(*body.columns)])
@@ -218,7 +218,7 @@ def _drop_notes(collars: Table, x: int) -> None:
     body.drop(notes, "that name no hole", "If they are holes, fill them in.", collars.feedback)
 
 
-def _output_columns(log: Table, hole: str) -> dict[str, Column]:
+def _output_columns(log: LogTable, hole: str) -> dict[str, Column]:
     """Return the log's typed columns, under names that the outputs' own columns leave free."""
     typed, columns = log.typist.columns(), {}
     for name, column in typed.items():

@@ -19,7 +19,7 @@ from ..tables.options import words
 from ..tables.sheet import quoted
 from . import names
 from .options import BoreholeOptions
-from .table import GEOMETRY, Table, in_full
+from .table import GEOMETRY, LogTable, in_full
 
 _MOST_JUDGED = 50_000  # different values of a column
 _MOSTLY = 0.9
@@ -48,7 +48,7 @@ def numbered_places(xy: Floats) -> Integers:
     return np.argsort(np.argsort(firsts))[places]
 
 
-def given_column(table: Table, options: BoreholeOptions) -> int | None:
+def given_column(table: LogTable, options: BoreholeOptions) -> int | None:
     """Return the column of one of the names in HOLE_FIELD, or the one that the format fixes."""
     wanted = options.hole_field
     for name in [wanted] if isinstance(wanted, int) else words(wanted):
@@ -57,7 +57,7 @@ def given_column(table: Table, options: BoreholeOptions) -> int | None:
     return table.chosen("HOLE_FIELD", None)
 
 
-def own_column(table: Table, xy: Floats, depths: Floats, taken: Collection[int]) -> int | None:
+def own_column(table: LogTable, xy: Floats, depths: Floats, taken: Collection[int]) -> int | None:
     """Return the column that names the holes of a log with coordinates, if any does.
 
     Such a column has one value for each position or, where a hole's position changes down it, the
@@ -86,7 +86,7 @@ def own_column(table: Table, xy: Floats, depths: Floats, taken: Collection[int])
 
 
 def shared_columns(
-    table: Table, collars: Table, taken: Collection[int], options: BoreholeOptions
+    table: LogTable, collars: LogTable, taken: Collection[int], options: BoreholeOptions
 ) -> tuple[int, int]:
     """Return the column of a log or survey, and that of the collars, which share most names."""
     own, other = (
@@ -116,7 +116,7 @@ def shared_columns(
     return found
 
 
-def named_column(table: Table) -> int:
+def named_column(table: LogTable) -> int:
     """Return the column that the format or its name makes the holes', or else the likeliest."""
     given = (
         find_column(table.names, table.known["HOLE_FIELD"]) if "HOLE_FIELD" in table.known else None
@@ -124,7 +124,7 @@ def named_column(table: Table) -> int:
     return (_candidates(table, ()) or [0])[0] if given is None else given
 
 
-def names_in(table: Table) -> set[str]:
+def names_in(table: LogTable) -> set[str]:
     """Return the plain names of a table's holes, and more if no column is named as theirs."""
     column = named_column(table)
     sure = _rank(table, column) < 2 or "HOLE_FIELD" in table.known
@@ -132,7 +132,7 @@ def names_in(table: Table) -> set[str]:
     return {name for at in columns for name in _distinct(table.body.columns[at])}
 
 
-def naming_column(table: Table, holes: Sequence[str], taken: Collection[int | None]) -> int:
+def naming_column(table: LogTable, holes: Sequence[str], taken: Collection[int | None]) -> int:
     """Return the column that names most of the ``holes``."""
     known = set(map(plain_name, holes))
     free = _candidates(table, [at for at in taken if at is not None]) or [0]
@@ -140,7 +140,7 @@ def naming_column(table: Table, holes: Sequence[str], taken: Collection[int | No
     return max(free, key=lambda at: (shared[at] > 0, _rank(table, at) < 2, shared[at]))
 
 
-def join_keys(collars: Table, pair: Pair, others: Sequence[Table]) -> None:
+def join_keys(collars: LogTable, pair: Pair, others: Sequence[LogTable]) -> None:
     """Add a column such as "site/hole" to all tables, where no one column tells the holes apart.
 
     The tables may call the two columns differently. Where few names repeat, only those get a site.
@@ -173,10 +173,10 @@ def join_keys(collars: Table, pair: Pair, others: Sequence[Table]) -> None:
 
 
 def _match_in_order(
-    collars: Table,
+    collars: LogTable,
     column: int,
     places: Sequence[object],
-    others: Sequence[tuple[Table, int | None]],
+    others: Sequence[tuple[LogTable, int | None]],
 ) -> None:
     """Number the holes of a name at several places, if the logs have as many blocks of rows for it.
 
@@ -208,7 +208,7 @@ def _match_in_order(
     )
 
 
-def _same_column(collars: Table, column: int, table: Table) -> int | None:
+def _same_column(collars: LogTable, column: int, table: LogTable) -> int | None:
     """Return the column of a table that has the name of the collars' ``column``, or its values."""
     if (named := find_column(table.names, collars.names[column])) is not None:
         return named
@@ -220,7 +220,7 @@ def _same_column(collars: Table, column: int, table: Table) -> int | None:
     return None
 
 
-def names_down(table: Table, column: int, depths: Floats) -> list[str]:
+def names_down(table: LogTable, column: int, depths: Floats) -> list[str]:
     """Return each row's hole. A row without a name has the one above, if it lies deeper in it."""
     cells = list(table.body.columns[column])
     blanks = [row for row, cell in enumerate(cells) if not cell and row]
@@ -275,13 +275,13 @@ def point_out_twins(holes: Sequence[str], feedback: Feedback) -> None:
         )
 
 
-def _rank(table: Table, column: int) -> int:
+def _rank(table: LogTable, column: int) -> int:
     """Return 0 for a column that is named as a hole's, 1 for one that may be, and otherwise 2."""
     name = table.body.header[column : column + 1]
     return 0 if matching(names.HOLE, name) else 1 if matching(names.LABEL, name) else 2
 
 
-def _candidates(table: Table, taken: Collection[int]) -> list[int]:
+def _candidates(table: LogTable, taken: Collection[int]) -> list[int]:
     """Return the columns that could hold names, the likeliest first."""
     free = [
         at
@@ -297,7 +297,7 @@ def _distinct(cells: Sequence[str]) -> set[str]:
     return {plain_name(value) for value in values if 0 < len(value) < 80}
 
 
-def _examples(table: Table, columns: Iterable[int]) -> str:
+def _examples(table: LogTable, columns: Iterable[int]) -> str:
     for at in columns:
         return f"{table.names[at]} has {quoted(dict.fromkeys(table.body.columns[at]), 3)}"
     return "no column has names"

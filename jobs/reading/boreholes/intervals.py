@@ -12,7 +12,7 @@ from ....core.logs import Logs
 from ..tables.holes import successive
 from .collars import Collars
 from .layouts.layout import LogLayout
-from .table import Table
+from .table import LogTable
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Ends:
         return Ends(self.top * factor, self.base * factor, self.thickness * factor, self.heights)
 
 
-def read_ends(table: Table, layout: LogLayout) -> Ends:
+def read_ends(table: LogTable, layout: LogLayout) -> Ends:
     """Read the rows' ends, in the unit in which they are written."""
     sign = layout.sense.sign
     top, base = table.numbers(layout.top, "FROM_FIELD"), table.numbers(layout.base, "TO_FIELD")
@@ -63,7 +63,7 @@ def around_samples(logs: Logs, holes: Integers, depths: Floats) -> Logs:
 
 
 def complete(
-    logs: Logs, table: Table, layout: LogLayout, ends: Ends, holes: Integers, totals: Floats
+    logs: Logs, table: LogTable, layout: LogLayout, ends: Ends, holes: Integers, totals: Floats
 ) -> Logs:
     """Return the intervals of the rows that have a hole, from depths that may lack one end.
 
@@ -95,7 +95,7 @@ def complete(
     return logs.with_intervals(holes, top, base, rows)
 
 
-def close_last(table: Table, logs: Logs, collars: Collars, length: float, factor: float) -> Logs:
+def close_last(table: LogTable, logs: Logs, collars: Collars, length: float, factor: float) -> Logs:
     """Give ``length`` × ``factor`` to the intervals without a base, so that each has a point."""
     unknown = np.isnan(logs.bases) & np.isfinite(logs.tops)
     if not unknown.any():

@@ -22,7 +22,7 @@ from .intervals import Ends, around_samples, close_last, complete, least_by_hole
 from .options import BoreholeOptions
 from .output import round_step, usual_step
 from .surveys import read_paths
-from .table import Table
+from .table import LogTable
 from .units import map_scales, state_units
 
 
@@ -40,7 +40,7 @@ class Placement:
 def place_by_collars(
     gis: Gis,
     found: Contents,
-    survey: Table | None,
+    survey: LogTable | None,
     surface: MapFile | None,
     options: BoreholeOptions,
     feedback: Feedback,

@@ -18,7 +18,7 @@ from ..tables.names import LETTERS, Pair
 from ..tables.sheet import quoted
 from ..tables.units import METRES
 from ..tables.zones import into_one_zone, split_zone_off
-from .table import Table
+from .table import LogTable
 
 _LEAST_COORDINATE = 10_000  # of a national grid, which no depth or height reaches
 
@@ -33,7 +33,7 @@ class Positions:
     columns: tuple[int, int]
 
 
-def position_columns(table: Table, taken: Collection[int], has_collars: bool) -> Pair:
+def position_columns(table: LogTable, taken: Collection[int], has_collars: bool) -> Pair:
     """Return the columns of x and y, which may be added to the table."""
     options = table.options
     if options.x_field is None and "X_FIELD" in table.known:
@@ -55,7 +55,7 @@ def position_columns(table: Table, taken: Collection[int], has_collars: bool) ->
     return pair
 
 
-def read_positions(table: Table, pair: Pair, gis: Gis) -> Positions:
+def read_positions(table: LogTable, pair: Pair, gis: Gis) -> Positions:
     """Read the coordinates. Those whose source has a CRS are moved into the one that was set."""
     wanted = table.options.crs
     own = gis.crs(table.crs) if isinstance(table.crs, str) else table.crs
@@ -99,7 +99,7 @@ def _stand_ins(xy: Floats) -> Floats:
     return zero & bool(len(others) and others.max(axis=1).min() > _LEAST_COORDINATE)
 
 
-def _by_values(table: Table, taken: Collection[int]) -> Pair | None:
+def _by_values(table: LogTable, taken: Collection[int]) -> Pair | None:
     """Find the only two neighbouring columns whose numbers are as large as a national grid's."""
     free = table.numeric(at for at in range(len(table.names)) if at not in taken)
     large = [at for at in free if not (np.abs(table.sample(at)) < _LEAST_COORDINATE).any()]

@@ -18,7 +18,7 @@ from .angles import angle_columns, degrees
 from .collars import Collars, first_known
 from .identity import match, shared_columns
 from .options import BoreholeOptions
-from .table import Table, in_full
+from .table import LogTable, in_full
 from .units import Units, state_units
 
 _SAID = {
@@ -52,7 +52,7 @@ _NONE = _Stations(np.empty(0, np.intp), np.empty(0), np.empty((0, 3)))
 
 def read_paths(
     collars: Collars,
-    survey: Table | None,
+    survey: LogTable | None,
     row_depths: Floats | None,
     units: Units,
     options: BoreholeOptions,
@@ -114,7 +114,9 @@ def _at_collars(
     return _stations(table, (dip, azimuth), known[firsts], collars.of_row, depths, collars, options)
 
 
-def _surveyed(table: Table, collars: Collars, units: Units, options: BoreholeOptions) -> _Stations:
+def _surveyed(
+    table: LogTable, collars: Collars, units: Units, options: BoreholeOptions
+) -> _Stations:
     dip, azimuth = angle_columns(table, options)
     if dip is None:
         raise table.error(
@@ -167,15 +169,15 @@ def _surveyed(table: Table, collars: Collars, units: Units, options: BoreholeOpt
     return sections.then(stations)
 
 
-def _named(collars: Collars) -> Table:
+def _named(collars: Collars) -> LogTable:
     """Return the holes' names as a table of one column."""
     table = collars.table
     body = type(table.body)(["hole"], ["hole"], [collars.names], np.arange(len(collars)), None)
-    return Table(table.title, body, table.options, table.feedback)
+    return LogTable(table.title, body, table.options, table.feedback)
 
 
 def _stations(
-    table: Table,
+    table: LogTable,
     columns: tuple[int, int | None],
     rows: Integers,
     holes: Integers,

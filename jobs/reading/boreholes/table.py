@@ -74,7 +74,7 @@ class About(Feedback):
 
 
 @dataclass
-class Table:
+class LogTable:
     """Named columns of text. Rows can be left out only until ``typist`` is first used.
 
     Attributes:
@@ -99,7 +99,9 @@ class Table:
     _set: set[str] = field(default_factory=set)
 
     @classmethod
-    def of_sheet(cls, title: str, sheet: Sheet, options: TableOptions, feedback: Feedback) -> Table:
+    def of_sheet(
+        cls, title: str, sheet: Sheet, options: TableOptions, feedback: Feedback
+    ) -> LogTable:
         """Return the columns under a sheet's header, and take note of a row of units."""
         require_few_rows(len(sheet.rows) - 1, title)
         feedback = About(title, feedback)
@@ -117,7 +119,7 @@ class Table:
         return table
 
     @classmethod
-    def of_layer(cls, layer: Layer, options: TableOptions, feedback: Feedback) -> Table:
+    def of_layer(cls, layer: Layer, options: TableOptions, feedback: Feedback) -> LogTable:
         """Return a layer's fields, and its points as the columns ``GEOMETRY``."""
         columns = dict(layer.columns)
         if layer.coords is not None:

@@ -18,7 +18,7 @@ from ..tables.units import METRES
 from . import names
 from .options import BoreholeOptions
 from .positions import Positions, unit_of_crs
-from .table import Table, filled_down, unit_of
+from .table import LogTable, filled_down, unit_of
 
 _OPTIONS = {"depth": "DEPTH_UNIT", "height": "HEIGHT_UNIT"}
 _OF_UNIT = re.compile("units?|o?uom|einheit|unites?|unidad(?:es)?|eenheid|all|are|measurements?")
@@ -42,10 +42,10 @@ class Units:
 
 
 def state_units(
-    table: Table,
+    table: LogTable,
     columns: Sequence[int],
     kind: str,
-    source: Table | None = None,
+    source: LogTable | None = None,
     rows: Callable[[], Integers] | None = None,
 ) -> None:
     """Give ``columns`` without a unit the one that a column of units or a title has for them.
@@ -80,7 +80,7 @@ def state_units(
             return
 
 
-def unit_columns(table: Table) -> dict[int, list[str]]:
+def unit_columns(table: LogTable) -> dict[int, list[str]]:
     """Return the columns whose cells are all units of length. An empty one has the unit above."""
     found = {}
     for at, cells in enumerate(table.body.columns):
@@ -91,7 +91,7 @@ def unit_columns(table: Table) -> dict[int, list[str]]:
     return found
 
 
-def name_unused_units(table: Table) -> None:
+def name_unused_units(table: LogTable) -> None:
     """Warn of columns and titles that speak of feet, where no depth or height was taken so."""
     said = [
         table.names[at]
@@ -144,7 +144,7 @@ def _unit_in_title(title: str, kind: str) -> str | None:
     return None
 
 
-def _stated_unit(table: Table, columns: Sequence[int]) -> str | None:
+def _stated_unit(table: LogTable, columns: Sequence[int]) -> str | None:
     """Return the unit that a table gives to columns of depths."""
     units = {table.unit(at) for at in columns} - {None}
     if len(units) > 1:
@@ -157,7 +157,7 @@ def _stated_unit(table: Table, columns: Sequence[int]) -> str | None:
 
 
 def choose_units(
-    log: Table,
+    log: LogTable,
     columns: Sequence[int],
     of_heights: list[str | None] | None,
     positions: Positions,

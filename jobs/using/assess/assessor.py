@@ -26,7 +26,7 @@ from ...space.grid import Grid, Tile
 from ...storage.rasters.opening import ClassMap, ProbabilityMap, matching_bands, side_to_read
 from ...storage.rasters.tiles import preview_stride
 from .outcrops import Places, feature_weights, narrowed
-from .pairing import MATCHES, Pairing, read_at
+from .pairing import MATCHES, ClassPairing, read_at
 from .strata import mapped_areas, warn_if_out_of_proportion, warn_of_thin_strata
 
 
@@ -109,7 +109,7 @@ class Assessor:
         names = code_names(labels, records.names)
         if not set(self.classes.legend.labels) & (set(names) - set(labels)):
             names = labels  # the map knows its classes only by their codes
-        pairing = Pairing.of(self.classes.legend, names, labels, self.match, feedback)
+        pairing = ClassPairing.of(self.classes.legend, names, labels, self.match, feedback)
         self._check_crs(records.crs, "The points", feedback)
         places = Places.of(records, codes >= 0, grid, gis, feedback)
         levels = _nearest_levels(grid, places.coords[:, 2], feedback)
@@ -161,7 +161,7 @@ class Assessor:
         self._require_same_levels(reference)
         self._check_crs(reference.grid.crs, reference.file.name, feedback)
         codes = [str(code) for code in legend.codes]
-        pairing = Pairing.of(self.classes.legend, legend.labels, codes, self.match, feedback)
+        pairing = ClassPairing.of(self.classes.legend, legend.labels, codes, self.match, feedback)
         measure, stride = CellAreas(grid, gis), preview_stride(grid)
 
         def compare(tile: Tile) -> tuple[Sums, int, int, Floats, Flags]:
@@ -197,7 +197,7 @@ class Assessor:
 
     def _sums(
         self,
-        pairing: Pairing,
+        pairing: ClassPairing,
         observed: Integers,
         mapped: Integers,
         weights: Floats,

@@ -23,7 +23,7 @@ MATCHES = ("name", "name in any case", "code")
 
 
 @dataclass(frozen=True)
-class Pairing:
+class ClassPairing:
     """The map's classes, followed by those that only the reference has.
 
     ``of_reference`` holds the position among these of each class of the reference.
@@ -40,7 +40,7 @@ class Pairing:
         keys: Sequence[str],
         match: str,
         feedback: Feedback,
-    ) -> Pairing:
+    ) -> ClassPairing:
         """Pair the reference's ``labels`` with a legend. ``keys`` are their codes, as text."""
         own, theirs = list(legend.labels), list(labels)
         if match == "code":

@@ -24,7 +24,7 @@ from ..sources import files, sheets
 from ..sources.hole_files import joined_holes
 from ..sources.sheets import COLLARS, OBSERVED, SURVEYS, WarningsOnly
 from ..sources.tables import Tables
-from ..table import About, Source, Table
+from ..table import About, LogTable, Source
 from .one import Investigation, read_investigation
 from .pairing import Pairing
 
@@ -41,7 +41,7 @@ class Folder:
     ) -> None:
         self._options, self._read_xls, self._feedback = options, read_xls, feedback
         self._found: list[Tables] = []
-        self._holes: list[Table] = []  # each from a file of its own
+        self._holes: list[LogTable] = []  # each from a file of its own
         self._logs: dict[str, Sheet] = {}
         self._pairing = Pairing()
         self._faults: list[str] = []
@@ -131,7 +131,7 @@ class Folder:
             self._feedback.info(f"{path.name} is read only for `OUTPUT_OBSERVATIONS`.")
         elif role in self._pairing.beside:
             options = self._options.for_table(logs=False)
-            table = Table.of_sheet(path.name, sheet, options, self._feedback)
+            table = LogTable.of_sheet(path.name, sheet, options, self._feedback)
             self._pairing.beside[role].append(table)
         else:
             self._logs[path.name] = sheet
@@ -190,7 +190,7 @@ def _chosen_columns(options: BoreholeOptions) -> set[str]:
     return {name for name in named if getattr(options, name) is not None}
 
 
-def _fitted(options: BoreholeOptions, tables: Sequence[Table]) -> BoreholeOptions:
+def _fitted(options: BoreholeOptions, tables: Sequence[LogTable]) -> BoreholeOptions:
     """Return the options without the columns that are in none of the tables."""
     names = [name for table in tables for name in table.names]
 

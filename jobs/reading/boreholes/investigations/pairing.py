@@ -16,7 +16,7 @@ from ..sources.hole_files import with_collars
 from ..sources.observed import observed_in
 from ..sources.sheets import COLLARS, OBSERVED, SURVEYS
 from ..sources.tables import Tables
-from ..table import Table
+from ..table import LogTable
 
 
 class Pairing:
@@ -28,8 +28,8 @@ class Pairing:
     """
 
     def __init__(self) -> None:
-        self.beside: dict[str, list[Table]] = {COLLARS: [], SURVEYS: [], OBSERVED: []}
-        self.unused: list[Table] = []
+        self.beside: dict[str, list[LogTable]] = {COLLARS: [], SURVEYS: [], OBSERVED: []}
+        self.unused: list[LogTable] = []
         self.repeated: list[Tables] = []
         self._names: dict[str, set[str]] = {}
 
@@ -79,12 +79,12 @@ class Pairing:
                 self.unused.append(table)
         return list(by_logs.values())
 
-    def _holes(self, table: Table) -> set[str]:
+    def _holes(self, table: LogTable) -> set[str]:
         if table.title not in self._names:
             self._names[table.title] = identity.names_in(table)
         return self._names[table.title]
 
-    def _likeliest(self, table: Table, others: Sequence[Table]) -> Table | None:
+    def _likeliest(self, table: LogTable, others: Sequence[LogTable]) -> LogTable | None:
         """Return the one that names many of a table's holes, and shares most words of its name."""
         said = set(name_words(Path(table.title).stem))
         shared = [len(self._holes(table) & self._holes(other)) for other in others]
@@ -104,7 +104,7 @@ class Pairing:
         return next(iter(tied), None)
 
 
-def _without(collars: Table, others: set[str]) -> Table:
+def _without(collars: LogTable, others: set[str]) -> LogTable:
     """Return a copy of the collars, less those that are of ``others``' logs."""
     cells = collars.body.columns[identity.naming_column(collars, list(others), ())]
     rows = [row for row, own in enumerate(cells) if identity.plain_name(own) not in others]
@@ -112,7 +112,7 @@ def _without(collars: Table, others: set[str]) -> Table:
     return replace(collars, body=body, known=dict(collars.known), parts={})
 
 
-def _has_places(table: Table) -> bool:
+def _has_places(table: LogTable) -> bool:
     wanted = table.options.x_field
     given = wanted is not None and find_column(table.names, wanted) is not None
     return given or "X_FIELD" in table.known or bool(coordinate_pairs(table.body.header))

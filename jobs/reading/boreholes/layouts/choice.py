@@ -14,7 +14,7 @@ from ...tables import holes
 from ...tables.sheet import quoted
 from .. import names
 from ..options import BoreholeOptions
-from ..table import Table
+from ..table import LogTable
 from .clues import SMOOTH, Reading, begins_far_down, ends_of, gaps_between, weigh
 from .layout import BELOW_DATUM, DEPTHS, HEIGHTS, NEGATIVE, LogLayout
 from .trial import SAME, LogTrial, share
@@ -33,7 +33,7 @@ _REPEATING = 0.3  # the share of rows with the class of the row above, past whic
 _LEAST_COORDINATE = 10_000
 
 
-def given_layout(table: Table, options: BoreholeOptions) -> LogLayout:
+def given_layout(table: LogTable, options: BoreholeOptions) -> LogLayout:
     """Return the columns that were set, or that the format fixes. There may be none."""
     if options.z_field is not None:
         return LogLayout(table.chosen("Z_FIELD", options.z_field), sense=HEIGHTS, samples=True)

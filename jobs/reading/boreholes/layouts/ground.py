@@ -12,7 +12,7 @@ from ...tables.names import Pair
 from ...tables.units import METRES
 from .. import names
 from ..options import BoreholeOptions
-from ..table import Table
+from ..table import LogTable
 from .layout import LogLayout
 from .trial import share
 
@@ -24,7 +24,7 @@ _BETTER = 5  # times, that another reading must fit the surface
 
 
 def height_columns(
-    site: Table,
+    site: LogTable,
     pair: Pair,
     layout: LogLayout,
     taken: Collection[int | None],
@@ -68,11 +68,11 @@ def height_columns(
     return named
 
 
-def _metres(site: Table, column: int) -> Floats:
+def _metres(site: LogTable, column: int) -> Floats:
     return site.sample(column) * METRES[site.unit(column) or "m"]
 
 
-def _could_be_heights(site: Table, column: int) -> bool:
+def _could_be_heights(site: LogTable, column: int) -> bool:
     name, values = site.body.header[column], site.sample(column)
     values = values[np.isfinite(values)]
     if not (names.could_be_ground(name) or names.says_casing_top(name)) or len(set(values)) < 2:
@@ -81,7 +81,7 @@ def _could_be_heights(site: Table, column: int) -> bool:
     return bool(on_earth) and site.typist.is_length(column)
 
 
-def _by_place(site: Table, pair: Pair, layout: LogLayout, unnamed: list[int]) -> list[int]:
+def _by_place(site: LogTable, pair: Pair, layout: LogLayout, unnamed: list[int]) -> list[int]:
     """Return the column after the coordinates and any total depth, if it could be a height."""
     at = max(pair.x, pair.y) + 1
     at += at == layout.total
@@ -95,7 +95,9 @@ def _by_place(site: Table, pair: Pair, layout: LogLayout, unnamed: list[int]) ->
     return [at]
 
 
-def _by_surface(site: Table, columns: list[int], surface: Floats, options: BoreholeOptions) -> int:
+def _by_surface(
+    site: LogTable, columns: list[int], surface: Floats, options: BoreholeOptions
+) -> int:
     """Return the first column, unless another one, or another unit, fits the surface far better."""
 
     def misfit(heights: Floats) -> float:
@@ -121,7 +123,7 @@ def _by_surface(site: Table, columns: list[int], surface: Floats, options: Boreh
     return best
 
 
-def _name_rivals(site: Table, named: list[int], unnamed: list[int]) -> None:
+def _name_rivals(site: LogTable, named: list[int], unnamed: list[int]) -> None:
     """Warn of heights that differ from the first as a rig's or a casing's do from the ground's."""
     own, rivals = _metres(site, named[0]), []
     for at in dict.fromkeys([*named[1:], *unnamed]):

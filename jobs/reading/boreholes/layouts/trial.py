@@ -20,7 +20,7 @@ from ..classes import class_columns
 from ..collars import NO_VALUES
 from ..identity import given_column, numbered
 from ..options import BoreholeOptions
-from ..table import GEOMETRY, Table, filled_down
+from ..table import GEOMETRY, LogTable, filled_down
 
 SAME = 0.011
 """By how much two depths may differ that are the same, as they are written to two decimals."""
@@ -42,7 +42,7 @@ class LogTrial:
         row_each: whether each row seems to be a hole of its own.
     """
 
-    def __init__(self, log: Table, site: Table, options: BoreholeOptions) -> None:
+    def __init__(self, log: LogTable, site: LogTable, options: BoreholeOptions) -> None:
         self.log, self.site, self.options = log, site, options
         key, self.site_key = _keys(log, site, options)
         self.key, place = key, _place(log)
@@ -156,12 +156,12 @@ def share(flags: Flags, values: Floats) -> float:
     return float(flags.sum() / max(np.isfinite(values).sum(), 1))
 
 
-def _rank(table: Table, column: int) -> int:
+def _rank(table: LogTable, column: int) -> int:
     name = table.body.header[column : column + 1]
     return 0 if matching(names.HOLE, name) else 1 if matching(names.LABEL, name) else 2
 
 
-def _keys(log: Table, site: Table, options: BoreholeOptions) -> tuple[int | None, int | None]:
+def _keys(log: LogTable, site: LogTable, options: BoreholeOptions) -> tuple[int | None, int | None]:
     """Return the log's column that seems to name its holes, and the site's that has those names."""
     given = given_column(log, options)
     there = [] if site is log else [set(cells) for cells in site.body.columns]
@@ -184,7 +184,7 @@ def _keys(log: Table, site: Table, options: BoreholeOptions) -> tuple[int | None
     return max(ranked, key=lambda pair: pair[0])[1] if ranked else (None, None)
 
 
-def _place(table: Table) -> list[int]:
+def _place(table: LogTable) -> list[int]:
     """Return the columns that are set or named as x and y."""
     options = table.options
     wanted = (options.x_field, options.y_field, *map(table.known.get, ("X_FIELD", "Y_FIELD")))
@@ -193,25 +193,25 @@ def _place(table: Table) -> list[int]:
     return list(dict.fromkeys(at for at in given + named if at is not None))
 
 
-def _groups(table: Table, columns: Sequence[int]) -> Integers:
+def _groups(table: LogTable, columns: Sequence[int]) -> Integers:
     """Number the rows ``(n,)`` by their cells in some columns. An empty cell is the one above."""
     filled = [filled_down(table.body.columns[at]) for at in columns] or [[""] * len(table)]
     return numbered(list(zip(*filled)) if filled[1:] else filled[0])
 
 
-def _whole_holes(log: Table, columns: Sequence[int]) -> Integers:
+def _whole_holes(log: LogTable, columns: Sequence[int]) -> Integers:
     """Return the rows of holes from all parts of the log."""
     if len(log) <= _ROWS:
         return np.arange(len(log))
     return np.flatnonzero(_groups(log, columns) % (len(log) // _ROWS) == 0)[:_MOST_ROWS]
 
 
-def _part(table: Table, rows: Integers) -> Table:
+def _part(table: LogTable, rows: Integers) -> LogTable:
     body = table.body.part(rows.tolist(), list(range(len(table.names))))
     return replace(table, body=body, feedback=table.feedback.part(0, 0, quiet=True), parts={})
 
 
-def _numbers(table: Table) -> dict[int, Floats]:
+def _numbers(table: LogTable) -> dict[int, Floats]:
     """Return the columns that are mostly numbers, with NaN for the likes of -999."""
     found = {}
     for at in table.numeric(range(len(table.names))):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...tables.holes import end_in_name
 from ...tables.names import Pair, coordinate_pairs
-from ..table import Table
+from ..table import LogTable
 from .trial import SAME
 
 _CHAINED = 0.3  # the share of the rows that must begin where another ends
@@ -22,7 +22,7 @@ class End(NamedTuple):
     z: int
 
 
-def two_ends(table: Table) -> tuple[End, End] | None:
+def two_ends(table: LogTable) -> tuple[End, End] | None:
     """Return the columns of the rows' upper and lower ends, if they have both.
 
     A height follows its y as that follows x. The ends show by their names, or by rows that begin

@@ -20,7 +20,7 @@ from ...tables.units import unit_in_name
 from .. import names
 from ..collars import NO_VALUES
 from ..options import require_few_rows
-from ..table import GEOMETRY, Table, in_full
+from ..table import GEOMETRY, LogTable, in_full
 from .layout import LogLayout
 from .trial import SAME, LogTrial, share
 
@@ -39,7 +39,7 @@ _YEARS = (1850, 2050)
 Formations = dict[str, dict[str, int]]
 
 
-def unfold(trial: LogTrial, has_surface: bool) -> tuple[Table, LogLayout] | None:
+def unfold(trial: LogTrial, has_surface: bool) -> tuple[LogTable, LogLayout] | None:
     """Return a row for each formation in each hole, or None if nothing shows such a table."""
     table = trial.log
     given = [table.chosen("FORMATION_FIELDS", own) for own in words(trial.options.formation_fields)]
@@ -270,7 +270,7 @@ def _picked(trial: LogTrial, formations: Formations, cells: dict[str, list[list[
     return picked
 
 
-def _rough(table: Table, cells: list[str]) -> list[float]:
+def _rough(table: LogTable, cells: list[str]) -> list[float]:
     """Return cells as rough numbers, with NaN for those that are missing."""
     made = {c: np.nan if table.typist.is_missing(c) else rough_number(c) for c in set(cells)}
     return [made[cell] for cell in cells]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...tables.notation import rough_number
-from ..table import Table
+from ..table import LogTable
 from .observed import SCREEN, SPT, STANDING, STRIKE, Observed
 
 
@@ -43,7 +43,7 @@ _ENTRIES = (
 GROUPS = frozenset(entry.depth[:4] for entry in _ENTRIES)
 
 
-def observed_in_groups(table_of: Callable[[str], Table | None]) -> Iterator[Observed]:
+def observed_in_groups(table_of: Callable[[str], LogTable | None]) -> Iterator[Observed]:
     """Yield the observations. A response zone stands for the screen of a hole without any."""
     screened: set[str] = set()
     for entry in _ENTRIES:

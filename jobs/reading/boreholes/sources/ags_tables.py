@@ -18,7 +18,7 @@ from ...tables.header import column_names
 from ...tables.notation import angle, rough_number
 from ...tables.options import words
 from ..options import BoreholeOptions, require_few_rows
-from ..table import About, Table, in_full, unit_of
+from ..table import About, LogTable, in_full, unit_of
 from . import ags_observed, grids
 from .ags import Group
 from .ags_rules import COLLAR_GROUPS, SURVEY_GROUPS, mend_directions, without_remarks
@@ -44,7 +44,7 @@ class AgsTables:
         self._title, self._groups, self._options, self._feedback = title, groups, options, feedback
         mend_directions(groups, About(title, feedback))
 
-    def logs(self) -> Table:
+    def logs(self) -> LogTable:
         """Return the group GEOL, or the one that is set as the sheet."""
         name = _log_group(self._options)
         strata = without_remarks(name, self._groups, About(self._title, self._feedback))
@@ -60,7 +60,7 @@ class AgsTables:
         self._name_codes(table)
         return table
 
-    def collars(self) -> Table | None:
+    def collars(self) -> LogTable | None:
         """Return the group LOCA or HOLE, with the coordinates that most of its holes have."""
         for name in COLLAR_GROUPS:
             if (table := self._table(name)) is not None:
@@ -69,7 +69,7 @@ class AgsTables:
                 return table
         return None
 
-    def surveys(self) -> Table | None:
+    def surveys(self) -> LogTable | None:
         """Return the sections of holes that have an inclination."""
         for name in SURVEY_GROUPS:
             group = self._groups.get(name, Group())
@@ -89,7 +89,9 @@ class AgsTables:
         """Return the water, the screens and the SPT values."""
         return list(ags_observed.observed_in_groups(self._table))
 
-    def _table(self, name: str, group: Group | None = None, *, logs: bool = False) -> Table | None:
+    def _table(
+        self, name: str, group: Group | None = None, *, logs: bool = False
+    ) -> LogTable | None:
         group = group or self._groups.get(name, Group())
         if not group.rows:
             return None
@@ -104,9 +106,9 @@ class AgsTables:
         units = {own: unit for own, cell in group.units.items() if (unit := unit_of(cell))}
         keys = [own for own in names if own in ("LOCA_ID", "HOLE_ID")]
         known = {"DIPS": "positive"} | ({"HOLE_FIELD": keys[0]} if keys else {})
-        return Table(title, body, options, feedback, units=units, known=known)
+        return LogTable(title, body, options, feedback, units=units, known=known)
 
-    def _choose_frame(self, table: Table, name: str) -> None:
+    def _choose_frame(self, table: LogTable, name: str) -> None:
         frames = [[f"{name}_{part}" for part in frame] for frame in _FRAMES]
         national, degrees, local = frames
         counts = [min(_filled(table, x), _filled(table, y)) for x, y, _ in frames]
@@ -130,7 +132,7 @@ class AgsTables:
         else:
             self._name_datum(table, name)
 
-    def _name_grid(self, table: Table, name: str) -> None:
+    def _name_grid(self, table: LogTable, name: str) -> None:
         """Offshore, the grid often stands in LOCA_LLZ."""
         group, heading = self._groups[name], f"{name}_GREF"
         if not any(group.column(heading)) and "UTM" in "".join(group.column(f"{name}_LLZ")).upper():
@@ -145,7 +147,7 @@ class AgsTables:
         elif said and table.crs is None and self._options.crs is None:
             table.feedback.warn(f"{heading} is “{said}”, which is no known grid. Set `CRS`.")
 
-    def _name_datum(self, table: Table, name: str) -> None:
+    def _name_datum(self, table: LogTable, name: str) -> None:
         heading, crs = f"{name}_LLZ", self._options.crs
         said = self._said(table, heading, grids.datum_named)
         table.crs, table.known["CRS"] = grids.datum_named(said), heading
@@ -157,7 +159,7 @@ class AgsTables:
                     "another, set it as `CRS`."
                 )
 
-    def _said(self, table: Table, heading: str, meaning: Callable[[str], str | None]) -> str:
+    def _said(self, table: LogTable, heading: str, meaning: Callable[[str], str | None]) -> str:
         """Return what most placed holes have under a heading, and name those that differ."""
         group = self._groups[heading[:4]]
         rows = zip(group.holes, group.column(heading), group.column(table.known["X_FIELD"]))
@@ -171,7 +173,7 @@ class AgsTables:
             )
         return usual
 
-    def _name_codes(self, table: Table) -> None:
+    def _name_codes(self, table: LogTable) -> None:
         """Put names in the place of codes, and keep the codes in a column of their own."""
         abbreviations = self._groups.get("ABBR", Group())
         entries = zip(*(abbreviations.column(f"ABBR_{own}") for own in ("HDNG", "CODE", "DESC")))
@@ -231,7 +233,7 @@ def _names_of(codes: list[str], names: Mapping[str, str], joiner: str) -> dict[s
     return {code: name if uses[name] == 1 else f"{name} ({code})" for code, name in found.items()}
 
 
-def _filled(table: Table, name: str) -> int:
+def _filled(table: LogTable, name: str) -> int:
     """Count the cells of a column that have a number or an angle, if not all of those are 0."""
     cells = table.body.columns[table.names.index(name)] if name in table.names else []
     given = [cell for cell in cells if np.isfinite(rough_number(cell)) or angle(cell) is not None]
@@ -239,5 +241,5 @@ def _filled(table: Table, name: str) -> int:
     return 0 if zeros and not name.endswith("_TOP") else len(given)
 
 
-def _any(table: Table, name: str) -> bool:
+def _any(table: LogTable, name: str) -> bool:
     return bool(table.numeric([table.names.index(name)]))

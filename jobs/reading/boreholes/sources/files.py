@@ -15,7 +15,7 @@ from ...tables.formats.files import TABLE_SUFFIXES, named_sheet, open_sheets
 from ...tables.formats.xls import XlsReader
 from ...tables.sheet import Listed, Sheet, quoted
 from ..options import MAX_BYTES, MAX_ROWS, BoreholeOptions
-from ..table import About, Layer, Source, Table
+from ..table import About, Layer, LogTable, Source
 from .ags import Group, group_of, is_ags, read_groups
 from .ags_tables import AgsTables, wanted_groups
 from .gef import is_gef, read_gef
@@ -59,11 +59,11 @@ def open_tables(
     paths = [source for source in given.values() if isinstance(source, Path)]
     for path in paths:
         require_small(path)
-    found: dict[str, Table] = {}
+    found: dict[str, LogTable] = {}
     observed: list[Observed] = []
     for role, source in given.items():
         if isinstance(source, Layer):
-            found[role] = Table.of_layer(source, options.for_table(logs=role == LOGS), feedback)
+            found[role] = LogTable.of_layer(source, options.for_table(logs=role == LOGS), feedback)
     for path in dict.fromkeys(paths):
         needed = [role for role, own in given.items() if isinstance(own, Path) and own == path]
         spare = [role for role, own in given.items() if own is None and role not in found]
@@ -83,10 +83,10 @@ def open_table(
     options: BoreholeOptions,
     feedback: Feedback,
     read_xls: XlsReader | None,
-) -> Table:
+) -> LogTable:
     """Read only the collars, or only the surveys."""
     if isinstance(source, Layer):
-        return Table.of_layer(source, options.for_table(logs=False), feedback)
+        return LogTable.of_layer(source, options.for_table(logs=False), feedback)
     require_small(source)
     found = _File(source, [role], [], options, feedback).tables(read_xls)
     if role not in found:
@@ -112,7 +112,7 @@ def format_of(path: Path) -> str | None:
     return next((name for name, fits in _FORMATS.items() if fits(start)), None)
 
 
-def read_fixed(path: Path, options: BoreholeOptions, feedback: Feedback) -> Table:
+def read_fixed(path: Path, options: BoreholeOptions, feedback: Feedback) -> LogTable:
     """Read a file in one of the ``FIXED_FORMATS``."""
     about, kind = About(path.name, feedback), format_of(path) or ""
     about.info(f"Format: {kind}.")
@@ -136,7 +136,7 @@ class _File:
         self._about = About(path.name, feedback)
         self.observed: list[Observed] = []
 
-    def tables(self, read_xls: XlsReader | None) -> dict[str, Table]:
+    def tables(self, read_xls: XlsReader | None) -> dict[str, LogTable]:
         """Return the tables by role."""
         try:
             kind = format_of(self._path)
@@ -154,14 +154,14 @@ class _File:
                 error.marked if named else f"{self._path.name}: {error.marked}"
             ) from None
 
-    def _of_fixed(self, table: Table) -> dict[str, Table]:
+    def _of_fixed(self, table: LogTable) -> dict[str, LogTable]:
         role = LOGS if "FROM_FIELD" in table.known else COLLARS
         if self._needed != [role]:
             other = "INPUT" if role == LOGS else "COLLARS"
             raise CatfieldError(f"The file holds {role}, so give it as `{other}` alone.")
         return {role: table}
 
-    def _of_ags(self, groups: dict[str, Group]) -> dict[str, Table]:
+    def _of_ags(self, groups: dict[str, Group]) -> dict[str, LogTable]:
         self._about.info(f"Format: AGS, with {counted(len(groups), 'group')}.")
         ags = AgsTables(self._path.name, groups, self._options, self._feedback)
         makers = {LOGS: ags.logs, COLLARS: ags.collars, SURVEYS: ags.surveys}
@@ -171,7 +171,7 @@ class _File:
         self.observed = ags.observed() if self._options.with_observations else []
         return found
 
-    def _of_sheets(self, listed_sheets: Sequence[Listed]) -> dict[str, Table]:
+    def _of_sheets(self, listed_sheets: Sequence[Listed]) -> dict[str, LogTable]:
         chosen: dict[str, list[str]] = {}
         for role in self._roles:
             wanted = getattr(self._options, _SHEET_OPTIONS[role].lower())

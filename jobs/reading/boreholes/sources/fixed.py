@@ -12,7 +12,7 @@ from ...tables.body import Body
 from ...tables.header import column_names
 from ...tables.sheet import StoredNumber
 from ..options import BoreholeOptions, require_few_rows
-from ..table import About, Table
+from ..table import About, LogTable
 
 _FIXED = {
     "hole": "HOLE_FIELD",
@@ -37,7 +37,7 @@ def fixed_table(
     units: dict[str, str],
     options: BoreholeOptions,
     feedback: Feedback,
-) -> Table:
+) -> LogTable:
     """Return the rows on some ``lines`` of a file. Columns named as in ``_FIXED`` play that part.
 
     So ``z`` is the collar's height, and ``top_z`` is the row's own at its top.
@@ -51,7 +51,7 @@ def fixed_table(
     known = {_FIXED[own]: own for own in names if own in _FIXED}
     known |= {"COLLAR_FIELD": "top_z"} if "top_z" in names else {}  # for the heights' unit
     known["DEPTHS"] = "heights" if "top_elevation" in names else "depths"
-    return Table(name, body, options.for_table(logs=True), about, units=units, known=known)
+    return LogTable(name, body, options.for_table(logs=True), about, units=units, known=known)
 
 
 def written(values: Iterable[float]) -> list[str]:

@@ -12,7 +12,7 @@ from .....core.base.errors import CatfieldError
 from .....core.base.feedback import Feedback
 from ...tables.notation import rough_number
 from ..options import BoreholeOptions
-from ..table import Table, unit_of
+from ..table import LogTable, unit_of
 from .fixed import fixed_table
 
 _KEY = re.compile(r"[\s\"]*#\s*(\w+)\s*=?(.*)")
@@ -29,7 +29,7 @@ def is_gef(start: str) -> bool:
     return re.search(r"^[ \t]*# *GEFID *=", start, re.IGNORECASE | re.MULTILINE) is not None
 
 
-def read_gef(name: str, text: str, options: BoreholeOptions, feedback: Feedback) -> Table:
+def read_gef(name: str, text: str, options: BoreholeOptions, feedback: Feedback) -> LogTable:
     """Return the layers of the file ``name``, each with its hole's name and collar."""
     header, lines = _parts(text)
     kind = " ".join(header.get("REPORTCODE", []) + header.get("PROCEDURECODE", [])).upper()

@@ -9,7 +9,7 @@ import numpy as np
 from .....core.base.errors import CatfieldError
 from ....space.gis import Gis
 from ....space.usage import lie_within
-from ..table import Table
+from ..table import LogTable
 
 IRISH_GRID, ITM = "EPSG:29903", "EPSG:2157"
 
@@ -69,7 +69,7 @@ def datum_named(name: str) -> str | None:
     return f"EPSG:{code}" if code else None
 
 
-def settle_crs(gis: Gis, table: Table) -> None:
+def settle_crs(gis: Gis, table: LogTable) -> None:
     """Warn where ``CRS`` contradicts a file's own grid, and let the coordinates say which is right.
 
     They are reprojected if that brings them into the area of ``CRS``. Otherwise the file is wrong.

@@ -12,14 +12,14 @@ from ...namesakes import told_apart, warn_of_namesakes
 from ...tables.names import coordinate_pairs
 from ...tables.notation import rough_number
 from .. import identity
-from ..table import Table
+from ..table import LogTable
 from .sheets import joined
 from .tables import Tables
 
 
-def joined_holes(title: str, holes: Sequence[Table], feedback: Feedback) -> list[Tables]:
+def joined_holes(title: str, holes: Sequence[LogTable], feedback: Feedback) -> list[Tables]:
     """Return a table for each kind of file among the ``holes``, which is called ``title``."""
-    kinds: dict[object, list[Table]] = {}
+    kinds: dict[object, list[LogTable]] = {}
     for table in holes:
         known = sorted(own for own in table.known.items() if own[0] != "STEP")
         columns = () if known else frozenset(name.casefold() for name in table.names)
@@ -39,7 +39,7 @@ def joined_holes(title: str, holes: Sequence[Table], feedback: Feedback) -> list
     return found
 
 
-def with_collars(tables: Tables, collars: Table | None) -> Tables:
+def with_collars(tables: Tables, collars: LogTable | None) -> Tables:
     """Return logs with their collars, to which go the heights that the holes' own files give."""
     logs = tables.logs
     if (
@@ -60,7 +60,7 @@ def with_collars(tables: Tables, collars: Table | None) -> Tables:
     return replace(tables, collars=collars)
 
 
-def _own_names(parts: Sequence[Table], feedback: Feedback) -> list[str]:
+def _own_names(parts: Sequence[LogTable], feedback: Feedback) -> list[str]:
     """Rename the holes that share a name but not a place, and return all the names."""
     columns = [identity.named_column(own) for own in parts]
     keys = [(own.body.columns[at][0], _place(own)) for own, at in zip(parts, columns)]
@@ -74,7 +74,7 @@ def _own_names(parts: Sequence[Table], feedback: Feedback) -> list[str]:
     return [new[key] for key in keys]
 
 
-def _place(table: Table) -> tuple[str, ...]:
+def _place(table: LogTable) -> tuple[str, ...]:
     """A well with its own path has no one place, so all its files are of one hole."""
     pairs = [] if "Z_FIELD" in table.known else coordinate_pairs(table.body.header)[:1]
     cells = [table.body.columns[at][0] for pair in pairs for at in (pair.x, pair.y)]

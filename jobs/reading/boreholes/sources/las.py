@@ -22,7 +22,7 @@ from ...tables.names import matching
 from ...tables.units import METRES
 from .. import names
 from ..options import BoreholeOptions
-from ..table import Table
+from ..table import LogTable
 from . import grids
 from .fixed import fixed_table, written
 from .las_sections import Las, length_unit, read_sections
@@ -48,7 +48,7 @@ def is_las(start: str) -> bool:
     return re.search(pattern, start, re.IGNORECASE | re.MULTILINE) is not None
 
 
-def read_las(name: str, text: str, options: BoreholeOptions, feedback: Feedback) -> Table:
+def read_las(name: str, text: str, options: BoreholeOptions, feedback: Feedback) -> LogTable:
     """Return the intervals of the file ``name``, each with its well's name and place."""
     las = read_sections(text)
     unit, depths = _depths(las, options)
@@ -213,7 +213,7 @@ def _within(place: str, pattern: str) -> str:
     return found[1] if found else ""
 
 
-def _name_crs(table: Table, las: Las) -> None:
+def _name_crs(table: LogTable, las: Las) -> None:
     if "longitude" in table.names:
         table.crs, table.known["CRS"] = grids.datum_named(las.text("GDAT")) or WGS84, "GDAT"
     elif "x" in table.names and (item := las.item("EPSG|HZCS|CRS|COORD_?SYS")).value:

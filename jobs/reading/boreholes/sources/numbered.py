@@ -9,13 +9,13 @@ from .....core.base.summary import listed
 from ...tables.names import matching
 from .. import names
 from ..options import require_few_rows
-from ..table import Table
+from ..table import LogTable
 
 _NUMBERED = re.compile(r"(\D*)(\d{1,2})(\D*)")
 _ONE_END = re.compile(r"(?:layer|unit|bed|horizon) (?=\w)", re.IGNORECASE)
 
 
-def unfold_layers(table: Table) -> Table:
+def unfold_layers(table: LogTable) -> LogTable:
     """Return a row for each layer of columns such as From1, To1, Rock1, From2; or the table."""
     body = table.body
     series: dict[str, dict[int, int]] = {}
@@ -64,11 +64,11 @@ def _stem(before: str, after: str) -> str:
     return _ONE_END.sub("", f"{before.strip(' _.-')} {after.strip(' _.-')}".strip(), count=1)
 
 
-def _holds_numbers(table: Table, column: int) -> bool:
+def _holds_numbers(table: LogTable, column: int) -> bool:
     return bool(table.numeric([column])) or not any(table.body.columns[column])
 
 
-def _names_a_hole_twice(table: Table) -> bool:
+def _names_a_hole_twice(table: LogTable) -> bool:
     header = table.body.header
     named = matching(names.HOLE, header) or matching(names.LABEL, header)
     return any(len(set(table.body.columns[at])) < len(table) for at in named[:1])

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from ...tables import holes
 from ...tables.names import coordinate_pairs, matching, name_words
 from .. import names
-from ..table import Table
+from ..table import LogTable
 
 STRIKE, STANDING, SCREEN, SPT = "water strike", "standing level", "screen", "SPT"
 
@@ -44,7 +44,7 @@ class Observed:
         note: a remark for the rows that have none.
     """
 
-    table: Table
+    table: LogTable
     kind: str
     depth: int
     value: int | None = None
@@ -65,7 +65,7 @@ def kind_in(title: str) -> str | None:
     return next((kind for kind, pattern in _SAID.items() if pattern.search(said)), None)
 
 
-def observed_in(table: Table, title: str) -> list[Observed]:
+def observed_in(table: LogTable, title: str) -> list[Observed]:
     """Return what a table holds, by its columns' names, its ``title``, and its cells' words."""
     header = [_spaced(name) for name in table.body.header]
     dated = next((at for at, name in enumerate(header) if re.search("date|datum", name)), None)
@@ -75,7 +75,7 @@ def observed_in(table: Table, title: str) -> list[Observed]:
     return [replace(own, date=dated, remark=remark) for own in found]
 
 
-def _by_columns(table: Table, header: list[str], titled: str | None) -> Iterator[Observed]:
+def _by_columns(table: LogTable, header: list[str], titled: str | None) -> Iterator[Observed]:
     """Yield the columns that are named as what they hold."""
     usable = [at for at, name in enumerate(header) if not _NO_DEPTH.search(name)]
     usable = [at for at in table.numeric(usable) if at not in matching(names.HOLE, header)]
@@ -102,7 +102,7 @@ def _by_columns(table: Table, header: list[str], titled: str | None) -> Iterator
         yield Observed(table, SPT, depths[0], best[0])
 
 
-def _by_rows(table: Table, title: str) -> Iterator[Observed]:
+def _by_rows(table: LogTable, title: str) -> Iterator[Observed]:
     """Yield the rows with a plain depth, whose kind is in one of their cells or in the title."""
     header, depths, titled = table.body.header, _depths(table), kind_in(title)
     if titled in (STRIKE, STANDING):
@@ -131,7 +131,7 @@ def _kind_of_row(cell: str, titled: str | None) -> str | None:
     return kind_in(cell) if said.count(" ") < 3 and titled != SPT else None
 
 
-def _depths(table: Table) -> list[int]:
+def _depths(table: LogTable) -> list[int]:
     """Return the columns of a depth, and then of a base."""
     header = table.body.header
     bare = [re.sub(r"\d$|^test|^sample", "", _spaced(name)) for name in header]

@@ -14,7 +14,7 @@ from ...tables.notation import rough_number
 from ..desurveyed import distances_down
 from ..identity import numbered
 from ..options import BoreholeOptions
-from ..table import Table, unit_of
+from ..table import LogTable, unit_of
 from .fixed import fixed_table, written
 
 _HEADER = re.compile(r"^[ \t]*BEGIN HEADER\s*$", re.IGNORECASE | re.MULTILINE)
@@ -34,7 +34,7 @@ def is_petrel(start: str) -> bool:
     return _HEADER.search(start) is not None
 
 
-def read_petrel(name: str, text: str, options: BoreholeOptions, feedback: Feedback) -> Table:
+def read_petrel(name: str, text: str, options: BoreholeOptions, feedback: Feedback) -> LogTable:
     """Return the tops in the file ``name``, or the wells' heads, which have no ``FROM_FIELD``."""
     cells, lines = _columns(text)
     said = re.search(r"^#\s*Unit in depth\s*:\s*(\w+)", text, re.IGNORECASE | re.MULTILINE)

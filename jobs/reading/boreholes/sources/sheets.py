@@ -20,7 +20,7 @@ from ...tables.options import TableOptions
 from ...tables.sheet import Sheet, quoted
 from .. import names
 from ..options import require_few_rows
-from ..table import About, Table
+from ..table import About, LogTable
 from .observed import Observed, kind_in, observed_in
 from .titles import facts_above
 
@@ -84,14 +84,14 @@ def observed_on(
 ) -> list[Observed]:
     """Return the observations on a sheet, which need not even be a table."""
     try:
-        return observed_in(Table.of_sheet(title, sheet, options, WarningsOnly(feedback)), name)
+        return observed_in(LogTable.of_sheet(title, sheet, options, WarningsOnly(feedback)), name)
     except CatfieldError:
         return []
 
 
 def stacked(
     title: str, sheets: Mapping[str, Sheet], options: TableOptions, feedback: Feedback
-) -> Table:
+) -> LogTable:
     """Return sheets as one table, with the facts above each one's header as further columns.
 
     A sheet that does not name its hole in a column is that of one hole, which takes the name above
@@ -113,15 +113,17 @@ def stacked(
 
 def table_of(
     title: str, sheet: Sheet, hole: str | None, options: TableOptions, feedback: Feedback
-) -> Table:
+) -> LogTable:
     """Return a sheet with the facts above its header. ``hole`` names it if nothing else does."""
-    table = Table.of_sheet(title, sheet, options, feedback)
+    table = LogTable.of_sheet(title, sheet, options, feedback)
     above = sheet.header if options.header_row is None else _index(sheet, options.header_row)
     _add_facts(table, facts_above(sheet.rows[: above or 0]), hole)
     return table
 
 
-def joined(title: str, parts: Sequence[Table], options: TableOptions, feedback: Feedback) -> Table:
+def joined(
+    title: str, parts: Sequence[LogTable], options: TableOptions, feedback: Feedback
+) -> LogTable:
     """Return tables one under another, with their columns matched by name."""
     require_few_rows(sum(map(len, parts)), title)
     spelt: dict[str, str] = {}
@@ -135,7 +137,7 @@ def joined(title: str, parts: Sequence[Table], options: TableOptions, feedback: 
     numbers = np.concatenate([part.body.numbers for part in parts])
     header = list(spelt.values())
     body = Body(header, list(header), list(columns.values()), numbers, parts[0].body.separator)
-    return Table(
+    return LogTable(
         title, body, options, About(title, feedback), units=parts[0].units, titles=parts[0].titles
     )
 
@@ -168,7 +170,7 @@ class WarningsOnly(Feedback):
         self._whole.warn(message)
 
 
-def _add_facts(table: Table, facts: dict[str, str], sheet: str | None) -> None:
+def _add_facts(table: LogTable, facts: dict[str, str], sheet: str | None) -> None:
     """``sheet`` is the hole's name if nothing else gives one."""
     if matching(names.HOLE, table.body.header):
         facts.pop("hole", None)

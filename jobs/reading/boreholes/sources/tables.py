@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ..table import Table
+from ..table import LogTable
 from .observed import Observed
 
 
@@ -19,9 +19,9 @@ class Tables:
     """
 
     source: str
-    logs: Table
-    collars: Table | None = None
-    surveys: Table | None = None
+    logs: LogTable
+    collars: LogTable | None = None
+    surveys: LogTable | None = None
     observed: Sequence[Observed] = ()
     files: Mapping[str, str] = field(default_factory=dict)
 

@@ -10,14 +10,14 @@ from ...tables import holes
 from ...tables.names import matching
 from ...tables.notation import is_number
 from .. import names
-from ..table import Table
+from ..table import LogTable
 
 _GROUND = re.compile(r"^(?:g\.?l\b\.?|ground(?: level)?\b|surface\b)", re.IGNORECASE)
 _END_OF_HOLE = re.compile(r"e\.?o\.?[hb]\.?|t\.?d\.?|end(?: of hole)?", re.IGNORECASE)
 _AT_LEAST = re.compile(r"[>≥] ?(?=\d)|(?<=\d) ?\+$")
 
 
-def read_depth_words(table: Table, are_heights: bool) -> None:
+def read_depth_words(table: LogTable, are_heights: bool) -> None:
     """Make numbers of depths such as "GL", ">14", "14+" and "2–9", and leave "EOH" empty."""
     body = table.body
     ends = itertools.chain(*holes.interval_columns(body.header), names.depth_columns(body.header))
@@ -33,7 +33,7 @@ def read_depth_words(table: Table, are_heights: bool) -> None:
     holes.split_ranges(body)
 
 
-def take_headings(table: Table) -> None:
+def take_headings(table: LogTable) -> None:
     """Make a column of the holes' names, where each stands alone in a row above its intervals."""
     body = table.body
     if matching(names.HOLE, body.header) or len(body.columns) < 3:
