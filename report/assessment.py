@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.base.feedback import Feedback
 from ..core.base.summary import Table, counted
-from ..core.validation.stratified import Estimate, Strata
+from ..core.validation.stratified import Estimate, SampledStrata
 from ..jobs.reporting import percent
 from ..jobs.space.grid import Grid
 from ..jobs.storage.rasters.opening import ClassMap, ProbabilityMap
@@ -65,7 +65,7 @@ def write_assessment(result: AssessResult, path: Path, feedback: Feedback, comma
     page.write(path)
 
 
-def _areas(strata: Strata, labels: list[str], grid: Grid) -> Table:
+def _areas(strata: SampledStrata, labels: list[str], grid: Grid) -> Table:
     unit, size = ("%", strata.area / 100) if grid.levels else area_unit(strata.area, grid.crs)
     decimals = max(0, 4 - int(np.floor(np.log10(strata.area / size))))
 
@@ -84,7 +84,7 @@ def _areas(strata: Strata, labels: list[str], grid: Grid) -> Table:
     return Table("Class shares" if grid.levels else "Class areas", header, rows, note)
 
 
-def _accuracies(strata: Strata, labels: list[str]) -> Table:
+def _accuracies(strata: SampledStrata, labels: list[str]) -> Table:
     text = partial(percent, decimals=1)
     header = ("Class", "Producer's", *_DOUBT, "User's", *_DOUBT)
     rows = list(zip(labels, *_columns(strata.producers, text), *_columns(strata.users, text)))

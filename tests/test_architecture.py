@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from collections import Counter
 from graphlib import TopologicalSorter
 
 import pytest
@@ -120,3 +121,11 @@ def test_the_tests_folders_mirror_the_sources():
     folders = {path.parent.relative_to(ROOT / "tests") for path in ROOT.glob("tests/**/test_*.py")}
     assert len(folders) > 10
     assert [folder for folder in folders if not (ROOT / folder).is_dir()] == []
+
+
+def test_no_two_classes_share_a_name():
+    files = (path for part in ALLOWED for path in (ROOT / part).rglob("*.py"))
+    nodes = (node for path in files for node in ast.parse(path.read_text(encoding="utf-8")).body)
+    counts = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert counts["Samples"] == 1
+    assert [name for name, count in counts.items() if count > 1] == []

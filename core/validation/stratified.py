@@ -30,7 +30,7 @@ class Estimate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Strata:
+class SampledStrata:
     """The mapped classes as strata. Those without tests are left out of every estimate.
 
     Attributes:
@@ -38,7 +38,8 @@ class Strata:
         found: ``(K, K)`` the weight of the tests, by observed class (row) and mapped class.
         tests: ``(K,)`` how many independent tests those in each mapped class are worth.
 
-    >>> strata = Strata(np.array([9.0, 1.0]), np.array([[48, 23], [2, 27]]), np.array([50, 50]))
+    >>> areas, tests = np.array([9.0, 1.0]), np.array([50, 50])
+    >>> strata = SampledStrata(areas, np.array([[48, 23], [2, 27]]), tests)
     >>> round(float(strata.accuracy.value), 3), strata.shares.value.round(2).tolist()
     (0.918, [0.91, 0.09])
     """
@@ -50,7 +51,7 @@ class Strata:
     @classmethod
     def of(
         cls, areas: Floats, observed: Integers, mapped: Integers, weights: Floats, blocks: Integers
-    ) -> Strata:
+    ) -> SampledStrata:
         """Count tests ``(m,)``. Those of a stratum in one of the ``blocks`` count as one."""
         found, tests = np.zeros((len(areas), len(areas))), np.zeros(len(areas))
         np.add.at(found, (observed, mapped), weights)

@@ -17,7 +17,7 @@ from ....core.base.summary import counted, listed
 from ....core.classes import cut
 from ....core.labels import in_order
 from ....core.validation.scores import Scores, Sums, effective_count, share_interval
-from ....core.validation.stratified import Strata
+from ....core.validation.stratified import SampledStrata
 from ...reading.inputs import Records
 from ...reading.labels import class_labels, code_names, numbers, parse_breaks
 from ...space.areas import CellAreas
@@ -48,7 +48,7 @@ class Assessment(Scores):
     of_points: bool
     features: int = 0
     by_feature: float | None = None
-    strata: Strata | None = None
+    strata: SampledStrata | None = None
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ class Assessor:
         by_area = bool(places.areas[used].all())
         weights = places.areas[used] if by_area else evenly
         areas = mapped_areas(self.classes, len(pairing.labels), feedback)
-        strata = Strata.of(areas, observed, mapped, weights, blocks)
+        strata = SampledStrata.of(areas, observed, mapped, weights, blocks)
         if stratified:
             warn_of_thin_strata(strata, pairing.labels, feedback)
             weights = weights * strata.expansion[mapped]

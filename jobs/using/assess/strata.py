@@ -7,7 +7,7 @@ import numpy as np
 from ....core.base.arrays import Floats
 from ....core.base.feedback import Feedback
 from ....core.base.summary import listed
-from ....core.validation.stratified import Strata, out_of_proportion
+from ....core.validation.stratified import SampledStrata, out_of_proportion
 from ...reporting import percent
 from ...space.areas import CellAreas
 from ...storage.rasters.opening import ClassMap, ProbabilityMap, side_to_read
@@ -31,7 +31,7 @@ def mapped_areas(classes: ClassMap | ProbabilityMap, count: int, feedback: Feedb
     return areas
 
 
-def warn_of_thin_strata(strata: Strata, labels: tuple[str, ...], feedback: Feedback) -> None:
+def warn_of_thin_strata(strata: SampledStrata, labels: tuple[str, ...], feedback: Feedback) -> None:
     """Name the mapped classes that have no tests, and those that have few."""
     names, empty = np.array(labels), (strata.areas > 0) & (strata.tests == 0)
     if empty.any():
@@ -48,7 +48,7 @@ def warn_of_thin_strata(strata: Strata, labels: tuple[str, ...], feedback: Feedb
 
 
 def warn_if_out_of_proportion(
-    strata: Strata, tests: float, labels: tuple[str, ...], feedback: Feedback
+    strata: SampledStrata, tests: float, labels: tuple[str, ...], feedback: Feedback
 ) -> None:
     """Say so if a sample worth so many ``tests`` cannot be a random one of the whole map."""
     sampled, mapped = (each / each.sum() for each in (strata.found.sum(axis=0), strata.areas))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from olofsson import AREAS, COUNTS
 
-from catfield.core.validation.stratified import Strata, out_of_proportion
+from catfield.core.validation.stratified import SampledStrata, out_of_proportion
 
 POPULATIONS = {
     "olofsson": (AREAS, COUNTS / COUNTS.sum(axis=0), COUNTS.sum(axis=0)),
@@ -22,7 +22,7 @@ def test_every_interval_holds_the_truth_about_as_often_as_it_says(name):
     held, plain = [], []
     for _ in range(1000):
         found = np.column_stack([rng.multinomial(*each) for each in zip(tests, within.T)])
-        strata = Strata(areas, found, tests)
+        strata = SampledStrata(areas, found, tests)
         estimates = strata.accuracy, strata.shares, strata.users, strata.producers
         value, error, low, high = map(np.hstack, zip(*estimates))
         held.append((low <= truth) & (truth <= high))
@@ -36,8 +36,8 @@ def test_points_at_one_place_count_as_one():
     mapped = np.repeat([0, 1], 40)
     observed, blocks = np.where(np.arange(80) % 40 < 8, 1 - mapped, mapped), np.arange(80) // 4
     areas = np.array([3.0, 1.0])
-    repeated = Strata.of(areas, observed, mapped, np.ones(80), blocks)
-    once = Strata.of(areas, observed[::4], mapped[::4], np.ones(20), blocks[::4])
+    repeated = SampledStrata.of(areas, observed, mapped, np.ones(80), blocks)
+    once = SampledStrata.of(areas, observed[::4], mapped[::4], np.ones(20), blocks[::4])
     np.testing.assert_allclose(repeated.producers, once.producers)
 
 
