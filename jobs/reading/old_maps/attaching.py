@@ -119,7 +119,7 @@ def with_old_map(
 
 def _name_the_unshared(samples: Samples, old: OldMap, feedback: Feedback) -> None:
     """Name the classes that only the map or only the samples have, and pairs that may be one."""
-    labels, mapped, sampled = old.classes, old.shares.any(axis=0), samples.proportions > 0
+    labels, mapped, sampled = old.classes, np.any(old.shares, axis=0), samples.proportions > 0
     kinds = {"On the old map, without a sample": ~sampled, "New in the samples": ~mapped}
     said = [
         f"{title}: {listed(labels[flags].tolist(), _MOST_NAMED)}."
