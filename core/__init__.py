@@ -4,6 +4,7 @@ from .analysis.patches import find_patches
 from .analysis.suggestion import suggest_samples
 from .base.errors import Cancelled, CatfieldError
 from .base.feedback import Feedback
+from .interpretation import Interpretation
 from .methods.automatic.auto import Auto
 from .methods.kriging.indicator_kriging import IndicatorKriging
 from .methods.kriging.multiquadric import Multiquadric
@@ -35,6 +36,7 @@ __all__ = [
     "FeedForward",
     "Feedback",
     "IndicatorKriging",
+    "Interpretation",
     "Layers",
     "LinearBayesian",
     "Multiquadric",

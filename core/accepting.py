@@ -14,6 +14,7 @@ _REFUSALS = {
     "bedding": "does not use bedding. Leave it out, or choose the automatic method.",
     "old_map": "does not start from an old map. Leave it out, or choose catfield:updatemap.",
     "contacts": "does not follow walked contacts. Leave them out, or choose the automatic method.",
+    "picks": "has no surfaces to steer. Leave out the picks, or choose the automatic method.",
     "covariates": (
         "does not use covariates. Leave them out, or choose the automatic method or the "
         "feed-forward network."

@@ -16,6 +16,7 @@ from .base.arrays import Array, Floats, Integers
 from .base.errors import CatfieldError
 from .base.feedback import Feedback
 from .base.summary import Table
+from .interpretation import Interpretation
 from .old_map import OldMap
 from .samples import Samples, as_covariates, as_ground, as_points
 from .scikit_learn import ScikitLearnHooks, with_sorted_classes
@@ -97,6 +98,7 @@ class Estimator(Accepting, ScikitLearnHooks):
         along: Any = None,
         contacts: Any = None,
         old_map: OldMap | None = None,
+        picks: Interpretation | None = None,
     ) -> Self:
         """Learn from ``coords (n, d)``, ``labels (n,)`` and optional ``covariates (n, c)``.
 
@@ -109,14 +111,16 @@ class Estimator(Accepting, ScikitLearnHooks):
         strike in degrees clockwise from north, and the dip to its right, or NaN for a mere trend.
         ``confidence (n,)`` is 1 for a sure sample, and down to 0 for one whose class is in doubt.
         ``contacts`` is a list of lines at which the class changes, or ``WalkedContacts``.
-        ``old_map`` is the ``OldMap`` that ``UpdateMap`` starts from.
+        ``old_map`` is the ``OldMap`` that ``UpdateMap`` starts from. ``picks`` is an
+        ``Interpretation``, which steers the surfaces of a 3-D model.
         """
         options = {"categorical": categorical, "groups": groups, "ground": ground, "along": along}
         self.require_accepted(faults=faults is not None, bedding=bedding is not None)
         self.require_accepted(contacts=contacts is not None, old_map=old_map is not None)
+        self.require_accepted(picks=picks is not None)
         samples = self.prepare(coords, labels, covariates, confidence=confidence, **options)
         samples = samples.with_old_map(old_map).with_structures(faults, bedding)
-        return self.fit_samples(samples.with_contacts(contacts))
+        return self.fit_samples(samples.with_contacts(contacts).with_picks(picks))
 
     def prepare(self, coords: Any, labels: Any, covariates: Any = None, **options: Any) -> Samples:
         """Return the arrays as this method's ``Samples``; ``options`` go to ``from_arrays``."""

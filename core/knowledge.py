@@ -6,6 +6,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 
 from .base.arrays import Floats
+from .interpretation import Interpretation
 from .old_map import OldMap
 from .structures.bedding import Bedding
 from .structures.offsets import Offsets
@@ -20,12 +21,15 @@ class Knowledge:
         faults, bedding: those that lie near the samples.
         contacts: those that were walked.
         old_map: an earlier map, whose classes are the samples'.
+        picks: what steers the surfaces of a 3-D model. It was drawn with all the holes in view, so
+            no fold has it.
     """
 
     faults: Offsets | None = None
     bedding: Bedding | None = None
     contacts: Stations | None = None
     old_map: OldMap | None = None
+    picks: Interpretation | None = None
 
     def only(self, kinds: Container[str]) -> Knowledge:
         """Return the knowledge of these ``kinds``, and none of the others."""

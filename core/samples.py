@@ -13,6 +13,7 @@ from .base import limits
 from .base.arrays import Array, Flags, Floats, Integers
 from .base.errors import CatfieldError
 from .classes import checked_breaks, cut, encode, widened
+from .interpretation import Interpretation
 from .knowledge import Knowledge
 from .logs import Logs
 from .old_map import OldMap
@@ -260,6 +261,14 @@ class Samples:
             )
         stations = Stations(given, self.coords, self.classes)
         return replace(self, knowledge=replace(self.knowledge, contacts=stations))
+
+    def with_picks(self, picks: Interpretation | None) -> Samples:
+        """Return the samples with an interpretation, if any."""
+        if picks is None or not len(picks):
+            return self
+        if self.dimensions == 2:
+            raise CatfieldError("Picks steer a 3-D model, and these samples are 2-D. Give z too.")
+        return replace(self, knowledge=replace(self.knowledge, picks=picks))
 
     def take(self, rows: Array) -> Samples:
         """Return some of the samples, chosen by flags or rising indices, with all the classes."""

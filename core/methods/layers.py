@@ -36,7 +36,7 @@ class Layers(Auto):
 
     name = "layers"
     title = "Layers"
-    accepts = frozenset({"ground", "faults"})
+    accepts = frozenset({"ground", "faults", "picks", "confidence"})
     falls_back_on_position = False
     needs_boreholes = True
     seed = 0

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, Floats
+from ..base.arrays import Array, Floats, Integers
 from ..base.feedback import Feedback
 from ..base.summary import Table, counted, listed
 from .checks import Misfits
@@ -17,6 +17,7 @@ from .surfaces import package_name
 
 _MOST_NAMED = 20  # holes in a warning
 _MOST_STRAYS = 8
+_SLIP = 0.03  # of the usual thickness of a unit
 _MOST_LISTED = 50  # runs in the table of those out of order
 _MUCH_DISORDER = 0.15  # of the logged length
 
@@ -76,30 +77,48 @@ class Description:
             names = [self._hole_name(hole) for hole in holes[: _MOST_NAMED + 1]]
             names += [""] * (len(holes) - len(names))
             fate = "The model leaves them out" if strict else "Each is a lens around its hole"
-            cure = "Check their logs, and the order."
+            cure = "Check their logs, and the order." if strict else ""
             if succession.disorder > _MUCH_DISORDER:
                 cure = "These classes hardly lie in one order: the automatic method needs none."
-            feedback.warn(
+            (feedback.warn if strict else feedback.info)(
                 f"The order of the units is broken in {counted(len(holes), 'hole')}: "
                 f"{listed(names, _MOST_NAMED)}. The contacts ignore the "
                 f"{counted(int((~succession.kept).sum()), 'run')} out of order "
-                f"({succession.disorder:.1%} of the logged length). {fate}. {cure}"
+                f"({succession.disorder:.1%} of the logged length). {fate}. {cure}".rstrip()
             )
         if self._stack.count and len(self._stack.strays.hole):
             worst: dict[str, Contact] = {}
             for each in self._worst_first(self._stack.strays):
                 worst.setdefault(each.hole, each)
-            named = [
-                f"{each.hole} (the top of {each.package} is {abs(each.difference):.3g} "
-                f"{'higher' if each.difference > 0 else 'lower'})"
-                for each in worst.values()
-            ]
+            named = [self._stray(each) for each in worst.values()]
             feedback.warn(
                 f"{counted(len(named), 'hole differs', 'holes differ')} grossly from those around: "
                 f"{listed(named, _MOST_STRAYS)}. The surfaces meet such a log, and bend only "
                 "around it. Check its level, and whether it is a shaft or a pit. To leave it out, "
                 "name it in `SET_ASIDE`."
             )
+
+    def warn_of_denials(
+        self, names: Array, holes: Integers, misses: Floats, feedback: Feedback
+    ) -> None:
+        """Name the picks that ``holes`` overrule, unless they miss by no more than a pen does."""
+        worst: dict[str, str] = {}
+        for at in np.argsort(-misses, kind="stable"):
+            if misses[at] > _SLIP * self._stack.pile.thickness.mean():
+                said = f"{names[at]} (by {misses[at]:.3g}, at {self._hole_name(holes[at])})"
+                worst.setdefault(names[at], said)
+        if worst:
+            feedback.warn(
+                f"The logs contradict {listed(list(worst.values()), _MOST_NAMED)}. Beside a hole "
+                "its log wins. Move the pick, or name the hole in `SET_ASIDE`."
+            )
+
+    def _stray(self, contact: Contact) -> str:
+        number, by = self.names.index(contact.package), contact.difference
+        if by < 0 and number:  # the hole may not have the package that would come next
+            return f"{contact.hole} (the base of {self.names[number - 1]} is {-by:.3g} lower)"
+        side = "higher" if by > 0 else "lower"
+        return f"{contact.hole} (the top of {contact.package} is {abs(by):.3g} {side})"
 
     def _worst_first(self, misfits: Misfits) -> list[Contact]:
         misfits = misfits.take(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Flags, Floats, Integers
+from ..base.arrays import Array, Flags, Floats, Integers
 from ..base.feedback import Feedback
 from ..structures.offsets import Offsets
 from . import checks, erosion
@@ -20,6 +20,7 @@ from .kriging.regional import Regional
 from .picks import Picks, find_picks, in_sequence, usual_thickness
 from .reach import Reach
 from .runs import Runs
+from .steering import Steering, overruled
 from .succession import Succession
 from .ties import Ties
 
@@ -93,6 +94,19 @@ class Stack:
         self._fit(runs, unit, picks, 2 * runs.buried.sum() > starts.sum(), feedback.part(0.7, 1))
         self._store = ColumnStore(2 * self.count)
 
+    def steer(self, steering: Steering) -> tuple[Array, ...]:
+        """Take the surfaces through an interpretation too. Return what is ``overruled`` of it."""
+        logged, drawn = self._tied_picks, steering.picks(self.pile.cuts, self.capped)
+        drawn = drawn._replace(place=self.pile.with_offsets(drawn.place))
+        both = Picks(*map(np.concatenate, zip(drawn, logged)))
+        kriged = self._regional.at(both.place)[:, both.contact, np.arange(len(both.hole))]
+        errors = np.sqrt(kriged[1]) * self.factors[both.contact, 0]
+        denied = overruled(drawn, logged, np.array([kriged[0], errors]), self._reach.spacing)
+        kept = ~(both.drawn & np.isin(both.hole, denied[0]))
+        self._ties = self._tie(both.take(kept), kriged[:, kept])
+        self._store = ColumnStore(2 * self.count)
+        return denied
+
     def at(self, places: Floats) -> Floats:
         """Return the surfaces, which may cross, and their errors ``(2, J, m)``.
 
@@ -116,6 +130,10 @@ class Stack:
         heights, errors = self.at(np.column_stack([points[:, :2], relief]))
         margins = in_sequence((heights - points[:, 2]) / errors, self.pile.cuts)
         return self.curve.shares(margins[self.capped :])
+
+    def _tie(self, picks: Picks, kriged: Floats) -> Ties:
+        weight = self.covariance.fault_weight / self.covariance.scale
+        return Ties(picks, kriged, self._reach, self.count, weight)
 
     def _tied(self, places: Floats) -> Floats:
         places = self.pile.with_offsets(places)
@@ -173,8 +191,8 @@ class Stack:
         picks = picks._replace(high=np.where(picks.first & (not buried), np.inf, picks.high))
         rows, sure = (picks.contact, of_pick), picks.confidence > picks.confidence.max() - 1e-9
         at_picks = self._regional.at(tests)[(slice(None), *rows)]
-        weight = self.covariance.fault_weight / self.covariance.scale
-        self._ties = Ties(picks.take(sure), at_picks[:, sure], self._reach, self.count, weight)
+        self._tied_picks = picks.take(sure)
+        self._ties = self._tie(self._tied_picks, at_picks[:, sure])
         heights, variances = self._ties.applied(kriged, tests, holes)
 
         tops, logged = checks.logged_tops(runs, unit, buried)
@@ -186,7 +204,7 @@ class Stack:
                 runs.hole[tops], unit[tops], logged, *found[:, unit[tops] - 1, of_run[tops]]
             )
 
-        self.factors = checks.error_factors(misfits(np.sqrt(variances)), self.count)
+        self.factors: Floats = checks.error_factors(misfits(np.sqrt(variances)), self.count)
         if self._level is not None:
             self._deepest = _deepest(picks, self._level, self.pile.thickness)
         errors = self._errors(heights, variances, tests)

@@ -23,6 +23,8 @@ _CREDIBLE, _STRAY = (3.0, 6.0)  # standard deviations, between which one becomes
 _FIRM = 1.0  # how much more weight a stray has, for each standard deviation
 _INSIDE = 0.25  # of the way from one bound of a pick to the other
 _CLEAR = 0.5  # standard deviations by which a surface passes a single bound
+_DRAWN = 0.3  # of its error is left to a surface where it was drawn
+_AT_ONCE = 2**21  # pairs of a place and a pick, at most
 _NEAREST = 1e-5  # of the spacing
 _DISAGREEMENT = 0.5  # how much of the variance among the moves adds to the surface's own
 
@@ -72,6 +74,7 @@ class Ties:
 
         # A single bound goes along with the picks around it, as far as it may.
         pairs, rows = self._pairs(picks.place), (picks.contact, np.arange(len(moves)))
+        self._crowd = np.bincount(pairs.asked).max() * count
         weights, leading = self._weights(pairs), crossed
         for following in ~crossed & (moves != 0), ~crossed & (moves == 0):
             lead = weights * self._table(leading)[:, pairs.picked]
@@ -83,6 +86,7 @@ class Ties:
         self._set_holds(picks, moves / deviations, reach)
         room = np.minimum(moves - allowed[0], allowed[1] - moves) + margin
         variances = np.where(crossed, spread**2 / 12, np.minimum(kriged[1], room**2))
+        variances = np.where(picks.drawn, np.maximum(variances, _DRAWN**2 * kriged[1]), variances)
         self._moves, self._variances = self._table(moves), self._table(variances)
 
     def applied(self, kriged: Floats, places: Floats, without: Integers | None = None) -> Floats:
@@ -90,6 +94,10 @@ class Ties:
 
         Each place may be ``without (m,)`` the picks of one hole.
         """
+        step = max(_AT_ONCE // self._crowd, 1)
+        if without is None and len(places) > step:
+            parts = (slice(at, at + step) for at in range(0, len(places), step))
+            return np.dstack([self.applied(kriged[..., part], places[part]) for part in parts])
         pairs = self._pairs(places)
         weights = self._weights(pairs)
         if without is not None:
@@ -101,12 +109,15 @@ class Ties:
 
     def _set_holds(self, picks: Picks, surprises: Floats, reach: Reach) -> None:
         """Set how far and how firmly each pick holds, from its move in standard deviations."""
-        sizes, spacings = np.abs(surprises), reach.spacings[picks.hole]
+        sizes, spacings = np.abs(surprises) * ~picks.drawn, reach.around(picks)
         stray = np.interp(sizes, [_CREDIBLE, _STRAY], [0, 1])
         denied = _to_denial(picks, np.sign(surprises) * (stray >= 0.5))
-        close = np.clip(denied, _LEAST_RADIUS * reach.spacing, _STRAY_RADIUS * spacings)
+        least = _LEAST_RADIUS * reach.spacing
+        close = np.clip(denied, least, _STRAY_RADIUS * spacings)
         self._radii = self._table((_RADIUS * spacings) ** (1 - stray) * close**stray)
-        self._firmness = self._table(spacings**_POWER * (1 + _FIRM * stray * sizes))
+        # Given room, a stray's walls slope.
+        scales = spacings * (least / close) ** stray
+        self._firmness = self._table(scales**_POWER * (1 + _FIRM * stray * sizes))
 
     def _table(self, values: Floats) -> Floats:
         """Return the picks' ``values (p,)`` by contact and place ``(J, s)``, with 0 for none."""

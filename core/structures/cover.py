@@ -59,7 +59,7 @@ def split(samples: Samples, measured: bool) -> tuple[Samples, Samples | None]:
     if not (rows := beneath.any(axis=1)).any():
         return unfaulted, None
     shares = beneath[rows] / beneath[rows].sum(axis=1, keepdims=True)
-    return replace(samples.take(rows), indicators=shares), unfaulted
+    return replace(samples.take(rows), indicators=shares, knowledge=samples.knowledge), unfaulted
 
 
 def covered(beneath: Floats, unfaulted: Floats, exempt: Flags) -> Floats:

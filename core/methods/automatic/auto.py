@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,6 +16,7 @@ from ...base.errors import CatfieldError
 from ...base.feedback import Feedback
 from ...base.summary import Table
 from ...estimator import Estimator
+from ...interpretation import Interpretation
 from ...materials import standings
 from ...samples import Samples
 from ...strata.description import Contact, Description
@@ -22,6 +24,7 @@ from ...strata.options import read_cutting, read_order
 from ...strata.packages import find_packages
 from ...strata.runs import Runs
 from ...strata.stack import MOST_UNITS
+from ...strata.steering import Steering
 from ...strata.surfaces import Surfaces
 from ...structures.cover import exempt_classes
 from ..ground import Ground
@@ -53,6 +56,7 @@ class Auto(Estimator):
 
     Attributes:
         model_: in 3-D the ``GroundModel``, and in 2-D the ``Mixture``.
+        picks_: the points of any interpretation that its surfaces meet, each with its z.
 
     >>> coords = [[0, 0], [1, 3], [2, 1], [8, 0], [9, 3], [10, 1]]
     >>> Auto().fit(coords, ["clay"] * 3 + ["sand"] * 3).predict([[3, 2], [7, 2]]).tolist()
@@ -61,12 +65,15 @@ class Auto(Estimator):
 
     name = "auto"
     title = "Automatic"
-    accepts = frozenset({"covariates", "ground", "faults", "bedding", "contacts", "confidence"})
+    accepts = frozenset(
+        {"covariates", "ground", "faults", "bedding", "contacts", "picks", "confidence"}
+    )
     falls_back_on_position = True
     makes_surfaces = True
     simulator = AutoSimulator()
 
     model_: Mixture | GroundModel
+    picks_: Interpretation | None = None
 
     def __init__(
         self,
@@ -150,11 +157,32 @@ class Auto(Estimator):
         warn_if_too_sparse(samples, feedback)
         if isinstance(self.model_, GroundModel):
             self._description.warn(self._strict, feedback)
+            if samples.knowledge.picks is not None:
+                self._steer(self.model_, samples.knowledge.picks, feedback)
             if samples.covariates.size and not self._mixtures:
                 feedback.warn(
                     "The covariates are not used: they share a package among its classes, and "
                     "each package has one class. Join classes with a vertical bar in `ORDER`."
                 )
+
+    def _steer(self, model: GroundModel, given: Interpretation, feedback: Feedback) -> None:
+        """Take the surfaces through the picks. Under a cover, those of the cover are left out."""
+        stack, level, covered = model.stack, self._ground.level, self._unfaulted is not None
+        if not stack.count and not covered:
+            raise CatfieldError(
+                "The holes show no order, so the model has no surfaces for picks to steer. Give "
+                "the packages in `ORDER`, or leave out the picks."
+            )
+        packages = [self.classes_[each] for each in model.succession.packages]
+        relief = self._ground.relief(given.points, given.ground)
+        steering = Steering.of(given, packages, relief, level, covered)
+        if len(steering.unit):
+            steering = steering.checked(level, stack.pile.thickness.mean(), stack.capped, feedback)
+            points, holes, misses = stack.steer(steering)
+            self._description.warn_of_denials(steering.given.names[points], holes, misses, feedback)
+            used = steering.given.take(np.delete(np.arange(len(steering.unit)), points))
+            used = replace(used, ground=used.ground + (np.nan if level is None else level))
+            self.picks_ = used.measured_from(-self.centre_)
 
     def _refit(self, samples: Samples, feedback: Feedback) -> None:
         """Learn all but the packages and the covariances, which a fold keeps from the full fit."""
@@ -164,6 +192,7 @@ class Auto(Estimator):
         self, samples: Samples, whole: Mixture | GroundModel | None, feedback: Feedback
     ) -> None:
         self._present, self._faults = np.flatnonzero(samples.proportions), samples.faults
+        self.picks_ = None
         feedback.step()
         self._honoured = samples if samples.confidence is None else samples.take(samples.sure)
         self._tree = cKDTree(self._honoured.coords, balanced_tree=False)
