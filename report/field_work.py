@@ -64,5 +64,5 @@ def add_corrections(page: Page, result: MapResult) -> None:
     rows = [row(legend.labels[code], codes == code) for code in np.unique(codes)]
     if len(rows) > 1:
         rows.append((*row("All corrections", codes >= 0)[:-1], ""))
-    header = "Corrected to", f"Area ({unit})", "Share of map", "Features"
+    header = "Corrected to", f"Area ({unit})", "Share of map", "Feature ids"
     page.table(Table("Corrected areas", header, rows, _NOTE))

@@ -58,7 +58,8 @@ def matched_folds(
     feedback: Feedback,
 ) -> list[Fold]:
     """Return folds for a map at ``targets (m, d)``, ``map_distance (m,)`` from the samples."""
-    count = count or (20 if len(samples) < _MANY_SAMPLES else 10)
+    made_up = 2 * len(samples.knowledge.contacts or ())
+    count = count or (20 if len(samples) + made_up < _MANY_SAMPLES else 10)
     unit = samples.holes
     site, places = _sites(samples.coords[:, :2], unit, map_distance)
     feedback.step()

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -89,6 +90,43 @@ class WalkedContacts:
                 "sample of one, or leave the contacts out."
             )
         return codes
+
+    def joined(self, sides: Integers) -> WalkedContacts:
+        """Join the lines with a blank among their ``sides (2, c)`` that carry each other on.
+
+        They must say the same, and no third line may end there. One choice then fills both blanks.
+
+        >>> pieces = WalkedContacts.of([[[1, 0], [2, 0]], [[1, 0], [0, 0]]])
+        >>> pieces.joined(np.full((2, 2), BLANK)).lines[0].tolist()
+        [[0.0, 0.0], [1.0, 0.0], [2.0, 0.0]]
+        """
+        ends = defaultdict(list)  # by their place: the line, and 1 at its start or -1 at its end
+        for number, line in enumerate(self.lines):
+            ends[tuple(line[0])].append((number, 1))
+            ends[tuple(line[-1])].append((number, -1))
+        taken, kept = set(), []
+
+        def onwards(number: int, way: int) -> Iterator[tuple[int, int]]:
+            own = sides[::way, number].tolist()
+            while BLANK in own and len(met := ends[tuple(self.lines[number][::way][-1])]) == 2:
+                before = self.lines[number][::way][-2]
+                number, way = met[met[0][0] == number]
+                turns_back = np.array_equal(self.lines[number][::way][1], before)
+                if turns_back or number in taken or sides[::way, number].tolist() != own:
+                    return
+                taken.add(number)
+                yield number, way
+
+        for number in (each for each in range(len(self.lines)) if each not in taken):
+            taken.add(number)
+            behind = [(other, -way) for other, way in onwards(number, -1)]
+            chain = [*reversed(behind), (number, 1), *onwards(number, 1)]
+            pieces = [self.lines[other][::way] for other, way in chain]
+            line = np.vstack([pieces[0], *(piece[1:] for piece in pieces[1:])])
+            names = list(dict.fromkeys(str(self.names[other]) for other, _ in chain))
+            name = names[0] if len(names) == 1 else f"{names[0]} to {names[-1]}"
+            kept.append((line, self.left[number], self.right[number], name))
+        return WalkedContacts(*zip(*kept))
 
     def named(self, flags: Any) -> str:
         """Return the flagged lines as a message names them, such as "contacts 3, 7"."""

@@ -15,6 +15,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter
 
 from ..base.arrays import Flags, Floats, Integers
+from .paths import LEFT
 from .stations import Stations
 
 if TYPE_CHECKING:
@@ -62,9 +63,8 @@ class Hold:
         widths = [np.interp(found.mileage, stations.mileage, each) for each in self._widths]
         distance = np.hypot(found.across, _FADING * found.beyond)
         own = (1 + np.divide(found.across, distance, np.ones(len(rows)), where=distance > 0)) / 2
-        width = own * np.choose(found.side, widths) + (1 - own) * np.choose(
-            found.side, widths[::-1]
-        )
+        this, that = np.where(found.side == LEFT, widths, widths[::-1])
+        width = own * this + (1 - own) * that
         inside = distance < width
         rows, station, side, own = rows[inside], station[inside], found.side[inside], own[inside]
         weight = (1 - (distance / width)[inside] ** 2) ** 2

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..base.arrays import Array, Floats, Integers
+from ..base.arrays import Array, Flags, Floats, Integers
 from ..structures.lattice import spread
 
 LEFT, RIGHT = 0, 1
@@ -99,12 +99,32 @@ class WalkedPaths:
     def crossings(self, slack: float) -> tuple[Integers, Array]:
         """Return the two lines ``(2, x)`` and the place ``(x,)`` of each crossing.
 
-        Lines that touch or run together do not cross, nor does one that ends within ``slack``
-        of the other, or within a fifth of its own length.
+        Lines that touch or run together do not cross, nor does one that merely overshoots: that
+        ends within ``slack`` of the other, and within a fifth of the shorter one's length.
         """
+        line, mileage, passes, ending = self._meetings(slack)
+        clear = (passes & ~ending).all(axis=0)
+        return line[:, clear], self.at(mileage[0, clear])
+
+    def trimmed(self, slack: float) -> WalkedPaths:
+        """Return the lines without their overshoots, which are as for ``crossings``."""
+        line, mileage, passes, ending = self._meetings(slack)
+        if not (overshoots := passes & ending).any():
+            return self
+        line, mileage = line[overshoots], mileage[overshoots]
+        first, last = self.starts.copy(), self.starts + self.lengths
+        early = mileage < (first + self.lengths / 2)[line]
+        np.maximum.at(first, line[early], mileage[early])
+        np.minimum.at(last, line[~early], mileage[~early])
+        kept = zip(first, last, *np.searchsorted(self._mileage, [first, last]))
+        lines = [self.at(np.r_[start, self._mileage[i:j], end]) for start, end, i, j in kept]
+        return WalkedPaths(list(map(as_rows, lines)), self.longest)
+
+    def _meetings(self, slack: float) -> tuple[Integers, Floats, Flags, Flags]:
+        """Return the lines and mileages ``(2, x)`` where two meet, which pass on, and which end."""
         pairs = self._tree.query_pairs(self.longest, output_type="ndarray").T
         starts = self.vertices[self._first[pairs]]
-        met = _straddle(starts, self.vertices[self._first[pairs] + 1], 0.0)
+        met = _straddle(starts, self.vertices[self._first[pairs] + 1], 0.0).all(axis=0)
         line, mileage = self._line[pairs[:, met]], self._mileage[self._first[pairs[:, met]]]
         starts, steps = starts[:, met], self._steps[pairs[:, met]]
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -112,10 +132,9 @@ class WalkedPaths:
         mileage = mileage + np.nan_to_num(shares).clip(0, 1) * np.abs(steps)
         reach = np.minimum(slack, self.lengths[line].min(axis=0) / 5)
         along = mileage - self.starts[line]
-        clear = (np.minimum(along, self.lengths[line] - along) > reach).all(axis=0)
-        clear &= np.abs(mileage[0] - mileage[1]) > 2 * reach
-        clear &= _straddle(*self.chords(line, mileage, reach), _SLANT * reach)
-        return line[:, clear], self.at(mileage[0, clear])
+        ending = np.minimum(along, self.lengths[line] - along) <= reach
+        passes = _straddle(*self.chords(line, mileage, reach), _SLANT * reach)
+        return line, mileage, passes & (np.abs(mileage[0] - mileage[1]) > 2 * reach), ending
 
 
 def as_rows(places: Array) -> Floats:
@@ -135,7 +154,7 @@ def _evened(path: Array, longest: float) -> Array:
 
 
 def _straddle(starts: Array, ends: Array, least: Floats | float) -> Array:
-    """Flag the pairs of segments ``(2, p)`` that each have their ends on both sides of the other.
+    """Flag those in pairs of segments ``(2, p)`` that have their ends on both sides of the other.
 
     The ends must be at ``least`` so far from it.
     """
@@ -143,4 +162,4 @@ def _straddle(starts: Array, ends: Array, least: Floats | float) -> Array:
     before, after = (((tips - starts[::-1]) * turn).imag for tips in (starts, ends))
     slack = 1e-6 * np.abs(ends - starts)  # a crossing at a vertex must not be lost to rounding
     low, high = np.minimum(before, after), np.maximum(before, after)
-    return ((low <= slack - least) & (high >= least - slack)).all(axis=0)
+    return (low <= slack - least) & (high >= least - slack)

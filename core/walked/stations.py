@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ..samples import Samples
 
 _UNIT = 0.15  # of the samples' spacing
-_UNITS_PER_LINE = 4  # a line of median length has at least so many
+_UNITS_PER_LINE = 4  # a line of the usual length has at least so many
 # Samples and made-up samples together are at most so many, unless the samples are over this share.
 _AFFORDABLE, _MOSTLY = 3000, 0.75
 _OFFSET, _MOST_OFFSET = 1 / 6, 0.5  # from the line to a made-up sample: in steps, and in units
@@ -46,15 +46,17 @@ class Stations:
     """
 
     def __init__(self, given: WalkedContacts, coords: Floats, classes: Array) -> None:
+        given = given.joined(given.sides_among(classes))
         self.given, self.sides, self.origin = given, given.sides_among(classes), 0j
         lengths = np.array([np.hypot(*np.diff(line, axis=0).T).sum() for line in given.lines])
         size = np.hypot(*np.ptp(np.vstack([coords, *given.lines]), axis=0)) / 2**0.5
-        unit = min(_UNIT * size / len(coords) ** 0.5, np.median(lengths) / _UNITS_PER_LINE)
+        usual = np.average(lengths, weights=lengths)
+        unit = min(_UNIT * size / len(coords) ** 0.5, usual / _UNITS_PER_LINE)
         room = max(_AFFORDABLE - len(coords), len(coords) * (1 / _MOSTLY - 1))
         self.unit = _rounded(unit)
         step = max(self.unit, _rounded(2 * lengths.sum() / room))
         longest = max(self.unit / _SEGMENTS_PER_UNIT, lengths.sum() / _MOST_SEGMENTS)
-        self.paths = paths = WalkedPaths(given.lines, longest)
+        self.paths = paths = WalkedPaths(given.lines, longest).trimmed(_OVERSHOOT * size)
 
         counts = np.ceil(paths.lengths / step).astype(np.intp)
         self.line, number = spread(0 * counts, counts)

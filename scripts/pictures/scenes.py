@@ -113,7 +113,8 @@ def walked() -> None:
 def corrected() -> None:
     run("readtable", INPUT=EXAMPLES / "soils/augers.csv", CRS=CRS, STYLE_FIELD="soil")
     dem, drawn = load(EXAMPLES / "soils/dem.tif"), load(EXAMPLES / "soils/corrections.geojson")
-    run("auto", DEM=dem, GRID_LIKE=dem, CORRECTIONS=drawn, CORRECTION_FIELD="soil")
+    corrections = {"CORRECTIONS": drawn, "CORRECTION_FIELD": "soil"}
+    run("auto", INPUT=layer("augers"), FIELD="soil", DEM=dem, GRID_LIKE=dem, **corrections)
     show_only("augers", "Uncertain (p < 0.6)", "soil classes")
     window("corrections", dem, (1000, 620))
 

@@ -85,10 +85,8 @@ class Mixture:
         power = fit_power(flat, places)
         flat, rows = weighed(flat, power), needed_rows(flat, places)
         flat = flat if len(rows) == len(flat) else flat.take(rows)
-        guides, bedding = (
-            replace(flat, covariates=flat.covariates[:, :0], categorical=()),
-            samples.bedding,
-        )
+        guides = replace(flat, covariates=flat.covariates[:, :0], categorical=())
+        bedding = samples.bedding
         if contacts is not None:
             guides = contacts.added_to(guides, self.present)
             if bedding is None and len(guides) <= _MOST_FOR_TRENDS:

@@ -11,12 +11,12 @@ from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import counted, listed
 from ....core.samples import Samples
-from ....core.walked.contacts import WalkedContacts
+from ....core.walked.contacts import BLANK, WalkedContacts
 from ....core.walked.hold import NARROWEST
 from ....core.walked.stations import Stations
 from ...space.gis import Gis
 from ...space.grid import Grid
-from ...space.outline import corners
+from ...space.outline import corners, densified
 from ...space.projection import reproject
 from ..cleaning import Survey
 from ..groups import labels_as_mapped
@@ -27,6 +27,7 @@ from .attaching import placed
 from .inputs import ShapeLayer, StructureOptions
 
 _MARGIN = 0.25  # lines count up to this share of the map's size beyond it
+_STEPS = 50  # across the area: a line that leaves it is cut to within one
 _HEARD = 7.0  # samples within so many of the stations' units have a say on a line's sides
 _ODDS, _FEWEST_AGAINST = 3, 3  # of those that speak against the sides, to those for them
 
@@ -84,7 +85,7 @@ def _parts(
     area = area[np.isfinite(area).all(axis=1)]
     margin = _MARGIN * np.ptp(area, axis=0).max()
     low, high = area.min(axis=0) - margin, area.max(axis=0) + margin
-    near = [(row, at) for row, at in parts if ((at.max(0) >= low) & (at.min(0) <= high)).all()]
+    near = [(row, piece) for row, line in parts for piece in _within(line, low, high)]
     if layer.ids and not near:
         raise CatfieldError(
             "No line of `CONTACTS` comes near the map. Check the layer's CRS, or clear `CONTACTS`."
@@ -94,8 +95,19 @@ def _parts(
     return near
 
 
+def _within(line: Floats, low: Floats, high: Floats) -> list[Floats]:
+    """Return the pieces of a line in a box. The far part of a long one would thin its stations."""
+    if ((line.max(axis=0) < low) | (line.min(axis=0) > high)).any():
+        return []
+    if ((line < low) | (line > high)).any():
+        line = densified(line, max(np.max(high - low) / _STEPS, np.ptp(line, axis=0).max() / 1e5))
+    inside = ((line >= low) & (line <= high)).all(axis=1)
+    runs = np.split(np.arange(len(line)), np.flatnonzero(np.diff(inside)) + 1)
+    return [line[run] for run in runs if inside[run[0]] and np.ptp(line[run], axis=0).any()]
+
+
 def _warn_of_conflicts(stations: Stations, samples: Samples, feedback: Feedback) -> None:
-    """Warn of lines whose sides seem swapped, and of samples just on the wrong side of a line."""
+    """Warn of lines whose sides seem swapped, and of samples that a line contradicts."""
     found = stations.locate(samples.coords)[0]
     distance = np.where(found.beyond > 0, np.inf, found.across / stations.unit)
     own, other = (stations.sides[side, found.line] for side in (found.side, 1 - found.side))
@@ -112,7 +124,8 @@ def _warn_of_conflicts(stations: Stations, samples: Samples, feedback: Feedback)
             "swapped. They are as seen when walking a line from its first vertex. The map follows "
             "the sides as given, so reverse any line that is wrong."
         )
-    wrong = (distance > NARROWEST / 100) & (distance <= NARROWEST) & (samples.codes == other)
+    wrong = (distance > NARROWEST / 100) & (distance <= NARROWEST) & (samples.codes != own)
+    wrong &= (own != BLANK) | (samples.codes == other)
     if (rows := np.flatnonzero(wrong & samples.sure)).size:
         names = stations.given.names
         named = [
@@ -121,6 +134,6 @@ def _warn_of_conflicts(stations: Stations, samples: Samples, feedback: Feedback)
             for row in rows
         ]
         feedback.warn(
-            f"The line overrules {counted(len(rows), 'sample')} just on the wrong side of a walked "
-            f"contact: {listed(named)}. Check the positions."
+            f"A walked contact may overrule {counted(len(rows), 'sample')} just beside it, whose "
+            f"class is not that side's: {listed(named)}. Check the positions."
         )

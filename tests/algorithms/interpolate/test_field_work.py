@@ -88,6 +88,14 @@ def test_sides_are_read_as_the_samples_were():
     assert result.model.predict(beside).tolist() == ["sand", "fines"]
 
 
+def test_a_regional_line_counts_only_near_the_map():
+    line = LineString([(0, 5_200_950), (900_000, 5_200_950)])
+    model = mapped(layer([line], left=["clay"], right=["silt"]), **SIDES).model
+    beside = CORNER + np.array([[500, 960], [500, 940], [500, 800]])
+    assert model.predict(beside).tolist() == ["clay", "silt", "silt"]
+    assert model.describe()[-1].rows[0][2] == pytest.approx(1500, abs=60)
+
+
 def test_doubtful_input_is_named():
     far = LineString([(0, 0), (5, 5)])
     swapped = layer([*LINES, None, far], right=["sand", "silt"] * 2, left=["clay", "sand"] * 2)

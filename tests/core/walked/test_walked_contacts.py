@@ -90,8 +90,8 @@ def test_a_fold_chooses_blank_sides_without_its_tests():
     np.testing.assert_array_equal(probabilities(SURVEY.labels), probabilities(other))
 
 
-def test_a_junction_and_a_dyke_thinner_than_the_stations_are_apart():
-    lines = [[[0, 50], [50, 50]], [[50, 50], [100, 50]], [[50, 50.2], [50, 0]]]
+def test_an_overshot_junction_and_a_dyke_thinner_than_the_stations_are_apart():
+    lines = [[[0, 50], [50, 50]], [[50, 50], [100, 50]], [[50, 50.8], [50, 0]]]
     lines += [[[20, 60], [20, 95]], [[20.3, 60], [20.3, 95]]]
     contacts = WalkedContacts(lines, list("nnenw"), list("wewwn"))
     coords = np.random.default_rng(0).uniform(0, 100, (30, 2))
@@ -145,6 +145,13 @@ def test_refusals(contacts, message):
 def test_a_line_may_be_given_twice_if_it_says_the_same():
     twice = WalkedContacts([*LINES, LINES[0][::-1]], [*LEFT, "clay"], [*RIGHT, "sand"])
     assert fitted(twice).score(beside(0.05), bands(beside(0.05))) == 1
+
+
+def test_pieces_without_sides_are_one_line_whichever_way_they_run():
+    pieces = [LINES[0][at : at + 4][:: 1 if at % 2 else -1] for at in range(0, 57, 3)]
+    whole, split = fitted([LINES[0][:58]]), fitted([*pieces[7:], *pieces[:7]])
+    assert np.mean(whole.predict(CELLS[::3]) == split.predict(CELLS[::3])) > 0.99
+    assert split.describe()[-1].rows[0][:2] == ("Neither", 1)
 
 
 def test_where_contacts_do_not_apply():
