@@ -10,7 +10,7 @@ from ...jobs.reading.boreholes.classes import class_columns
 from ...jobs.reading.tables.columns import Column
 
 _ROWS_READ = 2000  # while the dialog waits
-_NOT_CLASSES = ("hole", "fid")
+_NOT_CLASSES = ("hole", "fid", "source")
 
 
 def likely_class_field(layer: QgsVectorLayer) -> str | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -25,18 +25,15 @@ def with_holes_apart(records: Records, feedback: Feedback) -> Records:
     """Return the records with a name of its own for each of the holes that share one."""
     if records.holes is None:
         return records
-    names, sources = _as_names(records.holes), records.columns.get("source")
+    name_of = {value: clean_label(value) or "" for value in set(records.holes)}
+    names = list(map(name_of.__getitem__, records.holes))
+    sources = [own if isinstance(own, str) else None for own in records.columns.get("source", ())]
     along = read_along(records, Feedback())
     measured = along is not None and bool(np.isfinite(along[:, 0]).all())
     down = along[:, 0] if along is not None and measured else -records.coords[:, 2]
     xy = in_metres(records.coords[:, :2], records.crs)
-    new = split_by_place(names, xy, down, measured, _as_names(sources or ()), feedback)
+    new = split_by_place(names, xy, down, measured, sources, feedback)
     return records if new is None else replace(records, columns={**records.columns, "hole": new})
-
-
-def _as_names(values: Sequence[object]) -> list[str]:
-    name_of = {value: clean_label(value) or "" for value in set(values)}
-    return list(map(name_of.__getitem__, values))
 
 
 def with_heights(
