@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
+from scipy.spatial.distance import pdist
 
 from ...core.base.arrays import Flags, Floats, Integers
 from ...core.base.feedback import Feedback
@@ -78,7 +79,8 @@ def split_by_place(
     tracks = np.zeros(len(names), np.intp)
     for hole in np.flatnonzero(_suspect(holes[rows], xy[rows], down[rows], len(index))):
         own = rows[slice(*np.searchsorted(holes[rows], [hole, hole + 1]))]
-        tracks[own] = _tracks(xy[own], down[own], along)
+        said = _by_source([sources[row] for row in own], xy[own], down[own]) if sources else None
+        tracks[own] = _tracks(xy[own], down[own], along) if said is None else said
     if not tracks.any():
         return None
     _, firsts, found = np.unique(holes + 1j * tracks, return_index=True, return_inverse=True)
@@ -110,6 +112,15 @@ def _suspect(holes: Integers, xy: Floats, down: Floats, count: int) -> Flags:
     net = np.hypot(*(np.bincount(holes[1:], own, count) for own in moves.T))
     jumps = np.bincount(holes[1:], runs > np.abs(np.diff(down)) + SAME_PLACE, count)
     return (jumps > 0) | (np.bincount(holes[1:], runs, count) > 1.5 * net + SAME_PLACE)
+
+
+def _by_source(sources: Sequence[str | None], xy: Floats, down: Floats) -> Integers | None:
+    """Number the sources ``(n,)`` of sorted points, if they begin apart and then run abreast."""
+    _, firsts, found = np.unique([own or "" for own in sources], True, True)
+    lasts = len(found) - 1 - np.unique(found[::-1], return_index=True)[1]
+    if len(firsts) < 2 or down[firsts].max() > down[lasts].min():
+        return None
+    return found if pdist(xy[firsts]).min() > SAME_PLACE else None
 
 
 def _tracks(xy: Floats, down: Floats, along: bool) -> Integers:

@@ -51,3 +51,15 @@ def test_upright_holes_are_split_when_close_or_one_above_the_other():
 
 def test_a_new_name_is_not_one_that_is_taken():
     assert len(set(told_apart(["A", "A", "A (2)"], [None] * 3))) == 3
+
+
+def test_sources_tell_apart_holes_that_run_under_one_another():
+    depths = np.tile(np.arange(100.0), 2)
+    xy = np.column_stack([depths / 2 + np.repeat([0, 20], 100), 0 * depths])
+    sources = ["old.csv"] * 100 + ["new.ags"] * 100
+    names = split_by_place(["A"] * 200, xy, depths, True, sources, Feedback())
+    assert names == ["A (old)"] * 100 + ["A (new)"] * 100
+    deepened = sources[50:150]
+    assert (
+        split_by_place(["A"] * 100, 3 * xy[:100], depths[:100], True, deepened, Feedback()) is None
+    )
