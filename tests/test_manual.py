@@ -118,7 +118,7 @@ def test_the_gallerys_surveys_are_what_their_script_makes(tmp_path):
     make_maps.write_soils(tmp_path / "soils")
     make_maps.write_faulted(tmp_path / "faulted")
     tables = [path.relative_to(tmp_path) for path in tmp_path.rglob("*.csv")]
-    assert len(tables) == 3
+    assert len(tables) == 4
     for table in tables:
         assert (tmp_path / table).read_text() == (make_maps.FOLDER / table).read_text()
 
