@@ -13,6 +13,7 @@ checkout can be timed by putting it first on PYTHONPATH.
 from __future__ import annotations
 
 import argparse
+import inspect
 import json
 import resource
 import tempfile
@@ -100,6 +101,8 @@ def main() -> None:
             frame = geopandas.GeoDataFrame(table.copy(), geometry=points)
         for name in ("output", "output_probability", "output_zone"):
             options[name] = Path(folder, f"{name}.tif")
+        if "output_tops" in inspect.signature(function).parameters:
+            options["output_tops"] = Path(folder, "tops.tif")
         options["output_report"] = Path(folder, "report.html") if given.report else None
         start = time.process_time()
         function(frame, "class", cell_size=given.cell_size, **options)

@@ -28,6 +28,8 @@ _TRUE = (
 def area_table(result: MapResult, bounds: Floats | None) -> Table:
     """Return the table. ``bounds (2, K)`` are the 5–95% intervals of the true shares, if known."""
     legend, tally, grid = result.plan.legend, result.tally, result.plan.domain.grid
+    if len(legend.origin.packages) > 1:  # holes sample the upper packages far more than the rest
+        bounds = None
     counts = np.count_nonzero(result.plan.survey.samples.indicators, axis=0)
     added = ["–"] * (len(legend) - len(counts))  # the classes that only corrections have
     columns: dict[str, Sequence[object]] = {

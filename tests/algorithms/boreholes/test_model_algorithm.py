@@ -6,6 +6,7 @@ import geopandas
 import numpy as np
 import pytest
 from as_desktop import run_as_desktop
+from as_desktop import run_as_desktop
 from geotiffs import read_raster, write_raster
 from in_qgis import Log, run
 
@@ -90,3 +91,18 @@ def test_both_doors_make_the_same_model_and_give_its_volume(site, tmp_path):
     said = "\n".join(log.infos)
     assert "Volumes in m³" in said and "All classes | 132,000" in said, said
     assert "Volume (m³)" in Path(made["OUTPUT_REPORT"]).read_text(encoding="utf-8")
+
+
+def test_temporary_tops_load_styled_and_feed_the_next_steps(site):
+    options = {"ORDER": "clay; sand", "SET_ASIDE": "4", "OUTPUT_TABLE": "TEMPORARY_OUTPUT"}
+    made = run_as_desktop("boreholemodel", **site, **options, OUTPUT_REPORT=None)
+    tops, contours = made["OUTPUT_TOPS"], made["OUTPUT_CONTOURS"]
+    assert (tops.renderer().type(), tops.renderer().band()) == ("singlebandpseudocolor", 2)
+    assert contours.labelsEnabled()
+    assert contours.labeling().settings().fieldName == "height"
+    ticked = [each.label() for each in contours.renderer().categories() if each.renderState()]
+    assert ticked == ["sand"]
+    assert {each["class"] for each in contours.getFeatures()} == {"clay", "sand"}
+    assert sorted(each["hole"] for each in made["OUTPUT_TABLE"].getFeatures()) == [*"01235678"]
+    clay = run_as_desktop("thickness", INPUT=tops, CLASSES="clay")
+    assert clay["VOLUME"] == pytest.approx(3 * 100 * 100, rel=0.02)
