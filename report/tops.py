@@ -12,7 +12,7 @@ from ..core.base.summary import Table
 from ..core.strata.description import Contact
 from ..jobs.mapping.contours import TopGrids
 from ..jobs.mapping.interpolate import MapResult
-from ..jobs.mapping.tops import HEIGHTS, Tops
+from ..jobs.mapping.tops import HEIGHTS, USUAL_RANGE, Tops
 from ..jobs.using.assess.pairing import placed_on
 from .figures import INK
 from .page import Page
@@ -81,9 +81,14 @@ def _draw(
     absent, levels = grids.absent(package), grids.levels(package)
     present = np.ma.masked_where(absent, heights)
     picture = show(axes, present, grid, 1, cmap=LinearSegmentedColormap.from_list("", HEIGHTS))
+    if present.count():
+        picture.set_clim(*np.percentile(present.compressed(), USUAL_RANGE))
     figure.colorbar(picture, ax=axes, shrink=0.7, aspect=25).set_label("Height")
-    for flags, colour, order in ((absent, _ABSENT, 1), (grids.unlogged(package), _PALE, 3)):
-        show(axes, flags[..., None] * colour, grid, 1, zorder=order)
+    picture.set_interpolation("bilinear")
+    for flags, colour, order in ((absent, _ABSENT, -1), (grids.unlogged(package), _PALE, 3)):
+        cells = np.full((*flags.shape, 4), colour)
+        cells[..., 3] *= flags
+        show(axes, cells, grid, 1, zorder=order).set_interpolation("bicubic")
     if len(levels) and min(heights.shape) > 1:
         x = grid.centres(np.zeros(grid.columns, int), np.arange(grid.columns))[:, 0]
         y = grid.centres(np.arange(grid.rows), np.zeros(grid.rows, int))[:, 1]

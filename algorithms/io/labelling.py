@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from qgis.core import (
+    QgsLabeling,
     QgsPalLayerSettings,
     QgsTextBufferSettings,
     QgsTextFormat,
@@ -23,5 +24,6 @@ def show_labels(layer: QgsVectorLayer, field: str) -> None:
     settings.fieldName, settings.dist = field, 1.0
     if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
         settings.placement = QgsPalLayerSettings.Placement.Line
+        settings.lineSettings().setPlacementFlags(QgsLabeling.LinePlacementFlag.OnLine)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)

@@ -46,6 +46,8 @@ CONTACT_COLUMNS = {
 
 _SIDE = 64  # of a window, in cells
 _MOST_COLUMNS, _MOST_VALUES = 2**16, 2**21  # that a raster's metadata holds
+USUAL_RANGE = (0.5, 99.5)
+"""The percentiles that a ramp spans, so that a shaft does not take most of its colours."""
 HEIGHTS = ("#2b4a8b", "#3f9bb5", "#a8d5a2", "#f3e79b", "#c8864b")
 _ERRORS = ("#ffffff", "#fd8d3c", "#800026")
 
@@ -202,7 +204,8 @@ class Tops:
     def _style(self, name: str) -> str:
         found = self.grids.surfaces
         shown = (found.tops if name == TOPS else found.errors)[self.main]
-        low, high = float(np.nanmin(shown)) * (name == TOPS), float(np.nanmax(shown))
+        low, high = np.nanpercentile(shown, USUAL_RANGE).tolist()
+        low *= name == TOPS
         style = sidecars.ramp_style(*round_limits(low, high), HEIGHTS if name == TOPS else _ERRORS)
         return sidecars.on_band(style, self.main + 1)
 

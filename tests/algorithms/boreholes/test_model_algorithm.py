@@ -6,7 +6,6 @@ import geopandas
 import numpy as np
 import pytest
 from as_desktop import run_as_desktop
-from as_desktop import run_as_desktop
 from geotiffs import read_raster, write_raster
 from in_qgis import Log, run
 
