@@ -10,7 +10,7 @@ import numpy as np
 from ....core.base.arrays import Floats
 from ....core.base.summary import listed
 from ..structures.notation import read_direction, tidy
-from ..tables.names import matching
+from ..tables.names import coordinate_pairs, matching
 from ..tables.notation import angle
 from . import names
 from .options import BoreholeOptions
@@ -18,6 +18,7 @@ from .table import LogTable
 
 _QUADRANT = re.compile(r"([NS])[ .]*(\d.*?) *([EW])\.?", re.IGNORECASE)
 _OF_ANGLE = re.compile("angle|angulo|winkel|hoek|dip|incl|°", re.IGNORECASE)
+_OF_TOE = re.compile("end|toe|eoh|bot|base", re.IGNORECASE)
 _CELLS_JUDGED = 500
 _STEEP = 30  # degrees below the horizontal, which most holes are
 
@@ -46,7 +47,14 @@ def angle_columns(
     if azimuth is not None and (dip := _taken(table, likely, "dip")) is not None:
         return dip, azimuth
     doubtful = likely if azimuth is None else fitting
-    if unused := [table.names[at] for at in doubtful if (np.abs(free[at]) != 90).any()]:
+    unused = [table.names[at] for at in doubtful if (np.abs(free[at]) != 90).any()]
+    for pair in coordinate_pairs(table.body.header):
+        if table.names[pair.x] not in table.parts and _OF_TOE.search(table.names[pair.x]):
+            table.feedback.warn(
+                f"Not used, though they could be where the holes end: {table.names[pair.x]} and "
+                f"{table.names[pair.y]}. To incline the holes, give their dips and azimuths."
+            )
+    if unused:
         table.feedback.warn(
             f"Not used, though the numbers could be the holes' dips: {listed(unused)}. To "
             "incline the holes, set `DIP_FIELD` and `AZIMUTH_FIELD`."

@@ -139,10 +139,10 @@ def contents_of(
         return identity.match(names, site.body.columns[site_names or 0], quiet)
 
     kind = "height" if layout.sense.from_datum else "depth"
-    state_units(site, heights, "height")
-    for own in dict.fromkeys([kind, "depth"]):
+    state_units(site, [] if options.height_unit else heights, "height")
+    for own in () if options.depth_unit else dict.fromkeys([kind, "depth"]):
         state_units(log, layout.columns, own)
-    if site is not log:
+    if site is not log and not options.depth_unit:
         state_units(log, layout.columns, kind, site, collar_rows)
     unit = None if layout.total is None else site.unit(layout.total)
     if unit and not any(map(log.unit, layout.columns)):  # they end at it, so they share its unit

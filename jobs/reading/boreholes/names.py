@@ -117,7 +117,7 @@ def fit_as_end(name: str, end: int) -> float:
     if says_thickness(name) or any(map(_NO_DEPTH.fullmatch, name_words(name))):
         return -3.0
     if matching(holes.DEPTH, [name]) or matching(STATION, [name]):
-        return 1.2
+        return 0.3 if name.casefold().startswith("samp") else 1.2
     measure = 1.0 if holes.height_columns([name]) else 0.6 if measure_of([name]) else 0.0
     return measure + {None: 0.0, end: 1.2, 1 - end: -2.0}[holes.end_in_name(name)]
 

@@ -86,9 +86,10 @@ def place_by_rows(gis: Gis, found: Contents, options: BoreholeOptions) -> Placem
     holes, scales = collars.of_row, map_scales(gis, collars.xy, crs, found.units)
     across = np.nan_to_num(xy - collars.xy[holes]) / scales[holes]
     if found.lower is not None:
-        lower = (found.lower[0] - collars.xy[holes]) / scales[holes]
-        points, depths = _both_ends(found, holes, across, lower)
-        top, base = np.sort(depths.reshape(-1, 2).round(9)).T
+        upper, lower = ((own - collars.xy[holes]) / scales[holes] for own in (xy, found.lower[0]))
+        points, depths = _both_ends(found, holes, upper, lower)
+        two = depths.reshape(-1, 2).round(9)
+        top, base = np.where(two[:, :1] > two[:, 1:], two[:, ::-1], two).T
         ends = Ends(top, base, ends.thickness, heights=False)
     elif ends.heights:
         points = np.column_stack([across, -ends.top])

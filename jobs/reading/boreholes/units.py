@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.base.arrays import Floats, Integers
+from ....core.base.arrays import Array, Floats, Integers
 from ....core.base.summary import listed
 from ...space.gis import Crs, Gis
 from ...space.projection import ground_steps, is_distorted
@@ -22,6 +23,7 @@ from .table import LogTable, filled_down, unit_of
 
 _OPTIONS = {"depth": "DEPTH_UNIT", "height": "HEIGHT_UNIT"}
 _OF_UNIT = re.compile("units?|o?uom|einheit|unites?|unidad(?:es)?|eenheid|all|are|measurements?")
+_CELLS_JUDGED = 20
 _FEET = re.compile(r"\b(?:feet|foot|ft)\b", re.IGNORECASE)
 _DEEPEST_SOIL = 400  # centimetres, within which the deepest horizon of a survey ends
 _SOIL_WORDS = re.compile("horizon.*|hz.*|pedon|profile?|perfil|textur.?|soil|boden|suelo|solo?")
@@ -54,15 +56,16 @@ def state_units(
     its row ``(n,)`` for each of the table's.
     """
     source = source or table
-    if not columns or any(map(table.unit, columns)):
+    is_set = kind == "depth" and table.options.depth_unit is not None
+    if is_set or not columns or any(map(table.unit, columns)):
         return
     for at, cells in unit_columns(source).items():
         beside = source is table and at - 1 in columns
         if (own := _kinds_named(source.names[at])) is None:
             serves_other = bool(source.numeric([at - 1])) or kind != "depth" or "ft" not in cells
             own = [kind] * (beside or not serves_other)
-        if kind in own and (beside or len(own) == 1 or set(cells) <= {"m", "ft", "cm"}):
-            units = np.array(cells)[slice(None) if rows is None else rows()]
+        if kind in own and (beside or len(own) == 1 or cells <= {"m", "ft", "cm"}):
+            units = _row_units(source, at, _OPTIONS[kind])[slice(None) if rows is None else rows()]
             found, places, counts = np.unique(units, return_inverse=True, return_counts=True)
             unit = str(found[counts.argmax()])
             scale = np.array([METRES[own] / METRES[unit] for own in found])[places]
@@ -80,15 +83,32 @@ def state_units(
             return
 
 
-def unit_columns(table: LogTable) -> dict[int, list[str]]:
-    """Return the columns whose cells are all units of length. An empty one has the unit above."""
+def unit_columns(table: LogTable) -> dict[int, set[str]]:
+    """Return the columns whose cells are mostly units of length, and those units."""
     found = {}
     for at, cells in enumerate(table.body.columns):
-        first = next(filter(None, cells), "")
-        units = {cell: _unit_in_cell(cell) for cell in set(cells)} if _unit_in_cell(first) else {}
-        if units and all(unit or not cell for cell, unit in units.items()):
-            found[at] = [str(units[cell or first]) for cell in filled_down(cells)]
+        first = list(itertools.islice(filter(None, cells), _CELLS_JUDGED))
+        if 2 * sum(_unit_in_cell(cell) is not None for cell in first) > len(first):
+            found[at] = {unit for cell in set(cells) if (unit := _unit_in_cell(cell))}
     return found
+
+
+def _row_units(table: LogTable, column: int, option: str) -> Array:
+    """Return each row's unit ``(n,)``. A row that has none takes the one above, with a warning."""
+    name, cells = table.names[column], table.body.columns[column]
+    units = {cell: _unit_in_cell(cell) or "" for cell in set(cells)}
+    odd = {cell for cell, unit in units.items() if not (unit or table.typist.is_missing(cell))}
+    if odd:
+        row = min(map(cells.index, odd))
+        raise table.error(
+            f"{name} has “{cells[row]}” in {table.rows([row])}, which is no unit of length. "
+            f"Correct it, add it to `MISSING`, or set `{option}`."
+        )
+    own = list(map(units.__getitem__, cells))
+    if not all(own) and len(set(own)) > 2:
+        blank = table.rows(row for row, unit in enumerate(own) if not unit)
+        table.feedback.warn(f"{name} is empty in {blank}, where the unit above was taken.")
+    return np.array(filled_down([next(filter(None, own)), *own])[1:])
 
 
 def name_unused_units(table: LogTable) -> None:

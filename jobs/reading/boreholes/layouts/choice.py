@@ -27,7 +27,6 @@ _SENSES = {
 }
 _AS_NAMED = (("height", HEIGHTS), ("sea", HEIGHTS), ("sea", BELOW_DATUM))
 _CLOSE = 0.6  # of a score, within which a second reading remains
-_CHAINED = 0.4  # the share of the rows that must begin where another ends
 _FEWEST_STEPS = 4  # from row to row, for their order alone to count
 _REPEATING = 0.3  # the share of rows with the class of the row above, past which they are samples
 _LEAST_COORDINATE = 10_000
@@ -94,17 +93,13 @@ def _layouts(trial: LogTrial, given: LogLayout) -> Iterator[LogLayout]:
     header, values = trial.log.body.header, trial.values
     yield from itertools.starmap(LogLayout, trial.named_pairs)
     free = [at for at in trial.varying if _could_be_length(trial, at)]
-    free = list(dict.fromkeys([*free, *(at for at in given.columns if at in values)]))
-    named = [at for at in free if max(names.fit_as_end(header[at], end) for end in (0, 1)) > 0]
+    if not len(trial.upper):  # with a row for each hole, only names can tell
+        free = [at for end in (0, 1) for at in holes.lone_ends(header, end)]
+    free = [at for at in dict.fromkeys([*free, *given.columns]) if at in values]
+    named = [at for at in free if _fit(trial, at) > 0]
     for one, other in itertools.combinations(free, 2):
-        lengths = values[other] - values[one]
-        if max(share(lengths >= 0, lengths), share(lengths <= 0, lengths)) > 0.8:
-            gaps = _gaps(trial, values[one], values[other])
-            is_named = any(holes.end_in_name(header[at]) is not None for at in (one, other))
-            apart = len(gaps) >= (1 if is_named else _FEWEST_STEPS) and all(gaps > -SAME)
-            apart = apart and (is_named or not _follows(trial, LogLayout(one), other, ratios=True))
-            if share(lengths != 0, lengths) > 0.5 and (apart or _meet(gaps, 1)):
-                yield from (LogLayout(one, other), LogLayout(other, one))
+        if _are_ends(trial, one, other):
+            yield from (LogLayout(one, other), LogLayout(other, one))
     thick = [at for at, own in values.items() if not (own < 0).any()]
     said = [at for at in thick if names.says_thickness(header[at]) or at == given.thickness]
     for at in free:
@@ -114,10 +109,10 @@ def _layouts(trial: LogTrial, given: LogLayout) -> Iterator[LogLayout]:
         for other in (set(thick) & set(free) | set(said)) - {at}:
             ends = (values[at] + values[other], values[at] - values[other])
             if (alone and other in said) or any(
-                _meet(_gaps(trial, values[at], e), 2) for e in ends
+                _meet(_gaps(trial, values[at], e), 0.6, 4) for e in ends
             ):
                 yield from (LogLayout(top=at, thickness=other), LogLayout(base=at, thickness=other))
-            if alone and _meet(_gaps(trial, *((values[at] + end) / 2 for end in ends)), 2):
+            if alone and _meet(_gaps(trial, *((values[at] + end) / 2 for end in ends)), 0.6, 4):
                 yield LogLayout(top=at, thickness=other, centred=True)
     for at in thick if len(trial.upper) else ():
         layout = LogLayout(thickness=at)
@@ -129,16 +124,39 @@ def _gaps(trial: LogTrial, one: Floats, other: Floats) -> Floats:
     return gaps_between(trial, np.minimum(one, other), np.maximum(one, other))
 
 
-def _meet(gaps: Floats, fewest: int) -> bool:
-    return bool((np.abs(gaps) <= SAME).sum() >= max(fewest, _CHAINED * len(gaps)))
+def _meet(gaps: Floats, least: float, fewest: int) -> bool:
+    """Tell whether rows meet more than by chance: all, or ``fewest`` and the share ``least``."""
+    meeting, over = (np.abs(gaps) <= SAME).sum(), (gaps < -SAME).sum()
+    enough = meeting >= max(fewest, least * len(gaps)) or meeting == len(gaps) >= fewest - 2
+    return bool(enough and 4 * over <= meeting)
+
+
+def _fit(trial: LogTrial, column: int) -> float:
+    return max(names.fit_as_end(trial.log.body.header[column], end) for end in (0, 1))
+
+
+def _are_ends(trial: LogTrial, one: int, other: int) -> bool:
+    """Tell whether two columns bound intervals that meet or, at the least, keep apart."""
+    lengths = trial.values[other] - trial.values[one]
+    one_way = max(share(lengths >= 0, lengths), share(lengths <= 0, lengths)) > 0.8
+    if not one_way or share(lengths != 0, lengths) <= 0.5:
+        return False
+    gaps = _gaps(trial, trial.values[one], trial.values[other])
+    if _meet(gaps, 0.3, 3):
+        return True
+    fits = sorted(_fit(trial, at) for at in (one, other))
+    ends = {holes.end_in_name(trial.log.names[at]) for at in (one, other)}
+    if fits[0] > 0.5 and ends != {None}:
+        return share(gaps < -SAME, gaps) < 0.2
+    apart = len(gaps) >= _FEWEST_STEPS and all(gaps > -SAME) and fits[1] < 2
+    return apart and not _follows(trial, LogLayout(one), other, ratios=True)
 
 
 def _could_be_length(trial: LogTrial, column: int) -> bool:
     """Rule out coordinates and the numbers of rows, unless a name speaks for them."""
-    name, values = trial.log.body.header[column], trial.values[column]
-    fit = max(names.fit_as_end(name, end) for end in (0, 1))
-    counts = len(values) > 2 and (np.diff(values) == 1).all()
-    return fit > 0 or not (counts or np.nanmin(np.abs(values)) > _LEAST_COORDINATE)
+    values = trial.values[column]
+    counts = (np.abs(np.diff(values)) == 1).all()
+    return _fit(trial, column) > 0 or not (counts or np.nanmin(np.abs(values)) > _LEAST_COORDINATE)
 
 
 def _runs_one_way(trial: LogTrial, column: int) -> bool:
@@ -208,13 +226,14 @@ def _are_samples(trial: LogTrial, layout: LogLayout) -> bool:
         return is_height
     inner = np.isin(lower, upper)  # a last row may only repeat the class, to mark the hole's end
     above, below = (upper[inner], lower[inner]) if inner.any() else (upper, lower)
-    if (trial.labels[above] == trial.labels[below]).sum() <= _REPEATING * len(above):
+    repeats = (trial.labels[above] == trial.labels[below]).sum() / max(len(above), 1)
+    if repeats <= _REPEATING:
         return False
     step = np.median(steps)
     regular = len(steps) > 2 * trial.count and (np.abs(steps - step) <= 2 * SAME).mean() > 0.8
     own_heights = is_height or bool(set(holes.height_columns(header)) & set(trial.varying))
     are_bases = share(np.abs(first - step) <= SAME, first) > 0.5  # as of chips, metre by metre
-    far_down = not layout.sense.from_datum and begins_far_down(trial, place)
+    far_down = repeats > 0.6 and not layout.sense.from_datum and begins_far_down(trial, place)
     return own_heights or far_down or bool(regular and not are_bases)
 
 

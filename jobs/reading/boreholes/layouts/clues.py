@@ -171,8 +171,10 @@ def _of_holes(trial: LogTrial, layout: LogLayout, top: Floats, base: Floats) -> 
     """Judge the depths ``(n,)`` by the collars and the total depths."""
     first, depths = trial.least(top), np.fmax(top, base)
     at_collar = share(np.abs(first) <= SAME, first)
-    yield Clue(3.5 * at_collar * (at_collar > 0.3), "holes begin at the collar")
+    enough = at_collar > (0.3 if len(layout.columns) > 1 else 0.5)
+    yield Clue(3.5 * at_collar * enough, "holes begin at the collar")
     yield Clue(-4 * share(np.fmin(top, base) < -1, depths))
+    yield Clue(-0.7 * (trial.ground is not None and begins_far_down(trial, top)))
     total, last = trial.first(trial.fact(trial.total)), -trial.least(-depths)
     short = total - last
     yield Clue(-2 * share(depths > 1.05 * total[trial.holes], depths))
@@ -183,7 +185,7 @@ def _of_holes(trial: LogTrial, layout: LogLayout, top: Floats, base: Floats) -> 
         yield Clue(2 * share(short > SAME, short), "holes go on below their last row")
     if layout.columns == [layout.base]:
         far = begins_far_down(trial, base)
-        yield Clue(-0.3) if far else Clue(0.3, "most holes do not begin at 0")
+        yield Clue(-1) if far else Clue(0.3, "most holes do not begin at 0")
 
 
 def _of_neighbours(

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...tables.holes import end_in_name
-from ...tables.names import Pair, coordinate_pairs
+from ...tables.holes import end_in_name, height_columns
+from ...tables.names import Pair, coordinate_pairs, name_words
 from ..table import LogTable
 from .trial import SAME
 
@@ -25,15 +25,15 @@ class End(NamedTuple):
 def two_ends(table: LogTable) -> tuple[End, End] | None:
     """Return the columns of the rows' upper and lower ends, if they have both.
 
-    A height follows its y as that follows x. The ends show by their names, or by rows that begin
-    where others end. The upper one becomes the table's position.
+    They show by their names, or by rows that begin where others end. The upper one becomes the
+    table's position.
     """
     if "X_FIELD" in table.known:
         return None
     ends = [
         End(pair, z)
         for pair in coordinate_pairs(table.body.header)
-        if (z := max(pair.x, pair.y) + abs(pair.y - pair.x)) < len(table.names)
+        if (z := _height(table.body.header, pair)) < len(table.names)
     ]
     for two in itertools.combinations(ends, 2):
         columns = [at for end in two for at in (end.pair.x, end.pair.y, end.z)]
@@ -53,3 +53,10 @@ def two_ends(table: LogTable) -> tuple[End, End] | None:
                 table.known |= {"X_FIELD": x, "Y_FIELD": y}
                 return upper, lower
     return None
+
+
+def _height(header: list[str], pair: Pair) -> int:
+    """Return the height that is named as a pair is, or else what follows y as that follows x."""
+    named = height_columns(header, pair.qualifiers)
+    alike = (at for at in named if pair.qualifiers <= set(name_words(header[at])))
+    return next(alike, max(pair.x, pair.y) + abs(pair.y - pair.x))

@@ -165,3 +165,12 @@ def test_a_unit_that_is_absent_is_no_missing_pick(csv):
     read = Read(csv("Well,X,Y,KB,Top A,Top B,Top C,TD", rows))
     assert "1 formation not picked" in read.warnings and "W3 in Top B" in read.warnings
     assert read.spans[3] == ("W2", 12, 31)
+
+
+@pytest.mark.parametrize(
+    ("name", "others"), [("code", (1, 2, 1, 3)), ("Sample depth", (1, 3, 6, 8.5))]
+)
+def test_a_few_chance_fits_do_not_outweigh_a_name(csv, name, others):
+    rows = [("A", 5e5, 56e5, 9, *own) for own in zip((2, 4, 7, 10), others, "abcd")]
+    read = Read(csv(f"hole,x,y,rl,to,{name},rock", rows))
+    assert read.spans == [("A", 0, 2), ("A", 2, 4), ("A", 4, 7), ("A", 7, 10)]

@@ -157,6 +157,17 @@ def test_a_bent_hole_runs_through_both_ends_of_each_row(csv, names):
     np.testing.assert_allclose(found, [ends[0], *ends[2:]], rtol=0, atol=1e-6)
 
 
+def test_the_heights_of_both_ends_are_found_by_their_names(csv):
+    rows = [
+        ("A", 8, 10, 5e5, 56e5, 5e5 + 2, 56e5, "a"),
+        ("A", 5, 8, 5e5 + 2, 56e5, 5e5 + 5, 56e5, "b"),
+    ]
+    read = Read(csv("hole,Z_end,Z,X,Y,X_end,Y_end,rock", rows))
+    np.testing.assert_allclose(
+        read.xyz, [(5e5 + 1, 56e5, 9), (5e5 + 3.5, 56e5, 6.5)], rtol=0, atol=1e-6
+    )
+
+
 @pytest.mark.parametrize(
     ("name", "other"),
     [
@@ -169,3 +180,17 @@ def test_a_bent_hole_runs_through_both_ends_of_each_row(csv, names):
 def test_the_class_is_no_number_person_or_colour(csv, collars, name, other):
     rows = [(*log[:3], other(row, log), log[3][::-1]) for row, log in enumerate(LOGS)]
     assert Read(csv(f"hole,from,to,{name},Hornina", rows), collars=collars).field == "Hornina"
+
+
+def test_a_cell_that_is_no_unit_is_refused_unless_the_unit_is_set(csv, collars):
+    rows = [(*log, "fathoms" if row == 4 else "ft" if row else "m") for row, log in enumerate(LOGS)]
+    path = csv("hole,from,to,rock,depth_unit", rows)
+    with pytest.raises(CatfieldError, match=r"“fathoms” in row 6.*DEPTH_UNIT"):
+        Read(path, collars=collars)
+    assert Read(path, collars=collars, depth_unit="m").middles == MIDDLES
+
+
+def test_the_ends_of_holes_beside_their_collars_are_named(csv, logs):
+    rows = [(h, x, y, z, x + 7, y, z - 12) for h, x, y, z in COLLARS]
+    read = Read(logs, collars=csv("hole,X,Y,Z,X_toe,Y_toe,Z_toe", rows, "collars"))
+    assert "where the holes end: X_toe and Y_toe" in read.warnings
