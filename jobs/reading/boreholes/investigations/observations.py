@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from ...tables.notation import rough_number
 from ...tables.sheet import quoted
 from .. import identity
 from ..sources.observed import SCREEN, SPT, STANDING, STRIKE, Observed
-from ..table import in_full
+from ..table import LogTable, in_full
 from ..units import Units
 
 SCREEN_TOP, SCREEN_BASE = "screen top", "screen base"
@@ -138,11 +138,17 @@ def _lengths(cells: Sequence[str]) -> Floats:
 def _holes(observed: Observed, rows: Integers, used: Flags, logs: Logs) -> Integers:
     """Return the hole of each of ``rows (m,)``, or -1, by the column that names most of them."""
     table, known = observed.table, [logs.name(hole) for hole in range(len(logs))]
-    column = identity.naming_column(table, known, (observed.depth, observed.value))
+    named, bare = set(known), [*known, *(name.rpartition("/")[2] for name in known)]
+    column = identity.naming_column(table, bare, (observed.depth, observed.value))
     own = list(table.body.columns[column])
     for row in range(1, len(own)):  # a hole may be named in its first row only
         own[row] = own[row] or own[row - 1]
-    own = [own[row] for row in rows.tolist()]
+    own = [_with_site(own[row], table, row, named) for row in rows.tolist()]
+    if shared := [name for name in dict.fromkeys(own) if f"{name} (2)" in named]:
+        table.feedback.warn(
+            f"Several holes are called {in_full(shared, 'names', table.feedback)}, and the "
+            f"{observed.kind}s were given to the first. Give each hole a name of its own."
+        )
     holes = identity.match(own, known, table.feedback)
     holes[~np.isfinite(logs.collars[holes]).all(axis=1)] = -1
     if lost := list(
@@ -153,6 +159,13 @@ def _holes(observed: Observed, rows: Integers, used: Flags, logs: Logs) -> Integ
             f"has coordinates and a height: {in_full(lost, 'holes', table.feedback)}."
         )
     return holes
+
+
+def _with_site(name: str, table: LogTable, row: int, holes: Collection[str]) -> str:
+    """Return a name such as "north/BH1", where two columns tell the holes apart."""
+    sites = [] if name in holes else [cells[row] for cells in table.body.columns]
+    joined = (own for site in sites for own in (f"{site}/{name}", f"{name}/{site}"))
+    return next((own for own in joined if own in holes), name)
 
 
 def _are_heights(depths: Floats, z: Floats, holes: Integers, logs: Logs) -> bool:

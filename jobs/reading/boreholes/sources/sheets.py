@@ -36,8 +36,8 @@ def role_of(name: str, sheet: Sheet) -> str | None:
     index = _header(sheet)
     header, ids = sheet.rows[index], hole_names(sheet)
     placed, deep = coordinate_pairs(header), names.depth_columns(header)
-    keys = ids or [_place(row, pair) for pair in placed[:1] for row in sheet.rows[index + 1 :]]
-    repeating = 3 * len(set(keys)) < 2 * len(keys)
+    places = [_place(row, pair) for pair in placed[:1] for row in sheet.rows[index + 1 :]]
+    repeating = any(3 * len(set(own)) < 2 * len(own) for own in (places, ids if deep else ()))
     if kind_in(name) and ids and not (placed and not repeating) and not _follows_on(sheet):
         return OBSERVED
     angled = matching(names.DIP, header) and matching(names.AZIMUTH, header)
@@ -193,7 +193,8 @@ def _header(sheet: Sheet) -> int:
 
 
 def _place(row: Sequence[str], pair: Pair) -> str:
-    return " ".join(cell for at, cell in enumerate(row) if at in (pair.x, pair.y))
+    """A row without coordinates shares its place with no other."""
+    return "".join(cell for at, cell in enumerate(row) if at in (pair.x, pair.y)) or str(row)
 
 
 def _follows_on(sheet: Sheet) -> bool:

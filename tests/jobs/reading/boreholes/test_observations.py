@@ -138,3 +138,13 @@ def test_no_observations_are_a_warning(book):
     read = Read(book({}), with_observations=True)
     assert read.observations.empty
     assert "Found no water" in read.warnings
+
+
+def test_an_observation_finds_its_hole_among_two_of_one_name(tmp_path):
+    sheets = {
+        "Holes": [("Job", "Hole", "X", "Y", "RL"), ("N", "B1", 10, 20, 5), ("S", "B1", 90, 20, 7)],
+        "Logs": [("Job", *OF_LOGS[0]), *((job, *own) for job in "NS" for own in LOGS[:3])],
+        "SPT": [("Job", "Hole", "Depth", "N"), ("S", "B1", 1, 12)],
+    }
+    path = write_xlsx(tmp_path / "a.xlsx", {name: xlsx_rows(own) for name, own in sheets.items()})
+    assert Read(path, with_observations=True).observations.geometry[0].coords[0] == (90, 20, 6)
