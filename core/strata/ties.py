@@ -72,17 +72,22 @@ class Ties:
         self._hole, self._nearest = self._table(picks.hole), (_NEAREST * reach.spacing) ** 2
         self._set_holds(picks, moves / deviations, reach)
 
-        # A single bound goes along with the picks around it, as far as it may.
+        # A single bound goes along with the picks around it, as far as it may. A hole that is
+        # held out takes with it the bounds that it chiefly leads, as they would tell of it.
+        self._chief = self._hole.copy()
         pairs, rows = self._pairs(picks.place), (picks.contact, np.arange(len(moves)))
         self._crowd = np.bincount(pairs.asked).max() * count
-        weights, leading = self._weights(pairs), crossed
-        for following in ~crossed & (moves != 0), ~crossed & (moves == 0):
-            lead = weights * self._table(leading)[:, pairs.picked]
+        leading = crossed | (moves != 0)
+        lead = self._weights(pairs) * self._table(leading)[:, pairs.picked]
+        lead *= pairs.picked != self._place[pairs.asked]
+        pulls = lead[picks.contact[pairs.asked], np.arange(len(pairs.asked))]
+        most = np.lexsort([pulls, pairs.asked])[np.cumsum(np.bincount(pairs.asked)) - 1]
+        for following in leading & ~crossed, ~leading:
             along = pairs.mean(lead, self._table(moves))[0][rows]
-            moves, leading = (
-                np.where(following, np.clip(along, *allowed), moves),
-                leading | following,
-            )
+            led = following & (pulls[most] > 1) & (allowed[0] < along) & (along < allowed[1])
+            chiefs = self._chief[rows[0], pairs.picked[most]]
+            self._chief[rows[0][led], self._place[led]] = chiefs[led]
+            moves = np.where(following, np.clip(along, *allowed), moves)
         self._set_holds(picks, moves / deviations, reach)
         room = np.minimum(moves - allowed[0], allowed[1] - moves) + margin
         variances = np.where(crossed, spread**2 / 12, np.minimum(kriged[1], room**2))
@@ -101,7 +106,8 @@ class Ties:
         pairs = self._pairs(places)
         weights = self._weights(pairs)
         if without is not None:
-            weights *= self._hole[:, pairs.picked] != without[pairs.asked]
+            for holes in self._hole, self._chief:
+                weights *= holes[:, pairs.picked] != without[pairs.asked]
         tables = self._moves, self._moves**2, self._variances, np.ones(self._moves.shape)
         moves, squares, own, tied = pairs.mean(weights, *tables)
         variances = (1 - tied) * kriged[1] + own + _DISAGREEMENT * (squares - moves**2)

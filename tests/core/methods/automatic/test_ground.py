@@ -40,6 +40,7 @@ def test_a_shaft_among_probes_bends_the_surfaces_around_itself_alone(model):
     shaft = {"Shaft": (200, 200, [(60, "Made ground"), (61, "Shale")])}
     around = 200 + 12 * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
     probes = {f"P{n}": (x, y, log_at(x, y, 20)) for n, (x, y) in enumerate(around)}
+    probes["Twin"] = (200.4, 200, [(17, "Made ground")])  # which must not give the shaft away
     spoilt = fitted(Auto(), site() | probes | shaft)
     assert spoilt.contacts()[0].hole == "Shaft"
     assert spoilt.predict([[201, 200, 0]]).tolist() == ["Made ground"]
