@@ -14,7 +14,7 @@ from ...tables import holes
 from ...tables.sheet import quoted
 from .. import names
 from ..options import BoreholeOptions
-from ..table import LogTable
+from ..table import GEOMETRY, LogTable
 from .clues import SMOOTH, Reading, begins_far_down, ends_of, gaps_between, weigh
 from .layout import BELOW_DATUM, DEPTHS, HEIGHTS, NEGATIVE, LogLayout
 from .trial import SAME, LogTrial, share
@@ -27,6 +27,7 @@ _SENSES = {
 }
 _AS_NAMED = (("height", HEIGHTS), ("sea", HEIGHTS), ("sea", BELOW_DATUM))
 _CLOSE = 0.6  # of a score, within which a second reading remains
+_LONGEST = 2  # times the mean step down a column, within which the shorter intervals are
 _FEWEST_STEPS = 4  # from row to row, for their order alone to count
 _REPEATING = 0.3  # the share of rows with the class of the row above, past which they are samples
 _LEAST_COORDINATE = 10_000
@@ -97,8 +98,11 @@ def _layouts(trial: LogTrial, given: LogLayout) -> Iterator[LogLayout]:
         free = [at for end in (0, 1) for at in holes.lone_ends(header, end)]
     free = [at for at in dict.fromkeys([*free, *given.columns]) if at in values]
     named = [at for at in free if _fit(trial, at) > 0]
+    # Intervals cannot be much longer than the steps between them, which rules out most assays.
+    longest = {at: np.inf if at in named else _LONGEST * _usual_step(trial, at) for at in free}
     for one, other in itertools.combinations(free, 2):
-        if _are_ends(trial, one, other):
+        short = _some_within(values[other] - values[one], max(longest[one], longest[other]))
+        if short and _are_ends(trial, one, other):
             yield from (LogLayout(one, other), LogLayout(other, one))
     thick = [at for at, own in values.items() if not (own < 0).any()]
     said = [at for at in thick if names.says_thickness(header[at]) or at == given.thickness]
@@ -107,6 +111,8 @@ def _layouts(trial: LogTrial, given: LogLayout) -> Iterator[LogLayout]:
         if alone:
             yield from (LogLayout(top=at), LogLayout(base=at))
         for other in (set(thick) & set(free) | set(said)) - {at}:
+            if not _some_within(values[other], longest[at]):
+                continue
             ends = (values[at] + values[other], values[at] - values[other])
             if (alone and other in said) or any(
                 _meet(_gaps(trial, values[at], e), 0.6, 4) for e in ends
@@ -118,6 +124,16 @@ def _layouts(trial: LogTrial, given: LogLayout) -> Iterator[LogLayout]:
         layout = LogLayout(thickness=at)
         if at in said or (at in free and weigh(trial, layout).layout.total is not None):
             yield layout
+
+
+def _usual_step(trial: LogTrial, column: int) -> float:
+    values = trial.values[column]
+    upper, lower = holes.successive(trial.holes, values)
+    return float(np.mean(values[lower] - values[upper])) if len(upper) else np.inf
+
+
+def _some_within(lengths: Floats, longest: float) -> bool:
+    return share(np.abs(lengths) <= longest, lengths) > 0.45
 
 
 def _gaps(trial: LogTrial, one: Floats, other: Floats) -> Floats:
@@ -215,13 +231,12 @@ def _refuse_if_open(trial: LogTrial, best: LogLayout, other: LogLayout) -> None:
 
 def _are_samples(trial: LogTrial, layout: LogLayout) -> bool:
     """Tell whether rows with one depth or height are points, rather than ends of layers."""
-    header = trial.log.body.header
     if len(layout.columns) > 1 or not layout.ends or _is_named_end(trial, layout):
         return False
     place = np.fmin(*ends_of(trial, layout))
     upper, lower = holes.successive(trial.holes, place)
     steps, first = place[lower] - place[upper], trial.least(place)
-    is_height = bool(holes.height_columns([header[layout.ends[0]]]))
+    is_height = layout.ends[0] in _heights(trial)
     if trial.labels is None:
         return is_height
     inner = np.isin(lower, upper)  # a last row may only repeat the class, to mark the hole's end
@@ -231,10 +246,16 @@ def _are_samples(trial: LogTrial, layout: LogLayout) -> bool:
         return False
     step = np.median(steps)
     regular = len(steps) > 2 * trial.count and (np.abs(steps - step) <= 2 * SAME).mean() > 0.8
-    own_heights = is_height or bool(set(holes.height_columns(header)) & set(trial.varying))
+    own_heights = is_height or bool(_heights(trial) & set(trial.varying))
     are_bases = share(np.abs(first - step) <= SAME, first) > 0.5  # as of chips, metre by metre
     far_down = repeats > 0.6 and not layout.sense.from_datum and begins_far_down(trial, place)
     return own_heights or far_down or bool(regular and not are_bases)
+
+
+def _heights(trial: LogTrial) -> set[int]:
+    """Return the columns that are named as plain heights, or are a layer's Z."""
+    header = trial.log.body.header
+    return {*holes.height_columns(header), *(at for at, n in enumerate(header) if n == GEOMETRY[2])}
 
 
 def _is_named_end(trial: LogTrial, layout: LogLayout) -> bool:
@@ -255,8 +276,7 @@ def _tell(trial: LogTrial, layout: LogLayout, given: LogLayout) -> None:
     if (layout.base, layout.top) in (*trial.named_pairs, (given.top, given.base)):
         feedback.warn(f"{own[1]} is the deeper in most rows, so it was taken as the base.")
     lone = len(layout.columns) == 1 and not (given.columns or _is_named_end(trial, layout))
-    heights = set(holes.height_columns(log.names))  # which place the rows without a doubt
-    placed = heights & set(trial.varying if layout.samples else layout.ends)
+    placed = _heights(trial) & set(trial.varying if layout.samples else layout.ends)
     if lone and not (placed and (layout.samples or trial.ground in (None, layout.ground))):
         took = {
             "top": "each interval's top",
@@ -270,11 +290,10 @@ def _tell(trial: LogTrial, layout: LogLayout, given: LogLayout) -> None:
 
 def _name_unused(trial: LogTrial, layout: LogLayout, possible: set[int]) -> None:
     """Warn of the ``possible`` columns of depths that say something else than those in use."""
-    header = trial.log.body.header
     unused = [
         trial.log.names[at]
         for at in trial.varying
-        if at in possible and at not in (*layout.columns, *holes.height_columns(header))
+        if at in possible and at not in (*layout.columns, *_heights(trial))
         if not _follows(trial, layout, at, ratios=True)
     ]
     if unused:

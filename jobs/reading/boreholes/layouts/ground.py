@@ -129,8 +129,10 @@ def _name_rivals(site: LogTable, named: list[int], unnamed: list[int]) -> None:
     for at in dict.fromkeys([*named[1:], *unnamed]):
         apart = np.abs(_metres(site, at) - own)
         near = share(apart < (_HIGHEST_RIG if at in named else _HIGHEST_CASING), own)
-        is_casing = at not in named and names.says_casing_top(site.names[at])
-        if near > 0.8 and (apart > _SAME_HEIGHT).any() and not is_casing:
+        if near <= 0.8 or not (apart > _SAME_HEIGHT).any():
+            continue
+        follows = np.nanstd(_metres(site, at) - own) < 0.8 * np.nanstd(own)
+        if at in named or (follows and not names.says_casing_top(site.names[at])):
             rivals.append(site.names[at])
     if rivals:
         site.feedback.warn(

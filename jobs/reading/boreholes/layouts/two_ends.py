@@ -9,7 +9,7 @@ import numpy as np
 
 from ...tables.holes import end_in_name, height_columns
 from ...tables.names import Pair, coordinate_pairs, name_words
-from ..table import LogTable
+from ..table import GEOMETRY, LogTable
 from .trial import SAME
 
 _CHAINED = 0.3  # the share of the rows that must begin where another ends
@@ -28,11 +28,11 @@ def two_ends(table: LogTable) -> tuple[End, End] | None:
     They show by their names, or by rows that begin where others end. The upper one becomes the
     table's position.
     """
-    if "X_FIELD" in table.known:
-        return None
+    in_use = table.chosen("X_FIELD", table.options.x_field)
     ends = [
         End(pair, z)
         for pair in coordinate_pairs(table.body.header)
+        if table.names[pair.x] not in GEOMETRY
         if (z := _height(table.body.header, pair)) < len(table.names)
     ]
     for two in itertools.combinations(ends, 2):
@@ -48,7 +48,8 @@ def two_ends(table: LogTable) -> tuple[End, End] | None:
         are_named = named in ([0, 1], [1, 0]) or (named == [None, 1] and (drops > 0).all())
         if meeting >= _CHAINED * len(drops) or are_named:
             upper, lower = two if np.median(drops) > 0 else two[::-1]
-            if table.chosen("X_FIELD", table.options.x_field) in (None, upper.pair.x):
+            own = table.sample(upper.pair.x)
+            if in_use is None or np.array_equal(table.sample(in_use), own, equal_nan=True):
                 x, y = table.names[upper.pair.x], table.names[upper.pair.y]
                 table.known |= {"X_FIELD": x, "Y_FIELD": y}
                 return upper, lower

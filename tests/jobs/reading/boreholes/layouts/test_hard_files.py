@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import geopandas
+import pandas
 import pytest
 from borehole_logs import Read
 
@@ -130,3 +132,16 @@ def test_rows_with_both_ends(name):
 )
 def test_coordinates_with_the_northing_first(name, crs, place):
     assert lines(read(f"coordinates_{name}.csv", crs=crs), "B2")[1][0][0] == place
+
+
+def test_a_layer_of_points_with_both_ends():
+    rows = pandas.read_csv(FOLDER / "both_ends.csv")
+    layer = geopandas.GeoDataFrame(
+        rows, geometry=geopandas.points_from_xy(rows.X, rows.Y), crs=32632
+    )
+    assert Read(layer).middles == read("both_ends.csv").middles
+
+
+def test_the_readers_own_points_stay_where_they_are():
+    first = read("logs.csv", step=1, **WITH_COLLARS)
+    assert Read(first.points).middles == first.middles
