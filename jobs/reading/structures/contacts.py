@@ -101,7 +101,7 @@ def _within(line: Floats, low: Floats, high: Floats) -> list[Floats]:
         return []
     if ((line < low) | (line > high)).any():
         line = densified(line, max(np.max(high - low) / _STEPS, np.ptp(line, axis=0).max() / 1e5))
-    inside = ((line >= low) & (line <= high)).all(axis=1)
+    inside = np.asarray(((line >= low) & (line <= high)).all(axis=1))
     runs = np.split(np.arange(len(line)), np.flatnonzero(np.diff(inside)) + 1)
     return [line[run] for run in runs if inside[run[0]] and np.ptp(line[run], axis=0).any()]
 
