@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.base.arrays import Integers
+from ..core.base.arrays import Flags, Integers
 from ..core.base.summary import Table, counted, listed
 from ..core.old_map import OldMap
 from ..core.validation.cross import Validation
@@ -22,6 +22,7 @@ from .pictures.maps import sample_dots
 
 _MOST_CHANGES = 15
 _FADED = 45  # the opacity, of 255, of what has not changed
+_BESIDE = 1e-6  # of the map's side: on a sample itself, the method gives its class
 _UNTESTED = 0.1  # of the map: so much more of it off the old map than of the tests is a concern
 
 
@@ -54,8 +55,8 @@ class OldMapAccount:
         )
 
     def concerns(self, validation: Validation | None) -> list[str]:
-        """Return warnings of the units that are gone, and of new ground that is hardly tested."""
-        labels, concerns = self._result.plan.legend.labels, []
+        """Return warnings of outvoted samples, of units that are gone, and of untested ground."""
+        labels, concerns = self._result.plan.legend.labels, self._outvoted()
         before = np.unique(self._before[self._compared])
         if gone := [labels[code] for code in before[self._result.tally.area[before] == 0]]:
             concerns.append(f"The samples overrule all that the old map had of {listed(gone, 12)}.")
@@ -74,8 +75,7 @@ class OldMapAccount:
         """Add the old map and the changes as pictures, and the changes' areas."""
         result = self._result
         grid, colours = result.plan.domain.grid, result.plan.legend.colours
-        samples, mapped = result.plan.survey.samples, self._mapped_at_samples()
-        differing = (mapped >= 0) & (samples.indicators[np.arange(len(mapped)), mapped] == 0)
+        differing, mapped = self._differing(), self._mapped_at_samples()
         dots, codes = sample_dots(result, differing)
 
         def draw(figure: Any, cells: Any) -> None:
@@ -105,6 +105,29 @@ class OldMapAccount:
             "Both maps are judged by samples that the update did not see. If the old map was drawn "
             "from these same samples, both figures are too high."
         )
+
+    def _outvoted(self) -> list[str]:
+        """Name the samples beside which the new map still shows the old one's other class."""
+        survey, mapped = self._result.plan.survey, self._mapped_at_samples()
+        rows = np.flatnonzero(self._differing())
+        some = survey.samples.take(rows)
+        beside = some.coords + _BESIDE * self._old.side
+        shown = self._result.model.predict_proba(beside, some.covariates).argmax(axis=1)
+        if not (kept := shown == mapped[rows]).any():
+            return []
+        places = reproject(self._result.plan.domain.gis, some.coords, survey.crs, survey.layer_crs)
+        named = zip(some.classes[some.codes[kept]], places[kept])
+        where = listed([f"{label} at ({x:.8g}, {y:.8g})" for label, (x, y) in named])
+        return [
+            f"The old map's class stays at {counted(int(kept.sum()), 'sample')} of another, as the "
+            f"samples around bear the map out: {where}. If such a body is large enough to map, "
+            "sample it again or draw it in `CORRECTIONS`."
+        ]
+
+    def _differing(self) -> Flags:
+        """Flag the samples ``(n,)`` that found another class than the old map shows."""
+        indicators, mapped = self._result.plan.survey.samples.indicators, self._mapped_at_samples()
+        return (mapped >= 0) & (indicators[np.arange(len(mapped)), mapped] == 0)
 
     def _changes(self) -> Table:
         plan, total = self._result.plan, self._result.tally.total_area

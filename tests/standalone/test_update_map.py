@@ -122,6 +122,14 @@ def test_the_report_says_how_right_each_map_is_and_what_changed(update, tmp_path
     assert float(area) == pytest.approx(8, rel=0.05)  # hectares
 
 
+def test_a_lone_misfit_leaves_no_halo_and_is_named(update, samples, tmp_path):
+    odd = samples.assign(Rock=[*samples.Rock[:5], "sand", *samples.Rock[6:]])[:28]
+    old = stripes("clay", "peat", "sand")
+    result = update(odd, old_polygons=old, output_report=tmp_path / "report.html")[0]
+    assert (read_raster(result.outputs["OUTPUT"]).bands[0, :, :18] == 1).all()
+    assert any(f"sand at ({odd.geometry[5].x:.8g}," in each for each in result.warnings)
+
+
 @pytest.mark.parametrize(
     ("old", "message"),
     [
