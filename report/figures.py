@@ -14,6 +14,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, Callable
 
+import numpy as np
+
 from .fonts import font_warnings, give_fonts
 
 Draw = Callable[[Any], None]
@@ -21,12 +23,13 @@ Draw = Callable[[Any], None]
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#d9dee3"
 BLUE, ORANGE = "#1b6ca8", "#d9730d"
 DOTS_PER_INCH = 150
+MM_PER_INCH = 25.4
 
 _ONE_AT_A_TIME = threading.Lock()  # matplotlib's fonts are shared between threads
 
 # matplotlib has no other way to keep text as text than these settings, which all of QGIS shares.
 _REAL_TEXT = {"svg.fonttype": "none", "pdf.fonttype": 42, "text.usetex": False}
-_PRINT_DOTS_PER_INCH = 250
+_PRINT_DOTS_PER_INCH, _MOST_DOTS = 250, 7000
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {"Software": None}}
 
 
@@ -80,13 +83,40 @@ def save_pages(
             targets = [stack.enter_context(PdfPages(targets[0], **options))] * len(pages)
             options = {}
         for draw, target in zip(pages, targets):
-            figure = Figure(size, _PRINT_DOTS_PER_INCH, facecolor="white")
+            figure = Figure(
+                size, min(_PRINT_DOTS_PER_INCH, _MOST_DOTS // size[0]), facecolor="white"
+            )
             draw(figure)
             flawed |= give_fonts(figure, for_pdf=format == "pdf")
             figure.savefig(target, format=format, dpi="figure", facecolor="white", **options)
     for path, buffer in zip(paths, buffers):
         path.write_bytes(buffer.getvalue())
     return font_warnings(flawed)
+
+
+def enlarge(figure: Any, zoom: float) -> None:
+    """Make a finished figure larger, and with it all that is measured in points."""
+    from matplotlib.collections import Collection
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+    from matplotlib.text import Annotation, Text
+
+    if zoom == 1:
+        return
+    sizes = {
+        Text: ["fontsize"],
+        Line2D: ["linewidth", "markersize", "markeredgewidth"],
+        Patch: ["linewidth"],
+        Collection: ["linewidth"],
+    }
+    for kind, names in sizes.items():
+        for artist in set(figure.findobj(kind)):
+            artist.set(
+                **{name: zoom * np.array(getattr(artist, f"get_{name}")()) for name in names}
+            )
+    for note in figure.findobj(Annotation):
+        note.xyann = tuple(zoom * each for each in note.xyann)
+    figure.set_size_inches(zoom * figure.get_size_inches())
 
 
 def plain(label: object, longest: int = 40) -> str:

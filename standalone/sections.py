@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from ..core import Feedback
@@ -18,9 +19,15 @@ from .tables import read_table
 
 def section(
     input: PathLike,
-    lines: Any,
+    lines: Any = None,
     *,
     samples: Any = None,
+    holes: str | Sequence[object] | None = None,
+    observations: Any = None,
+    paper: str = SectionOptions.paper,
+    scale: float | None = None,
+    title: str | None = None,
+    patterns: bool = False,
     corridor: float | None = None,
     exaggeration: float | None = None,
     upper_limit: float | None = None,
@@ -41,9 +48,10 @@ def section(
 ) -> Result:
     """Cut a 3-D model along lines, or forecast the logs at points, as ``catfield:section`` does.
 
-    ``lines`` is a file, a GeoDataFrame, or shapely shapes in the model's CRS. ``samples`` and
-    ``layer`` are as for ``interpolate``. The result has the GeoDataFrame ``polygons``, the
-    ``table`` of forecast logs, and the paths of the ``figures``.
+    ``lines`` is a file, a GeoDataFrame, or shapely shapes in the model's CRS, and ``holes`` can
+    stand in for it. ``samples`` and ``layer`` are as for ``interpolate``. ``paper`` is a name such
+    as "A1". The result has the GeoDataFrame ``polygons``, the ``table`` of forecast logs, and the
+    paths of the ``figures``.
     """
     call = Call(section, locals())
     model, options = as_raster(input), call.gather(SectionOptions)

@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..frame import paper, products, shared
 from ..frame import parameters as p
-from ..frame import products, shared
 from ..frame.base import BOREHOLES, Algorithm
 from ..frame.parameters import Parameter
 from ..frame.products import titled
@@ -33,7 +33,7 @@ class SectionAlgorithm(Algorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Cuts a 3-D model along each line, bends included, and draws a page for a report: the "
+            "Cuts a 3-D model along each line or through named holes, and draws it to scale: the "
             "classes with smooth contacts, the ground, the boreholes nearby as logs, and hatching "
             "where the model is in doubt. The page is listed in the Results Viewer. The same "
             "section can be saved as polygons in distance and height, for editing.\n"
@@ -52,6 +52,7 @@ class SectionAlgorithm(Algorithm):
         inputs = [*self._inputs(), *self._advanced()]
         return [
             p.Subject(tr("Model and lines"), inputs),
+            p.Subject(tr("Sheets"), self._sheets()),
             products.zone(),
             p.Subject(tr("Outputs"), self._outputs()),
         ]
@@ -72,6 +73,7 @@ class SectionAlgorithm(Algorithm):
                     "its start on the left."
                 ),
                 [sinks.LINES, sinks.POINTS],
+                optional=True,
             ),
             p.points(
                 "SAMPLES",
@@ -79,23 +81,50 @@ class SectionAlgorithm(Algorithm):
                 tr("The 3-D points down the holes, as the model was made from."),
                 optional=True,
             ),
+            p.text(
+                "HOLES",
+                tr("Or a section through these holes"),
+                tr("Their names in order, such as BH1; BH4; BH2. It needs no line."),
+                advanced=False,
+            ),
             p.number(
                 "CORRIDOR",
                 tr("Draw boreholes within (map units)"),
                 tr(
                     "The distance on each side of the line, in metres if the model is in degrees. "
-                    "By default a round twentieth of the line's length."
+                    "By default a round twentieth of the line's length. A section through named "
+                    "holes shows only those by default."
                 ),
                 low=0,
-                advanced=False,
             ),
             p.number(
                 "EXAGGERATION",
                 tr("Vertical exaggeration"),
-                tr("By default the largest round one that fits the page. The polygons have none."),
+                tr("By default the largest that fits at a usual scale. The polygons have none."),
                 low=0,
-                advanced=False,
             ),
+        ]
+
+    def _sheets(self) -> list[Parameter]:
+        observations = p.points(
+            "OBSERVATIONS",
+            tr("Water levels and SPT values"),
+            tr("The observations from “Read borehole logs”. They are drawn beside the logs."),
+            optional=True,
+        )
+        scale = tr(
+            "A line that is too long for the paper runs over several sheets. By default the "
+            "largest usual scale at which it fits on one."
+        )
+        return [
+            *paper.sheet(scale, tr("Such as the project's name. It heads every sheet.")),
+            p.flag(
+                "PATTERNS",
+                tr("Patterns that read in black and white"),
+                tr("Dashes for clay, dots for sand and so on, over paler colours."),
+                optional=True,
+            ),
+            replace(observations, advanced=True),
         ]
 
     def _advanced(self) -> list[Parameter]:
@@ -160,7 +189,7 @@ class SectionAlgorithm(Algorithm):
                 "OUTPUT_FIGURE",
                 tr("Figure"),
                 tr(
-                    "A PDF has a page for each line. As SVG or PNG the further lines get files "
+                    "A PDF holds all the sheets. As SVG or PNG the further ones get files "
                     "beside this one, whose names end in _2, _3 and so on."
                 ),
                 [tr("PDF files (*.pdf)"), tr("SVG files (*.svg)"), tr("PNG files (*.png)")],

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 
 import numpy as np
 
@@ -12,10 +11,8 @@ from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted, listed
 from ...core.labels import find_labels
-from ..reading.collars import numbered_holes, with_holes_apart
+from ..reading.collars import no_such_hole, numbered_holes, with_holes_apart
 from ..reading.inputs import Records
-
-_MOST_OFFERED = 5
 
 
 def without_holes(
@@ -35,7 +32,7 @@ def without_holes(
     given = names if isinstance(names, str) else np.ravel(np.array(names, object))
     found, unknown = find_labels(given, known)
     if unknown:
-        raise _no_such_hole(unknown[0], known)
+        raise no_such_hole("SET_ASIDE", unknown[0], known)
     chosen = {known[each] for each in found}
     aside = np.array([not chosen.isdisjoint(pair) for pair in zip(stored, own)], bool)
     if not aside.any():
@@ -60,12 +57,3 @@ def _names(records: Records) -> list[str]:
     places = records.coords[np.unique(holes, return_index=True)[1], :2].tolist()
     names = [name or "({:.10g}, {:.10g})".format(*place) for name, place in zip(names, places)]
     return [names[hole] for hole in holes.tolist()]
-
-
-def _no_such_hole(name: str, known: list[str]) -> CatfieldError:
-    ending = [each for each in known if each.casefold().endswith(name.casefold())]
-    like = sorted(ending, key=len) or get_close_matches(name, known, _MOST_OFFERED) or known
-    return CatfieldError(
-        f"`SET_ASIDE` has “{name}”, and no hole is called that. Give whole names, with semicolons "
-        f"between them, such as: {'; '.join(like[:_MOST_OFFERED])}."
-    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from .labels import numbers
 from .namesakes import in_metres, split_by_place
 
 _ALONG = ("depth", "top", "base")
+_MOST_OFFERED = 5
 
 
 def with_holes_apart(records: Records, feedback: Feedback) -> Records:
@@ -144,3 +146,13 @@ def numbered_holes(records: Records, rows: Integers) -> tuple[Integers, list[str
     places, line = np.unique(x + 1j * y, return_inverse=True)
     holes[holes < 0] = len(names) + line
     return holes, names + [""] * len(places)
+
+
+def no_such_hole(parameter: str, name: str, known: list[str]) -> CatfieldError:
+    """Return the error for a name that is none of the ``known``, which offers the likest."""
+    ending = [each for each in known if each.casefold().endswith(name.casefold())]
+    like = sorted(ending, key=len) or get_close_matches(name, known, _MOST_OFFERED) or known
+    return CatfieldError(
+        f"`{parameter}` has “{name}”, and no hole is called that. Give whole names, with "
+        f"semicolons between them, such as: {'; '.join(like[:_MOST_OFFERED])}."
+    )

@@ -22,6 +22,7 @@ from .frame import (
 )
 from .key import classes_shown
 from .logs import draw_logs, offset_text, short_name, spread
+from .patterns import draw_pattern
 from .plot import GROUND, draw_classes
 
 _COLUMN_SHARE = 0.17  # of its axes
@@ -99,6 +100,11 @@ def _draw_shares(axes: Any, section: Section) -> None:
     for position in dict.fromkeys([*classes_shown(section), *range(len(shares))]):
         right, colour = left + shares[position], section.legend.colours[position]
         axes.fill_betweenx(heights, left, right, facecolor=colour, edgecolor=colour, linewidth=0.2)
+        if section.patterns:
+            ring = np.column_stack(
+                [[*left, *right[::-1], left[0]], [*heights, *heights[::-1], heights[0]]]
+            )
+            draw_pattern(axes, [np.nan_to_num(ring)], section.patterns[position])
         left = right
     axes.grid(axis="x", color="white", linewidth=0.4, alpha=0.7)
     axes.set_axisbelow(False)
@@ -115,7 +121,7 @@ def _draw_neighbours(axes: Any, section: Section) -> None:
     ]
     axes.set_xticklabels(labels, fontsize=SMALL_SIZE)
     moved = [replace(log, path=log.path + np.array([place, 0])) for place, log in enumerate(logs)]
-    draw_logs(axes, moved, section.legend, _LOG_WIDTH)
+    draw_logs(axes, moved, section.legend, _LOG_WIDTH, section.patterns)
 
 
 def _heading(axes: Any, text: str) -> None:

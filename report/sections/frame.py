@@ -14,7 +14,6 @@ POINTS_PER_INCH = 72
 TEXT_SIZE, SMALL_SIZE = 8.0, 6.8
 
 _ROUND_EXAGGERATIONS = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)  # times a power of ten
-_ROUND_SCALES = (1, 1.25, 1.5, 1.75, 2, 2.25, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 7.5, 8, 9, 10)
 _SIDE_ROOM, _HEAD_ROOM, _FOOT_ROOM = 0.015, 0.06, 0.02  # as shares of what is drawn
 _LOG_ROOM = 0.25  # of the model's height: how far beyond it the frame follows logs and the ground
 
@@ -63,12 +62,6 @@ def round_exaggeration(span: Span, width: float, height: float) -> float:
     return float(max(each for each in choices if each <= fitting))
 
 
-def round_scale(least: float) -> float:
-    """Return the first round denominator of a scale from ``least`` up."""
-    power = 10.0 ** math.floor(math.log10(least))
-    return next(each * power for each in _ROUND_SCALES if each * power >= least * (1 - 1e-9))
-
-
 def size_in_points(axes: Any) -> tuple[float, float]:
     """Return the width and the height of axes on their figure."""
     axes.apply_aspect()
@@ -86,6 +79,17 @@ def length_text(length: float, unit: str) -> str:
     return f"{length:,.0f} {unit}".rstrip() if length >= 10 else f"{length:.2g} {unit}".rstrip()
 
 
+def number_text(value: float, decimals: int | None = None) -> str:
+    """Return a number in full, or to so many decimals. NaN is blank.
+
+    >>> number_text(1200.0), number_text(-0.001, 2), number_text(-3.5, 2), number_text(math.nan)
+    ('1,200', '0.00', '−3.50', '')
+    """
+    form = ",.10g" if decimals is None else f",.{decimals}f"
+    text = format(round(value, 9 if decimals is None else decimals) + 0.0, form)
+    return "" if math.isnan(value) else text.replace("-", "−")
+
+
 def height_axis(axes: Any, section: Section, span: Span) -> None:
     """Set up the vertical axis, which shows depths as the positive numbers that they are."""
     axes.set_ylim(span.bottom, span.top)
@@ -98,12 +102,9 @@ def number_ticks(axis: Any, sign: int, most: float) -> None:
     """Give an axis up to ``most`` round ticks, written out in full."""
     from matplotlib.ticker import AutoMinorLocator, FuncFormatter, MaxNLocator
 
-    def text(value: float, _: object) -> str:
-        return f"{round(sign * value, 9) + 0.0:,.10g}".replace("-", "−")
-
     axis.set_major_locator(MaxNLocator(max(2, int(most)), steps=[1, 2, 5, 10]))
     axis.set_minor_locator(AutoMinorLocator())
-    axis.set_major_formatter(FuncFormatter(text))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: number_text(sign * value)))
 
 
 def style_axes(axes: Any) -> None:

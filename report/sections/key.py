@@ -9,18 +9,22 @@ from typing import Any
 
 import numpy as np
 
+from ...jobs.reading.boreholes.investigations.observations import SCREEN_TOP
+from ...jobs.reading.boreholes.sources.observed import SPT
 from ...jobs.reporting import percent
 from ...jobs.using.sections.cutting import Section
 from ...jobs.using.sections.logs import UNMODELLED
 from ..figures import INK, plain
-from .frame import TEXT_SIZE, size_in_points
+from .beside import SCREEN, WATER, spt_text
+from .frame import SMALL_SIZE, TEXT_SIZE, size_in_points, with_unit
 from .logs import text_widths
+from .patterns import draw_pattern
 from .plot import BEND, CONTACT, GROUND, HATCH, HATCH_SPACING, UNLOGGED, VEIL
 
 # All lengths are in points, at full size.
-_SWATCH = (18.0, 8.5)
-_ROW, _BESIDE_SWATCH, _BETWEEN_COLUMNS = 13.0, 5.0, 14.0
-_LONGEST_LABEL = 48  # characters
+_SWATCH = (20.0, 10.0)
+_ROW, _BESIDE_SWATCH, _BETWEEN_COLUMNS = 12.2, 5.0, 14.0
+_LONGEST_LABEL = 100  # characters
 _SHRINKING = 0.93
 _FAINTEST = 0.01  # a class that is never more probable than this is not in a forecast's key
 
@@ -69,7 +73,7 @@ def draw_key(axes: Any, section: Section) -> None:
     axes.set_axis_off()
     legend = section.legend
     classes: list[tuple[str, Swatch]] = [
-        (plain(legend.labels[k], _LONGEST_LABEL), partial(_box, colour=legend.colours[k]))
+        (plain(legend.labels[k], _LONGEST_LABEL), partial(_class, section=section, position=k))
         for k in classes_shown(section)
     ]
     if any((log.hole.classes == UNMODELLED).any() for log in section.logs):
@@ -113,9 +117,44 @@ def _signs(section: Section) -> list[tuple[str, Swatch]]:
         )
     if not section.line.is_point:
         signs.append(("Modelled contact", partial(_line, style=CONTACT)))
-        signs += [("Bend in the line", partial(_line, style=BEND))] * bool(len(section.line.bends))
-        signs += [("Borehole, with its offset from the line", _log)] * bool(section.logs)
+        signs += [("Bend in the line", partial(_sign, style=BEND))] * bool(len(section.line.bends))
+        signs += _of_logs(section) if section.logs else []
     return signs
+
+
+def _of_logs(section: Section) -> list[tuple[str, Swatch]]:
+    signs: list[tuple[str, Swatch]] = [(with_unit("Borehole, with depths", section.unit), _log)]
+    readings = [each for log in section.logs for each in log.hole.readings]
+    kinds = {each.kind for each in readings}
+    signs += [(own.capitalize(), partial(_sign, style=WATER[own])) for own in WATER if own in kinds]
+    signs += [("Screen", partial(_line, style=SCREEN))] * (SCREEN_TOP in kinds)
+    if tests := [spt_text(each) for each in readings if each.kind == SPT]:
+        stopped = ", or blows/penetration" * any(text.endswith("mm") for text in tests)
+        signs.append((f"SPT N{stopped}", _blows))
+    return signs
+
+
+def _class(
+    axes: Any,
+    left: float,
+    bottom: float,
+    width: float,
+    height: float,
+    section: Section,
+    position: int,
+) -> None:
+    box = _box(axes, left, bottom, width, height, section.legend.colours[position])
+    if section.patterns:
+        draw_pattern(axes, [box.get_bbox().corners()[[0, 1, 3, 2, 0]]], section.patterns[position])
+
+
+def _sign(axes: Any, left: float, bottom: float, width: float, height: float, style: Any) -> None:
+    axes.plot(left + width / 2, bottom + height / 2, **style)
+
+
+def _blows(axes: Any, left: float, bottom: float, width: float, height: float) -> None:
+    style = {"fontsize": SMALL_SIZE * height / _SWATCH[1], "ha": "center", "va": "center"}
+    axes.text(left + width / 2, bottom + height / 2, "N=", color=INK, **style)
 
 
 def _box(axes: Any, left: float, bottom: float, width: float, height: float, colour: str) -> Any:

@@ -20,8 +20,10 @@ _END_GAP = 7  # points
 _BREAK = (math.nan, math.nan)  # between two lines that are drawn as one
 
 
-def draw_location(axes: Any, site: Site, section: Section, others: Sequence[Line]) -> None:
-    """Draw the model's outline with the section in red, and the ``others`` in grey."""
+def draw_location(
+    axes: Any, site: Site, section: Section, others: Sequence[Line], stretch: tuple[float, float]
+) -> None:
+    """Draw the model's outline, the section in red with this sheet's stretch bold, and others."""
     line, outline = section.line, site.plane.outline
     width, height = size_in_points(axes)
     shown = np.vstack([outline, line.vertices])
@@ -44,7 +46,9 @@ def draw_location(axes: Any, site: Site, section: Section, others: Sequence[Line
     if line.is_point:
         axes.plot(*line.vertices.T, color=_LINE, marker="+", markersize=8, markeredgewidth=1.3)
     else:
-        axes.plot(*line.vertices.T, color=_LINE, linewidth=1.1, solid_capstyle="butt")
+        axes.plot(*line.vertices.T, color=_LINE, linewidth=0.5, solid_capstyle="butt")
+        own = line.at(line.distances.clip(*stretch))
+        axes.plot(*own.T, color=_LINE, linewidth=1.8, solid_capstyle="butt")
         _mark_ends(axes, line)
     _dots(axes, [log.hole.path[0, :2] for log in section.logs], INK, 2.2)
     _north_and_scale(axes, units_per_point * width, section.unit)

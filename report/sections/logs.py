@@ -15,10 +15,11 @@ from ...jobs.using.sections.cutting import Section
 from ...jobs.using.sections.logs import UNLOGGED, Log
 from ..figures import INK, MUTED, plain
 from ..fonts import families_for
-from .frame import SMALL_SIZE, Span, length_text, size_in_points
+from .frame import POINTS_PER_INCH, SMALL_SIZE, Span, length_text, size_in_points
+from .patterns import draw_pattern
 
 # All lengths are in points.
-_WIDEST, _NARROWEST = 5.5, 2.5
+REPORT_LOG, SHEET_LOG, _NARROWEST = 5.5, 9.0, 2.5  # the widths of logs
 _CASING, _HALO = 0.75, 0.6  # on each side of a log
 _LEADER = 11  # between the frame and the labels
 _UPRIGHT_LABEL = SMALL_SIZE + 2.5  # the room that a label takes when it is turned
@@ -26,21 +27,21 @@ _BETWEEN_LABELS = 5
 _LINE = SMALL_SIZE + 1.5
 _FARTHEST_LABEL = 60
 _FARTHEST_NUDGE = 8.5  # 3 mm
-_LONGEST_NAME = 22  # characters
+_LONGEST_NAME = 32  # characters
 _ON_THE_LINE = 1e-3  # of the corridor
 
 
-def log_width(count: int, axes_width: float) -> float:
+def log_width(count: int, axes_width: float, widest: float) -> float:
     """Return a width at which so many logs leave most of the section visible."""
-    return float(np.clip(0.2 * axes_width / max(1, count), _NARROWEST, _WIDEST))
+    return float(np.clip(0.2 * axes_width / max(1, count), _NARROWEST, widest))
 
 
-def with_logs_apart(section: Section, span: Span, axes_width: float) -> Section:
+def with_logs_apart(section: Section, span: Span, axes_width: float, width: float) -> Section:
     """Return the section with logs that would hide each other moved a little, to stand abreast."""
     logs, scale = section.logs, axes_width / span.width
     tops = np.array([log.path[0, 0] - span.left for log in logs]) * scale
     order, moves = np.argsort(tops, kind="stable"), np.zeros(len(logs))
-    sizes = np.full(len(logs), log_width(len(logs), axes_width) + 2 * _CASING + _HALO)
+    sizes = np.full(len(logs), width + 2 * _CASING + _HALO)
     if sizes.sum() <= axes_width:
         moves[order] = spread(tops[order], sizes, axes_width) - tops[order]
     moves = moves.clip(-_FARTHEST_NUDGE, _FARTHEST_NUDGE) / scale
@@ -59,26 +60,44 @@ def short_name(name: str, longest: int) -> str:
     return plain(name, longest)
 
 
-def draw_logs(axes: Any, logs: Sequence[Log], legend: Legend, width: float) -> None:
+def draw_logs(
+    axes: Any,
+    logs: Sequence[Log],
+    legend: Legend,
+    width: float,
+    patterns: Sequence[Sequence[str]] = (),
+) -> None:
     """Draw each log as a cased strip along its path, with the nearest to the line on top."""
     from matplotlib.collections import LineCollection
 
-    strokes: list[tuple[Floats, str, float]] = []
-    for log in reversed(logs):
-        classes = log.hole.classes
+    for number, log in enumerate(reversed(logs)):
+        classes, order = log.hole.classes, 5 + number / len(logs)
         changes = [0, *(np.flatnonzero(np.diff(classes)) + 1), len(classes)]
         runs = [(log.path[a : b + 1], classes[a]) for a, b in zip(changes, changes[1:])]
         logged = [(path, position) for path, position in runs if position != UNLOGGED]
-        strokes += [(path, "white", width + 2 * (_CASING + _HALO)) for path, _ in logged]
+        strokes = [(path, "white", width + 2 * (_CASING + _HALO)) for path, _ in logged]
         strokes += [(log.path, INK, 2 * _CASING)]
         strokes += [(path, INK, width + 2 * _CASING) for path, _ in logged]
         strokes += [(path, legend.colours[k] if k >= 0 else "white", width) for path, k in logged]
-    if strokes:
+        strips = [(_strip(axes, path, width), k) for path, k in logged]
+        strokes += [(ring[-2:], INK, 0.3) for ring, _ in strips]
         paths, colours, widths = zip(*strokes)
-        style = {"capstyle": "butt", "joinstyle": "round", "zorder": 5, "snap": False}
+        style = {"capstyle": "butt", "joinstyle": "round", "zorder": order, "snap": False}
         lines = LineCollection(paths, colors=colours, linewidths=widths, **style)
         axes.add_collection(lines, autolim=False)
-        _close_ends(axes, logs, width)
+        for position in np.unique(classes[classes >= 0]) if patterns else ():
+            rings = [ring for ring, k in strips if k == position]
+            draw_pattern(axes, rings, patterns[position], order)
+    _close_ends(axes, logs, width)
+
+
+def _strip(axes: Any, path: Floats, width: float) -> Floats:
+    """Return the ring around a path that is drawn ``width`` wide. Its last side is the top."""
+    shown = axes.transData.transform(path)
+    across = np.exp(1j * np.angle(np.gradient(shown @ (1, 1j)))) * 1j * width / 2
+    side = np.column_stack([across.real, across.imag]) * axes.figure.dpi / POINTS_PER_INCH
+    ring = np.vstack([shown + side, (shown - side)[::-1], shown[:1] + side[:1]])
+    return axes.transData.inverted().transform(ring)
 
 
 def _close_ends(axes: Any, logs: Sequence[Log], width: float) -> None:
@@ -143,10 +162,11 @@ class _Labels(NamedTuple):
         return cls(names, offsets, tops, places, False, False)
 
 
-def label_room(section: Section, axes_width: float) -> float:
-    """Return the height that the labels need above axes of this width."""
-    span = Span.of(section)
-    labels = _Labels.of(with_logs_apart(section, span, axes_width), span, axes_width)
+def label_room(section: Section, axes_width: float, sheet: Span | None = None) -> float:
+    """Return the height that the labels need above axes of this width, which may be a sheet's."""
+    span = sheet or Span.of(section)
+    width = log_width(len(section.logs), axes_width, SHEET_LOG if sheet else REPORT_LOG)
+    labels = _Labels.of(with_logs_apart(section, span, axes_width, width), span, axes_width)
     if labels.level:
         return _LEADER + 3 * SMALL_SIZE
     together = np.maximum if labels.stacked else np.add

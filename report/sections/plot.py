@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...core.analysis.contacts import ClassPolygon
+from ...core.base.arrays import Floats
 from ...jobs.using.sections.cutting import Section
 from ..figures import INK, MUTED, plain
+from .beside import annotate_logs
 from .frame import (
     SMALL_SIZE,
     Span,
@@ -19,11 +21,12 @@ from .frame import (
     size_in_points,
     with_unit,
 )
-from .logs import draw_logs, label_logs, log_width, with_logs_apart
+from .logs import REPORT_LOG, SHEET_LOG, draw_logs, label_logs, log_width, with_logs_apart
+from .patterns import draw_pattern
 
 CONTACT = {"color": INK, "linewidth": 0.4}
 GROUND = {"color": INK, "linewidth": 1.2}
-BEND = {"color": INK, "linewidth": 0.6, "linestyle": (0, (7, 2.5, 1, 2.5))}
+BEND = {"marker": "D", "markersize": 4.5, "mec": INK, "mfc": "white", "mew": 0.8, "ls": "none"}
 HATCH = {"color": INK, "linewidth": 0.3, "alpha": 0.7}
 HATCH_SPACING = 3.6  # points
 UNLOGGED = "#c3c8cd"
@@ -32,7 +35,7 @@ VEIL = {"facecolor": "white", "alpha": 0.68, "linewidth": 0}
 
 _BETWEEN_TONES = 0.5  # points
 _END_SIZE = 12
-_BEND_LABEL_WIDTH = 26  # points
+_BEND_LABEL_WIDTH, _BEND_HEIGHT = 30, 4.5  # points
 
 
 def draw_section(axes: Any, section: Section, exaggeration: float | None = None) -> float:
@@ -43,6 +46,29 @@ def draw_section(axes: Any, section: Section, exaggeration: float | None = None)
     """
     span = Span.of(section)
     exaggeration = exaggeration or round_exaggeration(span, *size_in_points(axes))
+    _draw(axes, section, span, exaggeration, REPORT_LOG)
+    _name_bends(axes, section, size_in_points(axes)[0] / span.width)
+    _mark_ends(axes, section, (None, None))
+    return exaggeration
+
+
+def draw_to_scale(
+    axes: Any, section: Section, span: Span, exaggeration: float, joins: Sequence[int | None]
+) -> int:
+    """Draw a sheet's part of a section, with the numbers beside its logs.
+
+    ``joins`` are the sheets that go on to the left and the right, if any do. Returns how many
+    numbers had no room.
+    """
+    moved, width = _draw(axes, section, span, exaggeration, SHEET_LOG)
+    _mark_ends(axes, section, joins)
+    return annotate_logs(axes, moved.logs, width)
+
+
+def _draw(
+    axes: Any, section: Section, span: Span, exaggeration: float, widest: float
+) -> tuple[Section, float]:
+    """Return the section with its logs where they were drawn, and their width."""
     axes.set(xlim=(span.left, span.right), ylim=(span.bottom, span.top), aspect=exaggeration)
     width = size_in_points(axes)[0]
     height_axis(axes, section, span)
@@ -52,13 +78,13 @@ def draw_section(axes: Any, section: Section, exaggeration: float | None = None)
     axes.set_xlabel(with_unit("Distance along the line", section.unit))
 
     draw_classes(axes, section)
-    _draw_ground(axes, section)
-    _draw_bends(axes, section, width / span.width)
-    section = with_logs_apart(section, span, width)
-    draw_logs(axes, section.logs, section.legend, log_width(len(section.logs), width))
+    axes.plot(*ground_line(section), solid_capstyle="butt", zorder=3, **GROUND)
+    _draw_bends(axes, section, span)
+    strip = log_width(len(section.logs), width, widest)
+    section = with_logs_apart(section, span, width, strip)
     label_logs(axes, section, span)
-    _mark_ends(axes, section)
-    return exaggeration
+    draw_logs(axes, section.logs, section.legend, strip, section.patterns)
+    return section, strip
 
 
 def draw_classes(axes: Any, section: Section) -> None:
@@ -72,6 +98,9 @@ def draw_classes(axes: Any, section: Section) -> None:
     for position, colour in enumerate(section.legend.colours):
         if own := [body for body in section.bodies if body.position == position]:
             axes.add_artist(_patch(own, facecolor=colour, linewidth=0))
+            if section.patterns:
+                rings = [ring for body in own for ring in body.rings]
+                draw_pattern(axes, rings, section.patterns[position])
     if section.doubt:
         zone = _patch(section.doubt, transform=axes.transData)
         _hatching(axes, *size_in_points(axes)).set_clip_path(zone)
@@ -107,27 +136,33 @@ def _patch(bodies: Sequence[ClassPolygon], **style: Any) -> Any:
     return PathPatch(whole, snap=False, **style)
 
 
-def _draw_ground(axes: Any, section: Section) -> None:
+def ground_line(section: Section) -> tuple[Floats, Floats]:
+    """Return distances, and the ground's heights there, which are NaN off the model."""
     curtain = section.curtain
-    distances = [0.0, *curtain.distances, section.line.length]
+    distances = np.array([0.0, *curtain.distances, section.line.length])
     heights = np.pad(curtain.ground, 1, mode="edge")
     if section.profile is not None:
-        distances = section.profile.distances.tolist()
+        distances = section.profile.distances
         stations = np.minimum(section.profile.distances // curtain.spacing, len(curtain.ground) - 1)
         heights = section.profile.surfaces.ground + 0 * curtain.ground[stations.astype(np.intp)]
-    axes.plot(distances, heights, solid_capstyle="butt", zorder=3, **GROUND)
+    return distances, heights
 
 
-def _draw_bends(axes: Any, section: Section, points_per_unit: float) -> None:
-    """Draw a line at each bend, and name those that have room for it."""
+def _draw_bends(axes: Any, section: Section, span: Span) -> None:
+    """Mark each bend at the frame's foot, as a line through the ground would pass for a hole."""
+    bends, above = section.line.bends, _BEND_HEIGHT / size_in_points(axes)[1] * span.height
+    axes.plot(bends, np.full(len(bends), span.bottom + above), zorder=6.5, **BEND)
+
+
+def _name_bends(axes: Any, section: Section, points_per_unit: float) -> None:
+    """Name those that have room for it, for a figure without a key."""
     named = -np.inf
     for distance in section.line.bends:
-        axes.axvline(distance, zorder=3, **BEND)
         if (distance - named) * points_per_unit >= _BEND_LABEL_WIDTH:
             axes.annotate(
                 "Bend",
                 (distance, 0),
-                (2.5, 3),
+                (5, 2),
                 xycoords=axes.get_xaxis_transform(),
                 textcoords="offset points",
                 fontsize=SMALL_SIZE,
@@ -138,8 +173,9 @@ def _draw_bends(axes: Any, section: Section, points_per_unit: float) -> None:
             named = distance
 
 
-def _mark_ends(axes: Any, section: Section) -> None:
+def _mark_ends(axes: Any, section: Section, joins: Sequence[int | None]) -> None:
     """Put each end's mark above its corner, outside the frame, with its compass point under it."""
+    note = {"fontsize": SMALL_SIZE + 1, "color": INK}
     for side, mark, compass in zip((0, 1), section.line.ends, section.line.compass_ends):
         beside = {
             "xycoords": "axes fraction",
@@ -147,6 +183,9 @@ def _mark_ends(axes: Any, section: Section) -> None:
             "horizontalalignment": "left" if side else "right",
         }
         out = 5 if side else -5
+        if joins[side]:
+            axes.annotate(f"Joins\nsheet {joins[side]}", (side, 1), (out, 8), **beside, **note)
+            continue
         bold = {"fontsize": _END_SIZE, "fontweight": "bold", "color": INK}
         axes.annotate(plain(mark), (side, 1), (out, 20), **beside, **bold)
         axes.annotate(compass, (side, 1), (out, 8), **beside, fontsize=_END_SIZE - 3, color=MUTED)

@@ -1,4 +1,4 @@
-"""Sections as A4 pages for a report: a title, the section, its key, notes and a location map."""
+"""Sections as sheets to issue: a title, the section to scale, its key, notes and a location map."""
 
 from __future__ import annotations
 
@@ -7,71 +7,94 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted
+from ...jobs.using.paper import legend_heading, scale_text
 from ...jobs.using.sections.cutting import Section
 from ...jobs.using.sections.placing import marks_in
 from ...jobs.using.sections.section import Sections
-from ..figures import FAINT, INK, MUTED, plain, save_pages
+from ..figures import INK, MM_PER_INCH, MUTED, enlarge, plain, save_pages
+from .band import draw_band, stations
 from .forecast import draw_forecast
-from .frame import (
-    POINTS_PER_INCH,
-    SMALL_SIZE,
-    TEXT_SIZE,
-    Span,
-    length_text,
-    round_exaggeration,
-    round_scale,
-)
+from .frame import POINTS_PER_INCH, SMALL_SIZE, TEXT_SIZE, length_text, number_text
 from .key import draw_key
+from .layout import MARGIN, RULE, Board, Fit, within
 from .location import draw_location
-from .logs import label_room, labels_that_fit
-from .plot import draw_section
+from .logs import labels_that_fit, text_widths
+from .patterns import with_patterns
+from .plot import draw_to_scale
 
-Box = tuple[float, float, float, float]
-"""Left, bottom, width and height, in inches from the page's bottom left corner."""
-
-_METRES_PER_INCH = 0.0254
-_PAGE = (0.297 / _METRES_PER_INCH, 0.210 / _METRES_PER_INCH)
-_MARGIN = 0.45
-_PLOT: Box = (1.1, 2.7, 9.65, 4.7)  # with the labels above the frame
-_KEY: Box = (_MARGIN, 0.72, 8.3, 1.2)
-_LOCATION: Box = (_PAGE[0] - _MARGIN - 2.2, _MARGIN, 2.2, 1.62)
-_FORECAST: list[Box] = [(1.15, 2.8, 2.9, 4.1), (4.25, 2.8, 3.4, 4.1), (7.85, 2.8, 2.8, 4.1)]
-_TITLE, _SUBTITLE, _RULE, _KEY_TITLE, _NOTES = 7.68, 7.46, 2.18, 1.97, _MARGIN
+# Lengths are in inches.
+_BORDER = 0.3
+_LOCATION_WIDTH = 2.2
+_FORECAST = ((0.0, 0.3), (0.32, 0.35), (0.69, 0.29))  # each panel's start and width, as shares
+_TITLE_SIZE, _BOLD = 14, 1.15  # bold letters are so much wider
+_LONGEST_TITLE = 300  # characters
 
 
 def write_sheets(found: Sections, paths: Sequence[Path], format: str, feedback: Feedback) -> None:
-    """Write a page for each section: all to one path as a PDF, or else each to its own."""
-    count = len(found.sections)
+    """Write the sheets of each section: all to one path as a PDF, or else each to its own."""
+    sheets, paper = found.sheets, found.drawing.paper
 
     def draw(number: int, figure: Any) -> None:
-        feedback.step(number / count)
-        draw_sheet(figure, found, found.sections[number], feedback)
+        feedback.step(number / len(sheets))
+        section, sheet = sheets[number]
+        draw_sheet(figure, found, section, feedback, sheet)
 
-    pages = [partial(draw, number) for number in range(count)]
-    for message in save_pages(pages, _PAGE, paths, format):
+    pages = [partial(draw, number) for number in range(len(sheets))]
+    size = (paper.width / MM_PER_INCH, paper.height / MM_PER_INCH)
+    for message in save_pages(pages, size, paths, format):
         feedback.warn(message)
 
 
-def draw_sheet(figure: Any, found: Sections, section: Section, feedback: Feedback) -> None:
-    """Draw the whole page of one of the sections."""
+def draw_sheet(
+    figure: Any, found: Sections, section: Section, feedback: Feedback, sheet: int = 0
+) -> None:
+    """Draw one of a section's sheets, counted from 0."""
+    drawing, line = found.drawing, section.line
+    page = Board(figure, drawing.paper)
+    figure.set_size_inches(*page.size)
     others = [each.line for each in found.sections if each is not section]
-    if section.line.is_point:
-        column, shares, beside = (_axes(figure, box) for box in _FORECAST)
+    if drawing.patterns:
+        section = with_patterns(section, found.field_name)
+    fit, stretch, crowded = None, (0.0, 0.0), False
+    if line.is_point:
+        left, bottom, room, height = page.room
+        boxes = [(left + a * room, bottom + 0.5, b * room, height - 0.9) for a, b in _FORECAST]
+        column, shares, beside = map(page.axes, boxes)
         draw_forecast(column, shares, beside, section)
-        title, facts = f"Forecast log {section.line.name}", [_place(found, section, 0)]
+        title, facts = f"Forecast log {line.name}", [_place(found, section, 0)]
     else:
-        title, facts = _title(section), _draw_to_scale(figure, found, section, feedback)
-    _text(figure, _TITLE, plain(title, 80), fontsize=14, fontweight="bold", color=INK)
-    _text(figure, _SUBTITLE, "   ·   ".join(facts), fontsize=TEXT_SIZE + 0.5, color=INK)
+        fit, stretch = Fit.of(section, drawing, page), drawing.stretch(line.length, sheet)
+        section, title = within(section, fit.spans[sheet]), _title(section)
+        frame, band = fit.boxes(sheet, page)
+        axes = page.axes(frame)
+        crowded = _draw_frame(axes, section, fit, sheet, feedback)
+        facts = _facts(found, section, fit, frame[2], feedback)
+        if len(fit.spans) > 1:
+            start, end = (number_text(round(each, 1)) for each in stretch)
+            title += f", sheet {sheet + 1} of {len(fit.spans)}"
+            facts.append(f"Chainage {start} to {end} {section.unit}".rstrip())
+    _draw_heading(page, drawing.title, title, facts)
 
-    _draw_rule(figure)
-    heading = plain(found.field_name, 60)
-    _text(figure, _KEY_TITLE, heading, fontsize=TEXT_SIZE + 0.5, fontweight="bold", color=INK)
-    draw_key(_axes(figure, _KEY), section)
-    draw_location(_axes(figure, _LOCATION), found.site, section, others)
-    _text(figure, _NOTES, _notes(found, section), fontsize=SMALL_SIZE, color=MUTED, linespacing=1.4)
+    width = page.size[0] - 2 * MARGIN
+    bold = {"fontsize": TEXT_SIZE + 0.5, "fontweight": "bold", "color": INK}
+    page.text(MARGIN, RULE - 0.19, plain(legend_heading(found.field_name), 60), **bold)
+    draw_key(page.axes((MARGIN, 0.72, width - _LOCATION_WIDTH - 0.2, RULE - 0.96)), section)
+    corner = (MARGIN + width - _LOCATION_WIDTH, MARGIN, _LOCATION_WIDTH, RULE - MARGIN - 0.12)
+    draw_location(page.axes(corner), found.site, section, others, stretch)
+    notes = _notes(found, section, crowded)
+    size = _fitting(notes.splitlines(), SMALL_SIZE, width - _LOCATION_WIDTH - 0.2)
+    page.text(MARGIN, MARGIN, notes, fontsize=size, color=MUTED, linespacing=1.4)
+    if fit is not None:
+        chainages = stations(*stretch, (stretch[1] - stretch[0]) * fit.inches * POINTS_PER_INCH)
+        axes.set(xticks=chainages, xticklabels=[], xlabel="", xlim=fit.spans[sheet][:2])
+        axes.tick_params(axis="x", which="both", direction="in")
+        draw_band(page.axes(band), section, fit.spans[sheet], chainages)
+    _draw_border(page)
+    enlarge(figure, drawing.paper.zoom)
 
 
 def _title(section: Section) -> str:
@@ -80,48 +103,63 @@ def _title(section: Section) -> str:
     return title if marks_in(name) == ends else f"{title}: {name}"
 
 
-def _draw_to_scale(figure: Any, found: Sections, section: Section, feedback: Feedback) -> list[str]:
-    """Draw the section at the largest round scale that fits, and return the facts about it."""
-    crs = found.site.plane.crs
-    unit = (crs.metres if crs else 1.0) / _METRES_PER_INCH  # in inches
-    # A frame that turns out narrow may turn its labels upright, and they then need more room.
-    box, labels = _PLOT, 0.0
-    while (needed := label_room(section, box[2] * POINTS_PER_INCH) / POINTS_PER_INCH) > labels:
-        labels = needed
-        box, scale, exaggeration = _fitted(Span.of(section), unit, labels, found.exaggeration)
-    draw_section(_axes(figure, box), section, exaggeration)
+def _draw_frame(axes: Any, section: Section, fit: Fit, sheet: int, feedback: Feedback) -> bool:
+    """Draw the section, and tell whether any number beside its logs had no room."""
+    joins = (sheet or None, sheet + 2 if sheet + 1 < len(fit.spans) else None)
+    lost = draw_to_scale(axes, section, fit.spans[sheet], fit.exaggeration, joins)
+    if lost:
+        feedback.info(
+            f"Sheet {sheet + 1} of {section.line.name} has no room for {counted(lost, 'number')} "
+            "beside its logs. For more room, choose a larger `PAPER` or lower `SCALE`."
+        )
+    return bool(lost)
 
-    facts = ["No vertical exaggeration"]
-    if exaggeration != 1:
-        facts = [f"Vertical exaggeration ×{exaggeration:g}"]
-    facts += [f"Horizontal scale 1:{scale:,.10g} on A4"] if crs else []
+
+def _facts(
+    found: Sections, section: Section, fit: Fit, width: float, feedback: Feedback
+) -> list[str]:
+    """Return the scales, and what is shown of the boreholes on a frame ``width`` inches wide."""
+    facts = [f"Horizontal scale {scale_text(fit.scale)} on {found.drawing.paper.name}"]
+    if found.site.plane.crs is None:
+        facts[0] += ", if the unit is the metre"
+    if fit.exaggeration == 1:
+        facts.append("No vertical exaggeration")
+    else:
+        vertical = scale_text(fit.scale / fit.exaggeration)
+        facts.append(f"Vertical {vertical}, exaggeration ×{fit.exaggeration:g}")
     if section.logs:
-        within = length_text(section.corridor, section.unit)
-        facts.append(f"{counted(len(section.logs), 'borehole')} within {within} of the line")
-    labelled = labels_that_fit(box[2] * POINTS_PER_INCH)
+        near = f"within {length_text(section.corridor, section.unit)} of"
+        near = near if section.corridor else "on"
+        facts.append(f"{counted(len(section.logs), 'borehole')} {near} the line")
+    labelled = labels_that_fit(width * POINTS_PER_INCH)
     if labelled < len(section.logs):
         facts[-1] += f", the nearest {labelled} labelled"
         feedback.warn(
             f"{section.line.name} has room to label only the nearest {labelled} of its "
-            f"{len(section.logs):,} boreholes. Lower `CORRIDOR`, or draw a shorter line."
+            f"{len(section.logs):,} boreholes. Lower `CORRIDOR` or `SCALE`, or choose a larger "
+            "`PAPER`."
         )
     return facts
 
 
-def _fitted(
-    span: Span, unit: float, labels: float, exaggeration: float | None
-) -> tuple[Box, float, float]:
-    """Return the frame, the scale and the exaggeration. ``unit`` and ``labels`` are inches."""
-    left, bottom, room, headroom = *_PLOT[:3], _PLOT[3] - labels
-    scale = round_scale(unit * span.width / room)
-    exaggeration = exaggeration or round_exaggeration(span, unit * span.width / scale, headroom)
-    scale = max(scale, round_scale(unit * span.height * exaggeration / headroom))
-    width, height = unit * span.width / scale, unit * span.height * exaggeration / scale
-    box = (left + (room - width) / 2, bottom + (headroom - height) / 2, width, height)
-    return box, scale, exaggeration
+def _draw_heading(page: Board, project: str | None, title: str, facts: list[str]) -> None:
+    """Write the titles and the facts, each as small as it must be to stay whole."""
+    width, height = page.size
+    titles = [plain(each, _LONGEST_TITLE) for each in (title, project) if each]
+    size = _fitting(["      ".join(titles)], _TITLE_SIZE, (width - 2 * MARGIN) / _BOLD)
+    for text, left, side in zip(titles, (MARGIN, width - MARGIN), ("left", "right")):
+        page.text(left, height - 0.6, text, fontsize=size, fontweight="bold", color=INK, ha=side)
+    line = "   ·   ".join(facts)
+    size = _fitting([line], TEXT_SIZE + 0.5, width - 2 * MARGIN)
+    page.text(MARGIN, height - 0.82, line, fontsize=size, color=INK)
 
 
-def _notes(found: Sections, section: Section) -> str:
+def _fitting(lines: Sequence[str], size: float, inches: float) -> float:
+    """Return the size of letters, up to ``size``, at which the lines are no longer than this."""
+    return size * min(1.0, inches * POINTS_PER_INCH / float(text_widths(lines, size).max()))
+
+
+def _notes(found: Sections, section: Section, crowded: bool) -> str:
     crs = found.site.model.grid.crs
     where = f"Coordinates are in {plain(crs.name, 70)}." if crs else ""
     if not section.line.is_point:
@@ -130,8 +168,9 @@ def _notes(found: Sections, section: Section) -> str:
     if section.curtain.borrowed.any():
         where = f"{where.rstrip()} Just off the model, its nearest cells are shown.".lstrip()
     doubt = "" if section.curtain.probabilities is not None else " Its doubt is not shown."
-    logs = " Logs are projected onto the line, and moved up to 3 mm if they would overlap."
+    logs = " Logs are projected onto the line, and moved a little if they would overlap."
     logs = logs if section.logs and not section.line.is_point else ""
+    logs += " Numbers without room are left out." * crowded
     return f"This is a model, interpolated between the samples.{doubt}{logs}\n{where}"
 
 
@@ -143,16 +182,14 @@ def _place(found: Sections, section: Section, vertex: int) -> str:
     return f"x {x:.{decimals}f}, y {y:.{decimals}f}"
 
 
-def _axes(figure: Any, box: Box) -> Any:
-    return figure.add_axes([inches / whole for inches, whole in zip(box, _PAGE * 2)])
-
-
-def _text(figure: Any, height: float, text: str, **style: Any) -> None:
-    figure.text(_MARGIN / _PAGE[0], height / _PAGE[1], text, **style)
-
-
-def _draw_rule(figure: Any) -> None:
+def _draw_border(page: Board) -> None:
+    """Frame the sheet, and rule off its key."""
     from matplotlib.lines import Line2D
 
-    ends = [_MARGIN / _PAGE[0], 1 - _MARGIN / _PAGE[0]]
-    figure.add_artist(Line2D(ends, [_RULE / _PAGE[1]] * 2, color=FAINT, linewidth=0.8))
+    (left, bottom), (right, top) = (_BORDER, _BORDER), np.subtract(page.size, _BORDER)
+    across, up = (
+        [right, left, left, right, right, left, left],
+        [RULE, RULE, top, top, *[bottom] * 2],
+    )
+    places = np.array([across, [*up, RULE]]) / np.array(page.size)[:, None]
+    page.figure.add_artist(Line2D(*places, color=INK, linewidth=0.7))

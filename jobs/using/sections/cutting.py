@@ -40,6 +40,7 @@ class Section:
         view: the lowest and the highest height that the figure shows.
         profile: the surfaces of a ground model, at which the bodies end.
         unlogged: the polygons of ground that no log tells of.
+        patterns: the signs that fill each class, if it is drawn with any.
     """
 
     line: Line
@@ -56,6 +57,7 @@ class Section:
     view: tuple[float, float]
     profile: Profile | None = None
     unlogged: Sequence[ClassPolygon] = ()
+    patterns: Sequence[Sequence[str]] = ()
 
     @property
     def shown(self) -> Flags:

@@ -15,7 +15,7 @@ _COMPASS = (
     *("S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"),
 )
 _SMALLEST_BEND = 5.0  # degrees
-_MOST_BENDS = 12  # a digitised curve has hundreds, and only the sharpest are marked
+_MOST_BENDS = 40  # a digitised curve has hundreds, and only the sharpest are marked
 _ROUNDING = 1e-5  # of a line's length: 1 cm in 1 km, which covers a change of CRS
 
 

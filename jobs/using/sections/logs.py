@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +12,9 @@ from ....core.base.arrays import Floats, Integers
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import counted, listed
-from ....core.labels import Matcher, clean_label, find_name
+from ....core.labels import Matcher, clean_label, find_labels, find_name
 from ....core.logs import Logs
-from ...reading.collars import logs_of, with_heights, with_holes_apart
+from ...reading.collars import logs_of, no_such_hole, with_heights, with_holes_apart
 from ...reading.groups import merged_as_mapped
 from ...reading.inputs import Records, no_such_field
 from ...space.projection import reproject
@@ -30,13 +31,24 @@ _ROUNDING = 1e-6  # of a depth
 _OVERHANG = 0.01  # of a line's length: a hole this far beyond an end is still drawn
 
 
+class Measurement(NamedTuple):
+    """An observation at a ``depth`` along a hole. A screen's ``value`` is its length."""
+
+    depth: float
+    kind: str
+    value: float
+    remark: str
+
+
 @dataclass(frozen=True)
 class Hole:
-    """A borehole's ``path (n + 1, 3)`` from the top down, and its intervals' ``classes (n,)``."""
+    """A borehole's ``path (n + 1, 3)`` at ``depths`` along it, and its intervals' ``classes``."""
 
     name: str
     path: Floats
     classes: Integers
+    depths: Floats
+    readings: Sequence[Measurement] = ()
 
 
 @dataclass(frozen=True)
@@ -120,8 +132,24 @@ def holes_of(logs: Logs, classes: Integers, lone_step: float) -> list[Hole]:
         else:
             point, kinds = logs.at(np.array([hole]), depths[-1:]), logged[:1]
             path = point + np.outer([0.5, -0.5], [0, 0, lone_step])
-        holes.append(Hole("" if logs.names is None else str(logs.names[hole]), path, kinds))
+            depths = depths[-1] + np.array([-0.5, 0.5]) * lone_step
+        name = "" if logs.names is None else str(logs.names[hole])
+        holes.append(Hole(name, path, kinds, depths))
     return holes
+
+
+def holes_named(names: str | Sequence[object], holes: Sequence[Hole]) -> list[Hole]:
+    """Return the holes of a list, or of text with semicolons or commas between, in its order."""
+    known = [hole.name for hole in holes]
+    given = names if isinstance(names, str) else np.ravel(np.array(names, object))
+    found, unknown = find_labels(given, known)
+    if unknown and isinstance(names, str) and ";" not in names:
+        found, unknown = find_labels(names.replace(",", ";"), known)
+    if not any(known):
+        raise CatfieldError("`HOLES` needs `SAMPLES` with the holes' names. Choose `HOLE_FIELD`.")
+    if unknown:
+        raise no_such_hole("HOLES", unknown[0], known)
+    return [holes[at] for at in found]
 
 
 def logs_beside(line: Line, holes: Sequence[Hole], corridor: float) -> list[Log]:

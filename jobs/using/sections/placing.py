@@ -19,6 +19,7 @@ from ...reading.structures.inputs import ShapeLayer
 from ...space.gis import Crs, Gis
 from ...space.projection import reproject
 from .lines import Line
+from .logs import Hole
 
 MOST_LINES = 1000
 """How many sections and forecast logs one run makes."""
@@ -32,8 +33,8 @@ _MARKS = re.compile(
 
 def placed_lines(
     gis: Gis, lines: ShapeLayer, field: str | None, crs: Crs | None, feedback: Feedback
-) -> list[Line]:
-    """Return a line in ``crs`` for each feature, or for each of its parts that do not join.
+) -> list[tuple[str, Floats]]:
+    """Return a name and vertices in ``crs`` for each feature, or its parts that do not join.
 
     Their names are in ``field``, or else in a usual one if there is any.
     """
@@ -63,6 +64,22 @@ def placed_lines(
             "`LINES` has no line or point that can be placed. Draw one across the model, and check "
             "the layer's CRS."
         )
+    return found
+
+
+def through_holes(holes: Sequence[Hole]) -> tuple[str, Floats]:
+    """Return the name and the vertices of the line from collar to collar."""
+    collars = np.reshape([hole.path[0, :2] for hole in holes], (-1, 2))
+    if not len(collars) or not np.ptp(collars, axis=0).any():
+        raise CatfieldError(
+            "`HOLES` needs two holes at different places, with semicolons between their names."
+        )
+    vertices = _without_repeats(collars, Line("", collars).rounding)
+    return f"{holes[0].name} to {holes[-1].name}", vertices
+
+
+def marked_lines(found: Sequence[tuple[str, Floats]]) -> list[Line]:
+    """Return lines with distinct names and marks, from their own names and their vertices."""
     named = zip(_named([name for name, _ in found]), found)
     return [Line(name, vertices, ends) for (name, ends), (_, vertices) in named]
 

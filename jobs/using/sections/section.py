@@ -17,6 +17,7 @@ from ....core.base.checks import require_number, require_positive
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.base.summary import counted, listed
+from ....core.labels import clean_label
 from ...features import Features, polygon_wkb
 from ...job import Job
 from ...reading.inputs import Records
@@ -26,9 +27,13 @@ from ...storage.rasters.legend import Legend
 from ...storage.rasters.stored import Stored
 from ..models.vertical import Vertical
 from ..models.voxels import Voxels
+from ..paper import PAPERS, paper_named
 from .cutting import Section, Site
-from .logs import read_holes
-from .placing import placed_lines
+from .drawing import Drawing
+from .lines import Line
+from .logs import Hole, holes_named, read_holes
+from .observations import with_observations
+from .placing import MOST_LINES, marked_lines, placed_lines, through_holes
 from .plane import Plane
 
 FIGURE = "OUTPUT_FIGURE"
@@ -42,7 +47,7 @@ FORECAST_COLUMNS = {"line": str, "z": float, "depth": float, "class": str, "prob
 class SectionOptions:
     """The parameters of ``catfield:section``. What is None is chosen for each line."""
 
-    lines: ShapeLayer
+    lines: ShapeLayer | None
     name_field: str | None
     probability: MapFile | None
     surface: MapFile | None
@@ -51,6 +56,12 @@ class SectionOptions:
     upper_limit: float | None
     lower_limit: float | None
     rule: ZoneRule
+    holes: str | Sequence[object] | None = None
+    observations: ShapeLayer | None = None
+    paper: str = PAPERS[0].name
+    scale: float | None = None
+    title: str | None = None
+    patterns: bool = False
 
 
 @dataclass(frozen=True)
@@ -59,7 +70,7 @@ class Sections:
 
     site: Site
     sections: list[Section]
-    exaggeration: float | None
+    drawing: Drawing
     polygons: Features
     forecasts: Features
 
@@ -69,13 +80,19 @@ class Sections:
         return self.site.field_name
 
     @property
+    def sheets(self) -> list[tuple[Section, int]]:
+        """Each page's section, and which of its sheets that is."""
+        count = self.drawing.sheet_count
+        return [(own, sheet) for own in self.sections for sheet in range(count(own.line.length))]
+
+    @property
     def legend(self) -> Legend:
         """The model's classes."""
         return self.site.model.legend
 
 
 Draughtsman = Callable[[Sections, Sequence[Path], str, Feedback], None]
-"""Draws a page for each section, in the format "pdf", "svg" or "png": in one file, or one each.
+"""Draws each of the sheets, in the format "pdf", "svg" or "png": in one file, or one each.
 
 The drawing is in ``report``, which imports the jobs. So a door hands it to this job.
 """
@@ -96,32 +113,42 @@ def make_sections(
     draw: Draughtsman,
 ) -> tuple[Sections, list[Path]]:
     """Cut the model in ``file`` along each line. Return the sections and the figures' paths."""
-    feedback, lines = job.feedback, options.lines
-    _check(job, options)
+    feedback = job.feedback
+    _check(job, samples, options)
     site = _open_site(job, file, samples, options)
-    if lines.crs is None and site.plane.crs is not None:
-        feedback.info("`LINES` has no CRS, and is taken to be in the model's.")
-    own = replace(lines, crs=lines.crs or site.model.grid.crs)
-    placed = placed_lines(job.gis, own, options.name_field, site.plane.crs, feedback)
-    cut = []
+    chosen = [] if options.holes is None else holes_named(options.holes, site.holes)
+    placed, cut = _lines(job, site, chosen, options), []
     for done, line in enumerate(placed):
         part = feedback.part(0.2, 0.6).part(done / len(placed), (done + 1) / len(placed))
-        cut.append(site.cut(line, options.corridor, part))
+        if chosen and line is placed[-1] and options.corridor is None:
+            own = list({id(hole): hole for hole in chosen}.values())
+            cut.append(replace(site, holes=own).cut(line, 0.0, part))
+        else:
+            cut.append(site.cut(line, options.corridor, part))
     sections = _on_the_model(cut, file, feedback)
     for section in sections:
         _log(section, samples is not None, feedback)
 
-    found = Sections(
-        site, sections, options.exaggeration, _polygons(sections), _forecasts(sections)
-    )
-    figures = _figure_paths(job, len(sections))
+    drawing = _drawing(job, site, sections, options)
+    found = Sections(site, sections, drawing, _polygons(sections), _forecasts(sections))
+    figures = _figure_paths(job, len(found.sheets)) if job.wants(FIGURE) else []
     if figures:
         staged = [job.staging.stage(path) for path in figures]
         draw(found, staged, figures[0].suffix[1:].lower(), feedback.part(0.6, 1.0))
     return found, figures
 
 
-def _check(job: Job, options: SectionOptions) -> None:
+def _check(job: Job, samples: Records | None, options: SectionOptions) -> None:
+    if options.lines is None and options.holes is None:
+        raise CatfieldError(
+            "Give `LINES`, or name the `HOLES` that the section is to pass through."
+        )
+    for name, given in (("HOLES", options.holes), ("OBSERVATIONS", options.observations)):
+        if given is not None and samples is None:
+            raise CatfieldError(f"`{name}` needs the boreholes' points. Give them as `SAMPLES`.")
+    paper_named(options.paper)
+    if options.scale is not None:
+        require_number("SCALE", options.scale, 1)
     if options.corridor is not None:
         require_number("CORRIDOR", options.corridor, 0)
     if options.exaggeration is not None:
@@ -150,6 +177,8 @@ def _open_site(job: Job, file: MapFile, samples: Records | None, options: Sectio
     holes = []
     if samples is not None:
         holes = read_holes(samples, model.field_name, model.legend, vertical, plane, feedback)
+    if options.observations is not None:
+        holes = with_observations(holes, options.observations, feedback)
     upper, lower = options.upper_limit, options.lower_limit
     vertical.check_limits(upper, lower)
     view = (
@@ -157,6 +186,32 @@ def _open_site(job: Job, file: MapFile, samples: Records | None, options: Sectio
         np.inf if upper is None else upper * vertical.upwards,
     )
     return Site(model.field_name, model, vertical, plane, holes, options.rule, view)
+
+
+def _lines(job: Job, site: Site, chosen: list[Hole], options: SectionOptions) -> list[Line]:
+    """Return those of ``LINES``, and last the line through the ``chosen`` holes."""
+    lines, found = options.lines, []
+    if lines is not None:
+        if lines.crs is None and site.plane.crs is not None:
+            job.feedback.info("`LINES` has no CRS, and is taken to be in the model's.")
+        own = replace(lines, crs=lines.crs or site.model.grid.crs)
+        found = placed_lines(job.gis, own, options.name_field, site.plane.crs, job.feedback)
+    return marked_lines(found if options.holes is None else [*found, through_holes(chosen)])
+
+
+def _drawing(job: Job, site: Site, sections: list[Section], options: SectionOptions) -> Drawing:
+    paper, metres = paper_named(options.paper), site.plane.crs.metres if site.plane.crs else 1.0
+    title = clean_label(options.title)
+    drawing = Drawing(paper, options.scale, options.exaggeration, title, options.patterns, metres)
+    count = sum(drawing.sheet_count(section.line.length) for section in sections)
+    if count > MOST_LINES:
+        raise CatfieldError(
+            f"At this `SCALE` the sections need {count:,} sheets of {paper.name}, and the limit is "
+            f"{MOST_LINES:,}. Raise it: 1000 stands for 1:1,000."
+        )
+    if count > len(sections):
+        job.feedback.info(f"At this scale the figure has {count:,} sheets of {paper.name}.")
+    return drawing
 
 
 def _on_the_model(sections: list[Section], file: MapFile, feedback: Feedback) -> list[Section]:
@@ -179,7 +234,8 @@ def _on_the_model(sections: list[Section], file: MapFile, feedback: Feedback) ->
 def _log(section: Section, with_samples: bool, feedback: Feedback) -> None:
     line, unit = section.line, f" {section.unit}".rstrip()
     what = "a forecast log" if line.is_point else f"{line.length:,.6g}{unit} long"
-    near = f"{counted(len(section.logs), 'borehole')} within {section.corridor:g}{unit}"
+    near = f"within {section.corridor:g}{unit}" if section.corridor else "on it"
+    near = f"{counted(len(section.logs), 'borehole')} {near}"
     feedback.info(f"{line.name}: {what}{f', with {near}' if with_samples else ''}.")
     if with_samples and not section.logs and not line.is_point:
         feedback.warn(f"{line.name} has {near}. To show more, raise `CORRIDOR`.")
@@ -192,13 +248,13 @@ def _log(section: Section, with_samples: bool, feedback: Feedback) -> None:
 
 
 def _figure_paths(job: Job, count: int) -> list[Path]:
-    """A PDF has pages. In the other formats each section after the first gets a numbered file."""
-    figure = job.staging.outputs.get(FIGURE)
-    if figure is None or figure.suffix.lower() == ".pdf":
-        return [figure] if figure else []
+    """A PDF has pages. In the other formats each sheet after the first gets a numbered file."""
+    figure = job.staging.outputs[FIGURE]
+    if figure.suffix.lower() == ".pdf":
+        return [figure]
     paths = job.staging.pages(FIGURE, count)
     if further := [path.name for path in paths[1:]]:
-        job.feedback.info(f"The first section is in {figure.name}, and the others are beside it:")
+        job.feedback.info(f"The first sheet is in {figure.name}, and the others are beside it:")
         job.feedback.info(f"{listed(further)}. A PDF holds them all in one file.")
     return paths
 

@@ -1,0 +1,55 @@
+"""How sections are to be drawn, and the stretch of a line that each sheet holds."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..paper import PAPERS, Paper, usual_scales
+
+LEFT_OF_FRAME, RIGHT_OF_FRAME, OVERLAP = 36.0, 21.0, 17.0
+"""In millimetres on A4. At each end the frame reaches beyond its stretch by the ``OVERLAP``."""
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """The parameters of these names. ``metres`` is the length of the model's unit."""
+
+    paper: Paper = PAPERS[0]
+    scale: float | None = None
+    exaggeration: float | None = None
+    title: str | None = None
+    patterns: bool = False
+    metres: float = 1.0
+
+    @property
+    def room(self) -> float:
+        """The length of line that one sheet would hold at 1:1."""
+        beside = self.paper.zoom * (LEFT_OF_FRAME + RIGHT_OF_FRAME + 2 * OVERLAP)
+        return (self.paper.width - beside) / 1000 / self.metres
+
+    def scale_for(self, length: float) -> float:
+        """Return the scale that was asked for, or else the largest usual one that fits a sheet."""
+        return self.scale or usual_scales(length / self.room, self.metres)[0]
+
+    def per_sheet(self, length: float) -> float:
+        """Return how much of a line each sheet holds: all of it, or else a round length."""
+        most = self.room * self.scale_for(length)
+        if length <= most * (1 + 1e-6):
+            return length
+        step = 10.0 ** math.floor(math.log10(most)) / 2
+        return most // step * step
+
+    def sheet_count(self, length: float) -> int:
+        """Return the number of a line's sheets. A point has one."""
+        return math.ceil(length / self.per_sheet(length) - 1e-6) if length else 1
+
+    def stretch(self, length: float, sheet: int) -> tuple[float, float]:
+        """Return the chainages at which a sheet, counted from 0, starts and ends.
+
+        >>> drawing = Drawing(PAPERS[3], 1000)
+        >>> [drawing.stretch(1500.0, sheet) for sheet in range(drawing.sheet_count(1500.0))]
+        [(0.0, 700.0), (700.0, 1400.0), (1400.0, 1500.0)]
+        """
+        each = self.per_sheet(length)
+        return sheet * each, min(length, (sheet + 1) * each)
