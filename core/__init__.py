@@ -5,6 +5,7 @@ from .analysis.suggestion import suggest_samples
 from .base.errors import Cancelled, CatfieldError
 from .base.feedback import Feedback
 from .interpretation import Interpretation
+from .learnt import Learnt
 from .methods.automatic.auto import Auto
 from .methods.kriging.indicator_kriging import IndicatorKriging
 from .methods.kriging.multiquadric import Multiquadric
@@ -38,6 +39,7 @@ __all__ = [
     "IndicatorKriging",
     "Interpretation",
     "Layers",
+    "Learnt",
     "LinearBayesian",
     "Multiquadric",
     "NearestNeighbour",

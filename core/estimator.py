@@ -6,6 +6,7 @@ import copy
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
@@ -17,6 +18,7 @@ from .base.errors import CatfieldError
 from .base.feedback import Feedback
 from .base.summary import Table
 from .interpretation import Interpretation
+from .learnt import Learnt
 from .old_map import OldMap
 from .samples import Samples, as_covariates, as_ground, as_points
 from .scikit_learn import ScikitLearnHooks, with_sorted_classes
@@ -76,6 +78,8 @@ class Estimator(Accepting, ScikitLearnHooks):
     """What it gives besides probabilities. It then implements ``predict_with_extras``."""
     simulator: ClassVar[Simulator | None] = None
     """How it draws realisations, if it can."""
+    keeps_learnt: ClassVar[bool] = False
+    """Whether a fit that is given an earlier one's ``learnt_`` keeps its settings."""
     is_baseline: ClassVar[bool] = False
     """Whether it is the method that reports compare every other with."""
 
@@ -129,18 +133,31 @@ class Estimator(Accepting, ScikitLearnHooks):
         self.require_accepted(covariates=samples.covariates.size > 0, confidence=doubtful)
         return with_sorted_classes(samples, labels) if self._cloned_by_scikit_learn else samples
 
-    def fit_samples(self: Self, samples: Samples, feedback: Feedback | None = None) -> Self:
-        """Learn from prepared samples, reporting to ``feedback``."""
-        feedback = feedback or Feedback()
+    def fit_samples(
+        self: Self, samples: Samples, feedback: Feedback | None = None, known: Learnt | None = None
+    ) -> Self:
+        """Learn from prepared samples, reporting to ``feedback``.
+
+        ``known`` is the ``learnt_`` of an earlier fit, to keep. It is set aside if that fit had
+        another method, or other covariates or faults.
+        """
+        self.learnt_ = Learnt() if known is None else known.carried()
+        return self._fit_keeping(samples, feedback or Feedback(), self.learnt_)
+
+    def _fit_keeping(self: Self, samples: Samples, feedback: Feedback, record: Learnt) -> Self:
         feedback.step(0.0)
+        learnt = self._learnt = record.part("fit", self._circumstances(samples))
         self.classes_ = samples.classes
-        self.centre_ = (samples.coords.min(axis=0) + samples.coords.max(axis=0)) / 2
+        centre = (samples.coords.min(axis=0) + samples.coords.max(axis=0)) / 2
+        self.centre_ = learnt.keep("centre", centre) if self.keeps_learnt else centre
         self.covariate_count_ = samples.covariates.shape[1] if "covariates" in self.accepts else 0
-        whole = self._with_sides(self._used(samples), self.clone().fit_samples, feedback)
+        draft = partial(self.clone()._fit_keeping, record=learnt.part("draft"))
+        whole = self._with_sides(self._used(samples), draft, feedback)
         samples, unfaulted = cover.split(whole, self.cuts_numbers)
         self._unfaulted, self._exempt = None, cover.exempt_classes(samples)
         if unfaulted is not None:
-            self._unfaulted = self.clone().fit_samples(unfaulted, cover.Quiet(feedback))
+            quiet, part = cover.Quiet(feedback), learnt.part("unfaulted")
+            self._unfaulted = self.clone()._fit_keeping(unfaulted, quiet, part)
         self._fit(self._centred(samples), feedback)
         self._hold_to_contacts(whole)
         return self
@@ -150,7 +167,7 @@ class Estimator(Accepting, ScikitLearnHooks):
         other, feedback = copy.copy(self), feedback or Feedback()
         whole = self._with_sides(self._used(samples), self.refit, feedback)
         samples, unfaulted = cover.split(whole, self.cuts_numbers)
-        other._unfaulted = None
+        other._unfaulted, other._learnt = None, self._learnt.for_fold()
         if self._unfaulted is not None and unfaulted is not None:
             other._unfaulted = self._unfaulted.refit(unfaulted, feedback)
         other._refit(self._centred(samples), feedback)
@@ -192,6 +209,11 @@ class Estimator(Accepting, ScikitLearnHooks):
         packages = [*self._cover(), *self._packages()]
         whole = self._unfaulted is None or self._cover()
         return Decision(packages=tuple(tuple(each.tolist()) for each in packages if whole))
+
+    @property
+    def kept_(self) -> bool:
+        """Whether the fit kept the settings of an earlier one."""
+        return self.keeps_learnt and self._learnt.is_kept
 
     def surfaces(self, places: Any, *, ground: Any = None) -> Surfaces:
         """Return the tops of the packages of a 3-D model at ``places (m, 2)``.
@@ -326,6 +348,12 @@ class Estimator(Accepting, ScikitLearnHooks):
         if self._unfaulted is None:
             return found
         return cover.covered(found, self._unfaulted._predict_below(*place), self._exempt)
+
+    def _circumstances(self, samples: Samples) -> list[Any]:
+        """Return what must be the same in two fits, for the settings of one to suit the other."""
+        faults = samples.faults
+        faulted = faults and [faults.count, bool(faults.given.barrier)]
+        return [self.title, samples.dimensions, samples.categorical, faulted]
 
     def _used(self, samples: Samples) -> Samples:
         return replace(samples, knowledge=samples.knowledge.only(self.accepts))

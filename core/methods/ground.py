@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats
+from ..learnt import Learnt
 from ..samples import Samples
 
 _NEIGHBOURS = 8
@@ -24,7 +25,7 @@ class Ground:
         varies: whether the ground is known, and higher above some samples than above others.
     """
 
-    def __init__(self, samples: Samples) -> None:
+    def __init__(self, samples: Samples, learnt: Learnt | None = None) -> None:
         heights = np.empty(0) if samples.ground is None else samples.ground
         known = np.flatnonzero(np.isfinite(heights))
         self.level = float(heights[known[0]]) if len(known) else None
@@ -34,7 +35,8 @@ class Ground:
             steps = np.diff(samples.coords[known, :2], axis=0, prepend=np.inf)
             known = known[steps.any(axis=1)]
             self._tree, self._heights = cKDTree(samples.coords[known, :2]), heights[known]
-            self.level, self._same_place = float(self._heights.mean()), _SAME_PLACE * samples.radius
+            self.level = (learnt or Learnt()).keep("level", float(self._heights.mean()))
+            self._same_place = _SAME_PLACE * samples.radius
 
     def relief(self, points: Floats, heights: Floats | None) -> Floats:
         """Return the relief ``(m,)`` above ``points (m, d)``, from the ground's ``heights (m,)``.

@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 
 from ..base.arrays import Flags, Floats, Integers
 from ..base.feedback import Feedback
+from ..learnt import Arrivals, Learnt
 
 _MARGIN = 0.15  # by which a box reaches past each side of its core, as a share of the core's width
 _BORDER = 0.02  # by which the first box reaches past the samples, as a share of their extent
@@ -17,6 +18,7 @@ _JITTER = 1e-6  # as a share of the samples' spread
 # The probes' places in a box of side 1, in 2-D and in 3-D.
 _PROBES = {d: np.indices([n] * d).reshape(d, -1).T / (n - 1) for d, n in ((2, 6), (3, 3))}
 _FIRST_NEIGHBOURS, _PROBE_NEIGHBOURS = 12, 48  # the first are mostly enough
+_ROOM_TO_GROW = 1.3  # a box of an earlier fit may hold so many times as much before it is halved
 _THINNING = (1, 6, 36)  # probes search all samples, one in 6 of them, and one in 36
 
 
@@ -60,30 +62,50 @@ class Partition:
     """Halves the space round ``coords (n, d)``, which are distinct, until each box holds few.
 
     A box with more samples than ``most_inside`` is halved, and each has ``size`` members.
+    The boxes that were ``learnt`` earlier stay, and choose their members as they did, by the
+    places' ``arrivals``.
 
     Attributes:
         boxes: those that are not halved, by their number. Box i has the halves 2i and 2i + 1.
     """
 
-    def __init__(self, coords: Floats, most_inside: int, size: int, feedback: Feedback) -> None:
-        self._coords = coords
+    def __init__(
+        self,
+        coords: Floats,
+        most_inside: int,
+        size: int,
+        feedback: Feedback,
+        learnt: Learnt | None = None,
+        arrivals: Arrivals | None = None,
+    ) -> None:
+        self._coords, learnt = coords, learnt or Learnt()
+        serial = np.arange(len(coords)) if arrivals is None else arrivals.serial
+        first = learnt.keep("count", len(coords))
         feedback.step()
-        self._shuffled = np.random.default_rng(0).permutation(len(coords))
+        ranks = np.argsort(np.random.default_rng(0).permutation(first))
+        self._shuffled = np.argsort(np.where(serial < first, ranks[serial % first], serial))
         sizes = [max(len(coords) // step, _PROBE_NEIGHBOURS) for step in _THINNING]
         self._trees = [cKDTree(coords[self._shuffled[:n]], balanced_tree=False) for n in sizes]
         border = _BORDER * (np.ptp(coords, axis=0).max() or 1.0)
-        self._root = Box(coords.min(axis=0) - border, coords.max(axis=0) + border)
+        corners = np.array([coords.min(axis=0) - border, coords.max(axis=0) + border])
+        earlier = {*(learnt.earlier("boxes") or ())}
+        self._root = Box(*learnt.keep("corners", corners))
+        if not self._root.owns(coords).all():
+            low, high = self._root.low, self._root.high
+            beyond = (coords < low).any(axis=0), (coords >= high).any(axis=0)
+            self._root = Box(*learnt.note("corners", np.where(beyond, corners, [low, high])))
         self._size = size
         self.boxes: dict[int, Box] = {}
-        most = most_inside if len(coords) > self._size else self._size
         pending = [(1, self._root, np.arange(len(coords)))]
         while pending:
             feedback.step()
             number, box, rows = pending.pop()
-            if len(rows) <= most:
+            most = most_inside if number > 1 else size
+            if len(rows) <= most * (_ROOM_TO_GROW if number in earlier else 1):
                 self.boxes[number] = box
             else:
                 pending += _descend(number, box, rows, coords.T)
+        learnt.note("boxes", list(self.boxes))
 
     def members(self, number: int) -> Integers:
         """Return the rows of the samples that a box is kriged from: its own, and some around it.
@@ -93,7 +115,7 @@ class Partition:
         take all the places. The probes also search thinned copies of the survey, which brings in
         the regional pattern at little cost.
         """
-        if len(self._coords) <= self._size:
+        if 1 in self.boxes:
             return np.arange(len(self._coords))
         low, high = self.boxes[number].bounds()
         inside, probes = self.within(low, high), low + (high - low) * _PROBES[len(low)]

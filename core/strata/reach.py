@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats
+from ..learnt import Learnt
 from .picks import Picks
 from .runs import Runs
 
@@ -29,7 +30,7 @@ class Reach:
         distance: how far to the side a hole tells anything.
     """
 
-    def __init__(self, runs: Runs) -> None:
+    def __init__(self, runs: Runs, learnt: Learnt) -> None:
         sizes, starts = np.bincount(runs.hole), np.flatnonzero(np.diff(runs.hole, prepend=-1))
         self.centres = np.add.reduceat(runs.places.mean(axis=1)[:, :2], starts) / sizes[:, None]
         self._tops = np.maximum.reduceat(runs.heights[:, 0], starts)
@@ -43,8 +44,10 @@ class Reach:
             ranks = list(range(2, min(len(sizes), _NEIGHBOURS + 1) + 1))
             apart = self._tree.query(self.centres, ranks)[0]
         self.spacing = float(np.median(apart[:, 0])) or self.radius / np.sqrt(len(sizes))
+        self.radius, self.spacing = learnt.keep("scales", (self.radius, self.spacing))
         around = _TO_NEAREST * apart.mean(axis=1)
-        self.spacings = np.maximum(np.minimum(around, np.percentile(around, _WIDEST)), self.spacing)
+        widest = learnt.keep("widest", np.percentile(around, _WIDEST))
+        self.spacings = np.maximum(np.minimum(around, widest), self.spacing)
         self.distance = _REACH * max(np.percentile(apart[:, :3].max(axis=1), _WIDEST), self.spacing)
 
     def around(self, picks: Picks) -> Floats:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..base.arrays import Array, Flags, Floats, Integers
 from ..base.feedback import Feedback
+from ..learnt import Learnt
 from ..structures.offsets import Offsets
 from . import checks, erosion
 from .checks import Misfits
@@ -33,13 +32,6 @@ _OF_DEPTH = 0.6  # the greatest error of a contact, in its depth there or the de
 _STRAY = 4.0  # standard deviations
 
 
-class Structure(NamedTuple):
-    """The covariance's ``parameters``, and whether each package's base ``cuts``, if known."""
-
-    parameters: Floats | None = None
-    cuts: Flags | None = None
-
-
 class Stack:
     """The surfaces of a ``succession`` under ground whose relief is measured from ``level``.
 
@@ -50,7 +42,7 @@ class Stack:
         capped: 1 if there is a cap, and otherwise 0.
         count: J, the number of contacts. Use nothing below if it is 0.
         pile, covariance: what the kriging was given, and what it found.
-        structure: what a validation fold keeps.
+        cuts: whether each package's base cuts those below, as was given or found.
         following: ``(J,)`` how far each contact rises where the ground is higher by 1.
         factors: ``(J, 1)`` on the kriging's errors, from the holes when held out.
         curve: from margins to probabilities.
@@ -64,34 +56,41 @@ class Stack:
         reach: Reach,
         level: float | None,
         faults: Offsets | None,
-        known: Structure,
+        cutting: Flags | None,
+        learnt: Learnt,
         feedback: Feedback,
     ) -> None:
         runs, unit = succession.runs.take(succession.kept), succession.unit[succession.kept]
         starts = np.diff(runs.hole, prepend=-1) != 0
-        self.capped = int(2 * runs.buried[unit == 0].sum() > (starts & (unit == 0)).sum())
-        self.count, self.structure = len(succession.packages) - 1 + self.capped, known
+        capped = int(2 * runs.buried[unit == 0].sum() > (starts & (unit == 0)).sum())
+        self.capped = learnt.keep("capped", capped)
+        self.count = len(succession.packages) - 1 + self.capped
+        self.cuts = np.zeros(len(succession.packages), bool) if cutting is None else cutting
         self._level, self._reach, unit = level, reach, unit + self.capped
         if not self.count:
             return
         thickness = usual_thickness(runs.hole, unit, runs.heights, self.count + 1)
         cuts = np.zeros(self.count, bool)
-        if known.cuts is not None:
-            cuts[self.capped :] = known.cuts[:-1]
-        self.pile = Pile(thickness, cuts, reach.radius, faults=faults)
+        cuts[self.capped :] = self.cuts[:-1]
+        own = learnt.part("pile", [self.count, level is None])
+        self.pile = Pile(own.keep("thickness", thickness), cuts, reach.radius, faults=faults)
         picks = self._picks(runs, unit, cuts)
-        self.pile = self.pile.placed(picks, level)
-        parameters = known.parameters
+        pile = self.pile.placed(picks, level)
+        following = own.keep("following", np.full(self.count, pile.following))
+        self.pile = pile._replace(middle=own.keep("middle", pile.middle), following=following)
+        parameters = learnt.earlier("covariance")
         if parameters is None or len(parameters) != self.pile.parameter_count:
             blocks = Regional(picks, reach.centres, self.pile, feedback).blocks()
             parameters = fit_parameters(blocks, self.pile, feedback.part(0, 0.4))
-        if known.cuts is None:
+        parameters = learnt.note("covariance", np.array(parameters))
+        if cutting is None:
             cuts = self._find_cuts(runs, unit, parameters, feedback.part(0.4, 0.7))
             if cuts.any():
                 self.pile, picks = self.pile._replace(cuts=cuts), self._picks(runs, unit, cuts)
-        self.structure = Structure(parameters, np.append(cuts[self.capped :], False))
+        self.cuts = np.append(cuts[self.capped :], False)
         self.covariance = Covariance.of(parameters, self.pile)
-        self._fit(runs, unit, picks, 2 * runs.buried.sum() > starts.sum(), feedback.part(0.7, 1))
+        buried = own.keep("buried", bool(2 * runs.buried.sum() > starts.sum()))
+        self._fit(runs, unit, picks, buried, own, feedback.part(0.7, 1))
         self._store = ColumnStore(2 * self.count)
 
     def steer(self, steering: Steering) -> tuple[Array, ...]:
@@ -174,7 +173,13 @@ class Stack:
         return erosion.find_cuts(self.count, tried, errors)
 
     def _fit(
-        self, runs: Runs, unit: Integers, picks: Picks, buried: bool, feedback: Feedback
+        self,
+        runs: Runs,
+        unit: Integers,
+        picks: Picks,
+        buried: bool,
+        learnt: Learnt,
+        feedback: Feedback,
     ) -> None:
         """Krige the surfaces, tie them to the picks, and calibrate them on the held-out holes.
 
@@ -184,9 +189,9 @@ class Stack:
         places = np.vstack([self.pile.with_offsets(runs.places[:, 0]), picks.place])
         (tests, holes), test = _distinct(np.append(runs.hole, picks.hole), places)
         of_run, of_pick = np.split(test, [len(unit)])
-        self._regional = Regional(picks, self._reach.centres, self.pile, feedback)
+        self._regional = Regional(picks, self._reach.centres, self.pile, feedback, learnt)
         kriged = self._regional.solve(self.covariance, tests, holes, feedback)
-        self.following = self._regional.following
+        self.following = learnt.keep("rise", self._regional.following)
 
         picks = picks._replace(high=np.where(picks.first & (not buried), np.inf, picks.high))
         rows, sure = (picks.contact, of_pick), picks.confidence > picks.confidence.max() - 1e-9
@@ -204,9 +209,12 @@ class Stack:
                 runs.hole[tops], unit[tops], logged, *found[:, unit[tops] - 1, of_run[tops]]
             )
 
-        self.factors: Floats = checks.error_factors(misfits(np.sqrt(variances)), self.count)
+        factors = checks.error_factors(misfits(np.sqrt(variances)), self.count)
+        self.factors: Floats = learnt.keep("factors", factors)
         if self._level is not None:
-            self._deepest = _deepest(picks, self._level, self.pile.thickness)
+            self._deepest = learnt.keep(
+                "deepest", _deepest(picks, self._level, self.pile.thickness)
+            )
         errors = self._errors(heights, variances, tests)
         self.misfits = misfits(errors)
         moves, usual = (
@@ -218,7 +226,8 @@ class Stack:
         )
         self.strays = strays.take(np.abs(moves) > _STRAY * usual)
         held_out = heights[:, of_run], errors[:, of_run]
-        self.curve = Curve.fitted(runs, unit, *held_out, self.pile.cuts, self.capped)
+        curve = Curve.fitted(runs, unit, *held_out, self.pile.cuts, self.capped)
+        self.curve = Curve(*learnt.keep("curve", curve))
 
 
 def _deepest(picks: Picks, level: float, thickness: Floats) -> Floats:

@@ -17,6 +17,7 @@ from ...base.feedback import Feedback
 from ...base.summary import Table
 from ...estimator import Estimator
 from ...interpretation import Interpretation
+from ...learnt import Learnt
 from ...materials import standings
 from ...samples import Samples
 from ...strata.description import Contact, Description
@@ -29,7 +30,8 @@ from ...strata.surfaces import Surfaces
 from ...structures.cover import exempt_classes
 from ..ground import Ground
 from .covariates.selection import warn_if_too_sparse
-from .ground.model import GroundModel, Learnt
+from .ground.model import GroundModel
+from .ground.order import Order
 from .kernel import Kernel
 from .mixture import Mixture
 from .simulation import AutoSimulator
@@ -70,6 +72,7 @@ class Auto(Estimator):
     )
     falls_back_on_position = True
     makes_surfaces = True
+    keeps_learnt = True
     simulator = AutoSimulator()
 
     model_: Mixture | GroundModel
@@ -153,7 +156,7 @@ class Auto(Estimator):
                 "`ORDER` and `CUTTING` are for boreholes, and these samples have no heights. Give "
                 "points with x, y and z, or leave them out."
             )
-        self._learn(samples, None, feedback)
+        self._learn(samples, feedback)
         warn_if_too_sparse(samples, feedback)
         if isinstance(self.model_, GroundModel):
             self._description.warn(self._strict, feedback)
@@ -186,11 +189,9 @@ class Auto(Estimator):
 
     def _refit(self, samples: Samples, feedback: Feedback) -> None:
         """Learn all but the packages and the covariances, which a fold keeps from the full fit."""
-        self._learn(samples, self.model_, feedback)
+        self._learn(samples, feedback, fold=True)
 
-    def _learn(
-        self, samples: Samples, whole: Mixture | GroundModel | None, feedback: Feedback
-    ) -> None:
+    def _learn(self, samples: Samples, feedback: Feedback, fold: bool = False) -> None:
         self._present, self._faults = np.flatnonzero(samples.proportions), samples.faults
         self.picks_ = None
         feedback.step()
@@ -199,38 +200,40 @@ class Auto(Estimator):
         feedback.step()
         self._same_place = _SAME_PLACE * samples.radius
         self._eastings = np.append(np.unique(self._honoured.coords[:, 0]), np.inf)
-        self._ground = Ground(samples)
+        self._ground = Ground(samples, self._learnt)
         samples = self._ground.under(samples)
         if samples.dimensions == 2:
-            kernel = whole.kernel if isinstance(whole, Mixture) else None
-            self.model_ = Mixture(samples, kernel, self.seed, feedback)
+            learnt = self._learnt.part("map")
+            self.model_ = Mixture(samples, learnt, self.seed, feedback, meshed=not fold)
             return
         runs = Runs.of(samples, self._ground.level)
         if (exempt_classes(samples) & (samples.proportions == 0)).any():
             runs = runs._replace(buried=np.zeros(len(runs.hole), bool))  # the cover was taken off
-        known = (
-            whole.learnt if isinstance(whole, GroundModel) else self._given(samples, runs, feedback)
-        )
-        level, strict = self._ground.level, self._strict
-        self.model_ = model = GroundModel(samples, runs, level, known, strict, self.seed, feedback)
+        learnt = self._learnt.part("ground")
+        order, level = self._order(runs, learnt, feedback, fold), self._ground.level
+        model = GroundModel(samples, runs, level, order, learnt, self._strict, self.seed, feedback)
+        self.model_ = model
         names = partial(samples.logs.name, origin=self.centre_)
         self._description = Description(
             model.succession, model.stack, self.classes_, names, self.centre_[2]
         )
 
-    def _given(self, samples: Samples, runs: Runs, feedback: Feedback) -> Learnt:
-        cutting = None if self.cutting is None else read_cutting(self.cutting, self.classes_)
-        if self.order is None:
-            packages = self._found_packages(runs, np.array(standings([*map(str, self.classes_)])))
-        else:
-            packages = read_order(self.order, self.classes_, feedback)
-        if len(packages) > MOST_UNITS:
+    def _order(self, runs: Runs, learnt: Learnt, feedback: Feedback, fold: bool) -> Order:
+        """Return the order. The options have their say in the full fit, and a fold follows that."""
+        given = cutting = None
+        if self.cutting is not None and not fold:
+            cutting = read_cutting(self.cutting, self.classes_)
+        if self.order is not None and not fold:
+            given = read_order(self.order, self.classes_, feedback)
+        find = partial(self._found_packages, runs, np.array(standings([*map(str, self.classes_)])))
+        order = Order(self.classes_, given, cutting, find, np.unique(runs.code), learnt)
+        if len(packages := order.packages) > MOST_UNITS:
             raise CatfieldError(
                 f"There are {len(packages):,} classes in order, and a model takes at most "
                 f"{MOST_UNITS} units. Merge them with `GROUPS`, or choose the automatic method "
                 "and give no order."
             )
-        return Learnt(packages, cutting)
+        return order
 
     def _found_packages(self, runs: Runs, named: Integers) -> list[Integers]:
         present = np.unique(runs.code)

@@ -17,8 +17,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Flags, Floats, Integers
+from ...base.arrays import Array, Flags, Floats, Integers
 from ...base.feedback import Feedback
+from ...base.keyed import keyed
+from ...learnt import Arrivals, Learnt
 from ...samples import Samples
 from .calibration import Calibration
 from .confidence import evidence
@@ -66,6 +68,7 @@ class Blend:
         kriging: PartitionedKriging,
         layered: Floats | None,
         rng: np.random.Generator,
+        learnt: Learnt,
         feedback: Feedback,
         emphasis: Floats | None = None,
     ) -> None:
@@ -75,15 +78,17 @@ class Blend:
         known, estimates = np.ones(len(kriging.rows), bool), kriging.held_out
         walled = samples.faults is not None and samples.faults.given.barrier
         if samples.covariates.size or (samples.dimensions == 2 and not walled):
-            known, estimates = self._add_forest(samples, kriging, rng, feedback)
+            known, estimates = self._add_forest(samples, kriging, rng, learnt, feedback)
         rows = kriging.rows[known]
         if layered is not None:
             root = np.sqrt(evidence(samples, rows))
             change, error = layered[:, known] - estimates, samples.indicators[rows].T - estimates
             weight = best_weight(change * root, error * root, *_LAYERS_PRIOR)
+            weight = learnt.keep("weight of the layers", weight)
             self.layers_weight = weight if weight >= _LEAST_LAYERS_WEIGHT else 0.0
             estimates = estimates + self.layers_weight * change
-        self._calibration = Calibration(estimates, samples, rows, feedback)
+        part = learnt.part("calibration", layered is not None)
+        self._calibration = Calibration(estimates, samples, rows, part, feedback)
         self.tested, self.held_out = known, self._calibration.probabilities(estimates)
 
     def usable(self, covariates: Floats) -> Flags:
@@ -112,22 +117,26 @@ class Blend:
         samples: Samples,
         kriging: PartitionedKriging,
         rng: np.random.Generator,
+        learnt: Learnt,
         feedback: Feedback,
     ) -> tuple[Flags, Floats]:
         """Grow and weigh the forest. Return which held-out samples it can use, and their blend."""
         settings = _COVARIATES if samples.covariates.size else _POSITION
-        training_rows = _training_rows(complete(samples.covariates), hold_out_groups(samples), rng)
+        key = learnt.keep("key", int(rng.integers(2**32)))
+        groups = _serials(hold_out_groups(samples), kriging.arrivals)
+        training_rows = _training_rows(complete(samples.covariates), keyed(key, groups))
         training = samples.take(training_rows)
         self._features = ObliqueFeatures(
-            training, self._emphasis, kriging.kernel, settings.features, rng
+            training, self._emphasis, kriging.kernel, settings.features, rng, learnt
         )
         self._forest = Forest(settings.trees, settings.candidates).fit(
             self._features.through(np.asarray, training.coords, training.covariates).copy(),
             training.indicators,
-            hold_out_groups(training),
-            rng,
+            groups[training_rows],
+            key,
             feedback,
             training.confidence,
+            kriging.arrivals.take(training_rows),
         )
 
         # The forest's votes at the samples that the kriging held out, also made without them.
@@ -145,7 +154,8 @@ class Blend:
         truth = samples.indicators[rows].T
         root = np.sqrt(evidence(samples, rows, per_borehole=1))
         change, error = root * (votes - kriged), root * (truth - kriged)
-        self.weight = best_weight(change, error, settings.prior_weight, _PRIOR_STRENGTH)
+        weight = best_weight(change, error, settings.prior_weight, _PRIOR_STRENGTH)
+        self.weight = learnt.keep("weight of the forest", weight)
         return known, kriged + self.weight * (votes - kriged)
 
 
@@ -155,11 +165,14 @@ def best_weight(change: Floats, error: Floats, prior: float, strength: float) ->
     return float(np.clip(gain / (np.vdot(change, change) + strength), 0, 1))
 
 
-def _training_rows(usable: Flags, groups: Integers, rng: np.random.Generator) -> Integers:
-    """Return the rows of the ``usable (n,)`` samples, in rising order.
+def _serials(groups: Integers, arrivals: Arrivals) -> Integers:
+    """Return the ``groups (n,)``, each numbered by the first of its samples to arrive."""
+    first = np.full(groups.max() + 1, arrivals.serial.max())
+    np.minimum.at(first, groups, arrivals.serial[: len(groups)])
+    return first[groups]
 
-    Where there are too many, ``groups (n,)`` are taken in random order until there are enough.
-    """
+
+def _training_rows(usable: Flags, lots: Array) -> Integers:
+    """Return the rising rows of the ``usable (n,)`` samples: if too many, of the lowest ``lots``."""
     rows = np.flatnonzero(usable)
-    group_order = rng.permutation(groups.max() + 1)[groups[rows]]
-    return np.sort(rows[np.argsort(group_order, kind="stable")[:_MOST_TRAINING_SAMPLES]])
+    return np.sort(rows[np.argsort(lots[rows], kind="stable")[:_MOST_TRAINING_SAMPLES]])

@@ -20,6 +20,7 @@ from ...base.arrays import TINY, Floats, Integers
 from ...base.feedback import Feedback
 from ...base.fixed_shape import in_batches
 from ...base.linalg import product
+from ...learnt import Learnt
 from ...samples import Samples
 from .confidence import evidence
 
@@ -40,7 +41,12 @@ class Calibration:
     """
 
     def __init__(
-        self, estimates: Floats, samples: Samples, rows: Integers, feedback: Feedback
+        self,
+        estimates: Floats,
+        samples: Samples,
+        rows: Integers,
+        learnt: Learnt,
+        feedback: Feedback,
     ) -> None:
         shares, truth = as_shares(estimates), samples.indicators[rows].T
         proportions = samples.proportions[:, None]
@@ -52,10 +58,12 @@ class Calibration:
         mean_root = roots.sum(axis=1, keepdims=True) / max(len(rows), 1)
         sample_weights = evidence(samples, rows)
 
-        weights, self._pairs = _regress(terms, roots - mean_root, truth, sample_weights, feedback)
-        self._power = weights[0]
-        self._offsets = weights[1] * log_proportions - self._pairs @ mean_root
-        self._adjacency = weights[2] * adjacency
+        weights, pairs = _regress(terms, roots - mean_root, truth, sample_weights, feedback)
+        offsets, classes = weights[1] * log_proportions - pairs @ mean_root, samples.classes
+        self._power = learnt.keep("power", weights[0])
+        self._offsets = learnt.keep_by_class("offsets", classes, offsets)
+        self._pairs = learnt.keep_by_class("pairs", classes, pairs, axes=2)
+        self._adjacency = learnt.keep_by_class("adjacency", classes, weights[2] * adjacency, axes=2)
 
     def probabilities(self, estimates: Floats) -> Floats:
         """Return the probabilities ``(K, m)`` that ``estimates (K, m)`` stand for."""

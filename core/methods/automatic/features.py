@@ -12,6 +12,7 @@ import numpy as np
 
 from ...base.arrays import Flags, Floats
 from ...base.fixed_shape import in_batches
+from ...learnt import Learnt
 from ...samples import Samples
 from .kernel import Kernel
 
@@ -35,6 +36,7 @@ class ObliqueFeatures:
         kernel: Kernel,
         count: int,
         rng: np.random.Generator,
+        learnt: Learnt,
     ) -> None:
         directions = kernel.axes @ rng.normal(size=(samples.dimensions, count))
         least = np.linalg.norm(directions, axis=0) * samples.radius * _LEAST_SPREAD
@@ -55,12 +57,14 @@ class ObliqueFeatures:
         self._low, self._high = amounts.min(axis=0), amounts.max(axis=0)
         deviations = np.where(self._high > self._low, amounts.std(axis=0), np.inf)
         rows = np.vstack([directions, loadings[self._continuous] / deviations[:, None]])
-        self._matrix = np.ascontiguousarray(rows.T, np.float32)
+        self._matrix = learnt.keep("features", np.ascontiguousarray(rows.T, np.float32))
+        self._low, self._high = learnt.keep("limits", np.array([self._low, self._high]))
 
         self._tables = []
         for column in np.flatnonzero(samples.categorical):
             codes = np.unique(samples.covariates[:, column])
             table = loadings[column] * rng.normal(size=(len(codes), count))
+            table = learnt.part(f"codes {column}").keep_by_class("table", codes, table)
             self._tables.append((column, codes, table.astype(np.float32)))
 
     def usable(self, covariates: Floats) -> Flags:

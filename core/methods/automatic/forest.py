@@ -3,6 +3,10 @@
 Each node tries a few random thresholds on random features, and keeps the split that leaves the
 least entropy. All nodes of one depth, in all trees, are handled by the same array operations, so
 Python loops only over the depth.
+
+A few more samples must not regrow the trees. So each draw is keyed by its sample, or by its node's
+path from the root, and a node is split by the earliest samples that differ in it. Later ones only
+add branches, where they contradict a leaf.
 """
 
 from __future__ import annotations
@@ -10,8 +14,10 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csc_matrix
 
-from ...base.arrays import Floats, Integers
+from ...base.arrays import Array, Floats, Integers
 from ...base.feedback import Feedback
+from ...base.keyed import keyed, uniform
+from ...learnt import Arrivals
 
 _BAG = 0.85  # the share of the samples that a tree is trained on
 _FULL_EFFORT = 800  # with more samples than this, fewer splits are tried at each node
@@ -37,9 +43,10 @@ class Forest:
         features: Floats,
         indicators: Floats,
         groups: Integers,
-        rng: np.random.Generator,
+        key: int,
         feedback: Feedback,
         weights: Floats | None = None,
+        arrivals: Arrivals | None = None,
     ) -> Forest:
         """Learn ``indicators (n, K)`` from ``features (f, n)``, until every leaf has one class.
 
@@ -48,15 +55,17 @@ class Forest:
         """
         count, self._classes = indicators.shape
         # Each group is kept from the same number of trees, and no tree is left with nothing.
-        in_bag = rng.random((self._trees, groups.max() + 1)).argsort(axis=0) < _BAG * self._trees
-        seen = used = (in_bag | ~in_bag.any(axis=1, keepdims=True))[:, groups]
+        serial, run = arrivals or Arrivals.at_once(count)
+        bags, doubts, mixes, roots = keyed(key, np.arange(4 * self._trees)).reshape(4, -1, 1)
+        in_bag = keyed(bags, groups).argsort(axis=0) < _BAG * self._trees
+        seen = used = in_bag | ~in_bag.any(axis=1, keepdims=True)
         if weights is not None:
-            used = seen & (rng.random(seen.shape) < weights**2)
+            used = seen & (uniform(doubts, serial) < weights**2)
             used = np.where(used.any(axis=1, keepdims=True), used, seen)
         tree, rows = np.nonzero(used)
-        labels = _draw_labels(indicators, self._trees, rng)[tree, rows]
+        labels = _draw_labels(indicators, mixes, serial)[tree, rows]
         order = np.lexsort([labels, tree])
-        self._grow(features, rows[order], labels[order], tree, rng, feedback)
+        self._grow(features, rows[order], labels[order], tree, roots[:, 0], run, feedback)
 
         tree, rows = np.nonzero(~seen)
         places = self._descend(features, tree, rows) * count + rows
@@ -98,11 +107,13 @@ class Forest:
         rows: Integers,
         labels: Integers,
         node: Integers,
-        rng: np.random.Generator,
+        keys: Array,
+        runs: Integers,
         feedback: Feedback,
     ) -> None:
         """Grow all trees from the samples ``rows (p,)``, sorted by ``node (p,)``, then by label.
 
+        ``keys`` are those of the roots, and ``runs (n,)`` tell when each sample arrived.
         Nodes are numbered level by level, and a right child follows its left one. A leaf is its own
         left child, and no value passes its threshold.
         """
@@ -118,8 +129,11 @@ class Forest:
             rows, labels, node = rows[going], labels[going], node[going]
             feature, threshold = np.zeros(width, np.intp), np.full(width, np.inf, features.dtype)
             if len(rows):
+                number = (np.cumsum(mixed) - 1)[node]
+                early = _earliest(runs[rows], labels, number) if runs.any() else slice(None)
+                voters = rows[early], labels[early], number[early]
                 feature[mixed], threshold[mixed] = _best_splits(
-                    features, rows, labels, (np.cumsum(mixed) - 1)[node], candidates, rng, feedback
+                    features, *voters, candidates, keys[mixed], feedback
                 )
             splits = np.isfinite(threshold)
             left = 2 * (np.cumsum(splits) - 1)
@@ -134,6 +148,7 @@ class Forest:
                 np.argsort(child[order].astype(np.min_scalar_type(2 * width)), kind="stable")
             ]
             rows, labels, node = rows[order], labels[order], child[order]
+            keys = keyed(keys[splits, None], [0, 1]).ravel()
             first, width = first + width, 2 * int(splits.sum())
         self._feature, self._threshold, self._left, self._label = map(np.concatenate, zip(*levels))
 
@@ -150,13 +165,21 @@ class Forest:
         return self._label[leaves]
 
 
+def _earliest(runs: Integers, labels: Integers, node: Integers) -> Integers:
+    """Return the rows that came by the first run in which their node held two classes."""
+    order = np.lexsort([runs, node])
+    starts = np.flatnonzero(np.diff(node, prepend=-1))
+    differing = np.where(labels != labels[order[starts]][node], runs, runs.max())
+    return np.flatnonzero(runs <= np.minimum.reduceat(differing, starts)[node])
+
+
 def _best_splits(
     features: Floats,
     rows: Integers,
     labels: Integers,
     node: Integers,
     candidates: int,
-    rng: np.random.Generator,
+    keys: Array,
     feedback: Feedback,
 ) -> tuple[Integers, Floats]:
     """Return each node's feature and threshold: of some random ones, those of least entropy.
@@ -174,12 +197,12 @@ def _best_splits(
 
     best = np.full(width, np.inf)
     best_feature, best_threshold = np.zeros(width, np.intp), np.full(width, np.inf)
-    for _ in range(candidates):
+    for draws in uniform(keys, np.arange(2, candidates + 2)[:, None]) * len(features):
         feedback.step()
-        feature = rng.integers(len(features), size=width)
+        feature = draws.astype(np.intp)
         values = features.ravel().take((feature * features.shape[1]).repeat(sizes) + rows)
         low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
-        threshold = low + (high - low) * rng.random(width).astype(features.dtype)
+        threshold = low + (high - low) * (draws - feature).astype(features.dtype)
         right = np.add.reduceat(values > threshold.repeat(sizes), firsts, dtype=np.intp)
         all_right = np.bincount(node_of_subset, right).astype(np.intp)
         entropy = x_log_x[all_right] + x_log_x[sizes - all_right]
@@ -190,9 +213,10 @@ def _best_splits(
     return best_feature, best_threshold
 
 
-def _draw_labels(indicators: Floats, trees: int, rng: np.random.Generator) -> Integers:
+def _draw_labels(indicators: Floats, keys: Array, serial: Integers) -> Integers:
     """Return each sample's class ``(trees, n)``, drawn anew for each tree where it has several."""
-    labels = np.tile(indicators.argmax(axis=1), (trees, 1))
+    labels = np.tile(indicators.argmax(axis=1), (len(keys), 1))
     for row in np.flatnonzero(indicators.max(axis=1) < 1):
-        labels[:, row] = rng.choice(indicators.shape[1], trees, p=indicators[row])
+        ends = indicators[row].cumsum()
+        labels[:, row] = np.searchsorted(ends, uniform(keys[:, 0], serial[row]) * ends[-1], "right")
     return labels

@@ -8,7 +8,7 @@ sharp as they are at a boundary, with a long tail that carries the regional patt
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -43,6 +43,17 @@ class Kernel:
     hole_range: float = 1.0
     following: float = 0.0
     fault_weight: float = 0.0
+
+    @classmethod
+    def of(cls, numbers: Floats) -> Kernel:
+        """Return the kernel that has these ``numbers``."""
+        side = math.isqrt(len(numbers) - 5)
+        return cls(numbers[:-5].reshape(side, side), *numbers[-5:].tolist())
+
+    @property
+    def numbers(self) -> Floats:
+        """The axes, and then the other five values."""
+        return np.append(self.axes, astuple(self)[1:])
 
     @property
     def scale(self) -> float:

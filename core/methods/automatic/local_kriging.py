@@ -20,6 +20,7 @@ from scipy.spatial.distance import cdist
 from ...base.arrays import Flags, Floats, Integers
 from ...base.fixed_shape import in_batches
 from ...base.linalg import inverse_roots, product
+from ...learnt import Learnt
 from ...samples import Samples
 from .calibration import as_shares, softmax
 from .kernel import MEAN_VARIANCE, correlation, covariance, same_group
@@ -79,6 +80,7 @@ class LocalKriging:
         noise: Floats,
         owned: Flags,
         steering: Steering,
+        learnt: Learnt | None = None,
     ) -> None:
         self.classes = np.flatnonzero(samples.indicators.any(axis=0))
         values = samples.indicators[:, self.classes].T
@@ -109,6 +111,7 @@ class LocalKriging:
         distance = cdist(*[np.hstack([places, offsets])] * 2)
         rank = min(_NEIGHBOUR, len(places) - 1)
         reach = _REACH * np.partition(distance[::_ONE_IN], rank)[:, rank].mean()
+        reach = (learnt or Learnt()).keep("reach", reach)
         earned = scores @ (np.exp(-distance / reach) * apart)
         stretch_weights = softmax(earned + steering.scores if len(steering.scores) else earned)
         self.held_out = (held_out * stretch_weights[:, None]).sum(axis=0)[:, owned]

@@ -15,6 +15,7 @@ from scipy.spatial import cKDTree
 
 from ...base.arrays import Flags, Floats, Integers
 from ...base.feedback import Feedback
+from ...learnt import Learnt
 from ...samples import Samples
 from ...search.quadtree import SIDE, Quadtree
 from ...structures.offsets import Offsets
@@ -41,7 +42,9 @@ _OFF_CENTRE = 0.381966  # of the survey's width: this keeps the nodes off round 
 class Mesh:
     """The mesh round 2-D ``samples``. Its cells are square in the space of the ``kernel``."""
 
-    def __init__(self, samples: Samples, kernel: Kernel, feedback: Feedback) -> None:
+    def __init__(
+        self, samples: Samples, kernel: Kernel, learnt: Learnt, feedback: Feedback
+    ) -> None:
         axes = kernel.axes
         if kernel.fault_weight:  # the offsets change along the strike as much as across it
             axes = np.linalg.cholesky(
@@ -49,6 +52,7 @@ class Mesh:
             )
         places = transform(samples.coords, axes)
         width = max(np.ptp(places, axis=0).max(), 2 * np.abs(places).max()) or 1.0
+        width = learnt.keep("width", width)
         self._range = SIDE / (_SURVEYS_WIDE * width)
         self._axes = axes * self._range
         self._unit = np.linalg.norm(np.linalg.inv(self._axes), 2)  # in that of the samples, at most
@@ -56,7 +60,7 @@ class Mesh:
         self._faults = samples.faults if kernel.fault_weight else None
         tree = cKDTree(self._places(samples.coords).T, balanced_tree=False)
         ranks = [1, min(_NEIGHBOURS, len(samples))]
-        share = np.interp(len(samples), _SURVEY_SIZES, _SHARES)
+        share = learnt.keep("share", np.interp(len(samples), _SURVEY_SIZES, _SHARES))
 
         def divides(low: Integers, side: int) -> Flags:
             feedback.step()

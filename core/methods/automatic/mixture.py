@@ -8,6 +8,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.feedback import Feedback
+from ...learnt import Learnt
 from ...samples import Samples
 from .blend import Blend
 from .confidence import fit_power, surer_part, weighed
@@ -27,8 +28,8 @@ _MOST_FOR_TRENDS = 1200  # samples, made up or not: among more, contacts' trends
 class Mixture:
     """Kriging, forests and calibration of ``samples``, whose ``ground`` is a relief without gaps.
 
-    A validation fold is given the ``kernel`` of the full fit. It predicts too few points to gain
-    from a mesh. Along walked contacts, made-up samples join those that position is learnt from.
+    A validation fold has ``learnt`` only the kernel of the full fit. It predicts too few points
+    to be ``meshed``. Along walked contacts, made-up samples join those that position is learnt from.
     They have no say in the kernel, the weights or the calibration.
 
     Attributes:
@@ -37,22 +38,24 @@ class Mixture:
     """
 
     def __init__(
-        self, samples: Samples, kernel: Kernel | None, seed: int, feedback: Feedback
+        self, samples: Samples, learnt: Learnt, seed: int, feedback: Feedback, meshed: bool = False
     ) -> None:
         # Boreholes are used in a fixed way, so the seed changes only the covariates' forest there.
         drawn, self._mesh = seed if samples.dimensions == 2 else 0, None
-        meshed = kernel is None and samples.dimensions == 2 and len(samples) <= MOST_SAMPLES
-        if kernel is None:
-            rng = np.random.default_rng(drawn)
-            kernel = fit_kernel(surer_part(samples, rng), rng, feedback.part(0, 0.4))
-            feedback = feedback.part(0.4, 1)
+        rng, fitting = np.random.default_rng(drawn), 0.4 * (learnt.earlier("kernel") is None)
+        first, feedback = feedback.part(0, fitting), feedback.part(fitting, 1)
+        kernel = Kernel.of(
+            learnt.learn("kernel", lambda: fit_kernel(surer_part(samples, rng), rng, first).numbers)
+        )
         self.kernel, self.present = kernel, np.flatnonzero(samples.proportions)
         classes, indicators = samples.classes[self.present], samples.indicators[:, self.present]
         if len(classes) < len(samples.classes):
             samples = replace(samples, classes=classes, indicators=indicators)
-        guides = self._learn(samples, np.random.default_rng(drawn), seed, feedback.part(0, 0.9))
-        if meshed:
-            self._mesh = Mesh(guides, kernel, feedback.part(0.9, 1))
+        guides = self._learn(
+            samples, learnt, np.random.default_rng(drawn), seed, feedback.part(0, 0.9)
+        )
+        if meshed and len(samples) <= MOST_SAMPLES:
+            self._mesh = Mesh(guides, kernel, learnt.part("mesh"), feedback.part(0.9, 1))
 
     def probabilities(self, points: Floats, covariates: Floats, relief: Floats) -> Floats:
         """Return those of the ``present`` classes ``(k, m)`` at ``points (m, d)``, m > 0."""
@@ -76,14 +79,20 @@ class Mixture:
         return self.kernel.rows() + self._weights
 
     def _learn(
-        self, samples: Samples, rng: np.random.Generator, seed: int, feedback: Feedback
+        self,
+        samples: Samples,
+        learnt: Learnt,
+        rng: np.random.Generator,
+        seed: int,
+        feedback: Feedback,
     ) -> Samples:
         """Fit all but the kernel. Return the samples, real and made up, that guide position."""
         kernel, contacts = self.kernel, samples.knowledge.contacts
         flat = replace(samples, coords=kernel.flattened(samples.coords, np.asarray(samples.ground)))
         places = transform(flat.coords, kernel.axes)
-        power = fit_power(flat, places)
-        flat, rows = weighed(flat, power), needed_rows(flat, places)
+        doubts = learnt.part("confidence", samples.confidence is not None)
+        power = doubts.keep("power", fit_power(flat, places))
+        flat, rows = weighed(flat, power), needed_rows(flat, places, learnt)
         flat = flat if len(rows) == len(flat) else flat.take(rows)
         guides = replace(flat, covariates=flat.covariates[:, :0], categorical=())
         bedding = samples.bedding
@@ -92,7 +101,9 @@ class Mixture:
             if bedding is None and len(guides) <= _MOST_FOR_TRENDS:
                 bedding = contacts.as_bedding(samples.coords)
         made_up = len(guides) - len(flat)
-        self._kriging = PartitionedKriging(guides, kernel, rng, feedback.part(0, 0.35), made_up)
+        self._kriging = PartitionedKriging(
+            guides, kernel, rng, feedback.part(0, 0.35), made_up, learnt.part("kriging")
+        )
         tested = rows[self._kriging.rows]
         self._trend: FormLines | ClassProfile | None = None
         if samples.dimensions == 3:
@@ -100,8 +111,10 @@ class Mixture:
         elif bedding is not None and len(samples.classes) > 1:
             self._trend = FormLines(guides if made_up else samples, bedding, kernel, tested)
         models = self._kriging, None if self._trend is None else self._trend.held_out
-        blend = self._position_blend = Blend(guides, *models, rng, feedback.part(0.45, 0.6))
-        selection = Selection(flat, self._kriging, feedback.part(0.6, 0.65))
+        blend = self._position_blend = Blend(
+            guides, *models, rng, learnt.part("position"), feedback.part(0.45, 0.6)
+        )
+        selection = Selection(flat, self._kriging, learnt, feedback.part(0.6, 0.65))
         self.columns, self._covariate_blend, blends = selection.columns.tolist(), None, [blend]
 
         self._weights = [("Weight of the classes' shares by depth", blend.layers_weight)]
@@ -112,7 +125,13 @@ class Mixture:
             self._weights.append((f"Weight of the {whose} form lines", blend.layers_weight))
         if self.columns:
             both = self._covariate_blend = CovariateBlend(
-                flat, selection, blend, *models, rng, feedback.part(0.65, 1)
+                flat,
+                selection,
+                blend,
+                *models,
+                rng,
+                learnt.part("covariates"),
+                feedback.part(0.65, 1),
             )
             blends.append(both.blend)
             self._weights.append(("Weight of the forest with covariates", both.blend.weight))

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...base.arrays import Flags, Floats, Integers
 from ...base.feedback import Feedback
+from ...learnt import Learnt
 from ...samples import Samples
 from ...search.partition import Partition, jittered
 from .kernel import Kernel, hold_out_groups, same_group, transform
@@ -34,6 +35,7 @@ class PartitionedKriging:
 
     Attributes:
         kernel: the correlation that all boxes start from.
+        arrivals: those of the samples.
         rows: ``(h,)`` the samples that were held out.
         held_out: ``(K, h)`` the estimates there, each made without the sample or its borehole.
     """
@@ -45,16 +47,17 @@ class PartitionedKriging:
         rng: np.random.Generator,
         feedback: Feedback,
         made_up: int = 0,
+        learnt: Learnt | None = None,
     ) -> None:
-        self.kernel = kernel
+        self.kernel, learnt = kernel, learnt or Learnt()
+        self.arrivals = learnt.enrol(samples.coords)
         self._places = jittered(transform(samples.coords, kernel.axes))
         self._samples = samples
         self._groups = hold_out_groups(samples)
         self._vast = samples.dimensions == 2 and len(samples) > _VAST
         most_inside = _MOST_INSIDE_IF_VAST if self._vast else _MOST_INSIDE[samples.dimensions]
-        self._partition = Partition(
-            self._places, most_inside, _MEMBERS[samples.dimensions], feedback
-        )
+        sizes = most_inside, _MEMBERS[samples.dimensions]
+        self._partition = Partition(self._places, *sizes, feedback, learnt, self.arrivals)
         self._solved: dict[int, LocalKriging] = {}
 
         boxes = list(self._partition.boxes.items())
@@ -67,7 +70,7 @@ class PartitionedKriging:
             feedback.step(done / wanted)
             members = self._members(number)
             owned = box.owns(self._places[members]) & (members < real)
-            local = self._solved[number] = self._solve(members, owned)
+            local = self._solved[number] = self._solve(members, owned, learnt.part(f"box {number}"))
             estimates = np.zeros((len(samples.classes), owned.sum()))
             estimates[local.classes] = local.held_out
             rows.append(members[owned])
@@ -100,9 +103,11 @@ class PartitionedKriging:
                 return rows
         return self._partition.members(number)
 
-    def _solve(self, rows: Integers, owned: Flags | None = None) -> LocalKriging:
+    def _solve(
+        self, rows: Integers, owned: Flags | None = None, learnt: Learnt | None = None
+    ) -> LocalKriging:
         owned = np.zeros(len(rows), bool) if owned is None else owned
         members, groups = self._samples.take(rows), self._groups[rows]
         noise = self.kernel.noise(members.coords, same_group(groups), members.confidence)
         steering = steering_at(members.coords, members, self.kernel)
-        return LocalKriging(self._places[rows], members, groups, noise, owned, steering)
+        return LocalKriging(self._places[rows], members, groups, noise, owned, steering, learnt)

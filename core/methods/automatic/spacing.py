@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 
 from ...base.arrays import Floats, Integers
 from ...continuity.assumptions import holes_of
+from ...learnt import Learnt
 from ...samples import Samples
 
 _CLOSEST = 0.2  # samples are kept this far apart, as a share of the distance between holes
@@ -26,7 +27,7 @@ def vertical_step(samples: Samples) -> float:
     return float(np.median(np.diff(samples.coords[rows, 2])[np.diff(holes[rows]) == 0]))
 
 
-def needed_rows(samples: Samples, places: Floats) -> Integers:
+def needed_rows(samples: Samples, places: Floats, learnt: Learnt) -> Integers:
     """Return the rising rows to krige from, given their ``places (n, d)`` in the kernel's space.
 
     Each hole is cut into short stretches, and each stretch keeps one sample of each class in it.
@@ -37,9 +38,9 @@ def needed_rows(samples: Samples, places: Floats) -> Integers:
     sums = np.column_stack([np.bincount(holes, axis) for axis in places.T[:2]])
     centres = sums / np.bincount(holes)[:, None]
     length = min(_CLOSEST * np.median(cKDTree(centres).query(centres, 2)[0][:, 1]), _FARTHEST)
-    if not length:
+    if not (length := learnt.keep("stretch", length)):
         return np.arange(len(samples))
-    cells = np.floor((places - places.min(axis=0)) / length)
+    cells = np.floor((places - learnt.keep("origin", places.min(axis=0))) / length)
     keys = np.vstack([cells.T, samples.codes, holes])
     rows = np.lexsort(keys)
     starts = np.flatnonzero(np.diff(keys[:, rows], prepend=-1).any(axis=0))

@@ -20,6 +20,7 @@ from scipy.ndimage import gaussian_filter
 from scipy.sparse import csr_matrix
 
 from ...base.arrays import TINY, Flags, Floats, Integers
+from ...learnt import Learnt
 from .lattice import interpolated
 from .quality import Quality
 from .witnesses import SHIFTS, Witnesses, normal_shifts
@@ -42,7 +43,9 @@ _SAMPLES_AT_ONCE = 8192
 class Revision:
     """Revises the map under the ``witnesses``. ``sampled (K,)`` flags the classes with a sample."""
 
-    def __init__(self, witnesses: Witnesses, quality: Quality, sampled: Flags) -> None:
+    def __init__(
+        self, witnesses: Witnesses, quality: Quality, sampled: Flags, learnt: Learnt
+    ) -> None:
         self.quality, self._witnesses, self._sampled = quality, witnesses, sampled
         self._old, rows = witnesses.old, np.arange(len(witnesses))
         parts = np.array_split(rows, len(rows) // _SAMPLES_AT_ONCE + 1)
@@ -55,7 +58,7 @@ class Revision:
         self._firmness = np.minimum(_FIRMNESS * np.hypot(*self._moves.T), _MOST_FIRM)
 
         side = self._old.side
-        spacing = side / np.sqrt(1 + witnesses.weights.sum())
+        spacing = learnt.keep("spacing", side / np.sqrt(1 + witnesses.weights.sum()))
         self._step = min(side / _STEPS_IN_SIDE, spacing / _STEPS_IN_SPACING)
         self._coarse_step = max(_AROUND * spacing / 3, side / _MOST_COARSE_CELLS)
         self._coarse = self._blurred(_AROUND * spacing)

@@ -82,13 +82,15 @@ class UpdateMap(Auto):
                 "choose the automatic method."
             )
         witnesses = Witnesses(samples, old)
-        quality = fit_quality(witnesses, feedback)
+        learnt = self._learnt.part("old map", [old.side, np.sort(old.areas[old.areas > 0])])
+        values = learnt.learn("quality", lambda: np.array(fit_quality(witnesses, feedback)))
+        quality = Quality(*values.tolist())
         sampled = samples.proportions > 0
         if (walked := samples.knowledge.contacts) is not None:
             # Both sides of a line move and overrule the map, but are no fair test of it.
             bare = replace(samples, covariates=samples.covariates[:, :0], categorical=())
             witnesses = Witnesses(walked.added_to(bare, np.arange(len(sampled))), old)
-        self._revision = Revision(witnesses, quality, sampled)
+        self._revision = Revision(witnesses, quality, sampled, learnt)
 
     def _estimate(self, points: Floats, covariates: Floats, ground: Floats) -> Floats:
         return self._revision.probabilities(points, super()._estimate(points, covariates, ground))

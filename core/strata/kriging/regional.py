@@ -9,6 +9,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Integers
 from ...base.feedback import Feedback
+from ...learnt import Learnt
 from ...search.partition import Partition, jittered
 from ..picks import Picks
 from .covariance import Covariance, Pile
@@ -28,14 +29,22 @@ class Regional:
     A box is kriged when it is first needed, and then kept. It is the same whoever asks first.
     """
 
-    def __init__(self, picks: Picks, collars: Floats, pile: Pile, feedback: Feedback) -> None:
+    def __init__(
+        self,
+        picks: Picks,
+        collars: Floats,
+        pile: Pile,
+        feedback: Feedback,
+        learnt: Learnt | None = None,
+    ) -> None:
         self._picks, self._pile, self._collars = picks, pile, jittered(collars)
         self._starts = np.searchsorted(picks.hole, np.arange(len(collars) + 1))
         count = len(pile.cuts)
         self._windows = np.array_split(np.arange(count), -(-count // _WIDEST_WINDOW))
         size = min(_MOST_HOLES, _MOST_PICKS // len(self._windows[0]))
         size = _FEWEST_HOLES if len(collars) > _LARGE_SURVEY else size
-        self._partition = Partition(self._collars, int(_INSIDE * size), size, feedback)
+        sizes, arrivals = (int(_INSIDE * size), size), learnt and learnt.enrol(collars)
+        self._partition = Partition(self._collars, *sizes, feedback, learnt, arrivals)
         self._solved: dict[int, list[LocalSurfaces]] = {}
 
     def blocks(self) -> list[Picks]:

@@ -37,7 +37,7 @@ def test_changing_a_held_out_log_changes_nothing_in_its_fold(kind):
     assert np.abs(one - other).max() > 0.05  # so a leak would show
 
     if isinstance(method, Auto):  # the shortcut: the packages, what cuts, and the covariances
-        models[1].model_.learnt = models[0].model_.learnt
+        models[1]._learnt = models[0]._learnt
     folds = (model.refit(own.take(own.groups != 0)) for model, own in zip(models, surveys))
     one, other = (fold.predict_proba(POINTS) for fold in folds)
     np.testing.assert_allclose(one, other, atol=1e-6)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ....base.arrays import Floats
 from ....base.feedback import Feedback
+from ....learnt import Learnt
 from ....samples import Samples
 from ..blend import Blend, best_weight
 from ..confidence import evidence
@@ -39,18 +40,19 @@ class CovariateBlend:
         kriging: PartitionedKriging,
         layered: Floats | None,
         rng: np.random.Generator,
+        learnt: Learnt,
         feedback: Feedback,
     ) -> None:
         self._selection = selection
         samples, weights = selection.of(samples), selection.weights
-        self.blend = Blend(samples, kriging, layered, rng, feedback.part(0, 0.9), weights)
+        self.blend = Blend(samples, kriging, layered, rng, learnt, feedback.part(0, 0.9), weights)
         rows, held_out = kriging.rows[self.blend.tested], self.blend.held_out
-        self._trend = Trend(held_out, samples, rows, weights, feedback.part(0.9, 1))
+        self._trend = Trend(held_out, samples, rows, weights, feedback.part(0.9, 1), learnt)
 
         # The trend was fitted to these samples, so it is left out of their verdict.
         alone, root = position.held_out[:, self.blend.tested], np.sqrt(evidence(samples, rows))
         change, error = held_out - alone, samples.indicators[rows].T - alone
-        self.weight = best_weight(change * root, error * root, *_PRIOR)
+        self.weight = learnt.keep("weight", best_weight(change * root, error * root, *_PRIOR))
 
     def improve(
         self,

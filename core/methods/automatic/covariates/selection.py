@@ -8,6 +8,7 @@ import numpy as np
 
 from ....base.arrays import Floats
 from ....base.feedback import Feedback
+from ....learnt import Learnt
 from ....samples import Samples
 from ..partitioned_kriging import PartitionedKriging
 from .gaps import GapFiller
@@ -22,10 +23,13 @@ class Selection:
         weights: ``(k,)`` how much is to be made of each, from 0 to 1.
     """
 
-    def __init__(self, samples: Samples, kriging: PartitionedKriging, feedback: Feedback) -> None:
+    def __init__(
+        self, samples: Samples, kriging: PartitionedKriging, learnt: Learnt, feedback: Feedback
+    ) -> None:
         self.columns, self.weights = np.empty(0, np.intp), np.empty(0)
         if samples.covariates.size:
-            self.columns, self.weights = screen(samples, kriging, feedback)
+            found = learnt.learn("screened", lambda: np.array(screen(samples, kriging, feedback)))
+            self.columns, self.weights = found[0].astype(np.intp), found[1]
         self._categorical = tuple(samples.categorical[column] for column in self.columns)
         self._filler = None
         if len(self.columns):

@@ -7,11 +7,14 @@ rank. Its Gaussian prior is wider for covariates that screening gave more weight
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from scipy.optimize import minimize
 
 from ....base.arrays import TINY, Floats, Integers
 from ....base.feedback import Feedback
+from ....learnt import Learnt
 from ....samples import Samples
 from ..calibration import softmax
 from ..confidence import evidence
@@ -34,10 +37,16 @@ class Trend:
         rows: Integers,
         weights: Floats,
         feedback: Feedback,
+        learnt: Learnt | None = None,
     ) -> None:
+        learnt = learnt or Learnt()
         amounts = np.flatnonzero(~np.array(samples.categorical, bool))[:_MOST_COVARIATES]
         covariates = samples.covariates[rows]
-        self._ranks = {column: _ranks(covariates[:, column]) for column in amounts if len(rows)}
+        self._ranks = {
+            column: learnt.learn(f"ranks {column}", partial(_ranks, covariates[:, column]))
+            for column in amounts
+            if len(rows)
+        }
         if not self._ranks:
             return
         shares = weights[amounts] / max(1.0, weights[amounts].sum())
@@ -57,7 +66,8 @@ class Trend:
         options = {"maxiter": 60, "ftol": 1e-12, "gtol": 1e-6}
         first = np.zeros(len(truth) * len(terms))
         best = minimize(loss, first, method="L-BFGS-B", jac=True, options=options).x
-        self._slopes = best.reshape(len(truth), -1).T * deviations
+        slopes = best.reshape(len(truth), -1) * deviations.T
+        self._slopes = learnt.keep_by_class("slopes", samples.classes, slopes).T
 
     def applied(self, probabilities: Floats, covariates: Floats) -> Floats:
         """Return ``probabilities (K, m)`` as the trend changes them at ``covariates (m, c)``."""
@@ -75,9 +85,9 @@ class Trend:
         return [term for rank in ranks for term in (rank, rank * rank - 1)]
 
 
-def _ranks(values: Floats) -> tuple[Floats, Floats]:
+def _ranks(values: Floats) -> Floats:
     """Return some of the distinct ``values (n,)``, and their ranks with mean 0 and variance 1."""
     distinct, counts = np.unique(values, return_counts=True)
     ranks = ((np.cumsum(counts) - counts / 2) / len(values) - 0.5) * 12**0.5
     knots = np.unique(np.linspace(0, len(distinct) - 1, _KNOTS).round().astype(np.intp))
-    return distinct[knots], ranks[knots]
+    return np.array([distinct[knots], ranks[knots]])

@@ -2,42 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
 
 from ....base.arrays import Floats, Integers
 from ....base.feedback import Feedback
+from ....learnt import Learnt
 from ....samples import Samples
 from ....strata.reach import Reach
 from ....strata.runs import Runs
-from ....strata.stack import Stack, Structure
+from ....strata.stack import Stack
 from ....strata.succession import Succession
 from ..kernel import Kernel
 from ..mixture import Mixture
 from .lenses import Lenses
+from .order import Order
 
 _ROUNDS = 8  # of balancing the classes
 _NEGLIGIBLE = 1e-3  # a package's probability, under which its classes just have their shares
-
-
-class Learnt(NamedTuple):
-    """What a validation fold keeps from the fit to all holes. Before that fit, what is given.
-
-    Attributes:
-        packages: the classes of each, from the top down.
-        cutting: the classes whose package's base cuts those below; None if they are to be found.
-        parameters: those of the surfaces' covariance.
-        kernels: that of each package of several classes, by one of its classes.
-    """
-
-    packages: Sequence[Integers]
-    cutting: Integers | None = None
-    parameters: Floats | None = None
-    kernels: Mapping[int, Kernel] = {}
 
 
 class GroundModel:
@@ -56,41 +40,39 @@ class GroundModel:
         samples: Samples,
         runs: Runs,
         level: float | None,
-        known: Learnt,
+        order: Order,
+        learnt: Learnt,
         strict: bool,
         seed: int,
         feedback: Feedback,
     ) -> None:
-        self.succession = Succession(runs, known.packages, feedback)
-        packages, self.reach = self.succession.packages, Reach(runs)
+        self.succession = Succession(runs, order.packages, feedback)
+        packages, self.reach = self.succession.packages, Reach(runs, learnt)
         cuts = None
-        if known.cutting is not None:
-            cuts = np.array([np.isin(package, known.cutting).any() for package in packages])
+        if order.cutting is not None:
+            cuts = np.array([np.isin(package, order.cutting).any() for package in packages])
         mixed = [samples.proportions[each].sum() * (len(each) > 1) for each in packages]
         ends = 1 - np.cumsum([0, *mixed[::-1]])[::-1] * (0.7 if len(packages) > 1 else 1)
-        structure, surfacing = Structure(known.parameters, cuts), feedback.part(0, max(ends[0], 0))
-        self.stack = Stack(self.succession, self.reach, level, samples.faults, structure, surfacing)
+        surfacing, own = feedback.part(0, max(ends[0], 0)), order.of_surfaces(learnt)
+        self.stack = Stack(self.succession, self.reach, level, samples.faults, cuts, own, surfacing)
+        self.cuts = tuple(self.stack.cuts.tolist())
+        order.record(learnt, [each for each, cut in zip(packages, self.cuts) if cut])
 
-        self._classes, self.mixtures = len(samples.classes), []
+        self._classes, self.mixtures, self._factors = len(samples.classes), [], []
         logged = np.bincount(runs.code, runs.length, self._classes)
         self._shares = [logged * np.isin(np.arange(len(logged)), each) for each in packages]
-        kernels, in_order = dict(known.kernels), self.succession.kept[runs_of(samples, runs)]
-        for package, start, end in zip(packages, ends, ends[1:]):
-            mixture = None
+        in_order = self.succession.kept[runs_of(samples, runs)]
+        for package, shares, start, end in zip(packages, self._shares, ends, ends[1:]):
+            mixture, factors = None, np.ones((1, 1))
             if len(package) > 1 or (len(packages) == 1 and not strict):
-                own = _within(samples, package, in_order) if len(packages) > 1 else samples
-                kernel = kernels.get(package[0])
-                mixture = Mixture(own, kernel, seed, feedback.part(max(start, 0), end))
-                kernels |= dict.fromkeys(package.tolist(), mixture.kernel)
+                within = _within(samples, package, in_order) if len(packages) > 1 else samples
+                own = order.of_package(learnt, package)
+                mixture = Mixture(within, own, seed, feedback.part(max(start, 0), end))
+                classes = samples.classes[mixture.present]
+                factors = own.keep_by_class("factors", classes, _balanced(mixture, shares))
             self.mixtures.append(mixture)
-        self._factors = [_balanced(*each) for each in zip(self.mixtures, self._shares)]
+            self._factors.append(factors)
         self._lenses = [self._lenses_of(number, strict) for number in range(len(packages))]
-
-        parameters, cuts = self.stack.structure
-        self.cuts = (False,) * len(packages) if cuts is None else tuple(cuts.tolist())
-        cutting = [each for each, cut in zip(packages, self.cuts) if cut]
-        cutting_codes = np.concatenate([np.empty(0, np.intp), *cutting])
-        self.learnt = Learnt(packages, cutting_codes, parameters, kernels)
 
     @property
     def kernel(self) -> Kernel:
@@ -154,14 +136,12 @@ def runs_of(samples: Samples, runs: Runs) -> Integers:
     )
 
 
-def _balanced(mixture: Mixture | None, logged: Floats) -> Floats:
+def _balanced(mixture: Mixture, logged: Floats) -> Floats:
     """Return factors ``(k, 1)`` on a mixture's classes, given their ``logged (K,)`` lengths.
 
     With them, held-out holes expect as much of each class as was logged. Kriging and calibration
     alone give each a floor everywhere, which makes much of a class that is rare.
     """
-    if mixture is None:
-        return np.ones((1, 1))
     found, wanted = mixture.held_out, logged[mixture.present, None] / logged.sum()
     factors = np.ones(wanted.shape)
     for _ in range(_ROUNDS if found.size else 0):

@@ -116,7 +116,7 @@ def test_a_forest_remembers_its_samples_but_holds_them_out_honestly():
     rng = np.random.default_rng(5)
     features, labels = rng.normal(size=(8, 400)), rng.integers(2, size=400)
     twice = np.tile(np.arange(400), 2)
-    forest = Forest(64, 8).fit(features[:, twice], np.eye(2)[labels[twice]], twice, rng, Feedback())
+    forest = Forest(64, 8).fit(features[:, twice], np.eye(2)[labels[twice]], twice, 5, Feedback())
     assert (in_batches(forest.votes, features, 1).argmax(axis=0) == labels).all()
     assert np.mean(forest.held_out.argmax(axis=0) == labels[twice]) == pytest.approx(0.5, abs=0.08)
 
@@ -125,7 +125,7 @@ def test_a_batch_of_points_gets_the_votes_that_each_gets_alone():
     rng = np.random.default_rng(7)
     features = rng.normal(size=(3, 200))
     indicators = np.eye(2)[(features.prod(axis=0) > 0).astype(int)]
-    forest = Forest(16, 4).fit(features, indicators, np.arange(200), rng, Feedback())
+    forest = Forest(16, 4).fit(features, indicators, np.arange(200), 7, Feedback())
     path = np.linspace([-1, 0.3, 1], [1, -0.2, 0.5], 300).T
     trees, rows = np.indices((16, 300)).reshape(2, -1)
     alone = forest._descend(path.copy(), trees, rows).reshape(16, -1).mean(axis=0)
@@ -136,6 +136,6 @@ def test_a_batch_of_points_gets_the_votes_that_each_gets_alone():
 def test_a_forest_stops_at_samples_that_it_cannot_tell_apart():
     indicators = np.eye(2)[[0] * 15 + [1] * 5]
     forest = Forest(64, 8).fit(
-        np.ones((3, 20)), indicators, np.arange(20), np.random.default_rng(6), Feedback()
+        np.ones((3, 20)), indicators, np.arange(20), 6, Feedback()
     )
     assert in_batches(forest.votes, np.ones((3, 1)), 1).sum() == 1
