@@ -67,9 +67,10 @@ def on_site(site: sites.Site, more: int, seed: int) -> list[float]:
     rng, logs = np.random.default_rng(seed), site.logs[~site.logs["test"]]
     new = logs["hole"].isin(rng.choice(logs["hole"].unique(), more, replace=False))
     both = sites.points_of(logs)
+    earlier = ~np.isin(both.holes, logs["hole"][new].astype(str))
     surveys = [
         Samples.from_arrays(p.coords, p.labels, groups=p.holes, ground=p.ground, along=p.along)
-        for p in (both._make(own[~np.isin(both.holes, logs["hole"][new])] for own in both), both)
+        for p in (sites.Points(*(own[earlier] for own in both)), both)
     ]
     models, places = three_fits(*surveys), np.unique(logs[["x", "y"]].to_numpy(float), axis=0)
     spacing = float(np.median(cKDTree(places).query(places, 2)[0][:, 1]))

@@ -173,6 +173,6 @@ def _serials(groups: Integers, arrivals: Arrivals) -> Integers:
 
 
 def _training_rows(usable: Flags, lots: Array) -> Integers:
-    """Return the rising rows of the ``usable (n,)`` samples: if too many, of the lowest ``lots``."""
+    """Return the rising rows of the ``usable (n,)`` samples, or of those with low ``lots``."""
     rows = np.flatnonzero(usable)
     return np.sort(rows[np.argsort(lots[rows], kind="stable")[:_MOST_TRAINING_SAMPLES]])

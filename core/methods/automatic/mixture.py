@@ -29,8 +29,8 @@ class Mixture:
     """Kriging, forests and calibration of ``samples``, whose ``ground`` is a relief without gaps.
 
     A validation fold has ``learnt`` only the kernel of the full fit. It predicts too few points
-    to be ``meshed``. Along walked contacts, made-up samples join those that position is learnt from.
-    They have no say in the kernel, the weights or the calibration.
+    to be ``meshed``. Along walked contacts, made-up samples join those that position is learnt
+    from. They have no say in the kernel, the weights or the calibration.
 
     Attributes:
         present: ``(k,)`` the classes that the samples have.

@@ -43,7 +43,7 @@ class Regional:
         self._windows = np.array_split(np.arange(count), -(-count // _WIDEST_WINDOW))
         size = min(_MOST_HOLES, _MOST_PICKS // len(self._windows[0]))
         size = _FEWEST_HOLES if len(collars) > _LARGE_SURVEY else size
-        sizes, arrivals = (int(_INSIDE * size), size), learnt and learnt.enrol(collars)
+        sizes, arrivals = (int(_INSIDE * size), size), learnt.enrol(collars) if learnt else None
         self._partition = Partition(self._collars, *sizes, feedback, learnt, arrivals)
         self._solved: dict[int, list[LocalSurfaces]] = {}
 

@@ -56,7 +56,7 @@ class Order:
         learnt.note("cutting", [label for each in cutting for label in self._labels[each].tolist()])
 
     def _known(self, package: Integers) -> list[str]:
-        """Return a package's classes that the first fit had, so that a new one leaves it its name."""
+        """Return a package's classes that the first fit had: a new one does not rename it."""
         return sorted({*self._labels[package].tolist()} & {*self._first})
 
 

@@ -135,7 +135,5 @@ def test_a_batch_of_points_gets_the_votes_that_each_gets_alone():
 
 def test_a_forest_stops_at_samples_that_it_cannot_tell_apart():
     indicators = np.eye(2)[[0] * 15 + [1] * 5]
-    forest = Forest(64, 8).fit(
-        np.ones((3, 20)), indicators, np.arange(20), 6, Feedback()
-    )
+    forest = Forest(64, 8).fit(np.ones((3, 20)), indicators, np.arange(20), 6, Feedback())
     assert in_batches(forest.votes, np.ones((3, 1)), 1).sum() == 1
