@@ -20,13 +20,16 @@ _NEIGHBOURS = 2
 
 
 class Lenses:
-    """The lenses of some ``runs``. They rise by ``following`` where the ground is higher by 1."""
+    """The lenses of some ``runs``. They rise by ``following`` where the ground is higher by 1.
 
-    def __init__(self, runs: Runs, reach: Reach, following: float) -> None:
+    Each has a share, of the ``widths (r,)``, of the full width.
+    """
+
+    def __init__(self, runs: Runs, reach: Reach, following: float, widths: Floats) -> None:
         self._runs, self._following = runs, following
         self._levels = runs.heights - following * runs.places[..., 2]
         self._keys = runs.hole - 1j * self._levels[:, 0]
-        self._spacings = reach.spacings[runs.hole] * runs.confidence
+        self._spacings = reach.spacings[runs.hole] * runs.confidence * widths
         # An inclined run is found by places along it.
         lengths = np.hypot(*(runs.places[:, 1] - runs.places[:, 0]).T[:2])
         counts = np.minimum(lengths // (_AT_ENDS * reach.spacing), 50).astype(np.intp) + 1

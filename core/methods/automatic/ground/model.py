@@ -20,6 +20,7 @@ from ..mixture import Mixture
 from .lenses import Lenses
 from .order import Order
 
+_WIDEST, _NARROWEST = 0.6, 0.15  # of the full width of a lens, for a run within its package
 _ROUNDS = 8  # of balancing the classes
 _NEGLIGIBLE = 1e-3  # a package's probability, under which its classes just have their shares
 
@@ -120,11 +121,16 @@ class GroundModel:
             own |= ~succession.kept & (succession.around == number).any(axis=1)
         if not (own := own & (np.ptp(succession.runs.heights, axis=1) > 0)).any():
             return None
+        widths = np.ones(own.sum())
         if mixture is None:
             following = np.mean(self.stack.following[max(number - 1, 0) : number + 1])
         else:
-            following = mixture.kernel.following
-        return Lenses(succession.runs.take(own), self.reach, float(np.clip(following, 0, 1)))
+            # Where near holes disagree, a log tells little even of the ground beside it.
+            kernel, following = mixture.kernel, mixture.kernel.following
+            shared = 1 / (1 + kernel.nugget + kernel.hole_variance)
+            widths[succession.kept[own]] = max(_WIDEST * shared**2, _NARROWEST)
+        runs = succession.runs.take(own)
+        return Lenses(runs, self.reach, float(np.clip(following, 0, 1)), widths)
 
 
 def runs_of(samples: Samples, runs: Runs) -> Integers:
