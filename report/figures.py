@@ -111,9 +111,8 @@ def enlarge(figure: Any, zoom: float) -> None:
     }
     for kind, names in sizes.items():
         for artist in set(figure.findobj(kind)):
-            artist.set(
-                **{name: zoom * np.array(getattr(artist, f"get_{name}")()) for name in names}
-            )
+            for name in names:
+                artist.set(**{name: zoom * np.array(getattr(artist, f"get_{name}")())})
     for note in figure.findobj(Annotation):
         note.xyann = tuple(zoom * each for each in note.xyann)
     figure.set_size_inches(zoom * figure.get_size_inches())

@@ -101,9 +101,8 @@ def _draw_shares(axes: Any, section: Section) -> None:
         right, colour = left + shares[position], section.legend.colours[position]
         axes.fill_betweenx(heights, left, right, facecolor=colour, edgecolor=colour, linewidth=0.2)
         if section.patterns:
-            ring = np.column_stack(
-                [[*left, *right[::-1], left[0]], [*heights, *heights[::-1], heights[0]]]
-            )
+            down, up = np.column_stack([left, heights]), np.column_stack([right, heights])[::-1]
+            ring = np.vstack([down, up, down[:1]])
             draw_pattern(axes, [np.nan_to_num(ring)], section.patterns[position])
         left = right
     axes.grid(axis="x", color="white", linewidth=0.4, alpha=0.7)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ...core.base.errors import CatfieldError
 from ...jobs.using.paper import Paper, scale_text, usual_scales
 from ...jobs.using.sections.cutting import Section
-from ...jobs.using.sections.drawing import LEFT_OF_FRAME, OVERLAP, RIGHT_OF_FRAME, Drawing
+from ...jobs.using.sections.drawing import LEFT_OF_FRAME, OVERLAP, RIGHT_OF_FRAME, Presentation
 from ..figures import MM_PER_INCH
 from .band import ROW, band_rows
 from .frame import POINTS_PER_INCH, Span
@@ -66,16 +66,15 @@ class Fit(NamedTuple):
     band: float
 
     @classmethod
-    def of(cls, section: Section, drawing: Drawing, page: Board) -> Fit:
+    def of(cls, section: Section, drawing: Presentation, page: Board) -> Fit:
         """Keep what the user has set, and choose the largest usual scales for the rest."""
         first = drawing.scale_for(section.line.length)
         for scale in [first] if drawing.scale else usual_scales(first, drawing.metres):
             fit = cls._at(scale, section, drawing, page)
             most = (page.room[3] - fit.labels - fit.band) / (fit.spans[0].height * fit.inches)
             if most >= (drawing.exaggeration or 1):
-                usual = (
-                    round(scale / own, 6) for own in usual_scales(scale / most, drawing.metres)
-                )
+                upright = usual_scales(scale / most, drawing.metres)
+                usual = (round(scale / own, 6) for own in upright)
                 chosen = next((each for each in usual if each >= 1 and each % 0.5 == 0), 1.0)
                 return fit._replace(exaggeration=drawing.exaggeration or chosen)
         cure = "Lower `EXAGGERATION`, raise" if (drawing.exaggeration or 1) > 1 else "Raise"
@@ -85,10 +84,11 @@ class Fit(NamedTuple):
         )
 
     @classmethod
-    def _at(cls, scale: float, section: Section, drawing: Drawing, page: Board) -> Fit:
+    def _at(cls, scale: float, section: Section, drawing: Presentation, page: Board) -> Fit:
         inches = 1000 * drawing.metres / scale / MM_PER_INCH / drawing.paper.zoom
         whole, length = Span.of(section), section.line.length
-        beyond, spans, labels = OVERLAP / MM_PER_INCH / inches, [], _END_MARKS
+        beyond, labels = OVERLAP / MM_PER_INCH / inches, _END_MARKS
+        spans: list[Span] = []
         for sheet in range(drawing.sheet_count(length)):
             start, end = drawing.stretch(length, sheet)
             span = whole._replace(left=start - beyond, right=end + beyond)

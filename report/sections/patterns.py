@@ -117,7 +117,8 @@ def draw_pattern(
         shown = axes.transData.transform(ring).clip(*frame)
         low, high = shown.min(axis=0), shown.max(axis=0)
         if (high > low).all():
-            cells |= {*itertools.product(*map(range, *np.intp([low // tile, high // tile + 1])))}
+            first, last = (low // tile).astype(int), (high // tile).astype(int)
+            cells |= {*itertools.product(*map(range, first, last + 1))}
     if not cells:
         return
     places = axes.transData.inverted().transform((np.array(sorted(cells)) + 0.5) * tile)

@@ -125,7 +125,7 @@ def _facts(
     if fit.exaggeration == 1:
         facts.append("No vertical exaggeration")
     else:
-        vertical = scale_text(fit.scale / fit.exaggeration)
+        vertical = scale_text(round(fit.scale / fit.exaggeration, 1))
         facts.append(f"Vertical {vertical}, exaggeration ×{fit.exaggeration:g}")
     if section.logs:
         near = f"within {length_text(section.corridor, section.unit)} of"
@@ -187,9 +187,6 @@ def _draw_border(page: Board) -> None:
     from matplotlib.lines import Line2D
 
     (left, bottom), (right, top) = (_BORDER, _BORDER), np.subtract(page.size, _BORDER)
-    across, up = (
-        [right, left, left, right, right, left, left],
-        [RULE, RULE, top, top, *[bottom] * 2],
-    )
-    places = np.array([across, [*up, RULE]]) / np.array(page.size)[:, None]
+    corners = [(right, RULE), (left, RULE), (left, top), (right, top), (right, bottom)]
+    places = np.divide([*corners, (left, bottom), (left, RULE)], page.size).T
     page.figure.add_artist(Line2D(*places, color=INK, linewidth=0.7))

@@ -12,7 +12,7 @@ LEFT_OF_FRAME, RIGHT_OF_FRAME, OVERLAP = 36.0, 21.0, 17.0
 
 
 @dataclass(frozen=True)
-class Drawing:
+class Presentation:
     """The parameters of these names. ``metres`` is the length of the model's unit."""
 
     paper: Paper = PAPERS[0]
@@ -47,7 +47,7 @@ class Drawing:
     def stretch(self, length: float, sheet: int) -> tuple[float, float]:
         """Return the chainages at which a sheet, counted from 0, starts and ends.
 
-        >>> drawing = Drawing(PAPERS[3], 1000)
+        >>> drawing = Presentation(PAPERS[3], 1000)
         >>> [drawing.stretch(1500.0, sheet) for sheet in range(drawing.sheet_count(1500.0))]
         [(0.0, 700.0), (700.0, 1400.0), (1400.0, 1500.0)]
         """

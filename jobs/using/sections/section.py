@@ -29,7 +29,7 @@ from ..models.vertical import Vertical
 from ..models.voxels import Voxels
 from ..paper import PAPERS, paper_named
 from .cutting import Section, Site
-from .drawing import Drawing
+from .drawing import Presentation
 from .lines import Line
 from .logs import Hole, holes_named, read_holes
 from .observations import with_observations
@@ -70,7 +70,7 @@ class Sections:
 
     site: Site
     sections: list[Section]
-    drawing: Drawing
+    drawing: Presentation
     polygons: Features
     forecasts: Features
 
@@ -199,10 +199,14 @@ def _lines(job: Job, site: Site, chosen: list[Hole], options: SectionOptions) ->
     return marked_lines(found if options.holes is None else [*found, through_holes(chosen)])
 
 
-def _drawing(job: Job, site: Site, sections: list[Section], options: SectionOptions) -> Drawing:
+def _drawing(
+    job: Job, site: Site, sections: list[Section], options: SectionOptions
+) -> Presentation:
     paper, metres = paper_named(options.paper), site.plane.crs.metres if site.plane.crs else 1.0
     title = clean_label(options.title)
-    drawing = Drawing(paper, options.scale, options.exaggeration, title, options.patterns, metres)
+    drawing = Presentation(
+        paper, options.scale, options.exaggeration, title, options.patterns, metres
+    )
     count = sum(drawing.sheet_count(section.line.length) for section in sections)
     if count > MOST_LINES:
         raise CatfieldError(

@@ -115,7 +115,7 @@ def test_the_stated_scale_and_exaggeration_are_those_on_the_paper(cut):
     figure = page(cut())
     (x0, y0), (x1, y1) = figure.axes[0].transData.transform([(0, 0), (1, 1)]) / figure.dpi * 0.0254
     facts = next(text.get_text() for text in figure.texts if "exaggeration" in text.get_text())
-    assert f"×{(y1 - y0) / (x1 - x0):.3g} " in facts
+    assert facts.endswith(f"×{(y1 - y0) / (x1 - x0):.3g}")
     assert f"1:{round(1 / (x1 - x0), -1):,.0f} on A4" in facts
 
 
