@@ -35,7 +35,7 @@ def test_the_cost_follows_the_samples_and_not_the_points(monkeypatch):
 
 
 def test_the_forest_leaves_no_steps():
-    line = np.column_stack([np.linspace(-100, 200, 30_000), np.linspace(105, 130, 30_000)])
+    line = np.column_stack([np.linspace(-100, 200, 30_000), np.full(30_000, 50)])
     meshed, exact = with_and_without(Auto().fit(SURVEY.coords, SURVEY.labels), line)
     assert np.abs(np.diff(meshed, axis=0)).max() < np.abs(np.diff(exact, axis=0)).max() / 10
 
