@@ -15,7 +15,7 @@ from ...core.samples import Samples
 from ..space.grid import TileStack
 from .domain import Domain
 
-_PIECES_AT_ONCE = 2**18
+_PIECES_AT_ONCE = 2**15
 _PIECES_PER_CELL = 8
 _POINT_WEIGHT = 1e-3  # of a sample itself, in level steps of log
 

@@ -99,14 +99,17 @@ def make_map(
     writer = plan.writer(job, options.zone, extras)
     model = _fitted(method, plan, mapping.part(0.05, 0.25))
     plan = _in_order(plan, model)
+    honoured = _honoured(plan, mapping.part(0.25, 0.25)) if options.honour_samples else None
     tops = Tops.of(model, plan, job.workers, mapping.part(0.25, 0.3))
     writer = replace(writer, legend=plan.legend, surfaces=tops.carried() if tops else {})
-    honoured = _honoured(plan, mapping.part(0.3, 0.3)) if options.honour_samples else None
     domain = plan.domain.reading_only(model.used_covariates())
     tiles = Prediction(model, domain, honoured, buried=tops is not None and tops.buried)
     decided = 0.3 if options.decision == MOST_PROBABLE else 0.6
     decision = writer.decide(options.decision, tiles, job.workers, mapping.part(0.3, decided))
-    tiles, writing = replace(tiles, corrections=plan.corrections), mapping.part(decided, 0.95)
+    tiles, writing = (
+        replace(tiles, corrections=plan.corrections),
+        mapping.part(decided, 0.95 if tops else 1.0),
+    )
     tally, preview = writer.write(tiles, job.workers, writing, tile_size, decision)
     strata = contours = None
     if tops is not None:
@@ -136,7 +139,7 @@ def make_map(
         set_aside=set_aside,
     )
     if job.wants(REPORT) and len(job.staging.outputs) > 1:
-        mapping.step(1.0)
+        job.feedback.step()
         job.staging.settle()
         job.feedback.info("The rasters are whole and in place. A cancel now loses only the report.")
     scores = try_report(job, reporter, result, job.feedback.part(end, 1.0))
@@ -195,9 +198,8 @@ def _honoured(plan: Plan, feedback: Feedback) -> HonouredCells | None:
     samples = plan.survey.samples
     if not samples.sure.any():
         return None
-    cells = interruptible(
-        partial(HonouredCells.of, samples.take(samples.sure), plan.domain), feedback
-    )
+    sure = samples if samples.sure.all() else samples.take(samples.sure)
+    cells = interruptible(partial(HonouredCells.of, sure, plan.domain), feedback)
     feedback.info("The cells that hold samples, or that a hole passes through, show what was seen.")
     return cells
 
