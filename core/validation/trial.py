@@ -181,8 +181,8 @@ def _checked_targets(samples: Samples, targets: Floats | None, rng: np.random.Ge
 def _difficulty(samples: Samples, kept: Flags, points: Floats) -> Floats:
     """Return ``(2, m)``: the distance to ``kept`` samples, and their agreement or the height.
 
-    With an old map, a further row flags the points that lie on it. With walked contacts, one holds
-    the distance to them, as samples that were taken on the walk are easier than the map.
+    With an old map, a further row flags the points that lie on it. With walked contacts, some tell
+    how near those are, as samples that were taken on the walk are easier than the map.
     """
     rows = np.flatnonzero(kept)
     plan = samples.coords[rows, :2]
@@ -196,7 +196,7 @@ def _difficulty(samples: Samples, kept: Flags, points: Floats) -> Floats:
     codes = samples.codes[rows[index]]
     agreement = np.einsum("mi,mj,mij->m", votes, votes, codes[:, :, None] == codes[:, None, :])
     on_map = [] if (old := samples.knowledge.old_map) is None else [old.units_at(*points.T) >= 0]
-    walked = [] if (lines := samples.knowledge.contacts) is None else [lines.distances(points)]
+    walked = [] if (lines := samples.knowledge.contacts) is None else lines.nearness(points)
     return np.array([distance[:, 0], agreement.round(6), *on_map, *walked])
 
 

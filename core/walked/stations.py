@@ -27,6 +27,7 @@ _OFFSET, _MOST_OFFSET = 1 / 6, 0.5  # from the line to a made-up sample: in step
 _HALVINGS = 5  # of an offset, to get back from beyond another line or a bend
 _SEGMENTS_PER_UNIT, _MOST_SEGMENTS = 4, 200_000
 _OVERSHOOT = 0.01  # of the survey's size: a line may run so far past one that it ends on
+_CLOSE = (1, 2)  # units from a line, within which a map is much easier than elsewhere
 _MOST_NAMED = 12
 _TOGETHER = 0.01  # of a unit: lines this close are one
 
@@ -98,10 +99,11 @@ class Stations:
         starts = self.mileage - self.steps * (0.5 + 1e-6)
         return found, np.searchsorted(starts, found.mileage) - 1
 
-    def distances(self, points: Floats) -> Floats:
-        """Return that ``(m,)`` from each of ``points (m, 2)`` to the nearest line."""
+    def nearness(self, points: Floats) -> list[Array]:
+        """Return the distance ``(m,)`` of ``points (m, 2)`` to a line, and flags of the close."""
         found = self.locate(points)[0]
-        return np.hypot(found.across, found.beyond)
+        distance = np.hypot(found.across, found.beyond)
+        return [distance, *(distance < units * self.unit for units in _CLOSE)]
 
     def beside(self, side: Integers, station: Integers, offset: float) -> tuple[Floats, Flags]:
         """Return the points ``(p, 2)`` at an ``offset`` to a ``side (p,)`` of each ``station``.
