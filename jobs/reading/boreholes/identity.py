@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -25,6 +26,7 @@ _MOST_JUDGED = 50_000  # different values of a column
 _MOSTLY = 0.9
 
 
+@lru_cache(maxsize=2**15)
 def plain_name(name: str) -> str:
     """Return a hole's name without what typists vary: blanks, dashes, case and leading zeros.
 

@@ -200,7 +200,9 @@ class LogTable:
 
     def keep_rows_with_digits(self, columns: Sequence[int], cure: str) -> None:
         """Leave out, and name, the rows that have a number in none of the columns."""
-        usable = np.logical_or.reduce([self.body.has_digits(at, self.feedback) for at in columns])
+        usable = np.zeros(len(self), bool)
+        for at in columns:
+            usable = usable if usable.all() else usable | self.body.has_digits(at, self.feedback)
         why = f"without a number in {' or '.join(self.names[at] for at in columns)}"
         try:
             self.body.drop(~usable | self.body.repeats_header(columns[0]), why, cure, self.feedback)
