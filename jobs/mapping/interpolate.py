@@ -23,6 +23,7 @@ from ..job import Job
 from ..reading.inputs import Records
 from ..reading.map_options import MapOptions
 from ..reporting import REPORT, Reporter, try_report
+from ..storage.accuracy import note_accuracy
 from ..storage.rasters import layout
 from ..storage.rasters.tiles import Preview
 from ..storage.surfaces.strata import Strata
@@ -143,6 +144,8 @@ def make_map(
         job.staging.settle()
         job.feedback.info("The rasters are whole and in place. A cancel now loses only the report.")
     scores = try_report(job, reporter, result, job.feedback.part(end, 1.0))
+    if scores:
+        note_accuracy(job.staging, scores.accuracy, scores.interval)
     job.feedback.step(1.0)
     result = replace(result, warnings=job.warnings)
     return replace(result, accuracy=scores.accuracy, interval=scores.interval) if scores else result
