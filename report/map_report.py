@@ -16,7 +16,7 @@ from ..core.validation.trial import plan_trial
 from ..jobs.mapping.interpolate import MapResult
 from ..jobs.mapping.plan import levels_meet_samples
 from ..jobs.reporting import between, percent
-from . import cautions, field_work, outcrops
+from . import cautions, field_work, outcrops, picks
 from .areas import area_table
 from .covariates import CovariateAccount
 from .model import add_model
@@ -57,6 +57,7 @@ def write_map_report(
         targets = result.plan.targets()
         validation, nearest = _validated(result, targets, covariates.hidden, feedback.part(0, 0.8))
         scope = outcrops.scope(result.plan.domain) + field_work.scope(result)
+        scope += picks.scope(result.tops)
         verdict = _verdict(validation, nearest, scope)
         concerns = _concerns(result, validation, nearest)
         if len(survey.legend) > 1:

@@ -13,11 +13,11 @@ from ..core.base.arrays import Floats
 from ..core.base.summary import counted
 from ..jobs.mapping.interpolate import MapResult
 from ..jobs.reporting import percent
+from ..jobs.space.plane import Plane
 from ..jobs.storage.rasters.miniature import Miniature
 from ..jobs.using.assess.pairing import placed_on
 from ..jobs.using.sections.cutting import Section
 from ..jobs.using.sections.overview import overview_sections
-from ..jobs.using.sections.plane import Plane
 from .figures import INK, render
 from .page import Page
 from .pictures.map_frame import coloured, frame_map, sureness_ramp

@@ -10,10 +10,10 @@ import numpy as np
 from ..core.base.arrays import Floats
 from ..core.base.summary import Table
 from ..core.strata.description import Contact
-from ..jobs.mapping.contours import TopGrids
 from ..jobs.mapping.interpolate import MapResult
 from ..jobs.mapping.tops import HEIGHTS, USUAL_RANGE, Tops
 from ..jobs.using.assess.pairing import placed_on
+from . import picks
 from .figures import INK
 from .page import Page
 from .pictures.map_frame import map_axes, map_size, show
@@ -45,10 +45,10 @@ def add_tops(page: Page, result: MapResult, tops: Tops) -> None:
         name = tops.names[package]
         logged = {each.hole: each.logged for each in contacts if each.package == name}
         page.figure(
-            partial(_draw, grids=grids, package=package, holes=holes, logged=logged),
+            partial(_draw, tops=tops, package=package, holes=holes, logged=logged),
             f"The height of the top of {name}. Black dots are holes that log it, with its level "
             "where there is room, and white dots are the others. It is absent where the map is "
-            "grey, and far from or below all logs where it is pale.",
+            "grey, and far from or below all logs where it is pale." + picks.key(tops, package),
             map_size(grids.grid, beside=1.0),
         )
 
@@ -57,6 +57,7 @@ def add_tops(page: Page, result: MapResult, tops: Tops) -> None:
         with page.folded("Maps of other tops"):
             for package in others:
                 add_map(package)
+    picks.add_picks(page, tops)
     if contacts:
         title = "Logged contacts against the other holes, worst first"
         page.table(Table(title, _HEADER, list(map(_row, contacts[:_IN_VIEW])), _NOTE))
@@ -72,10 +73,11 @@ def _row(contact: Contact) -> tuple[str, ...]:
 
 
 def _draw(
-    figure: Any, grids: TopGrids, package: int, holes: dict[str, Floats], logged: dict[str, float]
+    figure: Any, tops: Tops, package: int, holes: dict[str, Floats], logged: dict[str, float]
 ) -> None:
     from matplotlib.colors import LinearSegmentedColormap
 
+    grids = tops.grids
     grid, axes = grids.grid, map_axes(figure, grids.grid)
     heights = np.ma.masked_invalid(grids.heights(package))
     absent, levels = grids.absent(package), grids.levels(package)
@@ -98,6 +100,7 @@ def _draw(
     dots = {"s": 13, "linewidths": 0.5, "zorder": 4}
     axes.scatter(*places[~meets].T, c="white", edgecolors=INK, **dots)
     axes.scatter(*places[meets].T, c=INK, edgecolors="white", **dots)
+    picks.draw_picks(axes, tops, package)
     room = _LABEL_ROOM * grid.columns * grid.cell_width / (map_size(grid)[0] - 0.5)
     plate = {"boxstyle": "square,pad=0.1", "facecolor": "white", "linewidth": 0, "alpha": 0.75}
     text = {"textcoords": "offset points", "fontsize": 6.5, "fontweight": "bold", "bbox": plate}

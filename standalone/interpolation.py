@@ -117,6 +117,9 @@ def borehole_model(
     order: Sequence[Any] | str | None = None,
     cutting: Sequence[Any] | str | None = None,
     set_aside: Sequence[Any] | str | None = None,
+    picks: Any = None,
+    pick_field: str | None = None,
+    pick_lines: Any = None,
     surface: PathLike | None = None,
     cell_size: float | None = None,
     level_step: float | None = None,
@@ -170,7 +173,8 @@ def borehole_model(
 
     The levels, the cell size, the holes and the ground are found from the points unless they are
     given. The keywords and the result are as for ``interpolate``, and any ``method`` will do.
-    ``order`` and ``cutting`` replace the method's own, which ``Auto`` describes.
+    ``order`` and ``cutting`` replace the method's own, which ``Auto`` describes. ``picks`` is a
+    vector file or a GeoDataFrame, and ``pick_lines`` is as the lines of ``section``.
     """
     call = Call(borehole_model, locals())
     with call.job() as job:

@@ -9,7 +9,7 @@ from ..frame.text import tr
 class BoreholeModelAlgorithm(BoreholeInterpolator):
     ID = "boreholemodel"
     METHOD = "auto"
-    ACCEPTS = ("covariates", "confidence", "faults")
+    ACCEPTS = ("covariates", "confidence", "faults", "picks")
     HONOURS_BY_DEFAULT = True
 
     def displayName(self) -> str:

@@ -30,7 +30,7 @@ class BoreholeInterpolator(Interpolator):
 
     GROUP = BOREHOLES
     OF_BOREHOLES = True
-    ACCEPTS: ClassVar[tuple[str, ...]] = ("faults",)
+    ACCEPTS: ClassVar[tuple[str, ...]] = ("confidence", "faults", "picks")
     REPORT_BY_DEFAULT = True
     ORDER_IN_VIEW: ClassVar[bool] = False
 

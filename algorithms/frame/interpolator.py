@@ -24,6 +24,7 @@ KNOWLEDGE = {
     "faults": structures.faults,
     "bedding": structures.bedding,
     "contacts": structures.contacts,
+    "picks": structures.picks,
 }
 """The subject of each thing that a method may accept besides the samples, in the dialog's order."""
 

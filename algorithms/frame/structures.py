@@ -1,4 +1,4 @@
-"""The parameters of what is drawn in the field: faults, bedding, contacts, corrections."""
+"""The parameters of what a geologist draws: faults, bedding, contacts, corrections, picks."""
 
 from __future__ import annotations
 
@@ -159,6 +159,40 @@ def corrections() -> Subject:
         ),
     ]
     return Subject(tr("Corrections"), parameters)
+
+
+def picks() -> Subject:
+    """``PICKS``, their field, and the lines of the sections that they were drawn on."""
+    parameters = [
+        _layer(
+            "PICKS",
+            tr("Picks (points, lines or outcrop polygons)"),
+            tr(
+                "The top of a unit passes through its points and lines. Those without Z lie on "
+                "the ground, as outcrop traces. Polygons, such as a geological map, say which unit "
+                "is at the ground. Beside a hole, its log wins."
+            ),
+            [_KINDS.TypeVectorPoint, _KINDS.TypeVectorLine, _KINDS.TypeVectorPolygon],
+        ),
+        p.field(
+            "PICK_FIELD",
+            tr("Picks: field with the unit"),
+            tr("The unit whose top is picked. Any class of a package stands for the package."),
+            parent="PICKS",
+            optional=True,
+            advanced=True,
+        ),
+        _layer(
+            "PICK_LINES",
+            tr("Picks: lines of the sections that they are drawn on"),
+            tr(
+                "The picks are then in distance and height, as the polygons of a section are. "
+                "With several lines, give the picks a field “line” that names the section of each."
+            ),
+            [_KINDS.TypeVectorLine],
+        ),
+    ]
+    return Subject(tr("Picks"), parameters)
 
 
 def _layer(name: str, label: str, help: str, kinds: list[Any]) -> Parameter:

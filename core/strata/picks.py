@@ -26,7 +26,6 @@ class Picks(NamedTuple):
         confidence: that of the less sure of the two runs.
         first: whether it is the top of a log that begins under unlogged ground.
         doubt: a variance that is added to its own, as the holes around make it hard to believe.
-        drawn: whether it comes from an interpretation, and not from a log.
     """
 
     hole: Integers
@@ -37,7 +36,6 @@ class Picks(NamedTuple):
     confidence: Floats
     first: Flags
     doubt: Floats
-    drawn: Flags
 
     @property
     def crossed(self) -> Flags:
@@ -82,7 +80,7 @@ def find_picks(runs: Runs, unit: Integers, cuts: Flags) -> Picks:
         confidence = np.minimum(sure[upper], sure[lower])
         contacts, doubt = np.full(len(holes), contact), np.zeros(len(holes))
         place = (above + below) / 2
-        parts.append((holes, contacts, low, high, place, confidence, first, doubt, doubt > 0))
+        parts.append((holes, contacts, low, high, place, confidence, first, doubt))
         youngest = contact + 1 if cutting else youngest
     picks = Picks(*map(np.concatenate, zip(*parts)))
     return picks.take(np.argsort(picks.hole, kind="stable"))

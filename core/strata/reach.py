@@ -7,7 +7,6 @@ from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats
 from ..learnt import Learnt
-from .picks import Picks
 from .runs import Runs
 
 _LONE_RADIUS = 50.0  # a single hole stands for a survey this many times as wide as it is deep
@@ -50,12 +49,9 @@ class Reach:
         self.spacings = np.maximum(np.minimum(around, widest), self.spacing)
         self.distance = _REACH * max(np.percentile(apart[:, :3].max(axis=1), _WIDEST), self.spacing)
 
-    def around(self, picks: Picks) -> Floats:
-        """Return the spacing ``(p,)`` around each pick. One drawn in a gap has the gap's."""
-        spacings = self.spacings[np.where(picks.drawn, 0, picks.hole)]
-        away, nearest = self._tree.query(picks.place[picks.drawn, :2])
-        spacings[picks.drawn] = np.maximum(self.spacings[nearest], away)
-        return spacings
+    def of_picks(self, places: Floats) -> float:
+        """Return how far picks at ``places (q, 2)`` bend a surface: farther in a wide gap."""
+        return _REACH * max(self.distance, np.percentile(self._tree.query(places)[0], _WIDEST))
 
     def known_to(self, places: Floats) -> Floats:
         """Return the lowest height ``(m,)`` of which a hole tells at ``places (m, 2)``.

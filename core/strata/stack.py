@@ -9,6 +9,7 @@ from ..base.feedback import Feedback
 from ..learnt import Learnt
 from ..structures.offsets import Offsets
 from . import checks, erosion
+from .bends import Bend
 from .checks import Misfits
 from .columns import ColumnStore
 from .curve import Curve
@@ -67,6 +68,7 @@ class Stack:
         self.count = len(succession.packages) - 1 + self.capped
         self.cuts = np.zeros(len(succession.packages), bool) if cutting is None else cutting
         self._level, self._reach, unit = level, reach, unit + self.capped
+        self._bends: dict[int, Bend] = {}
         if not self.count:
             return
         thickness = usual_thickness(runs.hole, unit, runs.heights, self.count + 1)
@@ -98,11 +100,18 @@ class Stack:
         logged, drawn = self._tied_picks, steering.picks(self.pile.cuts, self.capped)
         drawn = drawn._replace(place=self.pile.with_offsets(drawn.place))
         both = Picks(*map(np.concatenate, zip(drawn, logged)))
-        kriged = self._regional.at(both.place)[:, both.contact, np.arange(len(both.hole))]
-        errors = np.sqrt(kriged[1]) * self.factors[both.contact, 0]
-        denied = overruled(drawn, logged, np.array([kriged[0], errors]), self._reach.spacing)
-        kept = ~(both.drawn & np.isin(both.hole, denied[0]))
-        self._ties = self._tie(both.take(kept), kriged[:, kept])
+        rows, is_drawn = np.arange(len(both.hole)), np.arange(len(both.hole)) < len(drawn.hole)
+        kriged = self._regional.at(both.place)
+        found = np.vstack([kriged, self._ties.applied(kriged, both.place)])[:, both.contact, rows]
+        errors = np.sqrt(found[1]) * self.factors[both.contact, 0]
+        denied = overruled(drawn, logged, np.array([found[0], errors]), self._reach.spacing)
+        kept = ~(is_drawn & np.isin(both.hole, denied[0]))
+        for contact in np.unique(both.contact[kept & is_drawn]):
+            own = kept & (both.contact == contact)
+            radius = self._reach.of_picks(both.place[own & is_drawn, :2])
+            self._bends[contact] = Bend(
+                both.take(own), is_drawn[own], found[[0, 2, 3]][:, own], radius, self._fault_weight
+            )
         self._store = ColumnStore(2 * self.count)
         return denied
 
@@ -130,14 +139,19 @@ class Stack:
         margins = in_sequence((heights - points[:, 2]) / errors, self.pile.cuts)
         return self.curve.shares(margins[self.capped :])
 
-    def _tie(self, picks: Picks, kriged: Floats) -> Ties:
-        weight = self.covariance.fault_weight / self.covariance.scale
-        return Ties(picks, kriged, self._reach, self.count, weight)
+    @property
+    def _fault_weight(self) -> float:
+        return self.covariance.fault_weight / self.covariance.scale
 
     def _tied(self, places: Floats) -> Floats:
         places = self.pile.with_offsets(places)
-        heights, variances = self._ties.applied(self._regional.at(places), places)
-        return np.vstack([heights, self._errors(heights, variances, places)])
+        kriged = self._regional.at(places)
+        tied = self._ties.applied(kriged, places)
+        for contact, bend in self._bends.items():
+            tied[:, contact] = bend.applied(
+                np.vstack([kriged[0, contact], tied[:, contact]]), places
+            )
+        return np.vstack([tied[0], self._errors(tied[0], tied[1], places)])
 
     def _errors(self, heights: Floats, variances: Floats, places: Floats) -> Floats:
         """Return the calibrated errors ``(J, m)``. A contact near the ground cannot be far out."""
@@ -197,7 +211,9 @@ class Stack:
         rows, sure = (picks.contact, of_pick), picks.confidence > picks.confidence.max() - 1e-9
         at_picks = self._regional.at(tests)[(slice(None), *rows)]
         self._tied_picks = picks.take(sure)
-        self._ties = self._tie(self._tied_picks, at_picks[:, sure])
+        self._ties = Ties(
+            self._tied_picks, at_picks[:, sure], self._reach, self.count, self._fault_weight
+        )
         heights, variances = self._ties.applied(kriged, tests, holes)
 
         tops, logged = checks.logged_tops(runs, unit, buried)

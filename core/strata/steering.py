@@ -1,13 +1,13 @@
 """An interpretation as picks, and which of those the logs allow.
 
-They take no part in the kriging, nor in its checks. The ``ties`` alone take the surfaces through
+They take no part in the kriging, nor in its checks. The ``bends`` alone take the surfaces through
 them, so the change fades to nothing within a few spacings, and the rest of the model stays put.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -52,15 +52,12 @@ class Steering(NamedTuple):
         The ground is at ``level`` + ``relief (q,)``, unless the point has its own. If the packages
         are ``covered`` by those of another model, what is not under the first of them is left out.
         """
-        by_name = {package_name(each): number for number, each in enumerate(packages)}
-        by_class = {str(own): number for number, each in enumerate(packages) for own in each}
-        matcher, (names, name) = Matcher(by_class, by_name), np.unique(given.units, False, True)
-        units = [matcher.get(each) for each in names.tolist()]
-        unknown = [each for each, unit in zip(names.tolist(), units) if unit is None]
-        if unknown and not covered:
+        unit = package_numbers(given.units, packages)
+        if (unit < 0).any() and not covered:
+            classes = [str(own) for each in packages for own in each]
             raise CatfieldError(
-                f"No hole has the unit {listed(unknown)} of the picks or outcrops. Name one of "
-                f"these, or its package: {listed(list(by_class), 20)}."
+                f"No hole has the unit {listed(_distinct(given.units[unit < 0]))} of the picks or "
+                f"outcrops. Name one of these, or its package: {listed(classes, 20)}."
             )
         ground = np.where(np.isnan(given.ground), relief + (level or 0.0), given.ground)
         lying = np.isnan(given.points[:, 2]) | given.outcrop
@@ -71,7 +68,7 @@ class Steering(NamedTuple):
             )
         points = np.column_stack([given.points[:, :2], np.where(lying, ground, given.points[:, 2])])
         placed = Interpretation(points, given.units, given.names, relief, given.outcrop)
-        found = cls(placed, np.array([unit or 0 for unit in units], np.intp)[name])
+        found = cls(placed, unit)
         return found.take(found.unit > 0) if covered else found
 
     def take(self, rows: Array) -> Steering:
@@ -125,7 +122,16 @@ class Steering(NamedTuple):
         high = np.where(over[point, contacts] | crossed, z, np.inf)
         places = np.column_stack([self.given.points[:, :2], self.given.ground])[point]
         ones = np.ones(len(point))
-        return Picks(point, contacts, low, high, places, ones, ones < 0, 0 * ones, ones > 0)
+        return Picks(point, contacts, low, high, places, ones, ones < 0, 0 * ones)
+
+
+def package_numbers(units: Array, packages: Sequence[Any]) -> Integers:
+    """Return the package ``(q,)`` that each of the ``units`` names or is in, and -1 for none."""
+    by_name = {package_name(each): number for number, each in enumerate(packages)}
+    by_class = {str(own): number for number, each in enumerate(packages) for own in each}
+    matcher, (names, name) = Matcher(by_class, by_name), np.unique(units, False, True)
+    found = map(matcher.get, names.tolist())
+    return np.array([-1 if each is None else each for each in found], np.intp)[name]
 
 
 def overruled(drawn: Picks, logged: Picks, kriged: Floats, spacing: float) -> tuple[Array, ...]:

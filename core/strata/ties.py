@@ -23,7 +23,6 @@ _CREDIBLE, _STRAY = (3.0, 6.0)  # standard deviations, between which one becomes
 _FIRM = 1.0  # how much more weight a stray has, for each standard deviation
 _INSIDE = 0.25  # of the way from one bound of a pick to the other
 _CLEAR = 0.5  # standard deviations by which a surface passes a single bound
-_DRAWN = 0.3  # of its error is left to a surface where it was drawn
 _AT_ONCE = 2**21  # pairs of a place and a pick, at most
 _NEAREST = 1e-5  # of the spacing
 _DISAGREEMENT = 0.5  # how much of the variance among the moves adds to the surface's own
@@ -91,7 +90,6 @@ class Ties:
         self._set_holds(picks, moves / deviations, reach)
         room = np.minimum(moves - allowed[0], allowed[1] - moves) + margin
         variances = np.where(crossed, spread**2 / 12, np.minimum(kriged[1], room**2))
-        variances = np.where(picks.drawn, np.maximum(variances, _DRAWN**2 * kriged[1]), variances)
         self._moves, self._variances = self._table(moves), self._table(variances)
 
     def applied(self, kriged: Floats, places: Floats, without: Integers | None = None) -> Floats:
@@ -115,7 +113,7 @@ class Ties:
 
     def _set_holds(self, picks: Picks, surprises: Floats, reach: Reach) -> None:
         """Set how far and how firmly each pick holds, from its move in standard deviations."""
-        sizes, spacings = np.abs(surprises) * ~picks.drawn, reach.around(picks)
+        sizes, spacings = np.abs(surprises), reach.spacings[picks.hole]
         stray = np.interp(sizes, [_CREDIBLE, _STRAY], [0, 1])
         denied = _to_denial(picks, np.sign(surprises) * (stray >= 0.5))
         least = _LEAST_RADIUS * reach.spacing

@@ -27,6 +27,8 @@ from ..reading.outcrops.cover import Cover
 from ..reading.outcrops.spreading import spread
 from ..reading.structures.attaching import with_structures
 from ..reading.structures.contacts import contacts_on, with_contacts
+from ..reading.structures.inputs import PickOptions
+from ..reading.structures.picks import read_picks
 from ..space.gis import Crs, Gis, Window
 from ..space.grid import Grid, levels_between
 from ..space.outline import Outline, bounds, corners, reproject_rings
@@ -175,9 +177,10 @@ def plan_map(
     corrections = None
     if options.corrections is not None:
         corrections = Corrections.of(options.corrections, records, survey, domain, feedback)
-    if terrain is None:
-        return Plan(survey, domain, corrections=corrections)
-    return _grounded(survey, domain, terrain, feedback)
+    plan = Plan(survey, domain, corrections=corrections)
+    if terrain is not None:
+        plan = _grounded(survey, domain, terrain, feedback)
+    return plan if options.picks is None else _with_picks(plan, options.picks, feedback)
 
 
 def _following(template: Grid, options: MapOptions) -> MapOptions:
@@ -245,6 +248,13 @@ def _grounded(survey: Survey, domain: Domain, terrain: Terrain, feedback: Feedba
     domain = replace(domain, ground=ground)
     note_samples_above(samples, domain, feedback)
     return Plan(replace(survey, samples=samples), domain, terrain.origin)
+
+
+def _with_picks(plan: Plan, options: PickOptions, feedback: Feedback) -> Plan:
+    survey, domain = plan.survey, plan.domain
+    ground = domain.ground or (lambda places: np.full(len(places), np.nan))
+    picks = read_picks(options, survey, domain.grid, ground, domain.gis, feedback)
+    return replace(plan, survey=replace(survey, samples=survey.samples.with_picks(picks)))
 
 
 def _placed_extent(extent: Extent, sampled: Extent, layer_crs: Crs | None, gis: Gis) -> Extent:

@@ -32,6 +32,7 @@ from ..storage.surfaces.strata import Strata
 from .contours import TopGrids
 from .domain import Domain
 from .plan import Plan
+from .steered import Steered
 
 TOPS, TOP_ERRORS = "OUTPUT_TOPS", "OUTPUT_TOP_ERRORS"
 CONTOURS, TABLE = "OUTPUT_CONTOURS", "OUTPUT_TABLE"
@@ -107,10 +108,14 @@ class Columns:
 
 @dataclass(frozen=True)
 class Tops:
-    """A model's ``record``, and the ``columns`` that give its surfaces on all of its cells."""
+    """A model's ``record``, and the ``columns`` that give its surfaces on all of its cells.
+
+    If it has picks, they are in ``steered``.
+    """
 
     columns: Columns
     record: Record
+    steered: Steered | None = None
 
     @classmethod
     def of(cls, model: Estimator, plan: Plan, workers: Workers, feedback: Feedback) -> Tops | None:
@@ -120,6 +125,11 @@ class Tops:
             return None
         columns = Columns(model, domain, domain.grid)
         at_holes, pins = _pins(columns, plan)
+        steered = None
+        if (picks := plan.survey.samples.knowledge.picks) is not None:
+            steered = Steered.of(picks, columns.at(picks.points[:, :2], picks.ground), domain)
+            steered.warn_of_conflicts(domain, feedback)
+            pins = steered.added_to(pins)
         coarse = thinned(domain.grid, min(_MOST_COLUMNS, _MOST_VALUES // len(pins.fields)))
         fields = np.empty((len(pins.fields), coarse.rows, coarse.columns))
         for (row, column, *_), piece in replace(columns, grid=coarse).each(workers, feedback):
@@ -127,7 +137,7 @@ class Tops:
         step = domain.level_step or 1.0
         highest = float(np.fmax.reduce(fields[0].ravel(), initial=levels[-1]))
         about = _packages(at_holes, plan), levels[-1] - step / 2, highest, step
-        return cls(columns, Record(*about, coarse, fields, pins))
+        return cls(columns, Record(*about, coarse, fields, pins), steered)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -224,7 +234,7 @@ def _pins(columns: Columns, plan: Plan) -> tuple[Surfaces, Pins]:
     found = columns.at(places[first], ground)
     on_grid = reproject(domain.gis, places[first], domain.crs, domain.grid.crs)
     placed = np.isfinite(on_grid).all(axis=1)
-    return found, Pins(on_grid[placed], fields_of(found)[:, placed])
+    return found, Pins(on_grid[placed], fields_of(found)[:, placed], np.empty((2, 0), np.intp))
 
 
 def _packages(surfaces: Surfaces, plan: Plan) -> tuple[Package, ...]:

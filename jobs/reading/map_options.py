@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ...core.analysis.products import ZoneRule
+from ...core.base.errors import CatfieldError
 from ..space.gis import Crs, MapFile
 from ..space.shapes import Extent, Mask
 from .colour_table import ColourTable
 from .group_table import GroupTable
 from .inputs import Covariate, PolygonCovariate, Records
-from .structures.inputs import StructureOptions
+from .structures.inputs import PickOptions, ShapeLayer, StructureOptions
 from .values import Values
 
 _IS_CATEGORICAL = {
@@ -55,6 +56,7 @@ class MapOptions:
     corrections: Records | None = None
     old_map: MapFile | None = None
     old_polygons: Records | None = None
+    picks: PickOptions | None = None
 
     @classmethod
     def of(cls, values: Values, *, boreholes: bool = False) -> MapOptions:
@@ -65,6 +67,7 @@ class MapOptions:
             structures=values.gather(StructureOptions),
             corrections=values.labelled("CORRECTIONS", "CORRECTION_FIELD"),
             old_polygons=values.labelled("OLD_POLYGONS", "OLD_FIELD"),
+            picks=_picks(values),
             boreholes=boreholes,
         )
 
@@ -76,7 +79,17 @@ class MapOptions:
             "faults": self.structures.faults is not None,
             "bedding": self.structures.bedding is not None,
             "contacts": self.structures.contacts is not None,
+            "picks": self.picks is not None,
         }
+
+
+def _picks(values: Values) -> PickOptions | None:
+    records, lines = values.labelled("PICKS", "PICK_FIELD"), values.read(ShapeLayer, "PICK_LINES")
+    if records is None:
+        if lines is not None:
+            raise CatfieldError("`PICK_LINES` places the `PICKS`. Give those too, or clear it.")
+        return None
+    return PickOptions(records, lines, lines and values.read(ShapeLayer, "PICKS"))
 
 
 def _covariates(values: Values) -> list[Covariate | PolygonCovariate]:

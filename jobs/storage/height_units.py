@@ -1,4 +1,4 @@
-"""Bringing a surface's values into the unit of Z, from what the raster says of them."""
+"""Bringing a raster's or a layer's heights into the unit of Z, from what it says of them."""
 
 from __future__ import annotations
 
@@ -84,6 +84,39 @@ def height_factor(
         f"heights. They are taken as {wanted.name}, like Z. If they are {own.name}, multiply the "
         f"raster by {factor:.6g}."
     )
+    return sign
+
+
+def z_factor(
+    crs: Crs | None,
+    target: Crs | None,
+    name: str,
+    heights: Floats,
+    span: tuple[float, float],
+    feedback: Feedback,
+) -> float:
+    """Return what turns the ``heights (n,)`` of a layer in ``crs`` into the Z of one in ``target``.
+
+    Reprojecting a layer leaves its Z as it was. So unless its CRS states a vertical unit, it is
+    converted only if more of it then lies within the ``span`` of heights that are expected.
+    """
+    if crs is None or target is None or crs.wkt == target.wkt:
+        return 1.0
+    own, wanted = (_vertical(each) or _horizontal(each) for each in (crs, target))
+    sign, factor = -1.0 if _DOWNWARDS.search(crs.wkt) else 1.0, own.metres / wanted.metres
+    if sign < 0:
+        feedback.warn(f"The CRS of {name} says that its Z is a depth. It is negated.")
+    if math.isclose(factor, 1, rel_tol=_ALIKE):
+        return sign
+    plain, converted = (np.mean(z == z.clip(*span)) for z in np.outer([1, factor], sign * heights))
+    if _vertical(crs) or converted > plain:
+        feedback.warn(f"The Z of {name} is converted from {own.name} to {wanted.name}.")
+        return sign * factor
+    if converted == plain:
+        feedback.warn(
+            f"The CRS of {name} does not state the unit of its Z, which is taken as {wanted.name}. "
+            f"If it is {own.name}, multiply it by {factor:.6g}."
+        )
     return sign
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...core.base.arrays import Floats
+from ...jobs.space.lines import Line
 from ...jobs.using.sections.cutting import Section, Site
-from ...jobs.using.sections.lines import Line
 from ..figures import INK, MUTED, plain
 from .frame import SMALL_SIZE, TEXT_SIZE, length_text, size_in_points, style_axes
 

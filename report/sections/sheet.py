@@ -11,9 +11,9 @@ import numpy as np
 
 from ...core.base.feedback import Feedback
 from ...core.base.summary import counted
+from ...jobs.reading.structures.section_lines import marks_in
 from ...jobs.using.paper import legend_heading, scale_text
 from ...jobs.using.sections.cutting import Section
-from ...jobs.using.sections.placing import marks_in
 from ...jobs.using.sections.section import Sections
 from ..figures import INK, MM_PER_INCH, MUTED, enlarge, plain, save_pages
 from .band import draw_band, stations

@@ -1,1 +1,1 @@
-"""From layers of faults and bedding, as they were saved, to the arrays that methods take."""
+"""From layers of faults, bedding, contacts and picks, as saved, to what methods take."""

@@ -1,4 +1,4 @@
-"""What a door hands over of faults, bedding and contacts: the layers, and the user's options."""
+"""What a door hands over of faults, bedding, contacts and picks: layers, and the options."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from ....core.base.summary import counted, listed
 from ....core.labels import find_name
 from ...space.gis import Crs, Gis
 from ...space.projection import reproject
+from ..inputs import Records
 from ..outcrops.shape import Shape
 
 Part = Union[tuple[float, ...], Shape]
@@ -101,3 +102,12 @@ class StructureOptions:
     contacts: ShapeLayer | None = None
     contact_left_field: str | None = None
     contact_right_field: str | None = None
+
+
+@dataclass(frozen=True)
+class PickOptions:
+    """The layer of ``PICKS`` and, if it was drawn on sections, their ``lines`` and its fields."""
+
+    records: Records
+    lines: ShapeLayer | None = None
+    table: ShapeLayer | None = None

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.base.arrays import Floats
+from ....core.base.arrays import Array, Floats, Integers
 from ....core.strata.surfaces import Surfaces
 from ...space.gis import RasterInfo
 from ...space.grid import Grid
@@ -38,10 +38,20 @@ class Package(NamedTuple):
 
 
 class Pins(NamedTuple):
-    """The exact ``fields (F, p)`` at the ``places (p, 2)`` where holes begin and meet contacts."""
+    """The exact ``fields (F, p)`` at the ``places (p, 2)`` where holes begin and meet contacts.
+
+    The last q are at picks. ``picks (2, q)`` has the package whose top follows each, or -1 if it
+    was overruled, and a number that the points of one feature share.
+    """
 
     places: Floats
     fields: Floats
+    picks: Integers
+
+    @property
+    def of_holes(self) -> slice:
+        """Those that are not at picks."""
+        return slice(len(self.places) - self.picks.shape[1])
 
 
 @dataclass(frozen=True)
@@ -77,16 +87,18 @@ class Record:
             rows, columns = int(content["rows"]), int(content["columns"])
             left, top, width, height = map(float, content["grid"])
             fields = np.stack([unpacked(each, rows, columns) for each in content["fields"]])
-            pins = zlib.decompressobj().decompress(base64.b64decode(content["pins"]), _MOST_BYTES)
-            table = np.frombuffer(pins, "<f4").reshape(2 * len(packages) + 4, -1).astype(float)
+            table = _decoded(content["pins"], 2 * len(packages) + 4)
+            picks = _decoded(content.get("picks", ""), 2).astype(np.intp)
             bottom, highest, step = (float(content[key]) for key in ("bottom", "highest", "step"))
         except (LookupError, TypeError, ValueError, zlib.error):
             return None
         if not (width > 0 and height > 0 and len(fields) - 2 in (len(packages), 2 * len(packages))):
             return None
+        if picks.shape[1] > table.shape[1] or (picks[0] >= len(packages)).any():
+            return None
         grid = Grid(left, top, width, height, rows, columns, info.crs)
         places = np.add(table[:2].T, (left, top))
-        return cls(packages, bottom, highest, step, grid, fields, Pins(places, table[2:]))
+        return cls(packages, bottom, highest, step, grid, fields, Pins(places, table[2:], picks))
 
     def metadata(self) -> dict[str, str]:
         """Return the item to write."""
@@ -102,8 +114,10 @@ class Record:
             "rows": grid.rows,
             "columns": grid.columns,
             "fields": [packed(field, step) for field, step in zip(self.fields, steps)],
-            "pins": base64.b64encode(zlib.compress(table.astype("<f4").tobytes())).decode("ascii"),
+            "pins": _encoded(table),
         }
+        if self.pins.picks.size:
+            content["picks"] = _encoded(self.pins.picks)
         return {KEY: json.dumps(content, default=float)}
 
     @property
@@ -143,3 +157,12 @@ def fields_of(surfaces: Surfaces) -> Floats:
 def fields_of_tops(tops: Floats) -> Floats:
     """Return the first U fields, from the ``tops (U, ...)``."""
     return np.concatenate([tops[:1], (tops[:-1] - tops[1:]).clip(0)])
+
+
+def _encoded(table: Array) -> str:
+    return base64.b64encode(zlib.compress(table.astype("<f4").tobytes())).decode("ascii")
+
+
+def _decoded(text: str, rows: int) -> Floats:
+    data = zlib.decompressobj().decompress(base64.b64decode(text), _MOST_BYTES)
+    return np.frombuffer(data, "<f4").reshape(rows, -1).astype(float)

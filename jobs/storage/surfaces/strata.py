@@ -40,7 +40,8 @@ class Strata:
     @property
     def thin_classes(self) -> tuple[int, ...]:
         """Those whose packages are a cell thick or less at most of the holes that have them."""
-        cells = self.record.pins.fields[1 : len(self.record.packages)] / self.record.step
+        pins = self.record.pins
+        cells = pins.fields[1 : len(self.record.packages), pins.of_holes] / self.record.step
         present = cells > _TRACE
         thin = 2 * (present & (cells < _THIN)).sum(axis=1) > present.sum(axis=1)
         return tuple(

@@ -14,11 +14,11 @@ from ....core.analysis.products import ZoneRule
 from ....core.base.arrays import Flags, Floats, Integers
 from ....core.base.feedback import Feedback
 from ...space.grid import Grid
+from ...space.lines import Line
+from ...space.plane import Plane
 from ...storage.rasters.legend import Legend
 from ..models.vertical import Vertical
 from .edges import onto_model
-from .lines import Line
-from .plane import Plane
 
 _FEWEST_STATIONS, _MOST_STATIONS = 60, 4000
 

@@ -13,12 +13,12 @@ from ....core.analysis.products import ZoneRule
 from ....core.base.arrays import Flags
 from ....core.base.feedback import Feedback
 from ...space.grid import round_size
+from ...space.lines import Line
+from ...space.plane import Plane
 from ...storage.rasters.legend import Legend
 from ..models.vertical import Vertical
 from .curtain import Curtain, Model, hang_curtain
-from .lines import Line
 from .logs import Hole, Log, logs_beside
-from .plane import Plane
 from .profile import Profile
 
 _CORRIDOR_SHARE = 0.05  # of a line's length, on each side

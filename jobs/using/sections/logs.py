@@ -17,11 +17,11 @@ from ....core.logs import Logs
 from ...reading.collars import logs_of, no_such_hole, with_heights, with_holes_apart
 from ...reading.groups import merged_as_mapped
 from ...reading.inputs import Records, no_such_field
+from ...space.lines import Line, compass_point
+from ...space.plane import Plane
 from ...space.projection import reproject
 from ...storage.rasters.legend import Legend
 from ..models.vertical import Vertical
-from .lines import Line, compass_point
-from .plane import Plane
 
 UNLOGGED, UNMODELLED = -1, -2
 """In place of a position in the legend: no class was logged, or one that the model lacks."""

@@ -12,13 +12,13 @@ from ....core.base.feedback import Feedback
 from ....core.logs import Logs
 from ...mapping.plan import Plan
 from ...space.grid import round_size
+from ...space.lines import Line
+from ...space.plane import Plane
 from ...storage.rasters.miniature import Miniature
 from ...storage.surfaces.strata import Strata
 from ..models.vertical import Vertical
 from .cutting import Section, Site, usual_corridor
-from .lines import Line
 from .logs import holes_of
-from .plane import Plane
 
 _MOST_LOGS = 30
 _MARGIN = 0.04  # of the survey's length, beyond its outermost holes

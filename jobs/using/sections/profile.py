@@ -12,12 +12,12 @@ from ....core.analysis.clipping import between
 from ....core.analysis.contacts import OUTSIDE, ClassPolygon
 from ....core.base.arrays import Floats, Integers
 from ....core.strata.surfaces import Surfaces
+from ...space.lines import Line
+from ...space.plane import Plane
 from ...space.projection import reproject
 from ...storage.surfaces.strata import Strata
 from ..models.vertical import Vertical
 from .curtain import Curtain
-from .lines import Line
-from .plane import Plane
 
 _PLACES = 600  # along a line, at least
 _AROUND_A_HOLE = np.array([-0.6, -0.35, -0.15, 0.0, 0.15, 0.35, 0.6])  # in cells

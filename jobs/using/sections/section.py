@@ -22,7 +22,15 @@ from ...features import Features, polygon_wkb
 from ...job import Job
 from ...reading.inputs import Records
 from ...reading.structures.inputs import ShapeLayer
+from ...reading.structures.section_lines import (
+    MOST_LINES,
+    marked_lines,
+    placed_lines,
+    through_holes,
+)
 from ...space.gis import Gis, MapFile
+from ...space.lines import Line
+from ...space.plane import Plane
 from ...storage.rasters.legend import Legend
 from ...storage.rasters.stored import Stored
 from ..models.vertical import Vertical
@@ -30,11 +38,8 @@ from ..models.voxels import Voxels
 from ..paper import PAPERS, paper_named
 from .cutting import Section, Site
 from .drawing import Presentation
-from .lines import Line
 from .logs import Hole, holes_named, read_holes
 from .observations import with_observations
-from .placing import MOST_LINES, marked_lines, placed_lines, through_holes
-from .plane import Plane
 
 FIGURE = "OUTPUT_FIGURE"
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
@@ -196,7 +201,10 @@ def _lines(job: Job, site: Site, chosen: list[Hole], options: SectionOptions) ->
             job.feedback.info("`LINES` has no CRS, and is taken to be in the model's.")
         own = replace(lines, crs=lines.crs or site.model.grid.crs)
         found = placed_lines(job.gis, own, options.name_field, site.plane.crs, job.feedback)
-    return marked_lines(found if options.holes is None else [*found, through_holes(chosen)])
+    if options.holes is not None:
+        collars = np.reshape([hole.path[0, :2] for hole in chosen], (-1, 2))
+        found.append(through_holes([hole.name for hole in chosen], collars))
+    return marked_lines(found)
 
 
 def _drawing(

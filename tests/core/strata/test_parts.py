@@ -33,9 +33,7 @@ def random_picks(seed):
     hole, contact = np.nonzero(rng.random((15, 4)) < 0.7)
     places = rng.uniform(-50, 50, (15, 3))[hole] * [1, 1, 0.1]
     low = PILE.levels[contact] + rng.normal(size=len(hole))
-    return Picks(
-        hole, contact, low, low + 0.5, places, 1 + 0 * low, low > np.inf, 0 * low, low > np.inf
-    )
+    return Picks(hole, contact, low, low + 0.5, places, 1 + 0 * low, low > np.inf, 0 * low)
 
 
 def plain_covariance(covariance, one, other):
@@ -51,7 +49,7 @@ def plain_covariance(covariance, one, other):
 
 
 def plain_kriging(covariance, picks, place):
-    new = Picks(np.full(4, -1), np.arange(4), None, None, np.tile(place, (4, 1)), *[None] * 4)
+    new = Picks(np.full(4, -1), np.arange(4), None, None, np.tile(place, (4, 1)), *[None] * 3)
     heights, variances = cov.as_measurements(picks, PILE)
     across = plain_covariance(covariance, picks, new)
     matrix = plain_covariance(covariance, picks, picks) + np.diag(variances)

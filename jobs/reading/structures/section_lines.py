@@ -15,11 +15,10 @@ from ....core.base.arrays import Floats
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ....core.labels import clean_label, find_name
-from ...reading.structures.inputs import ShapeLayer
 from ...space.gis import Crs, Gis
+from ...space.lines import Line
 from ...space.projection import reproject
-from .lines import Line
-from .logs import Hole
+from .inputs import ShapeLayer
 
 MOST_LINES = 1000
 """How many sections and forecast logs one run makes."""
@@ -40,8 +39,8 @@ def placed_lines(
     """
     if lines.polygons:
         raise CatfieldError(
-            f"Feature {lines.polygons[0]} of `LINES` is a Polygon. Give lines for sections, or "
-            "points for forecast logs. “Polygons to lines” turns an outline into a line."
+            f"Feature {lines.polygons[0]} of `{lines.name}` is a Polygon. Give lines for sections, "
+            "or points for forecast logs. “Polygons to lines” turns an outline into a line."
         )
     field = field or find_name(lines.columns, *_NAME_FIELDS)
     names = lines.column(field) if field else [None] * len(lines.ids)
@@ -55,27 +54,26 @@ def placed_lines(
         found += [(name, part) for part in itertools.islice(_joined(parts), MOST_LINES + 1)]
         if len(found) > MOST_LINES:
             raise CatfieldError(
-                f"`LINES` has more than {MOST_LINES:,} separate lines or points, which is the "
-                "limit for one run, as each gets a page. Check that it is the right layer, or "
+                f"`{lines.name}` has more than {MOST_LINES:,} separate lines or points, which is "
+                "the limit for one run, as each gets a page. Check that it is the right layer, or "
                 "select some of its features."
             )
     if not found:
         raise CatfieldError(
-            "`LINES` has no line or point that can be placed. Draw one across the model, and check "
-            "the layer's CRS."
+            f"`{lines.name}` has no line or point that can be placed. Draw one across the model, "
+            "and check the layer's CRS."
         )
     return found
 
 
-def through_holes(holes: Sequence[Hole]) -> tuple[str, Floats]:
-    """Return the name and the vertices of the line from collar to collar."""
-    collars = np.reshape([hole.path[0, :2] for hole in holes], (-1, 2))
+def through_holes(names: Sequence[str], collars: Floats) -> tuple[str, Floats]:
+    """Return the name and the vertices of the line through the ``collars (h, 2)``."""
     if not len(collars) or not np.ptp(collars, axis=0).any():
         raise CatfieldError(
             "`HOLES` needs two holes at different places, with semicolons between their names."
         )
     vertices = _without_repeats(collars, Line("", collars).rounding)
-    return f"{holes[0].name} to {holes[-1].name}", vertices
+    return f"{names[0]} to {names[-1]}", vertices
 
 
 def marked_lines(found: Sequence[tuple[str, Floats]]) -> list[Line]:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.base.arrays import Floats
-from ....core.base.feedback import Feedback
-from ...space.gis import Crs, Gis
-from ...space.grid import Grid
-from ...space.outline import corners
-from ...space.projection import is_distorted, local_crs, reproject
+from ...core.base.arrays import Floats
+from ...core.base.feedback import Feedback
+from .gis import Crs, Gis
+from .grid import Grid
+from .outline import corners
+from .projection import is_distorted, local_crs, reproject
 
 _ROUNDING = 0.01  # of a cell
 
