@@ -17,9 +17,9 @@ from ..figures import INK, plain
 from .frame import POINTS_PER_INCH, number_text, size_in_points
 from .logs import spread, text_widths
 
-_BLUE = "#0b4fa8"
+_BLUE, _WATER_SIZE = "#0b4fa8", 5.5
 WATER = {
-    kind: {"marker": "v", "markersize": 5.5, "mec": _BLUE, "mfc": fill, "mew": 0.7, "ls": "none"}
+    kind: {"marker": "v", "ms": _WATER_SIZE, "mec": _BLUE, "mfc": fill, "mew": 0.7, "ls": "none"}
     for kind, fill in ((STRIKE, "white"), (STANDING, _BLUE))
 }
 SCREEN = {"color": _BLUE, "linewidth": 2.0, "linestyle": (0, (0.4, 0.5)), "dash_capstyle": "butt"}
@@ -27,7 +27,7 @@ SCREEN = {"color": _BLUE, "linewidth": 2.0, "linestyle": (0, (0.4, 0.5)), "dash_
 # All lengths are in points.
 _SIZE, _LINE = 5.8, 6.6
 _TICK, _TO_TEXT = 3.0, 6.0  # from a log's side
-_WATER_ROOM = 6.5
+_WATER_ROOM = 3.0
 _FARTHEST = 22  # of a number from its depth
 _DRIVE = re.compile(r"(\d+) ?(?:for|/) ?(\d+) ?mm\)?$")  # blows and penetration, as AGS has them
 _FULL_DRIVE = 300  # millimetres
@@ -81,6 +81,7 @@ def _draw_water(lettering: _Lettering, log: Log) -> None:
             place = lettering.places(log, np.array([depth])) + np.array(
                 [-lettering.half - 4.5, 2.75]
             )
+            lettering.take(place - _WATER_SIZE / 2, place + _WATER_SIZE / 2)
             order = 8 if kind == STRIKE else 8.1
             lettering.axes.plot(*lettering.in_data(place).T, zorder=order, **WATER[kind])
         elif kind == SCREEN_TOP and value > 0:
@@ -113,7 +114,10 @@ class _Lettering:
     def take_log(self, path: Floats) -> None:
         low, high = np.minimum(path[:-1], path[1:]), np.maximum(path[:-1], path[1:])
         side = np.array([self.half + 1, 0])
-        self._taken = np.vstack([self._taken, np.hstack([low - side, high + side])])
+        self.take(low - side, high + side)
+
+    def take(self, low: Floats, high: Floats) -> None:
+        self._taken = np.vstack([self._taken, np.hstack([low, high])])
 
     def write(self, places: Floats, texts: list[str], side: int, further: float = 0.0) -> int:
         """Write texts from the top down on one side of a log. Return how many have no room."""
@@ -129,7 +133,7 @@ class _Lettering:
             box = np.array([left - 0.5, level - _LINE / 2 + 0.01, right + 0.5, level + _LINE / 2])
             tick = [(edge, y), (edge + side * (_TICK + further), y)]
             if abs(level - y) <= _FARTHEST and self._is_free(box):
-                self._taken = np.vstack([self._taken, box])
+                self.take(box[:2], box[2:])
                 tick.append((start - side * 0.5, level))
                 style = {"ha": "left" if side > 0 else "right", "va": "center", "bbox": _PAPER}
                 where = self.in_data(np.array([start, level]))

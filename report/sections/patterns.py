@@ -38,12 +38,13 @@ _SIGNS = {
     "waves": "0 6 1.5 7.1 3 7.5 4.5 7.1 7.5 4.9 9 4.5 10.5 4.9 12 6",
     "uprights": "0 0 0 12|6 0 6 12",
     "triangles": "3.5 4 8.5 4 6 8.3 3.5 4",
-    "slants": "0 12 12 0",
+    "arches": "2 4 3 6.5 6 8 9 6.5 10 4",
     "ticks": "3 7 3 11|9 1 9 5",
     "squares": "4 4 8 4 8 8 4 8 4 4",
     "zigzags": "0 8 3 11 6 8 9 11 12 8",
 }
-_SPARE = ("uprights", "triangles", "slants", "ticks", "squares", "zigzags")
+# None has diagonal lines, which would turn into made ground's net under the hatch of doubt.
+_SPARE = ("uprights", "triangles", "arches", "ticks", "squares", "zigzags")
 _MATERIALS = {
     "net": "Made ground",
     "roots": "Topsoil",
