@@ -38,6 +38,10 @@ def thickness(
     *,
     as_depths: bool = False,
     mask: Any = None,
+    mask_field: str | None = None,
+    upper_surface: PathLike | None = None,
+    lower_surface: PathLike | None = None,
+    depth_limit: float | None = None,
     upper_limit: float | None = None,
     lower_limit: float | None = None,
     surface: PathLike | None = None,
@@ -56,7 +60,7 @@ def thickness(
     "feet". The result has the ``table`` of volumes, and the ``volume`` of all chosen classes.
     """
     call = Call(thickness, locals())
-    options = call.gather(ThicknessOptions)
+    options = ThicknessOptions.of(call)
     with call.job() as job:
         made = make_thickness(job, as_raster(input), options)
         return call.result(made.numbers, table=call.table("output_table", made.volumes))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingOutputNumber
@@ -24,7 +25,10 @@ class ThicknessAlgorithm(Algorithm):
         return tr("Thickness, top, base and volume")
 
     def keywords(self) -> str:
-        return tr("isopach,isochore,depth to bedrock,rockhead,overburden,horizon,contact,resource")
+        return tr(
+            "isopach,isochore,depth to bedrock,rockhead,overburden,horizon,contact,resource,"
+            "quantities,earthworks,excavation,cut,chainage"
+        )
 
     def shortHelpString(self) -> str:
         return tr(
@@ -33,6 +37,8 @@ class ThicknessAlgorithm(Algorithm):
             "and tick the box for depths.\n"
             "The tops or the classes of a borehole model follow its surfaces, however thin a unit "
             "is. Probabilities give the expected thickness. Realisations add bands for 5% and 95%."
+            "\nFor quantities to dig, give the formation as the lower surface, or a depth. A field "
+            "of the polygons gives rows for each, such as each stretch of a road."
         )
 
     def subjects(self) -> list[p.Subject]:
@@ -65,6 +71,35 @@ class ThicknessAlgorithm(Algorithm):
                 "MASK",
                 tr("Measure only inside these polygons"),
                 tr("The volumes are those inside the outline, also if the model had this mask."),
+            ),
+            p.field(
+                "MASK_FIELD",
+                tr("Volumes for each polygon, named by"),
+                tr("Such as its chainage. The rows for all polygons together come last."),
+                parent="MASK",
+                optional=True,
+            ),
+            p.raster(
+                "LOWER_SURFACE",
+                tr("Measure only above this surface"),
+                tr("Heights, such as a road's formation. Nothing is measured where it is nodata."),
+                optional=True,
+            ),
+            p.number(
+                "DEPTH_LIMIT",
+                tr("Measure only down to this depth"),
+                tr("Below the ground, in the unit of Z."),
+                low=0,
+                advanced=False,
+            ),
+            replace(
+                p.raster(
+                    "UPPER_SURFACE",
+                    tr("Measure only below this surface"),
+                    tr("Heights, such as an earlier dig. Nothing is measured where it is nodata."),
+                    optional=True,
+                ),
+                advanced=True,
             ),
             p.number(
                 "UPPER_LIMIT",
@@ -110,8 +145,8 @@ class ThicknessAlgorithm(Algorithm):
                 "OUTPUT_TABLE",
                 tr("Volumes"),
                 tr(
-                    "Each class's volume in cubic metres, its share, its mean thickness, and the "
-                    "part of it that is unlogged."
+                    "Each class's volume in cubic metres with its 90% interval, its share, its "
+                    "mean thickness, and the part of it that is unlogged."
                 ),
                 optional=True,
             ),
@@ -130,7 +165,7 @@ class ThicknessAlgorithm(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.thickness.thickness import ThicknessOptions, make_thickness
 
-        options = run.gather(ThicknessOptions)
+        options = ThicknessOptions.of(run)
         made = run.perform(make_thickness, run["INPUT"], options)
         title = tr("{} volumes").format(made.title)
         table = sinks.write(run, "OUTPUT_TABLE", made.volumes, title=title)

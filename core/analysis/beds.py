@@ -36,6 +36,12 @@ class Layering(NamedTuple):
     commonest: Integers
     step: float
 
+    def whole_packages(self, classes: list[int]) -> Integers | None:
+        """Return the packages that ``classes`` make up, or None if they are only part of one."""
+        packages = np.unique(self.package_of[classes])
+        whole = packages[0] >= 0 and np.isin(self.package_of, packages).sum() == len(classes)
+        return packages if whole else None
+
     def away(self, surfaces: Surfaces, packages: Integers, heights: Floats) -> Flags:
         """Flag the ``heights`` that are over a step from their ``packages (l, n)``."""
         faces = np.vstack([surfaces.tops, np.full(len(surfaces.ground), -np.inf)])
@@ -46,11 +52,19 @@ class Layering(NamedTuple):
         """Flag the cells ``(l, n)`` of a class out of order: logged so, or edited."""
         return (classes >= 0) & self.away(surfaces, self.package_of[classes], levels[:, None])
 
-    def beds(self, surfaces: Surfaces, levels: Floats, classes: Integers, roof: Floats) -> Beds:
+    def beds(
+        self,
+        surfaces: Surfaces,
+        levels: Floats,
+        classes: Integers,
+        roof: Floats,
+        central: Surfaces | None = None,
+    ) -> Beds:
         """Cut the cells of ``classes (l, n)`` at the surfaces. The first reaches to ``roof (n,)``.
 
         A part that lies in another package than its cell's class has the class of the cell above
         or below, if that is of its package, and otherwise the commonest. Lenses stay whole.
+        If the surfaces are not those at the cells' centres, the ``central`` ones tell the lenses.
         """
         step, columns = self.step, np.arange(len(roof))
         lower = np.broadcast_to(levels[:, None] - step / 2, classes.shape)
@@ -63,7 +77,7 @@ class Layering(NamedTuple):
 
         package_of = np.append(self.package_of, -1)
         other = (found >= 0) & (package_of[found] != package)
-        other &= ~self.lenses(surfaces, levels, classes)[level, columns]
+        other &= ~self.lenses(central or surfaces, levels, classes)[level, columns]
         level, columns, package = level[other], np.nonzero(other)[1], package[other]
         taken = self.commonest[package]
         for beside in (level + 1, level - 1):

@@ -75,6 +75,14 @@ class Descent:
         lower = np.full(len(ground), height - step / 2)
         return Cells(height, np.where(mapped, np.maximum(upper, lower), lower), lower)
 
+    def raised(self, cells: Cells, rise: Floats) -> Cells:
+        """Return a level's cells as they are beside their centres, where the ground is higher."""
+        if not rise.any():
+            return cells
+        ground, topmost = self.ground + rise, (cells.upper == self.ground) & (cells.thickness > 0)
+        upper = np.where(topmost, ground, np.fmin(cells.upper, ground))
+        return cells._replace(upper=np.maximum(upper, cells.lower))
+
     def holds(self, cells: Cells, heights: Floats) -> Flags:
         """Flag the cells that hold ``heights (n,)``. A face belongs to the cells on both sides."""
         slack = np.where(cells.upper == self.ground, _SLACK, 1e-9) * self.step

@@ -145,6 +145,12 @@ class Grid:
         rows, columns = np.divmod(np.arange(window.rows * window.columns), window.columns)
         return self.centres(rows + window.row, columns + window.column)
 
+    def evened(self, points: Floats) -> Floats:
+        """Return ``points (m, 2)`` from the grid's corner, with x and y to one scale."""
+        middle = math.radians(self.top - self.rows * self.cell_height / 2)
+        shrunk = math.cos(middle) if self.crs and self.crs.geographic else 1.0
+        return (points - (self.left, self.top)) * (shrunk, 1.0)
+
     def cells_at(self, points: Floats) -> tuple[Integers, Integers]:
         """Return the row and column ``(m,)`` of ``points (m, 2)``, and -1 for both outside.
 

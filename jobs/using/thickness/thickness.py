@@ -10,47 +10,45 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
-from ....core.base.checks import require_choice
+import numpy as np
+
+from ....core.base.checks import require_choice, require_positive
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
-from ....core.base.summary import Table, listed
-from ....core.simulation.intervals import FEWEST_FOR_INTERVAL, TOO_FEW, interval
+from ....core.base.summary import listed
+from ....core.labels import clean_label
 from ...features import Features
 from ...job import Job
+from ...reading.structures.inputs import ShapeLayer
+from ...reading.values import Values
 from ...space.areas import CellAreas
-from ...space.gis import MapFile
+from ...space.gis import Crs, MapFile
 from ...space.grid import round_limits, tile_side
-from ...space.outline import Outline
+from ...space.outline import Outline, reproject_rings
 from ...space.shapes import Mask
 from ...storage.rasters import sidecars
 from ...storage.rasters.files import RasterFiles
 from ...storage.rasters.layout import Product
 from ...storage.rasters.palette import ordered_colours
+from ..models.choice import chosen_classes
 from ..models.raster import CLASSES, PROBABILITY, REALISATIONS, ModelRaster
 from ..models.vertical import Vertical
-from .choice import chosen_classes
-from .measuring import BASE, THICKNESS, TOP, Measurer, VolumeSums
-
-COLUMNS = {
-    "class": str,
-    "code": int,
-    "volume": float,
-    "volume_5": float,
-    "volume_95": float,
-    "share": float,
-    "thickness": float,
-    "unlogged": float,
-}
+from .footprint import Footprint
+from .limits import LOWER, UPPER, Design, Limits
+from .measuring import BASE, THICKNESS, TOP, Measurer
+from .volumes import volume_table
 
 _Z_UNITS = {"metres": 1.0, "feet": 0.3048}
 _WHITE_TO_BLUE = ("#ffffff", "#b7e0d2", "#4fb3bf", "#2070b0", "#0b2560")
 _WORTH_A_WARNING = 0.05  # of the columns that have the classes
-_GAP_WORTH_A_WARNING = 0.01  # of the mask
 
 
 @dataclass(frozen=True)
 class ThicknessOptions:
-    """The parameters of ``catfield:thickness``; docs/models.md explains them."""
+    """The parameters of ``catfield:thickness``; docs/models.md explains them.
+
+    ``polygons`` are the features of ``MASK``, if there is a ``mask_field``.
+    """
 
     classes: str | Sequence[object] | None = None
     as_depths: bool = False
@@ -60,6 +58,17 @@ class ThicknessOptions:
     lower_limit: float | None = None
     z_unit: str | None = None
     level_step: float | None = None
+    upper_surface: MapFile | None = None
+    lower_surface: MapFile | None = None
+    depth_limit: float | None = None
+    mask_field: str | None = None
+    polygons: ShapeLayer | None = None
+
+    @classmethod
+    def of(cls, values: Values) -> ThicknessOptions:
+        """Read a run's parameters."""
+        polygons = values.read(ShapeLayer, "MASK") if values.get("MASK_FIELD") else None
+        return values.gather(cls, polygons=polygons)
 
 
 @dataclass(frozen=True)
@@ -73,15 +82,15 @@ class Thickness:
     @property
     def numbers(self) -> dict[str, float]:
         """The volume of all chosen classes together, by the name of its output."""
-        return {"VOLUME": float(self.volumes.rows[-1][2])}
+        return {"VOLUME": float(self.volumes.rows[-1][list(self.volumes.columns).index("volume")])}
 
 
 def make_thickness(job: Job, file: MapFile, options: ThicknessOptions) -> Thickness:
     """Write the rasters that were asked for, and return the volumes."""
     feedback = job.feedback
-    measurer = _measurer(job, file, options)
+    measurer, names = _measurer(job, file, options)
     model, as_depths = measurer.model, measurer.as_depths
-    metres, unit = _z_unit(model, options.z_unit, feedback)
+    metres, unit = z_unit(model.grid.crs, options.z_unit, feedback)
     labels = [model.legend.labels[k] for k in measurer.chosen]
     title = listed(labels, 3) if len(labels) < len(model.legend) else model.field_name
 
@@ -89,36 +98,25 @@ def make_thickness(job: Job, file: MapFile, options: ThicknessOptions) -> Thickn
     grid, size = measurer.grid, tile_side(model.grid.depth if measurer.bedded else len(model.bands))
     files = RasterFiles(job.gis, job.staging, grid, model.field_name, model.legend, wanted)
     total = None
-    with files.created(size, feedback.part(0.25, 1.0)) as canvas:
+    with files.created(size, feedback.part(0.25, 0.9)) as canvas:
         done = job.workers.map(measurer, grid.tiles(size), grid.tile_count(size), canvas.feedback)
         with closing(done):
             for (bands, sums), tile in zip(done, grid.tiles(size)):
                 for name in wanted:
                     canvas.write(name, tile.window, bands[name])
                 total = sums if total is None else total + sums
-        if total is None or not total.whole:
-            raise CatfieldError(
-                f"No cell of {file.name} is left to measure. Its levels run "
-                f"{measurer.vertical.span()}. Check `MASK`, `SURFACE`, `UPPER_LIMIT` and "
-                "`LOWER_LIMIT`."
-            )
+        if total is None or not total.sums.volumes[0].any():
+            raise _nothing_left(measurer, options)
     for name in wanted:
         files.write_sidecars(name, _style(name, *total.ranges[name], as_depths), feedback)
 
-    rows = _volume_rows(measurer, total, metres)
-    _warn_of_edges(title, total, job)
-    _warn_of_gaps(measurer, total, feedback)
-    shown = [(label, *rest) for label, _, *rest in rows]
-    header = ("class", "volume", "5%", "95%", "share of the ground", "mean thickness", "unlogged")
-    note = TOO_FEW if measurer.from_realisations and len(model.bands) < FEWEST_FOR_INTERVAL else ""
-    if total.above:
-        note = f"A further {total.above * metres:,.0f} {unit} above the first top is not modelled."
-    feedback.info("\n".join(Table(f"Volumes in {unit}", header, shown, note).lines()))
-    return Thickness(title, as_depths, Features(COLUMNS, rows))
+    _warn_of_edges(title, *total.columns, job)
+    table = volume_table(measurer, total, names, metres, unit, feedback.part(0.9, 1.0))
+    return Thickness(title, as_depths, table)
 
 
-def _measurer(job: Job, file: MapFile, options: ThicknessOptions) -> Measurer:
-    """Open the model, and refuse options that do not fit it."""
+def _measurer(job: Job, file: MapFile, options: ThicknessOptions) -> tuple[Measurer, list[str]]:
+    """Open the model, and refuse options that do not fit it. Also return the polygons' names."""
     feedback = job.feedback
     model = ModelRaster.open(job.gis, file, feedback.part(0.0, 0.15))
     if model.product not in (CLASSES, PROBABILITY, REALISATIONS):
@@ -141,19 +139,84 @@ def _measurer(job: Job, file: MapFile, options: ThicknessOptions) -> Measurer:
         )
     if not vertical.has_heights:
         feedback.info("Top, base and limits are depths. Give a `SURFACE` to have them as heights.")
-    limits = options.upper_limit, options.lower_limit
-    vertical.check_limits(*limits)
     outline = None
     if options.mask is not None:
         outline = Outline.of_mask(options.mask, model.grid.crs, job.gis, feedback)
+    polygons = _polygons(model, options, feedback)
+    limits = _limits(model, vertical, options, feedback.part(0.25, 0.25))
+    footprint = Footprint(model, (outline, *(each for _, each in polygons)), limits)
     as_depths = options.as_depths or not vertical.has_heights
-    areas = CellAreas(model.grid, job.gis)
-    return Measurer(model, vertical, chosen, as_depths, limits, outline, areas)
+    measurer = Measurer(
+        model, vertical, chosen, as_depths, footprint, CellAreas(model.grid, job.gis)
+    )
+    return measurer, [name for name, _ in polygons]
 
 
-def _z_unit(model: ModelRaster, given: str | None, feedback: Feedback) -> tuple[float, str]:
+def _limits(
+    model: ModelRaster, vertical: Vertical, options: ThicknessOptions, feedback: Feedback
+) -> Limits:
+    vertical.check_limits(options.upper_limit, options.lower_limit)
+    if options.depth_limit is not None:
+        require_positive("DEPTH_LIMIT", options.depth_limit)
+        if not vertical.has_ground:
+            feedback.warn(
+                "The model stores no ground, so `DEPTH_LIMIT` counts from the top of its cells. "
+                "Give the ground as `SURFACE`."
+            )
+    designs = {}
+    for name, file in ((UPPER, options.upper_surface), (LOWER, options.lower_surface)):
+        if file is not None:
+            if not vertical.has_heights:
+                raise CatfieldError(
+                    f"The model is in depths, and `{name}` holds heights. Give the ground as "
+                    "`SURFACE` too."
+                )
+            designs[name] = Design.of(name, file, model, feedback)
+    return Limits(vertical, options.upper_limit, options.lower_limit, options.depth_limit, designs)
+
+
+def _polygons(
+    model: ModelRaster, options: ThicknessOptions, feedback: Feedback
+) -> list[tuple[str, Outline]]:
+    """Return the name and the outline of each feature of the mask, if it is to have rows."""
+    layer = options.polygons
+    if not options.mask_field:
+        return []
+    if layer is None:
+        raise CatfieldError("`MASK_FIELD` names the polygons of `MASK`. Give that layer too.")
+    found, polygons = [], set(layer.polygons)
+    usable = np.array([feature in polygons for feature in layer.ids])
+    for row, value in enumerate(layer.column(options.mask_field)):
+        if usable[row]:
+            rings = [ring for ring in layer.shapes[row] if np.isfinite(ring).all()]
+            outline = Outline(
+                reproject_rings(model.gis, rings, layer.crs, model.grid.crs, "The mask")
+            )
+            usable[row] = np.ptp(outline.vertices, axis=0).all() and outline.area > 0
+        if usable[row]:
+            found.append((clean_label(value) or f"Unnamed {row + 1}", outline))
+    layer.warn(~usable, "Skipped {} with no area.", feedback)
+    return found
+
+
+def _nothing_left(measurer: Measurer, options: ThicknessOptions) -> CatfieldError:
+    """Return the error for limits that leave nothing of the model."""
+    names = ("MASK", "SURFACE", "UPPER_LIMIT", "LOWER_LIMIT", UPPER, LOWER, "DEPTH_LIMIT")
+    given = [f"`{name}`" for name in names if getattr(options, name.lower()) is not None]
+    heights = "".join(
+        f" `{name}` has heights from {design.span[0]:.6g} to {design.span[1]:.6g}."
+        for name, design in measurer.footprint.limits.designs.items()
+    )
+    cure = " Only ground that is below an upper surface and above a lower one is measured."
+    return CatfieldError(
+        f"No cell of {measurer.model.file.name} is left to measure. Its levels run "
+        f"{measurer.vertical.span()}.{heights}{cure * bool(heights)} Check "
+        f"{', '.join(given) or '`INPUT`'}."
+    )
+
+
+def z_unit(crs: Crs | None, given: str | None, feedback: Feedback) -> tuple[float, str]:
     """Return what turns the cells' areas times Z into volumes, and the name of their unit."""
-    crs = model.grid.crs
     if given is not None:
         require_choice("Z_UNIT", given, _Z_UNITS)
     if crs is None and given is None:
@@ -198,53 +261,21 @@ def _style(output: str, low: float, high: float, as_depths: bool) -> str:
     return sidecars.ramp_style(low, high, colours[:: 1 if output == THICKNESS or as_depths else -1])
 
 
-def _volume_rows(measurer: Measurer, total: VolumeSums, metres: float) -> list[tuple[object, ...]]:
-    """Return ``COLUMNS`` for each chosen class and, if there are several, for all together."""
-    legend = measurer.model.legend
-
-    def row(label: str, code: int | None, classes: list[int]) -> tuple[object, ...]:
-        volumes, beyond = total.volumes[:, classes].sum(axis=1), total.unlogged[classes].sum()
-        mean = float(volumes.mean())
-        band = (
-            interval(volumes[:, None])[:, 0] * metres if measurer.from_realisations else [None] * 2
-        )
-        unlogged = None if measurer.vertical.strata is None else float(beyond) * metres
-        return label, code, mean * metres, *band, mean / total.whole, mean / total.area, unlogged
-
-    rows = [row(legend.labels[k], legend.codes[k], [k]) for k in measurer.chosen]
-    together = row("Together", None, measurer.chosen)
-    return [*rows, together] if len(rows) > 1 else rows
-
-
-def _warn_of_gaps(measurer: Measurer, total: VolumeSums, feedback: Feedback) -> None:
-    """Say how much of the mask the volumes leave out."""
-    if measurer.outline is None:
-        return
-    grid = measurer.grid
-    gap = 1 - total.covered * grid.cell_width * grid.cell_height / measurer.outline.area
-    if gap >= _GAP_WORTH_A_WARNING:
-        feedback.warn(
-            f"The model has no cells under {min(gap, 0.99):.0%} of `MASK`, and the volumes leave "
-            "that part out. To measure it all, make a model that covers the mask, with cells no "
-            "wider than the mask is."
-        )
-
-
-def _warn_of_edges(title: str, total: VolumeSums, job: Job) -> None:
+def _warn_of_edges(title: str, present: int, at_top: int, at_bottom: int, job: Job) -> None:
     """Say where the model, and not the ground, ends the classes."""
-    if not total.present:
+    if not present:
         if job.wants(TOP) or job.wants(BASE):
             job.feedback.warn(
                 f"{title}: the most probable nowhere, so top and base are all nodata."
             )
         return
     for count, edge, surface in (
-        (total.at_bottom, "bottom of the model", "base"),
-        (total.at_top, "top of the model, which is below the ground,", "top"),
+        (at_bottom, "bottom of the model", "base"),
+        (at_top, "top of the model, which is below the ground,", "top"),
     ):
-        if count >= _WORTH_A_WARNING * total.present:
+        if count >= _WORTH_A_WARNING * present:
             job.feedback.warn(
-                f"{title}: cut off by the {edge} in {count / total.present:.0%} of the columns "
+                f"{title}: cut off by the {edge} in {count / present:.0%} of the columns "
                 f"that have it. There the {surface} is the model's, and the true thickness may be "
                 "greater."
             )

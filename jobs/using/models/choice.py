@@ -13,14 +13,20 @@ from ....core.labels import find_labels
 from ....core.strata.surfaces import package_name
 from ...storage.rasters.legend import Legend
 
+_WHOLE = (
+    "Tops bound whole packages, so {} is measured too. To measure only some classes of a package, "
+    "give the model's classes as `INPUT`."
+)
+
 
 def chosen_classes(
-    classes: str | Sequence[object] | None, legend: Legend, feedback: Feedback
+    classes: str | Sequence[object] | None, legend: Legend, feedback: Feedback, whole: str = _WHOLE
 ) -> list[int]:
     """Return the positions of labels, given as a list or with semicolons; by default of all.
 
     A name that is no label may differ from one in case, or be a class's code. A package's name
-    stands for its classes. Where the legend has only packages, a class stands for its package.
+    stands for its classes. Where the legend has only packages, a class stands for its package,
+    and the warning ``whole`` names the others.
 
     >>> legend = Legend.of(["Clay; silty", "Sand", "Till"])
     >>> chosen_classes("sand; Clay; silty;3", legend, Feedback())
@@ -44,9 +50,6 @@ def chosen_classes(
         )
     named = [known[each] for each in found]
     if more := sorted({label for each in named for label in parts.get(each, ())} - {*named}):
-        feedback.warn(
-            f"Tops bound whole packages, so {listed(more)} is measured too. To measure only some "
-            "classes of a package, give the model's classes as `INPUT`."
-        )
+        feedback.warn(whole.format(listed(more)))
     chosen = (k for each in named for k in meanings[each])
     return list(dict.fromkeys(chosen)) or list(range(len(legend.labels)))

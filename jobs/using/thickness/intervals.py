@@ -1,0 +1,67 @@
+"""The intervals of packages' volumes, from the errors of a ground model's tops."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....core.analysis.doubt import TopErrors
+from ....core.base.arrays import Floats
+from ....core.base.feedback import Feedback
+from ...space.gis import Window
+from ...storage.rasters.ground import thinned
+from .footprint import Plots
+from .limits import Limits
+
+_DRAWS = 399
+_MOST_PLOTS = 600  # on which the tops are drawn, in each polygon
+_MOST_FITTED = 2000  # places
+
+
+def sampled(plots: Plots) -> Plots:
+    """Return some plots of each polygon, which are spread over it and have its area together."""
+    rng, parts = np.random.default_rng(0), [plots.take(slice(0))]
+    for polygon in np.unique(plots.polygon):
+        own = plots.take(plots.polygon == polygon)
+        if len(own.share) > _MOST_PLOTS:
+            ends = np.cumsum(own.share)
+            each = ends[-1] / _MOST_PLOTS
+            marks = (np.arange(_MOST_PLOTS) + rng.random(_MOST_PLOTS)) * each
+            chosen, counts = np.unique(np.searchsorted(ends[:-1], marks), return_counts=True)
+            own = own.take(chosen)._replace(share=counts * each)
+        parts.append(own)
+    return Plots.joined(parts)
+
+
+def departures(plots: Plots, count: int, limits: Limits, feedback: Feedback) -> Floats | None:
+    """Return ``(count, draws, U)`` how much thicker each package may be, over each polygon's plots.
+
+    The result is a sum of thicknesses times areas in cells. It is None if the model has no errors.
+    """
+    vertical = limits.vertical
+    if vertical.strata is None or len(vertical.strata.record.packages) < 2:
+        return None
+    record = vertical.strata.record
+    grid = thinned(record.grid, _MOST_FITTED)
+    places = grid.window_centres(Window(0, 0, grid.rows, grid.columns))
+    places = np.vstack([places, plots.places.T[:: 1 + len(plots.share) // 20]])
+    places = places[np.isfinite(vertical.strata.at(places).errors).all(axis=0)]
+    holes = record.pins.places
+    errors = TopErrors.of(
+        grid.evened(holes),
+        record.surfaces(record.pins.fields),
+        grid.evened(places),
+        vertical.strata.at(places),
+    )
+    found = np.zeros((count, _DRAWS, len(record.packages)))
+    for polygon in np.unique(plots.polygon):
+        feedback.step(polygon / count)
+        own = plots.take(plots.polygon == polygon)
+        surfaces = vertical.surfaces(own.places.T)
+        floor, ceiling = limits.at(own.places.T, own.designed, surfaces.ground)
+        floor = np.maximum(floor, vertical.faces[1])
+        drawn = errors.draw(grid.evened(own.places.T), surfaces, _DRAWS, np.random.default_rng(0))
+        tops = np.concatenate([surfaces.tops[:, None], drawn], axis=1)
+        below = np.nan_to_num(np.maximum(np.minimum(tops, ceiling) - floor, 0)) @ own.share
+        within = -np.diff(below, axis=0, append=0)
+        found[polygon] = (within[:, 1:] - within[:, :1]).T
+    return found
