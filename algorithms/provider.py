@@ -12,6 +12,7 @@ from .boreholes.layers import LayersAlgorithm
 from .boreholes.read_boreholes import ReadBoreholesAlgorithm
 from .boreholes.section import SectionAlgorithm
 from .boreholes.slice import SliceAlgorithm
+from .boreholes.solids import SolidsAlgorithm
 from .boreholes.thickness import ThicknessAlgorithm
 from .frame.base import ICONS
 from .frame.text import tr
@@ -56,6 +57,7 @@ ALGORITHMS = (
     SectionAlgorithm,
     SliceAlgorithm,
     ThicknessAlgorithm,
+    SolidsAlgorithm,
     ExportModelAlgorithm,
     CompareAlgorithm,
     AssessAlgorithm,

@@ -12,7 +12,15 @@ import numpy as np
 from ..core.base.arrays import Array, Floats
 from .space.gis import Crs
 
-WKB_TYPES = {"Point": 1, "LineString": 2, "Polygon": 3, "PointZ": 1001, "LineStringZ": 1002}
+WKB_TYPES = {
+    "Point": 1,
+    "LineString": 2,
+    "Polygon": 3,
+    "PointZ": 1001,
+    "LineStringZ": 1002,
+    "PolygonZ": 1003,
+    "MultiPolygonZ": 1006,
+}
 """The kinds of geometry, with their numbers in well-known binary (WKB)."""
 
 _HEAD = struct.Struct("<BI")  # 1 for little-endian, then the type
@@ -82,6 +90,14 @@ def polygon_wkb(rings: Sequence[Floats]) -> bytes:
     """Return a polygon of closed rings ``(v, 2)``, the outer one first."""
     head = _HEAD.pack(1, WKB_TYPES["Polygon"]) + _COUNT.pack(len(rings))
     return b"".join([head, *map(_vertices, rings)])
+
+
+def triangles_wkb(corners: Floats) -> bytes:
+    """Return a multipolygon of the triangles ``(t, 3, 3)``."""
+    head = _HEAD.pack(1, WKB_TYPES["PolygonZ"]) + _COUNT.pack(1) + _COUNT.pack(4)
+    parts = np.empty(len(corners), [("head", f"V{len(head)}"), ("ring", "<f8", (4, 3))])
+    parts["head"], parts["ring"] = np.void(head), corners[:, [0, 1, 2, 0]]
+    return _HEAD.pack(1, WKB_TYPES["MultiPolygonZ"]) + _COUNT.pack(len(parts)) + parts.tobytes()
 
 
 def _vertices(line: Floats) -> bytes:

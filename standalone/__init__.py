@@ -4,7 +4,7 @@ The keywords are the QGIS algorithms' parameters in lower case.
 """
 
 from .boreholes import assign_units, read_boreholes
-from .export import export_model
+from .export import export_model, solids
 from .interpolation import borehole_model, interpolate
 from .models import slice, thickness
 from .sections import section
@@ -28,6 +28,7 @@ __all__ = [
     "section",
     "simulate",
     "slice",
+    "solids",
     "suggest_samples",
     "thickness",
     "transiograms",

@@ -1,8 +1,8 @@
-"""``export_model``: the algorithm ``exportmodel`` as a function."""
+"""The algorithms that hand a 3-D model to other programs, as functions."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas
@@ -11,7 +11,8 @@ from ..core import CatfieldError, Feedback
 from ..jobs.reading.tables.formats.files import TABLE_SUFFIXES
 from ..jobs.using.export.conductivities import Columns, read_columns
 from ..jobs.using.export.export_model import make_export
-from .call import Call, PathLike, Result, as_raster
+from ..jobs.using.solids.solids import SolidsOptions, make_solids
+from .call import Call, Output, PathLike, Result, as_raster
 from .formats.netcdf import write_netcdf
 from .formats.vector_files import read_frame
 from .layers import as_path
@@ -35,6 +36,28 @@ def export_model(
     with call.job() as job:
         table = None if conductivities is None else _columns(conductivities, call.feedback)
         return call.result(files=make_export(job, as_raster(input), other, table, write_netcdf))
+
+
+def solids(
+    input: PathLike,
+    classes: str | Sequence[object] | None = None,
+    *,
+    mask: Any = None,
+    tolerance: float | None = None,
+    z_unit: str | None = None,
+    feedback: Feedback | None = None,
+    output: Output = None,
+    output_mesh: Output = None,
+) -> Result:
+    """Make a closed body of each unit from a model's tops, as ``catfield:solids`` does.
+
+    ``output_mesh`` ends in .dxf or .obj. The result has the ``solids``, with their volumes.
+    """
+    call = Call(solids, locals())
+    options = call.gather(SolidsOptions)
+    with call.job() as job:
+        made = make_solids(job, as_raster(input), options)
+        return call.result(solids=call.table("output", made.features))
 
 
 def _columns(source: Any, feedback: Feedback) -> Columns:

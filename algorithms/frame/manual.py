@@ -27,6 +27,7 @@ PAGES = {
     "slice": "models",
     "thickness": "models",
     "section": "sections",
+    "solids": "solids",
     "exportmodel": "export",
     "compare": "validation",
     "assess": "validation",

@@ -24,6 +24,7 @@ from qgis.core import (
 
 from ..frame.parameters import Parameter
 from .labelling import show_labels
+from .three_d import show_in_3d
 from .vectors.destinations import Destination, read_destination
 
 if TYPE_CHECKING:
@@ -189,6 +190,7 @@ def _prepare_loading(
     def style(layer: QgsMapLayer) -> None:
         if own is not None and layer.isSpatial():
             layer.setRenderer(own.clone())
+            show_in_3d(layer)
             if label:
                 show_labels(layer, label)
 

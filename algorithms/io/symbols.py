@@ -47,6 +47,14 @@ def coloured(legend: Legend, *, outlined: bool = True, field: str = "class") -> 
     return QgsCategorizedSymbolRenderer(field, categories)
 
 
+def stacked(legend: Legend) -> QgsFeatureRenderer:
+    """Return the fills of bodies that come from the top down, as they are seen from above."""
+    renderer = coloured(legend, outlined=False)
+    renderer.setOrderBy(QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause("$id", False)]))
+    renderer.setOrderByEnabled(True)
+    return renderer
+
+
 def coloured_by_line(legend: Legend, lines: Sequence[str]) -> QgsFeatureRenderer:
     """Return the fills of sections. Several lie on one another, so only the first starts ticked."""
     if len(lines) == 1:

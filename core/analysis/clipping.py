@@ -41,7 +41,7 @@ def _on_one_side(
     """
     closed, chains = [], []
     for ring in rings:
-        points, own = _with_distances(ring, line[:, 0])
+        points, own = with_distances(ring, line[:, 0])
         margin = side * (points[:, 1] - np.interp(points[:, 0], *line.T)) - clearance
         if (margin > 0).all():
             closed.append(ring)
@@ -69,7 +69,7 @@ def _on_one_side(
     return polygons
 
 
-def _with_distances(ring: Floats, distances: Floats) -> tuple[Floats, Floats]:
+def with_distances(ring: Floats, distances: Floats) -> tuple[Floats, Floats]:
     """Return a ring's points with more at the ``distances``, and flags of its own."""
     start, end = ring[:-1], ring[1:]
     first = np.searchsorted(distances, np.minimum(start, end)[:, 0], "right")

@@ -51,10 +51,14 @@ class Surfaces:
         """Return the package at ``heights (..., m)``, and -1 above the first top."""
         return sum((~(heights > top) for top in self.tops), np.array(-1))
 
+    def faces(self, bottom: Floats | float) -> Floats:
+        """Return the tops and then the height ``bottom`` ``(U + 1, m)``, with none below that."""
+        floor = np.broadcast_to(bottom, self.ground.shape)
+        return np.maximum(np.vstack([self.tops, floor]), floor)
+
     def thickness(self, bottom: Floats | float = -np.inf) -> Floats:
         """Return each package's thickness ``(U, m)`` above the height ``bottom``."""
-        floor = np.broadcast_to(bottom, self.ground.shape)
-        return -np.diff(np.maximum(np.vstack([self.tops, floor]), floor), axis=0)
+        return -np.diff(self.faces(bottom), axis=0)
 
     def unlogged(self, heights: Floats) -> Flags:
         """Flag the ``heights (..., m)`` in ground that is above, below or far from all logs."""

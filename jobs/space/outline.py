@@ -30,7 +30,7 @@ class Outline:
     def __init__(self, rings: Sequence[Floats]) -> None:
         starts = np.concatenate(rings)
         ends = np.concatenate([np.roll(ring, -1, axis=0) for ring in rings])
-        self.vertices = starts
+        self.rings, self.vertices = rings, starts
         rising = (starts[:, 1] < ends[:, 1])[:, None]
         self._low, self._high = np.where(rising, starts, ends), np.where(rising, ends, starts)
 

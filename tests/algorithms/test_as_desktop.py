@@ -119,6 +119,8 @@ def from_logs_to_sections(run, folder):
     assert (read_raster(cut.source()).bands == 2).all()
     clay = run("thickness", INPUT=model, CLASSES="clay")["OUTPUT"]
     assert read_raster(clay.source()).bands[0] == pytest.approx(4, abs=0.01)
+    solids = run("solids", INPUT=made["OUTPUT_TOPS"])["OUTPUT"].getFeatures()
+    assert [each["volume"] for each in solids] == pytest.approx([4 * 4800, 6 * 4800], rel=0.01)
     lines = layer_of("LineString", ["LineString(500000 5200030, 500080 5200030)"], "EPSG:32633")
     exported = run("exportmodel", INPUT=model, OUTPUT=str(folder / "model.csv"))["OUTPUT"]
     assert Path(exported).read_text().count(",clay") == 8 * 6 * 4

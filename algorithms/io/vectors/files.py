@@ -15,6 +15,7 @@ from ....jobs.storage.files.sqlite import definitions
 from ....jobs.storage.files.styles import style_path, style_taken
 from ....jobs.storage.staging import Staging
 from ..labelling import show_labels
+from ..three_d import show_in_3d
 from .containers import layer_names, replace_layers, row_counts
 from .content import Content
 from .destinations import Destination
@@ -94,10 +95,12 @@ def _save_style(content: Content, path: Path) -> None:
     fields = content.fields()
     layer = QgsMemoryProviderUtils.createMemoryLayer("", fields, content.kind, content.crs)
     layer.setRenderer(content.renderer and content.renderer.clone())
+    show_in_3d(layer)
     if content.label:
         show_labels(layer, content.label)
     parts = QgsMapLayer.StyleCategory
-    message, saved = layer.saveNamedStyle(str(path), parts.Symbology | parts.Labeling)
+    wanted = parts.Symbology | parts.Symbology3D | parts.Labeling
+    message, saved = layer.saveNamedStyle(str(path), wanted)
     if not saved:
         raise OSError(message)
     require_end(path, (b"</qgis>",))  # QGIS does not check its writes

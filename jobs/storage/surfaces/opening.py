@@ -97,6 +97,12 @@ class SurfaceRaster:
         at = partial(self.at, beyond=True) if self.product == TOPS else None
         return Strata.of(self.record, legend, at)
 
+    def mapped(self) -> Flags:
+        """Flag the columns ``(rows, columns)`` that the model has."""
+        with open_north_up(self.gis, self.file) as raster:
+            whole = Window(0, 0, self.grid.rows, self.grid.columns)
+            return np.isfinite(raster.read(len(raster.info.descriptions) - 1, whole))
+
     def window(self, window: Window) -> Surfaces:
         """Return the surfaces at a window's centres, row by row; NaN where nothing is mapped."""
         return self.at(self.grid.window_centres(window))
