@@ -25,8 +25,8 @@ from ...space.outline import Outline
 from ...space.shapes import Mask
 from ...storage.rasters.legend import Legend
 from ...storage.surfaces.opening import SurfaceRaster, open_surfaces
-from ..thickness.choice import chosen_classes
-from ..thickness.thickness import _z_unit
+from ..models.choice import chosen_classes
+from ..thickness.thickness import z_unit
 from .dxf import write_dxf
 from .obj import write_obj
 from .region import Region
@@ -40,6 +40,7 @@ _WRITERS = {".dxf": write_dxf, ".obj": write_obj}
 _TOLERANCE = 0.1  # of a level's height
 _SLIVERS = 2  # cells, by which the model is carried on to the mask's edge
 _GAP_WORTH_A_WARNING = 0.01  # of the mask
+_WHOLE = "Solids are whole packages, so {} is in them too."
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,8 @@ def make_solids(job: Job, file: MapFile, options: SolidsOptions) -> Solids:
             f"The model's cells are in degrees ({grid.crs.name}), and solids need lengths. Make "
             "the model again with a projected `TARGET_CRS`."
         )
-    chosen = sorted(chosen_classes(options.classes, legend, feedback))
-    metres, unit = _z_unit(model, options.z_unit, feedback)  # type: ignore[arg-type]
+    chosen = sorted(chosen_classes(options.classes, legend, feedback, _WHOLE))
+    metres, unit = z_unit(grid.crs, options.z_unit, feedback)
     layers = _layers(job, model, options, feedback.part(0.0, 0.7))
     areas = CellAreas(grid, job.gis).at(layers.middles) / (grid.cell_width * grid.cell_height)
     volumes = layers.volumes(areas) * metres
