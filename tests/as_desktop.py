@@ -39,7 +39,10 @@ def run_as_desktop(algorithm, log=None, **parameters):
     if not valid:
         raise QgsProcessingException(message)
 
-    succeeded, results = _in_background(algorithm, parameters, context, log)
+    if algorithm.flags() & algorithm.Flag.FlagNoThreading:
+        results, succeeded = algorithm.run(parameters, context, log)
+    else:
+        succeeded, results = _in_background(algorithm, parameters, context, log)
     if not succeeded:
         raise QgsProcessingException("\n".join(log.errors))
     loaded = _load(context, log)

@@ -31,6 +31,7 @@ from catfield.algorithms.provider import ALGORITHMS
 from catfield.algorithms.use.uncertainty import UncertaintyAlgorithm
 
 AFTER_THE_JOB = {"STYLE_FIELD"}
+QGIS_ONLY = {"printlayout"}
 NO_KEYWORD = {
     "readtable": {"STYLE_FIELD", "OUTPUT"},  # the function returns a frame
     "simulate": {"NEIGHBOURS", "MODEL", "RANGE", "AZIMUTH", "RATIO", "VERTICAL_RATIO"},  # in method
@@ -171,7 +172,9 @@ def test_a_parameter_that_is_only_declared_is_found(values_of, job_of, monkeypat
     assert unheard(UncertaintyAlgorithm, values_of, job_of) == {"LOST"}
 
 
-@each_algorithm
+@pytest.mark.parametrize(
+    "algorithm", [each for each in ALGORITHMS if each.ID not in QGIS_ONLY], ids=lambda each: each.ID
+)
 def test_every_parameter_is_a_keyword_of_the_other_door(algorithm):
     functions = {name.replace("_", ""): getattr(standalone, name) for name in standalone.__all__}
     function, spared = functions.get(algorithm.ID), {"MERGE_AS_STYLED"}
