@@ -30,6 +30,7 @@ from .interpolate.update_map import UpdateMapAlgorithm
 from .prepare.read_table import ReadTableAlgorithm
 from .prepare.transiograms import TransiogramsAlgorithm
 from .use.polygons import PolygonsAlgorithm
+from .use.print_layout import PrintLayoutAlgorithm
 from .use.simulate import SimulateAlgorithm
 from .use.suggest_samples import SuggestSamplesAlgorithm
 from .use.uncertainty import UncertaintyAlgorithm
@@ -64,6 +65,7 @@ ALGORITHMS = (
     UncertaintyAlgorithm,
     SimulateAlgorithm,
     PolygonsAlgorithm,
+    PrintLayoutAlgorithm,
     SuggestSamplesAlgorithm,
 )
 

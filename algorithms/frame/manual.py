@@ -34,6 +34,7 @@ PAGES = {
     "uncertainty": "using-the-map",
     "simulate": "simulation",
     "polygons": "using-the-map",
+    "printlayout": "using-the-map",
     "suggestsamples": "using-the-map",
 }
 """By the algorithm's id. A test asks that every algorithm has one."""

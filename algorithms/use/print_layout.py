@@ -108,7 +108,7 @@ class PrintLayoutAlgorithm(Algorithm):
         run.staging.settle()  # the project is changed only once the files are in place
         project, name = run.context.project(), ""
         if project is not None:
-            name = _add_to(project, sheet, scale, layers_path(pdf))
+            name = _add_to(project, sheet, scale, layers_path(pdf).absolute())
             run.feedback.info(tr("The layout “{}” is under Project ▸ Layouts.").format(name))
         return {"LAYOUT": name, **run.results()}
 

@@ -128,6 +128,21 @@ def update() -> None:
     side_by_side("update", *(Image.open(BytesIO(b64decode(each))) for each in figures[:2]))
 
 
+def sheets() -> None:
+    run("readtable", INPUT=EXAMPLES / "jura/samples.csv", STYLE_FIELD="Rock")
+    run("auto", CONVEX_HULL=True)
+    made = run("printlayout", SAMPLES=layer("samples"), TITLE="Rocks of the Swiss Jura", PAPER=1)
+    sheet("map-sheet", made["OUTPUT"])
+
+    logs = {"INPUT": EXAMPLES / "works/works.ags", "CRS": "EPSG:27700"}
+    read = run("readboreholes", **logs, OUTPUT_OBSERVATIONS=loading())
+    run("boreholemodel", INPUT=read["OUTPUT"], FIELD="GEOL_GEOL", SET_ASIDE="BH11")
+    drawn = {"SAMPLES": read["OUTPUT"], "OBSERVATIONS": read["OUTPUT_OBSERVATIONS"]}
+    paper = {"PAPER": 1, "SCALE": 1000, "TITLE": "Old works", "PATTERNS": True}
+    made = run("section", HOLES="BH14; BH15; BH16; BH17; BH18", **drawn, **paper)
+    sheet("issued-section", made["OUTPUT_FIGURE"])
+
+
 def front_page() -> None:
     """Set the map of the first tutorial beside the section of the second."""
     halves = (Image.open(PICTURES / f"{name}.png") for name in ("jura-map", "section"))
@@ -145,4 +160,4 @@ def side_by_side(picture: str, left: Image.Image, right: Image.Image) -> None:
     save(both, picture)
 
 
-play(first_tutorial, second_tutorial, soils, faulted, update, walked, corrected, front_page)
+play(first_tutorial, second_tutorial, soils, faulted, update, walked, corrected, sheets, front_page)

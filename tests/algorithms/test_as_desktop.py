@@ -80,6 +80,8 @@ def test_every_algorithm(table, tmp_path):
 
     polygons = run("polygons", INPUT=classes, PROBABILITY=probabilities)["OUTPUT"]
     assert sum(each["area"] for each in polygons.getFeatures()) == pytest.approx(43 * 58)
+    printed = run("printlayout", INPUT=classes, PROBABILITY=probabilities, SAMPLES=samples)
+    assert Path(printed["OUTPUT"]).read_bytes().startswith(b"%PDF")
     old = {"OLD_POLYGONS": polygons, "OLD_FIELD": "shares"}
     assert run("updatemap", **given, **old)["ACCURACY"] > 0.8
     assert run("updatemap", **given, OLD_MAP=classes)["OUTPUT"].extent() == classes.extent()

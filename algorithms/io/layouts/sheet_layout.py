@@ -40,7 +40,7 @@ from ...frame.text import tr
 from ..gis import to_qgis
 
 # Lengths are in millimetres and letters in points, on A4.
-_MARGIN, _PANEL, _GAP = 12.0, 72.0, 5.0
+_LEAST_MARGIN, _MARGIN, _PANEL, _GAP = 10.0, 8.0, 72.0, 5.0
 _TITLE_SIZE, _TEXT_SIZE, _SMALL_SIZE = 16.0, 8.5, 7.0
 _BAR_HEIGHT, _ARROW = 14.0, 9.0
 _BETWEEN_GRID_LINES = 40.0
@@ -116,7 +116,7 @@ def export_pdf(layout: QgsPrintLayout, path: Path) -> None:
 
 def _frame(sheet: MapSheet) -> QRectF:
     _, width, height, zoom = sheet.paper
-    margin = _MARGIN * zoom
+    margin = max(_LEAST_MARGIN, _MARGIN * zoom)
     return QRectF(margin, margin, width - 2 * margin - (_PANEL + _GAP) * zoom, height - 2 * margin)
 
 
