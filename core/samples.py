@@ -17,6 +17,7 @@ from .interpretation import Interpretation
 from .knowledge import Knowledge
 from .logs import Logs
 from .old_map import OldMap
+from .pixels import Pixels
 from .structures.bedding import Bedding, as_bedding
 from .structures.faults import Faults
 from .structures.offsets import Offsets
@@ -48,6 +49,7 @@ class Samples:
             observation, so a method must not test one of them against the others.
         along: ``(n, 3)`` each 3-D sample's depth along its hole, and those of the top and base of
             its interval, NaN where unknown; or None. See ``logs``.
+        pixels: the covariates all over the polygons that 2-D samples came from, or None.
     """
 
     coords: Floats
@@ -65,6 +67,7 @@ class Samples:
     confidence: Floats | None = None
     has_outcrops: bool = False
     along: Floats | None = None
+    pixels: Pixels | None = None
 
     @classmethod
     def from_arrays(
@@ -281,7 +284,8 @@ class Samples:
             if np.intersect1d(self.holes[left], self.holes[rows]).size:
                 along[np.isin(intervals[rows], intervals[left]), 1:] = np.nan
         shared = {name: getattr(self, name) for name in _SHARED}
-        return Samples(**taken, **shared, knowledge=self.knowledge.for_fold())
+        pixels = None if self.pixels is None else self.pixels.of_samples(rows, len(self))
+        return Samples(**taken, **shared, knowledge=self.knowledge.for_fold(), pixels=pixels)
 
 
 # A new field goes in one of these. Until it does, ``take`` drops it, so it cannot leak into a fold.

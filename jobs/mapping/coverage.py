@@ -46,12 +46,15 @@ def find_coverage(plan: Plan, columns: Sequence[int], feedback: Feedback) -> Cov
     mapped = domain.mapped(Window(0, 0, grid.rows, grid.columns))
     centres = grid.centres(*np.nonzero(mapped))
     outside, unknown = np.zeros((2, len(centres), samples.covariates.shape[1]), bool)
+    sampled = samples.covariates
+    if samples.pixels is not None:
+        sampled = np.vstack([sampled, samples.pixels.covariates])
     for start in range(0, len(centres), _CELLS_AT_ONCE):
         feedback.step(start / len(centres))
         part = slice(start, start + _CELLS_AT_ONCE)
         values = domain.points(centres[part])[1]
         for column in columns:
-            seen, is_code = samples.covariates[:, column], samples.categorical[column]
+            seen, is_code = sampled[:, column], samples.categorical[column]
             outside[part, column] = _outside(values[:, column], seen[np.isfinite(seen)], is_code)
             unknown[part, column] = np.isnan(values[:, column])
     return Coverage(grid, mapped, outside, unknown)

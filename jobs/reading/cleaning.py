@@ -29,6 +29,7 @@ from .groups import merge_classes
 from .inputs import Records
 from .labels import class_labels, code_names, numbers, parse_breaks
 from .map_options import MapOptions
+from .outcrops.pixels import read_pixels
 from .strays import check_units, find_strays, find_too_deep
 
 _RIM_PIECES = 1000  # along the survey's longer side
@@ -141,6 +142,7 @@ def clean_survey(
         covariates=read_bands(gis, bands, samples.coords[:, :2], crs),
         categorical=tuple(band.categorical for band in bands),
         has_outcrops=rows.has_outcrops,
+        pixels=read_pixels(records, samples, crs, bands, gis, feedback),
     )
     rims = reproject(gis, rows.rims(), records.crs, crs)
     rims = rims[np.isfinite(rims).all(axis=1)]

@@ -157,7 +157,8 @@ class Auto(Estimator):
                 "points with x, y and z, or leave them out."
             )
         self._learn(samples, feedback)
-        warn_if_too_sparse(samples, feedback)
+        if not self.used_covariates():
+            warn_if_too_sparse(samples, feedback)
         if isinstance(self.model_, GroundModel):
             self._description.warn(self._strict, feedback)
             if samples.knowledge.picks is not None:

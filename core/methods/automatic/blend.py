@@ -123,7 +123,7 @@ class Blend:
         """Grow and weigh the forest. Return which held-out samples it can use, and their blend."""
         settings = _COVARIATES if samples.covariates.size else _POSITION
         key = learnt.keep("key", int(rng.integers(2**32)))
-        groups = _serials(hold_out_groups(samples), kriging.arrivals)
+        groups = serials(hold_out_groups(samples), kriging.arrivals)
         training_rows = _training_rows(complete(samples.covariates), keyed(key, groups))
         training = samples.take(training_rows)
         self._features = ObliqueFeatures(
@@ -165,7 +165,7 @@ def best_weight(change: Floats, error: Floats, prior: float, strength: float) ->
     return float(np.clip(gain / (np.vdot(change, change) + strength), 0, 1))
 
 
-def _serials(groups: Integers, arrivals: Arrivals) -> Integers:
+def serials(groups: Integers, arrivals: Arrivals) -> Integers:
     """Return the ``groups (n,)``, each numbered by the first of its samples to arrive."""
     first = np.full(groups.max() + 1, arrivals.serial.max())
     np.minimum.at(first, groups, arrivals.serial[: len(groups)])

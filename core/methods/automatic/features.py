@@ -26,7 +26,8 @@ _LEAST_SPREAD = 1e-6  # along any direction, as a share of the survey's radius
 class ObliqueFeatures:
     """Draws ``count`` features, and scales them to ``samples`` that lack no covariate.
 
-    A covariate enters them the more often, the higher its entry in ``weights (c,)``, up to 1.
+    A covariate enters them the more often, the higher its entry in ``weights (c,)``, up to 1. The
+    share ``unplaced`` of them is made of covariates alone.
     """
 
     def __init__(
@@ -37,6 +38,7 @@ class ObliqueFeatures:
         count: int,
         rng: np.random.Generator,
         learnt: Learnt,
+        unplaced: float = 0.0,
     ) -> None:
         directions = kernel.axes @ rng.normal(size=(samples.dimensions, count))
         least = np.linalg.norm(directions, axis=0) * samples.radius * _LEAST_SPREAD
@@ -51,6 +53,10 @@ class ObliqueFeatures:
         loadings = _COVARIATE_WEIGHT * rng.lognormal(size=count) * rng.normal(size=(columns, count))
         chances = weights * min(_HIGHEST_CHANCE, _COVARIATES_PER_FEATURE / max(weights.sum(), 1))
         loadings *= rng.random(loadings.shape) < chances[:, None]
+        if bare := round(unplaced * count):
+            directions[:, :bare] = 0
+            empty = np.flatnonzero(~loadings[:, :bare].any(axis=0))
+            loadings[rng.choice(columns, len(empty), p=weights / weights.sum()), empty] = 1
 
         self._continuous = ~np.array(samples.categorical, dtype=bool)
         amounts = samples.covariates[:, self._continuous]

@@ -13,6 +13,7 @@ from ...samples import Samples
 from .blend import Blend
 from .confidence import fit_power, surer_part, weighed
 from .covariates.blend import CovariateBlend
+from .covariates.imagery import PixelBlend
 from .covariates.selection import Selection
 from .form_lines import FormLines
 from .kernel import Kernel, transform
@@ -94,7 +95,7 @@ class Mixture:
         power = doubts.keep("power", fit_power(flat, places))
         flat, rows = weighed(flat, power), needed_rows(flat, places, learnt)
         flat = flat if len(rows) == len(flat) else flat.take(rows)
-        guides = replace(flat, covariates=flat.covariates[:, :0], categorical=())
+        guides = replace(flat, covariates=flat.covariates[:, :0], categorical=(), pixels=None)
         bedding = samples.bedding
         if contacts is not None:
             guides = contacts.added_to(guides, self.present)
@@ -114,33 +115,51 @@ class Mixture:
         blend = self._position_blend = Blend(
             guides, *models, rng, learnt.part("position"), feedback.part(0.45, 0.6)
         )
-        selection = Selection(flat, self._kriging, learnt, feedback.part(0.6, 0.65))
-        self.columns, self._covariate_blend, blends = selection.columns.tolist(), None, [blend]
-
+        blends = [blend]
         self._weights = [("Weight of the classes' shares by depth", blend.layers_weight)]
         if samples.dimensions == 2:
             self._weights = [("Weight of the forest on position", blend.weight)]
         if bedding is not None:
             whose = "contacts'" if samples.bedding is None else "bedding's"
             self._weights.append((f"Weight of the {whose} form lines", blend.layers_weight))
-        if self.columns:
-            both = self._covariate_blend = CovariateBlend(
-                flat,
-                selection,
-                blend,
-                *models,
-                rng,
-                learnt.part("covariates"),
-                feedback.part(0.65, 1),
-            )
-            blends.append(both.blend)
-            self._weights.append(("Weight of the forest with covariates", both.blend.weight))
-            self._weights.append(("Weight of the covariates against position", both.weight))
+        self._add_covariates(flat, models[1], rng, learnt, feedback.part(0.6, 1))
+        if isinstance(self._covariate_blend, CovariateBlend):
+            blends.append(self._covariate_blend.blend)
         if samples.confidence is not None:
             self._weights.append(("Weight of a sample with half the confidence", 0.5**power))
         if not any(each.layers_weight for each in blends):
             self._trend = None
         return guides
+
+    def _add_covariates(
+        self,
+        samples: Samples,
+        layered: Floats | None,
+        rng: np.random.Generator,
+        learnt: Learnt,
+        feedback: Feedback,
+    ) -> None:
+        """Learn the covariates from any pixels or, if those tell too little, from the samples."""
+        models = self._position_blend, self._kriging
+        self._covariate_blend: CovariateBlend | PixelBlend | None = None
+        if samples.pixels and samples.covariates.size:
+            first, feedback = feedback.part(0, 0.5), feedback.part(0.5, 1)
+            imagery = PixelBlend(
+                samples, samples.pixels, *models, rng, learnt.part("pixels"), first
+            )
+            if imagery.leads:
+                self.columns, self._covariate_blend = imagery.columns.tolist(), imagery
+                self._weights.append(("Power of the forest on the pixels", imagery.powers[0]))
+                self._weights.append(("Power of position beside it", imagery.powers[1]))
+                return
+        selection = Selection.screened(samples, self._kriging, learnt, feedback.part(0, 0.1))
+        self.columns = selection.columns.tolist()
+        if self.columns:
+            part, feedback = learnt.part("covariates"), feedback.part(0.1, 1)
+            both = CovariateBlend(samples, selection, *models, layered, rng, part, feedback)
+            self._covariate_blend = both
+            self._weights.append(("Weight of the forest with covariates", both.blend.weight))
+            self._weights.append(("Weight of the covariates against position", both.weight))
 
     def _by_position(self, points: Floats, relief: Floats) -> Floats:
         """Return position's probabilities ``(k, m)`` and, below them, what covariates build on."""

@@ -3,4 +3,6 @@
 1. ``selection`` keeps those that pass ``screening``, and fills their ``gaps``.
 2. ``blend`` grows a forest on them, adds a ``trend``, and weighs the result against that of
    position alone.
+
+Where the pixels of training areas tell more than position does, ``imagery`` takes their place.
 """

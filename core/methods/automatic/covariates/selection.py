@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....base.arrays import Floats
+from ....base.arrays import Floats, Integers
 from ....base.feedback import Feedback
 from ....learnt import Learnt
 from ....samples import Samples
@@ -16,20 +16,15 @@ from .screening import FEWEST_KNOWN, screen
 
 
 class Selection:
-    """Screens the covariates of ``samples``, given a ``kriging`` of the same samples.
+    """Some of the covariates of ``samples``.
 
     Attributes:
         columns: ``(k,)`` the covariates that are kept, best first; there may be none.
         weights: ``(k,)`` how much is to be made of each, from 0 to 1.
     """
 
-    def __init__(
-        self, samples: Samples, kriging: PartitionedKriging, learnt: Learnt, feedback: Feedback
-    ) -> None:
-        self.columns, self.weights = np.empty(0, np.intp), np.empty(0)
-        if samples.covariates.size:
-            found = learnt.learn("screened", lambda: np.array(screen(samples, kriging, feedback)))
-            self.columns, self.weights = found[0].astype(np.intp), found[1]
+    def __init__(self, samples: Samples, columns: Integers, weights: Floats) -> None:
+        self.columns, self.weights = columns, weights
         self._categorical = tuple(samples.categorical[column] for column in self.columns)
         self._filler = None
         if len(self.columns):
@@ -37,6 +32,16 @@ class Selection:
             self._filler = GapFiller(
                 replace(samples, covariates=kept, categorical=self._categorical)
             )
+
+    @classmethod
+    def screened(
+        cls, samples: Samples, kriging: PartitionedKriging, learnt: Learnt, feedback: Feedback
+    ) -> Selection:
+        """Return those that pass screening, given a ``kriging`` of the same samples."""
+        found = np.empty((2, 0))
+        if samples.covariates.size:
+            found = learnt.learn("screened", lambda: np.array(screen(samples, kriging, feedback)))
+        return cls(samples, found[0].astype(np.intp), found[1])
 
     def at(self, points: Floats, covariates: Floats) -> tuple[Floats, Floats]:
         """Return the kept ones ``(m, k)`` of ``covariates (m, c)``, with their gaps filled.
