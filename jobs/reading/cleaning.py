@@ -243,7 +243,10 @@ def _down_holes(
     along, (holes, names) = read_along(records, feedback), numbered_holes(records, kept)
     z, tops = records.coords[kept, 2], np.full(len(names), -np.inf)
     np.maximum.at(tops, holes, z)
-    measures = [tops[holes] - z, z - np.median(tops)]
+    measures = [z - np.median(tops)]
+    if (flying := find_too_deep(measures[0], holes)).any():  # no depth is measured from those
+        tops[holes[flying]] = np.median(tops)
+    measures.append(tops[holes] - z)
     if along is not None:
         measures.append(np.fmax(along[kept, 0], along[kept, 2]))
     wild = np.any([find_too_deep(measure, holes) for measure in measures], axis=0)
