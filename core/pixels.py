@@ -10,7 +10,7 @@ from .base.arrays import Array, Floats, Integers
 
 
 @dataclass(frozen=True)
-class Pixels:
+class TrainingPixels:
     """Each pixel belongs to a sample of its polygon. It has that one's class, and leaves with it.
 
     Attributes:
@@ -24,13 +24,14 @@ class Pixels:
     def __len__(self) -> int:
         return len(self.owners)
 
-    def of_samples(self, rows: Array, count: int) -> Pixels:
+    def of_samples(self, rows: Array, count: int) -> TrainingPixels:
         """Return those of some of ``count`` samples, chosen by flags or rising indices.
 
-        >>> Pixels(np.array([0, 1, 2, 2]), np.zeros((4, 1))).of_samples([0, 2], 3).owners
+        >>> pixels = TrainingPixels(np.array([0, 1, 2, 2]), np.zeros((4, 1)))
+        >>> pixels.of_samples([0, 2], 3).owners
         array([0, 1, 1])
         """
         taken = np.zeros(count, bool)
         taken[rows] = True
         kept = taken[self.owners]
-        return Pixels((np.cumsum(taken) - 1)[self.owners[kept]], self.covariates[kept])
+        return TrainingPixels((np.cumsum(taken) - 1)[self.owners[kept]], self.covariates[kept])

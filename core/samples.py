@@ -17,7 +17,7 @@ from .interpretation import Interpretation
 from .knowledge import Knowledge
 from .logs import Logs
 from .old_map import OldMap
-from .pixels import Pixels
+from .pixels import TrainingPixels
 from .structures.bedding import Bedding, as_bedding
 from .structures.faults import Faults
 from .structures.offsets import Offsets
@@ -67,7 +67,7 @@ class Samples:
     confidence: Floats | None = None
     has_outcrops: bool = False
     along: Floats | None = None
-    pixels: Pixels | None = None
+    pixels: TrainingPixels | None = None
 
     @classmethod
     def from_arrays(

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ....core.base.arrays import Floats
 from ....core.base.feedback import Feedback
 from ....core.base.summary import counted
-from ....core.pixels import Pixels
+from ....core.pixels import TrainingPixels
 from ....core.samples import Samples
 from ...space.gis import Crs, Gis
 from ...space.projection import reproject
@@ -31,7 +31,7 @@ def read_pixels(
     columns: Sequence[CovariateColumn],
     gis: Gis,
     feedback: Feedback,
-) -> Pixels | None:
+) -> TrainingPixels | None:
     """Return the finest raster's pixels in the spread ``records``, whose samples are in ``crs``.
 
     A large polygon gives those of every second row and column, or every third, and so on. Returns
@@ -72,7 +72,7 @@ def read_pixels(
     feedback.info(
         f"The covariates are also read at {counted(len(order), 'pixel')} in the polygons."
     )
-    return Pixels(owners[order], read_bands(gis, columns, places[order], crs))
+    return TrainingPixels(owners[order], read_bands(gis, columns, places[order], crs))
 
 
 class _Lattice:

@@ -19,7 +19,7 @@ from scipy.optimize import minimize
 from ....base.arrays import TINY, Floats, Integers
 from ....base.feedback import Feedback
 from ....learnt import Arrivals, Learnt
-from ....pixels import Pixels
+from ....pixels import TrainingPixels
 from ....samples import Samples
 from ....search import Neighbourhood
 from ..blend import Blend, serials
@@ -52,7 +52,7 @@ class PixelBlend:
     def __init__(
         self,
         samples: Samples,
-        pixels: Pixels,
+        pixels: TrainingPixels,
         position: Blend,
         kriging: PartitionedKriging,
         rng: np.random.Generator,
@@ -119,7 +119,7 @@ class PixelBlend:
         return np.log([votes + _FLOOR, (alone + _FLOOR) / (self._proportions + _FLOOR)])
 
 
-def _as_samples(samples: Samples, pixels: Pixels) -> tuple[Integers, Samples]:
+def _as_samples(samples: Samples, pixels: TrainingPixels) -> tuple[Integers, Samples]:
     """Return the pixels' rising owners, and the pixels as samples. One without any is its own."""
     bare = np.setdiff1d(np.arange(len(samples)), pixels.owners)
     owners = np.append(pixels.owners, bare)
