@@ -233,6 +233,10 @@ class Estimator(Accepting, ScikitLearnHooks):
         raised = {name: getattr(found, name) + height for name in ("ground", "tops", "known_to")}
         return replace(found, **raised)
 
+    def steered(self, places: Floats, ground: Floats) -> Floats | None:
+        """Return values ``(v, m)`` with all that picks change under ``places (m, 2)``, if known."""
+        return None
+
     def contacts(self) -> list[Contact]:
         """Return each logged contact beside what the other holes predict there, worst first."""
         return []

@@ -110,6 +110,10 @@ class Learnt:
         """Return the earlier fit's value, or None."""
         return self._earlier.get(name)
 
+    def forget(self, name: str) -> None:
+        """Keep nothing earlier of this name."""
+        self._earlier = {key: value for key, value in self._earlier.items() if key != name}
+
     def note(self, name: str, value: Value) -> Value:
         """Record a value, whatever it was earlier."""
         self._values[name] = value

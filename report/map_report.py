@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
-from ..core import Feedback, NearestNeighbour
+from ..core import Feedback, Learnt, NearestNeighbour
 from ..core.base.arrays import Floats
 from ..core.base.summary import Table, counted
 from ..core.simulation.shares import estimate_shares
@@ -22,6 +23,7 @@ from .covariates import CovariateAccount
 from .model import add_model
 from .old_map import OldMapAccount
 from .page import Page, signature
+from .pictures.change import add_change
 from .pictures.maps import add_maps
 from .reach import add_reach, far_parts
 from .scores import add_calibration, add_confusion
@@ -55,13 +57,16 @@ def write_map_report(
         concerns = []
     elif survey.samples.holes.max() + 1 >= FEWEST_TO_VALIDATE:
         targets = result.plan.targets()
-        validation, nearest = _validated(result, targets, covariates.hidden, feedback.part(0, 0.8))
+        hidden = covariates.hidden
+        known = result.rerun.tests(targets, result.seed, repr(hidden)) if result.rerun else Learnt()
+        validation, nearest = _validated(result, targets, hidden, known, feedback.part(0, 0.8))
         scope = outcrops.scope(result.plan.domain) + field_work.scope(result)
         scope += picks.scope(result.tops)
         verdict = _verdict(validation, nearest, scope)
         concerns = _concerns(result, validation, nearest)
         if len(survey.legend) > 1:
-            bounds = estimate_shares(survey.samples, targets, feedback.part(0.8, 0.85)).interval
+            shares = partial(estimate_shares, survey.samples, targets, feedback.part(0.8, 0.85))
+            bounds = known.learn("shares", lambda: shares().interval)
             reach = find_reach(validation)
             concerns += far_parts(reach, survey.unit)
     else:
@@ -92,6 +97,8 @@ def write_map_report(
     feedback.step(0.96)
     page.table(area_table(result, bounds), colours=result.plan.legend.colours)
     field_work.add_corrections(page, result)
+    if result.change is not None:
+        add_change(page, result, result.change)
     if update is not None:
         update.add_to(page)
     if result.tops is not None:
@@ -113,20 +120,29 @@ def write_map_report(
 
 
 def _validated(
-    result: MapResult, targets: Floats, hidden: Sequence[Sequence[int]], feedback: Feedback
+    result: MapResult,
+    targets: Floats,
+    hidden: Sequence[Sequence[int]],
+    known: Learnt,
+    feedback: Feedback,
 ) -> tuple[Validation, Validation | None]:
     """Put the method, and nearest neighbour if it is another, through the same folds."""
     samples = result.plan.survey.samples
     trial = plan_trial(samples, targets, seed=result.seed, feedback=feedback.part(0.0, 0.1))
-    feedback.info(f"Testing the map for its report, in {counted(len(trial.folds), 'fold')}.")
+    if known.is_kept:
+        feedback.info("The samples are those of the previous edition, so its tests still hold.")
+    else:
+        feedback.info(f"Testing the map for its report, in {counted(len(trial.folds), 'fold')}.")
     part = feedback.part(0.1, 0.9)
     validation = validate(
-        result.model, trial, result.threads, part, result.rule, hidden, result.decision
+        result.model, trial, result.threads, part, result.rule, hidden, result.decision, known
     )
     if result.model.is_baseline:
         return validation, None
-    nearest = NearestNeighbour().fit_samples(samples, feedback.part(0.9, 0.92, quiet=True))
-    return validation, validate(nearest, trial, result.threads, feedback.part(0.92, 1.0))
+    nearest, part, known = NearestNeighbour(), feedback.part(0.92, 1.0), known.part("nearest")
+    if not known.is_kept:
+        nearest.fit_samples(samples, feedback.part(0.9, 0.92, quiet=True))
+    return validation, validate(nearest, trial, result.threads, part, known=known)
 
 
 def _verdict(validation: Validation, nearest: Validation | None, scope: str) -> str:

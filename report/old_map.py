@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ..core.base.arrays import Flags, Integers
@@ -14,14 +12,10 @@ from ..core.validation.scores import margin, share_interval
 from ..jobs.mapping.interpolate import MapResult
 from ..jobs.reporting import between, percent
 from ..jobs.space.projection import reproject
-from .areas import area_unit
-from .figures import INK
 from .page import Page
-from .pictures.map_frame import coloured, map_axes, map_size, show
-from .pictures.maps import sample_dots
+from .pictures.change import add_dotted, change_table, highlighted
+from .pictures.map_frame import coloured
 
-_MOST_CHANGES = 15
-_FADED = 45  # the opacity, of 255, of what has not changed
 _BESIDE = 1e-6  # of the map's side: on a sample itself, the method gives its class
 _UNTESTED = 0.1  # of the map: so much more of it off the old map than of the tests is a concern
 
@@ -73,32 +67,16 @@ class OldMapAccount:
 
     def add_to(self, page: Page) -> None:
         """Add the old map and the changes as pictures, and the changes' areas."""
-        result = self._result
-        grid, colours = result.plan.domain.grid, result.plan.legend.colours
-        differing, mapped = self._differing(), self._mapped_at_samples()
-        dots, codes = sample_dots(result, differing)
-
-        def draw(figure: Any, cells: Any) -> None:
-            axes = map_axes(figure, grid)
-            show(axes, cells, grid, result.preview.stride)
-            if len(dots):
-                fill, size = coloured(codes, colours) / 255, np.clip(5000 / len(dots), 6, 26)
-                axes.scatter(*dots.T, s=size, c=fill, edgecolors=INK, linewidths=0.6)
-
-        changes = coloured(self._after, colours, _FADED)
-        changes[self._changed, 3] = 255
+        result, differing, mapped = self._result, self._differing(), self._mapped_at_samples()
         page.heading("What has changed")
-        page.figure(
-            lambda figure: draw(figure, coloured(self._before, colours)),
+        caption = (
             f"The old map. Of the {counted(int((mapped >= 0).sum()), 'sample')} on it, "
-            f"{int(differing.sum()):,} found another class: these are the dots, in its colour.",
-            map_size(grid),
+            f"{int(differing.sum()):,} found another class: these are the dots, in its colour."
         )
-        page.figure(
-            lambda figure: draw(figure, changes),
-            "The new map, in full colour where it differs from the old one.",
-            map_size(grid),
-        )
+        old = coloured(self._before, result.plan.legend.colours)
+        add_dotted(page, result, old, differing, caption)
+        caption = "The new map, in full colour where it differs from the old one."
+        add_dotted(page, result, highlighted(result, self._changed), differing, caption)
         if self._changed.any():
             page.table(self._changes())
         page.note(
@@ -130,20 +108,12 @@ class OldMapAccount:
         return (mapped >= 0) & (indicators[np.arange(len(mapped)), mapped] == 0)
 
     def _changes(self) -> Table:
-        plan, total = self._result.plan, self._result.tally.total_area
-        labels, (unit, size) = plan.legend.labels, area_unit(total, plan.domain.grid.crs)
-        pairs = self._before[self._changed] * len(labels) + self._after[self._changed]
-        pairs, counts = np.unique(pairs, return_counts=True)
-        order, shares = np.argsort(-counts, kind="stable"), counts / (self._after >= 0).sum()
-        named = [(labels[pair // len(labels)], labels[pair % len(labels)]) for pair in pairs]
-        rows = [(*named[at], shares[at]) for at in order[:_MOST_CHANGES]]
-        if len(rest := order[_MOST_CHANGES:]):
-            rows.append((counted(len(rest), "smaller change"), "", shares[rest].sum()))
-        return Table(
-            "Changes",
-            ("Old class", "New class", f"Area ({unit})", "Share of map"),
-            [(old, new, share * total / size, percent(share, 1)) for old, new, share in rows],
-        )
+        labels = self._result.plan.legend.labels
+        pairs = np.column_stack([self._before[self._changed], self._after[self._changed]])
+        pairs, counts = np.unique(pairs, axis=0, return_counts=True)
+        areas = counts * self._result.tally.total_area / (self._after >= 0).sum()
+        rows = [(labels[old], labels[new], area) for (old, new), area in zip(pairs, areas)]
+        return change_table(self._result, sorted(rows, key=lambda row: -row[2]))
 
     def _mapped_at_samples(self) -> Integers:
         return self._old.main[self._old.units_at(*self._result.plan.survey.samples.coords.T)]

@@ -57,6 +57,8 @@ def interpolate(
     correction_field: str | None = None,
     target_crs: Any = None,
     grid_like: PathLike | None = None,
+    previous: PathLike | None = None,
+    relearn: bool = False,
     level_top: float | None = None,
     level_bottom: float | None = None,
     level_step: float | None = None,
@@ -74,6 +76,7 @@ def interpolate(
     output_uncertainty: Output = None,
     output_second: Output = None,
     output_estimate: Output = None,
+    output_change: Output = None,
     output_report: Output = None,
 ) -> MapResult:
     """Map the classes in ``field`` of a vector file or GeoDataFrame, and write the given outputs.
@@ -135,6 +138,8 @@ def borehole_model(
     max_distance: float | None = None,
     target_crs: Any = None,
     grid_like: PathLike | None = None,
+    previous: PathLike | None = None,
+    relearn: bool = False,
     breaks: Sequence[float] | str | None = None,
     merge_case: bool = False,
     groups: Any = None,
@@ -167,6 +172,7 @@ def borehole_model(
     output_top_errors: Output = None,
     output_contours: Output = None,
     output_table: Output = None,
+    output_change: Output = None,
     output_report: Output = None,
 ) -> MapResult:
     """Make a 3-D model of the classes in ``field``, as ``catfield:boreholemodel`` does.

@@ -57,6 +57,8 @@ def update_map(
     correction_field: str | None = None,
     target_crs: Any = None,
     grid_like: PathLike | None = None,
+    previous: PathLike | None = None,
+    relearn: bool = False,
     honour_samples: bool = False,
     threads: int | None = None,
     client: Any = None,
@@ -66,6 +68,7 @@ def update_map(
     output_zone: Output = None,
     output_uncertainty: Output = None,
     output_second: Output = None,
+    output_change: Output = None,
     output_report: Output = None,
 ) -> MapResult:
     """Update an old map from the classes in ``field``, as ``catfield:updatemap`` does.

@@ -31,6 +31,7 @@ class BoreholeInterpolator(Interpolator):
     GROUP = BOREHOLES
     OF_BOREHOLES = True
     ACCEPTS: ClassVar[tuple[str, ...]] = ("confidence", "faults", "picks")
+    TAKES_PREVIOUS = True
     REPORT_BY_DEFAULT = True
     ORDER_IN_VIEW: ClassVar[bool] = False
 

@@ -39,6 +39,7 @@ class Interpolator(Algorithm):
     METHOD: ClassVar[str] = ""
     ACCEPTS: ClassVar[tuple[str, ...]] = ()
     TAKES_CORRECTIONS: ClassVar[bool] = False
+    TAKES_PREVIOUS: ClassVar[bool] = False
     CUTS_NUMBERS: ClassVar[bool] = False
     REPORT_BY_DEFAULT: ClassVar[bool] = False
     HONOURS_BY_DEFAULT: ClassVar[bool] = False
@@ -74,13 +75,16 @@ class Interpolator(Algorithm):
             shared.classes(breaks_in_view=self.CUTS_NUMBERS).plus(shared.colours()),
             *(subject() for name, subject in KNOWLEDGE.items() if name in self.ACCEPTS),
             *[structures.corrections()] * self.TAKES_CORRECTIONS,
+            *[products.previous()] * self.TAKES_PREVIOUS,
             Subject(tr("Method"), self.options()),
             shared.area(),
             Subject(tr("Class in each cell"), [products.decision()]),
             products.zone(),
             shared.depth().plus(shared.honouring(self.HONOURS_BY_DEFAULT)),
             shared.running(),
-            products.rasters().plus(*self.more_outputs(), report),
+            products.rasters().plus(
+                *self.more_outputs(), *[products.change()] * self.TAKES_PREVIOUS, report
+            ),
         ]
 
     def outputs(self) -> list[Any]:

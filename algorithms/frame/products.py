@@ -77,11 +77,42 @@ def rasters() -> Subject:
     return Subject(tr("Outputs"), parameters)
 
 
+def previous() -> Subject:
+    """The previous edition of the map."""
+    classes = p.raster(
+        "PREVIOUS",
+        tr("Previous edition (its classes)"),
+        tr(
+            "The class raster of an earlier run on this survey. Its grid, codes, colours and "
+            "learnt settings stay, so the map changes only around what is new. Give all the "
+            "samples, old and new."
+        ),
+        optional=True,
+    )
+    relearn = p.flag(
+        "RELEARN",
+        tr("Learn the settings afresh"),
+        tr("Keeps only the previous grid, codes and colours. The log says when that is better."),
+        optional=True,
+    )
+    return Subject(tr("Previous edition"), [classes, relearn]).advanced()
+
+
+def change() -> Parameter:
+    """``OUTPUT_CHANGE``."""
+    help = tr(
+        "0 where the class is that of the previous edition, and a code for each change from one "
+        "class to another. An update without a previous edition is compared with its old map."
+    )
+    return p.raster_output("OUTPUT_CHANGE", tr("Changes"), help, by_default=False)
+
+
 def titles(field: str, remark: str = "") -> dict[str, str]:
     """Return the names of those rasters' layers, from the top of the legend down."""
     names = {
         "OUTPUT_ZONE": tr("{} uncertainty zone"),
         "OUTPUT": tr("{} classes"),
+        "OUTPUT_CHANGE": tr("{} changes"),
         "OUTPUT_SECOND": tr("{} second choice"),
         "OUTPUT_PROBABILITY": tr("{} probabilities"),
         "OUTPUT_UNCERTAINTY": tr("{} variance"),

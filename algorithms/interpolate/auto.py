@@ -10,6 +10,7 @@ class AutoAlgorithm(Interpolator):
     ID = "auto"
     ACCEPTS = ("covariates", "confidence", "faults", "bedding", "contacts")
     TAKES_CORRECTIONS = True
+    TAKES_PREVIOUS = True
     REPORT_BY_DEFAULT = True
 
     def displayName(self) -> str:
@@ -24,8 +25,8 @@ class AutoAlgorithm(Interpolator):
             "samples and their class field, and run.\n"
             "It learns how far and in which direction the classes continue, also where that "
             "direction changes across the map. Rasters such as elevation or imagery help if "
-            "they are related to the classes. Faults, bedding, walked contacts, corrections and "
-            "doubtful samples go under Advanced.\n"
+            "they are related to the classes. Faults, bedding, walked contacts, corrections, "
+            "doubtful samples and the previous edition go under Advanced.\n"
             "You get the classes, each class's probability, the zone where the map is in doubt, "
             "and a report that says how accurate the map is likely to be."
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..base import engine
 from ..base.arrays import Floats
 from ..base.feedback import Feedback
 from ..estimator import Estimator
+from ..learnt import Learnt
 from ..old_map import OldMap
 from .folds import Fold
 from .scores import Scores, Sums
@@ -114,14 +116,16 @@ def validate(
     rule: ZoneRule | None = None,
     hidden: Sequence[Sequence[int]] = (),
     decision: Decision | None = None,
+    known: Learnt | None = None,
 ) -> Validation:
     """Put a ``model`` that was fitted to all of the trial's samples through its folds.
 
     Each test is predicted again for each set of ``hidden`` columns, with those covariates unknown.
-    The tests take their classes by the ``decision`` that the map was made with.
+    The tests take their classes by the ``decision`` that the map was made with. What the folds
+    predict is kept in ``known``, which may have it from the same trial of the same model.
     """
-    folds = _predict_folds(model, trial, hidden, threads, feedback)
-    probabilities, *without = np.concatenate(folds, axis=1)
+    predict = partial(_predict_folds, model, trial, hidden, threads, feedback)
+    probabilities, *without = (known or Learnt()).learn("predicted", predict)
     observed = trial.samples.indicators[trial.rows]
     decision = decision or model.decision_
     # In single precision, ties fall as in the rasters.
@@ -143,7 +147,7 @@ def _predict_folds(
     hidden: Sequence[Sequence[int]],
     threads: int | None,
     feedback: Feedback,
-) -> list[Floats]:
+) -> Floats:
     samples, worker = trial.samples, _Worker()
 
     def predict(fold: Fold) -> Floats:
@@ -164,7 +168,7 @@ def _predict_folds(
 
     with engine.threads(1 if samples.indicators.size > _LARGE else threads) as workers:
         try:
-            return list(workers.map(predict, trial.folds, len(trial.folds), feedback))
+            return np.hstack(list(workers.map(predict, trial.folds, len(trial.folds), feedback)))
         finally:
             worker.stopped = True
 

@@ -5,17 +5,20 @@ Records -> Plan (samples, legend, grid) -> method.fit -> tiles -> products -> fi
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
 from ...core.analysis.decision import MOST_PROBABLE, Decision, require_decision
 from ...core.analysis.products import Tally, ZoneRule
+from ...core.base.arrays import Flags
 from ...core.base.checks import require_count
 from ...core.base.engine import interruptible
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.estimator import Estimator
+from ...core.learnt import Learnt
 from ...core.methods import METHODS
 from ...core.validation.scores import Scores
 from ..features import Features
@@ -27,6 +30,9 @@ from ..storage.accuracy import note_accuracy
 from ..storage.rasters import layout
 from ..storage.rasters.tiles import Preview
 from ..storage.surfaces.strata import Strata
+from .editions.change import Change
+from .editions.keeping import Keeping
+from .editions.rerun import Rerun
 from .honouring import HonouredCells
 from .plan import Plan, plan_map
 from .prediction import Prediction
@@ -54,6 +60,10 @@ class MapResult:
         strata: the same, if its classes follow them.
         contours: those of the tops, if they were asked for.
         set_aside: the holes that shaped nothing.
+        change: from the previous edition.
+        kept: what was kept of that, in words.
+        new_samples: flags those that it did not have.
+        rerun: what its report found.
     """
 
     plan: Plan
@@ -73,6 +83,10 @@ class MapResult:
     strata: Strata | None = None
     contours: Features | None = None
     set_aside: tuple[str, ...] = ()
+    change: Change | None = None
+    kept: str = ""
+    new_samples: Flags | bool = False
+    rerun: Rerun | None = None
 
     @property
     def tally(self) -> Tally:
@@ -98,20 +112,30 @@ def make_map(
     plan = _planned(job, records, method, options, mapping.part(0.0, 0.05))
     extras = layout.extra_products(method.extra_outputs, plan.survey.samples)
     writer = plan.writer(job, options.zone, extras)
-    model = _fitted(method, plan, mapping.part(0.05, 0.25))
+    change, keeping = Change.of(job, plan), Keeping(plan, options.relearn, mapping)
+    model = _fitted(method, plan, keeping.known, mapping.part(0.05, 0.25))
+    keeping.done(model)
+    memory = keeping.metadata(model, plan.legend)
     plan = _in_order(plan, model)
     honoured = _honoured(plan, mapping.part(0.25, 0.25)) if options.honour_samples else None
     tops = Tops.of(model, plan, job.workers, mapping.part(0.25, 0.3))
     writer = replace(writer, legend=plan.legend, surfaces=tops.carried() if tops else {})
     domain = plan.domain.reading_only(model.used_covariates())
-    tiles = Prediction(model, domain, honoured, buried=tops is not None and tops.buried)
+    rerun, buried = Rerun(plan, model), tops is not None and tops.buried
+    unmoved = rerun.unmoved(options.honour_samples, buried)
+    writer = replace(writer, memory={layout.CLASSES: memory, layout.PROBABILITY: rerun.marks})
+    tiles = Prediction(model, domain, honoured, buried=buried, unmoved=unmoved)
     decided = 0.3 if options.decision == MOST_PROBABLE else 0.6
     decision = writer.decide(options.decision, tiles, job.workers, mapping.part(0.3, decided))
     tiles, writing = (
         replace(tiles, corrections=plan.corrections),
         mapping.part(decided, 0.95 if tops else 1.0),
     )
-    tally, preview = writer.write(tiles, job.workers, writing, tile_size, decision)
+    with change.watching() if change else nullcontext() as watcher:
+        tally, preview = writer.write(tiles, job.workers, writing, tile_size, decision, watcher)
+    if change is not None:
+        change.write(writing.part(1.0, 1.0))
+        job.feedback.info(change.summary(tally.total_area))
     strata = contours = None
     if tops is not None:
         tops.write(job, plan.survey.field_name, plan.legend, mapping.part(0.95, 1.0))
@@ -138,12 +162,17 @@ def make_map(
         strata=None if decision.bonus else strata,
         contours=contours,
         set_aside=set_aside,
+        change=change if plan.previous else None,
+        kept=keeping.account,
+        new_samples=keeping.new,
+        rerun=rerun,
     )
     if job.wants(REPORT) and len(job.staging.outputs) > 1:
         job.feedback.step()
         job.staging.settle()
         job.feedback.info("The rasters are whole and in place. A cancel now loses only the report.")
     scores = try_report(job, reporter, result, job.feedback.part(end, 1.0))
+    rerun.store(job, scores is not None)
     if scores:
         note_accuracy(job.staging, scores.accuracy, scores.interval)
     job.feedback.step(1.0)
@@ -207,8 +236,11 @@ def _honoured(plan: Plan, feedback: Feedback) -> HonouredCells | None:
     return cells
 
 
-def _fitted(method: Estimator, plan: Plan, feedback: Feedback) -> Estimator:
-    model = interruptible(partial(method.clone().fit_samples, plan.survey.samples), feedback)
+def _fitted(method: Estimator, plan: Plan, known: Learnt | None, feedback: Feedback) -> Estimator:
+    fit = partial(method.clone().fit_samples, plan.survey.samples)
+    model = interruptible(
+        partial(fit, known=known) if known and method.keeps_learnt else fit, feedback
+    )
     for table in model.describe():
         feedback.info("\n".join(table.in_unit(plan.survey.unit).lines()))
     return model

@@ -42,6 +42,7 @@ from ..storage.rasters.walked import contact_metadata
 from ..storage.rasters.writing import MapWriter
 from .corrections import Corrections
 from .domain import Domain
+from .editions.previous import Previous
 from .levels import Soundings, default_cell_size, model_levels, warn_of_few_deep_holes
 from .terrain import Terrain, find_terrain, note_samples_above
 
@@ -59,6 +60,7 @@ class Plan:
     domain: Domain
     ground_origin: str = ""
     corrections: Corrections | None = None
+    previous: Previous | None = None
 
     @property
     def legend(self) -> Legend:
@@ -113,6 +115,8 @@ def plan_map(
     records: Records, options: MapOptions, gis: Gis, feedback: Feedback, *, cut: bool = False
 ) -> Plan:
     """Clean the samples and lay out the grid. ``cut`` is as for ``clean_survey``."""
+    if (previous := Previous.of(options, gis, feedback)) is not None:
+        options = previous.framed(records, options, feedback)
     levels: tuple[float, ...] = ()
     step, surface = options.level_step or 0.0, None
     if not options.boreholes:
@@ -128,7 +132,7 @@ def plan_map(
     template, given, old = None, options, open_old_map(options, records, gis, feedback)
     if old is not None:
         records, options = framed(old, records, options, gis)
-    if options.grid_like is not None:
+    if options.grid_like is not None and previous is None:
         template = template_grid(gis, options.grid_like, records.crs)
         options = _following(template, options)
     records = spread(records, feedback, dimensions, surface)
@@ -149,6 +153,8 @@ def plan_map(
         cell_size = default_cell_size(extent, soundings, options)
 
     def covering(levels: tuple[float, ...]) -> Grid:
+        if previous is not None:
+            return previous.grid(extent if given.extent or given.mask else None, survey, levels)
         if template is None:
             return Grid.covering(extent, cell_size, levels)
         return aligned(template, extent, levels)
@@ -160,6 +166,9 @@ def plan_map(
         survey = with_old_map(survey, old, grid, given.colours, gis, feedback)
     elif dimensions == 2:
         point_to_update(survey, feedback)
+    if previous is not None:
+        previous.check_cover(survey, grid, gis, feedback)
+        survey = previous.ordered(survey)
     survey = with_contacts(survey, options.structures, grid, gis, feedback)
     domain = Domain(grid, gis, survey.crs, outlines, reach, survey.covariates, step)
     cover = Cover.of(records, survey, grid, gis, feedback)
@@ -180,7 +189,22 @@ def plan_map(
     plan = Plan(survey, domain, corrections=corrections)
     if terrain is not None:
         plan = _grounded(survey, domain, terrain, feedback)
+    if previous is not None:
+        plan = _recoded(
+            replace(plan, previous=previous), previous.recoded(plan.legend, given, feedback)
+        )
     return plan if options.picks is None else _with_picks(plan, options.picks, feedback)
+
+
+def _recoded(plan: Plan, legend: Legend) -> Plan:
+    """Return the plan with another ``legend`` of the same classes."""
+    count = len(plan.survey.legend)
+    own = {name: getattr(legend, name)[:count] for name in ("labels", "codes", "colours")}
+    return replace(
+        plan,
+        survey=replace(plan.survey, legend=replace(legend, **own)),
+        corrections=plan.corrections and replace(plan.corrections, legend=legend),
+    )
 
 
 def _following(template: Grid, options: MapOptions) -> MapOptions:

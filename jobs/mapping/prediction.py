@@ -13,6 +13,7 @@ from ..space.grid import TileStack
 from ..storage.rasters import layout
 from .corrections import Corrections
 from .domain import Domain
+from .editions.rerun import Unmoved
 from .honouring import HonouredCells
 
 
@@ -22,6 +23,7 @@ class Prediction:
 
     In the ``honoured`` cells, and inside polygons, what was seen replaces the probabilities. The
     ``corrections`` come last of all. In a ``buried`` model nothing is mapped above the first top.
+    The ``unmoved`` columns of a model are read, and not predicted.
     """
 
     model: Estimator
@@ -29,6 +31,7 @@ class Prediction:
     honoured: HonouredCells | None = None
     corrections: Corrections | None = None
     buried: bool = False
+    unmoved: Unmoved | None = None
 
     def stacked(self, stack: TileStack) -> dict[str, Array]:
         """Return the bands ``(b, levels, rows, columns)`` by the name of their output."""
@@ -70,7 +73,10 @@ class Prediction:
         rows, columns, position = blocks.block_order(window.rows, window.columns)
         centres = grid.centres(rows + window.row, columns + window.column)
         wanted = np.zeros((len(stack.levels), len(rows)), bool)
-        wanted[:, position[domain.mapped(window)]] = True
+        mapped = domain.mapped(window)
+        if self.unmoved is not None:
+            mapped = mapped & ~self.unmoved.within(window)
+        wanted[:, position[mapped]] = True
         heights = None if domain.ground is None else domain.ground(centres)
         if heights is not None:
             wanted &= grid.underground(heights, np.array(stack.levels)[:, None]) > 0
@@ -89,6 +95,8 @@ class Prediction:
         for name, values in self._values(points, covariates[cell], ground).items():
             bands[name] = np.full((values.shape[1], *stack.shape), np.nan, np.float32)
             bands[name][:, level, rows[cell], columns[cell]] = values.T
+        if self.unmoved is not None:
+            self.unmoved.fill(bands[layout.PROBABILITY], stack)
         return bands
 
     def _values(

@@ -56,6 +56,8 @@ class MapOptions:
     corrections: Records | None = None
     old_map: MapFile | None = None
     old_polygons: Records | None = None
+    previous: MapFile | None = None
+    relearn: bool = False
     picks: PickOptions | None = None
 
     @classmethod

@@ -18,14 +18,18 @@ _END = "</PAMDataset>"
 
 def note_accuracy(staging: Staging, accuracy: float, interval: tuple[float, float]) -> None:
     """Add the share that is right, and its 95% interval, to the class raster that a run wrote."""
+    note_item(staging, _KEY, " ".join(f"{share:.6f}" for share in (accuracy, *interval)))
+
+
+def note_item(staging: Staging, key: str, text: str) -> None:
+    """Add an item of metadata to the class raster that a run wrote. It is not escaped."""
     if CLASSES not in staging.outputs:
         return
     final = Path(f"{staging.outputs[CLASSES]}.aux.xml")
     if staging.current(final).is_file():
-        text = staging.current(final).read_text(encoding="utf-8")
-        figures = " ".join(f"{share:.6f}" for share in (accuracy, *interval))
-        item = f'<Metadata><MDI key="{_KEY}">{figures}</MDI></Metadata>'
-        staging.stage(final).write_text(text.replace(_END, item + _END), encoding="utf-8")
+        table = staging.current(final).read_text(encoding="utf-8")
+        item = f'<Metadata><MDI key="{key}">{text}</MDI></Metadata>'
+        staging.stage(final).write_text(table.replace(_END, item + _END), encoding="utf-8")
 
 
 def noted_accuracy(info: RasterInfo) -> tuple[float, tuple[float, float]] | None:

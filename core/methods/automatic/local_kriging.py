@@ -44,7 +44,7 @@ def _stretches() -> Floats:
 STRETCHES = {2: _stretches(), 3: np.eye(3)[None]}
 
 
-class Steering(NamedTuple):
+class Guidance(NamedTuple):
     """What faults and bedding add to m points. Without them, D is 0 and there are no scores.
 
     Attributes:
@@ -55,9 +55,9 @@ class Steering(NamedTuple):
     offsets: Floats
     scores: Floats
 
-    def take(self, rows: Integers) -> Steering:
+    def take(self, rows: Integers) -> Guidance:
         """Return that of some of the points."""
-        return Steering(self.offsets.take(rows, axis=1), self.scores.take(rows, axis=1))
+        return Guidance(self.offsets.take(rows, axis=1), self.scores.take(rows, axis=1))
 
 
 class LocalKriging:
@@ -79,7 +79,7 @@ class LocalKriging:
         groups: Integers,
         noise: Floats,
         owned: Flags,
-        steering: Steering,
+        steering: Guidance,
         learnt: Learnt | None = None,
     ) -> None:
         self.classes = np.flatnonzero(samples.indicators.any(axis=0))
@@ -121,7 +121,7 @@ class LocalKriging:
         self._expansion = _with_offsets(_expansion(places, metrics), offsets, factors)
         self._scores = np.ascontiguousarray(scores, np.float32)
 
-    def estimate(self, places: Floats, steering: Steering) -> Floats:
+    def estimate(self, places: Floats, steering: Guidance) -> Floats:
         """Return the kriged indicators ``(k, m)`` at ``places (m, d)``."""
         if self._uniform is not None:
             return self._uniform.repeat(len(places), axis=1)

@@ -7,12 +7,12 @@ import numpy as np
 from ...base.arrays import Floats
 from ...samples import Samples
 from .kernel import Kernel, transform
-from .local_kriging import STRETCHES, Steering
+from .local_kriging import STRETCHES, Guidance
 
 _FAVOUR = 3.0  # turns the log of how much a stretch shortens the strike into a score
 
 
-def steering_at(points: Floats, samples: Samples, kernel: Kernel) -> Steering:
+def steering_at(points: Floats, samples: Samples, kernel: Kernel) -> Guidance:
     """Return what the samples' faults and bedding add to ``points (m, d)``."""
     offsets = scores = np.empty((0, len(points)))
     if samples.faults is not None and kernel.fault_weight:
@@ -23,4 +23,4 @@ def steering_at(points: Floats, samples: Samples, kernel: Kernel) -> Steering:
         strike = np.column_stack([np.cos(angle), np.sin(angle)])
         logs = [np.log(np.hypot(*transform(strike, kernel.axes @ each).T)) for each in STRETCHES[2]]
         scores = _FAVOUR * np.abs(trend) * (sum(logs) / len(logs) - np.array(logs))
-    return Steering(offsets, scores)
+    return Guidance(offsets, scores)

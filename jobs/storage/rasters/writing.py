@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -11,12 +11,13 @@ import numpy as np
 
 from ....core.analysis.decision import MOST_PROBABLE, Decision
 from ....core.analysis.products import Tally, ZoneRule
+from ....core.base.arrays import Array
 from ....core.base.engine import Workers
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ...space.areas import CellAreas
 from ...space.gis import Gis
-from ...space.grid import Grid, tile_side
+from ...space.grid import Grid, TileStack, tile_side
 from ..staging import Staging
 from .files import RasterFiles, level_in_the_ground
 from .ground import GroundGrid
@@ -47,7 +48,7 @@ class MapWriter:
     so its styles open on another ``level``. If corrections are laid over the method's map,
     ``uncorrected`` is its legend without their new classes, which have no effect on other cells.
     The probabilities carry the metadata of ``surfaces``, and so do classes that follow them.
-    Every raster carries the items of ``metadata``.
+    Every raster carries the items of ``metadata``, and those in ``memory`` under its output.
     """
 
     gis: Gis
@@ -62,6 +63,7 @@ class MapWriter:
     uncorrected: Legend | None = None
     metadata: Mapping[str, str] = field(default_factory=dict)
     surfaces: Mapping[str, str] = field(default_factory=dict)
+    memory: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         """Refuse what cannot be written, while no time has been spent."""
@@ -91,8 +93,12 @@ class MapWriter:
         feedback: Feedback,
         tile_size: int | None = None,
         decision: Decision | None = None,
+        watcher: Callable[[TileStack, Array], None] | None = None,
     ) -> Written:
-        """Make every tile from ``source``. The result does not depend on ``tile_size``."""
+        """Make every tile from ``source``. The result does not depend on ``tile_size``.
+
+        The ``watcher`` is shown each stack with its codes, whether or not they are written.
+        """
         decision = decision or self.legend.decision
         files = self._files([PROBABILITY] if decision.bonus else [PROBABILITY, CLASSES])
         grid, products, rule = self.grid, files.products, self.rule
@@ -114,7 +120,7 @@ class MapWriter:
             grid,
             self.legend,
             self.rule,
-            tuple(products),
+            {*products, CLASSES} if watcher else tuple(products),
             areas,
             self.ground,
             decision,
@@ -126,8 +132,10 @@ class MapWriter:
             with closing(stacks):
                 for rendered in stacks:
                     window, levels = rendered.stack
-                    for name, piece in rendered.bands.items():
-                        canvas.write(name, window, piece, levels.start)
+                    for name in products:
+                        canvas.write(name, window, rendered.bands[name], levels.start)
+                    if watcher is not None:
+                        watcher(rendered.stack, rendered.bands[CLASSES])
                     tally = rendered.tally if tally is None else tally + rendered.tally
                     preview.paste(rendered)
             if tally is None or not tally.cells.any():
@@ -146,7 +154,8 @@ class MapWriter:
         known = {**standard_products(self.field_name, self.legend), **self.extras}
         for name, product in known.items():
             carried = self.surfaces if name in carriers else product.metadata
-            known[name] = replace(product, metadata={**carried, **self.metadata})
+            own = self.memory.get(name, {})
+            known[name] = replace(product, metadata={**carried, **self.metadata, **own})
         products = {name: each for name, each in known.items() if name in self.staging.outputs}
         about = self.grid, self.field_name, self.legend, products, self.ground
         return RasterFiles(self.gis, self.staging, *about)

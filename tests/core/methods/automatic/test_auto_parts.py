@@ -76,7 +76,7 @@ def test_a_local_kriging_stays_between_its_stretches(dimensions):
     places, points = rng.normal(size=(50, dimensions)), rng.normal(size=(200, dimensions))
     values = np.eye(3)[:, rng.integers(3, size=50)]
     groups, noise, owned = np.arange(50), np.full(50, 0.1), np.ones(50, bool)
-    plain = [local_kriging.Steering(*np.empty((2, 0, count))) for count in (50, 200)]
+    plain = [local_kriging.Guidance(*np.empty((2, 0, count))) for count in (50, 200)]
     samples = Samples(places, np.arange(3), values.T, places[:, :0])
     local = local_kriging.LocalKriging(places, samples, groups, noise, owned, plain[0])
     found = local.estimate(points, plain[1])
