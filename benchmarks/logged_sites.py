@@ -33,10 +33,10 @@ class Points(NamedTuple):
     along: np.ndarray
     length: np.ndarray
 
-    def fitted(self, method: Any) -> Any:
+    def fitted(self, method: Any, **more: Any) -> Any:
         """Return the method, fitted to these points."""
         known = {"groups": self.holes, "ground": self.ground, "along": self.along}
-        return method.fit(self.coords, self.labels, **known)
+        return method.fit(self.coords, self.labels, **known, **more)
 
 
 class Site(NamedTuple):

@@ -21,6 +21,8 @@ from .fonts import font_warnings, give_fonts
 Draw = Callable[[Any], None]
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#d9dee3"
+INTERPRETED = "#d4148c"
+"""The colour of picks, which sets them apart from what was logged."""
 BLUE, ORANGE = "#1b6ca8", "#d9730d"
 DOTS_PER_INCH = 150
 MM_PER_INCH = 25.4

@@ -11,10 +11,8 @@ from ..core.base.summary import Table, listed
 from ..jobs.mapping.steered import Steered
 from ..jobs.mapping.tops import Tops
 from ..jobs.reporting import percent
+from .figures import INTERPRETED
 from .page import Page
-
-INTERPRETED = "#d4148c"
-"""The colour of picks, which no class has."""
 
 _MOST_LISTED = 40  # features; more are gathered by their units
 _HEADER = ("Feature ids", "Unit", "Says", "Heights", "Followed")

@@ -97,7 +97,7 @@ class Stack:
 
     def steer(self, steering: Steering) -> tuple[Array, ...]:
         """Take the surfaces through an interpretation too. Return what is ``overruled`` of it."""
-        logged, drawn = self._tied_picks, steering.picks(self.pile.cuts, self.capped)
+        logged, drawn = self._sure_picks, steering.picks(self.pile.cuts, self.capped)
         drawn = drawn._replace(place=self.pile.with_offsets(drawn.place))
         both = Picks(*map(np.concatenate, zip(drawn, logged)))
         rows, is_drawn = np.arange(len(both.hole)), np.arange(len(both.hole)) < len(drawn.hole)
@@ -210,9 +210,9 @@ class Stack:
         picks = picks._replace(high=np.where(picks.first & (not buried), np.inf, picks.high))
         rows, sure = (picks.contact, of_pick), picks.confidence > picks.confidence.max() - 1e-9
         at_picks = self._regional.at(tests)[(slice(None), *rows)]
-        self._tied_picks = picks.take(sure)
+        self._sure_picks, tied = picks.take(sure), sure | picks.crossed
         self._ties = Ties(
-            self._tied_picks, at_picks[:, sure], self._reach, self.count, self._fault_weight
+            picks.take(tied), at_picks[:, tied], self._reach, self.count, self._fault_weight
         )
         heights, variances = self._ties.applied(kriged, tests, holes)
 

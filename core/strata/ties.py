@@ -2,7 +2,8 @@
 
 Kriging allows each log an error, so its surfaces pass near the logged contacts and not through
 them. What is left at each pick is added back, in full at its hole and fading smoothly with distance
-(Shepard's weights). A stray pick holds firmly but fades soon, so a shaft stays a shaft.
+(Shepard's weights). A stray pick holds firmly but fades soon, so a shaft stays a shaft. Of a
+doubtful pick's move, only a share is made: the chance that it is right.
 """
 
 from __future__ import annotations
@@ -23,6 +24,7 @@ _CREDIBLE, _STRAY = (3.0, 6.0)  # standard deviations, between which one becomes
 _FIRM = 1.0  # how much more weight a stray has, for each standard deviation
 _INSIDE = 0.25  # of the way from one bound of a pick to the other
 _CLEAR = 0.5  # standard deviations by which a surface passes a single bound
+_FITTING = 5.0  # times as likely is a right pick as a wrong one to lie on the kriged surface
 _AT_ONCE = 2**21  # pairs of a place and a pick, at most
 _NEAREST = 1e-5  # of the spacing
 _DISAGREEMENT = 0.5  # how much of the variance among the moves adds to the surface's own
@@ -67,6 +69,8 @@ class Ties:
         margin = np.where(crossed, _INSIDE * spread, _CLEAR * deviations)
         allowed = picks.low + margin - kriged[0], picks.high - margin - kriged[0]
         moves = np.clip(0.0, *allowed)
+        belief = _belief(picks.confidence / picks.confidence.max(), moves / deviations)
+        moves *= belief
 
         self._hole, self._nearest = self._table(picks.hole), (_NEAREST * reach.spacing) ** 2
         self._set_holds(picks, moves / deviations, reach)
@@ -90,6 +94,7 @@ class Ties:
         self._set_holds(picks, moves / deviations, reach)
         room = np.minimum(moves - allowed[0], allowed[1] - moves) + margin
         variances = np.where(crossed, spread**2 / 12, np.minimum(kriged[1], room**2))
+        variances += (1 - belief) * kriged[1]
         self._moves, self._variances = self._table(moves), self._table(variances)
 
     def applied(self, kriged: Floats, places: Floats, without: Integers | None = None) -> Floats:
@@ -146,6 +151,18 @@ class Ties:
         radii = np.maximum(self._radii[:, pairs.picked] ** 2, pairs.squares)
         taper = (1 - pairs.squares / radii) ** 2
         return self._firmness[:, pairs.picked] * pairs.squares ** (-_POWER / 2) * taper
+
+
+def _belief(confidence: Floats, surprises: Floats) -> Floats:
+    """Return the chance ``(p,)`` that each pick is right, from its move in standard deviations.
+
+    A right pick's move has a t distribution, and a wrong one's may be anything.
+
+    >>> _belief(np.array([1, 0.4, 0.4]), np.array([9, 0, 4])).round(2).tolist()
+    [1.0, 0.77, 0.08]
+    """
+    right = confidence * _FITTING / (1 + surprises**2 / 3) ** 2
+    return right / (right + (1 - confidence))
 
 
 def _to_denial(picks: Picks, sides: Floats) -> Floats:

@@ -19,7 +19,7 @@ from .beside import SCREEN, WATER, spt_text
 from .frame import SMALL_SIZE, TEXT_SIZE, size_in_points, with_unit
 from .logs import text_widths
 from .patterns import draw_pattern
-from .plot import BEND, CONTACT, GROUND, HATCH, HATCH_SPACING, UNLOGGED, VEIL
+from .plot import BEND, CONTACT, GROUND, HATCH, HATCH_SPACING, PICK_LINE, PICK_POINT, UNLOGGED, VEIL
 
 # All lengths are in points, at full size.
 _SWATCH = (20.0, 10.0)
@@ -117,6 +117,9 @@ def _signs(section: Section) -> list[tuple[str, Swatch]]:
         )
     if not section.line.is_point:
         signs.append(("Modelled contact", partial(_line, style=CONTACT)))
+        sizes = {len(pick) for pick in section.profile.picks} if section.profile else set()
+        signs += [("Interpreted contact", partial(_line, style=PICK_LINE))] * bool(sizes - {1})
+        signs += [("Interpreted point", partial(_sign, style=PICK_POINT))] * (1 in sizes)
         signs += [("Bend in the line", partial(_sign, style=BEND))] * bool(len(section.line.bends))
         signs += _of_logs(section) if section.logs else []
     return signs

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.analysis.contacts import ClassPolygon
 from ...core.base.arrays import Floats
 from ...jobs.using.sections.cutting import Section
-from ..figures import INK, MUTED, plain
+from ..figures import INK, INTERPRETED, MUTED, plain
 from .beside import annotate_logs
 from .frame import (
     SMALL_SIZE,
@@ -27,6 +27,8 @@ from .patterns import draw_pattern
 CONTACT = {"color": INK, "linewidth": 0.4}
 GROUND = {"color": INK, "linewidth": 1.2}
 BEND = {"marker": "D", "markersize": 4.5, "mec": INK, "mfc": "white", "mew": 0.8, "ls": "none"}
+PICK_LINE = {"color": INTERPRETED, "linewidth": 1.6, "linestyle": (0, (3, 1.5))}
+PICK_POINT = {"marker": "x", "markersize": 5, "color": INTERPRETED, "mew": 1.4, "ls": "none"}
 HATCH = {"color": INK, "linewidth": 0.3, "alpha": 0.7}
 HATCH_SPACING = 3.6  # points
 UNLOGGED = "#c3c8cd"
@@ -79,6 +81,8 @@ def _draw(
 
     draw_classes(axes, section)
     axes.plot(*ground_line(section), solid_capstyle="butt", zorder=3, **GROUND)
+    for pick in section.profile.picks if section.profile else ():
+        axes.plot(*pick.T, zorder=3.2, **(PICK_LINE if len(pick) > 1 else PICK_POINT))
     _draw_bends(axes, section, span)
     strip = log_width(len(section.logs), width, widest)
     section = with_logs_apart(section, span, width, strip)

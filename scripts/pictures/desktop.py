@@ -12,8 +12,18 @@ from typing import Any
 
 import processing
 from PIL import Image
-from qgis.core import QgsProcessingOutputLayerDefinition, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsDefaultValue,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
+from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget, QTextEdit, QToolBar
 from qgis.utils import iface
 
@@ -84,6 +94,31 @@ def run(algorithm: str, picture: str = "", height: int = 620, **values: Any) -> 
     if not results:
         raise RuntimeError(f"{algorithm} failed.")
     return results
+
+
+def digitise(name: str, fields: dict[str, str], vertices: list[tuple[float, float]]) -> Any:
+    """Click a line into a new scratch layer without a CRS, with QGIS's own tool."""
+    columns = "&".join(f"field={field}:string" for field in fields)
+    drawn, canvas = QgsVectorLayer(f"LineString?{columns}", name, "memory"), iface.mapCanvas()
+    drawn.setCrs(QgsCoordinateReferenceSystem())
+    for index, value in enumerate(fields.values()):
+        drawn.setDefaultValueDefinition(index, QgsDefaultValue(f"'{value}'"))
+    form = drawn.editFormConfig()
+    form.setSuppress(form.FeatureFormSuppress.SuppressOn)
+    drawn.setEditFormConfig(form)
+    iface.layerTreeView().setCurrentLayer(None)
+    iface.setActiveLayer(QgsProject.instance().addMapLayer(drawn))
+    drawn.startEditing()
+    iface.actionAddFeature().trigger()
+    points = [QgsPointXY(*vertex) for vertex in vertices]
+    canvas.setExtent(QgsGeometry.fromPolylineXY(points).boundingBox().buffered(5))
+    wait()
+    for point in points:
+        pixel = canvas.getCoordinateTransform().transform(point).toQPointF().toPoint()
+        QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=pixel)
+    QTest.mouseClick(canvas.viewport(), Qt.MouseButton.RightButton, pos=pixel)
+    drawn.commitChanges()
+    return drawn
 
 
 def show_only(*names: str) -> None:

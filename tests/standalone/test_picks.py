@@ -87,6 +87,9 @@ def test_one_layer_holds_several_sections_and_the_map_and_its_conflicts_are_name
     result = modelled(layer(shapes, line=["Bent", "North", None]), pick_lines=LINES)
     places = [BENT.interpolate(120).coords[0], CORNER + np.array([70, 165]), CORNER + 300]
     np.testing.assert_allclose(stored(result, places)[2], [36.55, 40, 37], atol=STEP / 4)
+    svg = result.outputs["OUTPUT"].with_suffix(".svg")
+    standalone.section(result.outputs["OUTPUT"], LINES[1:], output_figure=svg)
+    assert "Interpreted contact" in svg.read_text(encoding="utf-8")
     assert "two heights where they meet: pick 0 and pick 1" in said(result)
 
 

@@ -32,6 +32,7 @@ _THROW = 0.5  # the share of the kernel's weight of the faults that the field ha
 _PLANE, _VALUES, _SLOPE_NOISE = 0.3, 1.0, 2.0
 _SPREAD = 0.005  # of the field within a class of average area
 _SPREAD_POWER = 1.5  # how that grows with the class's area
+_DOUBTFUL = 0.1  # is added to that at a sample of half the weight
 _PRIOR_SAMPLES = 2.0  # a class's spread is drawn to its prior as if by so many samples
 _FREEDOM = 6.0  # of the t distribution of the field about a class's value
 _NARROWING = 0.7  # its squared scale over the variance of the misfits
@@ -40,6 +41,8 @@ _LEAST_SLOPE = 0.05  # the slopes are scaled to a mean square of 1, unless the b
 
 class FormLines:
     """The model of 2-D ``samples`` and their ``bedding``. ``rows (h,)`` are to be held out.
+
+    The samples' confidence is a weight, and a doubtful one may lie far from its class's value.
 
     Attributes:
         held_out: ``(K, h)`` the probabilities at those samples, each found without it.
@@ -67,7 +70,9 @@ class FormLines:
 
         members = samples.indicators[used]
         spreads = _SPREAD * (samples.proportions * len(samples.classes)) ** _SPREAD_POWER
-        covariance = self._covariance(np.append(members @ spreads, bedding.noise.repeat(2)))
+        sure = np.ones(len(used)) if samples.confidence is None else samples.confidence[used]
+        noise = members @ spreads + _DOUBTFUL * (1 / sure - 1)
+        covariance = self._covariance(np.append(noise, bedding.noise.repeat(2)))
         slopes = self._slopes(bedding, covariance, members, unit)
         count = len(used)
         covariance[:count, :count] += _VALUES * members @ members.T
@@ -80,9 +85,9 @@ class FormLines:
         self._values = -_VALUES * (duals @ members)[:, None]
         values = self._values - _VALUES * (members.T @ inverse[:count, :count]) * misfits
         field = misfits + (values * members.T).sum(axis=0)
-        squares = precisions * misfits**2
+        squares = sure * precisions * misfits**2
         sums = squares @ members + _PRIOR_SAMPLES * squares.mean()
-        weights = precisions @ members + _PRIOR_SAMPLES * precisions.mean()
+        weights = (sure * precisions) @ members + _PRIOR_SAMPLES * (sure * precisions).mean()
         self._variances = (_NARROWING * sums / weights + TINY**0.5)[:, None]
 
         seen = np.isin(rows, used)

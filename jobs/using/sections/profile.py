@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from ....core.strata.surfaces import Surfaces
 from ...space.lines import Line
 from ...space.plane import Plane
 from ...space.projection import reproject
+from ...storage.surfaces.record import Record
 from ...storage.surfaces.strata import Strata
 from ..models.vertical import Vertical
 from .curtain import Curtain
@@ -31,6 +33,7 @@ class Profile:
     """The ``surfaces`` at ``distances (n,)`` along a line, among which are those of its holes.
 
     They are finer than the stations of the ``curtain``, under which they are ``at_stations``.
+    Each of the ``picks`` is distances and heights ``(k, 2)``: one row, unless it follows the line.
     """
 
     distances: Floats
@@ -38,21 +41,25 @@ class Profile:
     at_stations: Surfaces
     curtain: Curtain
     layering: Layering
+    picks: Sequence[Floats] = ()
 
     @classmethod
     def along(
         cls, line: Line, curtain: Curtain, strata: Strata, vertical: Vertical, plane: Plane
     ) -> Profile:
         """Read the surfaces. Where the model has none, the nearest stand in."""
-        distances = np.array([0.0, curtain.spacing])
+        distances, picks = np.array([0.0, curtain.spacing]), []
         if not line.is_point:
             holes = reproject(plane.gis, strata.record.pins.places, plane.grid.crs, plane.crs)
             distances = _distances(line, len(curtain.ground), holes, plane.cell_size)
+            picks = _picks(line, strata.record, holes, plane.cell_size)
 
         def read(wanted: Floats) -> Surfaces:
             return _without_gaps(vertical.surfaces(plane.on_grid(line.at(wanted))))
 
-        return cls(distances, read(distances), read(curtain.distances), curtain, strata.layering)
+        return cls(
+            distances, read(distances), read(curtain.distances), curtain, strata.layering, picks
+        )
 
     def bodies(self) -> list[ClassPolygon]:
         """Return the polygons of the classes: those of each package, cut at its top and base."""
@@ -120,14 +127,34 @@ class Profile:
 
 def _distances(line: Line, stations: int, holes: Floats, cell: float) -> Floats:
     """Return even distances, those of the vertices, and more where ``holes (p, 2)`` are near."""
-    gaps, legs = line.nearest(holes)
-    holes, legs = holes[gaps < cell], legs[gaps < cell]
-    runs = line.vertices[legs + 1] - line.vertices[legs]
-    along = ((holes - line.vertices[legs]) * runs).sum(axis=1) / np.hypot(*runs.T)
-    around = (line.distances[legs] + along)[:, None] + cell * _AROUND_A_HOLE
+    gaps, along = _feet(line, holes)
+    around = along[gaps < cell, None] + cell * _AROUND_A_HOLE
     even = np.linspace(0, line.length, max(_PLACES, stations) + 1)
     found = np.unique(np.concatenate([even, line.distances, around.ravel()]).clip(0, line.length))
     return found[np.diff(found, append=np.inf) > 1e-9 * line.length]
+
+
+def _picks(line: Line, record: Record, places: Floats, cell: float) -> list[Floats]:
+    """Return the stretches of the picks that lie on a line, from the pins' ``places (p, 2)``."""
+    first, (package, feature) = record.pins.of_holes.stop, record.pins.picks
+    gaps, along = _feet(line, places[first:])
+    heights = record.surfaces(record.pins.fields[:, first:]).tops[package, np.arange(len(gaps))]
+    rows = np.flatnonzero((gaps < cell / 2) & (package >= 0))
+    rows = rows[np.lexsort([along[rows], feature[rows]])]
+    ends = (np.diff(feature[rows]) != 0) | (np.diff(along[rows]) > cell)
+    found = []
+    for own in filter(len, np.split(rows, np.flatnonzero(ends) + 1)):
+        own = own if np.ptp(along[own]) > 2 * cell else own[[gaps[own].argmin()]]
+        found.append(np.column_stack([along[own], heights[own]]))
+    return found
+
+
+def _feet(line: Line, places: Floats) -> tuple[Floats, Floats]:
+    """Return how far ``places (p, 2)`` are from a line, and how far along it."""
+    gaps, legs = line.nearest(places)
+    runs = line.vertices[legs + 1] - line.vertices[legs]
+    along = ((places - line.vertices[legs]) * runs).sum(axis=1) / np.hypot(*runs.T)
+    return gaps, line.distances[legs] + along
 
 
 def _without_gaps(surfaces: Surfaces) -> Surfaces:

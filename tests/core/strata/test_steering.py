@@ -8,6 +8,7 @@ from made_ground import GRID, arrays, fitted, rockhead, site
 from scipy.spatial.distance import cdist
 
 from catfield.core import CatfieldError, Faults, Interpretation, Layers
+from catfield.core.strata import bends
 
 ORDER = "Made ground; Clay | Sand; Shale | Siltstone"
 HOLES = site()
@@ -95,3 +96,38 @@ def test_picks_steer_both_a_cover_and_what_is_faulted_beneath():
 def test_bad_picks_are_refused(given, message):
     with pytest.raises(CatfieldError, match=message):
         steered(*given)
+
+
+def test_a_line_goes_one_way_and_leaves_no_pimple_at_a_hole(plain):
+    line = GAP + np.linspace([-30, 0], [30, 0], 200)
+    model = steered(np.column_stack([line, plain.surfaces(line).tops[2] - 6]), "Shale")
+
+    def change(places):
+        return plain.surfaces(places).tops[2] - model.surfaces(places).tops[2]
+
+    assert -1e-9 <= change(GRID).min() < change(GRID).max() <= 6 + 1e-6
+    holes = np.array([HOLES[name][:2] for name in DEEP])
+    assert max(change(holes + step).max() for step in ([5, 0], [-5, 0], [0, 5], [0, -5])) < 1
+
+
+def test_many_bounds_are_met_alike_with_a_sparse_matrix(monkeypatch):
+    def tops():
+        return steered(GAP + (GRID - 200) / 10, "Shale", outcrop=True).surfaces(GRID).tops
+
+    dense = tops()
+    monkeypatch.setattr(bends, "_MOST_DENSE", 0)
+    np.testing.assert_allclose(tops(), dense, atol=1e-4)
+    assert dense[2].max() == pytest.approx(50)
+
+
+@pytest.mark.parametrize(("deeper", "least", "most"), [(0.03, 0.4, 0.95), (1.0, -0.1, 0.2)])
+def test_a_doubtful_log_is_followed_as_far_as_it_is_credible(deeper, least, most):
+    x, y, log = HOLES[DEEP[1]]
+    holes = HOLES | {DEEP[1]: (x, y, [(base * (1 + deeper), unit) for base, unit in log])}
+    marks = np.where(arrays(holes, 2)[2]["groups"] == DEEP[1], 0.4, 1)
+    others = {name: own for name, own in HOLES.items() if name != DEEP[1]}
+    without, sure, doubtful = (
+        fitted(Layers(order=ORDER), own, 2, **more).surfaces([[x, y]]).tops[2, 0]
+        for own, more in ((others, {}), (holes, {}), (holes, {"confidence": marks}))
+    )
+    assert least < (doubtful - without) / (sure - without) < most

@@ -77,3 +77,16 @@ def test_refusals(rows):
 def test_3d_is_refused():
     with pytest.raises(CatfieldError, match="2-D map"):
         Auto().fit([[0, 0, 0], [1, 1, 1]], ["a", "b"], bedding=BEDDING)
+
+
+def test_wrong_samples_that_are_marked_as_doubtful_hardly_move_the_form_lines():
+    wrong = np.arange(70) % 5 == 0
+    labels = np.where(wrong, (rings(COORDS) + 1) % 6, rings(COORDS))
+
+    def score(marks):
+        samples = Samples.from_arrays(COORDS, labels, confidence=marks)
+        samples = samples.with_structures(None, BEDDING)
+        lines = FormLines(samples, samples.bedding, Kernel(np.eye(2), 0.1), np.arange(1))
+        return np.mean(lines.probabilities(POINTS).argmax(axis=0) == rings(POINTS))
+
+    assert score(np.where(wrong, 0.1, 1)) > score(None) + 0.15
