@@ -32,7 +32,9 @@ class ExportModelAlgorithm(Algorithm):
             "For MODFLOW 6, .dis writes the grid with IDOMAIN, a zone for each cell's class, each "
             "column's top layer for recharge (IRCH) and, from a table, the conductivities. The "
             "ending .nam adds the files that make these a simulation, which then needs your "
-            "boundary conditions. A second export keeps those. Give each simulation its own folder."
+            "boundary conditions. A second export keeps those. Give each simulation its own folder.\n"
+            "From a borehole model's tops, MODFLOW gets a layer for each unit or package. From "
+            "classes, it gets one for each level."
         )
 
     def subjects(self) -> list[p.Subject]:
@@ -48,14 +50,17 @@ class ExportModelAlgorithm(Algorithm):
         inputs = [
             p.raster(
                 "INPUT",
-                tr("3-D model: classes or probabilities"),
+                tr("3-D model: classes, probabilities or tops"),
                 tr("From probabilities, each voxel gets its most probable class."),
-                products=("3-D classes", "3-D probability"),
+                products=("3-D classes", "3-D probability", "tops"),
             ),
             p.raster(
                 "PROBABILITY",
                 tr("Probabilities that go with the classes"),
-                tr("Of the same run. They are exported beside the classes, except to MODFLOW."),
+                tr(
+                    "Of the same run. They are exported beside the classes. MODFLOW takes them "
+                    "only with tops, to average the conductivities within each package."
+                ),
                 optional=True,
             ),
             p.features(

@@ -6,14 +6,18 @@ import subprocess
 
 import flopy
 import numpy as np
+import pandas
+import pinched_site as site
 import pytest
+import rasterio
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
+from shapely.geometry import Point
 from surveys import ROOT
 from voxel_models import speckled, write_model
 
 from catfield.core import CatfieldError
-from catfield.standalone import export_model
+from catfield.standalone import export_model, thickness
 
 needs_mf6 = pytest.mark.skipif(not shutil.which("mf6"), reason="MODFLOW 6 is not on the PATH")
 
@@ -215,3 +219,72 @@ def test_a_folder_of_the_first_release_keeps_its_boundaries_and_gets_the_solver(
     assert not export(hill, tmp_path / "site.nam").warnings
     assert LISTING in (tmp_path / "site.nam").read_text()
     assert "INNER_DVCLOSE" in (tmp_path / "site.ims").read_text()
+
+
+OF_CLASSES = {site.FILL: 1.0, site.GRAVEL: 100.0, site.CLAY: 1e-3, site.SAND: 10.0, site.ROCK: 0.1}
+
+
+@pytest.fixture(scope="module")
+def pinched(tmp_path_factory):
+    mask = Point(*site.CORNER + 100).buffer(95)
+    return site.modelled(tmp_path_factory.mktemp("pinched"), mask=mask)
+
+
+def loaded(folder):
+    return flopy.mf6.MFSimulation.load(sim_ws=str(folder), verbosity_level=0).get_model()
+
+
+@needs_mf6
+def test_layers_follow_the_units_and_water_passes_where_they_pinch_out(pinched, tmp_path):
+    tops, table = pinched["OUTPUT_TOPS"], dict(zip(site.PACKAGES, (1.0, 100.0, 1e-3, 1e4)))
+    export_model(tops, conductivities=table, output=tmp_path / "site.nam")
+    grid = loaded(tmp_path).dis
+    faces, domain = np.vstack([[grid.top.array], grid.botm.array]), grid.idomain.array
+    with rasterio.open(tops) as raster:
+        mapped = np.isfinite(raster.read(1))
+        np.testing.assert_allclose(faces[:-1, mapped], raster.read()[:, mapped], atol=0.011)
+    heights, volumes = -np.diff(faces, axis=0), thickness(tops).table["volume"][:4]
+    np.testing.assert_allclose(25 * (heights * (domain > 0)).sum(axis=(1, 2)), volumes, rtol=1e-3)
+    assert (domain[1] == -1).sum() > 100 and not domain[:, ~mapped].any()
+
+    # With one head all through the rock, and no flow sideways, each column is a pile of resistances.
+    add_boundaries(tmp_path)
+    rock = [f"4 {row + 1} {column + 1} {FIXED_HEAD}" for row, column in np.argwhere(mapped)]
+    edit(tmp_path / "site.chd", "20 1 1 30.0", "\n".join(rock))
+    edit(tmp_path / "site.chd", "MAXBOUND 1", f"MAXBOUND {len(rock)}")
+    upright = {"class": list(table), "k": [1e-12] * 4, "kv": list(table.values())}
+    export_model(tops, conductivities=pandas.DataFrame(upright), output=tmp_path / "site.nam")
+    resistance = np.tensordot([0.5, 1, 1, 0.5] / np.array(upright["kv"]), heights, 1)
+    expected = FIXED_HEAD + RECHARGE * resistance[mapped]
+    assert balanced_heads(tmp_path, 25 * mapped.sum())[0, mapped] == pytest.approx(
+        expected, abs=1e-4
+    )
+
+
+def balanced_heads(folder, area):
+    run("mf6", folder)
+    flows = re.findall(r"TOTAL (?:IN|OUT) =\s*(\S+)", (folder / "site.lst").read_text())
+    assert list(map(float, flows)) == pytest.approx([area * RECHARGE] * 4, rel=1e-4)
+    with flopy.utils.HeadFile(folder / "site.hds") as file:
+        return file.get_data()
+
+
+@needs_mf6
+def test_a_package_gets_the_means_of_its_classes_and_drains_to_one_cell(pinched, tmp_path):
+    given = {"conductivities": OF_CLASSES, "output": tmp_path / "site.nam"}
+    with pytest.raises(CatfieldError, match=r"no row for “Lößlehm \| Sand”.*PROBABILITY"):
+        export_model(pinched["OUTPUT_TOPS"], **given)
+    export_model(pinched["OUTPUT_TOPS"], probability=pinched["OUTPUT_PROBABILITY"], **given)
+    flow = loaded(tmp_path)
+    active, along, across = flow.dis.idomain.array > 0, flow.npf.k.array, flow.npf.k33.array
+    assert along[1] == pytest.approx(100) and across[1] == pytest.approx(100)
+    sand = (along[2] - 1e-3) / (10 - 1e-3)
+    assert 1 / across[2] == pytest.approx(sand / 10 + (1 - sand) / 1e-3, rel=1e-4)
+    volume = 25 * (sand * -np.diff(flow.dis.botm.array, axis=0)[1]).sum()
+    assert volume == pytest.approx(
+        thickness(pinched["OUTPUT_PROBABILITY"], "Sand").volume, rel=0.05
+    )
+
+    add_boundaries(tmp_path)
+    edit(tmp_path / "site.chd", "20 1 1", "4 20 20")
+    assert balanced_heads(tmp_path, 25 * active.any(axis=0).sum())[active].min() == FIXED_HEAD

@@ -40,8 +40,13 @@ def read_columns(path: Path, feedback: Feedback) -> Columns:
     return {name: column.values.tolist() for name, column in typed.items()}
 
 
-def conductivities(table: Columns, legend: Legend, feedback: Feedback) -> dict[str, Floats]:
-    """Return a value ``(K,)`` for each class, by the name of MODFLOW's array."""
+def conductivities(
+    table: Columns, legend: Legend, feedback: Feedback, cure: str = ""
+) -> dict[str, Floats]:
+    """Return a value ``(K,)`` for each class, by the name of MODFLOW's array.
+
+    The ``cure`` is added to the error about a missing row.
+    """
     columns = {}
     for array, names in _NAMES.items():
         found = [name for name in table if _bare(name) in names]
@@ -57,7 +62,7 @@ def conductivities(table: Columns, legend: Legend, feedback: Feedback) -> dict[s
             f"`CONDUCTIVITIES` has no column of conductivities among {listed(list(table), 12)}. "
             "Name the horizontal one k and, if there is a vertical one, name that kv."
         )
-    key, rows = _rows_of_classes(table, set(columns.values()), legend)
+    key, rows = _rows_of_classes(table, set(columns.values()), legend, cure)
     taken = ", ".join(f"{array} from {name}" for array, name in columns.items())
     feedback.info(f"Conductivities by the column {key}: {taken}.")
     return {
@@ -76,7 +81,7 @@ def _bare(name: str) -> str:
 
 
 def _rows_of_classes(
-    table: Columns, taken: set[str], legend: Legend
+    table: Columns, taken: set[str], legend: Legend, cure: str
 ) -> tuple[str, dict[str, list[int]]]:
     """Return the column that names most of the classes, and the rows of each class."""
 
@@ -97,7 +102,7 @@ def _rows_of_classes(
     if missing := [f"“{label}”" for label in legend.labels if not (key and found[key][label])]:
         raise CatfieldError(
             f"`CONDUCTIVITIES` has no row for {listed(missing, 12)}. Give it a column that holds "
-            "the model's labels, with a row for every class."
+            f"the model's labels, with a row for every class. {cure}".rstrip()
         )
     return key, found[key]
 

@@ -13,13 +13,15 @@ from ...job import Job
 from ...space.gis import MapFile
 from ...space.outline import corners
 from ...space.projection import is_distorted
+from ...storage.surfaces.opening import TOPS, SurfaceRaster
 from ..models.voxels import Voxels
 from .block_table import write_csv
 from .blocks import Blocks
 from .cf import as_netcdf
-from .conductivities import Columns, conductivities
+from .conductivities import Columns
 from .gslib import write_gslib
 from .modflow import write_modflow
+from .modflow_layers import FlowLayers, LevelLayers, UnitLayers
 from .netcdf import NetCdfWriter
 from .vtk import write_legacy, write_vti
 
@@ -57,18 +59,21 @@ def make_export(
     blocks = Blocks(model, feedback.part(0.1, 1.0))
     _explain_axes(blocks, keeps_own_axes=suffix in (_CSV, _NETCDF))
 
-    written = [output]
+    written, shape = [output], " × ".join(f"{count:,}" for count in blocks.counts) + " voxels"
     if suffix in _MODFLOW:
-        values = {} if table is None else conductivities(table, model.legend, feedback)
-        written = write_modflow(job, blocks, output, values)
+        layers: FlowLayers = LevelLayers(blocks)
+        tops = SurfaceRaster.carried_by(job.gis, file)
+        if tops is not None and tops.product == TOPS:
+            layers = UnitLayers.of(tops, None if probability is None else model)
+            shape = f"a layer for each of {listed(layers.legend.labels, 12)}"
+        written = write_modflow(job, layers, output, table)
     elif suffix == _NETCDF:
         write_netcdf(job.staging.stage(output), as_netcdf(blocks))
     else:
         _WRITERS[suffix](blocks, job.staging.stage(output))
     if table is not None and suffix not in _MODFLOW:
         feedback.warn("`CONDUCTIVITIES` was not used, as only MODFLOW (.dis or .nam) takes it.")
-    shape = " × ".join(f"{count:,}" for count in blocks.counts)
-    feedback.info(f"Exported {shape} voxels to {listed([path.name for path in written], 10)}.")
+    feedback.info(f"Exported {shape} to {listed([path.name for path in written], 10)}.")
     return written
 
 
