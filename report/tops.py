@@ -16,6 +16,7 @@ from ..jobs.using.assess.pairing import placed_on
 from . import picks
 from .figures import INK
 from .page import Page
+from .pictures.block import add_block
 from .pictures.map_frame import map_axes, map_size, show
 
 _MOST_MAPS = 6
@@ -31,11 +32,12 @@ _NOTE = (
 
 
 def add_tops(page: Page, result: MapResult, tops: Tops) -> None:
-    """Add the maps and the table, unless the model has no surface under the ground."""
+    """Add the block, the maps and the table, unless the model has no surface under the ground."""
     buried = range(0 if tops.buried else 1, len(tops.names))
     if not buried:
         return
     page.heading("The tops")
+    add_block(page, tops, result.plan.legend)
     contacts, grids = result.model.contacts(), tops.grids
     survey, logs = result.plan.survey, result.plan.survey.samples.logs
     places = placed_on(grids.grid, logs.collars[:, :2], survey.crs, result.plan.domain.gis)
