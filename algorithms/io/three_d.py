@@ -14,7 +14,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 _LINE_WIDTH = 5  # pixels
-_SHADE = 170  # the percentage by which a colour is darker away from the light
+_SHADE = 150  # the percentage by which a colour is darker away from the light
 
 
 def show_in_3d(layer: QgsVectorLayer) -> None:

@@ -40,7 +40,7 @@ _WRITERS = {".dxf": write_dxf, ".obj": write_obj}
 _TOLERANCE = 0.1  # of a level's height
 _SLIVERS = 2  # cells, by which the model is carried on to the mask's edge
 _GAP_WORTH_A_WARNING = 0.01  # of the mask
-_WHOLE = "Solids are whole packages, so {} is in them too."
+_WHOLE = "Solids are whole packages, so they also hold {}."
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class SolidsOptions:
 
 @dataclass(frozen=True)
 class Solids:
-    """The ``features``, from the top down, with the ``legend`` and the field of their model."""
+    """The ``features``, from the top down, with their ``legend`` and the field of their model."""
 
     features: Features
     legend: Legend
@@ -98,7 +98,8 @@ def make_solids(job: Job, file: MapFile, options: SolidsOptions) -> Solids:
     feedback.info("\n".join(table.lines()))
     shapes = [triangles_wkb(body.vertices[body.faces]) for _, _, body in solids]
     features = Features(COLUMNS, rows, "MultiPolygonZ", shapes, grid.crs)
-    return Solids(features, legend, model.field_name)
+    own = (tuple(each[k] for k in present) for each in (legend.labels, legend.codes, legend.colours))
+    return Solids(features, Legend(*own), model.field_name)
 
 
 def _layers(job: Job, model: SurfaceRaster, options: SolidsOptions, feedback: Feedback) -> Layered:

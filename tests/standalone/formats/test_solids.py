@@ -131,7 +131,7 @@ def test_the_classes_carry_the_same_solids(model, tops):
 def test_a_class_stands_for_its_package(tops):
     made = standalone.solids(tops, "shale; Sand")
     assert made.solids["class"].tolist() == [site.MIXED, site.ROCK]
-    assert f"whole packages, so {site.CLAY} is" in made.warnings[0]
+    assert made.warnings == (f"Solids are whole packages, so they also hold {site.CLAY}.",)
 
 
 def test_what_is_left_out_is_named(tops):
