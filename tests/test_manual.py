@@ -98,6 +98,7 @@ def test_the_demo(shell, tmp_path):
     shell("scripts/demo out", tmp_path)
     made = {path.name for path in (tmp_path / "out").iterdir()}
     assert made >= {"rock.tif", "rock.qml", "zone.tif", "map.png", "report.html", "sections.pdf"}
+    assert made >= {"sheet.pdf", "solids.gpkg", "solids.dxf"}
     gravel = read_raster(tmp_path / "out" / "gravel.tif")
     x, y = np.random.default_rng(0).uniform(100, (1100, 700), (2000, 2)).T
     true = -np.diff(make_site.surfaces(x, y)[2:4], axis=0)[0]

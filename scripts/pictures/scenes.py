@@ -25,6 +25,7 @@ from PIL import Image
 from qgis.core import QgsLineSymbol
 from qgis.PyQt.QtWidgets import QToolBar
 from qgis.utils import iface
+from solids import handed_on
 
 CRS = "EPSG:25832"
 
@@ -160,4 +161,15 @@ def side_by_side(picture: str, left: Image.Image, right: Image.Image) -> None:
     save(both, picture)
 
 
-play(first_tutorial, second_tutorial, soils, faulted, update, walked, corrected, sheets, front_page)
+play(
+    first_tutorial,
+    second_tutorial,
+    soils,
+    faulted,
+    update,
+    walked,
+    corrected,
+    sheets,
+    handed_on,
+    front_page,
+)

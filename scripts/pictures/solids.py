@@ -37,7 +37,7 @@ def view_in_3d(picture: str) -> None:
     dock.setFloating(True)
     dock.setGeometry(0, 0, 1400, 620)
     buttons = {each.toolTip().lower(): each for each in dock.findChildren(QToolButton)}
-    for name, clicks in (("tilt down", 66), ("zoom in", 2)):
+    for name, clicks in (("tilt down", 62), ("zoom out", 1)):
         for _ in range(clicks):
             buttons[name].click()
     wait(10)
