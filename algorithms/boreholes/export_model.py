@@ -32,7 +32,8 @@ class ExportModelAlgorithm(Algorithm):
             "For MODFLOW 6, .dis writes the grid with IDOMAIN, a zone for each cell's class, each "
             "column's top layer for recharge (IRCH) and, from a table, the conductivities. The "
             "ending .nam adds the files that make these a simulation, which then needs your "
-            "boundary conditions. A second export keeps those. Give each simulation its own folder.\n"
+            "boundary conditions. A second export keeps those. Give each simulation its own "
+            "folder.\n"
             "From a borehole model's tops, MODFLOW gets a layer for each unit or package. From "
             "classes, it gets one for each level."
         )

@@ -247,7 +247,7 @@ def test_layers_follow_the_units_and_water_passes_where_they_pinch_out(pinched, 
     np.testing.assert_allclose(25 * (heights * (domain > 0)).sum(axis=(1, 2)), volumes, rtol=1e-3)
     assert (domain[1] == -1).sum() > 100 and not domain[:, ~mapped].any()
 
-    # With one head all through the rock, and no flow sideways, each column is a pile of resistances.
+    # With one head in all the rock and no flow sideways, each column is a pile of resistances.
     add_boundaries(tmp_path)
     rock = [f"4 {row + 1} {column + 1} {FIXED_HEAD}" for row, column in np.argwhere(mapped)]
     edit(tmp_path / "site.chd", "20 1 1 30.0", "\n".join(rock))

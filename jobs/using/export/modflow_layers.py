@@ -1,4 +1,4 @@
-"""A model as MODFLOW's layers: one for each level of voxels, or one for each package of its tops."""
+"""A model as MODFLOW's layers: one for each level of voxels, or one for each package."""
 
 from __future__ import annotations
 
@@ -119,7 +119,7 @@ class UnitLayers:
 
     @classmethod
     def of(cls, tops: SurfaceRaster, voxels: Voxels | None) -> UnitLayers:
-        """Read the tops. A film of a package, which would only trouble the solver, joins the next."""
+        """Read the tops. A film of a package, which would trouble the solver, joins the next."""
         grid = tops.grid
         faces = tops.window(Window(0, 0, grid.rows, grid.columns)).faces(tops.bottom)
         faces = np.where(np.isnan(faces), tops.bottom, faces).round(_DECIMALS)
@@ -157,15 +157,13 @@ class UnitLayers:
         }
 
     def _shares(self, voxels: Voxels, feedback: Feedback) -> tuple[Flags, Floats]:
-        """Flag each package's classes ``(U, K)``, and give their expected shares ``(K, n)`` of it."""
+        """Flag each package's classes ``(U, K)``, and give their expected shares ``(K, n)``."""
         strata, grid = self.tops.strata(voxels.legend), voxels.grid
-        (package_of, commonest, step), faces = (
-            strata.layering,
-            self.faces.reshape(len(self.faces), -1),
-        )
+        package_of, commonest, step = strata.layering
+        faces = self.faces.reshape(len(self.faces), -1)
         top, base = faces[package_of.clip(0)], faces[package_of + 1]
         amounts = np.zeros(top.shape)
-        amounts[commonest] = 10.0**-9  # for a package that no voxel shows
+        amounts[commonest] = 1e-9  # for a package that no voxel shows
         whole = Window(0, 0, grid.rows, grid.columns)
         for z, (_, probabilities) in zip(grid.levels, voxels.read(whole, range(grid.depth))):
             feedback.step()
