@@ -143,7 +143,8 @@ def window(picture: str, around: Any, size: tuple[int, int] = (1000, 680)) -> No
     main.showNormal()
     main.resize(*size)
     main.resizeDocks([main.findChild(QDockWidget, "Layers")], [300], Qt.Orientation.Horizontal)
-    QgsProject.instance().setCrs(around.crs())
+    if around.crs().isValid():
+        QgsProject.instance().setCrs(around.crs())
     wait()
     canvas.setExtent(around.extent().buffered(around.extent().width() / 80))
     canvas.refresh()
