@@ -10,6 +10,7 @@ from pathlib import Path
 from desktop import (
     EXAMPLES,
     PICTURES,
+    digitise,
     layer,
     load,
     loading,
@@ -28,6 +29,7 @@ from qgis.utils import iface
 from solids import handed_on
 
 CRS = "EPSG:25832"
+VALLEY = [(135, 44), (165, 41.5), (195, 35.5), (215, 33), (235, 32.3), (255, 34.3), (272, 37.2)]
 
 
 def first_tutorial() -> None:
@@ -144,6 +146,24 @@ def sheets() -> None:
     sheet("issued-section", made["OUTPUT_FIGURE"])
 
 
+def steered() -> None:
+    """Draw the floor of the old works' buried valley on a section, and model it again."""
+    points = run("readboreholes", INPUT=EXAMPLES / "works/works.ags")["OUTPUT"]
+    lines = load(EXAMPLES / "works/section.geojson")
+    model = {"INPUT": points, "FIELD": "GEOL_GEOL", "SET_ASIDE": "BH11; PR5"}
+    cut = {"LINES": lines, "SAMPLES": points, "CORRIDOR": 2, "LOWER_LIMIT": 26}
+    made = run("boreholemodel", **model)
+    run("section", INPUT=made["OUTPUT_PROBABILITY"], **cut, OUTPUT=loading())
+    show_only("GEOL_GEOL sections")
+    drawn = digitise("rockhead", {"unit": "Mudstone"}, VALLEY)
+    drawn.renderer().setSymbol(QgsLineSymbol.createSimple({"color": "#d4148c", "width": "0.7"}))
+    iface.layerTreeView().refreshLayerSymbology(drawn.id())
+    window("steer-draw", drawn, (1200, 290))
+    made = run("boreholemodel", **model, PICKS=drawn, PICK_FIELD="unit", PICK_LINES=lines)
+    after = run("section", INPUT=made["OUTPUT_PROBABILITY"], **cut)
+    sheet("steer-section", after["OUTPUT_FIGURE"])
+
+
 def front_page() -> None:
     """Set the map of the first tutorial beside the section of the second."""
     halves = (Image.open(PICTURES / f"{name}.png") for name in ("jura-map", "section"))
@@ -170,6 +190,7 @@ play(
     walked,
     corrected,
     sheets,
+    steered,
     handed_on,
     front_page,
 )

@@ -110,7 +110,8 @@ class Mixture:
         if samples.dimensions == 3:
             self._trend, rng = ClassProfile(samples, tested), np.random.default_rng(seed)
         elif bedding is not None and len(samples.classes) > 1:
-            self._trend = FormLines(guides if made_up else samples, bedding, kernel, tested)
+            banded = guides if made_up else weighed(samples, power)
+            self._trend = FormLines(banded, bedding, kernel, tested)
         models = self._kriging, None if self._trend is None else self._trend.held_out
         blend = self._position_blend = Blend(
             guides, *models, rng, learnt.part("position"), feedback.part(0.45, 0.6)
