@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from ..core import Feedback
@@ -9,7 +10,7 @@ from ..core.analysis.products import ZoneRule
 from ..jobs.space.gis import MapFile
 from ..jobs.space.shapes import Mask
 from ..jobs.using.polygons.polygons import PolygonOptions, make_polygons
-from ..jobs.using.suggest import make_suggestions
+from ..jobs.using.suggestions.suggest import make_suggestions
 from ..jobs.using.uncertainty import make_uncertainty
 from .call import Call, Output, PathLike, Result, as_raster
 
@@ -80,8 +81,9 @@ def polygons(
 
 def suggest_samples(
     input: PathLike,
-    samples: Any,
+    samples: Any = None,
     *,
+    classes: str | Sequence[object] | None = None,
     count: int = 20,
     mask: Any = None,
     layer: str | None = None,
@@ -90,11 +92,12 @@ def suggest_samples(
 ) -> Result:
     """Rank the places to sample next, as ``catfield:suggestsamples`` does.
 
-    ``samples``, ``layer`` and ``mask`` are as for ``interpolate``. The result has the GeoDataFrame
-    ``sites``.
+    ``samples``, ``layer`` and ``mask`` are as for ``interpolate``, and ``classes`` as for
+    ``thickness``. The result has the GeoDataFrame ``sites``.
     """
     call = Call(suggest_samples, locals())
     with call.job() as job:
-        taken, inside = call.records("SAMPLES"), call.read(Mask, "MASK")
-        found = make_suggestions(job, as_raster(input), taken, inside, count)
+        taken = None if samples is None else call.records("SAMPLES")
+        inside = call.read(Mask, "MASK")
+        found = make_suggestions(job, as_raster(input), taken, inside, count, classes)
         return call.result(sites=call.table("output", found.sites))

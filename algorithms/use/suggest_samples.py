@@ -29,7 +29,8 @@ class SuggestSamplesAlgorithm(Algorithm):
             "Ranks the places where new samples would do the map most good: where the class is "
             "in doubt, and no sample is near. Each suggestion counts as a sample for those after "
             "it, so they spread out, and you can stop anywhere down the list.\n"
-            "For a 3-D map they are places to drill, by the mean doubt over all levels.\n"
+            "For a 3-D model or its tops they are holes on the scheme, each with a depth to drill "
+            "to and the share of the doubt that it removes.\n"
             "These are the map's hardest places, so do not use them to measure its accuracy."
         )
 
@@ -37,16 +38,24 @@ class SuggestSamplesAlgorithm(Algorithm):
         inputs = [
             p.raster(
                 "INPUT",
-                tr("Probabilities"),
+                tr("Probabilities, or a 3-D model's tops"),
                 tr("The map so far, with a band for each class, from Catfield or another program."),
-                products=("probability",),
+                products=("probability", "tops"),
             ),
             p.observations(
                 "SAMPLES",
                 tr("Existing samples"),
                 tr(
-                    "The places that are sampled already, in any CRS. Their classes are not needed."
+                    "The places that are sampled already, in any CRS. Their classes are not "
+                    "needed. A borehole model knows its own holes."
                 ),
+                optional=True,
+            ),
+            p.text(
+                "CLASSES",
+                tr("Classes that matter (with ; between them)"),
+                tr("Such as the rock, to find its top. Leave it empty for all classes."),
+                advanced=False,
             ),
             p.integer(
                 "COUNT",
@@ -59,7 +68,7 @@ class SuggestSamplesAlgorithm(Algorithm):
             p.polygons(
                 "MASK",
                 tr("Suggest only inside these polygons"),
-                tr("Where you can go: land with access, say, or a buffer along the roads."),
+                tr("Where you can go, such as a buffer along the roads. In 3-D it is the scheme."),
             ),
         ]
         outputs = [
@@ -68,7 +77,8 @@ class SuggestSamplesAlgorithm(Algorithm):
                 tr("Suggested samples"),
                 tr(
                     "Points with their rank, the doubt, the distance in metres to the nearest "
-                    "sample or earlier suggestion, the mapped class and its rival."
+                    "sample or earlier suggestion, the mapped class and its rival. Holes also "
+                    "have a depth, and the share of the doubt that they remove."
                 ),
                 sinks.POINTS,
             )
@@ -77,10 +87,11 @@ class SuggestSamplesAlgorithm(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.space.shapes import Mask
-        from ...jobs.using.suggest import make_suggestions
+        from ...jobs.using.suggestions.suggest import make_suggestions
         from ..io.symbols import numbered
 
-        samples, mask = run.records("SAMPLES"), run.read(Mask, "MASK")
-        found = run.perform(make_suggestions, run["INPUT"], samples, mask, run["COUNT"])
+        samples = None if run.get("SAMPLES") is None else run.records("SAMPLES")
+        asked = run.read(Mask, "MASK"), run["COUNT"], run.get("CLASSES")
+        found = run.perform(make_suggestions, run["INPUT"], samples, *asked)
         title = titled(tr("{} suggested samples"), found.field_name)
         return sinks.write(run, "OUTPUT", found.sites, numbered(len(found.sites.rows)), title)

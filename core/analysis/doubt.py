@@ -40,10 +40,14 @@ class Likeness(NamedTuple):
         near = near[:: 1 + len(near) // _MOST_FITTED]
 
         def agreement(likeness: Likeness) -> float:
-            own = np.sqrt(1 - (likeness._told(places[near], _MOST_FITTED) ** 2).sum(axis=0))
+            own = likeness.deviation(places[near], _MOST_FITTED)
             return float(own @ errors[near] / np.linalg.norm(own))
 
         return max((cls(holes, apart * each) for each in _RANGES), key=agreement)
+
+    def deviation(self, places: Floats, most: int = _MOST_HOLES) -> Floats:
+        """Return the errors ``(m,)`` that the ``most`` holes leave, which are 1 far from all."""
+        return np.sqrt(1 + _SLACK - (self._told(places, most) ** 2).sum(axis=0))
 
     def among(self, places: Floats) -> Floats:
         """Return the correlations ``(m, m)`` of the errors at ``places (m, 2)``.

@@ -75,9 +75,15 @@ def suggest_samples(
     return found._replace(indices=first[found.indices])
 
 
-def doubt_of(probabilities: Floats) -> Floats:
-    """Return the chance that the mapped class is wrong, from ``probabilities (K, ...)``."""
-    return 1 - probabilities.max(axis=0)
+def doubt_of(probabilities: Floats, chosen: list[int] | None = None) -> Floats:
+    """Return the chance that the mapped class is wrong, from ``probabilities (K, ...)``.
+
+    If some classes are ``chosen``, all that matters is whether it is one of them.
+    """
+    if chosen is None:
+        return 1 - probabilities.max(axis=0)
+    share = probabilities[chosen].sum(axis=0)
+    return np.minimum(share, 1 - share).clip(0)
 
 
 def map_around(places: Floats, mapped: Floats, visited: Floats) -> Floats:

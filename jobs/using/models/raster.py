@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....core.base.arrays import Floats, Integers
+from ....core.base.arrays import Flags, Floats, Integers
 from ....core.base.errors import CatfieldError
 from ....core.base.feedback import Feedback
 from ...space.gis import Gis, MapFile, Window
@@ -92,6 +92,12 @@ class ModelRaster:
         """Whether the file holds tops, and no cells."""
         return self.surfaces is not None and self.surfaces.product == TOPS
 
+    def mapped(self, window: Window, cells: Integers | None = None) -> Flags:
+        """Flag the columns ``(n,)`` of a window, or of its ``cells``, that the model has."""
+        depth, band = self.grid.depth, 0 if self.scale is None else None
+        (lowest,) = self.read(window, range(depth - 1, depth), band, cells)
+        return np.isfinite(lowest[0])
+
     def read(
         self, window: Window, levels: range, band: int | None = None, cells: Integers | None = None
     ) -> Iterator[Floats]:
@@ -116,6 +122,15 @@ class ModelRaster:
                         [raster.read(level * count + b, window).ravel()[picked] for b in bands]
                     )
                     yield values if self.scale is None else self.scale.probabilities(values)
+
+
+def is_model(gis: Gis, file: MapFile) -> bool:
+    """Tell whether a raster holds tops, or levels as Catfield wrote them."""
+    with gis.open(file) as raster:
+        stored, names = Stored.of(raster.info), raster.info.descriptions
+    if stored is None:
+        return False
+    return stored.product == TOPS or bool(stored.levels and bands_of_a_level(names, stored))
 
 
 def not_a_model(file: MapFile) -> CatfieldError:

@@ -149,8 +149,7 @@ class Footprint:
         bottom = min(grid.rows, window.row + window.rows + _REACH)
         right = min(grid.columns, window.column + window.columns + _REACH)
         around = Window(top, left, bottom - top, right - left)
-        (lowest,) = self.model.read(around, range(grid.depth - 1, grid.depth), 0)
-        mapped, hosts = np.isfinite(lowest).reshape(around[2:]), np.indices(around[2:])
+        mapped, hosts = self.model.mapped(around).reshape(around[2:]), np.indices(around[2:])
         if outline is not None:
             central = outline.covers(grid, around)
             givers, takers = np.argwhere(~mapped & ~central).T, np.pad(central, _REACH)

@@ -21,7 +21,7 @@ from shapely.geometry import Polygon
 from surveys import banded, layer_cake
 
 from catfield.core import suggest_samples
-from catfield.jobs.using import suggest as suggestions
+from catfield.jobs.using.suggestions import suggest as suggestions
 
 SURVEY = banded(40)
 PLACED = SURVEY.coords * 10 + (500_000, 5_200_000)
