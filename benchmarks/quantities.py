@@ -60,7 +60,7 @@ def exact(folder: Path, seeds: list[int], _: list[str]) -> None:
     formation = np.where(
         (across < 20) & (abs(east - 500) < 400), 12 + 2 * (across - 10).clip(0), np.nan
     )
-    write_surface(folder / "formation.tif", formation, *(smooth.CORNER + np.array([0, 1000])), 1.0)
+    write_surface(folder / "formation.tif", formation, smooth.CORNER[0], smooth.CORNER[1] + 1000, 1)
     cut = np.isfinite(formation)
     for site in ("dipping", "folded"):
         smooth.write_terrain(site, folder / "terrain.tif")

@@ -19,9 +19,11 @@ from ..strata.surfaces import Surfaces
 
 _SMOOTHNESS, _FINE, _FINER = 0.75, 0.08, 10.0  # the usual ones of a ground model's surfaces
 _RANGES = 2.0 ** np.arange(-2, 5)  # in mean distances to the nearest hole
+_OF_TOPS = 4.0  # the shortest for a top, whose stated error also rises around a hole that strays
 _SLACK = 1e-4  # the variance with which a hole knows the surface
 _MOST_HOLES, _MOST_FITTED = 1000, 300
-_REACHED = 0.5  # of a top's usual error: a hole with less has met that top
+_REACHED = 0.5  # of a top's error far from holes: a hole with less has met that top
+_FREEDOM, _COMMON = 8, 0.1  # see TopErrors.draw
 _PRIOR_HOLES, _PRIOR_TOGETHER = 4, 0.5  # two tops' correlation, and the holes that it counts as
 
 
@@ -32,8 +34,11 @@ class Likeness(NamedTuple):
     length: float
 
     @classmethod
-    def fitted(cls, holes: Floats, places: Floats, errors: Floats) -> Likeness:
-        """Choose the length that best gives the ``errors (m,)`` at ``places (m, 2)``, to scale."""
+    def fitted(cls, holes: Floats, places: Floats, errors: Floats, *, top: bool = True) -> Likeness:
+        """Choose the length that best gives the ``errors (m,)`` at ``places (m, 2)``, to scale.
+
+        They are those of a ``top``, or else of classes, which may change over shorter lengths.
+        """
         apart = float(cKDTree(holes).query(places)[0].mean()) or 1.0
         near = np.argsort(np.hypot(*(places - np.median(holes, axis=0)).T), kind="stable")
         near = near[: max(20, len(near) * _MOST_FITTED // len(holes))]
@@ -43,7 +48,9 @@ class Likeness(NamedTuple):
             own = likeness.deviation(places[near], _MOST_FITTED)
             return float(own @ errors[near] / np.linalg.norm(own))
 
-        return max((cls(holes, apart * each) for each in _RANGES), key=agreement)
+        return max(
+            (cls(holes, apart * each) for each in _RANGES[top * _OF_TOPS <= _RANGES]), key=agreement
+        )
 
     def deviation(self, places: Floats, most: int = _MOST_HOLES) -> Floats:
         """Return the errors ``(m,)`` that the ``most`` holes leave, which are 1 far from all."""
@@ -78,7 +85,7 @@ class Likeness(NamedTuple):
 
 def holes_that_tell(at_holes: Floats, errors: Floats) -> np.ndarray:
     """Flag the holes that fix a top, from its errors ``at_holes (h,)`` and over the model."""
-    return at_holes <= max(_REACHED * np.median(errors), at_holes.min())
+    return at_holes <= max(_REACHED * np.quantile(errors, 0.9), at_holes.min())
 
 
 class TopErrors(NamedTuple):
@@ -111,12 +118,17 @@ class TopErrors(NamedTuple):
         return cls(likeness, together)
 
     def draw(self, places: Floats, found: Surfaces, count: int, rng: np.random.Generator) -> Floats:
-        """Return ``(U, count, m)`` tops that may be the true ones, and keep their order."""
+        """Return ``(U, count, m)`` tops that may be the true ones, and keep their order.
+
+        The stated errors are themselves estimates, so each draw has its own factor on them, as in
+        Student's t. And part of them is common to all places, as when the holes miss a channel.
+        """
         tops = np.repeat(found.tops[:, None], count, axis=1)
         noise, chance = np.zeros((2, count, len(places)))
+        factors = np.sqrt(_FREEDOM / rng.chisquare(_FREEDOM, (count, 1)))
         for top, (likeness, together) in enumerate(zip(self.likeness, self.together), 1):
             noise = together * noise + np.sqrt(1 - together**2) * rng.standard_normal(noise.shape)
-            own = noise @ cholesky(likeness.among(places))
+            own = factors * noise @ cholesky(_COMMON + (1 - _COMMON) * likeness.among(places))
             absent = (found.tops[top] == found.tops[top - 1]) & (top > 1)
             chance = np.where(absent, chance, own)
             tops[top] += found.errors[top] * chance

@@ -73,16 +73,18 @@ def suggest_holes(
     if strata is not None and tops is not None:
         found = _of_tops(vertical, strata, centres, *tops)
     else:
-        found = _of_cells(model, vertical, chosen, rows, columns, drilled, feedback.part(0.3, 0.6))
+        holes = drilled if strata is None else own
+        found = _of_cells(model, vertical, chosen, rows, columns, holes, feedback.part(0.3, 0.6))
     if not found.misplaced.any():
         warn_of_certainty(feedback)
-    doubt = np.maximum(found.misplaced, _LEAST_DOUBT)
-    likeness = Likeness.fitted(_apart(grid.evened(found.holes), cell), places, doubt)
-    if tops is not None and (new := drilled[cKDTree(own).query(drilled)[0] > cell]).size:
-        before = likeness.deviation(places)  # the model has not seen these holes
-        likeness = likeness._replace(
-            holes=np.vstack([likeness.holes, _apart(grid.evened(new), cell)])
-        )
+    doubt, holes = np.maximum(found.misplaced, _LEAST_DOUBT), _apart(grid.evened(found.holes), cell)
+    likeness = Likeness.fitted(holes, places, doubt, top=tops is not None)
+    before = likeness.deviation(places)
+    if tops is not None:  # what some holes met against all expectation may lie in any gap
+        doubt = (doubt + before * doubt.mean() / before.mean()) / 2
+    if strata is not None and (new := drilled[cKDTree(own).query(drilled)[0] > cell]).size:
+        holes = np.vstack([holes, grid.evened(new)])  # the model has not seen these
+        likeness = likeness._replace(holes=_apart(holes, cell))
         doubt = doubt * likeness.deviation(places) / before
     best, removed = rank_holes(places, doubt, areas, likeness, count, feedback.part(0.6, 1.0))
 

@@ -132,7 +132,7 @@ def _ranked(
     centres = grid.centres(cells.row, cells.column)
     places = on_ground(raster.gis, grid, np.concatenate([centres, known]))
     placed = np.isfinite(places).all(axis=1)
-    usable, visited = np.gridnonzero(placed[: len(centres)]), places[len(centres) :]
+    usable, visited = np.flatnonzero(placed[: len(centres)]), places[len(centres) :]
     visited = visited[placed[len(centres) :]]
     if not len(usable):
         raise nothing_to_suggest()
@@ -170,7 +170,7 @@ def _sample_points(
     points = reproject(raster.gis, samples.coords[:, :2], samples.crs, grid.crs).copy()
     placed = np.isfinite(points).all(axis=1)
     if not placed.all():
-        ids = listed([str(samples.ids[row]) for row in np.gridnonzero(~placed).tolist()])
+        ids = listed([str(samples.ids[row]) for row in np.flatnonzero(~placed).tolist()])
         feedback.warn(
             f"Skipped {counted(int((~placed).sum()), 'sample')} with no place in the map's CRS, or "
             f"no geometry (features {ids})."

@@ -110,7 +110,7 @@ def make_thickness(job: Job, file: MapFile, options: ThicknessOptions) -> Thickn
     for name in wanted:
         files.write_sidecars(name, _style(name, *total.ranges[name], as_depths), feedback)
 
-    _warn_of_edges(title, *total.columns, job)
+    _warn_of_edges(title, total.columns.tolist(), job)
     table = volume_table(measurer, total, names, metres, unit, feedback.part(0.9, 1.0))
     return Thickness(title, as_depths, table)
 
@@ -261,8 +261,9 @@ def _style(output: str, low: float, high: float, as_depths: bool) -> str:
     return sidecars.ramp_style(low, high, colours[:: 1 if output == THICKNESS or as_depths else -1])
 
 
-def _warn_of_edges(title: str, present: int, at_top: int, at_bottom: int, job: Job) -> None:
+def _warn_of_edges(title: str, columns: list[int], job: Job) -> None:
     """Say where the model, and not the ground, ends the classes."""
+    present, at_top, at_bottom = columns
     if not present:
         if job.wants(TOP) or job.wants(BASE):
             job.feedback.warn(
