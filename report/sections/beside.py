@@ -62,7 +62,7 @@ def annotate_logs(axes: Any, logs: Sequence[Log], width: float) -> int:
     for log in logs:
         hole = log.hole
         changes = np.flatnonzero(np.diff(hole.classes)) + 1
-        depths = hole.depths[[*changes, -1]]
+        depths = hole.depths[[] if hole.is_point else [*changes, -1]]
         lost += lettering.write(
             lettering.places(log, depths), [number_text(z, 2) for z in depths], 1
         )

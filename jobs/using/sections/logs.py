@@ -42,12 +42,16 @@ class Measurement(NamedTuple):
 
 @dataclass(frozen=True)
 class Hole:
-    """A borehole's ``path (n + 1, 3)`` at ``depths`` along it, and its intervals' ``classes``."""
+    """A borehole's ``path (n + 1, 3)`` at ``depths`` along it, and its intervals' ``classes``.
+
+    One that ``is_point`` has a single sample, and a length only so that it shows.
+    """
 
     name: str
     path: Floats
     classes: Integers
     depths: Floats
+    is_point: bool = False
     readings: Sequence[Measurement] = ()
 
 
@@ -126,7 +130,7 @@ def holes_of(logs: Logs, classes: Integers, lone_step: float) -> list[Hole]:
         logged = classes[logs.rows[within[own]]]
         kinds = np.column_stack([np.full(len(logged), UNLOGGED), logged]).ravel()
         real = np.diff(depths) > _ROUNDING
-        if real[1::2].any():
+        if has_length := bool(real[1::2].any()):
             depths, kinds = np.append(depths[0], depths[1:][real]), kinds[real]
             path = logs.at(np.full(len(depths), hole), depths)
         else:
@@ -134,7 +138,7 @@ def holes_of(logs: Logs, classes: Integers, lone_step: float) -> list[Hole]:
             path = point + np.outer([0.5, -0.5], [0, 0, lone_step])
             depths = depths[-1] + np.array([-0.5, 0.5]) * lone_step
         name = "" if logs.names is None else str(logs.names[hole])
-        holes.append(Hole(name, path, kinds, depths))
+        holes.append(Hole(name, path, kinds, depths, not has_length))
     return holes
 
 
