@@ -58,18 +58,19 @@ def annotate_logs(axes: Any, logs: Sequence[Log], width: float) -> int:
         lettering.take_log(lettering.places(log, log.hole.depths))
     for log in logs:
         _draw_water(lettering, log)
-    lost = 0
+    left_over = []
     for log in logs:
         hole = log.hole
         changes = np.flatnonzero(np.diff(hole.classes)) + 1
         depths = hole.depths[[] if hole.is_point else [*changes, -1]]
-        lost += lettering.write(
-            lettering.places(log, depths), [number_text(z, 2) for z in depths], 1
-        )
+        texts = [number_text(depth, 2) for depth in depths]
+        left_over.append((*lettering.write(lettering.places(log, depths), texts, 1), -1))
         tests = [each for each in hole.readings if each.kind == SPT]
         places = lettering.places(log, np.array([each.depth for each in tests]))
         wet = any(each.kind in WATER for each in hole.readings)
-        lost += lettering.write(places, list(map(spt_text, tests)), -1, _WATER_ROOM * wet)
+        texts = list(map(spt_text, tests))
+        left_over.append((*lettering.write(places, texts, -1, _WATER_ROOM * wet), 1))
+    lost = sum(len(lettering.write(*on_other_side)[1]) for on_other_side in left_over)
     lettering.finish()
     return lost
 
@@ -119,13 +120,15 @@ class _Lettering:
     def take(self, low: Floats, high: Floats) -> None:
         self._taken = np.vstack([self._taken, np.hstack([low, high])])
 
-    def write(self, places: Floats, texts: list[str], side: int, further: float = 0.0) -> int:
-        """Write texts from the top down on one side of a log. Return how many have no room."""
+    def write(
+        self, places: Floats, texts: list[str], side: int, further: float = 0.0
+    ) -> tuple[Floats, list[str]]:
+        """Write texts on one side of a log. Return the places and the texts that have no room."""
         height = self.size[1]
         shown = np.flatnonzero((places[:, 1] >= 0) & (places[:, 1] <= height))
         shown = shown[np.argsort(places[shown, 1], kind="stable")]
         sizes = np.full(len(shown), _LINE)
-        lost, lengths = 0, text_widths(texts, _SIZE)
+        lost, lengths = [], text_widths(texts, _SIZE)
         for at, level in zip(shown, spread(places[shown, 1], sizes, height)):
             x, y = places[at]
             edge, start = x + side * self.half, x + side * (self.half + _TO_TEXT + further)
@@ -139,9 +142,10 @@ class _Lettering:
                 where = self.in_data(np.array([start, level]))
                 self.axes.text(*where, texts[at], fontsize=_SIZE, color=INK, zorder=7, **style)
             else:
-                lost, tick = lost + 1, [(edge, y), (edge + side * _TICK / 2, y)]
+                lost.append(at)
+                tick = [(edge, y), (edge + side * _TICK / 2, y)]
             self._ticks.append(self.in_data(np.array(tick)))
-        return lost
+        return places[lost], [texts[at] for at in lost]
 
     def finish(self) -> None:
         from matplotlib.collections import LineCollection

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ...core.base.errors import CatfieldError
 from ...jobs.using.paper import Paper, scale_text, usual_scales
 from ...jobs.using.sections.cutting import Section
-from ...jobs.using.sections.drawing import LEFT_OF_FRAME, OVERLAP, RIGHT_OF_FRAME, Presentation
+from ...jobs.using.sections.drawing import LEFT_OF_FRAME, RIGHT_OF_FRAME, Presentation
 from ..figures import MM_PER_INCH
 from .band import ROW, band_rows
 from .frame import POINTS_PER_INCH, Span
@@ -87,7 +87,7 @@ class Fit(NamedTuple):
     def _at(cls, scale: float, section: Section, drawing: Presentation, page: Board) -> Fit:
         inches = 1000 * drawing.metres / scale / MM_PER_INCH / drawing.paper.zoom
         whole, length = Span.of(section), section.line.length
-        beyond, labels = OVERLAP / MM_PER_INCH / inches, _END_MARKS
+        beyond, labels = drawing.overlap(length, scale), _END_MARKS
         spans: list[Span] = []
         for sheet in range(drawing.sheet_count(length)):
             start, end = drawing.stretch(length, sheet)

@@ -7,8 +7,11 @@ from dataclasses import dataclass
 
 from ..paper import PAPERS, Paper, usual_scales
 
-LEFT_OF_FRAME, RIGHT_OF_FRAME, OVERLAP = 36.0, 21.0, 17.0
-"""In millimetres on A4. At each end the frame reaches beyond its stretch by the ``OVERLAP``."""
+LEFT_OF_FRAME, RIGHT_OF_FRAME = 36.0, 21.0  # millimetres, on A4
+
+# How far the frame reaches beyond each end of its stretch, for the numbers beside a log there. It
+# takes less where that keeps a line on one sheet.
+_OVERLAP, _LEAST_OVERLAP = 17.0, 6.0
 
 
 @dataclass(frozen=True)
@@ -22,21 +25,26 @@ class Presentation:
     patterns: bool = False
     metres: float = 1.0
 
-    @property
-    def room(self) -> float:
-        """The length of line that one sheet would hold at 1:1."""
-        beside = self.paper.zoom * (LEFT_OF_FRAME + RIGHT_OF_FRAME + 2 * OVERLAP)
+    def _room(self, overlap: float) -> float:
+        """Return the length of line that one sheet would hold at 1:1."""
+        beside = self.paper.zoom * (LEFT_OF_FRAME + RIGHT_OF_FRAME + 2 * overlap)
         return (self.paper.width - beside) / 1000 / self.metres
+
+    def overlap(self, length: float, scale: float) -> float:
+        """Return the length of ground that a frame shows beyond each end of its stretch."""
+        usual = (self._room(0) - self._room(_OVERLAP)) * scale
+        return min(usual, self._room(0) * scale - self.per_sheet(length)) / 2
 
     def scale_for(self, length: float) -> float:
         """Return the scale that was asked for, or else the largest usual one that fits a sheet."""
-        return self.scale or usual_scales(length / self.room, self.metres)[0]
+        return self.scale or usual_scales(length / self._room(_LEAST_OVERLAP), self.metres)[0]
 
     def per_sheet(self, length: float) -> float:
         """Return how much of a line each sheet holds: all of it, or else a round length."""
-        most = self.room * self.scale_for(length)
-        if length <= most * (1 + 1e-6):
+        scale = self.scale_for(length)
+        if length <= self._room(_LEAST_OVERLAP) * scale * (1 + 1e-6):
             return length
+        most = self._room(_OVERLAP) * scale
         step = 10.0 ** math.floor(math.log10(most)) / 2
         return most // step * step
 
