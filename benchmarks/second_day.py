@@ -2,21 +2,28 @@
 
     python benchmarks/second_day.py MAPS_FOLDER [--first 150] [--more 2] [--covariates] [--stated]
     python benchmarks/second_day.py DATA_FOLDER --sites
+    python benchmarks/second_day.py DATA_FOLDER --rerun wigan m621
 
 Far is more than two spacings from every new sample. On a map the spacing is the side of the area
 that a sample has to itself. On a site it is the median distance to the nearest hole, and the model
 is taken down the logs, moved by up to a spacing; its accuracy is that at the site's test holes.
+A rerun is that of a site's model with the dialog's outputs, after one pick.
 """
 
 from __future__ import annotations
 
 import argparse
 import logging
+import tempfile
+import time
 from pathlib import Path
+from typing import Any
 
+import geopandas
 import numpy as np
 from scipy.spatial import cKDTree
 
+from catfield import standalone
 from catfield.benchmarks import logged_sites as sites
 from catfield.benchmarks.draw_cases import read_map
 from catfield.core import Auto, Feedback, Learnt
@@ -83,6 +90,27 @@ def on_site(site: sites.Site, more: int, seed: int) -> list[float]:
     return [*found, *(np.average(each, weights=test.length) for each in right), np.nan, np.nan]
 
 
+def rerun_time(site: sites.Site, folder: Path) -> tuple[float, float]:
+    """Return the CPU time of a first run, and of one with a pick 2 m under the deepest top."""
+    points = sites.points_of(site.logs)
+    fields = {"unit": points.labels, "hole": points.holes, "depth": points.along[:, 0]}
+    layer = geopandas.GeoDataFrame(fields, geometry=geopandas.points_from_xy(*points.coords.T))
+
+    def run(name: str, **options: Any) -> tuple[float, Any]:
+        ends = ("", "_probability", "_zone", "_tops")
+        options |= {f"output{end}": folder / f"{name}{end}.tif" for end in ends}
+        start, report = time.process_time(), folder / f"{name}.html"
+        result = standalone.borehole_model(layer, "unit", output_report=report, **options)
+        return time.process_time() - start, result.model
+
+    first, model = run("first")
+    place = np.median(points.coords[:, :2], axis=0) + 7
+    found = model.surfaces([place])
+    shapes = geopandas.points_from_xy(*np.append(place, found.tops[-1] - 2)[:, None])
+    picks = geopandas.GeoDataFrame({"top": found.packages[-1][:1]}, geometry=shapes)
+    return first, run("second", previous=folder / "first.tif", picks=picks, pick_field="top")[0]
+
+
 def main() -> None:
     """Print a row for each map or site, in percent, and their mean."""
     parser = argparse.ArgumentParser(description="Add samples, and see what changes far away.")
@@ -91,8 +119,15 @@ def main() -> None:
         parser.add_argument(f"--{name}", type=int, default=default)
     for name in "covariates", "stated", "sites":
         parser.add_argument(f"--{name}", action="store_true")
+    parser.add_argument("--rerun", nargs="+", metavar="SITE")
     options, rows = parser.parse_args(), []
     logging.disable(logging.WARNING)
+    if options.rerun:
+        for name in options.rerun:
+            with tempfile.TemporaryDirectory() as folder:
+                first, second = rerun_time(sites.read_site(options.folder, name), Path(folder))
+            print(f"{name}: {first:.1f} s, then {second:.1f} s: {second / first:.0%}", flush=True)
+        return
     maps = [path.stem for path in sorted(options.folder.glob("*.tif")) if "_cov_" not in path.stem]
     print(f"{'':22}" + "".join(f"{title:>14}" for title in TITLES))
     for name in sites.TUNED_ON if options.sites else maps:

@@ -116,6 +116,13 @@ class Auto(Estimator):
             else [*tables, faults.table(fault_weight)]
         )
 
+    def steered(self, places: Floats, ground: Floats) -> Floats | None:
+        if not (isinstance(self.model_, GroundModel) and self.model_.stack.count):
+            return None
+        places = places[:, :2] - self.centre_[:2]
+        relief = self._ground.relief(places, ground - self.centre_[2])
+        return np.vstack(list(self.model_.stack.at(np.column_stack([places, relief]))))
+
     def contacts(self) -> list[Contact]:
         return self._description.contacts() if isinstance(self.model_, GroundModel) else []
 

@@ -63,8 +63,8 @@ class Previous:
 
     @property
     def name(self) -> str:
-        """What the user calls the raster."""
-        return self.classes.file.name
+        """What the user calls the raster, in quotation marks."""
+        return f"“{self.classes.file.name}”"
 
     def framed(self, records: Records, options: MapOptions, feedback: Feedback) -> MapOptions:
         """Return the options with the previous cells, CRS and levels. Name any overruled."""
@@ -110,8 +110,8 @@ class Previous:
             )
         if off := int((beyond > grid.cell_width).sum()):
             feedback.info(
-                f"Off the grid of `PREVIOUS`: {counted(off, 'sample')}. They guide the map, and "
-                "a larger `EXTENT` continues the grid to them."
+                f"Off the grid of `PREVIOUS`: {counted(off, 'sample')}. Such samples guide the "
+                "map, and a larger `EXTENT` continues the grid to them."
             )
 
     def ordered(self, survey: Survey) -> Survey:

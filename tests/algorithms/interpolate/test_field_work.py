@@ -124,3 +124,18 @@ def test_refusals_write_nothing(tmp_path, contacts, options, message):
     with pytest.raises(CatfieldError, match=message):
         mapped(contacts, **options, output=tmp_path / "map.tif")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_second_edition_from_a_temporary_output_is_that_of_the_other_door(tmp_path):
+    POINTS[:-2].to_file(old := tmp_path / "old.gpkg")
+    POINTS.to_file(new := tmp_path / "new.gpkg")
+    plain = {"FIELD": "rock", "OUTPUT_REPORT": None}
+    first = run_as_desktop("auto", INPUT=str(old), **plain, **QGIS_AREA)["OUTPUT"]
+    change = {"PREVIOUS": first, "OUTPUT_CHANGE": "TEMPORARY_OUTPUT"}
+    second = run_as_desktop("auto", INPUT=str(new), **plain, **change)["OUTPUT_CHANGE"]
+    other = tmp_path / "change.tif"
+    result = standalone.interpolate(POINTS, "rock", previous=first.source(), output_change=other)
+    assert result.model.kept_ and second.name() == "rock changes"
+    labels = [entry.label for entry in second.renderer().classes()]
+    assert labels == ["Unchanged", *(f"{was} → {now}" for was, now, _ in result.change.areas)]
+    np.testing.assert_array_equal(read_raster(second.source()).bands, read_raster(other).bands)

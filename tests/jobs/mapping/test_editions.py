@@ -7,7 +7,7 @@ import rasterio
 from shapely.geometry import box
 from surveys import banded, layer_cake
 
-from catfield.core import CatfieldError, Feedback, Layers, NearestNeighbour
+from catfield.core import Auto, CatfieldError, Feedback, Layers, NearestNeighbour
 from catfield.standalone import borehole_model, interpolate, update_map
 
 SURVEY, CORNER = banded(80), np.array([5e5, 5.2e6])
@@ -219,3 +219,37 @@ def test_the_tests_of_a_model_are_reused_only_for_the_same_samples(tmp_path):
     layer.loc[:5, "Unit"] = "b"
     other, reused = run("c", layer, previous=tmp_path / "b.tif")
     assert other != scores and not reused
+
+
+def test_after_a_pick_the_columns_that_are_copied_are_those_that_would_be_predicted(
+    tmp_path, monkeypatch
+):
+    def run(name, **options):
+        files = {
+            "output": tmp_path / f"{name}.tif",
+            "output_probability": tmp_path / f"{name}_p.tif",
+        }
+        predicted.clear()
+        borehole_model(holes(25), "Unit", cell_size=25, level_step=4, **files, **options)
+        return read(files["output_probability"])[0], sum(predicted)
+
+    predicted, predict = [], Auto.predict_proba
+    monkeypatch.setattr(
+        Auto,
+        "predict_proba",
+        lambda self, at, *more, **given: (
+            predicted.append(len(at)) or predict(self, at, *more, **given)
+        ),
+    )
+    place = geopandas.points_from_xy(*[[each] for each in (*CORNER + 100, 20)])
+    pick = {
+        "picks": geopandas.GeoDataFrame({"Top": ["b"]}, geometry=place, crs=32632),
+        "pick_field": "Top",
+    }
+    (plain, every), (steered, some) = run("a"), run("b", previous=tmp_path / "a.tif", **pick)
+    assert 0 < some < 0.6 * every and np.nanmax(np.abs(steered - plain)) > 0.5
+    np.testing.assert_array_equal(run("c", previous=tmp_path / "b.tif")[0], plain)
+    (tmp_path / "a_p.tif").unlink()
+    afresh, count = run("d", previous=tmp_path / "a.tif", **pick)
+    assert count == every
+    np.testing.assert_array_equal(steered, afresh)
