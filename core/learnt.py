@@ -145,7 +145,7 @@ class Learnt:
     def enrol(self, places: Floats) -> Arrivals:
         """Number distinct centred ``places (n, d)``. One that came before has its earlier number.
 
-        Only a mark of each is recorded, from which its place cannot be read.
+        Only a mark of each is recorded, and not its coordinates.
         """
         if len(places) > _MOST_ENROLLED:
             return Arrivals.at_once(len(places))
