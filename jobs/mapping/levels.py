@@ -44,7 +44,8 @@ class Soundings(NamedTuple):
             logged = np.isfinite(samples.along[logs.rows, 1:]).all(axis=1) & (logs.lengths > 0)
         if logged.any():  # the reader's step went by the intervals without a class too
             read = logs_of(records, Feedback())
-            step = usual_step(read.lengths[~find_too_deep(read.bases, read.holes)])
+            wild = find_too_deep(np.maximum(read.bases, -read.tops), read.holes)
+            step = usual_step(read.lengths[~wild])
         within, depths, _ = logs.cut(step * logged)
         holes, own = logs.holes[within], samples.coords[logs.rows[within], 2]
         return cls(holes, np.where(logged[within], logs.at(holes, depths)[:, 2].round(9), own))
