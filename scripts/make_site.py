@@ -10,7 +10,7 @@ from __future__ import annotations
 import csv
 import json
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +28,7 @@ LINES = {
     "A": [(40, 400), (1160, 400)],
     "B": [(330, 50), (560, 410), (520, 750)],
 }
+ROAD = np.linspace([120, 190], [1080, 470], 5)  # the ends of four stretches of 250 m
 
 
 def surfaces(x: Floats, y: Floats) -> Floats:
@@ -46,7 +47,7 @@ def surfaces(x: Floats, y: Floats) -> Floats:
 
 
 def write(folder: Path) -> None:
-    """Write the collars, the intervals, the DEM and two section lines."""
+    """Write the collars, the intervals, the DEM, two section lines and a road."""
     rng = np.random.default_rng(1)
     x, y = _drill_sites(rng).T
     tops = surfaces(x, y)
@@ -56,8 +57,27 @@ def write(folder: Path) -> None:
     _table(folder / "collars.csv", ("Hole", "Easting", "Northing", "Elevation", "Depth"), collars)
     logs = (row for hole in zip(names, tops.T, depths) for row in _log(*hole))
     _table(folder / "intervals.csv", ("Hole", "From", "To", "Unit"), logs)
-    _dem(folder / "dem.tif")
-    _lines(folder / "sections.geojson")
+    _raster(folder / "dem.tif", lambda x, y: surfaces(x, y)[0], CELL)
+    _raster(folder / "formation.tif", _formation, 4)
+    lines = {name: np.add(line, (LEFT, BOTTOM)).tolist() for name, line in LINES.items()}
+    _shapes(folder / "sections.geojson", "LineString", lines)
+    _shapes(folder / "road.geojson", "Polygon", _stretches())
+
+
+def _formation(x: Floats, y: Floats) -> Floats:
+    """Return the floor and the sides of the road's cutting, and NaN away from it."""
+    east, north = x - ROAD[0, 0], y - ROAD[0, 1]
+    along, across = 0.96 * east + 0.28 * north, np.abs(0.96 * north - 0.28 * east)
+    near = (np.abs(along - 500) < 504) & (across < 44)
+    return np.where(near, 95 + 0.002 * along + (across - 12).clip(0) / 2, np.nan)
+
+
+def _stretches() -> dict[str, object]:
+    side, ends = 40 * np.array([-0.28, 0.96]), np.add(ROAD, (LEFT, BOTTOM))
+    rings = (
+        np.array([a - side, b - side, b + side, a + side, a - side]) for a, b in zip(ends, ends[1:])
+    )
+    return {f"{250 * n}-{250 * n + 250}": [ring.round(1).tolist()] for n, ring in enumerate(rings)}
 
 
 def _drill_sites(rng: np.random.Generator) -> Floats:
@@ -80,22 +100,22 @@ def _table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) 
         csv.writer(file, lineterminator="\n").writerows([header, *texts])
 
 
-def _dem(path: Path) -> None:
-    x, y = np.meshgrid(np.arange(CELL / 2, WIDTH, CELL), np.arange(HEIGHT - CELL / 2, 0, -CELL))
-    heights = surfaces(x, y)[:1].round(2).astype(np.float32)
-    place = {"crs": f"EPSG:{EPSG}", "transform": from_origin(LEFT, BOTTOM + HEIGHT, CELL, CELL)}
-    size = {"count": 1, "height": len(y), "width": y.shape[1], "dtype": "float32"}
+def _raster(path: Path, height_at: Callable[[Floats, Floats], Floats], cell: int) -> None:
+    x, y = np.meshgrid(np.arange(cell / 2, WIDTH, cell), np.arange(HEIGHT - cell / 2, 0, -cell))
+    heights = height_at(x, y)[None].round(2).astype(np.float32)
+    place = {"crs": f"EPSG:{EPSG}", "transform": from_origin(LEFT, BOTTOM + HEIGHT, cell, cell)}
+    size = {"count": 1, "height": len(y), "width": y.shape[1], "dtype": "float32", "nodata": np.nan}
     with rasterio.open(path, "w", driver="GTiff", compress="deflate", **place, **size) as file:
         file.write(heights)
 
 
-def _lines(path: Path) -> None:
-    def feature(name: str, line: Sequence[tuple[int, int]]) -> dict[str, object]:
-        shape = {"type": "LineString", "coordinates": [[LEFT + x, BOTTOM + y] for x, y in line]}
+def _shapes(path: Path, kind: str, shapes: Mapping[str, object]) -> None:
+    def feature(name: str, coordinates: object) -> dict[str, object]:
+        shape = {"type": kind, "coordinates": coordinates}
         return {"type": "Feature", "properties": {"name": name}, "geometry": shape}
 
     crs = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{EPSG}"}}
-    features = [feature(*each) for each in LINES.items()]
+    features = [feature(*each) for each in shapes.items()]
     layer = {"type": "FeatureCollection", "crs": crs, "features": features}
     path.write_text(json.dumps(layer) + "\n", encoding="utf-8")
 

@@ -105,7 +105,6 @@ class ThicknessAlgorithm(Algorithm):
                 "UPPER_LIMIT",
                 tr("Measure only below this height"),
                 tr("In the unit of Z. Cells are cut there, for the rasters and for the volumes."),
-                advanced=False,
             ),
             p.number(
                 "LOWER_LIMIT",

@@ -6,6 +6,7 @@ import re
 from base64 import b64decode
 from io import BytesIO
 from pathlib import Path
+from typing import Any
 
 from desktop import (
     EXAMPLES,
@@ -23,7 +24,7 @@ from desktop import (
     window,
 )
 from PIL import Image
-from qgis.core import QgsLineSymbol
+from qgis.core import QgsFillSymbol, QgsLineSymbol, QgsProject
 from qgis.PyQt.QtWidgets import QToolBar
 from qgis.utils import iface
 from solids import handed_on
@@ -71,6 +72,21 @@ def second_tutorial() -> None:
     run("thickness", CLASSES="Channel gravel")
     show_only("intervals points", "Channel gravel thickness")
     window("thickness", classes, (1000, 560))
+    quantities(classes)
+
+
+def quantities(classes: Any) -> None:
+    site = EXAMPLES / "site"
+    given = {"INPUT": classes, "MASK": load(site / "road.geojson")}
+    dig = {"MASK_FIELD": "name", "LOWER_SURFACE": load(site / "formation.tif")}
+    run("thickness", CLASSES="Lake clay", **given, **dig)
+    run("suggestsamples", CLASSES="Mudstone", COUNT=5, SAMPLES=None, **given)
+    QgsProject.instance().removeMapLayer(given["MASK"].id())
+    road = load(site / "road.geojson")  # again, to draw it on top
+    road.renderer().setSymbol(QgsFillSymbol.createSimple({"style": "no"}))
+    iface.layerTreeView().refreshLayerSymbology(road.id())
+    show_only("Unit suggested samples", "intervals points", "road", "Lake clay thickness")
+    window("quantities", classes, (1000, 560))
 
 
 def soils() -> None:

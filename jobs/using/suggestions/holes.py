@@ -94,7 +94,7 @@ def suggest_holes(
         gaps[rank:] = np.minimum(gaps[rank:], np.linalg.norm(sites[rank:] - site, axis=1))
     depths = np.ceil(found.depth / vertical.step - 1e-6) * vertical.step
     feedback.info(
-        f"Together the holes are {depths[best].sum():,.6g} deep, and are expected to remove "
+        f"The depths add up to {depths[best].sum():,.6g}. The holes are expected to remove "
         f"{removed.sum():.0%} of the doubt on the scheme."
     )
     table = [
@@ -126,7 +126,8 @@ def _columns(
     place = np.hstack([np.empty((2, 0), np.intp), *cells])
     if outline is None and place.size:
         margin = stride * max(grid.cell_width, grid.cell_height)
-        inside = on_scheme(grid.evened(grid.centres(*place)), grid.evened(drilled), margin)
+        holes = _apart(grid.evened(drilled), margin / 2)
+        inside = on_scheme(grid.evened(grid.centres(*place)), holes, margin)
         if not inside.all():
             feedback.info(
                 f"The holes lie along {max(inside.mean(), 0.01):.0%} of the model, which is taken "
