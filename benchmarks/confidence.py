@@ -70,7 +70,7 @@ def top_errors(site: logged_sites.Site, rng: np.random.Generator) -> Floats:
         given = given.assign(unit=given["unit"].map(number))
         points = logged_sites.points_of(given)
         sure = np.where(np.isin(points.holes, holes.astype(str)), mark, 1)
-        model = points.fitted(Layers(order=np.unique(points.labels.astype(int))), confidence=sure)
+        model = points.fitted(Layers(order=sorted(set(points.labels), key=int)), confidence=sure)
         for asked in site.logs[site.logs["test"]], logs[marked]:
             asked = logged_sites.first_tops(asked.assign(unit=asked["unit"].map(number)).dropna())
             asked = asked[asked["unit"] > 0]
