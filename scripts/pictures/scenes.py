@@ -24,7 +24,7 @@ from desktop import (
     window,
 )
 from PIL import Image
-from qgis.core import QgsFillSymbol, QgsLineSymbol, QgsProject
+from qgis.core import QgsFeatureRequest, QgsFillSymbol, QgsLineSymbol, QgsProject
 from qgis.PyQt.QtWidgets import QToolBar
 from qgis.utils import iface
 from solids import handed_on
@@ -147,6 +147,19 @@ def update() -> None:
     side_by_side("update", *(Image.open(BytesIO(b64decode(each))) for each in figures[:2]))
 
 
+def second_day() -> None:
+    run("readtable", INPUT=EXAMPLES / "faulted/outcrops.csv", CRS=CRS, STYLE_FIELD="unit")
+    outcrops = layer("outcrops")
+    first = outcrops.materialize(QgsFeatureRequest().setLimit(outcrops.featureCount() - 6))
+    QgsProject.instance().addMapLayer(first)
+    run("auto", INPUT=first, FIELD="unit")
+    again = {"PREVIOUS": layer("unit classes"), "OUTPUT_CHANGE": loading()}
+    made = run("auto", INPUT=outcrops, FIELD="unit", **again)
+    report = Path(made["OUTPUT_REPORT"]).read_text(encoding="utf-8")
+    figure = re.findall(r'base64,([^"]+)', report.partition("since the previous edition")[2])[0]
+    save(Image.open(BytesIO(b64decode(figure))), "second-day")
+
+
 def sheets() -> None:
     run("readtable", INPUT=EXAMPLES / "jura/samples.csv", STYLE_FIELD="Rock")
     run("auto", CONVEX_HULL=True)
@@ -203,6 +216,7 @@ play(
     soils,
     faulted,
     update,
+    second_day,
     walked,
     corrected,
     sheets,
