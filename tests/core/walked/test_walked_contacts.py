@@ -82,10 +82,10 @@ def test_a_fold_chooses_blank_sides_without_its_tests():
         model = Auto()
         samples = model.prepare(SURVEY.coords, labels).with_contacts(LINES)
         kept = samples.coords[:, 1] > 45
-        model.fit_samples(samples).model_.kernel = kernel  # a fold keeps this alone
+        model.fit_samples(samples)._learnt = learnt  # a fold keeps the kernel of this alone
         return model.refit(samples.take(kept)).predict_proba(beside(1))
 
-    kernel, other = fitted(None).kernel_, np.where(SURVEY.coords[:, 1] > 45, SURVEY.labels, "silt")
+    learnt, other = fitted(None)._learnt, np.where(SURVEY.coords[:, 1] > 45, SURVEY.labels, "silt")
     other[SURVEY.coords[:, 1].argmin()] = "clay"
     np.testing.assert_array_equal(probabilities(SURVEY.labels), probabilities(other))
 
