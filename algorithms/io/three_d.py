@@ -14,7 +14,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 _LINE_WIDTH = 5  # pixels
-_AMBIENT, _DIFFUSE = 115, 230  # how much darker these lights are than the colour, in percent
+_SHADE = 150  # in percent. The ambient and the diffuse light add up to about the colour
 
 
 def show_in_3d(layer: QgsVectorLayer) -> None:
@@ -58,8 +58,8 @@ def _line(_3d: Any, colour: QColor) -> Any:
 
 def _faces(_3d: Any, colour: QColor) -> Any:
     material = _3d.QgsPhongMaterialSettings()
-    material.setAmbient(colour.darker(_AMBIENT))
-    material.setDiffuse(colour.darker(_DIFFUSE))
+    material.setAmbient(colour.darker(_SHADE))
+    material.setDiffuse(colour.darker(_SHADE))
     material.setSpecular(QColor("black"))
     return _made_of(_3d.QgsPolygon3DSymbol(), material)
 

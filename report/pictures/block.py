@@ -75,7 +75,7 @@ def _quads(tops: Tops, grid: Grid, cells: Flags, stretch: float) -> tuple[Floats
     record, width = tops.record, grid.columns + 1
     places = grid.centres(*np.indices((grid.rows + 1, width)).reshape(2, -1) - 0.5)
     found = record.at(places)
-    faces, first = found.faces(record.bottom), np.argwhere(cells) @ [width, 1]
+    faces, first = found.faces(record.bottom), np.flatnonzero(np.pad(cells, (0, 1)))
     ring = first[:, None] + [width, width + 1, 1, 0]  # anticlockwise from the south-west
 
     roof = np.dstack([places[ring], faces[0, ring]])

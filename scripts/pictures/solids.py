@@ -9,6 +9,7 @@ from pathlib import Path
 
 from desktop import EXAMPLES, PICTURES, WORK, layer, run, save, show_only, wait, window
 from PIL import Image
+from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QToolButton
 from qgis.utils import iface
 
@@ -43,4 +44,4 @@ def view_in_3d(picture: str) -> None:
     wait(10)
     QApplication.primaryScreen().grabWindow(0, 0, 0, 1400, 620).save(str(WORK / "grab.png"))
     save(Image.open(WORK / "grab.png"), picture)
-    dock.close()
+    sip.delete(dock)  # one that is only closed crashes QGIS 3.22 once the project is cleared

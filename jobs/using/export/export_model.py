@@ -64,7 +64,7 @@ def make_export(
         layers: FlowLayers = LevelLayers(blocks)
         tops = SurfaceRaster.carried_by(job.gis, file)
         if tops is not None and tops.product == TOPS:
-            layers = UnitLayers.of(tops, None if probability is None else model)
+            layers = UnitLayers.of(tops, model.probabilities)
             shape = f"a layer for each of {listed(layers.legend.labels, 12)}"
         written = write_modflow(job, layers, output, table)
     elif suffix == _NETCDF:

@@ -14,7 +14,7 @@ from ...space.gis import Window
 from ...space.grid import Grid
 from ...storage.rasters.legend import Legend
 from ...storage.surfaces.opening import SurfaceRaster
-from ..models.voxels import Voxels
+from ..models.raster import ModelRaster
 from .blocks import Blocks, number_text
 from .conductivities import Columns, conductivities
 from .text import texts, write_rows
@@ -110,22 +110,22 @@ def _write_levels(
 class UnitLayers:
     """A layer for each package, between ``faces (U + 1, rows, columns)``.
 
-    The ``voxels``, if any, tell the shares of the classes in each.
+    The ``probabilities``, if any, tell the shares of the classes in each.
     """
 
     tops: SurfaceRaster
     faces: Floats
-    voxels: Voxels | None
+    probabilities: ModelRaster | None
 
     @classmethod
-    def of(cls, tops: SurfaceRaster, voxels: Voxels | None) -> UnitLayers:
+    def of(cls, tops: SurfaceRaster, probabilities: ModelRaster | None) -> UnitLayers:
         """Read the tops. A film of a package, which would trouble the solver, joins the next."""
         grid = tops.grid
         faces = tops.window(Window(0, 0, grid.rows, grid.columns)).faces(tops.bottom)
         faces = np.where(np.isnan(faces), tops.bottom, faces).round(_DECIMALS)
         for upper, lower in zip(faces, faces[1:]):
             lower[:] = np.where(upper - lower < _THINNEST, upper, lower)
-        return cls(tops, faces.reshape(-1, grid.rows, grid.columns), voxels)
+        return cls(tops, faces.reshape(-1, grid.rows, grid.columns), probabilities)
 
     @property
     def grid(self) -> Grid:
@@ -143,29 +143,29 @@ class UnitLayers:
     def conductivities(self, table: Columns, feedback: Feedback) -> Mapping[str, Floats]:
         """Water flows along a package's beds side by side, and across them one after another."""
         shape = self.active.shape
-        if self.voxels is None:
+        if self.probabilities is None:
             mixed = any(len(each.classes) > 1 for each in self.tops.record.packages)
             found = conductivities(table, self.legend, feedback, _CURE * mixed)
             return {name: np.broadcast_to(k[:, None, None], shape) for name, k in found.items()}
-        found = conductivities(table, self.voxels.legend, feedback)
+        found = conductivities(table, self.probabilities.legend, feedback)
         found.setdefault("K33", found["K"])
-        members, shares = self._shares(self.voxels, feedback)
+        members, shares = self._shares(self.probabilities, feedback)
         powers = {name: -1 if name == "K33" else 1 for name in found}
         return {
             name: ((members * found[name] ** power) @ shares).reshape(shape) ** power
             for name, power in powers.items()
         }
 
-    def _shares(self, voxels: Voxels, feedback: Feedback) -> tuple[Flags, Floats]:
+    def _shares(self, model: ModelRaster, feedback: Feedback) -> tuple[Flags, Floats]:
         """Flag each package's classes ``(U, K)``, and give their expected shares ``(K, n)``."""
-        strata, grid = self.tops.strata(voxels.legend), voxels.grid
+        strata, grid = self.tops.strata(model.legend), model.grid
         package_of, commonest, step = strata.layering
         faces = self.faces.reshape(len(self.faces), -1)
         top, base = faces[package_of.clip(0)], faces[package_of + 1]
         amounts = np.zeros(top.shape)
         amounts[commonest] = 1e-9  # for a package that no voxel shows
         whole = Window(0, 0, grid.rows, grid.columns)
-        for z, (_, probabilities) in zip(grid.levels, voxels.read(whole, range(grid.depth))):
+        for z, probabilities in zip(grid.levels, model.read(whole, range(grid.depth))):
             feedback.step()
             within = np.minimum(top, z + step / 2) - np.maximum(base, z - step / 2)
             amounts += within.clip(0) * np.nan_to_num(probabilities)

@@ -98,10 +98,9 @@ def make_solids(job: Job, file: MapFile, options: SolidsOptions) -> Solids:
     feedback.info("\n".join(table.lines()))
     shapes = [triangles_wkb(body.vertices[body.faces]) for _, _, body in solids]
     features = Features(COLUMNS, rows, "MultiPolygonZ", shapes, grid.crs)
-    own = (
-        tuple(each[k] for k in present) for each in (legend.labels, legend.codes, legend.colours)
-    )
-    return Solids(features, Legend(*own), model.field_name)
+    names, codes, _ = zip(*rows)
+    own = Legend(names, codes, tuple(solid.colour for solid in solids))
+    return Solids(features, own, model.field_name)
 
 
 def _layers(job: Job, model: SurfaceRaster, options: SolidsOptions, feedback: Feedback) -> Layered:
