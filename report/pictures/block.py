@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from ...jobs.mapping.tops import Tops
 from ...jobs.space.grid import Grid, round_size
 from ...jobs.storage.rasters.ground import thinned
 from ...jobs.storage.rasters.legend import Legend
+from ...jobs.storage.surfaces import smooth
 from ..figures import INK, MUTED, legend
 from ..page import Page
 
@@ -31,7 +33,7 @@ def add_block(page: Page, tops: Tops, classes: Legend) -> None:
     if box.crs and box.crs.geographic:
         return
     side = max(box.right - box.left, box.top - box.bottom)
-    stretch = max(1, round_size(_HEIGHT * side / (record.highest - record.bottom)))
+    stretch = max(1, round_size(_HEIGHT * side / max(record.highest - record.bottom, record.step)))
     colours = [classes.colours[classes.labels.index(each.commonest)] for each in record.packages]
     scale = f"exaggerated ×{stretch:g}" if stretch != 1 else "not exaggerated"
     page.figure(
@@ -74,7 +76,7 @@ def _quads(tops: Tops, grid: Grid, cells: Flags, stretch: float) -> tuple[Floats
     """
     record, width = tops.record, grid.columns + 1
     places = grid.centres(*np.indices((grid.rows + 1, width)).reshape(2, -1) - 0.5)
-    found = record.at(places)
+    found = replace(record, fields=smooth.filled(record.fields)).at(places)
     faces, first = found.faces(record.bottom), np.flatnonzero(np.pad(cells, (0, 1)))
     ring = first[:, None] + [width, width + 1, 1, 0]  # anticlockwise from the south-west
 

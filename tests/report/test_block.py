@@ -12,8 +12,9 @@ from catfield.report.figures import render
 from catfield.report.pictures.block import add_block
 
 
-def test_the_packages_lie_in_their_order_in_their_colours(tmp_path):
+def test_the_packages_lie_in_their_order_in_their_colours_within_a_hull(tmp_path):
     options = {"order": "; ".join(site.PACKAGES), "cell_size": 10, "output": tmp_path / "a.tif"}
+    options["convex_hull"] = True
     made, pictures = standalone.borehole_model(site.logs(), "unit", method=Layers(), **options), []
 
     class Page:
