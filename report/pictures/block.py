@@ -78,7 +78,7 @@ def _quads(tops: Tops, grid: Grid, cells: Flags, stretch: float) -> tuple[Floats
     places = grid.centres(*np.indices((grid.rows + 1, width)).reshape(2, -1) - 0.5)
     found = replace(record, fields=smooth.filled(record.fields)).at(places)
     faces, first = found.faces(record.bottom), np.flatnonzero(np.pad(cells, (0, 1)))
-    ring = first[:, None] + [width, width + 1, 1, 0]  # anticlockwise from the south-west
+    ring = np.add.outer(first, [width, width + 1, 1, 0])  # anticlockwise from the south-west
 
     roof = np.dstack([places[ring], faces[0, ring]])
     shown = (-np.diff(faces, axis=0)[:, ring].min(axis=2) > 0.001 * record.step).argmax(axis=0)
