@@ -1,24 +1,28 @@
 """Measure maps from training areas on imagery, beside a random forest on all their pixels.
 
     python benchmarks/imagery.py MAPS_FOLDER [--seed 0] [--stated]
+    python benchmarks/imagery.py
 
 Maps are as for ``draw_cases.py``, and the training areas are drawn as in ``outcrops.py``. The
 imagery is made up: six bands in which each class has a spectrum, under patches, shading, blur and
 noise. It is "clear" or "hazy". A map's "own" covariates are real. Tests lie outside the polygons.
+
+Without maps, it times a million cells from training areas beside as many from 2,000 points.
 """
 
 from __future__ import annotations
 
 import argparse
 import tempfile
+import time
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
+import geopandas
 import numpy as np
 import rasterio
 from scipy import ndimage
-from sklearn.ensemble import RandomForestClassifier
 
 from catfield.benchmarks.accuracy import print_table
 from catfield.benchmarks.outcrops import TEST_CELLS, Silent, as_records, draw_outcrops
@@ -30,6 +34,7 @@ from catfield.jobs.mapping.plan import plan_map
 from catfield.jobs.reading.inputs import Covariate
 from catfield.jobs.reading.map_options import MapOptions
 from catfield.jobs.space.gis import MapFile
+from catfield.standalone import interpolate
 from catfield.standalone.gis import StandaloneGis
 
 BANDS = 6
@@ -59,6 +64,8 @@ def measure(
     classes: Integers, bands: Floats, polygons: int, stated: bool, rng: np.random.Generator
 ) -> list[float]:
     """Return the accuracy from the pixels, from the samples alone, of the forest, and as stated."""
+    from sklearn.ensemble import RandomForestClassifier
+
     inner = ndimage.minimum_filter(classes, 3) == ndimage.maximum_filter(classes, 3)
     areas = draw_outcrops(classes * inner, polygons, rng)
     tests = rng.permutation(np.argwhere((classes > 0) & (areas == 0)))[:TEST_CELLS]
@@ -84,6 +91,34 @@ def measure(
     return found
 
 
+def measure_speed(rng: np.random.Generator) -> None:
+    """Print the least processor time of three runs of each job, which take turns."""
+    classes = ndimage.gaussian_filter(rng.normal(size=(5, 1000, 1000)), (0, 30, 30)).argmax(axis=0)
+    row, column = rng.integers(1000, size=(2, 2000))
+    places = geopandas.points_from_xy(column + 0.5, 999.5 - row)
+    points = geopandas.GeoDataFrame({"class": classes[row, column]}, geometry=places)
+    areas = points[:60].set_geometry(points[:60].buffer(6))
+    with tempfile.TemporaryDirectory() as folder:
+        image, grid = f"{folder}/bands.tif", rasterio.Affine(1, 0, 0, 0, -1, 1000)
+        with rasterio.open(image, "w", "GTiff", 1000, 1000, BANDS, None, grid, "int16") as file:
+            file.write(imagery(classes, NOISE["hazy"], rng).astype("int16"))
+        jobs = {
+            "Points": (points, []),
+            "Points and imagery": (points, [image]),
+            "60 training areas and imagery": (areas, [image]),
+        }
+        files = {"output": f"{folder}/map.tif", "output_probability": f"{folder}/p.tif"}
+        times = dict.fromkeys(jobs, np.inf)
+        for name, (samples, bands) in [*jobs.items()] * 3:
+            start = time.process_time()
+            interpolate(
+                samples, "class", covariates=bands, grid_like=image, feedback=Silent(), **files
+            )
+            times[name] = min(times[name], time.process_time() - start)
+    rows = [[name, f"{own:.2f}", f"{own / times['Points']:.2f}"] for name, own in times.items()]
+    print_table(["Job", "Seconds", "Ratio"], rows)
+
+
 def read(path: Path) -> Floats:
     """Return a raster's first band, with NaN for nodata."""
     with rasterio.open(path) as raster:
@@ -93,12 +128,15 @@ def read(path: Path) -> Floats:
 def main() -> None:
     """Print the means for each design, and the least lead over the forest."""
     parser = argparse.ArgumentParser(description="Measure maps from training areas on imagery.")
-    parser.add_argument("maps", type=Path, help="folder of class maps")
+    parser.add_argument("maps", type=Path, nargs="?", help="folder of class maps")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--stated", action="store_true", help="validate too")
     arguments = parser.parse_args()
 
     rng, found = np.random.default_rng(arguments.seed), defaultdict(list)
+    if arguments.maps is None:
+        measure_speed(rng)
+        return
     for path in sorted(path for path in arguments.maps.glob("*.tif") if "_cov_" not in path.stem):
         classes = np.nan_to_num(read(path)).astype(np.intp)
         own = np.array([read(each) for each in sorted(path.parent.glob(f"{path.stem}_cov_*.tif"))])

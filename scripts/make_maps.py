@@ -1,4 +1,4 @@
-"""Write the gallery's two made-up surveys, in examples/soils and examples/faulted."""
+"""Write the gallery's made-up surveys, in examples/soils, faulted and landcover."""
 
 from __future__ import annotations
 
@@ -9,9 +9,11 @@ import numpy as np
 import pandas
 import rasterio
 from scipy import ndimage
+from scipy.spatial import cKDTree
 from shapely.geometry import LineString, Point, Polygon
 
 from catfield.benchmarks.faulted_maps import COVER, PLUTON, made_up
+from catfield.benchmarks.imagery import imagery
 from catfield.benchmarks.old_maps import spoilt
 from catfield.benchmarks.walked_maps import true_contacts
 from catfield.core.base.arrays import Array, Floats
@@ -80,11 +82,38 @@ def write_corrections(folder: Path) -> None:
     drawn.to_file(folder / "corrections.geojson")
 
 
+def write_landcover(folder: Path) -> None:
+    """Write an image of fields, woods and lakes, and four training areas for each class."""
+    rng, cell, shape = np.random.default_rng(5), 20, (120, 160)
+    cells, names = np.indices(shape).reshape(2, -1).T, ["Arable", "Grass", "Forest", "Water"]
+    parcel = cKDTree(rng.random((110, 2)) * shape).query(cells, p=1)[1].reshape(shape)
+    wet = ndimage.gaussian_filter(rng.normal(size=shape), 7)
+    classes = np.where(wet > np.quantile(wet, 0.89), 3, rng.integers(3, size=110)[parcel])
+    areas = []
+    for code, name in enumerate(names):
+        room = ndimage.distance_transform_edt(np.pad(classes == code, 1))[1:-1, 1:-1].ravel()
+        for _ in range(4):
+            chosen = rng.choice(np.flatnonzero(room >= min(6, room.max())))
+            row, column = centre = cells[chosen]
+            middle = Point(CORNER + cell * np.array([column + 0.5, shape[0] - row - 0.5]))
+            areas.append((name, middle.buffer(cell * (room[chosen] // 1.5 - 0.5), cap_style=3)))
+            room[np.hypot(*(cells - centre).T) < 14] = 0
+    folder.mkdir(exist_ok=True)
+    drawn = geopandas.GeoDataFrame(areas, columns=["cover", "geometry"], crs=CRS)
+    drawn.to_file(folder / "areas.geojson")
+    colours = {"class": names, "colour": ["#e6cf8b", "#a6cf7a", "#2f6b45", "#5b9bd5"]}
+    pandas.DataFrame(colours).to_csv(folder / "colours.csv", index=False)
+    bands = (imagery(classes, 0.25, rng) / 12).clip(0, 255).astype("uint8")
+    _write_raster(folder / "image.tif", bands, cell)
+
+
 def _write_raster(path: Path, cells: Array, size: float) -> None:
-    place = rasterio.transform.from_origin(CORNER[0], CORNER[1] + size * len(cells), size, size)
-    profile = {"height": len(cells), "width": cells.shape[1], "count": 1, "dtype": cells.dtype}
+    cells = cells.reshape(-1, *cells.shape[-2:])
+    count, height, width = cells.shape
+    place = rasterio.transform.from_origin(CORNER[0], CORNER[1] + size * height, size, size)
+    profile = {"height": height, "width": width, "count": count, "dtype": cells.dtype}
     with rasterio.open(path, "w", transform=place, crs=CRS, compress="lzw", **profile) as file:
-        file.write(cells, 1)
+        file.write(cells)
 
 
 def _write_points(path: Path, places: Floats, **columns: Array) -> None:
@@ -97,3 +126,4 @@ if __name__ == "__main__":
     write_soils(FOLDER / "soils")
     write_corrections(FOLDER / "soils")
     write_faulted(FOLDER / "faulted")
+    write_landcover(FOLDER / "landcover")

@@ -4,5 +4,5 @@
 2. ``blend`` grows a forest on them, adds a ``trend``, and weighs the result against that of
    position alone.
 
-Where the pixels of training areas tell more than position does, ``imagery`` takes their place.
+Where the pixels of training areas tell the classes by themselves, ``imagery`` takes their place.
 """

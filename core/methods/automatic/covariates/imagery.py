@@ -34,6 +34,7 @@ from .selection import Selection
 _TREES, _FEATURES, _CANDIDATES = 48, 64, 24
 _SEEN_OF_A_POLYGON, _SEEN_IN_ALL = 64, 3_000  # pixels, by one tree
 _FLOOR = 0.02
+_GOOD_BRIER = 0.25  # a forest with this score leads, even where one class is nearly everywhere
 _PRIOR_MEAN, _PRIOR_DEVIATION = np.array([0.9, 0.45]), np.array([0.15, 0.15])  # of a and b
 _NEIGHBOURS, _UNINFORMED = 6, 0.25  # their vote, and the share of it that the proportions take
 _PIXELS_OF_A_SAMPLE = 2**16  # at most
@@ -44,8 +45,8 @@ class PixelBlend:
 
     Attributes:
         columns: ``(k,)`` the covariates that vary among the pixels.
-        leads: whether the forest predicts held-out polygons as well as position does. If not,
-            the covariates mean little without position, and this blend is not to be used.
+        leads: whether the forest predicts held-out polygons better than the classes' proportions
+            do. If not, the covariates mean little without position, and this is not to be used.
         powers: ``(2,)`` a and b.
     """
 
@@ -94,12 +95,11 @@ class PixelBlend:
         witnesses = np.bincount(np.unique(groups + 1j * seen.codes).imag.astype(np.intp))
         counts = trust**2 / sizes * (witnesses[seen.codes] > 1)
         votes, truth = self._forest.held_out, seen.indicators.T
+        shares = samples.proportions[:, None]
+        own, blind = (((each - truth) ** 2).sum(axis=0) @ counts for each in (votes, shares))
+        self.leads = learnt.keep("leads", bool(own <= max(blind, _GOOD_BRIER * counts.sum())))
+        self._proportions = learnt.keep_by_class("proportions", samples.classes, shares)
         alone = _by_other_polygons(samples, position, kriging)[:, owners]
-        lead = ((alone - truth) ** 2 - (votes - truth) ** 2).sum(axis=0) @ counts
-        self.leads = learnt.keep("leads", bool(lead >= 0))
-        self._proportions = learnt.keep_by_class(
-            "proportions", samples.classes, samples.proportions[:, None]
-        )
         self.powers = learnt.keep("powers", _fit(self._terms(votes, alone), truth, counts))
 
     def improve(self, alone: Floats, points: Floats, covariates: Floats, *_: Floats) -> None:
