@@ -92,7 +92,7 @@ def measure(
 
 
 def measure_speed(rng: np.random.Generator) -> None:
-    """Print the least processor time of three runs of each job, which take turns."""
+    """Print the least processor time of two runs of each job, which take turns."""
     classes = ndimage.gaussian_filter(rng.normal(size=(5, 1000, 1000)), (0, 30, 30)).argmax(axis=0)
     row, column = rng.integers(1000, size=(2, 2000))
     places = geopandas.points_from_xy(column + 0.5, 999.5 - row)
@@ -104,12 +104,11 @@ def measure_speed(rng: np.random.Generator) -> None:
             file.write(imagery(classes, NOISE["hazy"], rng).astype("int16"))
         jobs = {
             "Points": (points, []),
-            "Points and imagery": (points, [image]),
             "60 training areas and imagery": (areas, [image]),
         }
         files = {"output": f"{folder}/map.tif", "output_probability": f"{folder}/p.tif"}
         times = dict.fromkeys(jobs, np.inf)
-        for name, (samples, bands) in [*jobs.items()] * 3:
+        for name, (samples, bands) in [*jobs.items()] * 2:
             start = time.process_time()
             interpolate(
                 samples, "class", covariates=bands, grid_like=image, feedback=Silent(), **files

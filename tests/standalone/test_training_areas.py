@@ -96,7 +96,7 @@ def test_clouds_fall_back_on_position_and_the_report_is_written(tmp_path):
     result, cells = mapped(areas(6), bands, tmp_path, output_report=report)
     assert cells.min() == 0
     assert np.mean(cells[30:] == TRUTH[30:]) > 0.97
-    assert "Power of the forest on the pixels" in report.read_text(encoding="utf-8")
+    assert "Power of the pixels" in report.read_text(encoding="utf-8")
     cloud, unknown = [[500_333, 5_001_111]], np.full((1, 3), np.nan)
     samples = result.plan.survey.samples
     alone = Auto().fit(samples.coords, samples.classes[samples.codes]).predict_proba(cloud)

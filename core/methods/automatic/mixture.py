@@ -150,8 +150,8 @@ class Mixture:
             )
             if imagery.leads:
                 self.columns, self._covariate_blend = imagery.columns.tolist(), imagery
-                self._weights.append(("Power of the forest on the pixels", imagery.powers[0]))
-                self._weights.append(("Power of position beside it", imagery.powers[1]))
+                self._weights.append(("Power of the pixels' votes", imagery.powers[0]))
+                self._weights.append(("Power of position beside them", imagery.powers[1]))
                 return
         selection = Selection.screened(samples, self._kriging, learnt, feedback.part(0, 0.1))
         self.columns = selection.columns.tolist()

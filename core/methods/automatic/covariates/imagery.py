@@ -1,8 +1,8 @@
 """Learning the covariates from the pixels of training areas.
 
-A forest learns from the pixels, and never sees where they are: a polygon is a tight cluster, which
-a cut on position would set apart for nothing. A tree sees all of a polygon or none, and no more
-pixels of a large one than of a middling one. Its votes are then multiplied by what position says,
+A regression learns from the pixels, and never sees where they are: a polygon is a tight cluster,
+which position would set apart for nothing. A large polygon's pixels weigh no more together than a
+small one's. The regression's votes are then multiplied by what position says,
 
     score = a log(votes + floor) + b log((position + floor) / proportions)
 
@@ -18,26 +18,25 @@ from scipy.optimize import minimize
 
 from ....base.arrays import TINY, Floats, Integers
 from ....base.feedback import Feedback
-from ....learnt import Arrivals, Learnt
+from ....learnt import Learnt
 from ....pixels import TrainingPixels
 from ....samples import Samples
 from ....search import Neighbourhood
-from ..blend import Blend, serials
+from ..blend import Blend
 from ..calibration import softmax
 from ..features import ObliqueFeatures
-from ..forest import Forest
 from ..kernel import transform
 from ..partitioned_kriging import PartitionedKriging
+from .ramps import Ramps
 from .screening import FEWEST_KNOWN
 from .selection import Selection
 
-_TREES, _FEATURES, _CANDIDATES = 48, 64, 24
-_SEEN_OF_A_POLYGON, _SEEN_IN_ALL = 64, 3_000  # pixels, by one tree
+_FEATURES = 96
 _FLOOR = 0.02
-_GOOD_BRIER = 0.25  # a forest with this score leads, even where one class is nearly everywhere
+# Votes lead with this share of the Brier score of the proportions, or with this score in any case.
+_SHARE_OF_BLIND, _GOOD_BRIER = 0.8, 0.25
 _PRIOR_MEAN, _PRIOR_DEVIATION = np.array([0.9, 0.45]), np.array([0.15, 0.15])  # of a and b
 _NEIGHBOURS, _UNINFORMED = 6, 0.25  # their vote, and the share of it that the proportions take
-_PIXELS_OF_A_SAMPLE = 2**16  # at most
 
 
 class PixelBlend:
@@ -45,8 +44,8 @@ class PixelBlend:
 
     Attributes:
         columns: ``(k,)`` the covariates that vary among the pixels.
-        leads: whether the forest predicts held-out polygons better than the classes' proportions
-            do. If not, the covariates mean little without position, and this is not to be used.
+        leads: whether the votes predict held-out polygons well ahead of the classes' proportions.
+            If not, the covariates mean little without position, and this is not to be used.
         powers: ``(2,)`` a and b.
     """
 
@@ -75,29 +74,20 @@ class PixelBlend:
         groups = samples.holes[owners]
         sizes = np.bincount(groups)[groups]
         trust = np.ones(len(seen)) if seen.confidence is None else seen.confidence
-        most = min(_SEEN_OF_A_POLYGON, 1 + _SEEN_IN_ALL / len(np.unique(groups)))
-        serial, run = kriging.arrivals.take(owners)
-        rank = np.arange(len(owners)) - np.searchsorted(owners, owners)
         self._features = ObliqueFeatures(
             seen, self._selection.weights, kriging.kernel, _FEATURES, rng, learnt, unplaced=1.0
         )
-        self._forest = Forest(_TREES, _CANDIDATES).fit(
-            self._features.through(np.asarray, seen.coords, seen.covariates).copy(),
-            seen.indicators,
-            serials(samples.holes, kriging.arrivals)[owners],
-            learnt.keep("key", int(rng.integers(2**32))),
-            feedback,
-            trust * np.sqrt(np.minimum(1, most / sizes)),
-            Arrivals(serial * _PIXELS_OF_A_SAMPLE + rank, run),
-        )
+        features = self._features.through(np.asarray, seen.coords, seen.covariates)
+        self._ramps = Ramps(features, seen.indicators, groups, trust**2 / sizes, learnt, feedback)
 
         # Nothing can predict the only polygon of a class, so that one has no say.
         witnesses = np.bincount(np.unique(groups + 1j * seen.codes).imag.astype(np.intp))
         counts = trust**2 / sizes * (witnesses[seen.codes] > 1)
-        votes, truth = self._forest.held_out, seen.indicators.T
+        votes, truth = self._ramps.held_out, seen.indicators.T
         shares = samples.proportions[:, None]
         own, blind = (((each - truth) ** 2).sum(axis=0) @ counts for each in (votes, shares))
-        self.leads = learnt.keep("leads", bool(own <= max(blind, _GOOD_BRIER * counts.sum())))
+        enough = max(_SHARE_OF_BLIND * blind, _GOOD_BRIER * counts.sum())
+        self.leads = learnt.keep("leads", bool(own <= enough))
         self._proportions = learnt.keep_by_class("proportions", samples.classes, shares)
         alone = _by_other_polygons(samples, position, kriging)[:, owners]
         self.powers = learnt.keep("powers", _fit(self._terms(votes, alone), truth, counts))
@@ -109,7 +99,7 @@ class PixelBlend:
         if not usable.any():
             return
         rows = slice(None) if usable.all() else usable
-        votes = self._features.through(self._forest.votes, points[rows], values[rows])
+        votes = self._features.through(self._ramps.votes, points[rows], values[rows])
         by_pixel, by_place = self._terms(votes, alone[:, rows])
         found = np.exp(self.powers[0] * by_pixel + self.powers[1] * by_place)
         alone[:, rows] += np.sqrt(known[rows]) * (found / sum(found) - alone[:, rows])
