@@ -96,6 +96,18 @@ def soils() -> None:
     window("soils", dem, (1000, 620))
 
 
+def imagery() -> None:
+    image = load(EXAMPLES / "landcover/image.tif")
+    areas = load(EXAMPLES / "landcover/areas.geojson")
+    outline = {"style": "no", "outline_color": "#1f2933", "outline_width": "0.4"}
+    areas.renderer().setSymbol(QgsFillSymbol.createSimple(outline))
+    iface.layerTreeView().refreshLayerSymbology(areas.id())
+    colours = EXAMPLES / "landcover/colours.csv"
+    run("auto", INPUT=areas, FIELD="cover", COVARIATES=[image], GRID_LIKE=image, COLOURS=colours)
+    show_only("areas", "cover classes")
+    window("imagery", image, (1000, 620))
+
+
 def faulted() -> None:
     folder = EXAMPLES / "faulted"
     run("readtable", INPUT=folder / "bedding.csv", CRS=CRS)
@@ -214,6 +226,7 @@ play(
     first_tutorial,
     second_tutorial,
     soils,
+    imagery,
     faulted,
     update,
     second_day,

@@ -101,3 +101,14 @@ def test_clouds_fall_back_on_position_and_the_report_is_written(tmp_path):
     samples = result.plan.survey.samples
     alone = Auto().fit(samples.coords, samples.classes[samples.codes]).predict_proba(cloud)
     assert result.model.predict_proba(cloud, unknown) == pytest.approx(alone, abs=0.02)
+
+
+def test_one_more_polygon_changes_little_of_a_previous_map(tmp_path):
+    features, bands, later = areas(6), bands_of(TRUTH), tmp_path / "later"
+    later.mkdir()
+    _, before = mapped(features[1:], bands, tmp_path)
+    image, output = tmp_path / "image.tif", later / "map.tif"
+    given = {"covariates": [image], "previous": tmp_path / "map.tif", "output": output}
+    assert interpolate(features, "cover", **given).model.kept_
+    with rasterio.open(output) as raster:
+        assert np.mean(raster.read(1) - 1 != before) < 0.007
