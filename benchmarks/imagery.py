@@ -18,6 +18,7 @@ import time
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import geopandas
 import numpy as np
@@ -106,7 +107,10 @@ def measure_speed(rng: np.random.Generator) -> None:
             "Points": (points, []),
             "60 training areas and imagery": (areas, [image]),
         }
-        files = {"output": f"{folder}/map.tif", "output_probability": f"{folder}/p.tif"}
+        files: dict[str, Any] = {
+            "output": f"{folder}/map.tif",
+            "output_probability": f"{folder}/p.tif",
+        }
         times = dict.fromkeys(jobs, np.inf)
         for name, (samples, bands) in [*jobs.items()] * 2:
             start = time.process_time()
