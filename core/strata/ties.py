@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..base.arrays import Floats, Integers
+from ..base.arrays import Flags, Floats, Integers
 from .picks import Picks
 from .reach import Reach
 
@@ -22,6 +22,9 @@ _RADIUS = 2.5  # of a pick's reach, in the spacings around its hole
 _STRAY_RADIUS, _LEAST_RADIUS = 0.7, 0.18  # that of a stray; its least, in median spacings
 _CREDIBLE, _STRAY = (3.0, 6.0)  # standard deviations, between which one becomes the other
 _FIRM = 1.0  # how much more weight a stray has, for each standard deviation
+# No pick is a stray if one of so many nearest, beyond this share of the survey's radius, moves the
+# same way by this part as much. They are sought among so many.
+_WITNESSES, _APART, _SHARED, _SEARCHED = 2, 0.07, 0.5, 16
 _INSIDE = 0.25  # of the way from one bound of a pick to the other
 _CLEAR = 0.5  # standard deviations by which a surface passes a single bound
 _FITTING = 5.0  # times as likely is a right pick as a wrong one to lie on the kriged surface
@@ -120,6 +123,7 @@ class Ties:
         """Set how far and how firmly each pick holds, from its move in standard deviations."""
         sizes, spacings = np.abs(surprises), reach.spacings[picks.hole]
         stray = np.interp(sizes, [_CREDIBLE, _STRAY], [0, 1])
+        stray *= _alone(picks, surprises, reach.radius)
         denied = _to_denial(picks, np.sign(surprises) * (stray >= 0.5))
         least = _LEAST_RADIUS * reach.spacing
         close = np.clip(denied, least, _STRAY_RADIUS * spacings)
@@ -163,6 +167,23 @@ def _belief(confidence: Floats, surprises: Floats) -> Floats:
     """
     right = confidence * _FITTING / (1 + surprises**2 / 3) ** 2
     return right / (right + (1 - confidence))
+
+
+def _alone(picks: Picks, misfits: Floats, radius: float) -> Flags:
+    """Flag the picks ``(p,)`` whose ``misfits`` no neighbour shares. ``radius`` is the survey's.
+
+    Holes that agree show a hill or a channel, and no mistake, unless they are one crowd.
+    """
+    lone = np.ones(len(misfits), bool)
+    for contact in np.unique(picks.contact):
+        rows = np.flatnonzero((picks.contact == contact) & (misfits != 0))
+        if len(rows) > 1:
+            places, own = picks.place[rows, :2], misfits[rows]
+            away, near = cKDTree(places).query(places, min(len(rows), _SEARCHED))
+            apart = away > _APART * radius
+            asked = apart & (np.cumsum(apart, axis=1) <= _WITNESSES)
+            lone[rows] = ~(asked & (own[near] * own[:, None] > _SHARED * own[:, None] ** 2)).any(1)
+    return lone
 
 
 def _to_denial(picks: Picks, sides: Floats) -> Floats:
