@@ -12,6 +12,7 @@ _MOST_MISFIT = 0.12  # of the length on the lesser side of a boundary
 _MOST_AGAINST = 0.3  # of the holes that have both sides
 _BETWEEN_TWO = 1.5  # times as much, where only the two packages at the boundary are counted
 _WHERE_NAMED = 2.5  # times as much, between fill, soil and rock
+_MOSTLY = 0.6  # of the holes with the rarer of two materials must have the other too
 _FEWEST_HOLES = 3  # that cross a boundary; one fewer where the whole order is clear
 
 
@@ -41,6 +42,10 @@ def find_packages(runs: Runs, standings: Integers) -> list[Integers]:
         pairs = ((package == number) | (package == number + 1) for number in range(len(cuts)))
         misfits = [_misfit(runs.take(own), unit[own] >= cut) for own, cut in zip(pairs, cuts)]
         firm = np.array([own >= 0 and (named[cuts] == own).sum() == 1 for own in named[cuts]])
+        # Materials may lie side by side, as formations seldom do, and so need more holes.
+        seen, material = holes.sum(axis=0), np.bincount(package, standings[runs.code] >= 0) > 0
+        apart = together < _MOSTLY * np.minimum(seen[:-1], seen[1:])
+        together[apart & material[:-1] & material[1:]] = 0
         together[firm] = fewest
         if (found := np.where(firm | (together == 0), 0, misfits)).max() > _BETWEEN_TWO:
             del cuts[found.argmax()]
