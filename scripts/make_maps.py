@@ -12,10 +12,10 @@ from scipy import ndimage
 from scipy.spatial import cKDTree
 from shapely.geometry import LineString, Point, Polygon
 
-from catfield.benchmarks.faulted_maps import COVER, PLUTON, made_up
-from catfield.benchmarks.imagery import imagery
-from catfield.benchmarks.old_maps import spoilt
-from catfield.benchmarks.walked_maps import true_contacts
+from catfield.benchmarks.maps.faulted_maps import COVER, PLUTON, made_up
+from catfield.benchmarks.maps.imagery import imagery
+from catfield.benchmarks.maps.old_maps import spoilt
+from catfield.benchmarks.maps.walked_maps import true_contacts
 from catfield.core.base.arrays import Array, Floats
 
 FOLDER = Path(__file__).parents[1] / "examples"

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from surveys import layer_cake
 
-from catfield.benchmarks.sites import make_site
+from catfield.benchmarks.sites.sites import make_site
 from catfield.core import CatfieldError, Feedback, Layers, cross_validate
 from catfield.core.base.feedback import Recorder
 

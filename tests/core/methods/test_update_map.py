@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from catfield.benchmarks.faulted_maps import made_up
-from catfield.benchmarks.old_maps import spoilt
+from catfield.benchmarks.maps.faulted_maps import made_up
+from catfield.benchmarks.maps.old_maps import spoilt
 from catfield.core import Auto, CatfieldError, OldMap, UpdateMap, WalkedContacts, cross_validate
 from catfield.core.methods.updating.quality import Quality
 from catfield.core.samples import Samples

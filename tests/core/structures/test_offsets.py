@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from shapely.geometry import LineString, MultiLineString, Point, Polygon, box
 
-from catfield.benchmarks.faulted_maps import wandering_lines
+from catfield.benchmarks.maps.faulted_maps import wandering_lines
 from catfield.core import CatfieldError, Faults
 from catfield.core.structures.offsets import Offsets
 

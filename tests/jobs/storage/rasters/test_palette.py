@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from catfield.benchmarks.palette import distances, lab
+from catfield.benchmarks.maps.palette import distances, lab
 from catfield.core.materials import COLOURS
 from catfield.jobs.storage.rasters.legend import Legend
 from catfield.jobs.storage.rasters.palette import assigned_colours, distinct_colours

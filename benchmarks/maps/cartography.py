@@ -1,6 +1,6 @@
 """Smooth polygons, their contacts and maps that keep the shares, measured on published maps.
 
-    python benchmarks/cartography.py FOLDER_OF_MAPS ...
+    python benchmarks/maps/cartography.py FOLDER_OF_MAPS ...
 
 Each map is cut to at most 750 cells a side, and thinned to every third cell. Polygons are made from
 those classes, and from the probabilities of indicator kriging of 500 random cells.

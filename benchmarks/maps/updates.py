@@ -1,6 +1,6 @@
 """How right an updated map is, beside the old map and the samples alone.
 
-    python benchmarks/updates.py MAPS_FOLDER [--draws 4] [--stated] [--clustered]
+    python benchmarks/maps/updates.py MAPS_FOLDER [--draws 4] [--stated] [--clustered]
 
 Each true map is spoilt as in ``old_maps.py``, and sampled afresh for each draw. The gain is
 over the old map if it is good, over the samples if it is useless, and otherwise over the better of
@@ -17,8 +17,8 @@ from pathlib import Path
 import numpy as np
 import rasterio
 
-from catfield.benchmarks.draw_cases import choose_cells
-from catfield.benchmarks.old_maps import KINDS, spoilt
+from catfield.benchmarks.maps.draw_cases import choose_cells
+from catfield.benchmarks.maps.old_maps import KINDS, spoilt
 from catfield.core import Auto, OldMap, UpdateMap, cross_validate
 from catfield.core.base.arrays import Floats, Integers
 

@@ -1,6 +1,6 @@
 """Time a section through a large model, against the time that the model took.
 
-    python benchmarks/section.py [--voxels 1e7] [--method auto]
+    python benchmarks/timing/section.py [--voxels 1e7] [--method auto]
 
 The model is that of the folded site of ``thickness.py``, from 40 holes. The line is 2 km long, with
 two bends, and is cut from the probabilities. Times are processor time, and leave out the imports.

@@ -1,6 +1,6 @@
 """Measure thickness, tops and volumes on made-up sites, the whole way from the holes.
 
-    python benchmarks/thickness.py [--sites dipping] [--holes 40] [--seeds 3] [--method auto]
+    python benchmarks/sites/thickness.py [--sites dipping] [--holes 40] [--seeds 3] [--method auto]
 
 Each site is a square kilometre with four units between known surfaces. Vertical holes at random
 places are logged every half metre down to a height of 0. The borehole model runs with its defaults

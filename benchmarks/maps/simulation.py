@@ -1,7 +1,7 @@
 """Simulation: its speed beside gstat's, its figures on Jura, and how true its intervals are.
 
-python benchmarks/simulation.py
-python benchmarks/simulation.py --maps FOLDER... [--methods auto mcrf] [--draws 3]
+python benchmarks/maps/simulation.py
+python benchmarks/maps/simulation.py --maps FOLDER... [--methods auto mcrf] [--draws 3]
 
 The second form draws surveys from class maps, which are as for ``draw_cases.py``.
 """
@@ -26,8 +26,8 @@ import numpy as np
 import rasterio
 from scipy.special import betaincinv
 
-from catfield.benchmarks.accuracy import print_table
-from catfield.benchmarks.draw_cases import DESIGNS, choose_cells
+from catfield.benchmarks.maps.accuracy import print_table
+from catfield.benchmarks.maps.draw_cases import DESIGNS, choose_cells
 from catfield.core import Feedback, simulate
 from catfield.core.base.arrays import Array, Flags, Floats
 from catfield.core.methods.simulators import for_simulation
@@ -36,7 +36,7 @@ from catfield.core.simulation.intervals import INTERVAL, interval
 from catfield.core.simulation.shares import estimate_shares
 from catfield.core.validation.trial import MOST_TARGETS
 
-JURA = Path(__file__).parents[1] / "examples" / "jura"
+JURA = Path(__file__).parents[2] / "examples" / "jura"
 NAMES = ("mcrf", "indicatorkriging", "neuralkriging", "auto")
 
 # gstat gets its variogram for nothing, and is timed without starting R or reading the files.

@@ -1,6 +1,6 @@
 """Do realisations of real sites keep the order, and do their 90% bands of thickness hold?
 
-    python benchmarks/ground_realisations.py DATA_FOLDER [--sites dyfi m621]
+    python benchmarks/sites/ground_realisations.py DATA_FOLDER [--sites dyfi m621]
 
 In each of five folds, 39 realisations are drawn along the holes that were left out. A band is that
 of one package's thickness within one such log. It is not counted if the log and all the
@@ -16,8 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from catfield.benchmarks import logged_sites as sites
-from catfield.benchmarks.ground import finely
+from catfield.benchmarks.sites import logged_sites as sites
+from catfield.benchmarks.sites.ground import finely
 from catfield.core import Auto, simulate
 from catfield.core.simulation.intervals import interval
 

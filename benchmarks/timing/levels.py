@@ -1,6 +1,6 @@
 """Time the jobs on a model against the same jobs on one with ten times as many levels.
 
-    python benchmarks/levels.py [--levels 100] [--side 64] [--door standalone]
+    python benchmarks/timing/levels.py [--levels 100] [--side 64] [--door standalone]
 
 A job whose time is linear in the levels has a ratio of 10 or less. Times are processor time.
 """
@@ -19,7 +19,7 @@ import geopandas
 import numpy as np
 
 from catfield import standalone
-from catfield.benchmarks.accuracy import print_table
+from catfield.benchmarks.maps.accuracy import print_table
 from catfield.core import NearestNeighbour
 
 _WIDTH, _HEIGHT, _CRS = 1000.0, 100.0, "EPSG:32632"

@@ -1,6 +1,6 @@
 """Draw fresh test cases from class maps, for ``accuracy.py``.
 
-    python benchmarks/draw_cases.py MAPS_FOLDER CASES_FOLDER [--draws 3] [--seed 0]
+    python benchmarks/maps/draw_cases.py MAPS_FOLDER CASES_FOLDER [--draws 3] [--seed 0]
 
 A map is ``NAME.tif``, with nodata 0, and its covariates are ``NAME_cov_*.tif`` on the same grid.
 Each map is sampled in three designs. Each case is turned through a random angle, so that no method

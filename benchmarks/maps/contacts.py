@@ -1,8 +1,8 @@
 """What walked contacts add to a map, whether its stated accuracy stays true, and what they cost.
 
-    python benchmarks/contacts.py gain MAPS_FOLDER [--samples 100] [--draws 3] [--seed 0]
-    python benchmarks/contacts.py honesty MAPS_FOLDER [--along 0.5]
-    python benchmarks/contacts.py speed
+    python benchmarks/maps/contacts.py gain MAPS_FOLDER [--samples 100] [--draws 3] [--seed 0]
+    python benchmarks/maps/contacts.py honesty MAPS_FOLDER [--along 0.5]
+    python benchmarks/maps/contacts.py speed
 
 Each map gets random samples, and up to 25 stretches of its true contacts, each 40 cells long. The
 rival is what a user could do without the feature: a pair of samples every two cells along each
@@ -23,7 +23,7 @@ import numpy as np
 from shapely.geometry import LineString, Point
 
 from catfield import standalone
-from catfield.benchmarks.walked_maps import Walk, walks
+from catfield.benchmarks.maps.walked_maps import Walk, walks
 from catfield.core import Auto, WalkedContacts, cross_validate
 
 STRETCHES = 25

@@ -1,6 +1,6 @@
 """Quantities to dig and holes to drill, on made-up sites whose truth is known.
 
-    python benchmarks/quantities.py exact|intervals|holes [--seeds 0 1] [--kinds valley basin]
+    python benchmarks/sites/quantities.py exact|intervals|holes [--seeds 0 1] [--kinds valley basin]
 
 - exact: each unit's volume in a cutting two cells wide, on the smooth sites of thickness.py.
 - intervals: how often the 90% intervals hold, in four stretches of a corridor and in all of it.
@@ -27,8 +27,8 @@ from scipy.spatial import cKDTree
 from shapely.geometry import LineString
 
 from catfield import standalone
-from catfield.benchmarks import sites
-from catfield.benchmarks import thickness as smooth
+from catfield.benchmarks.sites import sites
+from catfield.benchmarks.sites import thickness as smooth
 from catfield.core import Layers
 
 _KINDS = ("weathered", "valley", "basin", "margin")

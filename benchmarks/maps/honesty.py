@@ -1,6 +1,6 @@
 """Set the accuracy that cross-validation states beside the true accuracy of the map.
 
-    python benchmarks/honesty.py CASES_FOLDER [--methods auto nearest] [--scheme k-fold]
+    python benchmarks/maps/honesty.py CASES_FOLDER [--methods auto nearest] [--scheme k-fold]
 
 Cases are as for ``accuracy.py``, and named MAP-DESIGN. The test points stand for the map: the
 validation is told where they are, and never their classes. All figures are in points.
@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from catfield.benchmarks.accuracy import CHOICES, Points, print_table, read_cases
+from catfield.benchmarks.maps.accuracy import CHOICES, Points, print_table, read_cases
 from catfield.core import cross_validate
 from catfield.core.estimator import Estimator
 from catfield.core.methods import METHODS

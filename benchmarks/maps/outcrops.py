@@ -1,6 +1,6 @@
 """Measure maps that are made from polygons, on the ground outside them.
 
-    python benchmarks/outcrops.py MAPS_FOLDER... [--draws 2] [--method auto] [--stated]
+    python benchmarks/maps/outcrops.py MAPS_FOLDER... [--draws 2] [--method auto] [--stated]
 
 Maps are as for ``draw_cases.py``. An outcrop is the part of a disc that has the class of its
 centre, so it often ends at a contact. A training area keeps two cells clear of any. The designs are
@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 from rasterio.features import shapes as traced
 from scipy import ndimage
 
-from catfield.benchmarks.accuracy import print_table
+from catfield.benchmarks.maps.accuracy import print_table
 from catfield.core import Feedback
 from catfield.core.base.arrays import Integers
 from catfield.core.estimator import Estimator

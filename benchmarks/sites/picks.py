@@ -1,6 +1,6 @@
 """Draw a contact on a section of each real site, and measure how the next section follows it.
 
-    python benchmarks/picks.py DATA_FOLDER [--sites dyfi m621]
+    python benchmarks/sites/picks.py DATA_FOLDER [--sites dyfi m621]
 
 The line runs through four holes along the site, and bends at two. Between each pair, the deepest
 top is drawn in straight strokes that leave it by a third of its depth, down and up in turn.
@@ -26,7 +26,7 @@ import pandas
 from shapely.geometry import LineString
 
 from catfield import standalone
-from catfield.benchmarks import logged_sites as sites
+from catfield.benchmarks.sites import logged_sites as sites
 from catfield.core import Auto, Layers
 from catfield.core.base.arrays import Floats
 

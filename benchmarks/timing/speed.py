@@ -1,8 +1,8 @@
 """Catfield's speed and memory, beside its peers in the same run.
 
-    python benchmarks/speed.py [standard] [hard] [scaling] [threads] [cells] [samples]
-    python benchmarks/speed.py [covariates] [update]
-    python benchmarks/speed.py earlier --earlier FOLDER_THAT_HOLDS_A_CHECKOUT_AS_catfield
+    python benchmarks/timing/speed.py [standard] [hard] [scaling] [threads] [cells] [samples]
+    python benchmarks/timing/speed.py [covariates] [update]
+    python benchmarks/timing/speed.py earlier --earlier FOLDER_THAT_HOLDS_A_CHECKOUT_AS_catfield
 
 It needs Debian's r-cran-gstat and saga, and an otherwise idle machine. Each job runs in a fresh
 process, and is timed from reading the points to the files on disk.
@@ -24,8 +24,8 @@ from typing import NamedTuple
 
 import rasterio
 
-from catfield.benchmarks import jobs, peers
-from catfield.benchmarks.jobs import VARIOGRAM, Job
+from catfield.benchmarks.timing import jobs, peers
+from catfield.benchmarks.timing.jobs import VARIOGRAM, Job
 from catfield.core.methods import METHODS
 
 Rows = Iterator[tuple[str, ...]]

@@ -1,7 +1,7 @@
 """Measure what the automatic method makes of covariates: real, useless, and with holes.
 
-    python benchmarks/covariates.py maps MAPS_FOLDER [--draws 3] [--seed 0]
-    python benchmarks/covariates.py surveys CASES_FOLDER [--draws 5] [--seed 0]
+    python benchmarks/maps/covariates.py maps MAPS_FOLDER [--draws 3] [--seed 0]
+    python benchmarks/maps/covariates.py surveys CASES_FOLDER [--draws 5] [--seed 0]
 
 ``maps`` samples each map that has a ``NAME_cov_dem.tif`` as ``draw_cases.py`` does, and gives the
 method its covariates in several ways. ``surveys`` takes cases as ``accuracy.py`` does, and scores
@@ -18,8 +18,8 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import cKDTree
 
-from catfield.benchmarks.accuracy import Points, print_table, read_cases, read_peers
-from catfield.benchmarks.draw_cases import DESIGNS, TEST_CELLS, choose_cells, read_map
+from catfield.benchmarks.maps.accuracy import Points, print_table, read_cases, read_peers
+from catfield.benchmarks.maps.draw_cases import DESIGNS, TEST_CELLS, choose_cells, read_map
 from catfield.core import Auto, Feedback
 from catfield.core.base.arrays import Array, Floats
 from catfield.jobs.reading.covariates.bands import CovariateBand, read_bands

@@ -1,6 +1,6 @@
 """Measure what suggested samples add to a map, beside random ones and ones that fill gaps.
 
-    python benchmarks/suggestions.py MAPS_FOLDER [--method multiquadric] [--draws 25] [--seed 1000]
+    python benchmarks/maps/suggestions.py MAPS_FOLDER [--method multiquadric] [--draws 25] [--seed 1000]
 
 A map is ``NAME.tif``, with nodata 0. Each draw maps 150 random cells, adds 50 in each of the three
 ways, maps again, and scores the result on cells that none of the four surveys visited.
@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import cKDTree
 
-from catfield.benchmarks.draw_cases import read_map
+from catfield.benchmarks.maps.draw_cases import read_map
 from catfield.core import suggest_samples
 from catfield.core.base.arrays import Array, Floats
 from catfield.core.estimator import Estimator

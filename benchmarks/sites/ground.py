@@ -1,6 +1,6 @@
 """Score the ground model on real sites, beside a random forest and a TIN, and test its sense.
 
-    python benchmarks/ground.py DATA_FOLDER [--sites dyfi m621] [--dealings 2]
+    python benchmarks/sites/ground.py DATA_FOLDER [--sites dyfi m621] [--dealings 2]
 
 Whole holes are left out: those of the site's own split, and then five folds for each dealing.
 
@@ -28,8 +28,8 @@ import numpy as np
 import pandas
 from scipy.spatial import cKDTree
 
-from catfield.benchmarks import logged_sites as sites
-from catfield.benchmarks.logged_sites import Points, Site
+from catfield.benchmarks.sites import logged_sites as sites
+from catfield.benchmarks.sites.logged_sites import Points, Site
 from catfield.core import Auto, Layers
 from catfield.core.strata.checks import NINETY
 

@@ -1,7 +1,7 @@
 """Measure maps from training areas on imagery, beside a random forest on all their pixels.
 
-    python benchmarks/imagery.py MAPS_FOLDER [--seed 0] [--stated]
-    python benchmarks/imagery.py
+    python benchmarks/maps/imagery.py MAPS_FOLDER [--seed 0] [--stated]
+    python benchmarks/maps/imagery.py
 
 Maps are as for ``draw_cases.py``, and the training areas are drawn as in ``outcrops.py``. The
 imagery is made up: six bands in which each class has a spectrum, under patches, shading, blur and
@@ -25,8 +25,8 @@ import numpy as np
 import rasterio
 from scipy import ndimage
 
-from catfield.benchmarks.accuracy import print_table
-from catfield.benchmarks.outcrops import TEST_CELLS, Silent, as_records, draw_outcrops
+from catfield.benchmarks.maps.accuracy import print_table
+from catfield.benchmarks.maps.outcrops import TEST_CELLS, Silent, as_records, draw_outcrops
 from catfield.core import Auto
 from catfield.core.base.arrays import Floats, Integers
 from catfield.core.validation.cross import validate

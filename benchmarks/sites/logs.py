@@ -1,6 +1,6 @@
 """How much of real logs gets a proposed unit, and what the reader names as standing out.
 
-    python benchmarks/logs.py DATA_FOLDER
+    python benchmarks/sites/logs.py DATA_FOLDER
 
 Each slip is put into ten holes of each survey in turn, and is found if that hole is named.
 """

@@ -11,7 +11,7 @@ import numpy as np
 import rasterio
 from scipy.interpolate import RBFInterpolator
 
-from catfield.benchmarks.jobs import CORNER, SIDE, VARIOGRAM, Job
+from catfield.benchmarks.timing.jobs import CORNER, SIDE, VARIOGRAM, Job
 
 _GSTAT = """
 suppressMessages({{library(sp); library(gstat)}})

@@ -1,8 +1,8 @@
 """How much of a map changes far from a few new samples, when it is learnt afresh or kept.
 
-    python benchmarks/second_day.py MAPS_FOLDER [--first 150] [--more 2] [--covariates] [--stated]
-    python benchmarks/second_day.py DATA_FOLDER --sites
-    python benchmarks/second_day.py DATA_FOLDER --rerun wigan m621
+    python benchmarks/maps/second_day.py MAPS_FOLDER [--first 150] [--more 2] [--covariates] [--stated]
+    python benchmarks/maps/second_day.py DATA_FOLDER --sites
+    python benchmarks/maps/second_day.py DATA_FOLDER --rerun wigan m621
 
 Far is more than two spacings from every new sample. On a map the spacing is the side of the area
 that a sample has to itself. On a site it is the median distance to the nearest hole, and the model
@@ -24,8 +24,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from catfield import standalone
-from catfield.benchmarks import logged_sites as sites
-from catfield.benchmarks.draw_cases import read_map
+from catfield.benchmarks.sites import logged_sites as sites
+from catfield.benchmarks.maps.draw_cases import read_map
 from catfield.core import Auto, Feedback, Learnt
 from catfield.core.base.arrays import Array, Floats
 from catfield.core.samples import Samples

@@ -1,7 +1,7 @@
 """What faults and bedding add to a method's accuracy, and what they cost.
 
-    python benchmarks/structures.py gain MAPS_FOLDER... [--made-up 4] [--draws 5] [--seed 0]
-    python benchmarks/structures.py speed
+    python benchmarks/maps/structures.py gain MAPS_FOLDER... [--made-up 4] [--draws 5] [--seed 0]
+    python benchmarks/maps/structures.py speed
 
 A map is ``NAME.tif`` with ``NAME_faults.gpkg`` and ``NAME_bedding.csv``. It is sampled afresh in
 each design of ``draw_cases.py``, and mapped from the same samples with and without what is known.
@@ -22,8 +22,8 @@ import numpy as np
 from shapely.geometry import LineString
 
 from catfield import standalone
-from catfield.benchmarks.draw_cases import DESIGNS, TEST_CELLS, choose_cells, read_map
-from catfield.benchmarks.faulted_maps import FaultedMap, made_up, wandering_lines
+from catfield.benchmarks.maps.draw_cases import DESIGNS, TEST_CELLS, choose_cells, read_map
+from catfield.benchmarks.maps.faulted_maps import FaultedMap, made_up, wandering_lines
 from catfield.core.methods import METHODS
 
 KNOWLEDGE = ("faults", "bedding", "both", "trends", "random lines")

@@ -1,7 +1,7 @@
 """Score every method on a folder of cases, beside the peers' scores if it has a ``peers.csv``.
 
-    python benchmarks/accuracy.py CASES_FOLDER [--methods auto nearest] [--means]
-    python benchmarks/accuracy.py CASES_FOLDER --shortcut
+    python benchmarks/maps/accuracy.py CASES_FOLDER [--methods auto nearest] [--means]
+    python benchmarks/maps/accuracy.py CASES_FOLDER --shortcut
 
 A case is ``NAME.train.csv`` and ``NAME.test.csv``, with the columns x, y, class and any number of
 ``cov_*``. ``draw_cases.py`` makes such folders. A method that takes covariates is scored without

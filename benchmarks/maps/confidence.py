@@ -1,8 +1,8 @@
 """Measure how much of the loss from wrong labels is won back by marking them as doubtful.
 
-    python benchmarks/confidence.py CASES_FOLDER [CASES_FOLDER...] [--seed 0]
-    python benchmarks/confidence.py --maps MAPS_FOLDER [MAPS_FOLDER...]
-    python benchmarks/confidence.py --sites DATA_FOLDER
+    python benchmarks/maps/confidence.py CASES_FOLDER [CASES_FOLDER...] [--seed 0]
+    python benchmarks/maps/confidence.py --maps MAPS_FOLDER [MAPS_FOLDER...]
+    python benchmarks/maps/confidence.py --sites DATA_FOLDER
 
 The cases are as for ``accuracy.py``. A wrong label is any other class, by its share of the samples.
 The maps are those with bedding, which is given. On the sites a fifth of the holes have their depths
@@ -18,10 +18,10 @@ from pathlib import Path
 
 import numpy as np
 
-from catfield.benchmarks import logged_sites
-from catfield.benchmarks.accuracy import Points, print_table, read_cases
-from catfield.benchmarks.draw_cases import DESIGNS, TEST_CELLS, choose_cells
-from catfield.benchmarks.structures import read_faulted
+from catfield.benchmarks.sites import logged_sites
+from catfield.benchmarks.maps.accuracy import Points, print_table, read_cases
+from catfield.benchmarks.maps.draw_cases import DESIGNS, TEST_CELLS, choose_cells
+from catfield.benchmarks.maps.structures import read_faulted
 from catfield.core import Auto, Layers
 from catfield.core.base.arrays import Array, Floats
 

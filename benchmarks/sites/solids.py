@@ -1,6 +1,6 @@
 """The solids of real sites: their time beside the model's, and their volumes beside thickness's.
 
-    python benchmarks/solids.py DATA_FOLDER [--sites m621 cowlairs basin] [--cell-size SIZE]
+    python benchmarks/sites/solids.py DATA_FOLDER [--sites m621 cowlairs basin] [--cell-size SIZE]
 
 Times are processor time. The model writes its classes and tops, and the solids a DXF.
 """

@@ -1,6 +1,6 @@
 """The jobs that speed.py times, and one run of a job in a process of its own.
 
-python benchmarks/jobs.py JOB_AS_JSON FOLDER
+python benchmarks/timing/jobs.py JOB_AS_JSON FOLDER
 """
 
 from __future__ import annotations
@@ -97,7 +97,7 @@ class Job:
         """Return a patchy old map of the survey's classes, on the map's grid."""
         import rasterio
 
-        from catfield.benchmarks.old_maps import spoilt
+        from catfield.benchmarks.maps.old_maps import spoilt
         from catfield.standalone import interpolate
 
         path = folder / f"old-{self.samples}-{self.classes}-{self.cells}.tif"

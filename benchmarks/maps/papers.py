@@ -1,6 +1,6 @@
 """Rerun the experiments of the papers behind the methods, and print published beside measured.
 
-    python benchmarks/papers.py [--only jura huang-wang huang yamamoto rizzo] [--seeds N]
+    python benchmarks/maps/papers.py [--only jura huang-wang huang yamamoto rizzo] [--seeds N]
 
 Jura is in ``examples/jura``. The maps of Yamamoto and of Rizzo and Dougherty are not published as
 data, so a new one is made for each seed, as the paper describes it.
@@ -17,7 +17,7 @@ import numpy as np
 from scipy.spatial import Delaunay
 from scipy.spatial.distance import cdist
 
-from catfield.benchmarks.accuracy import CHOICES, Points, print_table, score
+from catfield.benchmarks.maps.accuracy import CHOICES, Points, print_table, score
 from catfield.core import (
     MANN,
     MCRF,
@@ -31,7 +31,7 @@ from catfield.core.analysis.products import ZoneRule, sureness
 from catfield.core.base.arrays import Array, Floats, Integers
 from catfield.core.methods import METHODS
 
-JURA = Path(__file__).parents[1] / "examples" / "jura"
+JURA = Path(__file__).parents[2] / "examples" / "jura"
 ROCKS = ("Argovian", "Kimmeridgian", "Sequanian", "Portlandian", "Quaternary")
 
 HUANG_WANG_TABLE_3 = {
