@@ -1,4 +1,4 @@
-"""Write the gallery's made-up surveys, in examples/soils, faulted and landcover."""
+"""Write the manual's made-up surveys, in examples/soils, faulted and landcover."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual is short, its examples run, and its labels and links lead somewhere."""
 
 import json
 import os
@@ -14,10 +14,13 @@ from geotiffs import JURA_EXTENT, read_raster
 from processes import run_python
 from surveys import JURA, ROOT
 
+from catfield.algorithms.provider import ALGORITHMS
 from catfield.scripts import make_maps, make_site
 from catfield.standalone import interpolate, read_table
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+REFERENCE = ROOT / "docs" / "reference.md"
+ITALICS = r"(?<![*\w])\*(\w[^*]*)\*(?!\*)"
 
 
 def examples(page, language):
@@ -115,7 +118,7 @@ def test_the_example_site_is_what_its_script_makes(tmp_path):
     np.testing.assert_allclose(made.bands, shipped.bands, atol=0.011)
 
 
-def test_the_gallerys_surveys_are_what_their_script_makes(tmp_path):
+def test_the_example_surveys_are_what_their_script_makes(tmp_path):
     make_maps.write_soils(tmp_path / "soils")
     make_maps.write_faulted(tmp_path / "faulted")
     tables = [path.relative_to(tmp_path) for path in tmp_path.rglob("*.csv")]
@@ -132,3 +135,26 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", linked.read_text("utf-8").lower())
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_manual_is_under_30_000_words_besides_the_reference():
+    pages = set((ROOT / "docs").rglob("*.md")) - {REFERENCE}
+    assert sum(len(page.read_text("utf-8").split()) for page in pages) < 30_000
+
+
+def test_the_steps_use_the_dialogs_own_labels(qgis_processing):
+    """In tutorials and tasks, italics are the start of a label, and "Open" names a dialog."""
+    algorithms = [each().create() for each in ALGORITHMS]
+    names = [each.displayName() for each in algorithms]
+    labels = [row.description() for each in algorithms for row in each.parameterDefinitions()]
+    patterns = ("tutorial*.md", "maps/*.md", "boreholes/*.md", "methods/choosing.md")
+    unknown = []
+    for page in (page for each in patterns for page in (ROOT / "docs").glob(each)):
+        text = " ".join(re.sub(r"(?s)`+.*?`+|\\\*", "", page.read_text("utf-8")).split())
+        for known, pattern in ((names, r"Open \*\*(.+?)\*\*"), (labels, ITALICS)):
+            unknown += [
+                (page.name, quoted)
+                for quoted in re.findall(pattern, text)
+                if not any(each.startswith(quoted) for each in known)
+            ]
+    assert not unknown

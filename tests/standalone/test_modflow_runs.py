@@ -21,7 +21,8 @@ from catfield.standalone import export_model, thickness
 
 needs_mf6 = pytest.mark.skipif(not shutil.which("mf6"), reason="MODFLOW 6 is not on the PATH")
 
-LISTING, *PACKAGES = re.findall(r"(?s)```text\n(.*?)```", (ROOT / "docs/export.md").read_text())
+MANUAL = (ROOT / "docs/boreholes/export.md").read_text("utf-8")
+LISTING, *PACKAGES = re.findall(r"(?s)```text\n(.*?)```", MANUAL)
 RECHARGE, FIXED_CELL, FIXED_HEAD = 1e-4, (19, 0, 0), 30.0  # as in the manual
 SIZES = (2.0, 25.0, 20.0)
 K = {"END GRIDDATA": 1e-4, "it's #1\nBEGIN OPTIONS": 100.0, 'Silt, "soft"': 1e-2}
