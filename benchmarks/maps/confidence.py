@@ -18,10 +18,10 @@ from pathlib import Path
 
 import numpy as np
 
-from catfield.benchmarks.sites import logged_sites
 from catfield.benchmarks.maps.accuracy import Points, print_table, read_cases
 from catfield.benchmarks.maps.draw_cases import DESIGNS, TEST_CELLS, choose_cells
 from catfield.benchmarks.maps.structures import read_faulted
+from catfield.benchmarks.sites import logged_sites
 from catfield.core import Auto, Layers
 from catfield.core.base.arrays import Array, Floats
 

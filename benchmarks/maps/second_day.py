@@ -24,8 +24,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from catfield import standalone
-from catfield.benchmarks.sites import logged_sites as sites
 from catfield.benchmarks.maps.draw_cases import read_map
+from catfield.benchmarks.sites import logged_sites as sites
 from catfield.core import Auto, Feedback, Learnt
 from catfield.core.base.arrays import Array, Floats
 from catfield.core.samples import Samples
