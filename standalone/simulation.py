@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ..core import MCRF, Feedback
+from ..core import MCRF, Auto, Feedback
 from ..core.analysis.products import ZoneRule
 from ..core.estimator import Estimator
 from ..core.simulation.realisations import Drawing
@@ -58,6 +58,9 @@ def simulate(
     hole_field: str | None = None,
     depth_field: str | None = None,
     surface: PathLike | None = None,
+    order: Sequence[Any] | str | None = None,
+    cutting: Sequence[Any] | str | None = None,
+    set_aside: Sequence[Any] | str | None = None,
     zone_probability: float = ZoneRule.probability,
     zone_variance: float = ZoneRule.variance,
     threads: int | None = None,
@@ -75,6 +78,8 @@ def simulate(
 
     The keywords are those of ``catfield.core.simulate`` and of ``interpolate``, which explain
     them. ``method`` is ``MCRF()`` by default. ``Auto()`` is more accurate, and takes covariates.
+    ``order``, ``cutting`` and ``set_aside`` are as for ``borehole_model``. With ``order`` the
+    default is ``Auto()``, and the levels and the ground are found as that function finds them.
 
     Returns:
         A result whose public attributes are ``areas (R, K)``, ``area_rows``, ``outputs`` and
@@ -83,9 +88,13 @@ def simulate(
     call = Call(simulate, locals())
     drawing = Drawing(realisations, steering, seed, memory_limit)
     with call.job() as job:
-        records, method = call.records(), call.method(MCRF())
-        result = make_simulation(
-            job, records, method, drawing, MapOptions.of(call), write_simulation_report
+        boreholes, given = order is not None, {"order": order, "cutting": cutting}
+        records, options = (
+            call.records(boreholes=boreholes),
+            MapOptions.of(call, boreholes=boreholes),
         )
+        method = call.method(Auto() if boreholes else MCRF()).clone()
+        method.set_params(**{name: value for name, value in given.items() if value is not None})
+        result = make_simulation(job, records, method, drawing, options, write_simulation_report)
         call.table("output_table", result.area_features)
         return result

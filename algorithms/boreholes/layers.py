@@ -8,7 +8,6 @@ from ..frame.text import tr
 
 class LayersAlgorithm(BoreholeInterpolator):
     ID = "layers"
-    ORDER_IN_VIEW = True
 
     def displayName(self) -> str:
         return tr("3-D model of layers in order")

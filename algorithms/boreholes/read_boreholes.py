@@ -49,7 +49,7 @@ class ReadBoreholesAlgorithm(Algorithm):
             ),
             tables.folder(
                 "FOLDER",
-                tr("Folder of logs"),
+                tr("Or a folder of logs"),
                 tr("A file for each hole, or several investigations, which may differ in format."),
             ),
             tables.table(
@@ -77,24 +77,8 @@ class ReadBoreholesAlgorithm(Algorithm):
                     "own are reprojected to this one."
                 )
             ),
-            p.number(
-                "STEP",
-                tr("Greatest spacing of points (unit of the logs' depths)"),
-                tr(
-                    "Each interval is cut into equal parts, with a point in the middle of each; 0 "
-                    "gives one point an interval. By default a round length near the usual "
-                    "interval's."
-                ),
-                low=0,
-                advanced=False,
-            ),
         ]
-        files = [
-            *_sheets(),
-            *table_parameters.file_format(),
-            table_parameters.missing(advanced=True),
-            *table_parameters.notation(),
-        ]
+        files = [*table_parameters.file_format(), table_parameters.missing(advanced=True)]
         outputs = [
             sinks.sink(
                 "OUTPUT",
@@ -125,10 +109,13 @@ class ReadBoreholesAlgorithm(Algorithm):
         ]
         return [
             p.Subject(tr("Tables"), inputs),
-            p.Subject(tr("Logs"), _logs()),
+            p.Subject(tr("Columns of the logs"), _logs()),
+            p.Subject(tr("Depths and points"), _depths()),
             p.Subject(tr("Collars"), _collars()),
             p.Subject(tr("Surveys"), _surveys()),
+            p.Subject(tr("Sheets of a workbook"), _sheets()),
             p.Subject(tr("File format"), files),
+            table_parameters.notation(),
             p.Subject(tr("Outputs"), outputs),
         ]
 
@@ -228,6 +215,11 @@ def _logs() -> list[p.Parameter]:
             tr("Logs: column of each sample's own height"),
             tr("For rows that are points already, and not intervals."),
         ),
+    ]
+
+
+def _depths() -> list[p.Parameter]:
+    return [
         p.choice(
             "DEPTHS",
             tr("Logs: what the tops and bases are"),
@@ -244,6 +236,16 @@ def _logs() -> list[p.Parameter]:
             tr(
                 "By default their names or cells tell. Z and depth come out in the unit of the CRS."
             ),
+        ),
+        p.number(
+            "STEP",
+            tr("Greatest spacing of points (unit of the logs' depths)"),
+            tr(
+                "Each interval is cut into equal parts, with a point in the middle of each; 0 "
+                "gives one point an interval. By default a round length near the usual "
+                "interval's."
+            ),
+            low=0,
         ),
     ]
 

@@ -52,7 +52,8 @@ class SectionAlgorithm(Algorithm):
         inputs = [*self._inputs(), *self._advanced()]
         return [
             p.Subject(tr("Model and lines"), inputs),
-            p.Subject(tr("Sheets"), self._sheets()),
+            p.Subject(tr("Sheet"), self._sheets()),
+            p.Subject(tr("Boreholes"), self._logs()),
             products.zone(),
             p.Subject(tr("Outputs"), self._outputs()),
         ]
@@ -87,6 +88,65 @@ class SectionAlgorithm(Algorithm):
                 tr("Their names in order, such as BH1; BH4; BH2. It needs no line."),
                 advanced=False,
             ),
+        ]
+
+    def _sheets(self) -> list[Parameter]:
+        scale = tr(
+            "A line that is too long for the paper runs over several sheets. By default the "
+            "largest usual scale at which it fits on one."
+        )
+        return [
+            *paper.sheet(scale, tr("Such as the project's name. It heads every sheet.")),
+            p.number(
+                "EXAGGERATION",
+                tr("Vertical exaggeration (times)"),
+                tr("By default the largest that fits at a usual scale. The polygons have none."),
+                low=0,
+            ),
+            p.number(
+                "UPPER_LIMIT",
+                tr("Draw only below this height (unit of Z)"),
+                tr("It crops the figure, and the polygons stay whole."),
+            ),
+            p.number(
+                "LOWER_LIMIT",
+                tr("Draw only above this height (unit of Z)"),
+                tr("For the shallow ground of a model that a few holes have made deep."),
+            ),
+            p.flag(
+                "PATTERNS",
+                tr("Patterns that read in black and white"),
+                tr("Dashes for clay, dots for sand and so on, over paler colours."),
+                optional=True,
+            ),
+        ]
+
+    def _advanced(self) -> list[Parameter]:
+        probability = p.raster(
+            "PROBABILITY",
+            tr("Probabilities that go with a class raster"),
+            tr("Of the same run. The section then has the class raster's colours."),
+            optional=True,
+        )
+        return [
+            replace(probability, advanced=True),
+            shared.model_surface(),
+            _field(
+                "NAME_FIELD",
+                tr("Field of the lines' names"),
+                tr("By default name, line, section or label. Without one they are A, B, C."),
+                "LINES",
+            ),
+        ]
+
+    def _logs(self) -> list[Parameter]:
+        observations = p.points(
+            "OBSERVATIONS",
+            tr("Water levels and SPT values"),
+            tr("The observations from “Read borehole logs”. They are drawn beside the logs."),
+            optional=True,
+        )
+        return [
             p.number(
                 "CORRIDOR",
                 tr("Draw boreholes within (map units)"),
@@ -96,77 +156,19 @@ class SectionAlgorithm(Algorithm):
                     "holes shows only those by default."
                 ),
                 low=0,
-            ),
-            p.number(
-                "EXAGGERATION",
-                tr("Vertical exaggeration"),
-                tr("By default the largest that fits at a usual scale. The polygons have none."),
-                low=0,
-            ),
-        ]
-
-    def _sheets(self) -> list[Parameter]:
-        observations = p.points(
-            "OBSERVATIONS",
-            tr("Water levels and SPT values"),
-            tr("The observations from “Read borehole logs”. They are drawn beside the logs."),
-            optional=True,
-        )
-        scale = tr(
-            "A line that is too long for the paper runs over several sheets. By default the "
-            "largest usual scale at which it fits on one."
-        )
-        return [
-            *paper.sheet(scale, tr("Such as the project's name. It heads every sheet.")),
-            p.flag(
-                "PATTERNS",
-                tr("Patterns that read in black and white"),
-                tr("Dashes for clay, dots for sand and so on, over paler colours."),
-                optional=True,
-            ),
+            ).needing("SAMPLES"),
             replace(observations, advanced=True),
-        ]
-
-    def _advanced(self) -> list[Parameter]:
-        def field(name: str, label: str, help: str, parent: str = "SAMPLES") -> Parameter:
-            return p.field(name, label, help, parent=parent, optional=True, advanced=True)
-
-        probability = p.raster(
-            "PROBABILITY",
-            tr("Probabilities that go with a class raster"),
-            tr("Of the same run. The section then has the class raster's colours."),
-            optional=True,
-        )
-        return [
-            p.number(
-                "UPPER_LIMIT",
-                tr("Draw only below this height"),
-                tr("In the unit of Z. It crops the figure, and the polygons stay whole."),
-            ),
-            p.number(
-                "LOWER_LIMIT",
-                tr("Draw only above this height"),
-                tr("For the shallow ground of a model that a few holes have made deep."),
-            ),
-            replace(probability, advanced=True),
-            shared.model_surface(),
-            field(
-                "NAME_FIELD",
-                tr("Field of the lines' names"),
-                tr("By default name, line, section or label. Without one they are A, B, C."),
-                "LINES",
-            ),
-            field(
+            _field(
                 "FIELD",
                 tr("Boreholes: class field"),
                 tr("By default the field that the model was made from."),
             ),
-            field(
+            _field(
                 "HOLE_FIELD",
                 tr("Boreholes: field of their names"),
                 tr("By default hole. Without one, the points at each x and y are a hole."),
             ),
-            field("Z_FIELD", tr("Boreholes: Z field"), tr("By default the points' own Z.")),
+            _field("Z_FIELD", tr("Boreholes: Z field"), tr("By default the points' own Z.")),
         ]
 
     def _outputs(self) -> list[Parameter]:
@@ -213,6 +215,10 @@ class SectionAlgorithm(Algorithm):
         title = titled(tr("{} sections"), found.field_name)
         results = sinks.write(run, "OUTPUT_TABLE", found.forecasts)
         return results | sinks.write(run, "OUTPUT", found.polygons, style, title) | run.results()
+
+
+def _field(name: str, label: str, help: str, parent: str = "SAMPLES") -> Parameter:
+    return p.field(name, label, help, parent=parent, optional=True, advanced=True)
 
 
 def _list_figure(icon: Any, succeeded: bool, results: dict[str, Any]) -> None:

@@ -47,8 +47,8 @@ class SliceAlgorithm(Algorithm):
             ),
             p.number(
                 "DEPTH",
-                tr("… or at this depth below the ground"),
-                tr("The slice follows the terrain, this far under it, in the unit of Z."),
+                tr("Or at this depth below the ground (unit of Z)"),
+                tr("The slice follows the terrain, this far under it."),
                 low=0,
                 advanced=False,
             ),

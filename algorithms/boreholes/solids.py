@@ -53,9 +53,9 @@ class SolidsAlgorithm(Algorithm):
             ),
             p.number(
                 "TOLERANCE",
-                tr("Tolerance of heights"),
+                tr("Tolerance of heights (unit of Z)"),
                 tr(
-                    "How far the faces may lie from the tops, in the unit of Z. More makes fewer "
+                    "How far the faces may lie from the tops. More makes fewer "
                     "triangles. By default a tenth of the height of the model's cells."
                 ),
                 low=0,

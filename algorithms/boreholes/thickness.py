@@ -87,8 +87,8 @@ class ThicknessAlgorithm(Algorithm):
             ),
             p.number(
                 "DEPTH_LIMIT",
-                tr("Measure only down to this depth"),
-                tr("Below the ground, in the unit of Z."),
+                tr("Measure only down to this depth (unit of Z)"),
+                tr("Below the ground."),
                 low=0,
                 advanced=False,
             ),
@@ -103,13 +103,13 @@ class ThicknessAlgorithm(Algorithm):
             ),
             p.number(
                 "UPPER_LIMIT",
-                tr("Measure only below this height"),
-                tr("In the unit of Z. Cells are cut there, for the rasters and for the volumes."),
+                tr("Measure only below this height (unit of Z)"),
+                tr("Cells are cut there, for the rasters and for the volumes."),
             ),
             p.number(
                 "LOWER_LIMIT",
-                tr("Measure only above this height"),
-                tr("Such as the floor of a pit. In the unit of Z."),
+                tr("Measure only above this height (unit of Z)"),
+                tr("Such as the floor of a pit."),
                 advanced=False,
             ),
         ]
@@ -123,7 +123,7 @@ class ThicknessAlgorithm(Algorithm):
             ),
             p.number(
                 "LEVEL_STEP",
-                tr("Thickness of a model with one level"),
+                tr("Thickness of a model with one level (unit of Z)"),
                 tr("Such a model does not store it. By default 1, with a warning."),
                 low=0,
             ),

@@ -18,7 +18,8 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from .manual import help_url
-from .parameters import Parameter, Subject
+from .parameters import Parameter
+from .subjects import Subject
 from .text import tr
 
 if TYPE_CHECKING:

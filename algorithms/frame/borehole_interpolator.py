@@ -10,7 +10,8 @@ from . import parameters as p
 from . import products, shared
 from .base import BOREHOLES
 from .interpolator import Interpolator
-from .parameters import Parameter, Subject
+from .parameters import Parameter
+from .subjects import Subject
 from .text import tr
 
 if TYPE_CHECKING:
@@ -18,49 +19,30 @@ if TYPE_CHECKING:
     from .run import Run
 
 _IN_VIEW = ("SURFACE", "CELL_SIZE", "LEVEL_STEP", "MASK")
-_LEVELS = ("LEVEL_TOP", "LEVEL_BOTTOM", "HONOUR_SAMPLES")
-_HOLES = ("Z_FIELD", "HOLE_FIELD", "DEPTH_FIELD")
+_LEVELS = ("LEVEL_TOP", "LEVEL_BOTTOM")
+_FIELDS = ("Z_FIELD", "HOLE_FIELD", "DEPTH_FIELD")
+_HOLES = "holes"
 
 
 class BoreholeInterpolator(Interpolator):
-    """An interpolator that is always 3-D, finds its own levels and holes, and ends at the ground.
-
-    Six inputs are in view, besides those of the method's ``options`` that are not advanced.
-    """
+    """An interpolator that is always 3-D, finds its levels and holes, and ends at the ground."""
 
     GROUP = BOREHOLES
     OF_BOREHOLES = True
     ACCEPTS: ClassVar[tuple[str, ...]] = ("confidence", "faults", "picks")
     TAKES_PREVIOUS = True
     REPORT_BY_DEFAULT = True
-    ORDER_IN_VIEW: ClassVar[bool] = False
 
     def tags(self) -> list[str]:
         own = tr("borehole,drillhole,well,3-D,3D,voxel,block model,ground model,volume")
         return [*super().tags(), *own.split(",")]
 
     def options(self) -> list[Parameter]:
-        return [
-            p.text(
-                "ORDER",
-                tr("Units from the top down (else from the holes)"),
-                tr(
-                    "Every class once, with semicolons between packages and a vertical bar between "
-                    "classes that interbed: Fill; Clay | Sand; Chalk. The log of a run without it "
-                    "gives the order that was found, ready to paste."
-                ),
-                advanced=not self.ORDER_IN_VIEW,
-            ),
-            p.text(
-                "CUTTING",
-                tr("Units whose base cuts those below"),
-                tr(
-                    "Units that lie on an erosion surface, such as a channel's fill, with "
-                    "semicolons between them. Any other unit rests against older ones that rise "
-                    "through it. By default they are found from the holes; type “none” for none."
-                ),
-            ),
-        ]
+        order, cutting = shared.order()
+        return [replace(order, advanced=False), cutting]
+
+    def method_subjects(self) -> list[Subject]:
+        return [replace(shared.order(), parameters=self.options(), family=_HOLES)]
 
     def more_outputs(self) -> list[Parameter]:
         return [
@@ -112,28 +94,17 @@ class BoreholeInterpolator(Interpolator):
         return written
 
     def subjects(self) -> list[Subject]:
-        samples, *others = map(_reworded, super().subjects())
+        samples, order, *others = map(_reworded, super().subjects())
         usual = {each.name: each for subject in others for each in subject}
         model = [replace(usual[name], advanced=False) for name in _IN_VIEW]
         first = [
-            samples,
-            Subject(tr("Method"), self.options()),
-            Subject(tr("Model"), [*model, *(usual[name] for name in _LEVELS)]),
-            Subject(tr("Holes"), [*(usual[name] for name in _HOLES), _set_aside()]),
+            replace(samples, title=tr("Boreholes")),
+            order,
+            Subject(tr("Holes"), [shared.set_aside(), *(usual[name] for name in _FIELDS)], _HOLES),
+            Subject(tr("Ground and levels"), [*model, *(usual[name] for name in _LEVELS)]),
         ]
         taken = [each.name for subject in first for each in subject]
         return [*first, *(subject.without(*taken).advanced() for subject in others)]
-
-
-def _set_aside() -> Parameter:
-    return p.text(
-        "SET_ASIDE",
-        tr("Holes to set aside"),
-        tr(
-            "Their names, with semicolons between them. They shape nothing, not even the ground. "
-            "The log names holes that differ grossly from their neighbours, such as shafts."
-        ),
-    )
 
 
 def _reworded(subject: Subject) -> Subject:
@@ -143,8 +114,9 @@ def _reworded(subject: Subject) -> Subject:
             parameter.name, (parameter.definition.description(), parameter.help)
         )
         parameter.definition.setDescription(label)
-        parameters.append(replace(parameter, help=help))
-    return Subject(subject.title, parameters)
+        needs = tuple(need for need in parameter.conditions if need[0] != "LEVEL_STEP")
+        parameters.append(replace(parameter, help=help, conditions=needs))
+    return replace(subject, parameters=parameters)
 
 
 def _wording() -> dict[str, tuple[str, str]]:

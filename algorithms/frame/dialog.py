@@ -1,4 +1,4 @@
-"""Processing's own dialog, with a likely class field and a fitting raster chosen beforehand.
+"""Processing's own dialog, arranged, and with a likely class field and a fitting raster chosen.
 
 Left to itself it offers a layer's first field, and the top raster, which is the uncertainty zone.
 While a raster is the active layer, as after each run, it offers no samples at all.
@@ -20,6 +20,7 @@ from qgis.core import (
 )
 
 from .parameters import Parameter, source_layer
+from .rows import Rows
 
 
 def open_dialog(algorithm: Any, parent: Any) -> Any:
@@ -33,6 +34,7 @@ def open_dialog(algorithm: Any, parent: Any) -> Any:
             return None
     dialog = Dialog(algorithm, parent=parent)
     widgets = _widgets(dialog.mainWidget())
+    Rows(dialog, algorithm.subjects(), widgets)
     with suppress(ImportError):  # of scipy, which the run explains
         for parameter in algorithm.declare():
             if parameter.name in widgets:
@@ -59,7 +61,7 @@ def _preselect(parameter: Parameter, widgets: dict[str, Any]) -> None:
         if layer is not None:
             widget.setParameterValue(layer.id(), _context())
     elif (
-        parameter.name == "FIELD"
+        parameter.name in ("FIELD", "OLD_FIELD")
         and parameter.definition.type() == "field"
         and not parameter.advanced
     ):

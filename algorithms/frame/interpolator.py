@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -10,7 +11,8 @@ from qgis.core import QgsProcessingOutputNumber
 from . import parameters as p
 from . import products, shared, structures
 from .base import INTERPOLATE, Algorithm
-from .parameters import Parameter, Subject
+from .parameters import Parameter
+from .subjects import Subject
 from .text import tr
 
 if TYPE_CHECKING:
@@ -20,11 +22,11 @@ if TYPE_CHECKING:
 
 KNOWLEDGE = {
     "covariates": shared.covariates,
-    "confidence": shared.confidence,
+    "picks": structures.picks,
     "faults": structures.faults,
     "bedding": structures.bedding,
     "contacts": structures.contacts,
-    "picks": structures.picks,
+    "confidence": shared.confidence,
 }
 """The subject of each thing that a method may accept besides the samples, in the dialog's order."""
 
@@ -52,6 +54,10 @@ class Interpolator(Algorithm):
         """
         return []
 
+    def method_subjects(self) -> list[Subject]:
+        """Return the ``options`` by subject."""
+        return shared.method(self.options())
+
     def more_outputs(self) -> list[Parameter]:
         """Return what only this method writes."""
         return []
@@ -70,21 +76,21 @@ class Interpolator(Algorithm):
             tr("A page that says how accurate the map is, by cross-validation, and why."),
             by_default=self.REPORT_BY_DEFAULT,
         )
+        change = products.change().needing("PREVIOUS")
+        classes = shared.classes(breaks_in_view=self.CUTS_NUMBERS).plus(shared.colours())
         return [
             shared.samples(),
-            shared.classes(breaks_in_view=self.CUTS_NUMBERS).plus(shared.colours()),
+            *self.method_subjects(),
+            replace(classes, title=tr("Classes and colours")),
             *(subject() for name, subject in KNOWLEDGE.items() if name in self.ACCEPTS),
             *[structures.corrections()] * self.TAKES_CORRECTIONS,
-            *[products.previous()] * self.TAKES_PREVIOUS,
-            Subject(tr("Method"), self.options()),
             shared.area(),
-            Subject(tr("Class in each cell"), [products.decision()]),
+            shared.depth(),
+            *[products.previous()] * self.TAKES_PREVIOUS,
+            products.decision().plus(shared.honouring(self.HONOURS_BY_DEFAULT)),
             products.zone(),
-            shared.depth().plus(shared.honouring(self.HONOURS_BY_DEFAULT)),
             shared.running(),
-            products.rasters().plus(
-                *self.more_outputs(), *[products.change()] * self.TAKES_PREVIOUS, report
-            ),
+            products.rasters().plus(*self.more_outputs(), report, *[change] * self.TAKES_PREVIOUS),
         ]
 
     def outputs(self) -> list[Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -29,11 +29,15 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QVariant
 
+from .subjects import Subject as Subject
 from .text import tr
 from .values import read_crs, read_flag, read_integer, read_number
 
 Reader = Callable[[Any, Mapping[str, Any], QgsProcessingContext], Any]
 """Takes a definition, the run's raw values and its context, and returns a plain value."""
+
+Need = tuple[str, tuple[Any, ...]]
+"""Another parameter's name, and the choices of it that will do; if none, any value will."""
 
 CLASS_MAPS = ("classes", "probability", "3-D classes", "3-D probability")
 MODELS = ("3-D probability", "3-D classes", "3-D realisations")
@@ -49,41 +53,27 @@ class Parameter:
     advanced: bool = False
     choices: tuple[Any, ...] = ()  # what the positions of an enum stand for
     products: tuple[str, ...] = ()  # which of Catfield's rasters the dialog offers, best first
+    conditions: tuple[Need, ...] = ()
 
     @property
     def name(self) -> str:
         return self.definition.name()
 
+    @property
+    def needs(self) -> tuple[Need, ...]:
+        """What must be set for it to apply. A field needs its layer, unless that is required."""
+        is_field = isinstance(self.definition, QgsProcessingParameterField)
+        layer = self.definition.parentLayerParameterName() if is_field else "INPUT"
+        return self.conditions if layer == "INPUT" else (*self.conditions, (layer, ()))
 
-@dataclass(frozen=True)
-class Subject:
-    """Parameters that belong together, under a title. A dialog is a list of subjects."""
+    @property
+    def is_further_output(self) -> bool:
+        """Whether it is an output that the dialog skips unless asked."""
+        return self.definition.isDestination() and not self.definition.createByDefault()
 
-    title: str
-    parameters: Sequence[Parameter]
-
-    def __iter__(self) -> Iterator[Parameter]:
-        return iter(self.parameters)
-
-    def __getitem__(self, name: str) -> Parameter:
-        return {each.name: each for each in self}[name]
-
-    def only(self, *names: str) -> Subject:
-        """Return the subject with just these parameters, in this order."""
-        return Subject(self.title, [self[name] for name in names])
-
-    def without(self, *names: str) -> Subject:
-        """Return the subject without any of these parameters."""
-        return Subject(self.title, [each for each in self if each.name not in names])
-
-    def plus(self, *more: Parameter) -> Subject:
-        """Return the subject with more parameters at its end."""
-        return Subject(self.title, [*self, *more])
-
-    def advanced(self) -> Subject:
-        """Return the subject with all its inputs under Advanced."""
-        hidden = [replace(each, advanced=not each.definition.isDestination()) for each in self]
-        return Subject(self.title, hidden)
+    def needing(self, name: str, *choices: Any) -> Parameter:
+        """Return it as a row that shows only once ``name`` is set, or is one of these choices."""
+        return replace(self, conditions=(*self.conditions, (name, choices)))
 
 
 def number(

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from . import parameters as p
-from .parameters import Parameter, Subject
+from .parameters import Parameter
+from .shared import SHOWING
+from .subjects import Subject
 from .text import tr
 
 
-def decision(*, advanced: bool = True) -> Parameter:
+def decision(*, advanced: bool = True) -> Subject:
     """``DECISION``."""
     help = tr(
         "The most probable class gets the most cells right, but rare classes can vanish. Keeping "
@@ -15,14 +17,15 @@ def decision(*, advanced: bool = True) -> Parameter:
     )
     choices = {0: tr("The most probable class"), 1: tr("Keep each class's expected share")}
     label = tr("Class to show in each cell")
-    return p.choice("DECISION", label, help, choices, advanced=advanced, optional=True)
+    rule = p.choice("DECISION", label, help, choices, advanced=advanced, optional=True)
+    return Subject(tr("Class in each cell"), [rule], SHOWING)
 
 
 def zone(*, advanced: bool = True) -> Subject:
     """The thresholds of the uncertainty zone."""
     variance = p.number(
         "ZONE_VARIANCE",
-        tr("Uncertain only where the variance is at least"),
+        tr("Uncertain only where the variance is at least (0 to 0.25)"),
         tr(
             "The zone also needs the variance p(1 − p) to reach this, with p at least 0.5. At 0.2 "
             "no cell surer than 0.72 is in the zone. 0 sets no limit."
@@ -33,14 +36,14 @@ def zone(*, advanced: bool = True) -> Subject:
     )
     probability = p.number(
         "ZONE_PROBABILITY",
-        tr("Uncertain where the probability is under"),
+        tr("Uncertain where the probability is under (0 to 1)"),
         tr("A cell is in the uncertainty zone if its class is less probable than this."),
         0.6,
         low=0,
         high=1,
         advanced=advanced,
     )
-    return Subject(tr("Uncertainty"), [probability, variance])
+    return Subject(tr("Uncertainty zone"), [probability, variance], SHOWING)
 
 
 def rasters() -> Subject:
@@ -95,7 +98,7 @@ def previous() -> Subject:
         tr("Keeps only the previous grid, codes and colours. The log says when that is better."),
         optional=True,
     )
-    return Subject(tr("Previous edition"), [classes, relearn]).advanced()
+    return Subject(tr("Previous edition"), [classes, relearn.needing("PREVIOUS")]).advanced()
 
 
 def change() -> Parameter:

@@ -13,8 +13,12 @@ from qgis.core import (
 
 from ..io import tables
 from . import parameters as p
-from .parameters import Parameter, Subject
+from .parameters import Parameter
+from .subjects import Subject
 from .text import tr
+
+EVIDENCE, SHOWING = "evidence", "showing"
+"""Families of subjects: what else the user knows, and how probabilities become a map."""
 
 
 def samples() -> Subject:
@@ -45,7 +49,7 @@ def confidence() -> Subject:
     )
     label = tr("Field that says how sure each sample is")
     field = p.field("CONFIDENCE_FIELD", label, help, optional=True, advanced=True)
-    return Subject(tr("Confidence"), [field])
+    return Subject(tr("Doubtful samples"), [field], EVIDENCE)
 
 
 def area() -> Subject:
@@ -60,7 +64,7 @@ def area() -> Subject:
             tr("Cell size (layer's unit, or metres for degrees)"),
             tr(
                 "In the unit of the output: the layer's, or metres if it is in degrees or Web "
-                "Mercator, or that of the CRS under Advanced. "
+                "Mercator, or that of the map's CRS under Advanced. "
                 "By default a round size that gives about 500 cells along the longer side."
             ),
             advanced=False,
@@ -85,7 +89,7 @@ def area() -> Subject:
         ),
         p.number(
             "MAX_DISTANCE",
-            tr("Map only this far from samples (unit of cell size)"),
+            tr("Map only this far from samples (unit of the cell size)"),
             tr("Cells farther than this from every sample, measured horizontally, are nodata."),
             low=0,
         ),
@@ -103,7 +107,7 @@ def area() -> Subject:
         ),
         p.crs(
             "TARGET_CRS",
-            tr("CRS of the rasters"),
+            tr("CRS of the map"),
             tr(
                 "By default the layer's or, if its distances are not true (degrees, Web "
                 "Mercator), a local projection that the log names."
@@ -122,10 +126,10 @@ def classes(*, breaks_in_view: bool = False) -> Subject:
     parameters = [
         p.text(
             "BREAKS",
-            tr("Cut numbers into classes at"),
+            tr("Cut numbers into classes at (such as 0.5, 2, 10)"),
             tr(
-                "Rising thresholds, such as 0.5, 2, 10, that cut a numeric field into ordered "
-                "classes. A value on a threshold goes to the class above it."
+                "Rising thresholds that cut a numeric field into ordered classes. "
+                "A value on a threshold goes to the class above it."
             ),
             advanced=not breaks_in_view,
         ),
@@ -171,7 +175,7 @@ def covariates() -> Subject:
     parameters = [
         p.rasters(
             "COVARIATES",
-            tr("Rasters that may help"),
+            tr("Rasters that may help, such as imagery (covariates)"),
             tr(
                 "In any CRS and resolution; each band counts. One with a colour table, or with "
                 "few whole values, is taken as classes, and the log says which. Those that do "
@@ -180,7 +184,7 @@ def covariates() -> Subject:
         ),
         p.raster(
             "DEM",
-            tr("Elevation, for the shape of the terrain"),
+            tr("Elevation model, for the shape of the terrain"),
             tr(
                 "A raster of heights. They become a covariate, and so do slope, roughness, aspect "
                 "and height above the surroundings, each at four scales."
@@ -218,7 +222,7 @@ def covariates() -> Subject:
 
 
 def depth() -> Subject:
-    """Boreholes in 3-D."""
+    """The levels that make a map 3-D, and where the samples lie among them."""
     parameters = [
         p.number(
             "LEVEL_TOP",
@@ -242,7 +246,7 @@ def depth() -> Subject:
             tr("By default the points' own Z."),
             optional=True,
             advanced=True,
-        ),
+        ).needing("LEVEL_STEP"),
         p.field(
             "HOLE_FIELD",
             tr("3-D: field that names the borehole"),
@@ -262,7 +266,7 @@ def depth() -> Subject:
             ),
             optional=True,
             advanced=True,
-        ),
+        ).needing("LEVEL_STEP"),
         replace(
             p.raster(
                 "SURFACE",
@@ -274,9 +278,46 @@ def depth() -> Subject:
                 optional=True,
             ),
             advanced=True,
+        ).needing("LEVEL_STEP"),
+    ]
+    return Subject(tr("Levels for 3-D"), parameters)
+
+
+def order() -> Subject:
+    """``ORDER`` and ``CUTTING``."""
+    parameters = [
+        p.text(
+            "ORDER",
+            tr("Units from the top down (else from the holes)"),
+            tr(
+                "Every class once, with semicolons between packages and a vertical bar between "
+                "classes that interbed: Fill; Clay | Sand; Chalk. The log of a model without it "
+                "gives the order that was found, ready to paste."
+            ),
+        ),
+        p.text(
+            "CUTTING",
+            tr("Units whose base cuts those below"),
+            tr(
+                "Units that lie on an erosion surface, such as a channel's fill, with "
+                "semicolons between them. Any other unit rests against older ones that rise "
+                "through it. By default they are found from the holes; type “none” for none."
+            ),
         ),
     ]
-    return Subject(tr("Depth"), parameters)
+    return Subject(tr("Order of the units"), parameters)
+
+
+def set_aside() -> Parameter:
+    """``SET_ASIDE``."""
+    return p.text(
+        "SET_ASIDE",
+        tr("Holes to set aside (with ; between them)"),
+        tr(
+            "They shape nothing, not even the ground. A model's log names holes that differ "
+            "grossly from their neighbours, such as shafts."
+        ),
+    )
 
 
 def model_surface() -> Parameter:
@@ -318,17 +359,25 @@ def anisotropy(*, fitted: bool = False) -> list[Parameter]:
         ),
         p.number(
             "VERTICAL_RATIO",
-            tr("3-D: thickness of bodies over their length"),
+            tr("3-D: thickness of bodies over their length (ratio)"),
             tr("0.01 makes layers a hundred times as long as they are thick. Fitted if not set."),
             low=0,
-        ),
+        ).needing("LEVEL_STEP"),
     ]
+
+
+def method(options: list[Parameter]) -> list[Subject]:
+    """A method's options, with those of its ``anisotropy`` apart."""
+    own, shape = Subject(tr("Method"), options), [each.name for each in anisotropy()]
+    direction = [each for each in options if each.name in shape]
+    return [own.without(*shape), Subject(tr("Direction and shape of the bodies"), direction)]
 
 
 def running() -> Subject:
     """``SEED`` and ``THREADS``."""
     help = tr("The same seed gives the same result. It matters only where chance plays a part.")
-    return Subject(tr("Running"), [p.integer("SEED", tr("Random seed"), help, 0, low=0), threads()])
+    seed = p.integer("SEED", tr("Random seed"), help, 0, low=0)
+    return Subject(tr("Computing"), [seed, threads()])
 
 
 def threads() -> Parameter:

@@ -10,7 +10,9 @@ from qgis.core import (
 )
 
 from . import parameters as p
-from .parameters import Parameter, Subject
+from .parameters import Parameter
+from .shared import EVIDENCE
+from .subjects import Subject
 from .text import tr
 
 _KINDS = QgsProcessing.SourceType
@@ -48,14 +50,14 @@ def faults() -> Subject:
                 "A sample then counts only by the way round a line's end."
             ),
             optional=True,
-        ),
+        ).needing("FAULTS"),
         p.text(
             "FAULT_EXEMPT",
             tr("Faults: classes that lie across them"),
             tr("Classes that the faults do not cut, such as young cover, separated by semicolons."),
-        ),
+        ).needing("FAULTS"),
     ]
-    return Subject(tr("Faults"), parameters)
+    return Subject(tr("Faults"), parameters, EVIDENCE)
 
 
 def bedding() -> Subject:
@@ -106,9 +108,9 @@ def bedding() -> Subject:
             optional=True,
             advanced=True,
         ),
-        convention,
+        convention.needing("BEDDING"),
     ]
-    return Subject(tr("Bedding"), parameters)
+    return Subject(tr("Bedding"), parameters, EVIDENCE)
 
 
 def contacts() -> Subject:
@@ -134,7 +136,7 @@ def contacts() -> Subject:
         p.field(name, label, help, parent="CONTACTS", optional=True, advanced=True)
         for name, label in labels.items()
     ]
-    return Subject(tr("Walked contacts"), [lines, *sides])
+    return Subject(tr("Contacts"), [lines, *sides], EVIDENCE)
 
 
 def corrections() -> Subject:
@@ -158,7 +160,7 @@ def corrections() -> Subject:
             advanced=True,
         ),
     ]
-    return Subject(tr("Corrections"), parameters)
+    return Subject(tr("Corrections"), parameters, EVIDENCE)
 
 
 def picks() -> Subject:
@@ -190,9 +192,9 @@ def picks() -> Subject:
                 "With several lines, give the picks a field “line” that names the section of each."
             ),
             [_KINDS.TypeVectorLine],
-        ),
+        ).needing("PICKS"),
     ]
-    return Subject(tr("Picks"), parameters)
+    return Subject(tr("Picks"), parameters, EVIDENCE)
 
 
 def _layer(name: str, label: str, help: str, kinds: list[Any]) -> Parameter:

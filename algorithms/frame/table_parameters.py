@@ -75,7 +75,7 @@ def depth_unit(label: str, help: str) -> p.Parameter:
     return _optional(p.choice("DEPTH_UNIT", label, help, units))
 
 
-def notation() -> list[p.Parameter]:
+def notation() -> p.Subject:
     """What coordinates leave unsaid."""
     orders = {
         None: tr("Find it"),
@@ -98,7 +98,7 @@ def notation() -> list[p.Parameter]:
             orders,
         ),
     ]
-    return list(map(_optional, parameters))
+    return p.Subject(tr("How coordinates are written"), list(map(_optional, parameters)))
 
 
 def _optional(parameter: p.Parameter) -> p.Parameter:

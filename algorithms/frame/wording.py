@@ -13,6 +13,7 @@ from qgis.core import (
 )
 
 from ...core.base.errors import PARAMETER
+from .subjects import folded
 from .text import tr
 
 Wording = Callable[[str], str]
@@ -37,10 +38,13 @@ def _labels(algorithm: QgsProcessingAlgorithm) -> dict[str, str]:
     provider = algorithm.provider()
     others = provider.algorithms() if provider else []
     labels = {p.name(): _label(p) for other in others for p in other.parameterDefinitions()}
+    groups = folded(algorithm.subjects()).items()
+    headings = {each.name: [heading] for heading, group in groups for each in group}
     for own in algorithm.parameterDefinitions():
         labels[own.name()] = _label(own)
         if own.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced:
-            labels[own.name()] += " " + tr("(under Advanced)")
+            place = " ▸ ".join([tr("Advanced"), *headings.get(own.name(), ())])
+            labels[own.name()] += " " + tr("(under {})").format(place)
     return labels
 
 

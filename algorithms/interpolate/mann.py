@@ -30,6 +30,12 @@ class MANNAlgorithm(Interpolator):
             "chosen by cross-validation."
         )
 
+    def method_subjects(self) -> list[p.Subject]:
+        own, direction = super().method_subjects()
+        names = ("NOISE_MEAN", "NOISE_DEVIATION", "SEARCH_NOISE", "HIDDEN_UNITS", "THRESHOLD")
+        networks = p.Subject(tr("Networks"), own.only(*names).parameters)
+        return [own.without(*names), networks, direction]
+
     def options(self) -> list[Parameter]:
         return [
             p.integer(

@@ -59,7 +59,7 @@ class MultiquadricAlgorithm(Interpolator):
                 tr("For the generalised multiquadric and the Gaussian."),
                 1.0,
                 low=0,
-            ),
+            ).needing("KERNEL", "multiquadric", "gaussian"),
             p.integer(
                 "EXPONENT",
                 tr("Basis function's exponent, k"),
@@ -67,6 +67,6 @@ class MultiquadricAlgorithm(Interpolator):
                 0,
                 low=-1,
                 high=3,
-            ),
+            ).needing("KERNEL", "multiquadric"),
             *shared.anisotropy(),
         ]

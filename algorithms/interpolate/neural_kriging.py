@@ -32,6 +32,10 @@ class NeuralKrigingAlgorithm(Interpolator):
     def options(self) -> list[Parameter]:
         return [*_networks(), *_training(), *shared.anisotropy()]
 
+    def method_subjects(self) -> list[p.Subject]:
+        networks, direction = shared.method([*_networks(), *shared.anisotropy()])
+        return [networks, p.Subject(tr("Training"), _training()), direction]
+
 
 def _networks() -> list[Parameter]:
     return [

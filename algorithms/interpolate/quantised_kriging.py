@@ -37,7 +37,7 @@ class QuantisedKrigingAlgorithm(Interpolator):
                 "MEAN",
                 tr("Known mean, for simple kriging"),
                 tr("By default the mean of the samples."),
-            ),
+            ).needing("KIND", "simple"),
         ]
 
     def more_outputs(self) -> list[Parameter]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..frame import parameters as p
-from ..frame import shared
-from ..frame.parameters import Subject
+from ..frame import products, shared
+from ..frame.subjects import Subject
 from ..frame.text import tr
 from .auto import AutoAlgorithm
 
@@ -37,8 +37,11 @@ class UpdateMapAlgorithm(AutoAlgorithm):
 
     def subjects(self) -> list[Subject]:
         in_3d = [each.name for each in shared.depth()]
-        samples, *others = super().subjects()
-        return [samples, _old_map(), *(each.without(*in_3d).advanced() for each in others)]
+        samples, *others, outputs = super().subjects()
+        change = products.change()  # from the old map, so it needs no previous edition
+        change.definition.setCreateByDefault(True)
+        others = [each.without(*in_3d).advanced() for each in others]
+        return [samples, _old_map(), *others, outputs.without(change.name).plus(change)]
 
     def method(self, run: Run) -> Estimator:
         from ...core import UpdateMap

@@ -112,8 +112,8 @@ class ReadTableAlgorithm(Algorithm):
         return [
             p.Subject(tr("Table"), inputs),
             p.Subject(tr("File format"), files),
-            p.Subject(tr("Depth"), depths),
-            p.Subject(tr("Notation"), table_parameters.notation()),
+            p.Subject(tr("Heights and boreholes"), depths),
+            table_parameters.notation(),
             p.Subject(tr("Outputs"), outputs),
         ]
 

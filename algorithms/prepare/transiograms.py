@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..frame import parameters as p
@@ -67,7 +68,7 @@ class TransiogramsAlgorithm(Algorithm):
                 tr("3-D: use the height or depth"),
                 tr("For boreholes: adds the vertical curves."),
             ),
-            shared.depth()["Z_FIELD"],
+            replace(shared.depth()["Z_FIELD"], conditions=()),
         ]
         outputs = [
             p.report_output("OUTPUT_REPORT", tr("Plots"), tr("A page of plots and ranges.")),
@@ -82,7 +83,7 @@ class TransiogramsAlgorithm(Algorithm):
             shared.samples(),
             p.Subject(tr("Directions and distances"), lags),
             shared.classes(),
-            p.Subject(tr("Depth"), depth),
+            p.Subject(tr("3-D"), depth),
             p.Subject(tr("Outputs"), outputs),
         ]
 

@@ -9,14 +9,17 @@ from ..frame import parameters as p
 from ..frame import products, shared, structures
 from ..frame.base import USE, Algorithm
 from ..frame.markov_options import transiogram_model, transiogram_range
-from ..frame.parameters import Parameter, Subject
+from ..frame.parameters import Parameter
+from ..frame.subjects import Subject
 from ..frame.text import tr
 from ..io import sinks
 
 if TYPE_CHECKING:
     from ..frame.run import Run
 
-_METHOD_OPTIONS = ("NEIGHBOURS", "RANGE", "AZIMUTH", "RATIO", "VERTICAL_RATIO")
+_METHOD_OPTIONS = ("NEIGHBOURS", "RANGE", "AZIMUTH", "RATIO", "VERTICAL_RATIO", "ORDER", "CUTTING")
+_SEQUENTIAL = ("mcrf", "indicatorkriging")
+_TUNED = (*_SEQUENTIAL, "neuralkriging")
 
 
 class SimulateAlgorithm(Algorithm):
@@ -37,6 +40,7 @@ class SimulateAlgorithm(Algorithm):
             "A cell that holds samples takes the class of the one nearest its centre, and the log "
             "counts those that this overrules. Where one location has several classes, each "
             "realisation draws one of them.\n"
+            "For a site, give the order of its units under Advanced, as its 3-D model had it.\n"
             "All realisations are held in memory. The log says how much that takes, and a job "
             "past the limit is refused before it starts."
         )
@@ -79,19 +83,30 @@ class SimulateAlgorithm(Algorithm):
         ]
         return [
             shared.samples(),
-            Subject(tr("Method"), [self._method(), count]),
+            Subject(tr("Realisations"), [self._method(), count]),
+            self._order().needing("METHOD", "auto"),
+            *shared.method(self._tuning()),
             shared.classes(),
-            shared.covariates().advanced(),
-            shared.confidence(),
-            structures.faults(),
-            structures.bedding(),
-            Subject(tr("Tuning"), self._tuning()),
+            shared.covariates().advanced().needing("METHOD", "auto"),
+            structures.faults().needing("METHOD", "auto", *_SEQUENTIAL),
+            structures.bedding().needing("METHOD", "auto"),
+            shared.confidence().needing("METHOD", "auto"),
             shared.area(),
+            shared.depth().plus(shared.set_aside()),
             products.zone(),
-            shared.depth(),
             shared.running().plus(memory),
             Subject(tr("Outputs"), outputs),
         ]
+
+    def _order(self) -> Subject:
+        order, cutting = shared.order()
+        order.definition.setDescription(tr("Boreholes: units from the top down"))
+        help = tr(
+            "The order that the 3-D model was given, or that its log found, such as Fill; Clay | "
+            "Sand; Chalk. With it the realisations are 3-D, and find their levels and their ground "
+            "as that model does."
+        )
+        return replace(shared.order(), parameters=[replace(order, help=help), cutting])
 
     def _method(self) -> Parameter:
         method = p.choice(
@@ -122,10 +137,10 @@ class SimulateAlgorithm(Algorithm):
                 tr("Nearest samples and cells to use"),
                 tr("If not set, one in each quadrant for MCRF, and 16 for indicator simulation."),
                 high=64,
-            ),
+            ).needing("METHOD", *_SEQUENTIAL),
             p.number(
                 "STEERING",
-                tr("Pull towards the samples' shares"),
+                tr("Pull towards the samples' shares (0 to 10)"),
                 tr(
                     "How strongly MCRF and indicator simulation pull each realisation towards "
                     "shares of the classes that the samples allow, clusters counting for less. "
@@ -134,14 +149,14 @@ class SimulateAlgorithm(Algorithm):
                 1.0,
                 low=0,
                 high=10,
-            ),
-            transiogram_model(),
-            transiogram_range(),
+            ).needing("METHOD", *_SEQUENTIAL),
+            transiogram_model().needing("METHOD", "mcrf"),
+            transiogram_range().needing("METHOD", *_SEQUENTIAL),
             *(
-                replace(optional, help=plain.help + unset)
+                replace(optional, help=plain.help + unset).needing("METHOD", *_TUNED)
                 for optional, plain in zip(horizontal, shared.anisotropy())
             ),
-            vertical,
+            vertical.needing("METHOD", *_TUNED),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
@@ -152,12 +167,13 @@ class SimulateAlgorithm(Algorithm):
         from ...report.simulation import write_simulation_report
 
         options = {name.lower(): run[name] for name in _METHOD_OPTIONS}
+        boreholes = run["ORDER"] is not None
         result = run.perform(
             make_simulation,
-            run.records(),
+            run.records(boreholes=boreholes),
             for_simulation(run["METHOD"], run["MODEL"], **options),
             run.gather(Drawing),
-            MapOptions.of(run),
+            MapOptions.of(run, boreholes=boreholes),
             write_simulation_report,
         )
         title = tr("{} areas").format(run["FIELD"])

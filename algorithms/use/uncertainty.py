@@ -73,7 +73,7 @@ class UncertaintyAlgorithm(Algorithm):
         return [
             p.Subject(tr("Map"), inputs),
             products.zone(advanced=False),
-            p.Subject(tr("Class in each cell"), [products.decision(advanced=False)]),
+            products.decision(advanced=False),
             shared.running().only("THREADS"),
             p.Subject(tr("Outputs"), outputs),
         ]

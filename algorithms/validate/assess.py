@@ -80,7 +80,7 @@ class AssessAlgorithm(Algorithm):
                 ),
                 advanced=False,
                 optional=True,
-            ),
+            ).needing("POINTS"),
             p.raster(
                 "REFERENCE",
                 tr("Or a reference raster"),
@@ -110,8 +110,8 @@ class AssessAlgorithm(Algorithm):
                     "Thresholds such as 0.5, 2, 10. By default the points' labels are cut or "
                     "merged as the map's own were, if Catfield made it."
                 ),
-            ),
-            shared.groups(),
+            ).needing("POINTS"),
+            shared.groups().needing("POINTS"),
             p.field(
                 "Z_FIELD",
                 tr("3-D: field with the height or depth"),

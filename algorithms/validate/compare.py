@@ -14,7 +14,8 @@ from qgis.core import (
 from ..frame import parameters as p
 from ..frame import shared, structures
 from ..frame.base import VALIDATE, Algorithm
-from ..frame.parameters import Parameter, Subject
+from ..frame.parameters import Parameter
+from ..frame.subjects import Subject
 from ..frame.text import tr
 from ..io import sinks
 
@@ -96,14 +97,14 @@ class CompareAlgorithm(Algorithm):
         return [
             shared.samples(),
             Subject(tr("Methods"), [_methods()]),
+            Subject(tr("Validation"), folds),
             shared.classes(),
             shared.covariates(),
-            shared.confidence(),
             structures.faults(),
             structures.bedding(),
+            shared.confidence(),
             shared.area().without("CELL_SIZE", "GRID_LIKE"),
             shared.depth(),
-            Subject(tr("Validation"), folds),
             shared.running(),
             Subject(tr("Outputs"), outputs),
         ]

@@ -35,6 +35,7 @@ from ..storage.rasters.legend import Legend
 from ..storage.rasters.writing import MapWriter
 from .cells import MappedCells
 from .plan import Plan, plan_map
+from .set_aside import without_holes
 from .shares import warn_of_lost_classes
 from .volumes import VolumeScale
 
@@ -129,6 +130,7 @@ def make_simulation(
     require_drawable(method, **options.offered(records))
     feedback, workers = job.feedback, job.workers
 
+    records, _ = without_holes(records, options.set_aside, feedback)
     plan = plan_map(records, options, job.gis, feedback.part(0.0, 0.05))
     plan.log_grid(feedback)
     survey, grid = plan.survey, plan.domain.grid

@@ -4,6 +4,7 @@
 """
 
 import json
+import re
 
 import pytest
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingParameterDefinition
@@ -14,11 +15,13 @@ from catfield.scripts import reference
 from catfield.scripts.public_names import RELEASED, broken, interface
 
 IDS = [algorithm.ID for algorithm in ALGORITHMS]
-FLAG = QgsProcessingParameterDefinition.Flag
+MEASURE = re.compile(
+    "(?i)height|depth|level|size|distance|far|within|spacing|thick|range|direction|smaller|memory"
+)
 
 
 def created(name):
-    return QgsApplication.processingRegistry().createAlgorithmById(f"catfield:{name}")
+    return QgsApplication.processingRegistry().algorithmById(f"catfield:{name}")
 
 
 def test_no_public_name_has_changed_and_every_new_one_is_listed():
@@ -43,15 +46,48 @@ def test_the_reference_page_is_current():
 
 
 @pytest.mark.parametrize("name", IDS)
-def test_a_dialog_is_short_and_explains_itself(name):
+def test_a_dialog_explains_itself(name):
     algorithm = created(name)
     parameters = algorithm.parameterDefinitions()
     inputs = [each for each in parameters if not each.isDestination()]
-    assert len([each for each in inputs if not each.flags() & FLAG.FlagAdvanced]) <= 7
     assert [each.name() for each in parameters if not (each.help() and each.description())] == []
     assert all(each.type() != "enum" or len(each.options()) > 1 for each in inputs)
     assert algorithm.shortHelpString()
     assert not algorithm.icon().pixmap(16).isNull()
+
+
+@pytest.mark.parametrize("name", IDS)
+def test_labels_are_short_and_distinct_and_a_length_has_its_unit(name):
+    parameters = created(name).parameterDefinitions()
+    labels = [each.description() for each in parameters if not each.isDestination()]
+    assert len(set(labels)) == len(labels)
+    assert [label for label in labels if len(label) > 60 or not re.match("[A-Z3]", label)] == []
+    decimals = [
+        each.description()
+        for each in parameters
+        if each.type() == "number" and each.dataType() == each.Type.Double
+    ]
+    measured = [label for label in decimals if MEASURE.search(label)]
+    assert [label for label in measured if not label.endswith(")")] == []
+
+
+@pytest.mark.parametrize("name", IDS)
+def test_no_parameter_is_kept_from_the_model_builder(name):
+    hidden = QgsProcessingParameterDefinition.Flag.FlagHidden
+    assert [e.name() for e in created(name).parameterDefinitions() if e.flags() & hidden] == []
+
+
+def test_the_reference_describes_each_parameter_once_and_its_links_lead_somewhere():
+    page = reference.page()
+    rows = re.findall(r"(?m)^\| `.*", page)
+    assert len(rows) == len(set(rows))
+    for name in IDS:
+        for each in created(name).parameterDefinitions():
+            assert any(f"`{each.name()}`" in row and each.description() in row for row in rows)
+    headings = [each.lower().replace(" ", "-") for each in re.findall(r"(?m)^#+ (.*)", page)]
+    anchors = [re.sub("[`:,]", "", each) for each in headings]
+    assert len(anchors) == len(set(anchors))
+    assert set(re.findall(r"\]\(#(.*?)\)", page)) <= set(anchors)
 
 
 @pytest.mark.parametrize("word", ["categorical", "lithology", "soil", "facies", "kriging"])

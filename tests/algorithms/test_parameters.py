@@ -131,7 +131,7 @@ def unheard(algorithm, values_of, job_of):
     """Return the parameters whose values all give one job, or no job, whatever else is set.
 
     Each is tried with the required parameters, then also with each layer and its fields, and last
-    with each other parameter, as some count only beside others.
+    with each other parameter, as some count only beside others. Any choice that it needs is made.
     """
     made = algorithm().create()
     inputs = [each for each in made.parameterDefinitions() if not each.isDestination()]
@@ -143,10 +143,14 @@ def unheard(algorithm, values_of, job_of):
         if each.type() == "field":
             families[each.parentLayerParameterName()].append(each.name())
 
+    declared = {each.name: each for each in made.declare()}
+
     def is_heard(name):
+        needs = [(other, choices[0]) for other, choices in declared[name].needs if choices]
+        chosen = {other: declared[other].choices.index(choice) for other, choice in needs}
         own = [family for family in families.values() if name in family]
         for others in [[], *own, *families.values(), *zip(values)]:
-            beside = {other: values[other][0] for other in (*required, *others)}
+            beside = {other: values[other][0] for other in (*required, *others)} | chosen
             jobs = [
                 job_of(made, frozenset((beside | {name: value}).items())) for value in values[name]
             ]

@@ -8,6 +8,7 @@ import pytest
 from as_desktop import run_as_desktop
 from geotiffs import read_raster, write_raster
 from in_qgis import Log, run
+from qgis.core import QgsProcessingException
 
 from catfield import standalone
 from catfield.algorithms.frame.interpolator import Interpolator
@@ -44,6 +45,28 @@ def test_no_algorithm_maps_the_air(site, name):
     heights = ground(classes.centres()[:, 0]).reshape(classes.bands.shape[1:])
     air = np.arange(59.5, 42, -1)[:, None, None] > heights
     np.testing.assert_array_equal(classes.bands == 0, air)
+
+
+def test_realisations_follow_a_given_order_on_the_models_own_levels(site, tmp_path):
+    """Hole 4 has sand over clay, and is set aside."""
+    frame = geopandas.read_file(site["INPUT"])
+    frame.loc[frame["hole"] == 4, "soil"] = ["sand"] * 3 + ["clay"] * 5
+    frame.to_file(path := tmp_path / "p.gpkg")
+    given = {"INPUT": str(path), "FIELD": "soil", "CELL_SIZE": 20, "OUTPUT_REPORT": None}
+    given |= {"ORDER": "clay; sand", "SET_ASIDE": "4"}
+    model = read_raster(run("boreholemodel", **given)["OUTPUT"])
+    made = run("simulate", METHOD=3, REALISATIONS=3, **given)
+    drawn = read_raster(made["OUTPUT_REALISATIONS"]).bands
+    columns = drawn.reshape(len(model.bands), 3, *drawn.shape[1:])
+    np.testing.assert_array_equal(columns[:, 0] == 0, model.bands == 0)
+    under_sand = np.maximum.accumulate(columns == 2)
+    assert (columns == 1).any() and not (under_sand & (columns == 1)).any()
+
+    options = {"cell_size": 20, "order": "clay; sand", "set_aside": [4], "realisations": 3}
+    standalone.simulate(path, "soil", **options, output_realisations=tmp_path / "r.tif")
+    np.testing.assert_array_equal(read_raster(tmp_path / "r.tif").bands, drawn)
+    with pytest.raises(QgsProcessingException, match="no use for ORDER"):
+        run("simulate", **given)
 
 
 @pytest.fixture(scope="module")

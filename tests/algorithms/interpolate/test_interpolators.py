@@ -81,7 +81,9 @@ def test_with_defaults_each_algorithm_writes_what_its_method_does_standalone(nam
 def test_options_are_the_methods_keywords_with_its_defaults(name):
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"catfield:{name}")
     defaults = METHODS[name]().get_params()
-    assert set(algorithm.ACCEPTS) == METHODS[name].accepts & set(KNOWLEDGE)
+    doors = [each for each in ALGORITHMS if (getattr(each, "METHOD", "") or each.ID) == name]
+    offered = {knowledge for each in doors for knowledge in each.ACCEPTS}  # picks, only in 3-D
+    assert offered == METHODS[name].accepts & set(KNOWLEDGE)
     assert defaults.get("seed", 0) == 0
     if name == "mcrf":  # left unset, they are fitted for realisations alone
         defaults |= {"azimuth": 0.0, "ratio": 1.0}
@@ -150,7 +152,7 @@ def test_selected_features_only_and_the_layers_own_colours():
     layer.selectByExpression("Rock != 'clay'")
     source = QgsProcessingFeatureSourceDefinition(layer.id(), True)
     legend = legend_of(run("nearest", INPUT=source, FIELD="Rock")["OUTPUT"])
-    assert list(legend) == ["sand", "silt"]
+    assert list(legend) == ["silt", "sand"]  # the style's classes come first
     assert legend["silt"] == (2, "#123456")
 
 

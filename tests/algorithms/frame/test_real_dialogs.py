@@ -1,0 +1,160 @@
+"""What Processing's real dialogs show, and what they send when nothing in them is touched."""
+
+import sys
+from types import SimpleNamespace
+
+import pytest
+from in_qgis import layer_of
+from qgis.core import QgsApplication, QgsProject
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt import sip
+from qgis.PyQt.QtWidgets import QGroupBox
+
+from catfield.algorithms.frame.subjects import MOST_ROWS
+from catfield.algorithms.provider import ALGORITHMS
+from catfield.algorithms.use.simulate import SimulateAlgorithm
+from catfield.core import CatfieldError
+from catfield.core.methods.simulators import for_simulation
+from catfield.core.simulation.realisations import require_drawable
+
+# Where the dialog starts otherwise than a script. The reference states both.
+ONLY_IN_THE_DIALOG = {"MERGE_AS_STYLED": True, "SMOOTH": True, ("simulate", "METHOD"): 3}
+
+
+@pytest.fixture
+def opened(monkeypatch):
+    """Open an algorithm's dialog, in a project with a layer of samples."""
+    monkeypatch.setattr("processing.gui.ParametersPanel.iface", None)  # pytest's is incomplete
+    fields = {"X": ("double", [0.1, 0.2, 0.3, 0.4]), "Rock": ("string", list("abab"))}
+    QgsProject.instance().addMapLayer(layer_of("Point", ["Point (1 1)"] * 4, **fields))
+    dialogs = []
+
+    def open_(name):
+        algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"catfield:{name}")
+        dialogs.append(algorithm.createCustomParametersWidget(None))
+        dialogs[-1].show()  # a group closes only then
+        return dialogs[-1]
+
+    yield open_
+    for dialog in dialogs:
+        sip.delete(dialog)
+
+
+def plain(value):
+    """Return None for any of the ways in which a widget says that it is empty."""
+    invalid = hasattr(value, "isValid") and not value.isValid()
+    return None if invalid or value in (None, "", []) else value
+
+
+@pytest.mark.parametrize("name", [each.ID for each in ALGORITHMS])
+def test_an_untouched_dialog_sends_the_stated_defaults(opened, name):
+    dialog = opened(name)
+    sent, stated = {}, {}
+    for definition in dialog.algorithm().parameterDefinitions():
+        key = definition.name()
+        value = plain(dialog.mainWidget().wrappers[key].parameterValue())
+        if definition.isDestination():
+            sent[key], stated[key] = value is not None, definition.createByDefault()
+        elif definition.defaultValue() is not None or definition.flags() & definition.FlagOptional:
+            default = ONLY_IN_THE_DIALOG.get(key, plain(definition.defaultValue()))
+            sent[key], stated[key] = value, ONLY_IN_THE_DIALOG.get((name, key), default)
+    assert sent == stated
+
+
+def shown(dialog):
+    """Return the names of the rows that the user sees, the outputs among them."""
+    panel = dialog.mainWidget()
+    return {name for name, row in panel.wrappers.items() if row.wrappedWidget().isVisibleTo(panel)}
+
+
+def unfold(dialog, heading=None, opened=True):
+    """Open or close a group; by default, Advanced."""
+    for box in dialog.mainWidget().findChildren(QGroupBox):
+        if box.title() == heading if heading else box.objectName() == "grpAdvanced":
+            sip.cast(box, QgsCollapsibleGroupBoxBasic).setCollapsed(not opened)
+
+
+def headings(dialog):
+    panel = dialog.mainWidget()
+    boxes = panel.findChildren(QGroupBox)
+    return [box.title() for box in boxes if box.isVisibleTo(panel) and not box.objectName()]
+
+
+@pytest.mark.parametrize("name", [each.ID for each in ALGORITHMS])
+def test_a_dialog_opens_short_and_the_rest_is_in_a_few_short_groups(opened, name):
+    dialog = opened(name)
+    outputs = {each.name() for each in dialog.algorithm().destinationParameterDefinitions()}
+    unfold(dialog, opened=False)
+    seen = shown(dialog)
+    assert 1 <= len(seen - outputs) <= 7
+    assert len(seen & outputs) <= 6
+    assert len(set(headings(dialog)) - {"More outputs"}) == 0
+    unfold(dialog)
+    assert len(set(headings(dialog)) - {"More outputs"}) <= 10
+    for heading in None, *headings(dialog):
+        unfold(dialog, heading)
+        assert len(shown(dialog) - seen) <= MOST_ROWS, heading
+        assert heading is None or shown(dialog) > seen, heading
+        seen = shown(dialog)
+    declared = {each.name: each for each in dialog.algorithm().declare()}
+    for parameter in declared.values():
+        assert parameter.name in seen or parameter.needs
+        for other, choices in parameter.needs:
+            assert other != parameter.name and set(choices) <= set(declared[other].choices)
+
+
+def test_a_row_appears_when_it_applies_and_stays_while_it_holds_a_value(opened):
+    dialog, lines = opened("auto"), layer_of("LineString", ["LineString (0 0, 1 1)"])
+    QgsProject.instance().addMapLayer(lines)
+    unfold(dialog)
+    of_faults = {"FAULT_STRENGTH_FIELD", "FAULT_BARRIER", "FAULT_EXEMPT"}
+    assert not shown(dialog) & {"FAULTS", *of_faults}
+    dialog.setParameters({"FAULTS": lines.id()})
+    assert shown(dialog) >= {"FAULTS", "BEDDING", *of_faults}
+    assert not shown(dialog) & {"BEDDING_DIP_FIELD", "LEVEL_STEP"}
+    dialog.setParameters({"FAULT_EXEMPT": "a", "LEVEL_STEP": 2})
+    dialog.setParameters({"FAULTS": None})
+    assert shown(dialog) & of_faults == {"FAULT_EXEMPT"}
+    assert shown(dialog) >= {"Z_FIELD", "SURFACE"}
+    sent = dialog.createProcessingParameters()
+    assert (sent["FAULT_EXEMPT"], sent["LEVEL_STEP"], sent["FAULTS"]) == ("a", 2, None)
+
+
+@pytest.mark.parametrize("position", range(4))
+def test_a_simulation_shows_just_what_its_method_takes(opened, position):
+    def takes(options=(), **given):
+        try:
+            require_drawable(for_simulation(name, **dict(options)), **{"faults": False} | given)
+        except CatfieldError:
+            return False
+        return True
+
+    name = {each.name: each for each in SimulateAlgorithm().declare()}["METHOD"].choices[position]
+    dialog = opened("simulate")
+    dialog.setParameters({"METHOD": position, "LEVEL_STEP": 1})
+    unfold(dialog)
+    for heading in headings(dialog):
+        unfold(dialog, heading)
+    options = ("NEIGHBOURS", "RANGE", "AZIMUTH", "RATIO", "VERTICAL_RATIO", "ORDER", "CUTTING")
+    taken = {option: takes({option.lower(): 1}) for option in options}
+    taken["MODEL"] = takes({"transiogram": "interpolated"})
+    taken["CONFIDENCE_FIELD"] = takes(confidence=True)
+    taken |= {each: takes(**{each.lower(): True}) for each in ("COVARIATES", "FAULTS", "BEDDING")}
+    assert {each: each in shown(dialog) for each in taken} == taken
+
+
+@pytest.mark.parametrize("listed", [False, True], ids=["4.2", "4.4"])
+def test_the_class_field_is_chosen_in_the_widget_of_qgis_4(opened, monkeypatch, listed):
+    """This QGIS's dialog stands in, under the names that the source of QGIS 4 has."""
+    from processing.gui.AlgorithmDialog import AlgorithmDialog
+
+    class AlgorithmWidget(AlgorithmDialog):
+        def mainWidget(self):
+            panel = super().mainWidget()
+            return SimpleNamespace(wrappers=panel.wrappers.values) if listed else panel
+
+    module = SimpleNamespace(AlgorithmWidget=AlgorithmWidget)
+    monkeypatch.setitem(sys.modules, "processing.gui.algorithm_widget", module)
+    monkeypatch.setitem(sys.modules, "processing.gui.AlgorithmDialog", None)
+    panel = AlgorithmDialog.mainWidget(opened("nearest"))
+    assert panel.wrappers["FIELD"].parameterValue() == "Rock"
