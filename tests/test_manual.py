@@ -14,6 +14,7 @@ from geotiffs import JURA_EXTENT, read_raster
 from processes import run_python
 from surveys import JURA, ROOT
 
+from catfield.algorithms.frame.subjects import folded
 from catfield.algorithms.provider import ALGORITHMS
 from catfield.scripts import make_maps, make_site
 from catfield.standalone import interpolate, read_table
@@ -147,6 +148,7 @@ def test_the_steps_use_the_dialogs_own_labels(qgis_processing):
     algorithms = [each().create() for each in ALGORITHMS]
     names = [each.displayName() for each in algorithms]
     labels = [row.description() for each in algorithms for row in each.parameterDefinitions()]
+    labels += [heading for each in algorithms for heading in folded(each.subjects())]
     patterns = ("tutorial*.md", "maps/*.md", "boreholes/*.md", "methods/choosing.md")
     unknown = []
     for page in (page for each in patterns for page in (ROOT / "docs").glob(each)):
