@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.base.arrays import Floats
+from ...core.base.arrays import Flags, Floats
 from ...core.base.engine import Workers
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
@@ -159,14 +159,19 @@ class Tops:
         return len(self.columns.model.decision_.packages) == len(self.names)
 
     @property
+    def _mapped(self) -> Flags:
+        """The record's columns that the model has, or all if it is too narrow for any."""
+        grid = self.record.grid
+        whole = Window(0, 0, grid.rows, grid.columns)
+        mapped = replace(self.columns.domain, grid=grid).mapped(whole)
+        return mapped | ~mapped.any()
+
+    @property
     def grids(self) -> TopGrids:
         """The surfaces on the record's grid."""
-        record, grid = self.record, self.record.grid
-        mapped = replace(self.columns.domain, grid=grid).mapped(
-            Window(0, 0, grid.rows, grid.columns)
-        )
-        fields = np.where(mapped | ~mapped.any(), record.fields, np.nan)
-        return TopGrids(grid, record.surfaces(fields.reshape(len(fields), -1)), record.step)
+        record = self.record
+        fields = np.where(self._mapped, record.fields, np.nan)
+        return TopGrids(record.grid, record.surfaces(fields.reshape(len(fields), -1)), record.step)
 
     @property
     def table(self) -> Features:
@@ -200,10 +205,7 @@ class Tops:
         flat = replace(grid, levels=())
         files = RasterFiles(job.gis, job.staging, flat, field_name, legend, products)
         with files.created(_SIDE, feedback) as canvas:
-            pieces = [(Window(0, 0, grid.rows, grid.columns), record.fields)]
-            for window, fields in (
-                pieces if grid == record.grid else self.columns.each(job.workers, canvas.feedback)
-            ):
+            for window, fields in self._pieces(job.workers, canvas.feedback):
                 found = record.surfaces(fields.reshape(len(fields), -1))
                 for name in products:
                     bands = found.tops if name == TOPS else found.errors
@@ -211,9 +213,20 @@ class Tops:
         for name in products:
             files.write_sidecars(name, self._style(name), feedback)
 
+    def _pieces(self, workers: Workers, feedback: Feedback) -> Iterator[tuple[Window, Floats]]:
+        """Yield the fields window by window, from the record if that has all the columns."""
+        grid = self.columns.grid
+        if grid != self.record.grid:
+            yield from self.columns.each(workers, feedback)
+            return
+        for window in grid.windows(_SIDE):
+            row, column, rows, columns = window
+            yield window, self.record.fields[:, row : row + rows, column : column + columns]
+
     def _style(self, name: str) -> str:
-        found = self.grids.surfaces
-        shown = (found.tops if name == TOPS else found.errors)[self.main]
+        fields, count = self.record.fields, len(self.names)
+        shown = fields[0] - fields[1:count].sum(axis=0) if name == TOPS else fields[-1]
+        shown = shown[self._mapped]
         low, high = np.nanpercentile(shown, USUAL_RANGE).tolist()
         low *= name == TOPS
         style = sidecars.ramp_style(*round_limits(low, high), HEIGHTS if name == TOPS else _ERRORS)

@@ -16,7 +16,7 @@ from ..storage.rasters.miniature import Miniature
 from ..storage.surfaces.strata import Strata
 from .plan import Plan
 
-_SIDE = 64  # of the windows in which columns are measured
+_SIDE = 32  # of a window, in columns: each has a dozen arrays of all its levels
 _FAR_APART = 1.5  # times
 _MOST_NAMED = 8
 
