@@ -40,6 +40,7 @@ _CENTRAL_EASTING = 500_000.0
 _EASTINGS = (100_000, 900_000)
 _BAND_S = (3_540_000, 4_440_000)  # the northings from 32° to 40° north
 _FARTHEST = 3  # zones from the CRS's own
+_MOST_ZONES = 120  # around the earth, at 3° each
 
 
 @dataclass(frozen=True)
@@ -94,9 +95,11 @@ def split_zone_off(body: Body, easting: int) -> None:
 
 def into_one_zone(body: Body, xy: Floats, crs: Crs | None, gis: Gis, feedback: Feedback) -> Floats:
     """Return finite ``xy (n, 2)`` in the zone of ``crs``, or refuse zones that cannot be joined."""
-    eastings, prefixes = xy[:, 0] % ZONE_PLACE, (xy[:, 0] // ZONE_PLACE).astype(np.intp)
-    if (xy[:, 0] < 0).any() or not ((eastings > _EASTINGS[0]) & (eastings < _EASTINGS[1])).all():
+    prefixes, eastings = np.divmod(xy[:, 0], ZONE_PLACE)
+    possible = (prefixes >= 0) & (prefixes <= _MOST_ZONES)
+    if not (possible & (eastings > _EASTINGS[0]) & (eastings < _EASTINGS[1])).all():
         return xy
+    prefixes = prefixes.astype(np.intp)
     own = None if crs is None else _Mercator.of(crs)
     bare = np.column_stack([eastings, xy[:, 1]])
     if prefixes.all():

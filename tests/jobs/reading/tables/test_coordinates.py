@@ -192,3 +192,9 @@ def test_points_outside_the_area_of_their_crs(read, point, code, cure):
     assert table.points == [[float(value) for value in point.split(",")]]
     assert cure in table.warnings
     assert ("outside the area of use" in table.warnings) == bool(cure)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_huge_easting_is_no_zone(read):
+    table = read("x,y\n500171,5600861\n1e300,5600900", crs=as_crs(25832))
+    assert table.points[0] == [500171, 5600861]
