@@ -32,6 +32,7 @@ from .files.styles import owns_style, style_path
 HATCH_ENDING = ".hatch.geojson"
 
 _BESIDE_A_RASTER = (".aux.xml", ".ovr", ".msk", ".vat.dbf", ".vat.cpg", HATCH_ENDING)
+_JOURNALS = ("-wal", "-shm")  # beside a GeoPackage that is open
 
 
 class Staging:
@@ -154,6 +155,14 @@ class Staging:
         self.settled += self._staged
         for pending in (self._staged, self._stale, self._changes):
             pending.clear()
+
+    def writes(self, path: Path) -> bool:
+        """Tell whether a file is one of the outputs, or goes with one as its style or journal."""
+        path = absolute(path)
+        return any(
+            path in (own, style_path(own), *(Path(f"{own}{end}") for end in _JOURNALS))
+            for own in self._owners
+        )
 
     def current(self, final: Path) -> Path:
         """Return where an output that has been written can be read."""

@@ -19,7 +19,7 @@ from ....core.logs import Logs
 from ...features import Features
 from ...job import Job
 from ...reporting import Reporter, try_report
-from ...space.gis import Gis, MapFile
+from ...space.gis import MapFile
 from ...storage.rasters.legend import Legend
 from ..point_classes import legend_by_depth
 from ..tables.columns import Column
@@ -89,7 +89,7 @@ def read_boreholes(
             "`DRAPE` is set, but there is no `SURFACE`. Give one, or clear `DRAPE`."
         )
     feedback = Findings(job.feedback)
-    found = _read(job.gis, sources, options, feedback)
+    found = _read(job, sources, options, feedback)
     logs, classes, crs, columns = found.logs, found.classes, found.crs, _with_source(found)
     field = classes[0].name if classes else None
     labels = None if field is None else columns[field].values[logs.rows]
@@ -114,9 +114,9 @@ def read_boreholes(
 
 
 def _read(
-    gis: Gis, sources: Sources, options: BoreholeOptions, feedback: Feedback
+    job: Job, sources: Sources, options: BoreholeOptions, feedback: Feedback
 ) -> Investigation:
-    given, parts = (sources.collars, sources.surveys), []
+    gis, given, parts = job.gis, (sources.collars, sources.surveys), []
     if sources.logs is None and sources.folder is None:
         raise CatfieldError("There are no logs. Give a file as `INPUT`, or many as `FOLDER`.")
     if sources.logs is not None:
@@ -124,7 +124,8 @@ def _read(
         reading = feedback.part(0.25, 0.6) if sources.folder is None else feedback.part(0, 0)
         parts.append(read_investigation(gis, tables, sources.surface, options, reading))
     if sources.folder is not None:
-        folder = Folder(sources.folder, options, sources.read_xls, feedback.part(0, 0.6))
+        reading = feedback.part(0, 0.6)
+        folder = Folder(sources.folder, options, sources.read_xls, job.staging.writes, reading)
         parts += folder.read(gis, sources.surface, sources.logs, *given)
     return merged(gis, parts, options.step, feedback)
 

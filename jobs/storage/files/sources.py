@@ -19,6 +19,7 @@ _WRAPPER = re.compile(
 )
 _REMOTE = re.compile(r"(?i)\b(?!vrt|file|zip|tar|gzip)[a-z][a-z0-9]+://")
 _SQLITE_ENDINGS = (".gpkg", ".sqlite", ".sqlite3", ".db", ".db3", ".spatialite", ".mbtiles")
+_NEVER_IN_A_FOLDER = (*_SQLITE_ENDINGS, ".geojson", ".html", ".htm", ".qml")  # when that is read
 _VRT = re.compile(r"<(VRTDataset|OGRVRTDataSource)\b")
 _VRT_SOURCE = re.compile(r"(?is)<(SourceFilename|SourceDataset|SrcDataSource)\b[^>]*>(.*?)</\1\s*>")
 _VRT_LAYER = re.compile(r"(?is)<OGRVRTLayer\b(.*?)</OGRVRTLayer\s*>")
@@ -82,6 +83,7 @@ def _directly_behind(source: Source) -> Iterator[Source]:
             yield source._replace(address=str(path))
         elif path.is_dir():  # of shapefiles or tables
             named = [each for each in path.iterdir() if source.layer in (None, each.stem)]
+            named = [each for each in named if each.suffix.lower() not in _NEVER_IN_A_FOLDER]
             yield from (Source(str(each)) for each in named if each.is_file())
         else:
             yield from (Source(str(part)) for part in parts_of(path)[1:] if part.is_file())

@@ -182,6 +182,17 @@ def test_both_doors_read_each_format_alike(tmp_path, name):
         assert ours[column].tolist() == theirs[column]
 
 
+def test_a_folder_may_hold_the_outputs_of_an_earlier_run(tmp_path):
+    write_csv(tmp_path / "logs.csv", "hole,x,y,rl,from,to,rock", JOINED)
+    points, report = str(tmp_path / "points.gpkg"), str(tmp_path / "read.html")
+    for _ in range(2):
+        log = Log()
+        run("readboreholes", log, FOLDER=str(tmp_path), OUTPUT=points, OUTPUT_REPORT=report)
+        assert "Not read" not in " ".join(log.warnings)
+    again = Read(None, folder=tmp_path, output=points, output_report=report)
+    assert geopandas.read_file(points)["hole"].tolist() == again["hole"]
+
+
 def test_no_output_replaces_a_file_in_the_folder(tmp_path):
     logs = write_csv(tmp_path / "logs.csv", "hole,x,y,rl,from,to,rock", JOINED)
     with pytest.raises(QgsProcessingException, match="would overwrite an input"):

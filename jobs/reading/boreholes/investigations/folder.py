@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
@@ -34,10 +34,18 @@ _MOST_WARNED = 10  # of the files that are left out
 
 
 class Folder:
-    """Sorts a folder's files into investigations. A faulty file does not stop the others."""
+    """Sorts a folder's files into investigations. A faulty file does not stop the others.
+
+    Those of which ``is_output`` is true are left from an earlier run, and are passed over.
+    """
 
     def __init__(
-        self, path: Path, options: BoreholeOptions, read_xls: XlsReader | None, feedback: Feedback
+        self,
+        path: Path,
+        options: BoreholeOptions,
+        read_xls: XlsReader | None,
+        is_output: Callable[[Path], bool],
+        feedback: Feedback,
     ) -> None:
         self._options, self._read_xls, self._feedback = options, read_xls, feedback
         self._found: list[Tables] = []
@@ -50,6 +58,7 @@ class Folder:
             paths = sorted(own for own in path.iterdir() if not own.name.startswith((".", "~$")))
         except OSError as error:
             raise CatfieldError(f"`FOLDER` {path} cannot be read: {error.strerror}.") from error
+        paths = [own for own in paths if not is_output(own)]
         self._paths = list(filter(_may_hold_logs, paths))
         self._others = sorted(own.name for own in set(paths) - set(self._paths))
         if not self._paths:
