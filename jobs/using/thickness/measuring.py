@@ -33,6 +33,7 @@ class VolumeSums:
     Attributes:
         volumes: ``(P, r, K)`` for each realisation, or for the one model, and each class.
         unlogged: ``(P, K)`` the part of their mean that is far below or beside all logs.
+        packages: ``(P, U)`` the volumes between the model's surfaces, if it has any.
         above: ``(P,)`` the volume of the ground over a first top.
         below: ``(P,)`` that between the model's bottom and a lower floor.
         fill: ``(P,)`` that between the ground and a lower design that is above it.
@@ -43,6 +44,7 @@ class VolumeSums:
 
     volumes: Floats
     unlogged: Floats
+    packages: Floats
     above: Floats
     below: Floats
     fill: Floats
@@ -174,9 +176,12 @@ class Measurer:
             return np.bincount(plots.polygon, heights * weights, count)
 
         first = ground if surfaces is None else surfaces.tops[0]
+        faces = np.empty((1, 0)) if surfaces is None else surfaces.faces(bottom)
+        beds = (Cells(math.nan, *pair).between(floor, ceiling) for pair in zip(faces, faces[1:]))
         sums = VolumeSums(
             volumes=volumes,
             unlogged=unlogged.mean(axis=1),
+            packages=np.reshape([summed(each.thickness) for each in beds], (-1, count)).T,
             above=summed(Cells(math.nan, ground, first).between(floor, ceiling).thickness),
             below=summed(np.minimum(bottom, ceiling) - floor),
             fill=summed(plots.designed[0] - datum - ground),

@@ -29,6 +29,7 @@ COLUMNS = {
 _HEADER = ("class", "volume", "5%", "95%", "share of the ground", "mean thickness", "unlogged")
 _TOGETHER = "Together"
 _WORTH_A_WARNING = 0.01  # of an area or a volume
+_TRACE = 1e-9  # of all the ground
 _RAGGED = 0.03  # of a mask: so much may be lost to the steps at the edge of a design's cells
 
 
@@ -57,6 +58,8 @@ def volume_table(
         notes.append(
             "For the intervals that are missing, measure realisations (catfield:simulate)."
         )
+        if drawn is not None and len(measurer.model.legend) > drawn.shape[2]:
+            notes.append("The model's tops give those of whole packages.")
     if above := sums.above[0] * metres:
         notes.append(f"A further {above:,.0f} {unit} above the first top is not modelled.")
     if fill := round(sums.fill[0] * metres):
@@ -86,16 +89,23 @@ def _rows(
         elif strata is not None and drawn is not None:
             packages = strata.layering.whole_packages(classes)
             if packages is not None:
-                more = drawn[polygon][:, packages].sum(axis=1)
-                if not measurer.bedded:  # an expected volume is the mean of those that may be
-                    more -= more.mean()
-                band = (mean + interval(more[:, None])[:, 0]).clip(
-                    [0, mean], [mean, max(whole, mean)]
-                )
+                between = float(sums.packages[polygon, packages].sum())
+                band = _interval(between, drawn[polygon][:, packages].sum(axis=1), mean, whole)
         ends = [None] * 2 if band is None else (band * metres).tolist()
         shares = (mean / whole if whole else None), (mean / area if area else None)
         unlogged = None if strata is None else float(sums.unlogged[polygon, classes].sum()) * metres
         yield label, code, mean * metres, *ends, *shares, unlogged
+
+
+def _interval(between: float, more: Floats, volume: float, whole: float) -> Floats | None:
+    """Return the interval of packages that have so much ``between`` their surfaces, or ``more``.
+
+    It is the same from a model's tops, classes and probabilities, but reaches the ``volume`` that
+    each gives. A body so small that no drawn plot meets it has none.
+    """
+    if np.ptp(more) <= _TRACE * whole:
+        return None if _TRACE * whole < volume < (1 - _TRACE) * whole else np.full(2, volume)
+    return (between + interval(more[:, None])[:, 0]).clip([0, volume], [volume, max(whole, volume)])
 
 
 def _warn_of_gaps(

@@ -128,6 +128,12 @@ def test_each_stretch_has_its_rows_in_both_doors(model, design, tmp_path):
     assert made["VOLUME"] == pytest.approx(result.volume)
 
 
+def test_tops_classes_and_probabilities_give_one_interval(model):
+    tables = [standalone.thickness(path, ["Clay"], depth_limit=9).table for path in model.values()]
+    ends = np.array([table.loc[0, ["volume_5", "volume_95"]] for table in tables], float)
+    assert np.ptp(ends, axis=0).max() < 0.01 * np.ptp(ends[0])
+
+
 def test_an_interval_is_wider_where_holes_are_missing(model):
     squares = [
         box(LEFT + at - 30, BOTTOM + at - 30, LEFT + at + 30, BOTTOM + at + 30) for at in (140, 290)
