@@ -1,6 +1,6 @@
 """Score methods on real boreholes, with whole holes left out and each fold fitted afresh.
 
-    python benchmarks/sites/boreholes.py DATA_FOLDER [--surveys kimberlina] [--methods auto] [--ground]
+    python benchmarks/sites/boreholes.py DATA_FOLDER [--surveys NAME] [--methods auto] [--ground]
     python benchmarks/sites/boreholes.py DATA_FOLDER --stated
 
 Kimberlina is scored as in GeoBench-Boreholes (Tan, Zhai and Zheng 2026): on its five random and

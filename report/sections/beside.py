@@ -29,7 +29,9 @@ _SIZE, _LINE = 5.8, 6.6
 _TICK, _TO_TEXT = 3.0, 6.0  # from a log's side
 _WATER_ROOM = 3.0
 _FARTHEST = 22  # of a number from its depth
-_DRIVE = re.compile(r"(\d+) ?(?:for|/) ?(\d+) ?mm\)?$")  # blows and penetration, as AGS has them
+_BLOWS = r"(\d+) ?(?:for|/) ?(\d+) ?mm"  # and their penetration, as AGS has them
+_DRIVE = re.compile(rf"{_BLOWS}\)?$")
+_SEATING = re.compile(rf"{_BLOWS} ?/ ?0 ?(?:for|/) ?0 ?mm\)?$")  # after which there was no drive
 _FULL_DRIVE = 300  # millimetres
 _PAPER = {"facecolor": "white", "edgecolor": "none", "pad": 0.3, "alpha": 0.85}
 
@@ -37,10 +39,16 @@ _PAPER = {"facecolor": "white", "edgecolor": "none", "pad": 0.3, "alpha": 0.85}
 def spt_text(reading: Measurement) -> str:
     """Return a test's N or, if it was stopped short, its blows and how far they drove it.
 
+    A star marks the blows of a test that refused in its seating drive.
+
     >>> tests = (12, "N=12 (1,2/3,3,3,3)"), (10, "10 (25 for 0mm/10 for 5mm)"), (math.nan, ">50")
     >>> [spt_text(Measurement(1.0, SPT, *test)) for test in tests]
     ['N=12', '10/5mm', '>50']
+    >>> spt_text(Measurement(1.0, SPT, 0, "0 (25 for 10mm/0 for 0mm)"))
+    '25*/10mm'
     """
+    if seating := _SEATING.search(reading.remark):
+        return f"{seating[1]}*/{seating[2]}mm"
     if (drive := _DRIVE.search(reading.remark)) and int(drive[2]) < _FULL_DRIVE:
         return f"{drive[1]}/{drive[2]}mm"
     if math.isnan(reading.value):

@@ -133,6 +133,7 @@ def _of_logs(section: Section) -> list[tuple[str, Swatch]]:
     signs += [("Screen", partial(_line, style=SCREEN))] * (SCREEN_TOP in kinds)
     if tests := [spt_text(each) for each in readings if each.kind == SPT]:
         stopped = ", or blows/penetration" * any(text.endswith("mm") for text in tests)
+        stopped += " (* in seating)" * any("*/" in text for text in tests)
         signs.append((f"SPT N{stopped}", _blows))
     return signs
 

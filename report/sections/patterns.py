@@ -56,7 +56,7 @@ _MATERIALS = {
     "crosses": "Silt, Loess",
     "dashes dots": "Loam, Alluvium",
     "dots": "Sand",
-    "dots rings": "Sand and gravel",
+    "dots rings": "Sand and gravel, Terrace deposits",
     "rings": "Gravel",
     "stones": "Cobbles, Boulders",
     "dashes stones": "Till",
