@@ -58,7 +58,8 @@ def render(
         for axes in figure.axes if arrange else ():
             _tidy(axes)
         flawed = give_fonts(figure)
-        canvas.print_png(picture, metadata={"Software": None})
+        # The usual compression takes longer than the drawing, and saves little more.
+        canvas.print_png(picture, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     if warn is not None:
         warn(font_warnings(flawed))
     return picture.getvalue()

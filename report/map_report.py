@@ -142,6 +142,8 @@ def _validated(
     nearest, part, known = NearestNeighbour(), feedback.part(0.92, 1.0), known.part("nearest")
     if not known.is_kept:
         nearest.fit_samples(samples, feedback.part(0.9, 0.92, quiet=True))
+        if samples.dimensions == 3:  # one number, which would take longer than our own folds
+            nearest.set_params(vertical_ratio=nearest.anisotropy_.vertical_ratio)
     return validation, validate(nearest, trial, result.threads, part, known=known)
 
 

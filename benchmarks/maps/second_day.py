@@ -1,6 +1,7 @@
 """How much of a map changes far from a few new samples, when it is learnt afresh or kept.
 
-    python benchmarks/maps/second_day.py MAPS_FOLDER [--first 150] [--more 2] [--covariates] [--stated]
+    python benchmarks/maps/second_day.py MAPS_FOLDER [--first 150] [--more 2] [--covariates]
+    python benchmarks/maps/second_day.py MAPS_FOLDER --stated
     python benchmarks/maps/second_day.py DATA_FOLDER --sites
     python benchmarks/maps/second_day.py DATA_FOLDER --rerun wigan m621
 

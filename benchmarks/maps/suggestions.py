@@ -1,6 +1,6 @@
 """Measure what suggested samples add to a map, beside random ones and ones that fill gaps.
 
-    python benchmarks/maps/suggestions.py MAPS_FOLDER [--method multiquadric] [--draws 25] [--seed 1000]
+    python benchmarks/maps/suggestions.py MAPS_FOLDER [--method auto] [--draws 25] [--seed 1000]
 
 A map is ``NAME.tif``, with nodata 0. Each draw maps 150 random cells, adds 50 in each of the three
 ways, maps again, and scores the result on cells that none of the four surveys visited.

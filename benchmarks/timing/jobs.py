@@ -24,6 +24,7 @@ CORNER = (500_000.0, 5_000_000.0)
 CRS = "EPSG:32632"
 WAVES = 60
 VARIOGRAM = {"range": 3000.0, "partial_sill": 0.15, "nugget": 0.01}
+PAROWAN = {"cell_size": 500, "level_top": 2034, "level_bottom": 1437, "level_step": 3}
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Job:
     door: str = "standalone"
     covariates: int = 0
     checkout: str = ""  # a folder that holds another version as ``catfield``
+    parowan: str = ""  # the path of that survey, to be modelled in 3-D in place of the made-up one
 
     def survey(self) -> tuple[Floats, Floats]:
         """Return coordinates ``(n, 2)``, and a number ``(n,)`` whose whole part is the class.
@@ -93,6 +95,17 @@ class Job:
             geopandas.GeoDataFrame(columns, geometry=points, crs=CRS).to_file(path)
         return path
 
+    def holes(self, folder: Path) -> Path:
+        """Return the Parowan survey as a GeoPackage of 3-D points."""
+        import geopandas
+        import pandas
+
+        if not (path := folder / "parowan.gpkg").exists():
+            table = pandas.read_csv(self.parowan)
+            points = geopandas.points_from_xy(table["x"], table["y"], table["z"], crs=32612)
+            geopandas.GeoDataFrame(table[["class", "hole"]], geometry=points).to_file(path)
+        return path
+
     def old_map(self, folder: Path) -> Path:
         """Return a patchy old map of the survey's classes, on the map's grid."""
         import rasterio
@@ -112,7 +125,7 @@ class Job:
         """Return the parameters that both doors take, in lower case."""
         numeric = self.method == "quantisedkriging"
         rasters = list(map(str, self.rasters(folder))) if self.covariates else []
-        return {
+        keywords = {
             **({"covariates": rasters} if rasters else {}),
             **({"old_map": str(self.old_map(folder))} if self.method == "updatemap" else {}),
             "input": str(self.layer(folder)),
@@ -124,6 +137,9 @@ class Job:
             "output_probability": str(folder / "probability.tif"),
             "output_report": str(folder / "report.html") if self.report else None,
         }
+        if self.parowan:
+            keywords |= {"input": str(self.holes(folder)), "hole_field": "hole", **PAROWAN}
+        return keywords
 
     def as_json(self) -> str:
         """Return the job for this file's command line."""
@@ -152,7 +168,7 @@ def _standalone(job: Job, folder: Path) -> Callable[[], object]:
     if job.method == "updatemap":
         return lambda: update_map(extent=extent, **keywords)
     method = METHODS[job.method](**job.options)
-    return lambda: interpolate(method=method, extent=extent, **keywords)
+    return lambda: interpolate(method=method, extent=None if job.parowan else extent, **keywords)
 
 
 def _qgis(job: Job, folder: Path) -> Callable[[], object]:
@@ -163,11 +179,12 @@ def _qgis(job: Job, folder: Path) -> Callable[[], object]:
     application, provider = QgsApplication([], False), CatfieldProvider()
     application.initQgis()
     application.processingRegistry().addProvider(provider)
-    if not job.checkout:  # neither door's imports are timed, and this one defers them
-        for module in ("algorithms.frame.run", "jobs.mapping.interpolate", "report.map_report"):
-            importlib.import_module(f"catfield.{module}")
+    # Neither door's imports are timed, and this one defers them.
+    for module in ("algorithms.frame.run", "report.map_report"):
+        importlib.import_module(f"catfield.{module}")
     parameters = {key.upper(): value for key, value in (job.keywords(folder) | job.options).items()}
-    parameters["EXTENT"] = f"{CORNER[0]},{CORNER[0] + SIDE},{CORNER[1]},{CORNER[1] + SIDE}"
+    if not job.parowan:
+        parameters["EXTENT"] = f"{CORNER[0]},{CORNER[0] + SIDE},{CORNER[1]},{CORNER[1] + SIDE}"
     parameters |= {"OUTPUT_ZONE": None, "OUTPUT_ESTIMATE": None}
 
     def run() -> None:

@@ -1,13 +1,13 @@
 """Time one 3-D model from its points to its files, and count the samples that keep their class.
 
     python benchmarks/timing/model.py SURVEY.csv --crs 32612 --cell-size 250 [--no-honouring]
-    python benchmarks/timing/model.py SURVEY.csv --cell-size 500 --levels 2034 1437 3 --box [--report]
+    python benchmarks/timing/model.py SURVEY.csv --cell-size 500 --levels 2034 1437 3 --box
     python benchmarks/timing/model.py --holes 10000 --from-logs --report
 
 The file has the columns x, y, z, class, hole and depth. ``--holes`` makes up a site instead, with
 50 intervals in each hole, and ``--from-logs`` reads that from a table of collars and one of logs.
 ``--box`` uses ``interpolate``, which has no ground. Every release has that function, so another
-checkout can be timed by putting it first on PYTHONPATH.
+checkout can be timed by putting it first on PYTHONPATH. ``--report`` adds the report.
 """
 
 from __future__ import annotations

@@ -103,8 +103,11 @@ def product(left: Floats, right: Floats) -> Floats:
     step = max(1, _ONE_THREAD // (right.shape[-2] * right.shape[-1]))
     if left.shape[-2] <= step:
         return left @ right
-    parts = [left[..., at : at + step, :] @ right for at in range(0, left.shape[-2], step)]
-    return np.concatenate(parts, axis=-2)
+    stack = np.broadcast_shapes(left.shape[:-2], right.shape[:-2])
+    found = np.empty((*stack, left.shape[-2], right.shape[-1]), np.result_type(left, right))
+    for at in range(0, left.shape[-2], step):
+        np.matmul(left[..., at : at + step, :], right, out=found[..., at : at + step, :])
+    return found
 
 
 def _solve_by_lapack(matrices: Floats, right: Floats) -> Floats:

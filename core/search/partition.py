@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -78,14 +79,11 @@ class Partition:
         learnt: Learnt | None = None,
         arrivals: Arrivals | None = None,
     ) -> None:
-        self._coords, learnt = coords, learnt or Learnt()
+        learnt = learnt or Learnt()
         serial = np.arange(len(coords)) if arrivals is None else arrivals.serial
         first = learnt.keep("count", len(coords))
         feedback.step()
-        ranks = np.argsort(np.random.default_rng(0).permutation(first))
-        self._shuffled = np.argsort(np.where(serial < first, ranks[serial % first], serial))
-        sizes = [max(len(coords) // step, _PROBE_NEIGHBOURS) for step in _THINNING]
-        self._trees = [cKDTree(coords[self._shuffled[:n]], balanced_tree=False) for n in sizes]
+        self._index(coords, serial, first)
         border = _BORDER * (np.ptp(coords, axis=0).max() or 1.0)
         corners = np.array([coords.min(axis=0) - border, coords.max(axis=0) + border])
         earlier = {*(learnt.earlier("boxes") or ())}
@@ -107,6 +105,19 @@ class Partition:
                 pending += _descend(number, box, rows, coords.T)
         learnt.note("boxes", list(self.boxes))
 
+    def around(self, coords: Floats) -> Partition:
+        """Return the same boxes round some of the places, ``coords (n, d)``."""
+        other = copy.copy(self)
+        other._index(coords, np.arange(len(coords)), len(coords))
+        return other
+
+    def _index(self, coords: Floats, serial: Integers, first: int) -> None:
+        """Shuffle the places that came ``first``, and plant a tree for each thinning of them."""
+        self._coords, ranks = coords, np.argsort(np.random.default_rng(0).permutation(first))
+        self._shuffled = np.argsort(np.where(serial < first, ranks[serial % first], serial))
+        sizes = [max(len(coords) // step, _PROBE_NEIGHBOURS) for step in _THINNING]
+        self._trees = [cKDTree(coords[self._shuffled[:n]], balanced_tree=False) for n in sizes]
+
     def members(self, number: int) -> Integers:
         """Return the rows of the samples that a box is kriged from: its own, and some around it.
 
@@ -115,7 +126,7 @@ class Partition:
         take all the places. The probes also search thinned copies of the survey, which brings in
         the regional pattern at little cost.
         """
-        if 1 in self.boxes:
+        if len(self._coords) <= self._size or 1 in self.boxes:
             return np.arange(len(self._coords))
         low, high = self.boxes[number].bounds()
         inside, probes = self.within(low, high), low + (high - low) * _PROBES[len(low)]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter
 
-from ...core.base.arrays import Floats
+from ...core.base.arrays import Flags, Floats
 from ...core.base.feedback import Feedback
 from ...core.base.summary import listed
 from ..space.gis import MapFile, Nodata, Range, RasterReader, Window
@@ -32,6 +32,7 @@ _SPANS_OF_HEIGHTS, _SPANS = 3, 10  # any other value, beyond so many times the o
 _FEWEST_CELLS, _FEWEST_VALUES = 4, 10  # that must hold such a value, and that the others must have
 # A level floor or platform may be real. As a void it must lie so far below, or above, all else.
 _DROP, _RISE = 50.0, 1000.0
+_GLIMPSE = 4096  # cells that tell which of the others lie near the lowest and the highest
 _BLENDED_CELLS = 2  # so far can resampling have blended a void into its neighbours
 
 
@@ -104,9 +105,9 @@ def without_voids(
 
 def _voids(cells: Floats, heights: bool) -> dict[float, Range]:
     """Return each value that marks a void, and the values that go with it."""
-    values = np.unique(cells[np.isfinite(cells)])
+    values = _ends(cells[np.isfinite(cells)])
     huge = np.abs(values) >= _HUGE
-    coded = huge | np.isin(values.clip(-_HUGE, _HUGE).astype(np.float32), _CODES)
+    coded = huge | _is_code(values)
     found = {value: Range(value, value) for value in values[huge].tolist()}
     plain = values[~coded]
     if not len(plain) or (len(values) < 3 and not heights):  # two values make a mask
@@ -128,6 +129,20 @@ def _voids(cells: Floats, heights: bool) -> dict[float, Range]:
         if abs(code) >= 9999 and (blended := _blended(cells, code, found)):
             found[code] = blended
     return dict(sorted(found.items()))
+
+
+def _ends(values: Floats) -> Floats:
+    """Return the distinct values in order. Of very many, those in the middle are left out."""
+    if len(values) > 4 * _GLIMPSE:
+        some = values[:: len(values) // _GLIMPSE]
+        some = np.unique(some[(np.abs(some) < _HUGE) & ~_is_code(some)])
+        if len(some) > 4 * _FEWEST_VALUES:
+            values = values[(values <= some[_FEWEST_VALUES]) | (values >= some[-_FEWEST_VALUES])]
+    return np.unique(values)
+
+
+def _is_code(values: Floats) -> Flags:
+    return np.isin(values.clip(-_HUGE, _HUGE).astype(np.float32), _CODES)
 
 
 def _is_far(value: float, others: Floats, heights: bool) -> bool:

@@ -197,9 +197,10 @@ class Auto(Estimator):
 
     def _refit(self, samples: Samples, feedback: Feedback) -> None:
         """Learn all but the packages and the covariances, which a fold keeps from the full fit."""
-        self._learn(samples, feedback, fold=True)
+        self._learn(samples, feedback, self.model_)
 
-    def _learn(self, samples: Samples, feedback: Feedback, fold: bool = False) -> None:
+    def _learn(self, samples: Samples, feedback: Feedback, whole: Any = None) -> None:
+        """Fit the model. A fold is given the ``whole`` survey's."""
         self._present, self._faults = np.flatnonzero(samples.proportions), samples.faults
         self.picks_ = None
         feedback.step()
@@ -212,14 +213,16 @@ class Auto(Estimator):
         samples = self._ground.under(samples)
         if samples.dimensions == 2:
             learnt = self._learnt.part("map")
-            self.model_ = Mixture(samples, learnt, self.seed, feedback, meshed=not fold)
+            self.model_ = Mixture(samples, learnt, self.seed, feedback, whole)
             return
         runs = Runs.of(samples, self._ground.level)
         if (exempt_classes(samples) & (samples.proportions == 0)).any():
             runs = runs._replace(buried=np.zeros(len(runs.hole), bool))  # the cover was taken off
         learnt = self._learnt.part("ground")
-        order, level = self._order(runs, learnt, feedback, fold), self._ground.level
-        model = GroundModel(samples, runs, level, order, learnt, self._strict, self.seed, feedback)
+        order, level = self._order(runs, learnt, feedback, whole is not None), self._ground.level
+        model = GroundModel(
+            samples, runs, level, order, learnt, self._strict, self.seed, feedback, whole
+        )
         self.model_ = model
         names = partial(samples.logs.name, origin=self.centre_)
         self._description = Description(

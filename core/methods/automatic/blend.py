@@ -47,6 +47,7 @@ _PRIOR_STRENGTH = 50.0
 _LAYERS_PRIOR = 0.5, 3.0  # the layers' prior weight, and its strength
 _LEAST_LAYERS_WEIGHT = 0.05  # with less, they are not worth their time
 _MOST_TRAINING_SAMPLES = 20_000
+_THINNING_IN_DENSE_FOLDS = 2  # of the trees; it can only understate the accuracy, and hardly does
 
 
 class Blend:
@@ -129,7 +130,8 @@ class Blend:
         self._features = ObliqueFeatures(
             training, self._emphasis, kriging.kernel, settings.features, rng, learnt
         )
-        self._forest = Forest(settings.trees, settings.candidates).fit(
+        trees = settings.trees // (_THINNING_IN_DENSE_FOLDS if kriging.dense_fold else 1)
+        self._forest = Forest(trees, settings.candidates).fit(
             self._features.through(np.asarray, training.coords, training.covariates).copy(),
             training.indicators,
             groups[training_rows],

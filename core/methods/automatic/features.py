@@ -93,10 +93,10 @@ class ObliqueFeatures:
 
         def apply(batches: Floats) -> Floats:
             linear = self._matrix.shape[1]
-            features = self._matrix @ batches[:, :linear]
+            features = batches[:, :linear].swapaxes(1, 2) @ self._matrix.T
             for row, (_, _, table) in enumerate(self._tables, linear):
-                features += table[batches[:, row].astype(np.intp)].swapaxes(1, 2)
-            return function(features)
+                features += table[batches[:, row].astype(np.intp)]
+            return function(features.swapaxes(1, 2))  # in this order, a batch's extremes come fast
 
         return in_batches(apply, inputs.astype(np.float32), len(self._matrix) // 2)
 

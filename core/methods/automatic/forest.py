@@ -20,9 +20,9 @@ from ...base.keyed import keyed, uniform
 from ...learnt import Arrivals
 
 _BAG = 0.85  # the share of the samples that a tree is trained on
-_FULL_EFFORT = 800  # with more samples than this, fewer splits are tried at each node
-_FEWEST_CANDIDATES = 4
-_LEVELS_AT_ONCE = 3  # the levels that points descend before those at a leaf are set aside
+# With more samples than this, fewer splits are tried at each node, and on only so many samples.
+_FULL_EFFORT, _FEWEST_CANDIDATES, _MOST_VOTERS = 800, 4, 64
+_LEVELS_AT_ONCE = 4  # the levels that points descend before those at a leaf are set aside
 _ALL = ~np.uint64(0)
 _ENTROPY_SCALE = 2**20  # entropies are scaled and rounded, because sums of integers are exact
 
@@ -77,23 +77,31 @@ class Forest:
         """Return each class's share ``(b, K, 64)`` of the trees at ``features (b, f, 64)``.
 
         A batch goes down a tree as the 64 bits of one number, which a split divides in two. Cells
-        of a map that lie together mostly agree, so a batch reaches few of the tree's nodes.
+        of a map that lie together mostly agree, so a batch reaches few of the tree's nodes, and at
+        most of those its lowest and highest value tell the way for all.
         """
         count, width, _ = features.shape
-        rows = features.reshape(count * width, -1)
-        node, batch = np.indices((self._trees, count)).reshape(2, -1)
+        low, high = features.min(axis=2).ravel(), features.max(axis=2).ravel()
+        node, first = np.indices((self._trees, count)).reshape(2, -1) * [[1], [width]]
         bits, leaves = np.full(len(node), _ALL), []
         while len(node):
-            left = self._left[node]
-            done, going = np.flatnonzero(left == node), np.flatnonzero(left != node)
-            leaves.append((batch[done] * self._classes + self._label[node[done]], bits[done]))
-            node, left, batch, bits = node[going], left[going], batch[going], bits[going]
-            values = rows.take(batch * width + self._feature[node], axis=0)
-            right = np.packbits(values > self._threshold[node, None]).view(np.uint64) & bits
-            bits = np.concatenate([bits ^ right, right])
-            reached = np.flatnonzero(bits)
-            node, batch = np.append(left, left + 1)[reached], np.append(batch, batch)[reached]
-            bits = bits[reached]
+            for _ in range(_LEVELS_AT_ONCE):
+                row, threshold = first + self._feature.take(node), self._threshold.take(node)
+                node = self._left.take(node) + (whole := low.take(row) > threshold)
+                if len(cut := np.flatnonzero((high.take(row) > threshold) ^ whole)):
+                    values, own = features[np.divmod(row[cut], width)], bits[cut]
+                    right = np.packbits(values > threshold[cut, None]).view(np.uint64) & own
+                    both = (right != 0) & (right != own)
+                    node[cut] += right == own
+                    cut, right = cut[both], right[both]
+                    bits[cut] ^= right
+                    node, first = np.append(node, node[cut] + 1), np.append(first, first[cut])
+                    bits = np.append(bits, right)
+            ended = self._left[node] == node
+            done, going = np.flatnonzero(ended), np.flatnonzero(~ended)
+            places = first[done] // width * self._classes + self._label[node[done]]
+            leaves.append((places, bits[done]))
+            node, first, bits = node[going], first[going], bits[going]
         places, bits = map(np.concatenate, zip(*leaves))
         # A point's votes fit in a byte, so eight points are added up as one number.
         flags = np.unpackbits(bits.view(np.uint8)).view(np.uint64).reshape(len(bits), -1)
@@ -132,6 +140,8 @@ class Forest:
                 number = (np.cumsum(mixed) - 1)[node]
                 early = _earliest(runs[rows], labels, number) if runs.any() else slice(None)
                 voters = rows[early], labels[early], number[early]
+                if effort < 1:
+                    voters = _thinned(*voters)
                 feature[mixed], threshold[mixed] = _best_splits(
                     features, *voters, candidates, keys[mixed], feedback
                 )
@@ -171,6 +181,21 @@ def _earliest(runs: Integers, labels: Integers, node: Integers) -> Integers:
     starts = np.flatnonzero(np.diff(node, prepend=-1))
     differing = np.where(labels != labels[order[starts]][node], runs, runs.max())
     return np.flatnonzero(runs <= np.minimum.reduceat(differing, starts)[node])
+
+
+def _thinned(
+    rows: Integers, labels: Integers, node: Integers
+) -> tuple[Integers, Integers, Integers]:
+    """Return a few of each node's samples. They come by class, so their shares stay the same."""
+    sizes = np.bincount(node)
+    if sizes.max() <= _MOST_VOTERS:
+        return rows, labels, node
+    counts = np.minimum(sizes, _MOST_VOTERS)
+    node = np.arange(len(sizes)).repeat(counts)
+    ranks = np.arange(len(node)) - (np.cumsum(counts) - counts)[node]
+    steps = (sizes - 1) / np.maximum(counts - 1, 1)
+    chosen = (np.cumsum(sizes) - sizes)[node] + np.rint(ranks * steps[node]).astype(np.intp)
+    return rows[chosen], labels[chosen], node
 
 
 def _best_splits(

@@ -29,9 +29,11 @@ _MOST_FOR_TRENDS = 1200  # samples, made up or not: among more, contacts' trends
 class Mixture:
     """Kriging, forests and calibration of ``samples``, whose ``ground`` is a relief without gaps.
 
-    A validation fold has ``learnt`` only the kernel of the full fit. It predicts too few points
-    to be ``meshed``. Along walked contacts, made-up samples join those that position is learnt
-    from. They have no say in the kernel, the weights or the calibration.
+    A validation fold has ``learnt`` only the kernel of the ``whole`` survey's mixture, and shares
+    its kriging's equations. It predicts too few points to need a mesh.
+
+    Along walked contacts, made-up samples join those that position is learnt from. They have no say
+    in the kernel, the weights or the calibration.
 
     Attributes:
         present: ``(k,)`` the classes that the samples have.
@@ -39,7 +41,12 @@ class Mixture:
     """
 
     def __init__(
-        self, samples: Samples, learnt: Learnt, seed: int, feedback: Feedback, meshed: bool = False
+        self,
+        samples: Samples,
+        learnt: Learnt,
+        seed: int,
+        feedback: Feedback,
+        whole: Mixture | None = None,
     ) -> None:
         # Boreholes are used in a fixed way, so the seed changes only the covariates' forest there.
         drawn, self._mesh = seed if samples.dimensions == 2 else 0, None
@@ -52,10 +59,9 @@ class Mixture:
         classes, indicators = samples.classes[self.present], samples.indicators[:, self.present]
         if len(classes) < len(samples.classes):
             samples = replace(samples, classes=classes, indicators=indicators)
-        guides = self._learn(
-            samples, learnt, np.random.default_rng(drawn), seed, feedback.part(0, 0.9)
-        )
-        if meshed and len(samples) <= MOST_SAMPLES:
+        shared, rng = None if whole is None else whole._kriging, np.random.default_rng(drawn)
+        guides = self._learn(samples, learnt, rng, seed, feedback.part(0, 0.9), shared)
+        if whole is None and samples.dimensions == 2 and len(samples) <= MOST_SAMPLES:
             self._mesh = Mesh(guides, kernel, learnt.part("mesh"), feedback.part(0.9, 1))
 
     def probabilities(self, points: Floats, covariates: Floats, relief: Floats) -> Floats:
@@ -86,6 +92,7 @@ class Mixture:
         rng: np.random.Generator,
         seed: int,
         feedback: Feedback,
+        whole: PartitionedKriging | None,
     ) -> Samples:
         """Fit all but the kernel. Return the samples, real and made up, that guide position."""
         kernel, contacts = self.kernel, samples.knowledge.contacts
@@ -103,7 +110,7 @@ class Mixture:
                 bedding = contacts.as_bedding(samples.coords)
         made_up = len(guides) - len(flat)
         self._kriging = PartitionedKriging(
-            guides, kernel, rng, feedback.part(0, 0.35), made_up, learnt.part("kriging")
+            guides, kernel, rng, feedback.part(0, 0.35), made_up, learnt.part("kriging"), whole
         )
         tested = rows[self._kriging.rows]
         self._trend: FormLines | ClassProfile | None = None

@@ -6,24 +6,34 @@ weights fade to zero at their edges, so the result has no seams. This is a parti
 
 from __future__ import annotations
 
+from functools import partial
+from typing import Callable
+
 import numpy as np
 
 from ...base.arrays import Flags, Floats, Integers
 from ...base.feedback import Feedback
+from ...base.keyed import keyed
 from ...learnt import Learnt
 from ...samples import Samples
 from ...search.partition import Partition, jittered
+from .box_system import BoxSystem
 from .kernel import Kernel, hold_out_groups, same_group, transform
-from .local_kriging import LocalKriging
-from .steering import steering_at
+from .local_kriging import Guidance, LocalKriging
+from .steering import offsets_at, scores_at
 
 _MOST_INSIDE = {2: 100, 3: 130}  # a box with more samples is halved
 _MEMBERS = {2: 160, 3: 176}  # the samples that a box is kriged from, in 2-D and in 3-D
 # A map of more samples than this has fuller boxes. One is taken to be of a single class if enough
 # samples agree, in it and within this share of its width around it, and none disagrees.
 _VAST, _MOST_INSIDE_IF_VAST, _FEWEST_AGREEING, _SURROUNDINGS = 200_000, 130, 60, 0.1
+# Among more samples than this the near ones hide the far ones, and smaller boxes do as well.
+_DENSE, _SIZES_IF_DENSE = 1_000, (80, 112)
 _MOST_HELD_OUT = 8_000
+_LEAST_LEFT = 0.75  # of a box's samples: a fold that leaves fewer finds others, and solves afresh
 _FARTHEST = 1e12  # in ranges; this keeps squared distances within float32
+
+_Box = tuple[Integers, Callable[[], BoxSystem]]  # the rows of its members, and their equations
 
 
 class PartitionedKriging:
@@ -33,9 +43,13 @@ class PartitionedKriging:
     to learn from. In a larger survey the other boxes are solved when a point needs them, and are
     not kept. The last so many samples are ``made_up``, and are never held out.
 
+    A validation fold keeps the boxes of the ``whole`` survey's kriging, and takes the samples that
+    it lacks out of their equations. Nothing that it shares depends on a class.
+
     Attributes:
         kernel: the correlation that all boxes start from.
         arrivals: those of the samples.
+        dense_fold: whether this is a validation fold of a map with very many samples.
         rows: ``(h,)`` the samples that were held out.
         held_out: ``(K, h)`` the estimates there, each made without the sample or its borehole.
     """
@@ -48,6 +62,7 @@ class PartitionedKriging:
         feedback: Feedback,
         made_up: int = 0,
         learnt: Learnt | None = None,
+        whole: PartitionedKriging | None = None,
     ) -> None:
         self.kernel, learnt = kernel, learnt or Learnt()
         self.arrivals = learnt.enrol(samples.coords)
@@ -55,10 +70,21 @@ class PartitionedKriging:
         self._samples = samples
         self._groups = hold_out_groups(samples)
         self._vast = samples.dimensions == 2 and len(samples) > _VAST
-        most_inside = _MOST_INSIDE_IF_VAST if self._vast else _MOST_INSIDE[samples.dimensions]
-        sizes = most_inside, _MEMBERS[samples.dimensions]
-        self._partition = Partition(self._places, *sizes, feedback, learnt, self.arrivals)
+        sizes = _MOST_INSIDE[samples.dimensions], _MEMBERS[samples.dimensions]
+        if self._vast:
+            sizes = _MOST_INSIDE_IF_VAST, _MEMBERS[2]
+        elif learnt.keep("dense", samples.dimensions == 2 and len(samples) - made_up > _DENSE):
+            sizes = _SIZES_IF_DENSE
+        self.dense_fold = whole is not None and samples.dimensions == 2 and len(samples) > _DENSE
+        own_rows = None if whole is None else whole._find(samples, kernel)
+        if whole is None or own_rows is None:
+            self._partition = Partition(self._places, *sizes, feedback, learnt, self.arrivals)
+        else:
+            self._places[own_rows[own_rows >= 0]] = whole._places[own_rows >= 0]
+            self._partition = whole._partition.around(self._places)
         self._solved: dict[int, LocalKriging] = {}
+        self._chosen: dict[int, Integers] = {}  # the members of those boxes
+        self._shared: dict[int, BoxSystem] = {}  # their equations, once a fold has asked for them
 
         boxes = list(self._partition.boxes.items())
         real = len(samples) - made_up
@@ -68,9 +94,11 @@ class PartitionedKriging:
             if done >= _MOST_HELD_OUT:
                 break
             feedback.step(done / wanted)
-            members = self._members(number)
+            shared = None if whole is None or own_rows is None else whole._share(number, own_rows)
+            members, equations = shared or self._set_up(number, learnt.part(f"box {number}"))
             owned = box.owns(self._places[members]) & (members < real)
-            local = self._solved[number] = self._solve(members, owned, learnt.part(f"box {number}"))
+            local = self._solved[number] = self._solve(members, equations, owned)
+            self._chosen[number] = members
             estimates = np.zeros((len(samples.classes), owned.sum()))
             estimates[local.classes] = local.held_out
             rows.append(members[owned])
@@ -82,9 +110,10 @@ class PartitionedKriging:
         """Return the kriged indicators ``(K, m)`` at ``points (m, d)``. They may leave [0, 1]."""
         places = np.clip(transform(points, self.kernel.axes), -_FARTHEST, _FARTHEST)
         estimates = np.zeros((len(self._samples.classes), len(points)))
-        total, steering = np.zeros(len(points)), steering_at(points, self._samples, self.kernel)
+        given = points, self._samples, self.kernel
+        total, steering = np.zeros(len(points)), Guidance(offsets_at(*given), scores_at(*given))
         for number, rows, weights in self._partition.covering(places):
-            local = self._solved.get(number) or self._solve(self._members(number))
+            local = self._solved.get(number) or self._solve(*self._set_up(number))
             found = local.estimate(places[rows], steering.take(rows))
             estimates[local.classes[:, None], rows] += found * weights
             total[rows] += weights
@@ -103,11 +132,50 @@ class PartitionedKriging:
                 return rows
         return self._partition.members(number)
 
+    def _set_up(self, number: int, learnt: Learnt | None = None) -> _Box:
+        rows = self._members(number)
+        return rows, partial(self._equations, rows, learnt)
+
+    def _equations(self, rows: Integers, learnt: Learnt | None = None) -> BoxSystem:
+        coords, groups = self._samples.coords[rows], self._groups[rows]
+        noise = self.kernel.noise(coords, same_group(groups), self._confidence(rows))
+        offsets = offsets_at(coords, self._samples, self.kernel)
+        return BoxSystem.of(self._places[rows], groups, noise, offsets, learnt)
+
     def _solve(
-        self, rows: Integers, owned: Flags | None = None, learnt: Learnt | None = None
+        self, rows: Integers, equations: Callable[[], BoxSystem], owned: Flags | None = None
     ) -> LocalKriging:
-        owned = np.zeros(len(rows), bool) if owned is None else owned
-        members, groups = self._samples.take(rows), self._groups[rows]
-        noise = self.kernel.noise(members.coords, same_group(groups), members.confidence)
-        steering = steering_at(members.coords, members, self.kernel)
-        return LocalKriging(self._places[rows], members, groups, noise, owned, steering, learnt)
+        samples, owned = self._samples, np.zeros(len(rows), bool) if owned is None else owned
+        steered = scores_at(samples.coords[rows], samples, self.kernel)
+        confidence = self._confidence(rows)
+        return LocalKriging(equations, samples.indicators[rows], owned, steered, confidence)
+
+    def _confidence(self, rows: Integers) -> Floats | None:
+        return None if self._samples.confidence is None else self._samples.confidence[rows]
+
+    def _find(self, part: Samples, kernel: Kernel) -> Integers | None:
+        """Return each sample's row ``(n,)`` in a fold, or -1. None, if it can share no equations.
+
+        That is so if it has another kernel or any other sample, or learns anew how to weigh them.
+        """
+        same = np.array_equal(kernel.numbers, self.kernel.numbers)
+        if not same or len(self._partition.boxes) == 1 or self._samples.confidence is not None:
+            return None
+        own, theirs = (keyed(*each.coords.T.view(np.uint64)) for each in (self._samples, part))
+        _, here, there = np.intersect1d(own, theirs, return_indices=True)
+        rows = np.full(len(own), -1)
+        rows[here] = there
+        return rows if len(there) == len(part) else None
+
+    def _share(self, number: int, own_rows: Integers) -> _Box | None:
+        """Return a box for a fold in which the samples have their ``own_rows (n,)``, or None."""
+        members = self._chosen.get(number)
+        if members is None or (kept := own_rows[members] >= 0).mean() < _LEAST_LEFT:
+            return None
+
+        def equations() -> BoxSystem:
+            if number not in self._shared:
+                self._shared[number] = self._equations(members).compact()
+            return self._shared[number].among(kept)
+
+        return own_rows[members[kept]], equations

@@ -1,5 +1,7 @@
 """A fold knows nothing of the hole that it holds out, beyond the automatic method's shortcut."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -41,3 +43,21 @@ def test_changing_a_held_out_log_changes_nothing_in_its_fold(kind):
     folds = (model.refit(own.take(own.groups != 0)) for model, own in zip(models, surveys))
     one, other = (fold.predict_proba(POINTS) for fold in folds)
     np.testing.assert_allclose(one, other, atol=1e-6)
+
+
+def test_the_equations_that_folds_share_tell_nothing_of_a_held_out_class():
+    coords = RNG.uniform(0, 100, (500, 2))
+    labels, kept = (coords @ [1, 2] // 40).astype(int) % 3, np.arange(500) % 10 > 0
+    samples = Auto().prepare(coords, labels)
+    other = replace(samples, indicators=samples.indicators.copy())
+    other.indicators[~kept] = other.indicators[~kept][:, [1, 2, 0]]
+    first = Auto().fit_samples(samples)
+    second = Auto().fit_samples(other, known=first.learnt_)  # with the same kernel
+    points = samples.coords[~kept]
+    assert (first.predict(points) != second.predict(points)).all()
+
+    one, two = (each.refit(samples.take(kept)).predict_proba(points) for each in (first, second))
+    assert first.model_._kriging._shared
+    np.testing.assert_allclose(one, two, atol=1e-4)
+    afresh = Auto().fit_samples(samples.take(kept)).predict_proba(points)
+    assert np.abs(one - afresh).mean() < 0.03

@@ -29,7 +29,7 @@ class GroundModel:
     """The model of 3-D ``samples`` and their ``runs``, under ground at about this ``level``.
 
     A run that breaks the order shapes neither surface nor mixture. It is a lens around its hole,
-    unless the order is ``strict``.
+    unless the order is ``strict``. A validation fold is given the model of the ``whole`` survey.
 
     Attributes:
         mixtures: that of each package, or None for one of a single class.
@@ -46,6 +46,7 @@ class GroundModel:
         strict: bool,
         seed: int,
         feedback: Feedback,
+        whole: GroundModel | None = None,
     ) -> None:
         self.succession = Succession(runs, order.packages, feedback)
         packages, self.reach = self.succession.packages, Reach(runs, learnt)
@@ -68,7 +69,8 @@ class GroundModel:
             if len(package) > 1 or (len(packages) == 1 and not strict):
                 within = _within(samples, package, in_order) if len(packages) > 1 else samples
                 own = order.of_package(learnt, package)
-                mixture = Mixture(within, own, seed, feedback.part(max(start, 0), end))
+                same = None if whole is None else whole._mixture_of(package)
+                mixture = Mixture(within, own, seed, feedback.part(max(start, 0), end), same)
                 classes = samples.classes[mixture.present]
                 factors = own.keep_by_class("factors", classes, _balanced(mixture, shares))
             self.mixtures.append(mixture)
@@ -113,6 +115,10 @@ class GroundModel:
         if (lenses := self._lenses[number]) is not None:
             lenses.apply(shares, points, relief)
         return shares
+
+    def _mixture_of(self, classes: Integers) -> Mixture | None:
+        pairs = zip(self.succession.packages, self.mixtures)
+        return next((mixture for package, mixture in pairs if classes[0] in package), None)
 
     def _lenses_of(self, number: int, strict: bool) -> Lenses | None:
         succession, mixture = self.succession, self.mixtures[number]

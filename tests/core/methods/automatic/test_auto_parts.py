@@ -10,6 +10,7 @@ from surveys import banded
 from catfield.core import Feedback
 from catfield.core.base.fixed_shape import in_batches
 from catfield.core.methods.automatic import kernel, kernel_fit, local_kriging
+from catfield.core.methods.automatic.box_system import STRETCHES, BoxSystem
 from catfield.core.methods.automatic.forest import Forest
 from catfield.core.methods.automatic.partitioned_kriging import PartitionedKriging
 from catfield.core.samples import Samples
@@ -64,10 +65,26 @@ def test_held_out_estimates_equal_kriging_without_the_group(size):
     places, values = rng.normal(size=(40, 3)), np.eye(3)[:, rng.integers(3, size=40)]
     groups = np.arange(40) // size
     noise = 0.1 * np.equal(*kernel.same_group(groups))
-    held_out = local_kriging.krige(places[None], values, groups, noise, groups)[2][0]
+    held_out = BoxSystem.of(places, groups, noise, np.empty((0, 40))).solve(values, groups)[2][0]
     for out in groups == np.unique(groups)[:, None]:
         expected = plain_kriging(places[~out], values[:, ~out], 0.1, places[out])
         np.testing.assert_allclose(held_out[:, out], expected, atol=1e-6)
+
+
+@pytest.mark.parametrize(("dimensions", "size"), [(2, 1), (3, 5)])
+def test_taking_samples_out_of_the_equations_equals_setting_them_up_without(dimensions, size):
+    rng = np.random.default_rng(2)
+    places, values = rng.normal(size=(60, dimensions)), np.eye(3)[:, rng.integers(3, size=60)]
+    places[1], groups = places[0] + 1e-5, np.arange(60) // size
+    kept = np.isin(groups, np.unique(groups)[::4], invert=True)
+
+    def system(rows):
+        noise = 2e-4 * np.equal(*kernel.same_group(groups[rows]))
+        return BoxSystem.of(places[rows], groups[rows], noise, np.empty((0, rows.sum())))
+
+    shared = system(groups >= 0).compact().among(kept)
+    for found, expected in zip(*(s.solve(values[:, kept], groups) for s in (shared, system(kept)))):
+        np.testing.assert_allclose(found, expected, atol=2e-3)
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])
@@ -77,13 +94,10 @@ def test_a_local_kriging_stays_between_its_stretches(dimensions):
     values = np.eye(3)[:, rng.integers(3, size=50)]
     groups, noise, owned = np.arange(50), np.full(50, 0.1), np.ones(50, bool)
     plain = [local_kriging.Guidance(*np.empty((2, 0, count))) for count in (50, 200)]
-    samples = Samples(places, np.arange(3), values.T, places[:, :0])
-    local = local_kriging.LocalKriging(places, samples, groups, noise, owned, plain[0])
+    system = BoxSystem.of(places, groups, noise, plain[0].offsets)
+    local = local_kriging.LocalKriging(lambda: system, values.T, owned, plain[0].scores)
     found = local.estimate(points, plain[1])
-    stretches = [
-        plain_kriging(places @ v, values, 0.1, points @ v)
-        for v in local_kriging.STRETCHES[dimensions]
-    ]
+    stretches = [plain_kriging(places @ v, values, 0.1, points @ v) for v in STRETCHES[dimensions]]
     assert (found > np.min(stretches, axis=0) - 1e-4).all()
     assert (found < np.max(stretches, axis=0) + 1e-4).all()
     np.testing.assert_allclose(found.sum(axis=0), 1, atol=1e-4)
