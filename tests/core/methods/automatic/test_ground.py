@@ -92,3 +92,24 @@ def test_realisations_keep_the_order_and_their_bands_hold():
         held.append((low - 1e-9 <= 0.2 * truth.sum(1)) & (0.2 * truth.sum(1) <= high + 1e-9))
         assert np.mean(high - low) < 5  # which is about what the thickness varies by
     assert np.mean(held) > 0.8
+
+
+def test_two_holes_that_agree_show_a_channel_and_not_two_shafts():
+    def deep(x):
+        return x, 200, [(1.5, "Made ground"), (12, "Clay"), (30, "Sand"), (34, "Shale")]
+
+    holes = {name: hole for name, hole in site().items() if abs(hole[1] - 200) > 30}
+    model = fitted(Auto(), holes | {"West": deep(175), "East": deep(225)})
+    assert 50 - model.surfaces([[200, 200]]).tops[2, 0] > 25
+
+
+def test_materials_that_mostly_lie_side_by_side_share_a_package():
+    def soils(x):
+        return [(5, "Clay"), (9, "Sand")] if 170 < x < 230 else [(9, "Clay" if x < 200 else "Sand")]
+
+    holes = {
+        name: (x, y, [(1.5, "Made ground"), *soils(x), (14, "Shale")])
+        for name, (x, y, _) in site().items()
+    }
+    assert sum(len(log) == 4 for *_, log in holes.values()) >= 3
+    assert set(fitted(Auto(), holes).surfaces(GRID).packages[1]) == {"Clay", "Sand"}
