@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import geopandas
+import numpy as np
 import pandas
+import shapely.wkb
 
 from ...core import CatfieldError, Feedback
 from ...jobs.features import ColumnRows, Features
@@ -57,8 +59,18 @@ def frame_of(features: Features) -> Any:
     if features.kind is None:
         return table
     geometry = free_name("geometry", features.columns)
-    table[geometry] = geopandas.GeoSeries.from_wkb(list(features.geometries))
+    table[geometry] = _shapes_of(list(features.geometries))
     return geopandas.GeoDataFrame(table, geometry=geometry, crs=features.crs and features.crs.wkt)
+
+
+def _shapes_of(geometries: list[bytes]) -> Any:
+    """Return WKB as a column. With shapely 1, geopandas has numpy probe each shape, at length."""
+    if hasattr(shapely, "from_wkb") or geopandas.options.use_pygeos:
+        return geopandas.GeoSeries.from_wkb(geometries)
+    shapes = np.empty(len(geometries), object)
+    for row, each in enumerate(geometries):
+        shapes[row] = shapely.wkb.loads(each) if each else None
+    return geopandas.GeoSeries(geopandas.array.GeometryArray(shapes))
 
 
 def format_of(name: str, path: Path) -> Format:
@@ -104,7 +116,7 @@ def _write_csv(features: Features, path: Path) -> None:
     header = list(features.columns)
     rows = [[int(v) if isinstance(v, bool) else v for v in row] for row in features.rows]
     if features.kind is not None:
-        shapes = geopandas.GeoSeries.from_wkb(list(features.geometries))
+        shapes = _shapes_of(list(features.geometries))
         header = ["WKT", *header]
         rows = [[shape and shape.wkt, *row] for shape, row in zip(shapes, rows)]
     with path.open("w", encoding="utf-8-sig", newline="") as file:  # Excel needs the mark
