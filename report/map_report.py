@@ -77,12 +77,12 @@ def write_map_report(
             f"{FEWEST_TO_VALIDATE} {places}."
         )
         concerns = []
-    feedback.info(verdict)
+    feedback.conclude(quality=verdict)
     page.lead(verdict)
     old = survey.samples.knowledge.old_map
     update = None if old is None else OldMapAccount(result, old)
     if update is not None:
-        feedback.info(verdict := update.verdict(validation))
+        feedback.conclude(quality=(verdict := update.verdict(validation)))
         page.lead(verdict)
         concerns += update.concerns(validation)
     concerns += covariates.measure(validation, feedback.part(0.85, 0.9))

@@ -20,6 +20,14 @@ class Feedback:
         """Record something that the user should look into."""
         _LOG.warning("%s", self.worded(message))
 
+    def conclude(self, *, made: str = "", quality: str = "", next: str = "") -> None:
+        """Record what the run made, how good it is, or what to look at next.
+
+        They are facts like any other, unless the log keeps them for its last three lines.
+        """
+        for message in filter(None, (made, quality, next)):
+            self.info(message)
+
     def progress(self, fraction: float) -> None:
         """Show that this share of the work, from 0 to 1, is done."""
 
@@ -57,6 +65,10 @@ class _Part(Feedback):
     def warn(self, message: str) -> None:
         if not self._quiet:
             self._whole.warn(message)
+
+    def conclude(self, **parts: str) -> None:
+        if not self._quiet:
+            self._whole.conclude(**{part: self.worded(text) for part, text in parts.items()})
 
     def progress(self, fraction: float) -> None:
         self._whole.progress(self._start + fraction * (self._end - self._start))
