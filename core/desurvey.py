@@ -21,6 +21,7 @@ DOWN = (0.0, 0.0, -1.0)
 
 _REVERSAL = np.pi - 1e-3  # no one arc joins opposite directions, so the hole keeps the first
 _HALVINGS = 50
+_STRAIGHT = 1e-12  # radians: a smaller turn is rounding error
 
 
 def directions(azimuth: Floats, dip: Floats) -> Floats:
@@ -83,8 +84,11 @@ class Paths:
         joined = np.diff(holes[order]) == 0
         upper, lower = order[:-1][joined], order[1:][joined]
         chords = (points[lower] - points[upper]) / (depths[lower] - depths[upper])[:, None]
-        ends = np.column_stack([upper, lower]).ravel()
-        return cls(count, holes[ends], depths[ends], np.repeat(chords, 2, axis=0))
+        straight = (upper[1:] == lower[:-1]) & (np.abs(np.diff(chords, axis=0)) < _STRAIGHT).all(1)
+        first, last = np.ones((2, len(chords)), bool)  # of each straight run, which is one chord
+        first[1:] = last[:-1] = ~straight
+        ends = np.column_stack([upper[first], lower[last]]).ravel()
+        return cls(count, holes[ends], depths[ends], np.repeat(chords[first], 2, axis=0))
 
     @classmethod
     def joined(cls, parts: Sequence[Paths]) -> Paths:
