@@ -1,6 +1,6 @@
 """How far apart the classes' colours are, to normal and to colour-blind readers.
 
-    python -m catfield.benchmarks.palette [folder of *.train.csv and *.test.csv ...]
+    python -m catfield.benchmarks.maps.palette [folder of *.train.csv and *.test.csv ...]
 
 Distances are CIE 1976 ΔE, of which about 2 is just noticeable. The eyes are those of Machado,
 Oliveira and Fernandes (2009) at full severity. The palette was made with neither.

@@ -64,10 +64,13 @@ def test_intervals_that_overlap_meet_between_their_points():
     assert (logs.tops.tolist(), logs.bases.tolist()) == ([0, 3.5], [3.5, 7])
 
 
+OWN_WAY = ("knowledge", "pixels")  # these decide for themselves what a fold may know
+
+
 def test_take_passes_on_every_field():
     coords, holes, along, within = points_of(made_up(), 1)
     samples = Samples.from_arrays(coords, within % 3, groups=holes, along=along)
-    marks = {each.name: object() for each in fields(Samples) if each.name != "knowledge"}
+    marks = {each.name: object() for each in fields(Samples) if each.name not in OWN_WAY}
     marks |= dict.fromkeys(["coords", "along", "indicators", "covariates"], samples.coords)
     marks |= dict.fromkeys(["groups", "values", "ground", "confidence"], samples.groups)
     taken = Samples(**marks).take(samples.groups == 3)
