@@ -2,7 +2,8 @@
 
 Each surface is the model's own, plus its stated error times a random field of variance 1. The
 fields have the correlation of what the holes leave to chance, along the ground and from one
-contact to the next, so that a thin unit stays thin.
+contact to the next, so that a thin unit stays thin. Where drawn surfaces cross, putting them in
+order would fatten the thin units, so they are first moved by as much as makes up for that.
 """
 
 from __future__ import annotations
@@ -10,8 +11,9 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from scipy.special import ndtri
 
-from ....base.arrays import Floats, Integers
+from ....base.arrays import Flags, Floats, Integers
 from ....base.engine import Workers
 from ....base.feedback import Feedback
 from ....simulation import fields
@@ -20,6 +22,7 @@ from .model import GroundModel
 
 _BATCH = 25  # fields are scaled to a variance of 1 in batches of this many
 _SLACK = 0.01
+_TRIALS, _ROUNDS = 32, 4  # draws from which a contact's mean is found, and times that it is mended
 
 
 def draw_packages(
@@ -50,6 +53,7 @@ def draw_packages(
     chance = fields.Fields(next(sites), next(sites), texture, rng, workers, feedback.part(0, 0.3))
     together = (covariance.relief + covariance.error)[own, own]
     mixing = np.linalg.cholesky(together) / np.sqrt(together.diagonal())[:, None]
+    heights = _centred(heights, errors, mixing, stack.pile.cuts[own], feedback)
     for done, batch in enumerate(np.array_split(found, math.ceil(count / _BATCH))):
         part = feedback.part(0.3 + 0.7 * done * _BATCH / count, 1)
         drawn = np.array([_standard(chance, len(columns), rng, part) for _ in heights])
@@ -59,6 +63,28 @@ def draw_packages(
             for contact in np.minimum(np.maximum(contacts, lowest), highest):
                 packages += points[:, 2] <= contact[column]
     return found
+
+
+def _centred(
+    heights: Floats, errors: Floats, mixing: Floats, cuts: Flags, feedback: Feedback
+) -> Floats:
+    """Return surfaces ``(J, c)`` whose draws have the mean contacts of the model's probabilities.
+
+    Those take all the ``errors (J, c)`` to be one draw, and the realisations mix J of them.
+    """
+
+    def mean(surfaces: Floats, draws: Floats) -> Floats:
+        feedback.step()
+        found = (in_sequence(surfaces + errors * draw[:, None], cuts) for draw in draws.T)
+        return sum(found, np.zeros(heights.shape)) / _TRIALS
+
+    together = np.tile(ndtri((np.arange(_TRIALS) + 0.5) / _TRIALS), (len(heights), 1))
+    rng = np.random.default_rng(0)
+    mixed = mixing @ np.array([rng.permutation(row) for row in together])
+    wanted, moved = mean(heights, together), heights.copy()
+    for _ in range(_ROUNDS if len(heights) > 1 else 0):
+        moved += wanted - mean(moved, mixed)
+    return moved
 
 
 def _standard(

@@ -113,3 +113,20 @@ def test_materials_that_mostly_lie_side_by_side_share_a_package():
     }
     assert sum(len(log) == 4 for *_, log in holes.values()) >= 3
     assert set(fitted(Auto(), holes).surfaces(GRID).packages[1]) == {"Clay", "Sand"}
+
+
+def test_realisations_have_as_much_of_a_thin_unit_as_the_probabilities():
+    rng = np.random.default_rng(4)
+    holes = {}
+    for name, (x, y, _) in site(holes=16).items():
+        bases = np.cumsum([rng.uniform(4, 9), rng.exponential(0.6), rng.exponential(4), 3])
+        beds = zip(bases, "abcd", [True, *(rng.random(2) < 0.6), True])
+        holes[name] = x, y, [(base, unit) for base, unit, present in beds if present]
+    levels, columns = np.arange(49.9, 25, -0.1), GRID[::13]
+    points = np.column_stack([columns.repeat(len(levels), axis=0), np.tile(levels, len(columns))])
+    coords, labels, given = arrays(holes, 0.25)
+    del given["along"]
+    drawn = simulate(Auto(order=list("abcd")), coords, labels, points, realisations=100, **given)
+    expected = drawn.model.predict_proba(points).mean(axis=0)
+    found = [np.mean(drawn.labels == unit) for unit in "abcd"]
+    np.testing.assert_allclose(found, expected, rtol=0.15)
