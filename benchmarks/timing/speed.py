@@ -2,8 +2,9 @@
 
     python benchmarks/timing/speed.py [standard] [hard] [scaling] [threads] [cells] [samples]
     python benchmarks/timing/speed.py [covariates] [update]
-    python benchmarks/timing/speed.py earlier --earlier FOLDER_THAT_HOLDS_A_CHECKOUT_AS_catfield
+    python benchmarks/timing/speed.py earlier --earlier FOLDER [--parowan SURVEY.csv]
 
+That folder holds another version of the plugin, as ``catfield``.
 It needs Debian's r-cran-gstat and saga, and an otherwise idle machine. Each job runs in a fresh
 process, and is timed from reading the points to the files on disk.
 """
@@ -42,8 +43,10 @@ class Cost(NamedTuple):
 class Bench:
     """Each public method yields a table: its header, then its rows."""
 
-    def __init__(self, folder: Path, methods: list[str], repeats: int, earlier: str) -> None:
-        self._earlier = earlier
+    def __init__(
+        self, folder: Path, methods: list[str], repeats: int, earlier: str, parowan: str
+    ) -> None:
+        self._earlier, self._parowan = earlier, parowan
         self._folder = folder
         self._repeats = repeats
         self._jobs = {name: Job(name) for name in methods}
@@ -146,25 +149,25 @@ class Bench:
         """The automatic method through QGIS, beside the version that ``--earlier`` names."""
         job = Job("auto", door="qgis")
         cases = {
-            "Standard": job,
             "With its report": replace(job, report=True),
+            "Without it": job,
             "With five covariates": replace(job, covariates=5),
-            "100 million cells": replace(job, classes=8, cells=10_000),
-            "A million samples": replace(job, samples=1_000_000),
         }
-        yield "Job", "Seconds", "Earlier", "Times as fast", "Peak MB", "Earlier"
+        if self._parowan:
+            cases["Parowan, with its report"] = replace(job, report=True, parowan=self._parowan)
+        yield "Job", "Seconds", "Earlier", "Times as fast", "Peer", "Peak MB", "Earlier"
         for name, case in cases.items() if self._earlier else ():
             pair = case, replace(case, checkout=self._earlier)
-            if case.cells == job.cells and case.samples == job.samples:
-                self._seconds(*pair)
+            peer = peers.random_forest if case.covariates else peers.saga
+            others = []
+            for _ in range(self._repeats):
+                self._run(pair[0])
+                self._run(pair[1])
+                others += [] if case.parowan else [peer(case, self._folder)]
             now, then = map(self._cost, pair)
-            times = (now.seconds, then.seconds, then.seconds / now.seconds)
-            yield (
-                name,
-                *(f"{x:.1f}" for x in times),
-                f"{now.megabytes:.0f}",
-                f"{then.megabytes:.0f}",
-            )
+            times = (f"{x:.2f}" for x in (now.seconds, then.seconds, then.seconds / now.seconds))
+            beside = f"{peer.__name__}: {min(others):.2f}" if others else ""
+            yield name, *times, beside, f"{now.megabytes:.0f}", f"{then.megabytes:.0f}"
 
     def _cost(self, job: Job) -> Cost:
         """Return a job's best run so far: other work on the host only ever adds time."""
@@ -221,9 +224,10 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--folder", type=Path, help="keep the generated samples here for reuse")
     parser.add_argument("--earlier", default="", help="a folder with another version in it")
+    parser.add_argument("--parowan", default="", help="that survey's CSV file, for a 3-D job")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        options = arguments.methods, arguments.repeats, arguments.earlier
+        options = arguments.methods, arguments.repeats, arguments.earlier, arguments.parowan
         bench = Bench(arguments.folder or Path(folder), *options)
         for name in arguments.tables:
             table = getattr(bench, name)
