@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt import sip
 
+from .algorithms.io.full_extent import FullExtent
 from .algorithms.io.reports import watch_results
 from .algorithms.provider import CatfieldProvider
 
@@ -17,6 +18,7 @@ class CatfieldPlugin:
     def __init__(self) -> None:
         self._provider: CatfieldProvider | None = None
         self._toolbar: Any = None
+        self._full_extent: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -31,13 +33,15 @@ class CatfieldPlugin:
         if iface is not None:
             self._toolbar = LevelToolbar(QgsProject.instance(), iface.mapCanvas())
             iface.addToolBar(self._toolbar)
+        self._full_extent = FullExtent(QgsProject.instance())
         self.initProcessing()
         watch_results(True)
 
     def unload(self) -> None:
-        if self._toolbar is not None:
-            sip.delete(self._toolbar)
-            self._toolbar = None
+        for part in self._toolbar, self._full_extent:
+            if part is not None:
+                sip.delete(part)
+        self._toolbar = self._full_extent = None
         watch_results(False)
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider("catfield")

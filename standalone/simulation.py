@@ -58,6 +58,7 @@ def simulate(
     hole_field: str | None = None,
     depth_field: str | None = None,
     surface: PathLike | None = None,
+    boreholes: bool = False,
     order: Sequence[Any] | str | None = None,
     cutting: Sequence[Any] | str | None = None,
     set_aside: Sequence[Any] | str | None = None,
@@ -78,8 +79,8 @@ def simulate(
 
     The keywords are those of ``catfield.core.simulate`` and of ``interpolate``, which explain
     them. ``method`` is ``MCRF()`` by default. ``Auto()`` is more accurate, and takes covariates.
-    ``order``, ``cutting`` and ``set_aside`` are as for ``borehole_model``. With ``order`` the
-    default is ``Auto()``, and the levels and the ground are found as that function finds them.
+    With ``boreholes`` the cells, levels and ground are found as ``borehole_model`` finds them. That
+    also explains ``cutting``, ``set_aside`` and ``order``, which implies it and ``Auto()``.
 
     Returns:
         A result whose public attributes are ``areas (R, K)``, ``area_rows``, ``outputs`` and
@@ -88,12 +89,12 @@ def simulate(
     call = Call(simulate, locals())
     drawing = Drawing(realisations, steering, seed, memory_limit)
     with call.job() as job:
-        boreholes, given = order is not None, {"order": order, "cutting": cutting}
+        boreholes, given = boreholes or order is not None, {"order": order, "cutting": cutting}
         records, options = (
             call.records(boreholes=boreholes),
             MapOptions.of(call, boreholes=boreholes),
         )
-        method = call.method(Auto() if boreholes else MCRF()).clone()
+        method = call.method(MCRF() if order is None else Auto()).clone()
         method.set_params(**{name: value for name, value in given.items() if value is not None})
         result = make_simulation(job, records, method, drawing, options, write_simulation_report)
         call.table("output_table", result.area_features)

@@ -116,6 +116,8 @@ def compare(
     hole_field: str | None = None,
     depth_field: str | None = None,
     surface: PathLike | None = None,
+    boreholes: bool = False,
+    set_aside: Sequence[Any] | str | None = None,
     scheme: str = "matched",
     folds: int | None = None,
     seed: int | None = None,
@@ -127,16 +129,17 @@ def compare(
     """Rank methods by the expected accuracy of their maps, as ``catfield:compare`` does.
 
     ``methods`` are estimators, or the ids of their algorithms. ``scheme`` is as for
-    ``catfield.core.cross_validate``, and the other keywords are as for ``interpolate``. The result
-    has the ``table`` of the ranking, ``best_method`` and its ``accuracy``.
+    ``catfield.core.cross_validate``, ``boreholes`` and ``set_aside`` as for ``simulate``, and the
+    other keywords as for ``interpolate``. The result has the ``table`` of the ranking,
+    ``best_method`` and its ``accuracy``.
     """
     call = Call(compare, locals())
     chosen = [seeded(_named(method), seed) for method in methods]
     with call.job() as job:
         folding = Folding(scheme, folds)
-        found = make_ranking(
-            job, call.records(), chosen, MapOptions.of(call), folding, write_comparison
-        )
+        records = call.records(boreholes=boreholes)
+        options = MapOptions.of(call, boreholes=boreholes)
+        found = make_ranking(job, records, chosen, options, folding, write_comparison)
         return call.result(found.best, table=call.table("output", found.table))
 
 

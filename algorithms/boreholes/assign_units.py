@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 class AssignUnitsAlgorithm(Algorithm):
     ID = "assignunits"
     GROUP = BOREHOLES
+    SAMPLES_OUTPUT = "OUTPUT"
 
     def displayName(self) -> str:
         return tr("Assign units to logs")
@@ -88,15 +89,24 @@ class AssignUnitsAlgorithm(Algorithm):
     def outputs(self) -> list[Any]:
         return [QgsProcessingOutputNumber("ASSIGNED", tr("Share of the logs with a unit, 0 to 1"))]
 
+    def next_step(self, run: Run) -> str:
+        return tr(
+            "Once the units are right, run “3-D model from boreholes” with the class field unit."
+        )
+
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.reading.units.assign import assign_units
         from ...jobs.reading.units.rules import RuleTable
+        from ...jobs.reporting import percent
         from ..io.layers import read_features
         from ..io.symbols import by_class
 
         features, name = read_features(run["INPUT"], run.reading), run["INPUT"].sourceName()
         rules, fields = run.read(RuleTable, "RULES"), run.get("FIELDS", ())
         made = run.perform(assign_units, features, rules, fields, end=0.6)
+        share = tr("{} of the logs have a unit.").format(percent(made.assigned))
+        unchecked = tr("The units are guesses from the logs' words, which nobody has checked.")
+        run.feedback.conclude(quality=share if rules is not None else f"{share} {unchecked}")
         style = made.legend and by_class("unit", made.legend, features.kind)
         return {
             **sinks.write(run, "OUTPUT_TABLE", made.table, title=tr("{} rules").format(name)),

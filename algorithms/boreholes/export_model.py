@@ -86,6 +86,9 @@ class ExportModelAlgorithm(Algorithm):
         ]
         return [p.Subject(tr("Model"), inputs), p.Subject(tr("Outputs"), outputs)]
 
+    def next_step(self, run: Run) -> str:
+        return tr("Open the file in the other program, and check that it lies where it should.")
+
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.export.export_model import make_export
         from ..io.layers import read_columns

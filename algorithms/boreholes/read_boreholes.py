@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 class ReadBoreholesAlgorithm(Algorithm):
     ID = "readboreholes"
     GROUP = BOREHOLES
+    SAMPLES_OUTPUT = "OUTPUT"
 
     def displayName(self) -> str:
         return tr("Read borehole logs")
@@ -118,6 +119,15 @@ class ReadBoreholesAlgorithm(Algorithm):
             table_parameters.notation(),
             p.Subject(tr("Outputs"), outputs),
         ]
+
+    def quality(self, run: Run) -> str:
+        return table_parameters.quality(run.feedback.warnings)
+
+    def next_step(self, run: Run) -> str:
+        return tr(
+            "Check the logs as they were read. Then run “3-D model from boreholes” or, if the "
+            "classes are many, first “Assign units to logs”."
+        )
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.reading.boreholes.investigations.observations import KINDS

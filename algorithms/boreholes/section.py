@@ -81,7 +81,7 @@ class SectionAlgorithm(Algorithm):
                 tr("Boreholes to draw"),
                 tr("The 3-D points down the holes, as the model was made from."),
                 optional=True,
-            ),
+            ).going_with("tops", *p.MODELS),
             p.text(
                 "HOLES",
                 tr("Or a section through these holes"),
@@ -177,7 +177,7 @@ class SectionAlgorithm(Algorithm):
             tr("Section polygons"),
             tr(
                 "In distance and height, without a CRS: line, class, code and area. They lie far "
-                "from the site, so they are best opened in a project of their own."
+                "from the site, so Zoom Full leaves them out. Zoom to Layer shows them."
             ),
             sinks.POLYGONS,
             optional=True,
@@ -203,6 +203,14 @@ class SectionAlgorithm(Algorithm):
                 by_default=False,
             ),
         ]
+
+    def next_step(self, run: Run) -> str:
+        if run["OUTPUT_FIGURE"] is None:
+            return tr("To see the model drawn beside its logs, ask for `OUTPUT_FIGURE`.")
+        return tr(
+            "Open the figure, and compare the model with the logs. Where you know better, give "
+            "the model picks, or the order of its units, and make it again."
+        )
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.sections.section import SectionOptions, make_sections

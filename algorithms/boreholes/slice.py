@@ -71,6 +71,12 @@ class SliceAlgorithm(Algorithm):
             p.Subject(tr("Outputs"), outputs),
         ]
 
+    def next_step(self, run: Run) -> str:
+        return tr(
+            "“Polygons from a map” and “Map sheet” take a slice of classes or probabilities as "
+            "they take any map."
+        )
+
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.slice import SliceOptions, make_slice
 

@@ -80,6 +80,11 @@ class SolidsAlgorithm(Algorithm):
         ]
         return [p.Subject(tr("Model"), inputs), p.Subject(tr("Outputs"), outputs)]
 
+    def next_step(self, run: Run) -> str:
+        return tr(
+            "Look at the solids in a new 3D map view, or open `OUTPUT_MESH` in your CAD program."
+        )
+
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.solids.solids import SolidsOptions, make_solids
         from ..io.symbols import stacked

@@ -161,6 +161,12 @@ class ThicknessAlgorithm(Algorithm):
     def outputs(self) -> list[Any]:
         return [QgsProcessingOutputNumber("VOLUME", tr("Volume of the chosen classes (m³)"))]
 
+    def next_step(self, run: Run) -> str:
+        return tr(
+            "Before you quote a volume, see how much of it is unlogged. “Suggest where to sample "
+            "next” says where a hole would narrow it."
+        )
+
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.thickness.thickness import ThicknessOptions, make_thickness
 

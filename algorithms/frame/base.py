@@ -40,6 +40,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     ID: ClassVar[str]
     GROUP: ClassVar[str]
+    SAMPLES_OUTPUT: ClassVar[str] = ""
+    """The output that the next dialog may offer as its samples."""
 
     def subjects(self) -> list[Subject]:
         """Return the parameters by subject, in the dialog's order."""
@@ -63,6 +65,21 @@ class Algorithm(QgsProcessingAlgorithm):
         A ``CatfieldError`` reaches the user as it is.
         """
         raise NotImplementedError
+
+    def quality(self, run: Run) -> str:
+        """Return how good the result is, for the log's end, if the job has not concluded that.
+
+        What is made from a map or a model is as good as that.
+        """
+        from ...jobs.space.gis import MapFile
+        from .log import inherited_quality
+
+        source = run.get("INPUT")
+        return inherited_quality(run.gis, source) if isinstance(source, MapFile) else ""
+
+    def next_step(self, run: Run) -> str:
+        """Return what to look at or do next, for the log's last line."""
+        return ""
 
     def name(self) -> str:
         return self.ID
@@ -144,8 +161,12 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         run = self._run
         del self._run  # its feature sources hold files open
-        with _in_qgis_terms(self._words), run.started(context, feedback, self._words):
-            return self.execute(run)
+        with _in_qgis_terms(self._words):
+            with run.started(context, feedback, self._words):
+                results = self.execute(run)
+                quality, step = self.quality(run), self.next_step(run)
+            run.close(results, quality, step)
+        return results
 
 
 @contextmanager

@@ -114,8 +114,7 @@ def _reworded(subject: Subject) -> Subject:
             parameter.name, (parameter.definition.description(), parameter.help)
         )
         parameter.definition.setDescription(label)
-        needs = tuple(need for need in parameter.conditions if need[0] != "LEVEL_STEP")
-        parameters.append(replace(parameter, help=help, conditions=needs))
+        parameters.append(replace(parameter, help=help).regardless_of("LEVEL_STEP"))
     return replace(subject, parameters=parameters)
 
 

@@ -113,6 +113,22 @@ class Interpolator(Algorithm):
         }
         return method.set_params(**keywords)
 
+    def quality(self, run: Run) -> str:
+        return tr(
+            "Not measured: the accuracy is unknown until a run with `OUTPUT_REPORT` has tested "
+            "the map."
+        )
+
+    def next_step(self, run: Run) -> str:
+        look = tr("Compare the classes with the samples.")
+        if run.has_written("OUTPUT_REPORT"):
+            look = tr("Open the report, which shows where the map is weak.")
+        if self.OF_BOREHOLES or run.get("LEVEL_STEP"):
+            use = tr("Check the model against its logs with “Cross-sections and forecast logs”.")
+        else:
+            use = tr("“Suggest where to sample next” improves the map, and “Map sheet” prints it.")
+        return f"{look} {use}"
+
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.mapping.interpolate import make_map
         from ...jobs.reading.map_options import MapOptions

@@ -53,6 +53,7 @@ class Parameter:
     advanced: bool = False
     choices: tuple[Any, ...] = ()  # what the positions of an enum stand for
     products: tuple[str, ...] = ()  # which of Catfield's rasters the dialog offers, best first
+    goes_with: tuple[str, ...] = ()  # for which products as INPUT the dialog offers its run's own
     conditions: tuple[Need, ...] = ()
 
     @property
@@ -66,14 +67,17 @@ class Parameter:
         layer = self.definition.parentLayerParameterName() if is_field else "INPUT"
         return self.conditions if layer == "INPUT" else (*self.conditions, (layer, ()))
 
-    @property
-    def is_further_output(self) -> bool:
-        """Whether it is an output that the dialog skips unless asked."""
-        return self.definition.isDestination() and not self.definition.createByDefault()
-
     def needing(self, name: str, *choices: Any) -> Parameter:
         """Return it as a row that shows only once ``name`` is set, or is one of these choices."""
         return replace(self, conditions=(*self.conditions, (name, choices)))
+
+    def going_with(self, *products: str) -> Parameter:
+        """Have the dialog offer the samples or the probabilities of such an ``INPUT``'s own run."""
+        return replace(self, goes_with=products)
+
+    def regardless_of(self, name: str) -> Parameter:
+        """Return it as a row that no longer waits for ``name``."""
+        return replace(self, conditions=tuple(each for each in self.conditions if each[0] != name))
 
 
 def number(

@@ -15,8 +15,7 @@ from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from .parameters import Parameter
-from .subjects import Subject, folded
-from .text import tr
+from .subjects import Subject, folded, further_outputs
 
 
 class Rows(QObject):
@@ -35,9 +34,7 @@ class Rows(QObject):
         self._changed: set[str] = set()
         self._groups: list[tuple[QgsCollapsibleGroupBoxBasic, set[str]]] = []
         self._fold(folded(subjects))
-        further = [each for each in self._parameters.values() if each.is_further_output]
-        if len(further) > 1:
-            self._fold({tr("More outputs"): further})
+        self._fold(further_outputs(subjects))
         for wrapper in wrappers.values():
             wrapper.widgetValueHasChanged.connect(self.refresh)
         self.refresh()
@@ -59,7 +56,9 @@ class Rows(QObject):
     def _applies(self, name: str, values: Mapping[str, Any]) -> bool:
         for other, choices in self._parameters[name].needs:
             value = values[other]
-            if value is None or (choices and self._parameters[other].choices[value] not in choices):
+            if value is None or value is False:
+                return False
+            if choices and self._parameters[other].choices[value] not in choices:
                 return False
         return True
 

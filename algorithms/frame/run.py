@@ -42,6 +42,7 @@ from ..io.styling import RunLayers, style_from_file
 from ..io.vectors.clashes import require_free
 from ..io.vectors.destinations import Destination
 from .command import repeating
+from .log import ProcessingLog
 from .parameters import Reader, source_layer
 from .text import tr
 from .threads import on_own_thread
@@ -59,6 +60,7 @@ class Run(Values):
         raw: the values as QGIS gave them, for ``parameterAsSink`` and its kin.
         notes: what the layer that has ``FIELD`` knows of its classes and its file.
         stack: the layers that will load into the project.
+        samples_output: the name of the output that holds samples, if any does.
         command: a line of Python that repeats the run.
         inputs: the files and tables that the run reads.
         feedback: the log, the progress bar and the cancel button.
@@ -90,6 +92,7 @@ class Run(Values):
         self.notes = None if layer is None else LayerNotes.of(layer, self["FIELD"])
         self._subject = _name_of(layer, self.get("INPUT")) or algorithm.displayName()
         self._kind = algorithm.ID
+        self.samples_output = algorithm.SAMPLES_OUTPUT
         self.stack = RunLayers(samples="" if layer is None else layer.id())
 
     @contextmanager
@@ -101,7 +104,8 @@ class Run(Values):
         Leaving without an error moves the job's files into place.
         """
         self.context = context
-        self.feedback = Recorder(_ProcessingFeedback(feedback, words))
+        self._log = ProcessingLog(feedback, words)
+        self.feedback = Recorder(self._log)
         self.reading = self.feedback.part(0.0, _READ)
         self.writing: Feedback = self.feedback
         for name, definition in self._definitions.items():
@@ -142,6 +146,16 @@ class Run(Values):
             lambda feedback: function(self._job.reporting_to(feedback), *arguments),
             self.feedback.part(_READ, end),
         )
+
+    def has_written(self, name: str) -> bool:
+        """Tell whether the job has made this file: it was asked for, and did not fail."""
+        return self._job.wants(name)
+
+    def close(self, results: Mapping[str, Any], quality: str, step: str) -> None:
+        """End the log, once the outputs among the ``results`` are in place."""
+        outputs = [each for each in self._definitions.values() if each.isDestination()]
+        written = [each.description() for each in outputs if results.get(each.name())]
+        self._log.close(written, quality, step)
 
     def __getitem__(self, name: str) -> Any:
         return self._values[name]
@@ -217,25 +231,3 @@ def _detached(value: Any) -> Any:
     if isinstance(value, list):
         return [_detached(item) for item in value]
     return as_map_file(value) if isinstance(value, QgsRasterLayer) else value
-
-
-class _ProcessingFeedback(Feedback):
-    def __init__(self, feedback: QgsProcessingFeedback, words: Wording) -> None:
-        self._feedback = feedback
-        self._words = words
-
-    def info(self, message: str) -> None:
-        for line in message.splitlines():
-            self._feedback.pushInfo(line)
-
-    def warn(self, message: str) -> None:
-        self._feedback.pushWarning(message)
-
-    def progress(self, fraction: float) -> None:
-        self._feedback.setProgress(100 * fraction)
-
-    def cancelled(self) -> bool:
-        return self._feedback.isCanceled()
-
-    def worded(self, message: str) -> str:
-        return self._words(message)

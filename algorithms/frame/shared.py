@@ -283,6 +283,23 @@ def depth() -> Subject:
     return Subject(tr("Levels for 3-D"), parameters)
 
 
+def samples_or_boreholes() -> Subject:
+    """``INPUT``, ``FIELD`` and ``BOREHOLES``."""
+    help = tr(
+        "The cells, the levels and the ground are then found as “3-D model from boreholes” finds "
+        "them, unless you set them. The dialog ticks it for 3-D points that name their holes."
+    )
+    label = tr("The points are down boreholes: work in 3-D")
+    flag = p.flag("BOREHOLES", label, help, advanced=False, optional=True)
+    return samples().plus(flag)
+
+
+def depth_of_either() -> Subject:
+    """``SET_ASIDE`` and ``depth``, where ``BOREHOLES`` makes a map 3-D as the levels do."""
+    parameters = [set_aside(), *(each.regardless_of("LEVEL_STEP") for each in depth())]
+    return Subject(tr("Holes and levels for 3-D"), parameters)
+
+
 def order() -> Subject:
     """``ORDER`` and ``CUTTING``."""
     parameters = [

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from .text import tr
+
 if TYPE_CHECKING:
     from .parameters import Parameter
 
@@ -42,9 +44,10 @@ class Subject:
         """Return the subject with more parameters at its end."""
         return replace(self, parameters=[*self, *more])
 
-    def advanced(self) -> Subject:
-        """Return the subject with all its inputs under Advanced."""
-        moved = [replace(each, advanced=not each.definition.isDestination()) for each in self]
+    def advanced(self, *names: str) -> Subject:
+        """Return the subject with these inputs under Advanced, or else with all of them."""
+        names = names or tuple(each.name for each in self if not each.definition.isDestination())
+        moved = [replace(each, advanced=each.advanced or each.name in names) for each in self]
         return replace(self, parameters=moved)
 
     def needing(self, name: str, *choices: Any) -> Subject:
@@ -61,6 +64,13 @@ def folded(subjects: Sequence[Subject]) -> dict[str, list[Parameter]]:
             kin.append(replace(subject, parameters=advanced))
     groups = {_heading(kin): [each for one in kin for each in one] for kin in families.values()}
     return groups if sum(map(len, groups.values())) > MOST_ROWS else {}
+
+
+def further_outputs(subjects: Sequence[Subject]) -> dict[str, list[Parameter]]:
+    """Return the group of the outputs that the dialog skips unless asked, if there are several."""
+    outputs = [each for subject in subjects for each in subject if each.definition.isDestination()]
+    skipped = [each for each in outputs if not each.definition.createByDefault()]
+    return {tr("More outputs"): skipped} if len(skipped) > 1 else {}
 
 
 def _heading(subjects: Sequence[Subject]) -> str:

@@ -101,6 +101,13 @@ def notation() -> p.Subject:
     return p.Subject(tr("How coordinates are written"), list(map(_optional, parameters)))
 
 
+def quality(warnings: list[str]) -> str:
+    """Return how well a file was read, for the log's end."""
+    if warnings:
+        return tr("Some of it is in doubt or was left out, as the warnings say.")
+    return tr("No fault was found. The lines above give each guess at the format.")
+
+
 def _optional(parameter: p.Parameter) -> p.Parameter:
     definition = parameter.definition
     definition.setFlags(definition.flags() | definition.Flag.FlagOptional)

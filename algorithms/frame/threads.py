@@ -46,6 +46,9 @@ class _Courier(Feedback):
     def warn(self, message: str) -> None:
         self.calls.put(partial(self._target.warn, message))
 
+    def conclude(self, **parts: str) -> None:
+        self.calls.put(partial(self._target.conclude, **parts))
+
     def progress(self, fraction: float) -> None:
         self.calls.put(partial(self._target.progress, fraction))
 

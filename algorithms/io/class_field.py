@@ -1,9 +1,9 @@
-"""Guessing which field of a layer holds the class, for a dialog to offer."""
+"""Guessing for a dialog which field of a layer holds the class, and whether it has boreholes."""
 
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsCategorizedSymbolRenderer, QgsFeatureRequest, QgsVectorLayer
+from qgis.core import QgsCategorizedSymbolRenderer, QgsFeatureRequest, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import QVariant
 
 from ...jobs.reading.boreholes.classes import class_columns
@@ -25,6 +25,13 @@ def likely_class_field(layer: QgsVectorLayer) -> str | None:
     columns = {field.name(): _column(values) for field, values in zip(fields, zip(*rows))}
     found = class_columns(columns, _NOT_CLASSES)
     return found[0].name if found else None
+
+
+def is_of_boreholes(layer: QgsVectorLayer) -> bool:
+    """Tell whether a layer has 3-D points with a hole and a depth, as read logs have."""
+    named = all(layer.fields().lookupField(name) >= 0 for name in ("hole", "depth"))
+    is_points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+    return named and is_points and QgsWkbTypes.hasZ(layer.wkbType())
 
 
 def _column(values: tuple[object, ...]) -> Column:

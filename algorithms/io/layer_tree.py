@@ -103,9 +103,19 @@ def covers_ground(layer: QgsMapLayer | None) -> bool:
     Neither do the polygons of a section, which lie in distance and height.
     """
     if isinstance(layer, QgsVectorLayer):
-        is_section = not layer.crs().isValid() and layer.fields().lookupField("line") >= 0
-        return layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry and not is_section
+        return _has_polygons(layer) and not is_section(layer)
     return layer is not None
+
+
+def is_section(layer: QgsMapLayer) -> bool:
+    """Tell whether a layer has the polygons of a section."""
+    if not isinstance(layer, QgsVectorLayer) or layer.crs().isValid():
+        return False
+    return _has_polygons(layer) and layer.fields().lookupField("line") >= 0
+
+
+def _has_polygons(layer: QgsVectorLayer) -> bool:
+    return layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
 
 
 def _hides(node: QgsLayerTreeNode, own: Collection[str]) -> bool:

@@ -194,6 +194,6 @@ def _prepare_loading(
             if label:
                 show_labels(layer, label)
 
-    run.stack.add(
-        context.layerToLoadOnCompletionDetails(source), definition.description(), title, style
-    )
+    details = context.layerToLoadOnCompletionDetails(source)
+    observed = destination.name == run.samples_output
+    run.stack.add(details, definition.description(), title, style, observed=observed)

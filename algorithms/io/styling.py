@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from uuid import uuid4
 
 import qgis.utils
 from qgis.core import (
@@ -26,6 +27,7 @@ from .symbols import hatched
 
 Style = Callable[[QgsMapLayer], None]
 
+_RUN, _SAMPLES = "catfield/run", "catfield/samples"  # properties of a layer, saved with a project
 _UNDER_ALL = 0  # a height in the stack
 
 # QGIS loses a post-processor unless Python holds it too. Each belongs to one layer of one run.
@@ -42,6 +44,7 @@ class RunLayers:
 
     def __init__(self, name: str = "", samples: str = "") -> None:
         self.name, self.samples = name, samples
+        self._id = uuid4().hex
         self._count = 0
         self._own: set[str] = set()
         self._heights: dict[str, int] = {}  # by the ids of those that have loaded
@@ -53,10 +56,13 @@ class RunLayers:
         title: str,
         style: Style,
         hatch: tuple[Path, str] | None = None,
+        *,
+        observed: bool = False,
     ) -> None:
         """Have a layer load styled, above those added before, and as ``title`` unless renamed.
 
         ``hatch`` is the file and the name of polygons that are shown in the place of a raster.
+        A layer that is ``observed`` holds samples, and so is not marked as a result.
         """
         if title and details.name in ("", default_name):
             details.name = title
@@ -65,8 +71,12 @@ class RunLayers:
         if hatch:
             place = partial(self._place_hatched, *hatch, height=self._count)
         _held[:] = [each for each in _held if not sip.isdeleted(each)]
-        _held.append(_PostProcessor(self._own, style, place))
+        _held.append(_PostProcessor(self._own, style, *[self._mark] * (not observed), place))
         details.setPostProcessor(_held[-1])
+
+    def _mark(self, layer: QgsMapLayer) -> None:
+        layer.setCustomProperty(_RUN, self._id)
+        layer.setCustomProperty(_SAMPLES, self.samples)
 
     def _place_hatched(self, path: Path, name: str, raster: QgsMapLayer, height: int) -> None:
         project = QgsProject.instance()
@@ -76,6 +86,7 @@ class RunLayers:
         polygons = QgsVectorLayer(f"{path}|geometrytype=Polygon", name, "ogr")
         polygons.setCrs(raster.crs())
         polygons.setRenderer(hatched())
+        self._mark(polygons)
         project.addMapLayer(polygons, False)
         project.layerTreeRoot().addLayer(polygons)
         self._place(polygons, height)
@@ -111,6 +122,22 @@ class RunLayers:
         if self._count == 1:
             return parent, position
         return layer_tree.new_group(parent, position, self.name), 0
+
+
+def is_result(layer: QgsMapLayer | None) -> bool:
+    """Tell whether a run has loaded this layer, and it holds no samples."""
+    return layer is not None and bool(layer.customProperty(_RUN))
+
+
+def run_layers(layer: QgsMapLayer) -> list[QgsMapLayer]:
+    """Return the project's layers that were loaded by the same run as this one."""
+    run, layers = layer.customProperty(_RUN), QgsProject.instance().mapLayers().values()
+    return [each for each in layers if run and each.customProperty(_RUN) == run]
+
+
+def samples_of(layer: QgsMapLayer) -> QgsMapLayer | None:
+    """Return the samples that a run made this layer from, if the project still has them."""
+    return QgsProject.instance().mapLayer(layer.customProperty(_SAMPLES) or "")
 
 
 def style_from_file(layer: QgsMapLayer) -> None:

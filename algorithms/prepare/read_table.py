@@ -34,6 +34,7 @@ _PATTERNS = (
 class ReadTableAlgorithm(Algorithm):
     ID = "readtable"
     GROUP = PREPARE
+    SAMPLES_OUTPUT = "OUTPUT"
 
     def displayName(self) -> str:
         return tr("Read a table of samples")
@@ -116,6 +117,15 @@ class ReadTableAlgorithm(Algorithm):
             table_parameters.notation(),
             p.Subject(tr("Outputs"), outputs),
         ]
+
+    def quality(self, run: Run) -> str:
+        return table_parameters.quality(run.feedback.warnings)
+
+    def next_step(self, run: Run) -> str:
+        return tr(
+            "Check that the points lie where they should, and then run “Automatic (start here)” "
+            "or, for boreholes, “3-D model from boreholes”."
+        )
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.reading.point_classes import point_classes

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..frame import parameters as p
@@ -68,7 +67,7 @@ class TransiogramsAlgorithm(Algorithm):
                 tr("3-D: use the height or depth"),
                 tr("For boreholes: adds the vertical curves."),
             ),
-            replace(shared.depth()["Z_FIELD"], conditions=()),
+            shared.depth()["Z_FIELD"].regardless_of("LEVEL_STEP").needing("THREE_D"),
         ]
         outputs = [
             p.report_output("OUTPUT_REPORT", tr("Plots"), tr("A page of plots and ranges.")),
@@ -86,6 +85,17 @@ class TransiogramsAlgorithm(Algorithm):
             p.Subject(tr("3-D"), depth),
             p.Subject(tr("Outputs"), outputs),
         ]
+
+    def quality(self, run: Run) -> str:
+        return tr(
+            "No map was tested. Trust a curve only at distances where it has many pairs of samples."
+        )
+
+    def next_step(self, run: Run) -> str:
+        return tr(
+            "If the range is much the longest in one direction, give that direction to an "
+            "interpolator. “Automatic (start here)” finds it by itself."
+        )
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.mapping.transiograms import LagOptions, make_transiograms

@@ -56,7 +56,7 @@ class PolygonsAlgorithm(Algorithm):
                 tr("Probabilities that go with a class raster"),
                 tr("On the same grid. They give each polygon's mean probability, and the zone."),
                 optional=True,
-            ),
+            ).going_with("classes", "3-D classes"),
             p.number(
                 "MINIMUM_AREA",
                 tr("Merge patches smaller than (m²; 1 ha is 10,000)"),
@@ -105,6 +105,12 @@ class PolygonsAlgorithm(Algorithm):
             products.zone(),
             p.Subject(tr("Outputs"), outputs),
         ]
+
+    def next_step(self, run: Run) -> str:
+        return tr(
+            "If there are too many small polygons, raise `MINIMUM_AREA`. “Map sheet” prints the "
+            "map with its legend."
+        )
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.polygons.polygons import PolygonOptions, make_polygons

@@ -62,9 +62,10 @@ class PrintLayoutAlgorithm(Algorithm):
                 tr("Probabilities, for the hatch"),
                 tr("Of the same run. They also tell sure contacts from inferred ones."),
                 optional=True,
-                products=("probability",),
-            ),
-            p.points("SAMPLES", tr("Samples"), tr("They are drawn as dots."), optional=True),
+            ).going_with("classes"),
+            p.points(
+                "SAMPLES", tr("Samples"), tr("They are drawn as dots."), optional=True
+            ).going_with("classes"),
             replace(
                 structures.faults()["FAULTS"],
                 help=tr("They are drawn as heavy lines, on which the boundaries stay."),
@@ -94,6 +95,9 @@ class PrintLayoutAlgorithm(Algorithm):
     def outputs(self) -> list[Any]:
         return [QgsProcessingOutputString("LAYOUT", tr("Name of the layout"))]
 
+    def next_step(self, run: Run) -> str:
+        return tr("Open the PDF, and print it at its full size to keep the scale true.")
+
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.map_sheet import MapSheetOptions, make_map_sheet
         from ..io.layouts.sheet_layers import layers_path, write_layers
@@ -109,7 +113,8 @@ class PrintLayoutAlgorithm(Algorithm):
         project, name = run.context.project(), ""
         if project is not None:
             name = _add_to(project, sheet, scale, layers_path(pdf).absolute())
-            run.feedback.info(tr("The layout “{}” is under Project ▸ Layouts.").format(name))
+            where = tr("The layout “{}” is under Project ▸ Layouts.").format(name)
+            run.feedback.conclude(made=where)
         return {"LAYOUT": name, **run.results()}
 
 

@@ -82,7 +82,7 @@ class SimulateAlgorithm(Algorithm):
             ),
         ]
         return [
-            shared.samples(),
+            shared.samples_or_boreholes(),
             Subject(tr("Realisations"), [self._method(), count]),
             self._order().needing("METHOD", "auto"),
             *shared.method(self._tuning()),
@@ -91,8 +91,8 @@ class SimulateAlgorithm(Algorithm):
             structures.faults().needing("METHOD", "auto", *_SEQUENTIAL),
             structures.bedding().needing("METHOD", "auto"),
             shared.confidence().needing("METHOD", "auto"),
-            shared.area(),
-            shared.depth().plus(shared.set_aside()),
+            shared.area().advanced("EXTENT"),
+            shared.depth_of_either(),
             products.zone(),
             shared.running().plus(memory),
             Subject(tr("Outputs"), outputs),
@@ -103,8 +103,7 @@ class SimulateAlgorithm(Algorithm):
         order.definition.setDescription(tr("Boreholes: units from the top down"))
         help = tr(
             "The order that the 3-D model was given, or that its log found, such as Fill; Clay | "
-            "Sand; Chalk. With it the realisations are 3-D, and find their levels and their ground "
-            "as that model does."
+            "Sand; Chalk. With it the points are taken as boreholes."
         )
         return replace(shared.order(), parameters=[replace(order, help=help), cutting])
 
@@ -156,8 +155,16 @@ class SimulateAlgorithm(Algorithm):
                 replace(optional, help=plain.help + unset).needing("METHOD", *_TUNED)
                 for optional, plain in zip(horizontal, shared.anisotropy())
             ),
-            vertical.needing("METHOD", *_TUNED),
+            vertical.regardless_of("LEVEL_STEP").needing("METHOD", *_TUNED),
         ]
+
+    def next_step(self, run: Run) -> str:
+        if run["BOREHOLES"] or run["ORDER"] or run["LEVEL_STEP"]:
+            return tr(
+                "“Thickness, top, base and volume” turns the realisations into quantities with "
+                "intervals, and “Slice of a 3-D model” takes one of them out."
+            )
+        return tr("Step through the realisations' bands, to see how far the contacts move.")
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.methods.simulators import for_simulation
@@ -167,7 +174,7 @@ class SimulateAlgorithm(Algorithm):
         from ...report.simulation import write_simulation_report
 
         options = {name.lower(): run[name] for name in _METHOD_OPTIONS}
-        boreholes = run["ORDER"] is not None
+        boreholes = run["BOREHOLES"] or run["ORDER"] is not None
         result = run.perform(
             make_simulation,
             run.records(boreholes=boreholes),

@@ -50,7 +50,7 @@ class SuggestSamplesAlgorithm(Algorithm):
                     "needed. A borehole model knows its own holes."
                 ),
                 optional=True,
-            ),
+            ).going_with("probability"),
             p.text(
                 "CLASSES",
                 tr("Classes that matter (with ; between them)"),
@@ -84,6 +84,15 @@ class SuggestSamplesAlgorithm(Algorithm):
             )
         ]
         return [p.Subject(tr("Map and samples"), inputs), p.Subject(tr("Outputs"), outputs)]
+
+    def quality(self, run: Run) -> str:
+        return tr("The places follow the map's own doubt, so they miss what it is wrongly sure of.")
+
+    def next_step(self, run: Run) -> str:
+        return tr(
+            "Sample them in the order of their rank, add them to your samples, and run again with"
+            " the present classes as `PREVIOUS`."
+        )
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.space.shapes import Mask

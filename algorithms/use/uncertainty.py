@@ -86,6 +86,12 @@ class UncertaintyAlgorithm(Algorithm):
             QgsProcessingOutputNumber("ZONE_SHARE", tr("Share of the map in the zone, 0 to 1")),
         ]
 
+    def next_step(self, run: Run) -> str:
+        return tr(
+            "“Polygons from a map” outlines the classes and the zone, and “Suggest where to "
+            "sample next” helps to shrink it."
+        )
+
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.using.uncertainty import make_uncertainty
 

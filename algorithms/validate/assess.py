@@ -52,7 +52,7 @@ class AssessAlgorithm(Algorithm):
                 tr("Probabilities that go with a class raster"),
                 tr("A band for each class, named after it. They add the Brier score and the zone."),
                 optional=True,
-            ),
+            ).going_with("classes", "3-D classes"),
         ]
         reference = [
             p.observations(
@@ -150,6 +150,11 @@ class AssessAlgorithm(Algorithm):
             "COUNT": tr("Number of points or cells compared"),
         }
         return [QgsProcessingOutputNumber(name, label) for name, label in labels.items()]
+
+    def next_step(self, run: Run) -> str:
+        return tr(
+            "The accuracy by class and the report show which classes are confused, and where."
+        )
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...jobs.reading.group_table import GroupTable

@@ -95,7 +95,7 @@ class CompareAlgorithm(Algorithm):
             p.report_output("OUTPUT_REPORT", tr("Report"), tr("The ranking, explained.")),
         ]
         return [
-            shared.samples(),
+            shared.samples_or_boreholes(),
             Subject(tr("Methods"), [_methods()]),
             Subject(tr("Validation"), folds),
             shared.classes(),
@@ -103,8 +103,8 @@ class CompareAlgorithm(Algorithm):
             structures.faults(),
             structures.bedding(),
             shared.confidence(),
-            shared.area().without("CELL_SIZE", "GRID_LIKE"),
-            shared.depth(),
+            shared.area().without("CELL_SIZE", "GRID_LIKE").advanced("EXTENT"),
+            shared.depth_of_either(),
             shared.running(),
             Subject(tr("Outputs"), outputs),
         ]
@@ -115,6 +115,9 @@ class CompareAlgorithm(Algorithm):
             QgsProcessingOutputNumber("ACCURACY", tr("Its expected accuracy, from 0 to 1")),
         ]
 
+    def next_step(self, run: Run) -> str:
+        return tr("Make the map with the method that comes first, and the same area.")
+
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.methods import METHODS
         from ...jobs.mapping.compare import Folding, make_ranking
@@ -124,9 +127,9 @@ class CompareAlgorithm(Algorithm):
 
         ranking = run.perform(
             make_ranking,
-            run.records(),
+            run.records(boreholes=run["BOREHOLES"]),
             [seeded(METHODS[name](), run["SEED"]) for name in run["METHODS"]],
-            MapOptions.of(run),
+            MapOptions.of(run, boreholes=run["BOREHOLES"]),
             Folding(run["SCHEME"], run["FOLDS"]),
             write_comparison,
         )

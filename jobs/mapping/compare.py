@@ -20,6 +20,7 @@ from ..reading.inputs import Records
 from ..reading.map_options import MapOptions
 from ..reporting import Reporter, add_report, between, percent
 from .plan import plan_map
+from .set_aside import without_holes
 
 COLUMNS = {
     "rank": int,
@@ -84,6 +85,7 @@ def make_ranking(
 ) -> Ranking:
     """Rank the methods by the expected accuracy of the map that ``options`` describes."""
     feedback = job.feedback
+    records, _ = without_holes(records, options.set_aside, feedback)
     plan = plan_map(records, options, job.gis, feedback.part(0.0, 0.03))
     trial = plan_trial(
         plan.survey.samples,
@@ -98,7 +100,7 @@ def make_ranking(
         feedback.info(f"These learn as if every sample were sure: {listed(trusting, 12)}.")
     standings = rank(methods, trial, job.workers.count, feedback.part(0.08, 0.98))
     result = Ranking(standings, plan.survey, job.warnings)
-    feedback.info(result.verdict)
+    feedback.conclude(quality=result.verdict)
     add_report(job, reporter, result, feedback.part(0.98, 1.0))
     return result
 

@@ -25,7 +25,7 @@ from ..features import Features
 from ..job import Job
 from ..reading.inputs import Records
 from ..reading.map_options import MapOptions
-from ..reporting import REPORT, Reporter, try_report
+from ..reporting import REPORT, Reporter, percent, try_report
 from ..storage.accuracy import note_accuracy
 from ..storage.rasters import layout
 from ..storage.rasters.tiles import Preview
@@ -114,6 +114,7 @@ def make_map(
     writer = plan.writer(job, options.zone, extras)
     change, keeping = Change.of(job, plan), Keeping(plan, options.relearn, mapping)
     model = _fitted(method, plan, keeping.known, mapping.part(0.05, 0.25))
+    _describe(model, plan, job)
     keeping.done(model)
     memory = keeping.metadata(model, plan.legend)
     plan = _in_order(plan, model)
@@ -135,13 +136,14 @@ def make_map(
         tally, preview = writer.write(tiles, job.workers, writing, tile_size, decision, watcher)
     if change is not None:
         change.write(writing.part(1.0, 1.0))
-        job.feedback.info(change.summary(tally.total_area))
+        job.feedback.conclude(made=change.summary(tally.total_area))
     strata = contours = None
     if tops is not None:
         tops.write(job, plan.survey.field_name, plan.legend, mapping.part(0.95, 1.0))
         strata = tops.strata(plan.legend)
         contours = tops.grids.contours(mapping) if contoured else None
-    job.feedback.info(f"The uncertainty zone covers {tally.zone_share:.0%} of the map.")
+    zone = f"The uncertainty zone covers {percent(tally.zone_share)} of the map."
+    job.feedback.conclude(made=zone)
     volumes = Volumes.of(plan, tally, preview.model, strata, follow=not decision.bonus)
     volumes.log(plan, job.feedback)
     warn_of_lost_classes(plan, volumes.tally, job.feedback)
@@ -231,16 +233,18 @@ def _honoured(plan: Plan, feedback: Feedback) -> HonouredCells | None:
     if not samples.sure.any():
         return None
     sure = samples if samples.sure.all() else samples.take(samples.sure)
-    cells = interruptible(partial(HonouredCells.of, sure, plan.domain), feedback)
-    feedback.info("The cells that hold samples, or that a hole passes through, show what was seen.")
-    return cells
+    return interruptible(partial(HonouredCells.of, sure, plan.domain), feedback)
 
 
 def _fitted(method: Estimator, plan: Plan, known: Learnt | None, feedback: Feedback) -> Estimator:
     fit = partial(method.clone().fit_samples, plan.survey.samples)
-    model = interruptible(
+    return interruptible(
         partial(fit, known=known) if known and method.keeps_learnt else fit, feedback
     )
+
+
+def _describe(model: Estimator, plan: Plan, job: Job) -> None:
+    """Log what was learnt. The fitted ranges and weights are left to the report, if one follows."""
     for table in model.describe():
-        feedback.info("\n".join(table.in_unit(plan.survey.unit).lines()))
-    return model
+        if not (table.has_ranges and job.wants(REPORT)):
+            job.feedback.info("\n".join(table.in_unit(plan.survey.unit).lines()))

@@ -5,14 +5,14 @@ Records -> Plan -> cells -> realisations -> their frequencies and areas -> files
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from ...core.base.arrays import Array, Floats, Integers
 from ...core.base.feedback import Feedback
-from ...core.base.summary import Table
+from ...core.base.summary import Table, counted
 from ...core.estimator import Estimator
 from ...core.simulation.intervals import FEWEST_FOR_INTERVAL, TOO_FEW, interval
 from ...core.simulation.realisations import (
@@ -54,8 +54,8 @@ AREA_COLUMNS = {
 _FEWEST_TO_JUDGE = 100  # pairs of cells
 _NEARLY = 0.8
 _TRUE = (
-    "Expect the truth to lie within the interval nine times in ten. That allows for clustered "
-    "samples, but not for classes that were sought out on purpose or never sampled."
+    "Expect a class's true area to lie within its interval nine times in ten. That allows for "
+    "clustered samples, but not for classes that were sought out on purpose or never sampled."
 )
 _FOR_VOLUMES = (
     "The intervals are meant to hold the truth nine times in ten. That has been measured for areas "
@@ -158,7 +158,12 @@ def make_simulation(
         warnings=job.warnings,
         outputs=job.staging.outputs,
     )
-    feedback.info("\n".join(result.area_table.lines()))
+    table = result.area_table
+    feedback.info("\n".join(replace(table, note="").lines()))
+    feedback.conclude(
+        made=f"Drew {counted(drawing.realisations, 'realisation')}.",
+        quality=f"Realisations are not tested against samples that were left out. {table.note}",
+    )
     try_report(job, reporter, result, feedback.part(0.85, 1.0))
     feedback.step(1.0)
     return result

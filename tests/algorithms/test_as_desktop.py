@@ -1,5 +1,7 @@
 """Every algorithm as the desktop runs it: in the background, each fed the loaded results before."""
 
+import re
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -48,20 +50,30 @@ def table(tmp_path):
 
 
 class Session:
-    """Runs algorithms, and checks that every layer that they load has the ``crs``, whole."""
+    """Runs algorithms, and checks their logs, and that every layer has the ``crs``, whole."""
 
     def __init__(self, crs):
         self.crs, self.ran = crs, set()
 
     def __call__(self, name, **parameters):
-        results = run_as_desktop(name, **parameters)
-        self.ran.add(name)
+        results = self.logged(name, **parameters)
         for layer in QgsProject.instance().mapLayers().values():
             assert layer.isValid()
             if layer.isSpatial() and self.crs is None:
                 assert from_qgis(layer.crs()) is None, layer.name()
             elif layer.isSpatial():
                 assert self.crs in layer.crs().toWkt(), layer.name()
+        return results
+
+    def logged(self, name, **parameters):
+        """Run it, and check that the log ends with its three lines, and repeats no sentence."""
+        results = run_as_desktop(name, log := Log(), **parameters)
+        self.ran.add(name)
+        assert [line.partition(": ")[0] for line in log.infos[-3:]] == ["Made", "Quality", "Next"]
+        said = [*log.warnings, *log.infos[:-3], *(e.partition(": ")[2] for e in log.infos[-3:])]
+        sentences = [each for line in said for each in re.findall(r"[A-Z“].{24,}?\.(?= |$)", line)]
+        assert [each for each, count in Counter(sentences).items() if count > 1] == []
+        assert "`" not in "".join(said)
         return results
 
 
@@ -126,9 +138,8 @@ def from_logs_to_sections(run, folder):
     lines = layer_of("LineString", ["LineString(500000 5200030, 500080 5200030)"], "EPSG:32633")
     exported = run("exportmodel", INPUT=model, OUTPUT=str(folder / "model.csv"))["OUTPUT"]
     assert Path(exported).read_text().count(",clay") == 8 * 6 * 4
-    run.ran.add("section")  # whose polygons are in distance and height, and have no CRS
     given = {"INPUT": model, "LINES": lines, "SAMPLES": read["OUTPUT"]}
-    section = run_as_desktop("section", **given, OUTPUT="TEMPORARY_OUTPUT")["OUTPUT"]
+    section = run.logged("section", **given, OUTPUT="TEMPORARY_OUTPUT")["OUTPUT"]  # has no CRS
     areas = {each["class"]: each.geometry().area() for each in section.getFeatures()}
     assert areas["sand"] / areas["clay"] == pytest.approx(6 / 4, rel=0.02)
 

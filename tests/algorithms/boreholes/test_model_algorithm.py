@@ -69,6 +69,17 @@ def test_realisations_follow_a_given_order_on_the_models_own_levels(site, tmp_pa
         run("simulate", **given)
 
 
+def test_boreholes_are_simulated_and_compared_in_3d_without_any_level(site):
+    given = {"INPUT": site["INPUT"], "FIELD": "soil", "OUTPUT_REPORT": None}
+    model = read_raster(run("boreholemodel", **given, CELL_SIZE=20)["OUTPUT"])
+    drawn = run("simulate", **given, BOREHOLES=True, CELL_SIZE=20, METHOD=3, REALISATIONS=2)
+    np.testing.assert_array_equal(read_raster(drawn["OUTPUT"]).bands == 0, model.bands == 0)
+    ranked = run("compare", log := Log(), **given, BOREHOLES=True, SET_ASIDE="4", METHODS=[1])
+    assert "from the collars of 8 holes" in " ".join(log.infos)
+    options = {"methods": ["nearest"], "boreholes": True, "set_aside": [4]}
+    assert standalone.compare(site["INPUT"], "soil", **options).accuracy == ranked["ACCURACY"]
+
+
 @pytest.fixture(scope="module")
 def unusual(site, tmp_path_factory):
     """The same without the surface, with the depths under another name, and a doubtful hole."""

@@ -4,11 +4,13 @@ import sys
 from types import SimpleNamespace
 
 import pytest
-from in_qgis import layer_of
-from qgis.core import QgsApplication, QgsProject
+from as_desktop import run_as_desktop
+from in_qgis import layer_of, point_layer
+from qgis.core import QgsApplication, QgsProject, QgsRasterLayer
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QGroupBox
+from surveys import banded
 
 from catfield.algorithms.frame.subjects import MOST_ROWS
 from catfield.algorithms.provider import ALGORITHMS
@@ -118,6 +120,42 @@ def test_a_row_appears_when_it_applies_and_stays_while_it_holds_a_value(opened):
     assert shown(dialog) >= {"Z_FIELD", "SURFACE"}
     sent = dialog.createProcessingParameters()
     assert (sent["FAULT_EXEMPT"], sent["LEVEL_STEP"], sent["FAULTS"]) == ("a", 2, None)
+
+
+def offered(dialog, name):
+    value = dialog.mainWidget().wrappers[name].parameterValue()
+    return QgsProject.instance().mapLayer(str(value)) or plain(value)
+
+
+def test_the_next_dialog_offers_the_chosen_rasters_own_samples_and_probabilities(opened):
+    project, survey = QgsProject.instance(), banded(30)
+    layers = [project.addMapLayer(point_layer(survey.coords + x, survey.labels)) for x in (0, 9)]
+    runs = [
+        run_as_desktop("multiquadric", INPUT=each, FIELD="Rock", CELL_SIZE=9) for each in layers
+    ]
+    dialog = opened("printlayout")
+    for samples, made in (*zip(layers, runs), (layers[0], runs[0])):
+        dialog.setParameters({"INPUT": made["OUTPUT"].id()})
+        assert offered(dialog, "SAMPLES") == samples
+        assert offered(dialog, "PROBABILITY") == made["OUTPUT_PROBABILITY"]
+    foreign = project.addMapLayer(QgsRasterLayer(runs[1]["OUTPUT"].source(), "copy"))
+    dialog.setParameters({"INPUT": foreign.id()})
+    assert (offered(dialog, "SAMPLES"), offered(dialog, "PROBABILITY")) == (None, None)
+
+    given = {"INPUT": runs[1]["OUTPUT_PROBABILITY"], "SAMPLES": layers[1], "COUNT": 3}
+    suggested = run_as_desktop("suggestsamples", **given)["OUTPUT"]
+    suggested.setName("a layer that QGIS lists first")
+    assert offered(opened("auto"), "INPUT") in layers
+
+
+@pytest.mark.parametrize("name", ["simulate", "compare"])
+def test_points_down_holes_are_taken_in_3d(opened, name):
+    fields = {"hole": ("string", ["A"]), "depth": ("double", [1.0]), "Rock": ("string", ["a"])}
+    dialog = opened(name)
+    assert offered(dialog, "BOREHOLES") is False
+    logs = QgsProject.instance().addMapLayer(layer_of("PointZ", ["PointZ (1 1 1)"], **fields))
+    dialog.setParameters({"INPUT": logs.id()})
+    assert offered(dialog, "BOREHOLES") is True
 
 
 @pytest.mark.parametrize("position", range(4))

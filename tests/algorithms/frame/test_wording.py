@@ -71,5 +71,14 @@ def test_a_dialog_gives_the_label_and_a_script_the_name(
             algorithm.run(parameters, QgsProcessingContext(), Log(), {}, False)
 
 
+def test_a_message_says_once_in_which_group_its_parameters_are(monkeypatch):
+    monkeypatch.setattr(wording, "_is_on_screen", lambda _: True)
+    algorithm = QgsApplication.processingRegistry().algorithmById("catfield:nearest")
+    assert wording.wording(algorithm, Log())("`MASK`, `SEED`, `THREADS`, `OUTPUT_REPORT`") == (
+        "“Map only inside these polygons”, “Random seed” (under Advanced ▸ Computing), "
+        "“Most threads to use”, “Report” (under More outputs)"
+    )
+
+
 def test_python_sees_the_bare_name():
     assert str(CatfieldError("Give `BREAKS`.")) == "Give BREAKS."
