@@ -62,8 +62,8 @@ def page() -> str:
                 lines.append(f"Other results: {results}.\n")
             homes.update(dict.fromkeys(own, heading))
     lines.append("## Shared parameters\n")
-    for title, rows in subjects.items():
-        lines += [f"### {title}\n", *_table(rows)]
+    for title, shared in subjects.items():
+        lines += [f"### {title}\n", *_table(shared)]
     return "\n".join(lines)
 
 

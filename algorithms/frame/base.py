@@ -18,8 +18,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from .manual import help_url
-from .parameters import Parameter
-from .subjects import Subject
+from .parameters import Parameter, Subject
 from .text import tr
 
 if TYPE_CHECKING:
@@ -72,7 +71,7 @@ class Algorithm(QgsProcessingAlgorithm):
         What is made from a map or a model is as good as that.
         """
         from ...jobs.space.gis import MapFile
-        from .log import inherited_quality
+        from ..io.log import inherited_quality
 
         source = run.get("INPUT")
         return inherited_quality(run.gis, source) if isinstance(source, MapFile) else ""

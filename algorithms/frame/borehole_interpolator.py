@@ -10,8 +10,7 @@ from . import parameters as p
 from . import products, shared
 from .base import BOREHOLES
 from .interpolator import Interpolator
-from .parameters import Parameter
-from .subjects import Subject
+from .parameters import Parameter, Subject
 from .text import tr
 
 if TYPE_CHECKING:

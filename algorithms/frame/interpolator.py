@@ -11,8 +11,7 @@ from qgis.core import QgsProcessingOutputNumber
 from . import parameters as p
 from . import products, shared, structures
 from .base import INTERPOLATE, Algorithm
-from .parameters import Parameter
-from .subjects import Subject
+from .parameters import Parameter, Subject
 from .text import tr
 
 if TYPE_CHECKING:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from . import parameters as p
-from .parameters import Parameter
+from .parameters import Parameter, Subject
 from .shared import SHOWING
-from .subjects import Subject
 from .text import tr
 
 

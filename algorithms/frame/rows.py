@@ -14,8 +14,7 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
-from .parameters import Parameter
-from .subjects import Subject, folded, further_outputs
+from .parameters import Parameter, Subject, folded, further_outputs
 
 
 class Rows(QObject):

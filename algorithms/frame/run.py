@@ -34,6 +34,7 @@ from ...jobs.storage.staging import Staging
 from ..io.gis import QgisGis
 from ..io.inputs import Inputs
 from ..io.layers import LayerNotes, read_records
+from ..io.log import ProcessingLog
 from ..io.rasters.map_files import as_map_file
 from ..io.readers import readers
 from ..io.replaced import refresh_layers
@@ -42,7 +43,6 @@ from ..io.styling import RunLayers, style_from_file
 from ..io.vectors.clashes import require_free
 from ..io.vectors.destinations import Destination
 from .command import repeating
-from .log import ProcessingLog
 from .parameters import Reader, source_layer
 from .text import tr
 from .threads import on_own_thread

@@ -13,8 +13,7 @@ from qgis.core import (
 
 from ..io import tables
 from . import parameters as p
-from .parameters import Parameter
-from .subjects import Subject
+from .parameters import Parameter, Subject
 from .text import tr
 
 EVIDENCE, SHOWING = "evidence", "showing"

@@ -10,9 +10,8 @@ from qgis.core import (
 )
 
 from . import parameters as p
-from .parameters import Parameter
+from .parameters import Parameter, Subject
 from .shared import EVIDENCE
-from .subjects import Subject
 from .text import tr
 
 _KINDS = QgsProcessing.SourceType

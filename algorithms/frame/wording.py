@@ -15,7 +15,7 @@ from qgis.core import (
 )
 
 from ...core.base.errors import PARAMETER
-from .subjects import folded, further_outputs
+from .parameters import folded, further_outputs
 from .text import tr
 
 Wording = Callable[[str], str]

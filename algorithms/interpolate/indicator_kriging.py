@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..frame import parameters as p
 from ..frame.interpolator import Interpolator
-from ..frame.kriging_options import kriging_options
+from ..frame.method_options import kriging_options
 from ..frame.parameters import Parameter
 from ..frame.text import tr
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..frame import parameters as p
 from ..frame import shared
 from ..frame.interpolator import Interpolator
-from ..frame.markov_options import quadrants, transiogram_model, transiogram_range
+from ..frame.method_options import quadrants, transiogram_model, transiogram_range
 from ..frame.parameters import Parameter
 from ..frame.text import tr
 

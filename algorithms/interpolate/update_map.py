@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..frame import parameters as p
 from ..frame import products, shared
-from ..frame.subjects import Subject
+from ..frame.parameters import Subject
 from ..frame.text import tr
 from .auto import AutoAlgorithm
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..frame import parameters as p
 from ..frame import shared
 from ..frame.base import PREPARE, Algorithm
-from ..frame.markov_options import transiogram_model
+from ..frame.method_options import transiogram_model
 from ..frame.text import tr
 from ..io import sinks
 

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any
 from ..frame import parameters as p
 from ..frame import products, shared, structures
 from ..frame.base import USE, Algorithm
-from ..frame.markov_options import transiogram_model, transiogram_range
-from ..frame.parameters import Parameter
-from ..frame.subjects import Subject
+from ..frame.method_options import transiogram_model, transiogram_range
+from ..frame.parameters import Parameter, Subject
 from ..frame.text import tr
 from ..io import sinks
 

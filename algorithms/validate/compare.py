@@ -14,8 +14,7 @@ from qgis.core import (
 from ..frame import parameters as p
 from ..frame import shared, structures
 from ..frame.base import VALIDATE, Algorithm
-from ..frame.parameters import Parameter
-from ..frame.subjects import Subject
+from ..frame.parameters import Parameter, Subject
 from ..frame.text import tr
 from ..io import sinks
 

@@ -12,7 +12,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QGroupBox
 from surveys import banded
 
-from catfield.algorithms.frame.subjects import MOST_ROWS
+from catfield.algorithms.frame.parameters import MOST_ROWS
 from catfield.algorithms.provider import ALGORITHMS
 from catfield.algorithms.use.simulate import SimulateAlgorithm
 from catfield.core import CatfieldError

@@ -11,8 +11,8 @@ from ...core.base.summary import counted
 from ...jobs.reporting import between, percent
 from ...jobs.space.gis import Gis, MapFile
 from ...jobs.storage.accuracy import noted_accuracy
-from .text import tr
-from .wording import Wording
+from ..frame.text import tr
+from ..frame.wording import Wording
 
 
 class ProcessingLog(Feedback):
