@@ -13,6 +13,7 @@ from ...core.base.engine import Workers
 from ...core.base.errors import CatfieldError
 from ...core.base.feedback import Feedback
 from ...core.estimator import Estimator
+from ...core.materials import standings
 from ...core.strata.surfaces import Surfaces, package_name
 from ..features import Features
 from ..job import Job
@@ -47,6 +48,7 @@ CONTACT_COLUMNS = {
 
 _SIDE = 64  # of a window, in cells
 _MOST_COLUMNS, _MOST_VALUES = 2**16, 2**21  # that a raster's metadata holds
+_ROCK = 2  # among the standings
 USUAL_RANGE = (0.5, 99.5)
 """The percentiles that a ramp spans, so that a shaft does not take most of its colours."""
 HEIGHTS = ("#2b4a8b", "#3f9bb5", "#a8d5a2", "#f3e79b", "#c8864b")
@@ -184,8 +186,9 @@ class Tops:
 
     @property
     def main(self) -> int:
-        """The top to look at first: the deepest, which is rockhead on a site of soil over rock."""
-        return len(self.names) - 1
+        """The top to look at first: rockhead if it is buried, and otherwise the second."""
+        kinds = standings([each.commonest for each in self.record.packages])
+        return (_ROCK in kinds and kinds.index(_ROCK)) or min(1, len(kinds) - 1)
 
     def carried(self) -> dict[str, str]:
         """Return the metadata for the model's rasters: none, unless its classes follow the tops."""
@@ -224,13 +227,13 @@ class Tops:
             yield window, self.record.fields[:, row : row + rows, column : column + columns]
 
     def _style(self, name: str) -> str:
-        fields, count = self.record.fields, len(self.names)
-        shown = fields[0] - fields[1:count].sum(axis=0) if name == TOPS else fields[-1]
-        shown = shown[self._mapped]
+        fields, main = self.record.fields, self.main
+        top, error = fields[0] - fields[1 : main + 1].sum(axis=0), fields[main - len(self.names)]
+        shown = (top if name == TOPS else error)[self._mapped]
         low, high = np.nanpercentile(shown, USUAL_RANGE).tolist()
         low *= name == TOPS
         style = sidecars.ramp_style(*round_limits(low, high), HEIGHTS if name == TOPS else _ERRORS)
-        return sidecars.on_band(style, self.main + 1)
+        return sidecars.on_band(style, main + 1)
 
 
 def _pins(columns: Columns, plan: Plan) -> tuple[Surfaces, Pins]:
