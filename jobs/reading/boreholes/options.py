@@ -20,7 +20,7 @@ HEIGHT_UNITS = ("m", "ft")
 
 @dataclass(frozen=True)
 class BoreholeOptions:
-    """The parameters of ``readboreholes``, which docs/borehole-logs.md explains. None: guess."""
+    """The parameters of ``readboreholes``, which docs/rules/logs.md explains. None: guess."""
 
     crs: Crs | None = None
     step: float | None = None

@@ -151,7 +151,7 @@ def default_crs(
         return None
     datum = _OTHER_DATUM.search(" ".join(name_words(f"{x} {y}")))
     if degrees and not projected and not datum:
-        feedback.info(f"CRS: WGS 84 ({WGS84}), as these are degrees. For another datum, set CRS.")
+        feedback.info(f"CRS: WGS 84 ({WGS84}), as these are degrees. For another datum, set `CRS`.")
         return WGS84
     hint = f" If they are longitude and latitude in WGS 84, that is {WGS84}."
     if degrees and projected:
@@ -160,7 +160,7 @@ def default_crs(
         hint = ""
     feedback.warn(
         f"The table does not say which CRS {x} and {y} are in, so the points have none and will "
-        f"not line up with other layers. Set CRS.{hint}"
+        f"not line up with other layers. Set `CRS`.{hint}"
     )
     return None
 

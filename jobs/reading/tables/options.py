@@ -17,7 +17,7 @@ AXIS_ORDERS = ("xy", "yx")
 
 @dataclass(frozen=True)
 class TableOptions:
-    """The parameters of ``readtable``, which docs/tables.md explains. None means "guess"."""
+    """The parameters of ``readtable``, which docs/rules/tables.md explains. None means "guess"."""
 
     crs: Crs | None = None
     x_field: str | int | None = None

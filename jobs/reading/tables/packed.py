@@ -87,7 +87,7 @@ def split_packed(body: Body, at: int, options: TableOptions, feedback: Feedback)
         if any(cells)
     ]
     if first.srid not in ("", "4326") and options.crs is None:
-        feedback.warn(f"{body.names[at]} names the CRS EPSG:{first.srid}. To use it, set CRS.")
+        feedback.warn(f"{body.names[at]} names the CRS EPSG:{first.srid}. To use it, set `CRS`.")
     return Pair(added[0], added[1], DEGREES if degrees else LETTERS)
 
 

@@ -172,11 +172,11 @@ def _by_column(
     example = f"EPSG:{(32700 if northings[0] else 32600) + zones[0]} for UTM on WGS 84"
     if np.ptp(zones) or np.ptp(northings):
         raise CatfieldError(
-            f"{name} puts the points in several zones ({listed(sorted(known))}). Set CRS to one of "
-            f"them, such as {example}, and the others are moved into it."
+            f"{name} puts the points in several zones ({listed(sorted(known))}). Set `CRS` to one "
+            f"of them, such as {example}, and the others are moved into it."
         )
     if certain or crs is None:
-        feedback.warn(f"{name} gives the zone {cells[0]}. Set CRS to it, such as {example}.")
+        feedback.warn(f"{name} gives the zone {cells[0]}. Set `CRS` to it, such as {example}.")
     return xy
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from ....core.base.arrays import Array, Floats, Integers
 from ....core.base.feedback import Feedback
+from ....core.base.summary import listed
 from ....core.labels import clean_label
 from ....core.materials import MADE_GROUND, TOPSOIL, main_material
 from ...features import Features
@@ -156,7 +157,7 @@ class Logged:
         """
         fields = self.telling_fields
         if fields:
-            self._feedback.info(f"{MATERIAL} is read from {', '.join(fields)}.")
+            self._feedback.info(f"{MATERIAL} is read from {listed(fields, 3)}.")
         found = np.full(self.count, "", object)
         texts, which = self.texts(fields[0]) if fields else Texts([""], np.zeros(self.count, int))
         starts = np.array([text.partition(" ")[0].capitalize() for text in texts], object)[which]

@@ -1,6 +1,6 @@
 """The ground of a 3-D model: how its rasters store it, and how it is read back.
 
-``open_ground`` is what a job that uses a finished model calls. docs/outputs.md describes the
+``open_ground`` is what a job that uses a finished model calls. docs/rules/rasters.md describes the
 stored format.
 """
 

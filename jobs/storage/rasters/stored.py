@@ -1,7 +1,7 @@
 """What a raster says about its classes and levels, in its GDAL metadata.
 
 Users keep these files, so every later release must read each format that has been released.
-docs/outputs.md describes the format.
+docs/rules/rasters.md describes the format.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""What a raster's metadata holds of a model's surfaces. docs/outputs.md describes the format.
+"""What a raster's metadata holds of a model's surfaces. docs/rules/rasters.md describes the format.
 
 The surfaces of U packages are kept as ``2 U + 2`` fields: the first top, the thickness of each
 package but the last, the depth of the first top, the depth to which the ground is known, and the

@@ -45,7 +45,7 @@ _WHOLE = "Solids are whole packages, so they also hold {}."
 
 @dataclass(frozen=True)
 class SolidsOptions:
-    """The parameters of ``catfield:solids``; docs/solids.md explains them."""
+    """The parameters of ``catfield:solids``; docs/boreholes/solids.md explains them."""
 
     classes: str | Sequence[object] | None = None
     mask: Mask | None = None

@@ -45,7 +45,7 @@ _WORTH_A_WARNING = 0.05  # of the columns that have the classes
 
 @dataclass(frozen=True)
 class ThicknessOptions:
-    """The parameters of ``catfield:thickness``; docs/models.md explains them.
+    """The parameters of ``catfield:thickness``; docs/boreholes/thickness.md explains them.
 
     ``polygons`` are the features of ``MASK``, if there is a ``mask_field``.
     """

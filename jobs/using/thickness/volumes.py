@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -56,7 +57,8 @@ def volume_table(
         notes.append(TOO_FEW)
     if any(row[3] is None for row in rows[0]):
         notes.append(
-            "For the intervals that are missing, measure realisations (catfield:simulate)."
+            "For the intervals that are missing, measure the realisations of “Simulate possible "
+            "maps” (catfield:simulate)."
         )
         if drawn is not None and len(measurer.model.legend) > drawn.shape[2]:
             notes.append("The model's tops give those of whole packages.")
@@ -64,7 +66,7 @@ def volume_table(
         notes.append(f"A further {above:,.0f} {unit} above the first top is not modelled.")
     if fill := round(sums.fill[0] * metres):
         notes.append(f"Where the lower surface is above the ground, {fill:,} {unit} lies between.")
-    shown = [(label, *rest) for label, _, *rest in rows[0]]
+    shown = [(row[0], *row[2:5], *_shown(*row[5:7]), row[7]) for row in rows[0]]
     feedback.info("\n".join(Table(f"Volumes in {unit}", _HEADER, shown, " ".join(notes)).lines()))
     if not names:
         return Features(COLUMNS, rows[0])
@@ -95,6 +97,11 @@ def _rows(
         shares = (mean / whole if whole else None), (mean / area if area else None)
         unlogged = None if strata is None else float(sums.unlogged[polygon, classes].sum()) * metres
         yield label, code, mean * metres, *ends, *shares, unlogged
+
+
+def _shown(share: Any, thickness: Any) -> tuple[str | None, float | None]:
+    """Return the two as a log shows them, where a trace needs no exponent."""
+    return None if share is None else f"{share:.1%}", thickness and round(thickness, 3)
 
 
 def _interval(between: float, more: Floats, volume: float, whole: float) -> Floats | None:

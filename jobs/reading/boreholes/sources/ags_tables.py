@@ -184,7 +184,7 @@ class AgsTables:
                     code, _better(code, name)
                 )
         joiner = next(filter(None, self._groups.get("TRAN", Group()).column("TRAN_RCON")), "+")
-        body = table.body
+        body, renamed = table.body, {}
         for at, heading in enumerate(list(body.names)):
             codes = body.columns[at]
             used = [code for code in dict.fromkeys(codes) if code and code.lower() != "null"]
@@ -198,8 +198,12 @@ class AgsTables:
                 )
             if any(code != name for code, name in named.items()):
                 body.columns[at] = [named.get(code, code) for code in codes]
-                kept = body.names[body.add(f"{heading}_CODE", codes)]
-                table.feedback.info(f"{heading} holds the names from ABBR, and {kept} the codes.")
+                renamed[heading] = body.names[body.add(f"{heading}_CODE", codes)]
+        if renamed:
+            table.feedback.info(
+                f"The names from ABBR are in {', '.join(renamed)}, and the codes in "
+                f"{', '.join(renamed.values())}."
+            )
 
 
 def _log_group(options: BoreholeOptions) -> str:
