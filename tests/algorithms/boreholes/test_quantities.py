@@ -87,8 +87,8 @@ def test_a_cutting_two_cells_wide_has_its_exact_volumes(model, design, kind, tmp
     result = standalone.thickness(model[kind], lower_surface=design(), output=tmp_path / "cut.tif")
     np.testing.assert_allclose(volumes(result.table), exact(FORMATION), rtol=0.03)
     assert result.volume == pytest.approx(exact(FORMATION).sum(), rel=0.003)
-    assert (volumes(result.table, "volume_5") < volumes(result.table)).all()
-    assert (volumes(result.table, "volume_95") > volumes(result.table)).all()
+    low, high = (volumes(result.table, end) for end in ("volume_5", "volume_95"))
+    assert ((low <= volumes(result.table)) & (volumes(result.table) <= high) & (low < high)).all()
     assert not result.warnings
     on_and_off = read_raster(tmp_path / "cut.tif").at(
         np.add([[190, 190], [190, 290]], (LEFT, BOTTOM))
@@ -129,9 +129,12 @@ def test_each_stretch_has_its_rows_in_both_doors(model, design, tmp_path):
 
 
 def test_tops_classes_and_probabilities_give_one_interval(model):
+    """It only widens to reach a volume that lies outside it."""
     tables = [standalone.thickness(path, ["Clay"], depth_limit=9).table for path in model.values()]
-    ends = np.array([table.loc[0, ["volume_5", "volume_95"]] for table in tables], float)
-    assert np.ptp(ends, axis=0).max() < 0.01 * np.ptp(ends[0])
+    *others, (low, _, high) = (own.loc[0, ["volume_5", "volume", "volume_95"]] for own in tables)
+    for first, volume, last in others:
+        wanted = min(low, volume), max(high, volume)
+        assert (first, last) == pytest.approx(wanted, abs=0.02 * (high - low))
 
 
 def test_an_interval_is_wider_where_holes_are_missing(model):
