@@ -64,6 +64,10 @@ def draw_to_scale(
     """
     moved, width = _draw(axes, section, span, exaggeration, SHEET_LOG)
     _mark_ends(axes, section, joins)
+    foot = span.bottom + span.height * SMALL_SIZE / 2 / size_in_points(axes)[1]
+    for height, tick in zip(axes.get_yticks(), axes.yaxis.get_major_ticks()):
+        if height < foot:  # its number would run into the first title of the band
+            tick.label1.set_verticalalignment("bottom")
     return annotate_logs(axes, moved.logs, width)
 
 

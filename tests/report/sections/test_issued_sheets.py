@@ -105,6 +105,12 @@ def test_holes_give_the_line_and_the_band_gives_their_places(drawn, samples):
     assert mark.get_xdata() == pytest.approx([bend]) and mark.get_linestyle() == "None"
 
 
+def test_a_height_at_the_foot_of_the_frame_keeps_off_the_band(drawn):
+    frame = drawn(lines=STRAIGHT, lower_limit=10).axes[0]
+    lowest = next(each for each in frame.get_yticklabels() if each.get_text() == "10")
+    assert lowest.get_window_extent().y0 >= frame.bbox.y0 - 1
+
+
 def test_a_corridor_adds_holes_and_lines_go_beside_holes(model, samples, drawn):
     figure = drawn(holes=["BH1", ODD], samples=samples, corridor=10)
     assert "Beside" in places(figure.axes[0])
