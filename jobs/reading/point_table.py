@@ -74,6 +74,8 @@ def read_points(
             usable = kept[found[0]] & np.isfinite(found[1]).all(axis=1)
             rows, coords = found[0][usable], found[1][usable]
     columns = typist.columns()
-    feedback.info(f"Read {counted(len(rows), 'point')} with {counted(len(columns), 'column')}.")
+    feedback.conclude(
+        made=f"Read {counted(len(rows), 'point')} with {counted(len(columns), 'column')}."
+    )
     columns = {name: Column(own.kind, own.values[rows]) for name, own in columns.items()}
     return PointTable(coords, columns, crs)

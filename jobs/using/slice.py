@@ -84,7 +84,7 @@ def make_slice(job: Job, file: MapFile, options: SliceOptions) -> Slice:
         product = replace(product, style=sidecars.ramp_style(low, high, ordered_colours(5)))
     files.write_sidecars(OUTPUT, files.opening_style(product), feedback)
     share = mapped / (grid.rows * grid.columns * grid.depth)
-    feedback.info(f"The slice has a value in {share:.0%} of its cells.")
+    feedback.conclude(made=f"The slice has a value in {share:.0%} of its cells.")
     return Slice(model.field_name, product.name, share)
 
 

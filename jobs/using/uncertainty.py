@@ -86,7 +86,7 @@ def _log_summary(raster: ProbabilityMap, tally: Tally, feedback: Feedback) -> No
         f"Coefficient of unalikeability: {tally.unalikeability:.5f} = {tally.between:.5f} between "
         f"cells (what the map shows) + {tally.within:.5f} within them (what stays in doubt)."
     )
-    feedback.info(f"The uncertainty zone covers {tally.zone_share:.0%} of the map.")
+    feedback.conclude(made=f"The uncertainty zone covers {tally.zone_share:.0%} of the map.")
 
 
 def _proportion_rows(raster: ProbabilityMap, tally: Tally) -> list[tuple[object, ...]]:

@@ -96,7 +96,8 @@ def read_boreholes(
     metre, check = found.units.factor("m"), sources.surface is None
     warn_of_outliers(logs, labels, crs, metre, feedback, check_levels=check)
     count = len(np.unique(logs.holes))
-    feedback.info(f"Read {counted(len(logs.rows), 'interval')} in {counted(count, 'hole')}.")
+    made = f"Read {counted(len(logs.rows), 'interval')} in {counted(count, 'hole')}."
+    job.feedback.conclude(made=made)
     within, depths = cut(logs, found.step, found.units.factor(found.units.depth), feedback)
     points = make_points(logs.only(within), depths, columns, crs, feedback.part(0.7, 0.85))
     traces = make_traces(logs, columns, crs, feedback.part(0.85, 1)) if with_traces else None
@@ -107,7 +108,7 @@ def read_boreholes(
     named = Counter(hole for finding in findings for hole in finding.holes)
     collars = make_collars(logs, found.sources, named, crs)
     if classes:
-        _offer(classes, feedback)
+        _offer(classes, job.feedback)
     read = Boreholes(points, traces, field, legend, logs, columns, account, observations, collars)
     try_report(job, reporter, read, job.feedback.part(1.0, 1.0))
     return read
@@ -157,4 +158,4 @@ def _offer(classes: Sequence[ClassColumn], feedback: Feedback) -> None:
         for own in classes[:_MOST_OFFERED]
     ]
     others = f" Others are {', '.join(said[1:])}." if said[1:] else ""
-    feedback.info(f"The class, for a model's `FIELD`, is most likely {said[0]}.{others}")
+    feedback.conclude(made=f"The class, for a model's `FIELD`, is most likely {said[0]}.{others}")

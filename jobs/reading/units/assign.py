@@ -76,8 +76,8 @@ def assign_units(
         )
     _tell(units, [own for own in left if table is not None or not own.unit], tally, feedback)
     if table is None:
-        feedback.info(
-            "The units are proposed from the main materials. Save `OUTPUT_TABLE`, correct its "
+        feedback.conclude(
+            next="The units are proposed from the main materials. Save `OUTPUT_TABLE`, correct its "
             f"column {UNIT} in a spreadsheet, and give it as `RULES`."
         )
     columns = dict(logged.columns)

@@ -160,7 +160,7 @@ def make_assessment(
     assessor = _assessor(job, subject, match, job.feedback.part(0.0, 0.2))
     scores = _scores(job, assessor, reference, job.feedback.part(0.2, 0.95))
     result = AssessResult(scores, assessor.classes, reference.name, job.warnings)
-    job.feedback.info(result.verdict)
+    job.feedback.conclude(quality=result.verdict)
     add_report(job, reporter, result, job.feedback.part(0.95, 1.0))
     return result
 

@@ -73,7 +73,7 @@ def make_export(
         _WRITERS[suffix](blocks, job.staging.stage(output))
     if table is not None and suffix not in _MODFLOW:
         feedback.warn("`CONDUCTIVITIES` was not used, as only MODFLOW (.dis or .nam) takes it.")
-    feedback.info(f"Exported {shape} to {listed([path.name for path in written], 10)}.")
+    feedback.conclude(made=f"Exported {shape} to {listed([path.name for path in written], 10)}.")
     return written
 
 

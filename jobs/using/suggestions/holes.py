@@ -93,8 +93,8 @@ def suggest_holes(
     for rank, site in enumerate(sites, 1):
         gaps[rank:] = np.minimum(gaps[rank:], np.linalg.norm(sites[rank:] - site, axis=1))
     depths = np.ceil(found.depth / vertical.step - 1e-6) * vertical.step
-    feedback.info(
-        f"The depths add up to {depths[best].sum():,.6g}. The holes are expected to remove "
+    feedback.conclude(
+        made=f"The depths add up to {depths[best].sum():,.6g}. The holes are expected to remove "
         f"{removed.sum():.0%} of the doubt on the scheme."
     )
     table = [
