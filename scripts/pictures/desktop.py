@@ -24,7 +24,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget, QTextEdit, QToolBar
+from qgis.PyQt.QtWidgets import QDockWidget, QTableView, QTextEdit, QToolBar
 from qgis.utils import iface
 
 PICTURES, WORK = Path(os.environ["CATFIELD_PICTURES"]), Path(os.environ["CATFIELD_WORK"])
@@ -154,6 +154,17 @@ def window(picture: str, around: Any, size: tuple[int, int] = (1000, 680)) -> No
     _grab(main, picture)
 
 
+def table(picture: str, identifier: str, size: tuple[int, int] = (900, 385)) -> None:
+    """Take a picture of a layer's attribute table."""
+    dialog = iface.showAttributeTable(QgsProject.instance().mapLayer(identifier))
+    dialog.resize(*size)
+    wait()
+    dialog.findChild(QTableView).resizeColumnsToContents()
+    wait()
+    _grab(dialog, picture)
+    dialog.close()
+
+
 def page(picture: str, path: str, height: int = 1000) -> None:
     """Take a picture of the top of a report."""
     options = ["--headless", "--disable-gpu", "--disable-background-networking"]
@@ -174,7 +185,9 @@ def sheet(picture: str, path: str, number: int = 1) -> None:
 def save(image: Any, picture: str) -> None:
     """Save a picture in 256 colours, which keeps the manual light."""
     reduced = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, 3)
-    reduced.save(PICTURES / f"{picture}.png", optimize=True)
+    path = PICTURES / f"{picture}.png"
+    path.parent.mkdir(exist_ok=True)
+    reduced.save(path, optimize=True)
 
 
 def _grab(widget: Any, picture: str) -> None:

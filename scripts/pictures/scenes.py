@@ -1,4 +1,4 @@
-"""The two tutorials and the gallery, step by step. ``scripts/screenshots`` runs this in QGIS."""
+"""The two tutorials and the task pages, step by step. ``scripts/screenshots`` runs this."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from typing import Any
 
 from desktop import (
     EXAMPLES,
-    PICTURES,
     digitise,
     layer,
     load,
@@ -21,8 +20,10 @@ from desktop import (
     save,
     sheet,
     show_only,
+    table,
     window,
 )
+from front import front_page
 from PIL import Image
 from qgis.core import QgsFeatureRequest, QgsFillSymbol, QgsLineSymbol, QgsProject
 from qgis.PyQt.QtWidgets import QToolBar
@@ -30,6 +31,7 @@ from qgis.utils import iface
 from solids import handed_on
 
 CRS = "EPSG:25832"
+DARK_LINE = {"color": "#1f2933", "width": "0.55"}
 VALLEY = [(135, 44), (165, 41.5), (195, 35.5), (215, 33), (235, 32.3), (255, 34.3), (272, 37.2)]
 
 
@@ -64,6 +66,8 @@ def second_tutorial() -> None:
     made = run("boreholemodel", "site-dialog", SURFACE=dem)
     classes = layer("Unit classes")
     iface.mainWindow().findChild(QToolBar, "CatfieldLevels").levels.setCurrentText("z = 86")
+    lines.renderer().setSymbol(QgsLineSymbol.createSimple(DARK_LINE))
+    iface.layerTreeView().refreshLayerSymbology(lines.id())
     show_only("sections", "intervals points", "Unit uncertainty zone", "Unit classes")
     window("site-model", classes, (1000, 560))
     page("site-report", made["OUTPUT_REPORT"], 1270)
@@ -113,7 +117,7 @@ def faulted() -> None:
     run("readtable", INPUT=folder / "bedding.csv", CRS=CRS)
     run("readtable", INPUT=folder / "outcrops.csv", CRS=CRS, STYLE_FIELD="unit")
     faults = load(folder / "faults.geojson")
-    faults.renderer().setSymbol(QgsLineSymbol.createSimple({"color": "#1f2933", "width": "0.55"}))
+    faults.renderer().setSymbol(QgsLineSymbol.createSimple(DARK_LINE))
     run(
         "auto",
         INPUT=layer("outcrops"),
@@ -205,10 +209,20 @@ def steered() -> None:
     sheet("steer-section", after["OUTPUT_FIGURE"])
 
 
-def front_page() -> None:
-    """Set the map of the first tutorial beside the section of the second."""
-    halves = (Image.open(PICTURES / f"{name}.png") for name in ("jura-map", "section"))
-    side_by_side("front", *halves)
+def assessed() -> None:
+    """Map Goovaerts' prediction set, and score it at his validation set."""
+    for name in ("prediction", "validation"):
+        run("readtable", INPUT=EXAMPLES / "jura/samples.csv", STYLE_FIELD="Rock")
+        layer("samples").setSubsetString(f""""Set" = '{name}'""")
+        layer("samples").setName(name)
+    classes = run("auto", INPUT=layer("prediction"), FIELD="Rock", OUTPUT_REPORT=None)["OUTPUT"]
+    scored = run("assess", INPUT=classes, POINTS=layer("validation"), FIELD="Rock")
+    page("assess", scored["OUTPUT_REPORT"], 1080)
+
+
+def units() -> None:
+    points = run("readboreholes", INPUT=EXAMPLES / "works/works.ags")["OUTPUT"]
+    table("works/units", run("assignunits", INPUT=points)["OUTPUT_TABLE"])
 
 
 def side_by_side(picture: str, left: Image.Image, right: Image.Image) -> None:
@@ -235,5 +249,7 @@ play(
     sheets,
     steered,
     handed_on,
+    assessed,
+    units,
     front_page,
 )

@@ -7,7 +7,7 @@ from base64 import b64decode
 from io import BytesIO
 from pathlib import Path
 
-from desktop import EXAMPLES, PICTURES, WORK, layer, run, save, show_only, wait, window
+from desktop import EXAMPLES, WORK, layer, run, save, show_only, wait, window
 from PIL import Image
 from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QToolButton
@@ -15,7 +15,6 @@ from qgis.utils import iface
 
 
 def handed_on() -> None:
-    (PICTURES / "works").mkdir(exist_ok=True)
     run("readboreholes", INPUT=EXAMPLES / "works/works.ags", OUTPUT_REPORT=None)
     made = run("boreholemodel", SET_ASIDE="BH11")
     report = Path(made["OUTPUT_REPORT"]).read_text(encoding="utf-8")
