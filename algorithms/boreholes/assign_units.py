@@ -105,7 +105,7 @@ class AssignUnitsAlgorithm(Algorithm):
         rules, fields = run.read(RuleTable, "RULES"), run.get("FIELDS", ())
         made = run.perform(assign_units, features, rules, fields, end=0.6)
         share = tr("{} of the logs have a unit.").format(percent(made.assigned))
-        unchecked = tr("The units are guesses from the logs' words, which nobody has checked.")
+        unchecked = tr("The units are guesses from the logs' words, so check them.")
         run.feedback.conclude(quality=share if rules is not None else f"{share} {unchecked}")
         style = made.legend and by_class("unit", made.legend, features.kind)
         return {

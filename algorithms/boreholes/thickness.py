@@ -48,7 +48,7 @@ class ThicknessAlgorithm(Algorithm):
                 "INPUT",
                 tr("3-D model: tops, classes, probabilities or realisations"),
                 tr("Tops give whole packages. Classes also give what lies within them."),
-                products=("3-D classes", "tops", *p.MODELS),
+                products=("3-D realisations or 3-D classes", "tops", *p.MODELS),
             ),
             p.text(
                 "CLASSES",

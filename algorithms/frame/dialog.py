@@ -114,11 +114,15 @@ def _choose_companion(parameter: Parameter, widget: Any, rasters: Any) -> None:
 
 
 def _fitting_raster(products: tuple[str, ...]) -> QgsMapLayer | None:
-    """Return the topmost raster of the first of ``products`` that the project has."""
+    """Return the topmost raster of the first of ``products`` that the project has.
+
+    Two with "or" between them rank alike.
+    """
     from ..io.rasters.map_files import product_of
 
     found = [(product_of(each), each) for each in _from_top() if isinstance(each, QgsRasterLayer)]
-    return next((layer for wanted in products for kind, layer in found if kind == wanted), None)
+    ranks = (each.split(" or ") for each in products)
+    return next((layer for wanted in ranks for kind, layer in found if kind in wanted), None)
 
 
 def _is_needed_layer(definition: Any) -> bool:

@@ -32,8 +32,11 @@ class Rows(QObject):
         self._untouched = self._values()
         self._changed: set[str] = set()
         self._groups: list[tuple[QgsCollapsibleGroupBoxBasic, set[str]]] = []
-        self._fold(folded(subjects))
-        self._fold(further_outputs(subjects))
+        advanced = [name for name, each in self._parameters.items() if each.advanced]
+        if groups := folded(subjects):
+            self._fold(groups, advanced[-1])
+        if groups := further_outputs(subjects):
+            self._fold(groups, list(self._parameters)[-1])
         for wrapper in wrappers.values():
             wrapper.widgetValueHasChanged.connect(self.refresh)
         self.refresh()
@@ -69,14 +72,12 @@ class Rows(QObject):
         found = wrapper.wrappedLabel(), wrapper.wrappedWidget()
         return [each for each in found if each is not None]
 
-    def _fold(self, groups: Mapping[str, Sequence[Parameter]]) -> None:
-        """Move the rows into closed groups, which take the place of the last of them."""
-        if not groups:
-            return
-        last = self._widgets(list(groups.values())[-1][-1].name)[-1]
+    def _fold(self, groups: Mapping[str, Sequence[Parameter]], after: str) -> None:
+        """Move rows into closed groups, which follow the place of the row ``after``."""
+        last = self._widgets(after)[-1]
         outer = last.parentWidget()
         holder = _column(outer, [])
-        outer.layout().insertWidget(outer.layout().indexOf(last), holder)
+        outer.layout().insertWidget(outer.layout().indexOf(last) + 1, holder)
         for heading, parameters in groups.items():
             box = QgsCollapsibleGroupBoxBasic(heading, holder)
             box.setScrollOnExpand(False)

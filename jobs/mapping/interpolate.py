@@ -112,7 +112,10 @@ def make_map(
     plan = _planned(job, records, method, options, mapping.part(0.0, 0.05))
     extras = layout.extra_products(method.extra_outputs, plan.survey.samples)
     writer = plan.writer(job, options.zone, extras)
-    change, keeping = Change.of(job, plan), Keeping(plan, options.relearn, mapping)
+    old_map = plan.survey.samples.knowledge.old_map
+    lacks_old_map = old_map is None and "old_map" in method.accepts  # which the fit refuses
+    change = None if lacks_old_map else Change.of(job, plan)
+    keeping = Keeping(plan, options.relearn, mapping)
     model = _fitted(method, plan, keeping.known, mapping.part(0.05, 0.25))
     _describe(model, plan, job)
     keeping.done(model)
@@ -136,7 +139,8 @@ def make_map(
         tally, preview = writer.write(tiles, job.workers, writing, tile_size, decision, watcher)
     if change is not None:
         change.write(writing.part(1.0, 1.0))
-        job.feedback.conclude(made=change.summary(tally.total_area))
+        if plan.previous or not job.wants(REPORT):  # which says it of an old map
+            job.feedback.conclude(made=change.summary(tally.total_area))
     strata = contours = None
     if tops is not None:
         tops.write(job, plan.survey.field_name, plan.legend, mapping.part(0.95, 1.0))

@@ -109,13 +109,17 @@ class SimulationResult:
             )
             for label, _, *areas, share, sampled in self.area_rows
         ]
-        note = require_simulator(self.realisations.model).caveat(self.drawing.steering)
-        note = note or (_FOR_VOLUMES if scale else _TRUE)
+        if scale is None:
+            return Table(title, header, rows, self.trust)
+        return Table(f"Volumes ({scale.unit})", header, rows, f"{self.trust} {scale.note}")
+
+    @property
+    def trust(self) -> str:
+        """How far the intervals can be trusted."""
         if len(self.areas) < FEWEST_FOR_INTERVAL:
-            note = TOO_FEW
-        if scale is not None:
-            title, note = f"Volumes ({scale.unit})", f"{note} {scale.note}"
-        return Table(title, header, rows, note)
+            return TOO_FEW
+        caveat = require_simulator(self.realisations.model).caveat(self.drawing.steering)
+        return caveat or (_FOR_VOLUMES if VolumeScale.of(self.plan) else _TRUE)
 
 
 def make_simulation(
@@ -158,11 +162,11 @@ def make_simulation(
         warnings=job.warnings,
         outputs=job.staging.outputs,
     )
-    table = result.area_table
-    feedback.info("\n".join(replace(table, note="").lines()))
+    scale = VolumeScale.of(plan)
+    feedback.info("\n".join(replace(result.area_table, note=scale.note if scale else "").lines()))
     feedback.conclude(
         made=f"Drew {counted(drawing.realisations, 'realisation')}.",
-        quality=f"Realisations are not tested against samples that were left out. {table.note}",
+        quality=f"Realisations are not tested against samples that were left out. {result.trust}",
     )
     try_report(job, reporter, result, feedback.part(0.85, 1.0))
     feedback.step(1.0)

@@ -6,11 +6,11 @@ from types import SimpleNamespace
 import pytest
 from as_desktop import run_as_desktop
 from in_qgis import layer_of, point_layer
-from qgis.core import QgsApplication, QgsProject, QgsRasterLayer
+from qgis.core import QgsApplication, QgsProcessingException, QgsProject, QgsRasterLayer
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QGroupBox
-from surveys import banded
+from surveys import banded, layer_cake
 
 from catfield.algorithms.frame.parameters import MOST_ROWS
 from catfield.algorithms.provider import ALGORITHMS
@@ -91,6 +91,7 @@ def test_a_dialog_opens_short_and_the_rest_is_in_a_few_short_groups(opened, name
     assert 1 <= len(seen - outputs) <= 7
     assert len(seen & outputs) <= 6
     assert len(set(headings(dialog)) - {"More outputs"}) == 0
+    assert dialog.algorithm().parameterDefinitions()[-1].isDestination()
     unfold(dialog)
     assert len(set(headings(dialog)) - {"More outputs"}) <= 10
     for heading in None, *headings(dialog):
@@ -146,6 +147,29 @@ def test_the_next_dialog_offers_the_chosen_rasters_own_samples_and_probabilities
     suggested = run_as_desktop("suggestsamples", **given)["OUTPUT"]
     suggested.setName("a layer that QGIS lists first")
     assert offered(opened("auto"), "INPUT") in layers
+
+
+def test_an_update_without_an_old_map_asks_for_that(opened):
+    survey = banded(30)
+    given = {"INPUT": point_layer(survey.coords, survey.labels), "FIELD": "Rock"}
+    assert offered(opened("updatemap"), "OUTPUT_CHANGE") is not None
+    with pytest.raises(QgsProcessingException, match="no old map"):
+        run_as_desktop("updatemap", **given)
+
+
+def test_volumes_are_measured_on_the_latest_model_or_its_realisations(opened):
+    survey = layer_cake()
+    given = {"INPUT": point_layer(survey.coords, survey.labels), "FIELD": "Rock", "CELL_SIZE": 25}
+    low, high = survey.coords[:, 2].min(), survey.coords[:, 2].max()
+    given |= {
+        "LEVEL_TOP": float(high),
+        "LEVEL_BOTTOM": float(low),
+        "LEVEL_STEP": float(high - low) / 4,
+    }
+    drawn = run_as_desktop("simulate", **given, REALISATIONS=2)
+    assert offered(opened("thickness"), "INPUT") == drawn["OUTPUT_REALISATIONS"]
+    model = run_as_desktop("nearest", **given)
+    assert offered(opened("thickness"), "INPUT") == model["OUTPUT"]
 
 
 @pytest.mark.parametrize("name", ["simulate", "compare"])
