@@ -96,7 +96,7 @@ def _links(
         left = [row for row in subjects.get(title, []) if row not in taken]
         if title not in subjects:
             yield f"{_names(taken)} as in {link}"
-        elif len(left) >= len(taken):
+        elif len(left) >= len(taken) or len(taken) == 1:
             yield f"{link} ({_names(taken)})"
         else:
             yield f"{link} (but not {_names(left)})" if left else link

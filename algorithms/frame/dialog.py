@@ -36,11 +36,13 @@ def open_dialog(algorithm: Any, parent: Any) -> Any:
             return None
     dialog = Dialog(algorithm, parent=parent)
     widgets = _widgets(dialog.mainWidget())
+    parameters = algorithm.declare()
+    if any(each.name not in widgets for each in parameters):
+        return dialog
     Rows(dialog, algorithm.subjects(), widgets)
     with suppress(ImportError):  # of scipy, which the run explains
-        for parameter in algorithm.declare():
-            if parameter.name in widgets:
-                _preselect(parameter, widgets)
+        for parameter in parameters:
+            _preselect(parameter, widgets)
     return dialog
 
 
