@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from catfield.benchmarks.maps.accuracy import Points, print_table, read_points
+from catfield.benchmarks.maps.accuracy import print_table, read_points
 from catfield.benchmarks.maps.covariates import forest_accuracy
 from catfield.benchmarks.maps.draw_cases import DESIGNS, write_case
 from catfield.core import Auto, NearestNeighbour
@@ -68,8 +68,9 @@ def in_r(program: str, folder: Path) -> str:
     return done.stdout
 
 
-def accuracies(train: Points, test: Points, folder: Path) -> list[float]:
-    """Return those of the automatic method, the forest, gstat and nearest neighbour."""
+def accuracies(folder: Path) -> list[float]:
+    """Return those of the automatic method, the forest, gstat and nearest neighbour on a case."""
+    train, test = (read_points(folder / f"case.{half}.csv") for half in ("train", "test"))
     auto, nearest = (
         100 * method().fit(train.coords, train.labels).score(test.coords, test.labels)
         for method in (Auto, NearestNeighbour)
@@ -92,8 +93,7 @@ def main() -> None:
             found = []
             for design in DESIGNS * arguments.draws:
                 write_case(dict(zip(("x", "y", "class"), cells.T)), design, folder / "case", rng)
-                halves = (read_points(folder / f"case.{half}.csv") for half in ("train", "test"))
-                found.append(accuracies(*halves, folder))
+                found.append(accuracies(folder))
             means[title] = np.mean(found, axis=0)
     means["All"] = np.mean(list(means.values()), axis=0)
     rows = [[title, *(f"{each:.1f}" for each in row)] for title, row in means.items()]

@@ -16,9 +16,9 @@ from pathlib import Path
 import matplotlib.backends.backend_pdf  # noqa: F401
 import numpy as np
 from shapely.geometry import LineString
-from thickness import CORNER, METHODS, drill, write_terrain
 
 from catfield import standalone
+from catfield.benchmarks.sites.thickness import CORNER, METHODS, drill, write_terrain
 
 _LINE = np.array([(30, 30), (330, 950), (970, 600), (970, 297.2)])
 _LEVELS, _STEP = 108, 0.5
