@@ -8,28 +8,43 @@ from ....core.analysis.doubt import TopErrors
 from ....core.base.arrays import Floats
 from ....core.base.feedback import Feedback
 from ...space.gis import Window
+from ...space.grid import Grid
 from ...storage.rasters.ground import thinned
+from ...storage.surfaces.smooth import cells_of
 from .footprint import Plots
 from .limits import Limits
 
 _DRAWS = 399
 _MOST_PLOTS = 600  # on which the tops are drawn, in each polygon
 _MOST_FITTED = 2000  # places
+_SCATTER = (0.7548776662, 0.5698402910)  # steps for each row and column, which never fall in line
 
 
-def sampled(plots: Plots) -> Plots:
-    """Return some plots of each polygon, which are spread over it and have its area together."""
-    rng, parts = np.random.default_rng(0), [plots.take(slice(0))]
+def foremost(plots: Plots, grid: Grid) -> Plots:
+    """Return the plots of each polygon that may be ``sampled``, whatever others join them later."""
+    rows = np.lexsort([*plots.places, _ranks(plots, grid), plots.polygon])
+    polygon = plots.polygon[rows]
+    return plots.take(rows[np.arange(len(rows)) - np.searchsorted(polygon, polygon) <= _MOST_PLOTS])
+
+
+def sampled(plots: Plots, grid: Grid) -> Plots:
+    """Return some plots of each polygon, which are spread over it and stand for its area.
+
+    This is priority sampling (Duffield, Lund and Thorup 2007), so the tiles have no say in it.
+    """
+    plots, parts = foremost(plots, grid), [plots.take(slice(0))]
     for polygon in np.unique(plots.polygon):
         own = plots.take(plots.polygon == polygon)
         if len(own.share) > _MOST_PLOTS:
-            ends = np.cumsum(own.share)
-            each = ends[-1] / _MOST_PLOTS
-            marks = (np.arange(_MOST_PLOTS) + rng.random(_MOST_PLOTS)) * each
-            chosen, counts = np.unique(np.searchsorted(ends[:-1], marks), return_counts=True)
-            own = own.take(chosen)._replace(share=counts * each)
+            share = np.maximum(own.share, 1 / _ranks(own, grid)[-1])
+            own = own._replace(share=share).take(slice(-1))
         parts.append(own)
     return Plots.joined(parts)
+
+
+def _ranks(plots: Plots, grid: Grid) -> Floats:
+    """Return numbers ``(n,)`` of which the lowest lie evenly, and are likelier for large plots."""
+    return (0.5 + np.dot(_SCATTER, cells_of(grid, plots.places.T))) % 1 / plots.share
 
 
 def departures(plots: Plots, count: int, limits: Limits, feedback: Feedback) -> Floats | None:

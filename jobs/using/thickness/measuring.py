@@ -19,7 +19,7 @@ from ...storage.rasters.opening import positions_of
 from ..models.raster import CLASSES, REALISATIONS, ModelRaster
 from ..models.vertical import Vertical
 from .footprint import Footprint, Plots
-from .intervals import sampled
+from .intervals import foremost
 
 THICKNESS, TOP, BASE = "OUTPUT", "OUTPUT_TOP", "OUTPUT_BASE"
 
@@ -61,7 +61,7 @@ class Measured:
     """What some tiles hold.
 
     Attributes:
-        sample: some of their plots, with their true areas, for the intervals.
+        sample: the ``foremost`` of their plots, with their true areas, for the intervals.
         columns: the number of those in which the chosen classes are, over all realisations, and
             the numbers in which they reach the model's top and its bottom.
         ranges: the least and the greatest value in the first band of each output.
@@ -190,7 +190,7 @@ class Measurer:
             modelled=np.zeros(count),
         )
         sample = plots._replace(share=areas, places=places.T).take(seen & ~(floor > ground))
-        return bands, columns, sums, sampled(sample)
+        return bands, columns, sums, foremost(sample, model.grid)
 
     def _parts(
         self, plots: Plots, descent: Descent, rise: Floats, surfaces: Surfaces | None

@@ -110,7 +110,11 @@ def make_thickness(job: Job, file: MapFile, options: ThicknessOptions) -> Thickn
     for name in wanted:
         files.write_sidecars(name, _style(name, *total.ranges[name], as_depths), feedback)
 
-    _warn_of_edges(title, total.columns.tolist(), job)
+    present, at_top, at_bottom = total.columns.tolist()
+    if at_bottom and len(labels) == len(model.legend):  # which all classes together always reach
+        feedback.info(f"The volumes end with the levels, which run {measurer.vertical.span()}.")
+        at_bottom = 0
+    _warn_of_edges(title, present, at_top, at_bottom, job)
     table = volume_table(measurer, total, names, metres, unit, feedback.part(0.9, 1.0))
     return Thickness(title, as_depths, table)
 
@@ -261,9 +265,8 @@ def _style(output: str, low: float, high: float, as_depths: bool) -> str:
     return sidecars.ramp_style(low, high, colours[:: 1 if output == THICKNESS or as_depths else -1])
 
 
-def _warn_of_edges(title: str, columns: list[int], job: Job) -> None:
-    """Say where the model, and not the ground, ends the classes."""
-    present, at_top, at_bottom = columns
+def _warn_of_edges(title: str, present: int, at_top: int, at_bottom: int, job: Job) -> None:
+    """Say in how many columns the model, and not the ground, ends the classes."""
     if not present:
         if job.wants(TOP) or job.wants(BASE):
             job.feedback.warn(

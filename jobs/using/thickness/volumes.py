@@ -45,7 +45,7 @@ def volume_table(
     """Return ``COLUMNS`` for each of the polygons' ``names``, and then for the whole. Log that."""
     sums, footprint, drawn = total.sums, measurer.footprint, None
     if measurer.vertical.strata is not None and not measurer.from_realisations:
-        plots = sampled(Plots.joined(total.sample))
+        plots = sampled(Plots.joined(total.sample), measurer.grid)
         drawn = departures(plots, len(names) + 1, footprint.limits, feedback)
     rows = [list(_rows(measurer, sums, each, drawn, metres)) for each in range(len(names) + 1)]
 

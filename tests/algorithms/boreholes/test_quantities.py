@@ -10,6 +10,7 @@ from shapely.geometry import LineString, box
 
 from catfield import standalone
 from catfield.core import CatfieldError, Layers
+from catfield.jobs.using.thickness import thickness
 
 LEFT, BOTTOM, CRS, UNITS = 500_000, 5_600_000, 32632, ["Fill", "Clay", "Rock"]
 EAST, NORTH = np.meshgrid(np.arange(0.5, 400), np.arange(399.5, 0, -1))
@@ -135,6 +136,14 @@ def test_tops_classes_and_probabilities_give_one_interval(model):
     for first, volume, last in others:
         wanted = min(low, volume), max(high, volume)
         assert (first, last) == pytest.approx(wanted, abs=0.02 * (high - low))
+
+
+def test_an_interval_does_not_depend_on_the_tiles(model, monkeypatch):
+    whole = standalone.thickness(model["tops"], "Clay", mask=stretches(), depth_limit=9).table
+    monkeypatch.setattr(thickness, "tile_side", lambda _: 16)
+    tiled = standalone.thickness(model["tops"], "Clay", mask=stretches(), depth_limit=9).table
+    ends = ["volume_5", "volume_95"]
+    np.testing.assert_allclose(tiled[ends] - whole[ends], 0, atol=1e-3)
 
 
 def test_an_interval_is_wider_where_holes_are_missing(model):
