@@ -49,8 +49,13 @@ class Presentation:
         return most // step * step
 
     def sheet_count(self, length: float) -> int:
-        """Return the number of a line's sheets. A point has one."""
-        return math.ceil(length / self.per_sheet(length) - 1e-6) if length else 1
+        """Return the number of a line's sheets. A point has one, and a short tail gets none."""
+        if not length:
+            return 1
+        each = self.per_sheet(length)
+        spare = self._room(_LEAST_OVERLAP) * self.scale_for(length) - each
+        spare = min(spare, self.overlap(length, self.scale_for(length)))
+        return max(1, math.ceil((length - spare) / each - 1e-6))
 
     def stretch(self, length: float, sheet: int) -> tuple[float, float]:
         """Return the chainages at which a sheet, counted from 0, starts and ends.
@@ -58,6 +63,8 @@ class Presentation:
         >>> drawing = Presentation(PAPERS[3], 1000)
         >>> [drawing.stretch(1500.0, sheet) for sheet in range(drawing.sheet_count(1500.0))]
         [(0.0, 700.0), (700.0, 1400.0), (1400.0, 1500.0)]
+        >>> drawing.sheet_count(1409.0), drawing.stretch(1409.0, 1)
+        (2, (700.0, 1409.0))
         """
-        each = self.per_sheet(length)
-        return sheet * each, min(length, (sheet + 1) * each)
+        each, last = self.per_sheet(length), sheet + 1 == self.sheet_count(length)
+        return sheet * each, length if last else (sheet + 1) * each
