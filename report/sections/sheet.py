@@ -168,6 +168,7 @@ def _notes(found: Sections, section: Section, crowded: bool) -> str:
     if section.curtain.borrowed.any():
         where = f"{where.rstrip()} Just off the model, its nearest cells are shown.".lstrip()
     doubt = "" if section.curtain.probabilities is not None else " Its doubt is not shown."
+    doubt += " The ground is interpolated between the collars." * found.site.vertical.from_collars
     logs = " Logs are projected onto the line, and moved a little if they would overlap."
     logs = logs if section.logs and not section.line.is_point else ""
     logs += " Numbers without room are left out." * crowded

@@ -63,7 +63,7 @@ def cut(logs: Logs, step: float, factor: float, feedback: Feedback) -> tuple[Int
             f"A `STEP` of {step:g} makes {count:,.0f} points, and the limit is "
             f"{MAX_SAMPLES:,}. Give a longer one, or 0 for one point in each interval."
         )
-    spacing = f"at most {step:g} apart (`STEP`)" if step else "one in the middle of each"
+    spacing = f"at most {step:g} apart, which is the `STEP`" if step else "one in each middle"
     made = f"{counted(len(logs.rows), 'interval')} into {counted(int(count), 'point')}"
     feedback.info(f"Cut {made}, {spacing}.")
     return logs.cut(step * factor)[:2]

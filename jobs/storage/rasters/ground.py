@@ -113,11 +113,13 @@ class GroundGrid:
     """``heights (rows, columns)`` at the centres of a grid's cells, with NaN where unknown.
 
     If ``smooth``, heights between the centres are interpolated, and otherwise each cell is flat.
+    A ground that is ``from_collars`` was measured only at the holes.
     """
 
     grid: Grid
     heights: Floats
     smooth: bool = True
+    from_collars: bool = False
 
     @classmethod
     def sampled(
@@ -142,12 +144,12 @@ class GroundGrid:
         if not (width > 0 and height > 0 and heights.size):
             return None
         grid = Grid(left, top, width, height, rows, columns, info.crs)
-        return cls(grid, heights)
+        return cls(grid, heights, from_collars=bool(content.get("from_collars")))
 
     def metadata(self) -> dict[str, str]:
         """Return the item to write."""
         if self.heights.size > _MOST_STORED:
-            return self.sampled(self.grid, self).metadata()
+            return replace(self.sampled(self.grid, self), from_collars=self.from_collars).metadata()
         grid = self.grid
         if not np.isfinite(self.heights).any():
             return {}
@@ -155,6 +157,7 @@ class GroundGrid:
             "grid": [grid.left, grid.top, grid.cell_width, grid.cell_height],
             "rows": grid.rows,
             "columns": grid.columns,
+            "from_collars": self.from_collars,
             **packed(self.heights, _level_step(grid) / _STEPS_PER_LEVEL),
         }
         return {_KEY: json.dumps(content, default=float)}

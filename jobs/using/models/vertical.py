@@ -32,6 +32,7 @@ class Vertical:
         ground_at, datum_at: give heights ``(n,)`` at points ``(n, 2)``.
         rough: the ground was stored on fewer cells than the model has.
         has_ground: the ground is the real one, and not merely the top of the model's cells.
+        from_collars: the ground is known to be interpolated between the holes.
         strata: the surfaces of a ground model.
     """
 
@@ -42,6 +43,7 @@ class Vertical:
     datum_at: Callable[[Floats], Floats] | None = None
     rough: bool = False
     has_ground: bool = False
+    from_collars: bool = False
     strata: Strata | None = None
 
     @classmethod
@@ -77,7 +79,10 @@ class Vertical:
         ground = open_ground(model.gis, model.file, grid, surface, feedback, exact)
         own = model.ground if surface is None and not (strata and strata.record.buried) else None
         rough = own is not None and own.grid.cell_width > grid.cell_width * (1 + 1e-9)
-        return replace(bare, ground_at=ground.at, rough=rough, has_ground=ground.known)
+        guessed = surface is None and model.ground is not None and model.ground.from_collars
+        return replace(
+            bare, ground_at=ground.at, rough=rough, has_ground=ground.known, from_collars=guessed
+        )
 
     @property
     def has_heights(self) -> bool:

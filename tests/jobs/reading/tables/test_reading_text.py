@@ -268,7 +268,7 @@ def test_intervals_become_points_below_the_collar(read):
     assert "Estimated the height of 1 collar" in table.warnings
     assert [z for *_, z in read(LOGS, step=0, heights="depth").points] == [-3, -0.5, -1]
     assert read(LOGS, heights="none").points == [[10, 20], [10, 20], [30, 40]]
-    assert "at most 2 apart (STEP)" in read(LOGS).infos
+    assert "at most 2 apart, which is the STEP" in read(LOGS).infos
 
 
 def test_intervals_may_be_heights(read):
