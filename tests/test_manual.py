@@ -14,7 +14,7 @@ from geotiffs import JURA_EXTENT, read_raster
 from processes import run_python
 from surveys import JURA, ROOT
 
-from catfield.algorithms.frame.subjects import folded
+from catfield.algorithms.frame.parameters import folded
 from catfield.algorithms.provider import ALGORITHMS
 from catfield.scripts import make_maps, make_site
 from catfield.standalone import interpolate, read_table
