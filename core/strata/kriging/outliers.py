@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.spatial import cKDTree
+from scipy.special import ndtri
 
 from ...base.arrays import Floats, Integers
 from ..picks import Picks
@@ -18,6 +19,7 @@ _POWER = 3.0
 _AT_FIRST = 4.0  # the same, against the median of the neighbours
 _NEIGHBOURS, _FEWEST = 7, 4
 _CROWD = 0.05  # holes in a square of this share of the survey's radius speak as one
+_FEW_WRONG, _SHARE_WRONG = 2, 0.08  # of the holes, at most: the greater of the two
 _MAD = 1.4826  # a normal distribution's standard deviation, in median absolute deviations
 
 
@@ -46,10 +48,21 @@ def first_doubts(picks: Picks, radius: float, least: float) -> Floats:
         for values in own.height, own.height - own.place[:, 2]:
             usual = _medians(values, crowd)
             around = np.median(usual[near], axis=1)
-            tried.append((_MAD * np.median(np.abs(usual - around)), values - around[crowd]))
+            tried.append((_spread(usual - around), values - around[crowd]))
         spread, misfits = min(tried, key=lambda each: each[0])
         doubts[rows] = doubt_of(misfits, np.full(len(rows), max(spread, least) ** 2), _AT_FIRST)
     return doubts
+
+
+def _spread(misfits: Floats) -> float:
+    """Return the standard deviation of ``misfits (n,)``, of which a few may be mistakes.
+
+    Mistakes are rare. Where more holes differ, they show something real, such as a channel.
+    """
+    sizes = np.sort(np.abs(misfits))
+    wrong = max(_FEW_WRONG, round(_SHARE_WRONG * len(sizes)))
+    usual = ndtri(1 - (wrong + 1) / (len(sizes) + 1) / 2)  # the size of the next, if all is normal
+    return max(_MAD * float(np.median(sizes)), sizes[-1 - wrong] / usual)
 
 
 def _medians(values: Floats, groups: Integers) -> Floats:

@@ -235,3 +235,17 @@ def test_probabilities_are_calibrated_on_sites_with_faults_lenses_and_errors():
     stated, right = np.concatenate(stated), np.concatenate(right)
     for part in np.array_split(np.argsort(stated), 3):
         assert right[part].mean() == pytest.approx(stated[part].mean(), abs=0.06)
+
+
+def test_a_channel_that_a_fifth_of_the_holes_meet_is_no_mistake():
+    def channel(x, y, z):
+        away = (y - 500 - 150 * np.sin(x / 200)) / 150
+        return np.array(list("cba"))[(z > 30 - 14 * np.clip(1 - away**2, 0, 1)) * 1 + (z > 30)]
+
+    coords, labels, holes = drilled(channel, collars(40))
+    model, warnings = fitted(Layers(), coords, labels, groups=holes)
+    assert 6 <= len(set(holes[labels == "b"])) <= 10
+    assert not warnings
+    points = np.random.default_rng(1).uniform(0, [1000, 1000, 40], (20_000, 3))
+    found, true = (np.mean(each == "b") for each in (model.predict(points), channel(*points.T)))
+    assert found == pytest.approx(true, rel=0.35)
