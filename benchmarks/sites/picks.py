@@ -27,7 +27,7 @@ from shapely.geometry import LineString
 
 from catfield import standalone
 from catfield.benchmarks.sites import logged_sites as sites
-from catfield.core import Auto, Layers
+from catfield.core import Auto, CatfieldError, Layers
 from catfield.core.base.arrays import Floats
 
 
@@ -104,7 +104,11 @@ def main() -> None:
     logging.disable(logging.WARNING)
     with tempfile.TemporaryDirectory() as folder:
         for name in given.sites:
-            found = loop(sites.read_site(given.folder, name), Path(folder))
+            try:
+                found = loop(sites.read_site(given.folder, name), Path(folder))
+            except CatfieldError as error:  # where the top is at the ground, strokes cross the air
+                print(name, "is refused:", error, flush=True)
+                continue
             print(name, {key: round(float(value), 2) for key, value in found.items()}, flush=True)
 
 
