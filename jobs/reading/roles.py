@@ -56,6 +56,6 @@ def fields_by_role(
         chosen[role] = own or min(
             named, key=lambda n: (role not in n.lower(), len(n)), default=None
         )
-        if named and meaning and not own:
+        if named and meaning and not own and chosen[role] != role:
             feedback.info(f"The field {chosen[role]} is taken for {meaning}.")
     return {role: name for role, name in chosen.items() if name}
