@@ -69,6 +69,16 @@ def percent(share: float, decimals: int = 0) -> str:
     return f"{share:.{decimals}%}"
 
 
+def about(share: float) -> str:
+    """Return an estimated share as text for a sentence.
+
+    >>> about(0.756), about(0.999), about(0.001)
+    ('about 76%', 'over 99%', 'under 1%')
+    """
+    text = percent(share)
+    return {">": f"over {text[1:]}", "<": f"under {text[1:]}"}.get(text[0], f"about {text}")
+
+
 def between(interval: tuple[float, float]) -> str:
     """Return an interval of shares as text."""
     return f"{percent(interval[0])} to {percent(interval[1])}"

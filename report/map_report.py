@@ -16,7 +16,7 @@ from ..core.validation.scores import margin
 from ..core.validation.trial import plan_trial
 from ..jobs.mapping.interpolate import MapResult
 from ..jobs.mapping.plan import levels_meet_samples
-from ..jobs.reporting import between, percent
+from ..jobs.reporting import about, between, percent
 from . import cautions, field_work, outcrops, picks
 from .areas import area_table
 from .covariates import CovariateAccount
@@ -153,7 +153,7 @@ def _verdict(validation: Validation, nearest: Validation | None, scope: str) -> 
     if nearest is not None:
         rival = f"Nearest neighbour would get {percent(nearest.accuracy)}, and calling"
     return (
-        f"Expect this map to show the right class in about {percent(validation.accuracy)} of its "
+        f"Expect this map to show the right class in {about(validation.accuracy)} of its "
         f"cells (95% interval: {between(validation.interval)}).{scope} {rival} everything "
         f"{label}, the commonest class, would get {percent(share)}."
     )

@@ -8,7 +8,7 @@ from qgis.core import QgsProcessingFeedback
 
 from ...core import Feedback
 from ...core.base.summary import counted
-from ...jobs.reporting import between, percent
+from ...jobs.reporting import about, between
 from ...jobs.space.gis import Gis, MapFile
 from ...jobs.storage.accuracy import noted_accuracy
 from ..frame.text import tr
@@ -82,4 +82,4 @@ def inherited_quality(gis: Gis, source: MapFile) -> str:
         "Not tested here. It comes from “{}”, whose report expects the right class in {} of "
         "its cells (95% interval: {})."
     )
-    return message.format(source.name, percent(measured[0]), between(measured[1]))
+    return message.format(source.name, about(measured[0]), between(measured[1]))

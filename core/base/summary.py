@@ -27,9 +27,17 @@ class Table:
         return named if unit and self.has_ranges else self
 
     def lines(self) -> list[str]:
-        """Return the table as lines that read well in a log's proportional font."""
+        """Return the table as lines that read well in a log's proportional font.
+
+        A cell that holds the columns' separator, as a package's name does, stands in brackets.
+
+        >>> Table("Units", ["Unit", "Holes"], [["Clay | Sand", 4]]).lines()
+        ['Units (Unit | Holes)', '  [Clay | Sand] | 4']
+        """
         lines = [f"{self.title} ({' | '.join(self.header)})"]
-        lines += ["  " + " | ".join(map(cell_text, row)) for row in self.rows]
+        for row in self.rows:
+            cells = (f"[{text}]" if " | " in text else text for text in map(cell_text, row))
+            lines.append("  " + " | ".join(cells))
         return [*lines, self.note] if self.note else lines
 
 

@@ -12,7 +12,9 @@ from .plan import Plan
 _NEARLY_LOST = 0.1  # of both its share of the samples and its mean probability
 
 
-def warn_of_lost_classes(plan: Plan, tally: Tally, feedback: Feedback) -> None:
+def warn_of_lost_classes(
+    plan: Plan, tally: Tally, feedback: Feedback, cure: str = "change `DECISION`, or simulate"
+) -> None:
     """Warn of classes that were sampled on the grid, and that the map shows nowhere or hardly."""
     samples, own = plan.survey.samples, slice(len(plan.survey.legend))
     mapped = tally.area[own] / tally.total_area
@@ -31,8 +33,8 @@ def warn_of_lost_classes(plan: Plan, tally: Tally, feedback: Feedback) -> None:
         feedback.warn(
             f"The map loses, or nearly loses: {listed(named, 8)}. A class that comes in bodies "
             "smaller than the gaps between samples is seldom the most probable one, though its "
-            "probabilities still show where it is likely. To keep its share, change `DECISION`, "
-            "or simulate. To merge it with a similar class, give `GROUPS`."
+            f"probabilities still show where it is likely. To keep its share, {cure}. To merge it "
+            "with a similar class, give `GROUPS`."
         )
 
 

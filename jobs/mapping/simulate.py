@@ -151,7 +151,7 @@ def make_simulation(
     _warn_of_noise(cells, drawn.codes[0], plan.opening_level, feedback)
     tiles = _Tiles(cells, drawn.codes, survey.legend)
     tally, _ = writer.write(tiles, workers, feedback.part(0.7, 0.85))
-    warn_of_lost_classes(plan, tally, feedback)
+    warn_of_lost_classes(plan, tally, feedback, cure="use `OUTPUT_REALISATIONS`, and not `OUTPUT`")
 
     result = SimulationResult(
         plan=plan,
