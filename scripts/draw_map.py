@@ -11,6 +11,7 @@ from qgis.core import (
     QgsLayoutPoint,
     QgsLayoutSize,
     QgsMapLayer,
+    QgsMapLayerLegendUtils,
     QgsMarkerSymbol,
     QgsPrintLayout,
     QgsProject,
@@ -29,10 +30,23 @@ def _opened(path: Path) -> QgsMapLayer:
     return layer
 
 
+def _tidy_legend(project: QgsProject, raster: QgsRasterLayer) -> None:
+    """Leave out the first entry, which is the band's title, or the outer of the zone's lines."""
+    node = project.layerTreeRoot().findLayer(raster)
+    entries = list(range(1, len(raster.legend().createLayerTreeModelLegendNodes(node))))
+    if raster.renderer().type() == "contour":
+        QgsMapLayerLegendUtils.setLegendNodeUserLabel(
+            node, entries[-1], "Edge of the uncertain ground"
+        )
+    QgsMapLayerLegendUtils.setLegendNodeOrder(node, entries)
+
+
 def draw(picture: str, paths: list[str]) -> None:
     """Write the picture, on the extent of the last layer."""
     project = QgsProject()
     layers = [project.addMapLayer(_opened(Path(path))) for path in reversed(paths)][::-1]
+    for raster in (each for each in layers if isinstance(each, QgsRasterLayer)):
+        _tidy_legend(project, raster)
     layout = QgsPrintLayout(project)
     layout.initializeDefaults()
     layout.pageCollection().page(0).setPageSize(QgsLayoutSize(240, 170))
