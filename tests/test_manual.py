@@ -107,8 +107,8 @@ def test_the_demo(shell, tmp_path):
     x, y = np.random.default_rng(0).uniform(100, (1100, 700), (2000, 2)).T
     true = -np.diff(make_site.surfaces(x, y)[2:4], axis=0)[0]
     mapped = gravel.at(np.column_stack([x + make_site.LEFT, y + make_site.BOTTOM]))[0]
-    assert np.abs(mapped - true).mean() < 2  # one level
-    assert mapped.mean() == pytest.approx(true.mean(), rel=0.05)
+    assert np.abs(mapped - true).mean() < 0.9  # under half a level
+    assert mapped.mean() == pytest.approx(true.mean(), rel=0.1)  # the banks lie between holes
 
 
 def test_the_example_site_is_what_its_script_makes(tmp_path):

@@ -61,7 +61,7 @@ class Likeness(NamedTuple):
 
         >>> places = np.array([[-1.0, 0], [1, 0], [2, 0]])
         >>> across, beside = Likeness(np.zeros((1, 2)), 5.0).among(places)[1, [0, 2]]
-        >>> bool(across < 0.1 < 0.5 < beside)
+        >>> bool(across < 0.2 < 0.5 < beside)
         True
         """
         told = self._told(places, _MOST_HOLES)

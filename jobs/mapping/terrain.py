@@ -80,6 +80,7 @@ def find_terrain(
     over_samples = ground.at(np.column_stack([places.real, places.imag]))[line]
     feedback.step()
     on_grid = GroundGrid.sampled(grid, _for_grid(ground.at, survey, gis), _MOST_HEIGHTS)
+    on_grid = replace(on_grid, from_collars=surface is None)
     return Terrain(on_grid, over_samples, ground.origin, surface is None)
 
 
