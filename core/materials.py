@@ -29,7 +29,7 @@ Cobbles|#cf6f35|cobble pebble
 Boulders|#a95633|boulder
 Till|#9fd6e8|boulder_clay diamicton moraine geschiebemergel geschiebelehm keileem
 Alluvium|#f9f3ad|alluvion
-Terrace deposits|#f5b97a|river_terrace terrace_deposit
+Terrace deposits|#ffc285|river_terrace terrace_deposit
 Colluvium|#d6c49b|colluvial talus scree
 Laterite|#c8553d|ferricrete duricrust
 Saprolite|#e7b2a1|saprock

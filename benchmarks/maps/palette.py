@@ -16,10 +16,10 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..core.base.arrays import Floats
-from ..core.samples import Samples
-from ..jobs.storage.rasters.legend import Legend
-from ..jobs.storage.rasters.palette import channels, distinct_colours
+from catfield.core.base.arrays import Floats
+from catfield.core.samples import Samples
+from catfield.jobs.storage.rasters.legend import Legend
+from catfield.jobs.storage.rasters.palette import channels, distinct_colours
 
 EYES = {
     "normal": np.eye(3),

@@ -212,7 +212,7 @@ def text_widths(texts: Sequence[str], size: float = SMALL_SIZE) -> Floats:
     from matplotlib.textpath import text_to_path
 
     def width(text: str) -> float:
-        font = FontProperties(families_for(text), size=size)
+        font = FontProperties(family=families_for(text), size=size)
         return float(text_to_path.get_text_width_height_descent(text, font, False)[0])
 
     return np.array([width(text) if text else 0.0 for text in texts])

@@ -253,6 +253,9 @@ def test_a_raster_that_is_not_north_up_is_read_where_gdal_warps_it(door, tmp_pat
     np.testing.assert_array_equal(np.nan_to_num(door.covariates(path, centres)), [warped.ravel()])
 
 
+UPSIDE_DOWN = {"transform": (LEFT, -10, 0, TOP, 0, 10)}
+
+
 def with_voids(dataset, kind):
     """Hide the ``HIDDEN`` cells of two bands, which read as ``CODES`` and its negative."""
     if kind == "mask":
@@ -273,7 +276,7 @@ def with_voids(dataset, kind):
     "how",
     [
         {"transform": (LEFT, 8.1, 5.7, TOP, 5.9, -8.3)},
-        {"transform": (LEFT, -10, 0, TOP, 0, 10)},
+        UPSIDE_DOWN,
         {"points": bent([(c, r) for c in (0, 13, 30) for r in (0, 9, 20)])},
     ],
     ids=["rotated", "upside down", "control points"],
@@ -283,6 +286,8 @@ def test_placing_a_raster_keeps_its_voids_and_its_scale(door, tmp_path, how, kin
     with_voids(gdal.Translate(path, plain, bandList=[1] * (2 + (kind == "alpha"))), kind)
     gdal.Open(plain, gdal.GA_Update).WriteArray(np.where(HIDDEN, 0, CODES))
     expected = gdal.Warp("", plain, format="MEM", errorThreshold=0).ReadAsArray()
+    if how == UPSIDE_DOWN:  # which GDAL 3.10's warper leaves mirrored
+        expected = np.where(HIDDEN, 0, CODES)[::-1, ::-1]
     expected = np.where(expected, expected, np.nan)[3:, 5:]
     ignored = {} if kind == "nodata" else dict.fromkeys((0, 1), Nodata(from_file=False))
     with open_north_up(door.gis, MapFile(path, "theirs", nodata=ignored)) as raster:
