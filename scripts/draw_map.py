@@ -35,9 +35,7 @@ def _tidy_legend(project: QgsProject, raster: QgsRasterLayer) -> None:
     node = project.layerTreeRoot().findLayer(raster)
     entries = list(range(1, len(raster.legend().createLayerTreeModelLegendNodes(node))))
     if raster.renderer().type() == "contour":
-        QgsMapLayerLegendUtils.setLegendNodeUserLabel(
-            node, entries[-1], "Edge of the uncertain ground"
-        )
+        QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, entries[-1], "Edge of the doubt")
     QgsMapLayerLegendUtils.setLegendNodeOrder(node, entries)
 
 

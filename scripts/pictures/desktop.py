@@ -73,7 +73,7 @@ def loading(path: str = "TEMPORARY_OUTPUT") -> Any:
     return QgsProcessingOutputLayerDefinition(path, QgsProject.instance())
 
 
-def run(algorithm: str, picture: str = "", height: int = 620, **values: Any) -> dict[str, Any]:
+def run(algorithm: str, picture: str = "", height: int = 606, **values: Any) -> dict[str, Any]:
     """Fill in a dialog, take its ``picture``, click Run, print the log, and return the results."""
     dialog = processing.createAlgorithmDialog(f"catfield:{algorithm}")
     dialog.show()
@@ -141,6 +141,7 @@ def window(picture: str, around: Any, size: tuple[int, int] = (1000, 680)) -> No
     iface.messageBar().clearWidgets()
     main.menuBar().hide()
     main.showNormal()
+    wait()  # until the parts that were hidden no longer keep it wide
     main.resize(*size)
     main.resizeDocks([main.findChild(QDockWidget, "Layers")], [300], Qt.Orientation.Horizontal)
     if around.crs().isValid():
@@ -154,7 +155,7 @@ def window(picture: str, around: Any, size: tuple[int, int] = (1000, 680)) -> No
     _grab(main, picture)
 
 
-def table(picture: str, identifier: str, size: tuple[int, int] = (900, 385)) -> None:
+def table(picture: str, identifier: str, size: tuple[int, int] = (900, 350)) -> None:
     """Take a picture of a layer's attribute table."""
     dialog = iface.showAttributeTable(QgsProject.instance().mapLayer(identifier))
     dialog.resize(*size)

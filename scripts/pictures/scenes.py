@@ -70,7 +70,7 @@ def second_tutorial() -> None:
     iface.layerTreeView().refreshLayerSymbology(lines.id())
     show_only("sections", "intervals points", "Unit uncertainty zone", "Unit classes")
     window("site-model", classes, (1000, 560))
-    page("site-report", made["OUTPUT_REPORT"], 1270)
+    page("site-report", made["OUTPUT_REPORT"], 1250)
 
     sheet("section", run("section", LINES=lines, SAMPLES=points)["OUTPUT_FIGURE"])
     run("thickness", CLASSES="Channel gravel")
