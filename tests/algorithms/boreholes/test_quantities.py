@@ -194,6 +194,15 @@ def test_bad_limits_are_refused_and_nothing_is_written(model, design, tmp_path):
     assert not (tmp_path / "cut.tif").exists()
 
 
+def test_a_sheet_says_when_its_ground_was_only_interpolated(model, design, tmp_path):
+    ground = design(tops(EAST, NORTH)[0], name="ground")
+    surveyed = modelled(tmp_path, [(20, 20), (380, 20), (200, 380)], surface=ground)
+    line, sheet = LineString([(LEFT, BOTTOM), (LEFT + 400, BOTTOM + 400)]), tmp_path / "sheet.svg"
+    for made, said in ((model, True), (surveyed, False)):
+        standalone.section(made["classes"], line, output_figure=sheet)
+        assert ("interpolated between the collars" in sheet.read_text(encoding="utf-8")) == said
+
+
 def places_of(sites):
     return np.column_stack([sites.geometry.x - LEFT, sites.geometry.y - BOTTOM])
 
