@@ -91,6 +91,7 @@ class Fit(NamedTuple):
         spans: list[Span] = []
         for sheet in range(drawing.sheet_count(length)):
             start, end = drawing.stretch(length, sheet)
+            end = min(end, start + drawing.per_sheet(length))
             span = whole._replace(left=start - beyond, right=end + beyond)
             room = label_room(within(section, span), span.width * inches * POINTS_PER_INCH, span)
             spans, labels = [*spans, span], max(labels, room / POINTS_PER_INCH)

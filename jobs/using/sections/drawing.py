@@ -49,13 +49,11 @@ class Presentation:
         return most // step * step
 
     def sheet_count(self, length: float) -> int:
-        """Return the number of a line's sheets. A point has one, and a short tail gets none."""
+        """Return the number of a line's sheets. A point has one, and a tail may use the overlap."""
         if not length:
             return 1
-        each = self.per_sheet(length)
-        spare = self._room(_LEAST_OVERLAP) * self.scale_for(length) - each
-        spare = min(spare, self.overlap(length, self.scale_for(length)))
-        return max(1, math.ceil((length - spare) / each - 1e-6))
+        spare = (self._room(_LEAST_OVERLAP) - self._room(_OVERLAP)) / 2 * self.scale_for(length)
+        return max(1, math.ceil((length - spare) / self.per_sheet(length) - 1e-6))
 
     def stretch(self, length: float, sheet: int) -> tuple[float, float]:
         """Return the chainages at which a sheet, counted from 0, starts and ends.

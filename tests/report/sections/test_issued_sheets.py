@@ -105,6 +105,14 @@ def test_holes_give_the_line_and_the_band_gives_their_places(drawn, samples):
     assert mark.get_xdata() == pytest.approx([bend]) and mark.get_linestyle() == "None"
 
 
+def test_a_short_tail_stays_on_the_last_sheet_and_within_its_frame(drawn):
+    line = LineString([(LEFT + 20, TOP - 300), (LEFT + 429, TOP - 300)])
+    first, last = (drawn(sheet, lines=line, scale=1000) for sheet in (0, 1))
+    assert any("sheet 2 of 2" in text.get_text() for text in last.texts)
+    assert last.axes[0].get_xlim()[1] > 409
+    assert last.axes[0].bbox.x1 == pytest.approx(first.axes[0].bbox.x1)
+
+
 def test_a_height_at_the_foot_of_the_frame_keeps_off_the_band(drawn):
     frame = drawn(lines=STRAIGHT, lower_limit=10).axes[0]
     lowest = next(each for each in frame.get_yticklabels() if each.get_text() == "10")
