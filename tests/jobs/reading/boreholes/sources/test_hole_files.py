@@ -5,7 +5,6 @@ import shutil
 
 import lasio
 import numpy as np
-import pygef
 import pytest
 from borehole_logs import FORMATS, GEOL, LOCA, Read, ags_4, write_csv
 
@@ -57,6 +56,7 @@ def test_gef_from_a_folder_or_one_file(given):
 
 
 def test_gef_is_read_as_pygef_reads_it(tmp_path):
+    pygef = pytest.importorskip("pygef", exc_type=ModuleNotFoundError)  # it needs Python 3.11
     rng = np.random.default_rng(0)
     for at in range(12):
         (tmp_path / f"{at}.GEF").write_text(gef(rng, f"B{at}"))
