@@ -18,6 +18,7 @@ _CODE = re.compile(r"\((\w+:\w+)\)$")
 _NEAR = (0.5, 0.5)  # degrees of longitude and latitude beyond the area
 _FAR = (15.0, 5.0)  # Norway, for one, uses a single UTM zone from 5° to 31° east
 _POINTS_JUDGED = 200
+_NOWHERE = 1000.0  # degrees, for a point that cannot be transformed: no area has this latitude
 
 
 def area_of_use(gis: Gis, crs: Crs) -> tuple[float, float, float, float] | None:
@@ -39,7 +40,7 @@ def lie_within(gis: Gis, points: Floats, crs: Crs, margin: tuple[float, float] =
     west, south, east, north = area
     points = points[:: max(1, len(points) // _POINTS_JUDGED)]
     degrees = points if crs.geographic else gis.transform(points, crs, gis.crs("EPSG:4326"))
-    longitude, latitude = np.where(np.isfinite(degrees), degrees, np.nan).T
+    longitude, latitude = np.where(np.isfinite(degrees).all(axis=1)[:, None], degrees, _NOWHERE).T
     width = east - west + 360 * (east < west)
     across = (longitude - west + margin[0]) % 360 <= width + 2 * margin[0]
     along = (latitude >= south - margin[1]) & (latitude <= north + margin[1])

@@ -36,16 +36,16 @@ VALLEY = [(135, 44), (165, 41.5), (195, 35.5), (215, 33), (235, 32.3), (255, 34.
 
 
 def first_tutorial() -> None:
-    run("readtable", "jura-table", 600, INPUT=EXAMPLES / "jura/samples.csv", STYLE_FIELD="Rock")
+    run("readtable", "jura/table", 600, INPUT=EXAMPLES / "jura/samples.csv", STYLE_FIELD="Rock")
     samples = layer("samples")
-    made = run("auto", "jura-dialog", CONVEX_HULL=True)
+    made = run("auto", "jura/dialog", CONVEX_HULL=True)
     classes, probabilities = layer("Rock classes"), layer("Rock probabilities")
-    window("jura-map", classes, (900, 680))
-    page("jura-report", made["OUTPUT_REPORT"], 1010)
+    window("jura/map", classes, (900, 680))
+    page("jura/report", made["OUTPUT_REPORT"], 1010)
 
     run("polygons", PROBABILITY=probabilities, MINIMUM_AREA=10_000, OUTPUT_CONTACTS=loading())
     show_only("Rock polygons", "Rock contacts")
-    window("jura-polygons", classes, (900, 680))
+    window("jura/polygons", classes, (900, 680))
 
     run("suggestsamples", SAMPLES=samples)
     show_only("Rock suggested samples", "samples", "Uncertain (p < 0.6)", "Rock classes")
@@ -60,17 +60,17 @@ def second_tutorial() -> None:
     site = EXAMPLES / "site"
     dem, lines = load(site / "dem.tif"), load(site / "sections.geojson")
     tables = {"INPUT": site / "intervals.csv", "COLLARS": site / "collars.csv"}
-    read = run("readboreholes", "site-logs", **tables, CRS=CRS)
+    read = run("readboreholes", "site/logs", **tables, CRS=CRS)
     points = read["OUTPUT"]
-    page("site-read", read["OUTPUT_REPORT"], 960)
-    made = run("boreholemodel", "site-dialog", SURFACE=dem)
+    page("site/read", read["OUTPUT_REPORT"], 960)
+    made = run("boreholemodel", "site/dialog", SURFACE=dem)
     classes = layer("Unit classes")
     iface.mainWindow().findChild(QToolBar, "CatfieldLevels").levels.setCurrentText("z = 86")
     lines.renderer().setSymbol(QgsLineSymbol.createSimple(DARK_LINE))
     iface.layerTreeView().refreshLayerSymbology(lines.id())
     show_only("sections", "intervals points", "Unit uncertainty zone", "Unit classes")
-    window("site-model", classes, (1000, 560))
-    page("site-report", made["OUTPUT_REPORT"], 1250)
+    window("site/model", classes, (1000, 560))
+    page("site/report", made["OUTPUT_REPORT"], 1250)
 
     sheet("section", run("section", LINES=lines, SAMPLES=points)["OUTPUT_FIGURE"])
     run("thickness", CLASSES="Channel gravel")
