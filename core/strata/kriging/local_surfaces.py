@@ -14,6 +14,9 @@ from .inequalities import equivalent_measurements
 from .outliers import doubt_of
 
 _TWIN = 1e-4  # added to ρ's diagonal, for holes that all but coincide
+# A trend with so many times the relief's variance is as good as unknown. With more, as beside a
+# contact that is nearly a plane, rounding errors would swamp the variance between the holes.
+_VAGUE = 1e3
 _ROUNDS = 3  # of doubting the picks
 _ODDS_WRONG = 0.01  # that a bound is a mistake,
 _FEWEST_TO_DOUBT = 3  # once so many holes have crossed its contact
@@ -74,6 +77,7 @@ class LocalSurfaces:
         doubt -= np.einsum("hwp,hwp->wh", gains, across.reshape(gains.shape))
         self._doubt = np.sqrt(np.maximum(doubt, 0))
         self._trend = (trend / self._relief.T).mean(axis=1, keepdims=True)
+        self._trend /= np.maximum(self._trend * terms**2 / _VAGUE, 1).max(axis=1, keepdims=True)
         self._anchor_terms = (terms * self._trend).T
         plain = correlations[self._anchors][:, self._anchors] + self._anchor_terms @ terms
         self._plain_inverse = invert_large(plain + _TWIN * np.eye(len(holes)))[0]

@@ -4,6 +4,7 @@ import itertools
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
+import made_ground
 import numpy as np
 import pytest
 from surveys import layer_cake
@@ -249,3 +250,14 @@ def test_a_channel_that_a_fifth_of_the_holes_meet_is_no_mistake():
     points = np.random.default_rng(1).uniform(0, [1000, 1000, 40], (20_000, 3))
     found, true = (np.mean(each == "b") for each in (model.predict(points), channel(*points.T)))
     assert found == pytest.approx(true, rel=0.35)
+
+
+def test_the_errors_of_a_top_are_smooth_beside_one_that_is_a_plane():
+    places = np.mgrid[20:400:60, 20:400:60].reshape(2, -1).T
+    logs = {
+        f"B{n}": (x, y, [(1.3 + x / 400, "a"), (6 + 1.5 * np.sin(x / 70), "b"), (60, "c")])
+        for n, (x, y) in enumerate(places)
+    }
+    line = np.linspace([108, 110], [112, 110], 200)
+    errors = made_ground.fitted(Layers(), logs, 0).surfaces(line).errors[2]
+    assert np.abs(np.diff(errors, 2)).max() < 1e-3 * errors.mean()
