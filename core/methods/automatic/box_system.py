@@ -97,9 +97,8 @@ class BoxSystem:
         """
         roots, others = self.roots[:, kept], self.roots[:, ~kept]
         if others.size:
-            precise = others.astype(float)
-            dual = np.linalg.inv(precise @ precise.swapaxes(1, 2)) @ precise
-            roots -= product(product(roots, others.swapaxes(1, 2)), dual.astype(roots.dtype))
+            basis = product(_whitening(others), others).astype(roots.dtype)
+            roots -= product(product(roots, basis.swapaxes(1, 2)), basis)
         return replace(
             self,
             groups=self.groups[kept],
@@ -122,9 +121,8 @@ class BoxSystem:
         if not (np.diff(groups) > 0).all():
             names, sizes = np.unique(groups, return_counts=True)
             for name in np.intersect1d(names[sizes > 1], tested):
-                own = roots[:, groups == name]
-                inverse = np.linalg.inv(own @ own.swapaxes(1, 2))
-                errors[..., groups == name] = duals[..., groups == name] @ inverse
+                root = _whitening(roots[:, (own := groups == name)])
+                errors[..., own] = duals[..., own] @ root.swapaxes(1, 2) @ root
         return duals, even + MEAN_VARIANCE * duals.sum(axis=2, keepdims=True), values - errors
 
 
@@ -136,6 +134,12 @@ def monomials(columns: Floats, offsets: Floats) -> Floats:
     factors = [np.ones(columns.shape[1]), *columns]
     found = [a * b for a, b in itertools.combinations_with_replacement(factors, 2)]
     return np.array([*found, *offsets, sum(offsets * offsets)] if len(offsets) else found)
+
+
+def _whitening(rows: Floats) -> Floats:
+    """Return R ``(S, h, h)`` such that R times ``rows (S, h, r)`` has orthonormal rows."""
+    rows = rows.astype(float)
+    return inverse_roots(product(rows, rows.swapaxes(1, 2).copy()))
 
 
 def _distances(places: Floats) -> Floats:

@@ -55,7 +55,9 @@ class Mesh:
         width = learnt.keep("width", width)
         self._range = SIDE / (_SURVEYS_WIDE * width)
         self._axes = axes * self._range
-        self._unit = np.linalg.norm(np.linalg.inv(self._axes), 2)  # in that of the samples, at most
+        (a, b), (c, d) = self._axes  # numpy's inverse would wake BLAS's threads, to fight with ours
+        self._inverse = np.array([[d, -b], [-c, a]]) / (a * d - b * c)
+        self._unit = np.linalg.norm(self._inverse, 2)  # in that of the samples, at most
         self._origin = SIDE / 2 + _OFF_CENTRE * width * self._range
         self._faults = samples.faults if kernel.fault_weight else None
         tree = cKDTree(self._places(samples.coords).T, balanced_tree=False)
@@ -103,7 +105,7 @@ class Mesh:
         return transform(self._axes.T, points.T) + self._origin
 
     def _points(self, places: Floats) -> Floats:
-        return transform(np.linalg.inv(self._axes).T, places - self._origin).T
+        return transform(self._inverse.T, places - self._origin).T
 
     def _crossed(self) -> Flags:
         """Flag the leaves ``(l,)`` that a fault may pass through."""
@@ -111,5 +113,5 @@ class Mesh:
         if self._faults is None:
             return np.zeros(len(sides), bool)
         centres = self._points(low + sides / 2)
-        half = np.outer(sides, np.abs(np.linalg.inv(self._axes)).sum(axis=0) / 2)
+        half = np.outer(sides, np.abs(self._inverse).sum(axis=0) / 2)
         return self._faults.crosses(centres - half, centres + half)
