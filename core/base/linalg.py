@@ -100,6 +100,8 @@ def inverse_roots(matrices: Floats) -> Floats:
 
 def product(left: Floats, right: Floats) -> Floats:
     """Return ``left (..., m, k) @ right (..., k, n)``, in parts that BLAS leaves on one thread."""
+    if 1 in (left.shape[-2], right.shape[-1]):  # it shares out far smaller products with a vector
+        return np.einsum("...mk,...kn->...mn", left, right)
     step = max(1, _ONE_THREAD // (right.shape[-2] * right.shape[-1]))
     if left.shape[-2] <= step:
         return left @ right

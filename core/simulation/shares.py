@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import cKDTree
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import cdist, pdist
 from scipy.special import betaincinv, ndtr
 
 from ..base.arrays import TINY, Floats, Integers
@@ -142,16 +142,18 @@ def _block_kriging(
 ) -> tuple[Floats, Floats]:
     """Return the means ``(K,)`` of ``indicators (n, K)`` over the targets, and their covariance."""
 
-    def covariances(first: Floats, second: Floats) -> Floats:
-        return (1 - nugget) / (1 + cdist(first, second)) ** 2
+    def covariances(distances: Floats) -> Floats:
+        distances += 1
+        return np.divide(1 - nugget, np.square(distances, out=distances), out=distances)
 
-    among = covariances(places, places) + nugget * np.eye(len(places))
-    to_block = covariances(places, targets).mean(axis=1)
+    among = covariances(cdist(places, places)) + nugget * np.eye(len(places))
+    to_block = covariances(cdist(places, targets)).mean(axis=1)
+    within = (2 * covariances(pdist(targets)).sum() / len(targets) + 1 - nugget) / len(targets)
     inverse = invert_large(among.copy())[0]
     even = inverse.sum(axis=1)
     weights = inverse @ to_block
     weights += even * (1 - weights.sum()) / even.sum()
-    variance = covariances(targets, targets).mean() + weights @ (among @ weights - 2 * to_block)
+    variance = within + weights @ (among @ weights - 2 * to_block)
 
     residuals = indicators - even @ indicators / even.sum()
     sills = residuals.T @ inverse @ residuals / max(len(places) - 1, 1)

@@ -13,6 +13,7 @@ from ..analysis.decision import Decision
 from ..analysis.products import ZoneRule
 from ..base import engine
 from ..base.arrays import Floats
+from ..base.checks import require_count
 from ..base.feedback import Feedback
 from ..estimator import Estimator
 from ..learnt import Learnt
@@ -21,7 +22,9 @@ from .folds import Fold
 from .scores import Scores, Sums
 from .trial import Trial, kept_rows, plan_trial
 
-_LARGE = 2_000_000  # indicators: beyond this, memory allows one fold's fit at a time
+# Folds run side by side only between these. With fewer samples a fit is many small steps, and
+# threads lose more to Python's lock than they gain. With more indicators, memory allows one fit.
+_FEWEST_SAMPLES, _MOST_INDICATORS = 30_000, 2_000_000
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,7 @@ def cross_validate(
         folds: how many, for "matched" (by default 10 or 20) and "k-fold" (10).
         groups: ``(n,)`` labels of samples that every scheme leaves out together. In 3-D the
             default is the borehole: samples on one vertical line.
-        threads: how many folds may run at once; by default, one for each processor.
+        threads: how many folds of a large survey may run at once; by default, one per processor.
 
     >>> from catfield.core import NearestNeighbour
     >>> coords, labels = [[0, 0], [1, 0], [3, 0], [9, 0], [10, 0]], list("aabbb")
@@ -166,7 +169,10 @@ def _predict_folds(
         )
         return found.reshape(times, len(tests), found.shape[1])
 
-    with engine.threads(1 if samples.indicators.size > _LARGE else threads) as workers:
+    if threads is not None:
+        require_count("THREADS", threads, 1)
+    pays = len(samples) >= _FEWEST_SAMPLES and samples.indicators.size <= _MOST_INDICATORS
+    with engine.threads(threads if pays else 1) as workers:
         try:
             return np.hstack(list(workers.map(predict, trial.folds, len(trial.folds), feedback)))
         finally:

@@ -102,17 +102,17 @@ class Domain:
         """
         grid, rng = self.grid, np.random.default_rng(0)
         coarse, mapped, unknown = self._overview(64 * count)
-        centres = coarse.centres(*np.nonzero(unknown if unknown.any() else mapped))
-        cells = drawn = len(centres) * grid.depth
+        columns = np.flatnonzero(unknown if unknown.any() else mapped)
+        cells = drawn = len(columns) * grid.depth
         if self.ground is not None:  # draw so many more that enough are left under the ground
-            heights = self.ground(centres)
+            heights = self.ground(coarse.centres(*np.divmod(columns, coarse.columns)))
             drawn = max(1, int(np.searchsorted(np.sort(grid.levels), heights, "right").sum()))
         chosen = rng.choice(cells, min(count * cells // (drawn or 1), cells), replace=False)
-        level, cell = np.divmod(chosen, len(centres) or 1)
+        level, cell = np.divmod(chosen, len(columns) or 1)
         if self.ground is not None:
             kept = np.flatnonzero(grid.underground(heights[cell], level))[:count]
             level, cell = level[kept], cell[kept]
-        points = self._working(centres[cell])[0]
+        points = self._working(coarse.centres(*np.divmod(columns[cell], coarse.columns)))[0]
         return np.column_stack([points, np.array(grid.levels)[level]]) if grid.levels else points
 
     def covered_share(self) -> float:

@@ -1,7 +1,8 @@
 """A weighted mean of the kriging and a forest's votes, calibrated into probabilities.
 
 The forest is how covariates are used. On position alone it adds little on average, but it carries
-straight contacts across the gaps between clusters, where kriging draws round blobs.
+straight contacts across the gaps between clusters, where kriging draws round blobs. A dense map
+gains under a tenth of a point from that, and goes without.
 
 Both models predict samples that they were not fitted to. The forest's weight is the one that makes
 the blend of those predictions best, drawn towards a prior weight where there are few samples.
@@ -78,7 +79,7 @@ class Blend:
         self.weight = self.layers_weight = 0.0
         known, estimates = np.ones(len(kriging.rows), bool), kriging.held_out
         walled = samples.faults is not None and samples.faults.given.barrier
-        if samples.covariates.size or (samples.dimensions == 2 and not walled):
+        if samples.covariates.size or (samples.dimensions == 2 and not (walled or kriging.dense)):
             known, estimates = self._add_forest(samples, kriging, rng, learnt, feedback)
         rows = kriging.rows[known]
         if layered is not None:
@@ -130,7 +131,9 @@ class Blend:
         self._features = ObliqueFeatures(
             training, self._emphasis, kriging.kernel, settings.features, rng, learnt
         )
-        trees = settings.trees // (_THINNING_IN_DENSE_FOLDS if kriging.dense_fold else 1)
+        trees = settings.trees // (
+            _THINNING_IN_DENSE_FOLDS if kriging.dense and kriging.is_fold else 1
+        )
         self._forest = Forest(trees, settings.candidates).fit(
             self._features.through(np.asarray, training.coords, training.covariates).copy(),
             training.indicators,
@@ -163,8 +166,8 @@ class Blend:
 
 def best_weight(change: Floats, error: Floats, prior: float, strength: float) -> float:
     """Return how much of a ``change`` best mends an ``error``, drawn towards the ``prior``."""
-    gain = np.vdot(change, error) + strength * prior
-    return float(np.clip(gain / (np.vdot(change, change) + strength), 0, 1))
+    gain = (change * error).sum() + strength * prior
+    return float(np.clip(gain / ((change * change).sum() + strength), 0, 1))
 
 
 def serials(groups: Integers, arrivals: Arrivals) -> Integers:

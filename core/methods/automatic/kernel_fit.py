@@ -134,6 +134,8 @@ def fit_kernel(samples: Samples, rng: np.random.Generator, feedback: Feedback) -
     if any(np.ptp(block.values, axis=0).any() for block in blocks):
         bounds = list(zip(lowest, highest))
         options = {"ftol": 1e-6, "gtol": 0.05, "maxfun": 10 * len(mean)}
+        if samples.dimensions == 2 and len(samples) >= _MIDDLING.start and faults is None:
+            options["ftol"] = 1e-3  # a dense map is no more accurate for the last steps
         if count == len(_PRIOR):  # halfway between flat and draped beds the loss may have no slope
             ends = (np.where(np.arange(len(mean)) == count - 1, end, mean) for end in (0, 1))
             best = min(ends, key=lambda at: loss(at)[0])

@@ -49,7 +49,8 @@ class PartitionedKriging:
     Attributes:
         kernel: the correlation that all boxes start from.
         arrivals: those of the samples.
-        dense_fold: whether this is a validation fold of a map with very many samples.
+        dense: whether this is a map with very many samples, or a fold of one.
+        is_fold: whether it is a validation fold.
         rows: ``(h,)`` the samples that were held out.
         held_out: ``(K, h)`` the estimates there, each made without the sample or its borehole.
     """
@@ -70,12 +71,14 @@ class PartitionedKriging:
         self._samples = samples
         self._groups = hold_out_groups(samples)
         self._vast = samples.dimensions == 2 and len(samples) > _VAST
+        dense = samples.dimensions == 2 and len(samples) - made_up > _DENSE
+        self.dense: bool = learnt.keep("dense", dense) if whole is None else whole.dense
+        self.is_fold = whole is not None
         sizes = _MOST_INSIDE[samples.dimensions], _MEMBERS[samples.dimensions]
         if self._vast:
             sizes = _MOST_INSIDE_IF_VAST, _MEMBERS[2]
-        elif learnt.keep("dense", samples.dimensions == 2 and len(samples) - made_up > _DENSE):
+        elif self.dense:
             sizes = _SIZES_IF_DENSE
-        self.dense_fold = whole is not None and samples.dimensions == 2 and len(samples) > _DENSE
         own_rows = None if whole is None else whole._find(samples, kernel)
         if whole is None or own_rows is None:
             self._partition = Partition(self._places, *sizes, feedback, learnt, self.arrivals)

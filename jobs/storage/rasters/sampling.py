@@ -8,6 +8,7 @@ from ....core.base.arrays import Flags, Floats
 from ...space.gis import Crs, RasterReader, Window
 
 _BLOCK = 1024  # cells along the side of the largest window that is read
+_CENTRAL = 1e-9  # cells
 
 
 def values_at(
@@ -41,6 +42,11 @@ def values_at(
     return values
 
 
+def _on_centres(cells: Floats) -> bool:
+    """Tell whether all places ``(m,)`` are centres of cells, as those of a map on this grid are."""
+    return all(np.abs(each - np.floor(each) - 0.5).max() < _CENTRAL for each in (cells[:1], cells))
+
+
 def _read_group(
     raster: RasterReader, band: int, row: Floats, column: Floats, smooth: bool
 ) -> Floats:
@@ -56,7 +62,7 @@ def _read_group(
         i, j = (row[chosen] + 1).astype(np.intp), (column[chosen] + 1).astype(np.intp)
         return cells.take((i - top) * width + j - left)
 
-    if not smooth:
+    if not smooth or (_on_centres(row) and _on_centres(column)):
         return nearest(slice(None))
     i, j = np.floor(row - 0.5), np.floor(column - 0.5)
     down, across = row - 0.5 - i, column - 0.5 - j

@@ -115,7 +115,7 @@ class _Tests:
         """Return a z for ``gaps (n, k)`` in the covariate being wider where the class differs."""
         gaps = _centred(np.sqrt(gaps / (gaps.mean(axis=1, keepdims=True) + TINY)))
         lags = self._log_distance
-        gaps -= lags * np.vdot(lags, gaps) / (np.vdot(lags, lags) + 1e-12)
+        gaps -= lags * (lags * gaps).sum() / ((lags * lags).sum() + 1e-12)
         parts = np.bincount(self._groups, (self._differs * gaps).sum(axis=1))
         return float(parts.sum() / np.sqrt(parts @ parts + 1e-12))
 

@@ -157,7 +157,7 @@ def _balanced(mixture: Mixture, logged: Floats) -> Floats:
     found, wanted = mixture.held_out, logged[mixture.present, None] / logged.sum()
     factors = np.ones(wanted.shape)
     for _ in range(_ROUNDS if found.size else 0):
-        expected = (found * factors / (factors.T @ found)).mean(axis=1, keepdims=True)
+        expected = (found * factors / (factors * found).sum(axis=0)).mean(axis=1, keepdims=True)
         factors *= wanted / expected
     return factors
 
