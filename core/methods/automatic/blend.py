@@ -131,10 +131,8 @@ class Blend:
         self._features = ObliqueFeatures(
             training, self._emphasis, kriging.kernel, settings.features, rng, learnt
         )
-        trees = settings.trees // (
-            _THINNING_IN_DENSE_FOLDS if kriging.dense and kriging.is_fold else 1
-        )
-        self._forest = Forest(trees, settings.candidates).fit(
+        thinning = _THINNING_IN_DENSE_FOLDS if kriging.dense and kriging.is_fold else 1
+        self._forest = Forest(settings.trees // thinning, settings.candidates).fit(
             self._features.through(np.asarray, training.coords, training.covariates).copy(),
             training.indicators,
             groups[training_rows],

@@ -217,7 +217,7 @@ def _best_splits(
     # A subset is the samples of one class in one node, so that absent classes cost nothing.
     firsts = np.flatnonzero((np.diff(labels, prepend=-1) | np.diff(node, prepend=-1)) != 0)
     subset_sizes, node_of_subset = np.diff(firsts, append=len(rows)), node[firsts]
-    whole = np.arange(sizes.max() + 1)
+    whole, narrow = np.arange(sizes.max() + 1), np.min_scalar_type(subset_sizes.max())
     x_log_x = np.round(whole * np.log(np.maximum(whole, 1)) * _ENTROPY_SCALE)
 
     best = np.full(width, np.inf)
@@ -225,10 +225,11 @@ def _best_splits(
     for draws in uniform(keys, np.arange(2, candidates + 2)[:, None]) * len(features):
         feedback.step()
         feature = draws.astype(np.intp)
-        values = features.ravel().take((feature * features.shape[1]).repeat(sizes) + rows)
+        values = features.ravel().take((feature * features.shape[1]).take(node) + rows)
         low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
         threshold = low + (high - low) * (draws - feature).astype(features.dtype)
-        right = np.add.reduceat(values > threshold.repeat(sizes), firsts, dtype=np.intp)
+        flags = (values > threshold.take(node)).view(np.uint8)
+        right = np.add.reduceat(flags, firsts, dtype=narrow).astype(np.intp)
         all_right = np.bincount(node_of_subset, right).astype(np.intp)
         entropy = x_log_x[all_right] + x_log_x[sizes - all_right]
         entropy -= np.bincount(node_of_subset, x_log_x[right] + x_log_x[subset_sizes - right])
