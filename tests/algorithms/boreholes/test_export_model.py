@@ -43,9 +43,8 @@ def test_gdal_writes_the_same_netcdf(tmp_path, levels):
 
 def test_a_cancelled_netcdf_leaves_the_earlier_one(tmp_path):
     class Cancelling(Log):
-        def __init__(self):
-            super().__init__()
-            self.progressChanged.connect(lambda percent: percent > 40 and self.cancel())
+        def isCanceled(self):  # the job itself asks, so it cannot finish first
+            return any(path.stat().st_size for path in output.parent.glob("*.part"))
 
     output = tmp_path / "out" / "model.nc"
     run("exportmodel", **inputs(speckled(tmp_path / "a")), OUTPUT=str(output))
