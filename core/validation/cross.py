@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,6 @@ from ..analysis.decision import Decision
 from ..analysis.products import ZoneRule
 from ..base import engine
 from ..base.arrays import Floats
-from ..base.checks import require_count
 from ..base.feedback import Feedback
 from ..estimator import Estimator
 from ..learnt import Learnt
@@ -169,10 +168,9 @@ def _predict_folds(
         )
         return found.reshape(times, len(tests), found.shape[1])
 
-    if threads is not None:
-        require_count("THREADS", threads, 1)
     pays = len(samples) >= _FEWEST_SAMPLES and samples.indicators.size <= _MOST_INDICATORS
-    with engine.threads(threads if pays else 1) as workers:
+    with engine.threads(threads) as allowed:
+        workers = allowed if pays else replace(allowed, count=1)
         try:
             return np.hstack(list(workers.map(predict, trial.folds, len(trial.folds), feedback)))
         finally:

@@ -266,7 +266,7 @@ def _grounded(survey: Survey, domain: Domain, terrain: Terrain, feedback: Feedba
             "Check that the levels, the points' Z and `SURFACE` are all heights, in one unit."
         )
     samples = replace(
-        survey.samples, ground=terrain.over_samples, ground_is_estimated=terrain.from_collars
+        survey.samples, ground=terrain.over_samples, ground_is_estimated=ground.from_collars
     )
     ground = replace(ground, grid=replace(ground.grid, levels=levels))
     domain = replace(domain, ground=ground)

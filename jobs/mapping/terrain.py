@@ -36,14 +36,12 @@ _HEIGHT_MARGIN = 4  # times the samples' span of heights, beyond which a row is 
 class Terrain:
     """The ground ``on_grid``, and its heights ``(n,)`` ``over_samples``.
 
-    ``origin`` ends the sentence "The ground is …". If it is ``from_collars``, the ground is exact
-    at the holes and only an estimate elsewhere.
+    ``origin`` ends the sentence "The ground is …".
     """
 
     on_grid: GroundGrid
     over_samples: Floats
     origin: str
-    from_collars: bool
 
 
 def find_terrain(
@@ -80,8 +78,7 @@ def find_terrain(
     over_samples = ground.at(np.column_stack([places.real, places.imag]))[line]
     feedback.step()
     on_grid = GroundGrid.sampled(grid, _for_grid(ground.at, survey, gis), _MOST_HEIGHTS)
-    on_grid = replace(on_grid, from_collars=surface is None)
-    return Terrain(on_grid, over_samples, ground.origin, surface is None)
+    return Terrain(replace(on_grid, from_collars=surface is None), over_samples, ground.origin)
 
 
 def note_samples_above(samples: Samples, domain: Domain, feedback: Feedback) -> None:

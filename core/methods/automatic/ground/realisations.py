@@ -72,6 +72,8 @@ def _centred(
 
     Those take all the ``errors (J, c)`` to be one draw, and the realisations mix J of them.
     """
+    if len(heights) == 1:
+        return heights
 
     def mean(surfaces: Floats, draws: Floats) -> Floats:
         feedback.step()
@@ -82,7 +84,7 @@ def _centred(
     rng = np.random.default_rng(0)
     mixed = mixing @ np.array([rng.permutation(row) for row in together])
     wanted, moved = mean(heights, together), heights.copy()
-    for _ in range(_ROUNDS if len(heights) > 1 else 0):
+    for _ in range(_ROUNDS):
         moved += wanted - mean(moved, mixed)
     return moved
 
